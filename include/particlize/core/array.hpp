@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cmath>
+
+#include "particlize/core/config.hpp"
+
+namespace particlize::detail {
+
+/// N doubles with element-wise arithmetic, zero by default. The numerical internals use it instead of
+/// Eigen::Array, whose expression templates would double the time that every user's file takes to compile.
+template <int N>
+struct Array {
+  double values[N]{};  // NOLINT(modernize-avoid-c-arrays): an aggregate that needs no further instantiation
+
+  /// The array of function(0) ... function(N - 1).
+  template <class Function>
+  [[gnu::always_inline]] static Array generate(const Function& function) {
+    Array result;
+    for (int i = 0; i < N; ++i) result.values[i] = function(i);
+    return result;
+  }
+
+  static Array constant(double x) { return Array() + x; }
+
+  double& operator[](int i) { return values[i]; }
+  const double& operator[](int i) const { return values[i]; }
+
+  Array& operator+=(const Array& b) {
+    for (int i = 0; i < N; ++i) values[i] += b.values[i];
+    return *this;
+  }
+  Array& operator*=(const Array& b) {
+    for (int i = 0; i < N; ++i) values[i] *= b.values[i];
+    return *this;
+  }
+  Array& operator*=(double b) {
+    for (double& x : values) x *= b;
+    return *this;
+  }
+
+  /// += factor b.
+  void add(double factor, const Array& b) {
+    for (int i = 0; i < N; ++i) values[i] += factor * b.values[i];
+  }
+
+  friend Array operator+(Array a, const Array& b) { return a += b; }
+  friend Array operator*(Array a, const Array& b) { return a *= b; }
+  friend Array operator*(double a, Array b) { return b *= a; }
+  friend Array operator+(Array a, double b) {
+    for (double& x : a.values) x += b;
+    return a;
+  }
+  friend Array operator-(Array a, const Array& b) {
+    a.add(-1, b);
+    return a;
+  }
+  friend Array operator/(Array a, const Array& b) {
+    for (int i = 0; i < N; ++i) a.values[i] /= b.values[i];
+    return a;
+  }
+
+  [[nodiscard]] Array moduli() const {
+    Array result = *this;
+    for (double& x : result.values) x = std::abs(x);
+    return result;
+  }
+
+  [[nodiscard]] double sum() const {
+    double total = 0;
+    for (const double x : values) total += x;
+    return total;
+  }
+
+  [[nodiscard]] double largest() const {
+    double result = values[0];
+    for (const double x : values) result = x > result ? x : result;
+    return result;
+  }
+
+  [[nodiscard]] double dot(const Array& b) const { return (*this * b).sum(); }
+  [[nodiscard]] double norm() const { return std::sqrt(dot(*this)); }
+};
+
+}  // namespace particlize::detail

@@ -1,0 +1,23 @@
+#pragma once
+
+// The input checks need NaN and infinity to exist, and the error bounds need IEEE arithmetic.
+#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error \
+    "particlize cannot be compiled with -ffast-math, -Ofast or -ffinite-math-only: add -fno-fast-math to the files that include it"
+#endif
+
+#if !defined(__GNUC__)
+#error "particlize needs the vector extensions of GCC or Clang"
+#endif
+
+/// The library's version, for the preprocessor.
+#define PARTICLIZE_VERSION_MAJOR 1
+#define PARTICLIZE_VERSION_MINOR 0
+#define PARTICLIZE_VERSION_PATCH 0
+
+namespace particlize {
+
+/// The library's version, as written into output files.
+inline constexpr const char* version = "1.0.0";
+
+}  // namespace particlize

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "particlize/core/config.hpp"
+
+// GCC 12 wrongly warns about its own AVX-512 intrinsics wherever Eigen inlines them.
+#if !defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#endif
+#if defined(__SSE2__)
+#include <immintrin.h>
+#endif
+#include <Eigen/Core>
+#include <Eigen/LU>
+#if !defined(__clang__)
+#pragma GCC diagnostic pop
+#endif

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <locale>
+#include <sstream>
+#include <stdexcept>
+#include <string>
+
+#include "particlize/core/config.hpp"
+
+namespace particlize {
+
+/// The base of every exception that the library throws. The message names the cause.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A file, a cell, a hadron list or an option is not valid.
+class InputError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// The input is valid, but the chosen model does not apply to it.
+class ModelError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// A solver or a quadrature did not reach its tolerance. Please report it with the input.
+class ConvergenceError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// A result could not be written.
+class OutputError : public Error {
+ public:
+  using Error::Error;
+};
+
+namespace detail {
+
+/// Joins its arguments into a string, whatever the host program's locale.
+template <class... Parts>
+[[gnu::cold, gnu::noinline]] std::string text(const Parts&... parts) {
+  std::ostringstream out;
+  out.imbue(std::locale::classic());
+  (out << ... << parts);
+  return out.str();
+}
+
+/// Runs `action`; an error in it is thrown again, with its type, behind the prefix `where()`.
+template <class Where, class Action>
+decltype(auto) with_context(const Where& where, const Action& action) {
+  try {
+    return action();
+  } catch (const InputError& error) {
+    throw InputError(where() + ": " + error.what());
+  } catch (const ModelError& error) {
+    throw ModelError(where() + ": " + error.what());
+  } catch (const ConvergenceError& error) {
+    throw ConvergenceError(where() + ": " + error.what());
+  }
+}
+
+}  // namespace detail
+}  // namespace particlize

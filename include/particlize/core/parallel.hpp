@@ -1,0 +1,71 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <exception>
+#include <functional>
+#include <mutex>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+#include "particlize/core/config.hpp"
+
+namespace particlize::detail {
+
+/// The threads that a request for `threads` gets: 0 means all, and a host's own parallel region gets one.
+inline int thread_count([[maybe_unused]] int threads) {
+#ifdef _OPENMP
+  if (omp_in_parallel() != 0) return 1;
+  return threads > 0 ? threads : omp_get_max_threads();
+#else
+  return 1;
+#endif
+}
+
+/// Runs task(0) ... task(count - 1). If some throw, the caller gets the exception of the first of them, as
+/// in a serial loop. Sums are the same for any number of threads as long as each task has its own.
+inline void parallel_for(std::size_t count, int threads, const std::function<void(std::size_t)>& task) {
+  const auto team = static_cast<int>(std::min<std::size_t>(count, thread_count(threads)));
+  if (team <= 1) {
+    for (std::size_t i = 0; i < count; ++i) task(i);
+    return;
+  }
+  std::atomic<std::size_t> next{0};
+  std::atomic<std::size_t> first_failed{count};
+  std::exception_ptr failure;
+  std::mutex mutex;
+#ifdef _OPENMP
+#pragma omp parallel num_threads(team)
+#endif
+  for (std::size_t i = next++; i < first_failed; i = next++) {
+    try {
+      task(i);
+    } catch (...) {
+      const std::lock_guard<std::mutex> lock(mutex);
+      if (i < first_failed) {
+        first_failed = i;
+        failure = std::current_exception();
+      }
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+/// The range [0, items) in pieces whose bounds do not depend on the number of threads.
+class Chunks {
+ public:
+  Chunks(std::size_t items, std::size_t smallest, std::size_t most)
+      : items_(items), count_(std::clamp<std::size_t>(items / smallest, 1, most)) {}
+
+  [[nodiscard]] std::size_t count() const { return count_; }
+  [[nodiscard]] std::size_t begin(std::size_t chunk) const { return items_ * chunk / count_; }
+  [[nodiscard]] std::size_t end(std::size_t chunk) const { return begin(chunk + 1); }
+
+ private:
+  std::size_t items_, count_;
+};
+
+}  // namespace particlize::detail
