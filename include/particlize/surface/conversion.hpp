@@ -1,0 +1,132 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+
+#include "particlize/core/array.hpp"
+#include "particlize/core/errors.hpp"
+#include "particlize/surface/cell.hpp"
+
+// From the quantities of a hydro code to a cell.
+namespace particlize {
+
+/// The vectors and tensors of a cell, in the coordinates of the struct that holds them.
+struct FluidTensors {
+  FourVector dsigma = FourVector::Zero();     ///< dsigma_mu, lower index, pointing from hot to cold; fm^3
+  Vector3 flow = Vector3::Zero();             ///< u^1, u^2, u^3; u^0 follows from u.u = 1
+  FourTensor shear = FourTensor::Zero();      ///< pi^{mu nu}, both triangles filled; GeV/fm^3
+  FourVector diffusion = FourVector::Zero();  ///< V^mu; 1/fm^3
+};
+
+/// A cell in (tau, x, y, eta) components. They are plain coordinate components: u^eta is in 1/fm, each upper
+/// eta index divides the unit by fm, and dsigma_mu = tau n_mu includes the Jacobian (dsigma_eta is in fm^4).
+struct MilneCell : FluidScalars, FluidTensors {
+  MilnePosition position{};
+};
+
+/// A cell in (t, x, y, z) components.
+struct CartesianCell : FluidScalars, FluidTensors {
+  FourVector position = FourVector(1, 0, 0, 0);  ///< fm, with t > |z|
+};
+
+/// u^i = gamma v^i. Throws InputError for a velocity of 1 or more.
+inline Vector3 flow_from_velocity(const Vector3& v) {
+  if (!(v.squaredNorm() < 1))
+    throw InputError(detail::text("the flow velocity is ", v.norm(), ", expected |v| < 1"));
+  return v / std::sqrt(1 - v.squaredNorm());
+}
+
+namespace detail {
+
+/// Turns coordinate components into orthonormal ones (factor = tau), or back (1/tau).
+inline void scale_eta(FluidTensors& fields, double factor) {
+  fields.dsigma[3] /= factor;
+  fields.flow[2] *= factor;
+  for (int mu = 0; mu < 4; ++mu) {
+    fields.shear(3, mu) *= factor;
+    fields.shear(mu, 3) *= factor;
+  }
+  fields.diffusion[3] *= factor;
+}
+
+/// The cell whose tensors are given in an orthonormal frame that moves along z with rapidity `observer`.
+inline Cell project(const MilnePosition& position, const FluidScalars& scalars, const FluidTensors& fields,
+                    double observer) {
+  check_position(position);
+  require_finite(fields.flow, "the flow velocity");
+  require_finite(fields.shear, "the shear stress");
+  if (asymmetry(fields.shear) > 1e-5 * sum_of_moduli(fields.shear)) {
+    throw InputError("the shear stress is not symmetric; fill both pi(mu, nu) and pi(nu, mu)");
+  }
+  Cell cell{position, {fields.flow.x(), fields.flow.y(), observer}, FourVector::Zero(), {scalars}};
+  if (fields.flow.z() != 0)
+    cell.frame.rapidity += std::asinh(fields.flow.z() / cell.frame.transverse_gamma());
+
+  const FourTensor basis = cell.frame.basis(observer);
+  std::array<Array<4>, 3> axes;    // -X_i with a lower index
+  std::array<Array<4>, 3> stress;  // pi.(-X_i)
+  for (int mu = 0; mu < 4; ++mu) {
+    for (int nu = 0; nu < 4; ++nu) cell.dsigma[nu] += basis(mu, nu) * fields.dsigma[mu];
+    for (int i = 0; i < 3; ++i) {
+      axes[i][mu] = mu == 0 ? -basis(mu, i + 1) : basis(mu, i + 1);
+      cell.state.diffusion[i] += axes[i][mu] * fields.diffusion[mu];  // V_i = -X_i.V
+      for (int nu = 0; nu < 4; ++nu) stress[i][nu] += fields.shear(nu, mu) * axes[i][mu];
+    }
+  }
+  Matrix3& shear = cell.state.shear;
+  for (int i = 0; i < 3; ++i) {
+    for (int j = 0; j <= i; ++j) shear(i, j) = shear(j, i) = axes[i].dot(stress[j]);  // pi_ij = X_i.pi.X_j
+  }
+  const double mean = (shear(0, 0) + shear(1, 1) + shear(2, 2)) / 3;
+  for (int i = 0; i < 3; ++i) shear(i, i) -= mean;
+  check(cell);
+  return cell;
+}
+
+/// Fills all of pi from its xx, xy, xz, yy and yz components, and V^0, in an orthonormal frame.
+inline void complete_orthonormal(FluidTensors& fields) {
+  const Vector3 v = fields.flow / std::sqrt(1 + fields.flow.squaredNorm());
+  FourTensor& t = fields.shear;
+  const auto contracted = [&](int mu) { return v[0] * t(mu, 1) + v[1] * t(mu, 2) + v[2] * t(mu, 3); };
+  t(2, 1) = t(1, 2);
+  t(3, 1) = t(1, 3);
+  t(3, 2) = t(2, 3);
+  t(3, 3) = 0;
+  t(3, 3) = (v[0] * contracted(1) + v[1] * contracted(2) + v[2] * contracted(3) - t(1, 1) - t(2, 2)) /
+            (1 - v[2] * v[2]);                                    // traceless
+  for (int i = 1; i < 4; ++i) t(0, i) = t(i, 0) = contracted(i);  // transverse to u
+  t(0, 0) = contracted(0);
+  fields.diffusion[0] = v[0] * fields.diffusion[1] + v[1] * fields.diffusion[2] + v[2] * fields.diffusion[3];
+}
+
+}  // namespace detail
+
+/// For codes that evolve only the independent components: fills all of pi from pi(1,1), pi(1,2), pi(1,3),
+/// pi(2,2) and pi(2,3), and V^0 from the other three, so that both are transverse to u and pi is traceless.
+inline void complete_stresses(CartesianCell& cell) { detail::complete_orthonormal(cell); }
+inline void complete_stresses(MilneCell& cell) {
+  detail::check_position(cell.position);
+  detail::scale_eta(cell, cell.position.tau);
+  detail::complete_orthonormal(cell);
+  detail::scale_eta(cell, 1 / cell.position.tau);
+}
+
+/// Takes a cell to its rest frame. Parts of pi and V that are not transverse to u, and the trace of pi, are
+/// projected out. Throws InputError, naming the quantity, for a cell that is not finite or not physical.
+inline Cell to_cell(const MilneCell& cell) {
+  FluidTensors orthonormal = static_cast<const FluidTensors&>(cell);
+  detail::scale_eta(orthonormal, cell.position.tau);
+  return detail::project(cell.position, cell, orthonormal, cell.position.eta);
+}
+inline Cell to_cell(const CartesianCell& cell) {
+  const double t = cell.position[0];
+  const double z = cell.position[3];
+  if (!(t > std::abs(z))) {
+    throw InputError(detail::text("t = ", t, " fm and z = ", z, " fm, expected t > |z| so that tau > 0"));
+  }
+  const MilnePosition position{std::sqrt((t - z) * (t + z)), cell.position[1], cell.position[2],
+                               std::atanh(z / t)};
+  return detail::project(position, cell, cell, 0);
+}
+
+}  // namespace particlize

@@ -1,0 +1,142 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "particlize/core/errors.hpp"
+#include "particlize/surface/cell.hpp"
+#include "particlize/surface/conversion.hpp"
+
+namespace particlize {
+
+/// Whether each cell stands for a whole column in eta, (2+1)d, or for itself, (3+1)d.
+enum class Geometry { boost_invariant, three_dimensional };
+
+namespace detail {
+
+/// The prefix of a message about the cell with this zero-based index.
+inline std::string describe_cell(std::size_t index, const MilnePosition& at) {
+  return text("cell ", index + 1, " (tau = ", at.tau, " fm, x = ", at.x, " fm, y = ", at.y,
+              " fm, eta = ", at.eta, ")");
+}
+
+class SurfaceAccess;
+
+}  // namespace detail
+
+/// A freeze-out hypersurface, or a batch of its cells. Every cell in it has passed check().
+class Surface {
+ public:
+  explicit Surface(Geometry geometry) : geometry_(geometry) {}
+  Surface(Geometry geometry, const std::vector<Cell>& cells) : geometry_(geometry) {
+    cells_.reserve(cells.size());
+    for (const Cell& cell : cells) add(cell);
+  }
+
+  /// Appends a cell. For a bad one it throws InputError, naming the cell and the quantity, and adds nothing.
+  void add(const Cell& cell) {
+    append([&] {
+      check(cell);
+      return cell;
+    });
+  }
+  void add(const MilneCell& cell) {
+    append([&] { return to_cell(cell); });
+  }
+  void add(const CartesianCell& cell) {
+    append([&] { return to_cell(cell); });
+  }
+
+  /// The cells [first, last) as a batch. Messages keep numbering them as in the whole surface.
+  [[nodiscard]] Surface slice(std::size_t first, std::size_t last) const {
+    if (first > last || last > size()) {
+      throw InputError(detail::text("no cells ", first, " to ", last, " in a surface of ", size()));
+    }
+    Surface part(geometry_);
+    part.cells_.assign(cells_.data() + first, cells_.data() + last);
+    part.first_index_ = first_index_ + first;
+    return part;
+  }
+
+  /// The index of this batch's first cell in the whole surface.
+  [[nodiscard]] std::size_t first_index() const { return first_index_; }
+
+  /// What a reader found legal but probably wrong. Show these to the user.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+
+  [[nodiscard]] Geometry geometry() const { return geometry_; }
+  [[nodiscard]] bool boost_invariant() const { return geometry_ == Geometry::boost_invariant; }
+  [[nodiscard]] std::size_t size() const { return cells_.size(); }
+  [[nodiscard]] bool empty() const { return cells_.empty(); }
+  [[nodiscard]] const Cell& operator[](std::size_t i) const { return cells_[i]; }
+  [[nodiscard]] std::vector<Cell>::const_iterator begin() const { return cells_.begin(); }
+  [[nodiscard]] std::vector<Cell>::const_iterator end() const { return cells_.end(); }
+
+ private:
+  friend class detail::SurfaceAccess;
+
+  template <class Make>
+  void append(const Make& make) {
+    cells_.push_back(
+        detail::with_context([&] { return detail::text("cell ", first_index_ + size() + 1); }, make));
+  }
+
+  Geometry geometry_;
+  std::vector<Cell> cells_;
+  std::size_t first_index_ = 0;
+  std::vector<std::string> warnings_;
+};
+
+namespace detail {
+
+/// Lets readers, which have checked their cells, fill a surface in place.
+class SurfaceAccess {
+ public:
+  static std::vector<Cell>& cells(Surface& surface) { return surface.cells_; }
+  static void describe(Surface& surface, Geometry geometry, std::size_t first_index,
+                       std::vector<std::string> warnings) {
+    surface.geometry_ = geometry;
+    surface.first_index_ = first_index;
+    surface.warnings_ = std::move(warnings);
+  }
+};
+
+}  // namespace detail
+
+/// Sums over the cells of a surface, or of all its batches. Means are weighted with the signed u.dsigma.
+class SurfaceSummary {
+ public:
+  SurfaceSummary() = default;
+  explicit SurfaceSummary(const Surface& surface) { add(surface); }
+
+  /// Adds a further batch.
+  void add(const Surface& surface) {
+    for (const Cell& cell : surface) {
+      const FluidState& s = cell.state;
+      ++cells_;
+      inflow_cells_ += cell.volume() <= 0 ? 1 : 0;
+      sums_.add(cell.volume(), {1, s.temperature, s.mu.baryon, s.mu.strangeness, s.mu.charge, s.bulk});
+    }
+  }
+
+  [[nodiscard]] std::size_t cells() const { return cells_; }
+  /// Cells with u.dsigma <= 0.
+  [[nodiscard]] std::size_t inflow_cells() const { return inflow_cells_; }
+  /// The sum of u.dsigma in fm^3.
+  [[nodiscard]] double volume() const { return sums_[0]; }
+  /// The means of T, mu and Pi; zero where there is no volume.
+  [[nodiscard]] FluidScalars mean() const {
+    const detail::Array<6> m = (volume() != 0 ? 1 / volume() : 0) * sums_;
+    return {m[1], {m[2], m[3], m[4]}, m[5]};
+  }
+
+ private:
+  std::size_t cells_ = 0;
+  std::size_t inflow_cells_ = 0;
+  detail::Array<6> sums_;
+};
+
+}  // namespace particlize
