@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "particlize/core/units.hpp"
+#include "particlize/thermal/hadron_gas.hpp"
+
+namespace particlize::detail {
+
+/// The trapezoid rule in t for xi = p/m = scale exp(t - e^-t): evenly spaced in ln xi above the scale, and
+/// ending quickly below it.
+class VelocityLadder {
+ public:
+  VelocityLadder(double scale, double step)
+      : step_(step), ratio_(std::exp(step)), scale_(scale), growth_(std::exp(first_t)) {}
+
+  /// Moves to the next node and returns its xi.
+  double next() {
+    growth_ *= ratio_;
+    return xi_ = scale_ * growth_ * std::exp(-1 / growth_);
+  }
+
+  /// xi^2 dxi of the current node.
+  [[nodiscard]] double weight() const { return step_ * xi_ * xi_ * xi_ * (1 + 1 / growth_); }
+
+ private:
+  static constexpr double first_t = -2.1;
+  double step_, ratio_, scale_;
+  double growth_;  // e^t
+  double xi_ = 0;
+};
+
+/// A whole isotropic gas as a weighted set of speeds.
+struct VelocityNode {
+  double xi;            // p/m
+  double gamma;         // sqrt(1 + xi^2)
+  MassSums::Rows sums;  // the mass sums times d^3 xi
+};
+
+/// The rule for the gas at T and alpha, good to about 1e-9, or to 1e-7 if `coarse`.
+inline std::vector<VelocityNode> velocity_rule(const HadronGas& gas, double temperature,
+                                               const Potentials& alpha, bool coarse = false) {
+  const MassSums& sums = gas.tables().mass_sums(alpha);
+  const double thermal = temperature / sums.heaviest_mass();
+  double scale = std::fmax(thermal, std::sqrt(thermal)) / 2;
+  double fermi_depth = 0;
+  double last_gamma = 1;
+  for (const Family& family : gas.tables().families(alpha)) {
+    const double z = family.front().mass / temperature;
+    const double gap = z - alpha.of(family.front());
+    if (family.front().theta() < 0) scale = std::fmin(scale, std::sqrt(gap / z));  // the Bose pole
+    fermi_depth = std::fmax(fermi_depth, -gap);
+    last_gamma = std::fmax(last_gamma, 1 + ((coarse ? 26 : 36) + std::fmax(0.0, -gap)) / z);
+  }
+  std::vector<VelocityNode> nodes;
+  nodes.reserve(64);
+  VelocityLadder ladder(scale, (coarse ? 0.22 : 0.16) / (1 + fermi_depth / 2));
+  for (double gamma = 1; gamma < last_gamma;) {
+    const double xi = ladder.next();
+    gamma = std::sqrt(1 + xi * xi);
+    nodes.push_back({xi, gamma, 4 * pi * ladder.weight() * sums(gamma / temperature, alpha)});
+  }
+  return nodes;
+}
+
+}  // namespace particlize::detail
