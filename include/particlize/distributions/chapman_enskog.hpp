@@ -1,0 +1,28 @@
+#pragma once
+
+#include "particlize/distributions/linearized.hpp"
+#include "particlize/distributions/local_state.hpp"
+
+namespace particlize {
+
+/// The first-order Chapman-Enskog expansion in the relaxation-time approximation, eq:Chapman_Enskog.
+struct ChapmanEnskog {
+  static constexpr bool flavour_blind = true;
+
+  static LinearizedLocal<> prepare(const LocalState& cell) {
+    const Coefficients& c = cell.coefficients;
+    const double T = cell.temperature;
+    const double bulk = cell.bulk / c.beta_Pi;
+    const Vector3 a = cell.scaled_diffusion();
+    MomentumForm df;
+    df.over_energy = true;
+    df.baryon_energy = bulk * c.G;
+    df.energy_squared = bulk * c.F / (T * T);
+    df.momentum_squared = isotropic(bulk / (3 * T)) + cell.shear / (2 * c.beta_pi * T);
+    df.energy_momentum = -c.nB / (c.e + c.P) * a;
+    df.baryon_momentum = a;
+    return {{T, cell.alpha}, df};
+  }
+};
+
+}  // namespace particlize

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <type_traits>
+#include <utility>
+
+#include "particlize/distributions/deformation.hpp"
+#include "particlize/hadrons/hadron.hpp"
+
+// The first of the two shapes: a thermal distribution in deformed momenta.
+namespace particlize {
+
+struct Envelope;
+
+/// f(p) = Z g / (exp(E'/T - alpha) + Theta) for one species. It refers to a map that must outlive it.
+struct Deformed {
+  const Deformation* map;
+  double mass;   ///< GeV
+  double theta;  ///< Theta
+  int baryon;
+  double weight;       ///< Z g
+  double temperature;  ///< GeV
+  double alpha;
+
+  /// f at the rest-frame momentum p (GeV).
+  template <class Real>
+  Real operator()(const Momentum<Real>& p) const {
+    return at_thermal_energy(map->thermal_energy(p, mass, baryon));
+  }
+
+  /// f as a function of E' (GeV).
+  template <class Real>
+  [[nodiscard]] Real at_thermal_energy(const Real& energy) const {
+    const Real boltzmann = exp(alpha - energy * (1 / temperature));
+    return weight * boltzmann / (1 + theta * boltzmann);
+  }
+
+  /// (m - mu)/T, the least value of the exponent.
+  [[nodiscard]] double gap() const { return mass / temperature - alpha; }
+
+  [[nodiscard]] Envelope envelope() const;
+};
+
+/// What a distribution promises about itself: |f(p)| <= (1 + growth (1 + E'/T)^2) thermal(p). The integrator
+/// places its points and skips cells by it, and the sampler rejects against it.
+struct Envelope {
+  Deformed thermal;
+  double growth = 0;     ///< infinite if no bound is known; sampling needs 0
+  bool analytic = true;  ///< false if f has kinks, where quadratures converge slowly
+};
+
+inline Envelope Deformed::envelope() const { return {*this}; }
+
+/// The deformed distributions of all species in a cell. The normalization Z is a number, or a function of
+/// the hadron.
+template <class Normalization = double>
+class DeformedLocal {
+ public:
+  /// The temperature is in GeV.
+  DeformedLocal(Deformation map, double temperature, const Potentials& alpha, Normalization normalization)
+      : temperature_(temperature),
+        alpha_(alpha),
+        normalization_(std::move(normalization)),
+        map_(std::move(map)) {}
+
+  /// The distribution of one species.
+  [[nodiscard]] Deformed of(const Hadron& hadron) const& {
+    double Z = 0;
+    if constexpr (std::is_arithmetic_v<Normalization>) {
+      Z = normalization_;
+    } else {
+      Z = normalization_(hadron);
+    }
+    return {&map_,        hadron.mass,      hadron.theta(), hadron.baryon, Z * hadron.degeneracy,
+            temperature_, alpha_.of(hadron)};
+  }
+  void of(const Hadron&) const&& = delete;  // the result would refer to a temporary
+
+ private:
+  double temperature_;
+  Potentials alpha_;
+  Normalization normalization_;
+  Deformation map_;
+};
+
+}  // namespace particlize

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "particlize/distributions/deformed.hpp"
+#include "particlize/distributions/local_state.hpp"
+
+namespace particlize {
+
+/// Local equilibrium, eq:feq. It ignores the stresses and the diffusion current.
+struct Equilibrium {
+  static constexpr bool flavour_blind = true;
+
+  static DeformedLocal<> prepare(const LocalState& cell) {
+    return {Deformation(), cell.temperature, cell.alpha, 1};
+  }
+};
+
+}  // namespace particlize

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "particlize/distributions/linearized.hpp"
+#include "particlize/distributions/local_state.hpp"
+
+namespace particlize {
+
+/// The 14-moment approximation, eq:14_moment_irreducible.
+struct Grad14 {
+  static constexpr bool flavour_blind = true;
+
+  /// The paper's shear coefficient returns 0.9916 pi at T = 150 MeV; 1/(2 J42) returns pi exactly.
+  bool exact_shear = false;
+
+  [[nodiscard]] LinearizedLocal<> prepare(const LocalState& cell) const {
+    const Coefficients& c = cell.coefficients;
+    const double Pi = cell.bulk;
+    MomentumForm df;  // with m^2 = E^2 - p^2, and V^mu p_<mu> = -V.p
+    df.energy_squared = Pi * (c.c_T + c.c_E);
+    df.baryon_energy = Pi * c.c_B;
+    df.momentum_squared = isotropic(-Pi * c.c_T) + (exact_shear ? c.c_pi_exact : c.c_pi) * cell.shear;
+    df.baryon_momentum = -c.c_V * cell.diffusion;
+    df.energy_momentum = -c.c_Q * cell.diffusion;
+    return {{cell.temperature, cell.alpha}, df};
+  }
+};
+
+}  // namespace particlize

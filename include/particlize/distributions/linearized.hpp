@@ -1,0 +1,103 @@
+#pragma once
+
+#include <cmath>
+#include <type_traits>
+#include <utility>
+
+#include "particlize/core/units.hpp"
+#include "particlize/distributions/deformed.hpp"
+#include "particlize/distributions/momentum_form.hpp"
+
+// The second of the two shapes: a thermal distribution with a linear correction.
+namespace particlize {
+
+/// The distribution f0 = g / (exp(E0/T - alpha) + Theta) that is corrected: equilibrium, or the anisotropic
+/// distribution, for which E0 = E_a and T = Lambda.
+struct Background {
+  double temperature;  ///< GeV
+  Potentials alpha;
+  double alpha_perp = 1;
+  double alpha_L = 1;
+};
+
+template <class Correction>
+class Linearized;
+
+/// f = f0 (1 + constant + f0bar correction(hadron, E0, p)) for all species in a cell. The correction is a
+/// MomentumForm, or any function that is generic in the number type of E0 and p.
+template <class Correction = MomentumForm>
+class LinearizedLocal {
+ public:
+  LinearizedLocal(const Background& background, Correction correction, double constant = 0)
+      : background_(background),
+        correction_(std::move(correction)),
+        constant_(constant),
+        map_(diagonal_matrix(background.alpha_perp, background.alpha_perp, background.alpha_L)) {}
+
+  /// From now on holds delta f within -f0 and f0.
+  void regulate() { limit_ = 1; }
+
+  /// The distribution of one species. It refers to this object and to the hadron.
+  [[nodiscard]] Linearized<Correction> of(const Hadron& hadron) const& { return {*this, hadron}; }
+  void of(const Hadron&) const&& = delete;
+
+ private:
+  friend class Linearized<Correction>;
+
+  Background background_;
+  Correction correction_;
+  double constant_;
+  double limit_ = detail::infinity;  // of |delta f| / f0
+  Deformation map_;
+};
+
+/// The linearized distribution of one species.
+template <class Correction>
+class Linearized {
+ public:
+  Linearized(const LinearizedLocal<Correction>& local, const Hadron& hadron)
+      : local_(&local),
+        hadron_(&hadron),
+        f0_{&local.map_,
+            hadron.mass,
+            hadron.theta(),
+            hadron.baryon,
+            1.0 * hadron.degeneracy,
+            local.background_.temperature,
+            local.background_.alpha.of(hadron)} {}
+
+  /// f at the rest-frame momentum p (GeV).
+  template <class Real>
+  Real operator()(const Momentum<Real>& p) const {
+    const Matrix3& inverse = local_->map_.inverse();
+    const Real energy = on_shell_energy(
+        f0_.mass, Momentum<Real>{inverse(0, 0) * p.x, inverse(0, 0) * p.y, inverse(2, 2) * p.z});
+    const Real boltzmann = exp(f0_.alpha - energy * (1 / f0_.temperature));
+    const Real f0bar = 1 / (1 + f0_.theta * boltzmann);
+    const Real delta = local_->constant_ + f0bar * local_->correction_(*hadron_, energy, p);
+    return f0_.weight * boltzmann * f0bar * (1 + max(min(delta, local_->limit_), -local_->limit_));
+  }
+
+  [[nodiscard]] Envelope envelope() const {
+    if (std::isfinite(local_->limit_)) {
+      Deformed twice = f0_;
+      twice.weight *= 2;
+      return {twice, 0, false};
+    }
+    if constexpr (std::is_same_v<Correction, MomentumForm>) {
+      const double largest_f0bar = f0_.theta < 0 ? 1 + 1 / f0_.gap() : 1;
+      const double stretch = max(local_->background_.alpha_perp, local_->background_.alpha_L);
+      return {f0_, std::abs(local_->constant_) +
+                       largest_f0bar * local_->correction_.bound(*hadron_, f0_.temperature, stretch)};
+    } else {
+      return {f0_, detail::infinity, false};
+    }
+  }
+
+ private:
+  const LinearizedLocal<Correction>* local_;
+  const Hadron* hadron_;
+  Deformed f0_;
+};
+
+}  // namespace particlize

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "particlize/distributions/chapman_enskog.hpp"
+#include "particlize/distributions/deformed.hpp"
+#include "particlize/distributions/local_state.hpp"
+#include "particlize/distributions/ptm_normalization.hpp"
+
+namespace particlize {
+
+/// The Pratt-Torrieri-McNelis distribution, eq:feqmod_2, with baryon diffusion.
+struct PTM {
+  static constexpr bool flavour_blind = true;
+  using StandIn = ChapmanEnskog;
+  using Local = DeformedLocal<PTMNormalization>;
+
+  static OrBreakdown<Local> prepare(const LocalState& cell) {
+    const Coefficients& c = cell.coefficients;
+    const double T = cell.temperature;
+
+    // eq:rescale_matrix
+    const Matrix3 A = isotropic(1 + cell.bulk / (3 * c.beta_Pi)) + cell.shear / (2 * c.beta_pi);
+    const Vector3 a = cell.scaled_diffusion();
+    const Vector3 q = c.nB * T / (c.e + c.P) * a;
+    if (!is_regular(A, cell.geometry)) return Breakdown{"A is not regular"};
+    const Deformation map(A, q, T * a);
+    if (map.drift() >= 1) return Breakdown{"the Jacobian changes sign"};
+
+    const PTMNormalization Z(cell, map.det());
+    const double modified_T = Z.modified_temperature();
+    if (modified_T <= 0) return Breakdown{"T + dT <= 0"};
+    if (cell.gas.condensing_boson(modified_T, Z.modified_alpha()) != nullptr)
+      return Breakdown{"a boson condenses"};
+    if (!Z.is_never_negative()) return Breakdown{"a density is negative"};
+    return Local(map, modified_T, Z.modified_alpha(), Z);
+  }
+};
+
+}  // namespace particlize

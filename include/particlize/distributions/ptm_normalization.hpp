@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cmath>
+
+#include "particlize/distributions/local_state.hpp"
+
+namespace particlize {
+
+/// Z_n of eq:renorm, which gives each species its Chapman-Enskog density.
+class PTMNormalization {
+ public:
+  PTMNormalization(const LocalState& cell, double det_A)
+      : gas_(&cell.gas.tables()),
+        temperature_(cell.temperature),
+        alpha_(cell.alpha),
+        bulk_(cell.bulk / cell.coefficients.beta_Pi),
+        delta_T_(bulk_ * cell.coefficients.F),
+        delta_alpha_(bulk_ * cell.coefficients.G),
+        inverse_det_(1 / det_A) {}
+
+  /// T + delta T in GeV and alpha + delta alpha_B, eq:perturb.
+  [[nodiscard]] double modified_temperature() const { return temperature_ + delta_T_; }
+  [[nodiscard]] Potentials modified_alpha() const {
+    return {alpha_.baryon + delta_alpha_, alpha_.strangeness, alpha_.charge};
+  }
+
+  /// Z_n.
+  double operator()(const Hadron& hadron) const {
+    if (bulk_ == 0) return inverse_det_;
+    const SpeciesDensity eq = equilibrium(hadron);
+    const SpeciesDensity modified =
+        gas_->species().density(hadron, modified_temperature(), modified_alpha().of(hadron));
+    return inverse_det_ * density_ratio(hadron.baryon, eq.J10_per_n, eq.J20_per_n) * eq.scaled_n /
+           modified.scaled_n * std::exp(modified.gap - eq.gap);
+  }
+
+  /// Whether Z_n >= 0 for every species of the gas. In each family it works inwards from the lightest and the
+  /// heaviest member until a bound vouches for the rest.
+  [[nodiscard]] bool is_never_negative() const {
+    const auto holds = [&](const Hadron& hadron) {
+      const SpeciesDensity eq = equilibrium(hadron);
+      return density_ratio(hadron.baryon, eq.J10_per_n, eq.J20_per_n) >= 0;
+    };
+    for (const detail::Family& family : gas_->families(alpha_)) {
+      for (std::size_t first = 0, end = family.size();
+           first < end && !is_surely_positive(family[first], family[end - 1]); ++first, --end) {
+        if (!holds(family[first]) || !holds(family[end - 1])) return false;
+      }
+    }
+    return true;
+  }
+
+ private:
+  [[nodiscard]] SpeciesDensity equilibrium(const Hadron& hadron) const {
+    return gas_->species().density(hadron, temperature_, alpha_.of(hadron));
+  }
+
+  /// n^(1)/n_eq, eq33.
+  [[nodiscard]] double density_ratio(int b, double J10_per_n, double J20_per_n) const {
+    return 1 + bulk_ + b * delta_alpha_ * J10_per_n + delta_T_ * J20_per_n / (temperature_ * temperature_);
+  }
+
+  /// fbar is within a factor 1 + 1/(e^gap - 1) of 1, and the Boltzmann mean energy is m + 1.5 T to m + 3 T.
+  [[nodiscard]] bool is_surely_positive(const Hadron& lightest, const Hadron& heaviest) const {
+    const double gap = lightest.mass / temperature_ - alpha_.of(lightest);
+    if (gap <= 0) return false;
+    const double spread = 1 + 1 / detail::polynomial(gap, 0., 1., 1. / 2, 1. / 6, 1. / 24);
+    const double worst_J10 = lightest.baryon * delta_alpha_ < 0 ? spread : 1 / spread;
+    const double worst_J20 = delta_T_ < 0 ? (heaviest.mass + 3 * temperature_) * spread * spread
+                                          : (lightest.mass + 1.5 * temperature_) / (spread * spread);
+    return density_ratio(lightest.baryon, worst_J10, worst_J20) >= 0;
+  }
+
+  const detail::GasTables* gas_;
+  double temperature_;
+  Potentials alpha_;
+  double bulk_;  // Pi/beta_Pi
+  double delta_T_, delta_alpha_, inverse_det_;
+};
+
+}  // namespace particlize
