@@ -1,0 +1,66 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "particlize/core/errors.hpp"
+
+namespace particlize {
+
+/// A spectrum or yield with its Fourier components in phi. All members add over batches of cells.
+struct Harmonics {
+  std::vector<double> sums{};  ///< value() times 1, v_1, v_1_sin, v_2, ...
+  double error = 0;            ///< the estimated error of each sum; the true one is usually far smaller
+  double floor = 0;            ///< the tolerance is relative to the larger of this and |value()|
+
+  /// dN/(2 pi pT dpT dy) in 1/GeV^2 for a spectrum, dN/dy for a yield.
+  [[nodiscard]] double value() const { return sums.at(0); }
+
+  /// <cos n phi> and <sin n phi>, signed. They are 0 where value() is.
+  [[nodiscard]] double vn(int n) const { return ratio(n, 0); }
+  [[nodiscard]] double vn_sin(int n) const { return ratio(n, 1); }
+
+  /// The highest n.
+  [[nodiscard]] int order() const { return static_cast<int>(sums.size() / 2); }
+
+  /// The estimated error in the sense of Options::tolerance.
+  [[nodiscard]] double relative_error() const {
+    return error > 1e-280 ? error / std::max(std::abs(value()), floor) : 0;
+  }
+
+  /// Adds `weight` times another one.
+  void add(const Harmonics& other, double weight = 1) {
+    if (sums.empty()) sums.resize(other.sums.size());
+    if (other.sums.size() != sums.size())
+      throw InputError("results with different numbers of harmonics do not add");
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += weight * other.sums[k];
+    error += std::abs(weight) * other.error;
+    floor += std::abs(weight) * other.floor;
+  }
+
+ private:
+  [[nodiscard]] double ratio(int n, std::size_t sine) const {
+    if (n < 1 || n > order()) {
+      throw InputError(detail::text("v_", n, " was not computed; Options::harmonics is ", order()));
+    }
+    return value() != 0 ? sums[2 * static_cast<std::size_t>(n) - 1 + sine] / value() : 0;
+  }
+};
+
+/// A yield, integrated over all pT.
+struct Yield : Harmonics {
+  double pt_sum = 0;  ///< value() times mean_pt(), in GeV
+
+  /// <pT> in GeV; 0 where value() is.
+  [[nodiscard]] double mean_pt() const { return value() != 0 ? pt_sum / value() : 0; }
+
+  /// Adds `weight` times another one.
+  void add(const Yield& other, double weight = 1) {
+    Harmonics::add(other, weight);
+    pt_sum += weight * other.pt_sum;
+  }
+};
+
+}  // namespace particlize

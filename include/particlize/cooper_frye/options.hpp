@@ -1,0 +1,53 @@
+#pragma once
+
+#include "particlize/core/errors.hpp"
+
+namespace particlize {
+
+/// What to do with a cell in which the policy breaks down. Such cells are always counted.
+enum class OnBreakdown {
+  stand_in,     ///< use the policy's own stand-in, as the paper does
+  equilibrium,  ///< use local equilibrium
+  drop,         ///< emit nothing
+  fail          ///< throw ModelError
+};
+
+/// The choices that the integrator, the moments and the sampler share.
+struct Options {
+  /// The error allowed in a spectrum or yield and in each of its harmonics, from 1e-10 to 0.1. It is relative
+  /// to the spectrum, or to a tenth of the equilibrium one where that is larger.
+  double tolerance = 1e-4;
+  int harmonics = 4;  ///< v_1 up to this order, at most 16
+  int threads = 0;    ///< 0 means all; results do not depend on it
+
+  bool shear = true;                ///< false sets pi to zero
+  bool bulk = true;                 ///< false sets Pi to zero
+  bool diffusion = true;            ///< false sets V to zero
+  bool chemical_potentials = true;  ///< false sets muB, muS, muQ and V to zero
+  bool rematch = false;             ///< re-solve T and muB from each cell's own e and nB
+
+  bool skip_inflow_cells = false;  ///< leave out cells with u.dsigma <= 0
+  bool skip_condensed_cells =
+      false;                  ///< leave out cells in which a boson's mu reaches its mass, instead of failing
+  bool outflow_only = false;  ///< keep only p.dsigma > 0
+  bool regulate = false;      ///< hold a linear delta f within -f0 and f0
+  OnBreakdown on_breakdown = OnBreakdown::stand_in;
+};
+
+/// Cells at or below this temperature, in GeV, are skipped and counted.
+inline constexpr double coldest_temperature = 0.010;
+
+/// Throws InputError unless the options are within their ranges.
+inline void check(const Options& options) {
+  if (!(options.tolerance >= 1e-10 && options.tolerance <= 0.1)) {
+    throw InputError(detail::text("the tolerance is ", options.tolerance, ", expected 1e-10 to 0.1"));
+  }
+  if (options.harmonics < 0 || options.harmonics > 16) {
+    throw InputError(detail::text(options.harmonics, " harmonics were asked for, expected 0 to 16"));
+  }
+  if (options.threads < 0 || options.threads > 4096) {
+    throw InputError(detail::text(options.threads, " threads were asked for, expected 0 (all) to 4096"));
+  }
+}
+
+}  // namespace particlize
