@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "particlize/io/surface_layout.hpp"
+
+namespace particlize::detail {
+
+/// Watches the cells of a file for what is legal but probably wrong, and for signs of a third dimension.
+struct SurfaceAudit {
+  std::size_t cells = 0;
+  double volume = 0;
+  std::size_t skewed_cells = 0;  // whose pi is far from transverse
+  std::size_t three_dimensional_cells = 0;
+  double earliest = infinity;       // tau
+  double earliest_flat = infinity;  // tau of the cells that lie at constant tau
+  double coldest_flat = infinity;
+  double hottest = 0;
+
+  void add(const RawCell& raw, const Cell& cell) {
+    ++cells;
+    volume += cell.volume();
+    skewed_cells += skewness(raw) > 0.1 ? 1 : 0;
+    constexpr double rounding = 1e-10;
+    const bool flat_in_eta = std::abs(raw.position.eta) < rounding && std::abs(raw.flow.z()) < rounding &&
+                             std::abs(raw.dsigma[3]) <= rounding * sum_of_moduli(raw.dsigma);
+    three_dimensional_cells += flat_in_eta ? 0 : 1;
+    earliest = min(earliest, raw.position.tau);
+    hottest = max(hottest, raw.temperature);
+    if (raw.dsigma[1] == 0 && raw.dsigma[2] == 0) {
+      earliest_flat = min(earliest_flat, raw.position.tau);
+      coldest_flat = min(coldest_flat, raw.temperature);
+    }
+  }
+
+  SurfaceAudit& operator+=(const SurfaceAudit& other) {
+    cells += other.cells;
+    volume += other.volume;
+    skewed_cells += other.skewed_cells;
+    three_dimensional_cells += other.three_dimensional_cells;
+    earliest = min(earliest, other.earliest);
+    earliest_flat = min(earliest_flat, other.earliest_flat);
+    coldest_flat = min(coldest_flat, other.coldest_flat);
+    hottest = max(hottest, other.hottest);
+    return *this;
+  }
+
+  /// For the whole surface.
+  [[nodiscard]] std::vector<std::string> warnings(const std::string& format, bool boost_invariant) const {
+    std::vector<std::string> result;
+    if (cells == 0) result.emplace_back("the surface has no cells, so every result is zero");
+    if (volume < 0) {
+      result.push_back(text("the total volume is negative (", volume,
+                            " fm^3): the normals may point inwards or have an "
+                            "upper index, as in osu-hydro files of 2016"));
+    }
+    if (10 * skewed_cells > cells) {
+      result.push_back(text("pi is far from transverse to the flow (by over 10 %) in ", skewed_cells, " of ",
+                            cells, " cells; only its transverse part is used"));
+    }
+    if (format == "music" && boost_invariant && earliest_flat <= earliest * (1 + 1e-6) &&
+        coldest_flat < 0.99 * hottest) {
+      result.emplace_back(
+          "the surface has MUSIC's initial-time cells (Do_FreezeOut_lowtemp), which are ten times too "
+          "small in (2+1)d; they are used as written");
+    }
+    return result;
+  }
+};
+
+}  // namespace particlize::detail
