@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 #include <memory>
 #include <mutex>
 #include <vector>
@@ -19,10 +20,11 @@ class CellSum {
   using AddCell = void (*)(const EmittingCell&, CellIntegrator&);
 
   CellSum(std::vector<const EmittingCell*> cells, AddCell add_cell, Geometry geometry, const Options& options)
-      : cells_(std::move(cells)), add_cell_(add_cell), geometry_(geometry), options_(options) {}
+      : cells_(std::move(cells)), add_cell_(add_cell), geometry_(geometry), options_(options), size_(sum_over(*options.team, static_cast<double>(cells_.size()))) {}
 
-  [[nodiscard]] const std::vector<const EmittingCell*>& cells() const { return cells_; }
-  [[nodiscard]] double size() const { return static_cast<double>(cells_.size()); }
+  /// The cells of this process, and the number of those of the whole team.
+[[nodiscard]] const std::vector<const EmittingCell*>& cells() const { return cells_; }
+  [[nodiscard]] double size() const { return size_; }
   [[nodiscard]] Columns columns() const { return {options_.harmonics}; }
   [[nodiscard]] const Options& options() const { return options_; }
 
@@ -31,15 +33,25 @@ class CellSum {
     return {std::move(cells), add_cell_, geometry_, options_};
   }
 
+  /// One cell of this process, without the team.
+  [[nodiscard]] CellSum only(const EmittingCell* cell) const {
+    Options alone = options_;
+    alone.team = &Team::alone();
+    alone.threads = 1;
+    alone.progress = {};
+    return {{cell}, add_cell_, geometry_, alone};
+  }
+
   /// About `count` cells, spread evenly but without a period that a hydro grid could share.
-  [[nodiscard]] CellSum sample(std::size_t count) const {
-    if (count >= cells_.size()) return *this;
+  [[nodiscard]] CellSum sample(double count) const {
+    const std::size_t stride = static_cast<std::size_t>(max(size_ / count, 1));
     std::vector<const EmittingCell*> chosen;
-    const Chunks strata(cells_.size(), 1, count);
-    for (std::size_t k = 0; k < strata.count(); ++k) {
-      chosen.push_back(cells_[strata.begin(k) + (k * 2654435761U >> 8U) % (strata.end(k) - strata.begin(k))]);
+    for (const EmittingCell* cell : cells_) {
+      if (cell->index % stride == (cell->index / stride * 2654435761U >> 8U) % stride) chosen.push_back(cell);
     }
-    return over(std::move(chosen));
+    CellSum part = over(std::move(chosen));
+    part.options_.progress = {};
+    return part.size_ > 0 ? part : *this;
   }
 
   /// The same cells in local equilibrium.
@@ -52,8 +64,7 @@ class CellSum {
 
   /// Sets the sums of the panels.
   void evaluate(std::vector<Panel*> panels) const {
-    std::sort(panels.begin(), panels.end(),
-              [](const Panel* a, const Panel* b) { return a->track.hadron < b->track.hadron; });
+    std::stable_sort(panels.begin(), panels.end(), [](const Panel* a, const Panel* b) { return a->track.hadron < b->track.hadron; });
     constexpr std::size_t panels_in_cache = 128;
     const Chunks blocks(panels.size(), panels_in_cache / 2, panels.size() / panels_in_cache + 1);
     const Chunks chunks(cells_.size(), 8, 96);
@@ -69,17 +80,31 @@ class CellSum {
         partial[k].resize(count);
         for (std::size_t i = 0; i < count; ++i) partial[k][i] = integrator->sums(i);
         pool.give_back(std::move(integrator));
-      });
-      for (std::size_t i = 0; i < count; ++i) {
-        first[i]->sums = partial[0][i];
-        for (std::size_t k = 1; k < chunks.count(); ++k) {
-          for (int j = 0; j < columns().count(); ++j) first[i]->sums[j] += partial[k][i][j];
-        }
-      }
+      }, options_.progress);
+      add_up(partial, first);
     }
   }
 
  private:
+  /// Adds the chunks in their order, and then the members of the team.
+  void add_up(const std::vector<std::vector<PanelSums>>& partial, Panel* const* panels) const {
+    const std::size_t width = std::size_t{panel_size} * columns().count();
+    std::vector<double> total(partial[0].size() * width);
+    for (const std::vector<PanelSums>& chunk : partial) {
+      double* sum = total.data();
+      for (const PanelSums& panel : chunk) {
+        for (const Lanes& column : panel) {
+          for (const double value : column.values) *sum++ += value;
+        }
+      }
+    }
+    options_.team->sum(total);
+    for (std::size_t i = 0; i < partial[0].size(); ++i) {
+      panels[i]->sums.resize(columns().count());
+      std::memcpy(static_cast<void*>(panels[i]->sums.data()), &total[i * width], width * sizeof(double));
+    }
+  }
+
   /// Integrators are reused, so that each thread builds its tables of azimuths once.
   class Pool {
    public:
@@ -105,6 +130,7 @@ class CellSum {
   AddCell add_cell_;
   Geometry geometry_;
   Options options_;
+ double size_;
 };
 
 /// What the tolerance is relative to. Where inflow cancels outflow so well that even the equilibrium result

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <functional>
+
 #include "particlize/core/errors.hpp"
+#include "particlize/core/team.hpp"
 
 namespace particlize {
 
@@ -32,6 +35,11 @@ struct Options {
   bool outflow_only = false;  ///< keep only p.dsigma > 0
   bool regulate = false;      ///< hold a linear delta f within -f0 and f0
   OnBreakdown on_breakdown = OnBreakdown::stand_in;
+
+  /// The processes that share the cells of a CooperFrye. Each passes the whole surface and gets the whole result.
+  const Team* team = &Team::alone();
+  /// Is told the fraction that is done of each pass over the cells, on the calling thread.
+  std::function<void(double)> progress{};
 };
 
 /// Cells at or below this temperature, in GeV, are skipped and counted.
@@ -42,7 +50,8 @@ inline void check(const Options& options) {
   if (!(options.tolerance >= 1e-10 && options.tolerance <= 0.1)) {
     throw InputError(detail::text("the tolerance is ", options.tolerance, ", expected 1e-10 to 0.1"));
   }
-  if (options.harmonics < 0 || options.harmonics > 16) {
+  if (options.team == nullptr) throw InputError("Options::team is null");
+if (options.harmonics < 0 || options.harmonics > 16) {
     throw InputError(detail::text(options.harmonics, " harmonics were asked for, expected 0 to 16"));
   }
   if (options.threads < 0 || options.threads > 4096) {

@@ -73,20 +73,24 @@ class PreparedSurface {
     parts_.resize(chunks.count());
     parallel_for(chunks.count(), options.threads, [&](std::size_t k) {
       Part part;
-      part.emitters.reserve(chunks.end(k) - chunks.begin(k));
+      part.emitters.reserve((chunks.end(k) - chunks.begin(k)) / options.team->size() + 1);
       for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) {
-        with_context([&] { return describe_cell(surface.first_index() + i, surface[i].position); },
+        if (!options.team->owns(i)) continue;
+part.index = i;
+with_context([&] { return describe_cell(surface.first_index() + i, surface[i].position); },
                      [&] { prepare(surface[i], part); });
       }
       parts_[k] = std::move(part);
-    });
+}, options.progress);
     distinctions_ = {!is_flavour_blind<Policy>, !gas_.tables().mass_sums({}).symmetric()};
     cells_.reserve(surface.size());
     for (const Part& part : parts_) {
       report_ += part.report;
       distinctions_ |= part.distinctions;
       for (const Emitter& emitter : part.emitters) cells_.push_back(&emitter);
-    }
+}
+report_.sum_over(*options.team);
+for (bool* any : {&distinctions_.baryon, &distinctions_.strangeness_and_charge}) *any = sum_over(*options.team, *any ? 1 : 0) > 0;
   }
   PreparedSurface(const PreparedSurface&) = delete;
   PreparedSurface& operator=(const PreparedSurface&) = delete;
@@ -114,7 +118,8 @@ class PreparedSurface {
     std::vector<Emitter> emitters;
     CellReport report;
     Distinctions distinctions;
-  };
+std::size_t index = 0;  // of the cell in hand
+};
 
   void prepare(const Cell& cell, Part& part) const {
     const std::optional<FluidState> fluid = admit(gas_, cell, options_, part.report);
@@ -154,7 +159,7 @@ class PreparedSurface {
     if constexpr (can_regulate<Local>) {
       if (options_.regulate) local.regulate();
     }
-    EmittingCell base{cell.dsigma, cell.frame, cell.position, state.temperature, state.alpha};
+    EmittingCell base{cell.dsigma, cell.frame, cell.position, part.index, state.temperature, state.alpha};
     base.measure(std::as_const(local).of(*heaviest_).envelope().thermal);
     if (!(base.envelope_temperature > 0 && base.transverse_width > 0 && std::isfinite(base.stretch))) {
       throw ModelError("the policy's distribution has no positive temperature or no invertible momentum map");

@@ -60,8 +60,8 @@ class SpectrumSolver {
   }
 
   [[nodiscard]] Stretches refine_by_samples(const CellSum& sum, Stretches stretches) const {
-    constexpr std::size_t glance = 24;  // cells: enough for the size of the sums, too few for their shape
-    const std::size_t cells = sum.cells().size();
+    constexpr double glance = 24;  // cells: enough for the size of the sums, too few for their shape
+    const double cells = sum.size();
     if (cells >= 4 * glance) {
       const CellSum few = sum.sample(glance);
       for (Stretch& stretch : stretches) stretch.panel.accuracy = 0.03;
@@ -69,7 +69,7 @@ class SpectrumSolver {
       for (Stretch& stretch : stretches) budget(stretch, stretch, few, sum, quadrature_share * tolerance_);
     }
     if (cells >= 2048) {
-      const CellSum pilot = sum.sample(std::min<std::size_t>(cells / 24, 1024));
+      const CellSum pilot = sum.sample(min(cells / 24, 1024));
       stretches = refine(pilot, sum, std::move(stretches));
       for (Stretch& stretch : stretches) {
         budget(stretch, stretch, pilot, sum, judge(stretch, sum.columns()).accuracy);

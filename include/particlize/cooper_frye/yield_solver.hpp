@@ -30,10 +30,13 @@ class YieldSolver {
     std::vector<std::vector<Yield>> partial(chunks.count());
     parallel_for(chunks.count(), sum.options().threads, [&](std::size_t k) {
       for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) {
-        accumulate(partial[k], refine(narrow.over({narrow.cells()[i]}), floors, tolerance_ / 8));
+        accumulate(partial[k], refine(narrow.only(narrow.cells()[i]), floors, tolerance_ / 8));
       }
     });
-    for (const auto& part : partial) accumulate(results, part);
+    std::vector<Yield> peaks(tracks_.size(), zero(sum));
+    for (const auto& part : partial) accumulate(peaks, part);
+    if (narrow.size() > 0) sum_over(*sum.options().team, peaks);
+    accumulate(results, peaks);
     return results;
   }
 
@@ -58,6 +61,15 @@ class YieldSolver {
   static void accumulate(std::vector<Yield>& total, const std::vector<Yield>& part) {
     total.resize(std::max(total.size(), part.size()));
     for (std::size_t t = 0; t < part.size(); ++t) total[t].add(part[t]);
+  }
+
+  static Yield zero(const CellSum& sum) { return {{std::vector<double>(sum.columns().harmonics())}}; }
+
+  static void sum_over(const Team& team, std::vector<Yield>& yields) {
+    for (Yield& yield : yields) {
+      team.sum(yield.sums);
+      for (double* value : {&yield.pt_sum, &yield.error, &yield.floor}) *value = detail::sum_over(team, *value);
+    }
   }
 
   static Piece make_piece(const Track& track, double from, double to) {
@@ -86,11 +98,11 @@ class YieldSolver {
       const double ut2 = square(cell->frame.ux) + square(cell->frame.uy);
       largest_pt = max(largest_pt, p * std::sqrt(1 + ut2) + std::sqrt(ut2 * (p * p + m * m)));
     }
-    const double end = std::asinh(largest_pt / m);
+    const double end = std::asinh(largest_over(*sum.options().team, largest_pt) / m);
     const int count = static_cast<int>(std::ceil(end / min(longest_panel(m), 1.2)));
     std::vector<double> cuts;
     for (int i = 0; i <= count; ++i) cuts.push_back(end * i / count);
-    if (sum.size() == 1 && is_narrow(*sum.cells()[0])) cut_around_peak(*sum.cells()[0], m, end, cuts);
+    if (sum.cells().size() == 1 && is_narrow(*sum.cells()[0])) cut_around_peak(*sum.cells()[0], m, end, cuts);
     std::sort(cuts.begin(), cuts.end());
     std::vector<Piece> pieces;
     for (std::size_t i = 0; i + 1 < cuts.size(); ++i)
@@ -185,11 +197,11 @@ class YieldSolver {
   [[nodiscard]] std::vector<Yield> refine(const CellSum& sum, const std::vector<double>& floors,
                                           double tolerance) const {
     std::vector<Integral> integrals(tracks_.size());
-    if (sum.size() == 0) return {tracks_.size(), Yield{{std::vector<double>(sum.columns().harmonics())}}};
+    if (sum.size() == 0) return {tracks_.size(), zero(sum)};
     for (std::size_t t = 0; t < tracks_.size(); ++t) {
       integrals[t] = {cover(tracks_[t], sum), {}, floors[t], 0.03};
     }
-    const CellSum pilot = sum.sample(std::max<std::size_t>(24, sum.cells().size() / 64));
+    const CellSum pilot = sum.sample(max(24, sum.size() / 64));
     evaluate(pilot, integrals);  // only for the size of the sums
     for (std::size_t t = 0; t < tracks_.size(); ++t) {
       integrals[t].gross = 0.7 * integrals[t].gross * sum.size() / pilot.size() + floors[t];

@@ -6,6 +6,7 @@
 #include <exception>
 #include <functional>
 #include <mutex>
+#include <thread>
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -27,11 +28,18 @@ inline int thread_count([[maybe_unused]] int threads) {
 
 /// Runs task(0) ... task(count - 1). If some throw, the caller gets the exception of the first of them, as
 /// in a serial loop. Sums are the same for any number of threads as long as each task has its own.
-inline void parallel_for(std::size_t count, int threads, const std::function<void(std::size_t)>& task) {
+/// `progress` is told the fraction that is done, on the calling thread.
+inline void parallel_for(std::size_t count, int threads, const std::function<void(std::size_t)>& task,
+   const std::function<void(double)>& progress = {}) {
+  const auto caller = std::this_thread::get_id();
+  const auto run = [&](std::size_t i) {
+    if (progress && std::this_thread::get_id() == caller) progress(static_cast<double>(i) / static_cast<double>(count));
+    task(i);
+  };
   const auto team = static_cast<int>(std::min<std::size_t>(count, thread_count(threads)));
   if (team <= 1) {
-    for (std::size_t i = 0; i < count; ++i) task(i);
-    return;
+    for (std::size_t i = 0; i < count; ++i) run(i);
+return;
   }
   std::atomic<std::size_t> next{0};
   std::atomic<std::size_t> first_failed{count};
@@ -42,7 +50,7 @@ inline void parallel_for(std::size_t count, int threads, const std::function<voi
 #endif
   for (std::size_t i = next++; i < first_failed; i = next++) {
     try {
-      task(i);
+run(i);
     } catch (...) {
       const std::lock_guard<std::mutex> lock(mutex);
       if (i < first_failed) {

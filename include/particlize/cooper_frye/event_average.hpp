@@ -1,0 +1,89 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "particlize/cooper_frye/results.hpp"
+#include "particlize/core/team.hpp"
+
+namespace particlize {
+
+/// Averages spectra or yields over hydro events, each with the same weight, and forms two-particle flow.
+///
+/// With V_n = v_n + i v_n_sin, v_n{2} = <Re V_n R_n*> / sqrt(<|R_n|^2>). The reference R_n is the pT-integrated
+/// flow of all requested species together, at the same rapidity. Results are indexed as Results::values().
+class EventAverage {
+ public:
+  /// For results on these axes, with v_1 up to this order.
+  EventAverage(Axes axes, int harmonics)
+      : axes_(std::move(axes)), order_(static_cast<std::size_t>(harmonics)), sums_(axes_.size() * width() + 1) {}
+
+  /// Adds one event: its spectra or yields, and the yields that give the reference flow.
+  template <class Value>
+  void add(const Results<Value>& event, const Yields& reference) {
+    if (!(event.axes() == axes_) || reference.axes().y != axes_.y) throw InputError("events on different grids cannot be averaged");
+    const std::size_t points = axes_.size() / (axes_.species.size() * axes_.y.size());
+    for (std::size_t y = 0; y < axes_.y.size(); ++y) {
+      const Yield flow = reference.total(y);
+      for (std::size_t k = 0; k < axes_.species.size() * points; ++k) {
+        const std::size_t index = (k / points * axes_.y.size() + y) * points + k % points;
+        add_point(&sums_[index * width()], event.values()[index], flow);
+      }
+    }
+    sums_.back() += 1;
+  }
+
+  /// Joins the events that the members of a team have added.
+  void sum_over(const Team& team) { team.sum(sums_); }
+
+  [[nodiscard]] std::size_t events() const { return static_cast<std::size_t>(sums_.back()); }
+
+  /// The mean over events. Its vn() is the flow of all events' hadrons together, in the lab's plane.
+  [[nodiscard]] Yield mean(std::size_t index) const {
+    const double* point = &sums_.at(index * width());
+    Yield result;
+    result.add({{{point, point + 2 * order_ + 1}}, point[2 * order_ + 1]}, 1 / std::max(sums_.back(), 1.0));
+    return result;
+  }
+
+  /// v_n{2}; 0 if there is no reference flow.
+  [[nodiscard]] double vn2(std::size_t index, int n) const {
+    const double* flow = correlations(index, n);
+    return flow[1] > 0 ? flow[0] / std::sqrt(flow[1] * sums_.back()) : 0;
+  }
+
+  /// sqrt(<|V_n|^2>), which is v_n{2} with both hadrons from the same point.
+  [[nodiscard]] double vn_rms(std::size_t index, int n) const { return std::sqrt(correlations(index, n)[2] / std::max(sums_.back(), 1.0)); }
+
+ private:
+  /// For each point: the harmonics, the sum of pT, and for each n the sums of Re V R*, |R|^2 and |V|^2.
+  [[nodiscard]] std::size_t width() const { return 5 * order_ + 2; }
+
+  [[nodiscard]] const double* correlations(std::size_t index, int n) const {
+    if (n < 1 || static_cast<std::size_t>(n) > order_) throw InputError(detail::text("v_", n, " was not computed"));
+    return &sums_.at(index * width() + 2 * order_ + 3 * static_cast<std::size_t>(n) - 1);
+  }
+
+  void add_point(double* point, const Harmonics& value, const Harmonics& flow) const {
+    for (std::size_t k = 0; k <= 2 * order_; ++k) point[k] += value.sums.at(k);
+    point += 2 * order_ + 2;
+    for (int n = 1; n <= static_cast<int>(order_); ++n) {
+      *point++ += value.vn(n) * flow.vn(n) + value.vn_sin(n) * flow.vn_sin(n);
+      *point++ += flow.vn(n) * flow.vn(n) + flow.vn_sin(n) * flow.vn_sin(n);
+      *point++ += value.vn(n) * value.vn(n) + value.vn_sin(n) * value.vn_sin(n);
+    }
+  }
+
+  void add_point(double* point, const Yield& value, const Harmonics& flow) const {
+    add_point(point, static_cast<const Harmonics&>(value), flow);
+    point[2 * order_ + 1] += value.pt_sum;
+  }
+
+  Axes axes_;
+  std::size_t order_;
+  std::vector<double> sums_;  // the last one counts the events
+};
+
+}  // namespace particlize
