@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "particlize/core/vectors.hpp"
+
+namespace particlize {
+
+/// A sampled hadron or decay product, in the lab frame.
+struct Particle {
+  int pdg;
+  int charge;           ///< in units of e
+  double mass;          ///< GeV
+  FourVector position;  ///< (t, x, y, z) in fm
+  FourVector momentum;  ///< (E, px, py, pz) in GeV
+
+  /// In GeV.
+  [[nodiscard]] double pt() const { return std::hypot(momentum[1], momentum[2]); }
+  /// The azimuth, from -pi to pi.
+  [[nodiscard]] double phi() const { return std::atan2(momentum[2], momentum[1]); }
+  [[nodiscard]] double rapidity() const { return std::asinh(momentum[3] / std::hypot(mass, pt())); }
+};
+
+/// The particles of one event, in no particular order.
+using Event = std::vector<Particle>;
+
+}  // namespace particlize
