@@ -23,6 +23,7 @@ struct ReadOptions {
   std::optional<double> temperature{};  ///< GeV, for osu-hydro files, which do not hold it
   std::optional<Geometry> geometry{};   ///< detected if empty
   int threads = 0;                      ///< 0 means all
+ bool needs_temperature = true;  ///< false gives T = 0 where there is none, for a look at the geometry
 };
 
 /// Reads a surface in batches, so that its size does not matter. Several inputs are parts of one surface,
@@ -74,8 +75,8 @@ class SurfaceReader {
   /// What is legal but probably wrong; complete after the last batch, which also carries it.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
-  /// Whether the temperature came from the options, since the file has none.
-  [[nodiscard]] bool used_given_temperature() const { return used_given_temperature_; }
+  /// Whether the file holds no temperature.
+[[nodiscard]] bool lacks_temperature() const { return lacks_temperature_; }
 
   /// Whether the last batch has been read.
   [[nodiscard]] bool finished() const { return finished_; }
@@ -146,8 +147,8 @@ class SurfaceReader {
                0,
                file_->header_value('e'),
                file_->header_value('p')};
-    used_given_temperature_ = !file_->header_value('T');
-    if (used_given_temperature_ && !options_.temperature) {
+    lacks_temperature_ = !file_->header_value('T');
+    if (lacks_temperature_ && !options_.temperature && options_.needs_temperature) {
       throw InputError(
           "an osu-hydro file does not hold its temperature; give it in GeV with --temperature "
           "(ReadOptions::temperature)");
@@ -225,7 +226,7 @@ class SurfaceReader {
             ": the file is empty, expected rows of cells; if it is a run of osu-hydro or MUSIC without "
             "cells, say so with --format (ReadOptions::format)");
       }
-    } else if (options_.temperature && !used_given_temperature_) {
+    } else if (options_.temperature && !lacks_temperature_) {
       warnings_.emplace_back("the given temperature is not used, because the file has its own");
     }
     const bool boost_invariant = geometry_ == Geometry::boost_invariant;
@@ -254,7 +255,7 @@ class SurfaceReader {
   detail::SurfaceAudit audit_;
   std::vector<std::string> warnings_;
   bool has_header_ = false;
-  bool used_given_temperature_ = false;
+  bool lacks_temperature_ = false;
   bool finished_ = false;
 };
 

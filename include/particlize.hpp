@@ -1,0 +1,28 @@
+#pragma once
+
+// The whole library, but for io/hepmc3.hpp and io/mpi.hpp, which need other libraries.
+
+#include "particlize/cooper_frye/conservation.hpp"
+#include "particlize/cooper_frye/cooper_frye.hpp"
+#include "particlize/cooper_frye/event_average.hpp"
+#include "particlize/cooper_frye/moments.hpp"
+#include "particlize/core/grid.hpp"
+#include "particlize/distributions/anisotropic.hpp"
+#include "particlize/distributions/anisotropic_chapman_enskog.hpp"
+#include "particlize/distributions/chapman_enskog.hpp"
+#include "particlize/distributions/equilibrium.hpp"
+#include "particlize/distributions/grad14.hpp"
+#include "particlize/distributions/max_entropy.hpp"
+#include "particlize/distributions/ptb.hpp"
+#include "particlize/distributions/ptm.hpp"
+#include "particlize/distributions/ptma.hpp"
+#include "particlize/hadrons/smash.hpp"
+#include "particlize/hadrons/urqmd.hpp"
+#include "particlize/io/afterburner_check.hpp"
+#include "particlize/io/hadron_reader.hpp"
+#include "particlize/io/oscar2013.hpp"
+#include "particlize/io/surface_reader.hpp"
+#include "particlize/io/urqmd.hpp"
+#include "particlize/sampling/decays.hpp"
+#include "particlize/sampling/sampler.hpp"
+#include "particlize/thermal/integrals.hpp"

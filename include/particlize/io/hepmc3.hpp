@@ -1,0 +1,95 @@
+#pragma once
+
+#include <HepMC3/GenEvent.h>
+#include <HepMC3/GenParticle.h>
+#include <HepMC3/GenRunInfo.h>
+#include <HepMC3/GenVertex.h>
+#include <HepMC3/WriterAscii.h>
+
+#include <climits>
+#include <cmath>
+#include <memory>
+#include <sstream>
+
+#include "particlize/io/event_writer.hpp"
+
+// Optional: this header is not in particlize.hpp, and needs the HepMC3 library.
+namespace particlize {
+
+/// The colliding nuclei, which Rivet checks against its analyses. A surface does not know them.
+struct Beams {
+  int pdg = 1000822080;    ///< 100ZZZAAA0, or 2212
+  double sqrt_snn = 2760;  ///< GeV
+};
+
+/// HepMC3 text. Two beams (status 4) meet in one vertex, from which all particles leave as final (status 1).
+/// Positions are not written.
+class HepMC3Writer : public EventWriter {
+ public:
+  explicit HepMC3Writer(std::ostream& out, const Beams& beams = {}) : EventWriter(out), beams_(checked(beams)) { flush(); }
+
+  void finish() override {
+    writer_.reset();  // it ends the listing as it goes
+    flush();
+    EventWriter::finish();
+  }
+
+ protected:
+  void write_events(std::uint64_t first_number, const Event* events, std::size_t count, int /*threads*/) override {
+    if (!writer_) throw OutputError("the HepMC3 file is already finished");
+    if (first_number > INT_MAX - count) throw OutputError("HepMC3 cannot number events beyond 2147483647");
+    for (std::size_t i = 0; i < count; ++i) {
+      HepMC3::GenEvent record(run_, HepMC3::Units::GEV, HepMC3::Units::MM);
+      record.set_event_number(static_cast<int>(first_number + i));
+      const auto vertex = std::make_shared<HepMC3::GenVertex>();
+      for (const double direction : {1, -1}) vertex->add_particle_in(beam(direction));
+      for (const Particle& p : events[i]) vertex->add_particle_out(particle(p.pdg, p.mass, p.momentum, 1));
+      record.add_vertex(vertex);
+      writer_->write_event(record);
+      flush();
+    }
+  }
+
+ private:
+  static constexpr double nucleon_mass = 0.938;  // GeV
+
+  static Beams checked(const Beams& beams) {
+    if (!(beams.sqrt_snn > 2 * nucleon_mass && beams.sqrt_snn < 1e9)) {
+      throw InputError(detail::text("sqrt(s_NN) is ", beams.sqrt_snn, " GeV, expected more than two nucleon masses"));
+    }
+    return beams;
+  }
+
+  static HepMC3::GenParticlePtr particle(int pdg, double mass, const FourVector& p, int status) {
+    auto result = std::make_shared<HepMC3::GenParticle>(HepMC3::FourVector(p[1], p[2], p[3], p[0]), pdg, status);
+    result->set_generated_mass(mass);
+    return result;
+  }
+
+  [[nodiscard]] HepMC3::GenParticlePtr beam(double direction) const {
+    const double nucleons = beams_.pdg > 1000000000 ? beams_.pdg / 10 % 1000 : 1;
+    const double energy = nucleons * beams_.sqrt_snn / 2;
+    const double mass = nucleons * nucleon_mass;
+    return particle(beams_.pdg, mass, {energy, 0, 0, direction * std::sqrt(energy * energy - mass * mass)}, 4);
+  }
+
+  static std::shared_ptr<HepMC3::GenRunInfo> run_info() {
+    auto run = std::make_shared<HepMC3::GenRunInfo>();
+    run->set_weight_names({"Default"});
+    run->tools().push_back({"particlize", version, "Cooper-Frye particlization"});
+    return run;
+  }
+
+  /// HepMC3 would close a file stream that it is given, so it writes to a buffer.
+  void flush() {
+    put(buffer_.str());
+    buffer_.str("");
+  }
+
+  Beams beams_;
+  std::ostringstream buffer_;
+  std::shared_ptr<HepMC3::GenRunInfo> run_ = run_info();
+  std::unique_ptr<HepMC3::WriterAscii> writer_ = std::make_unique<HepMC3::WriterAscii>(buffer_, run_);
+};
+
+}  // namespace particlize
