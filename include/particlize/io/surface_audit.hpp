@@ -5,13 +5,13 @@
 #include <vector>
 
 #include "particlize/io/surface_layout.hpp"
+#include "particlize/surface/surface.hpp"
 
 namespace particlize::detail {
 
 /// Watches the cells of a file for what is legal but probably wrong, and for signs of a third dimension.
 struct SurfaceAudit {
-  std::size_t cells = 0;
-  double volume = 0;
+  SurfaceSummary summary;
   std::size_t skewed_cells = 0;  // whose pi is far from transverse
   std::size_t three_dimensional_cells = 0;
   double earliest = infinity;       // tau
@@ -19,9 +19,8 @@ struct SurfaceAudit {
   double coldest_flat = infinity;
   double hottest = 0;
 
-  void add(const RawCell& raw, const Cell& cell) {
-    ++cells;
-    volume += cell.volume();
+  void add(const RawCell& raw) {
+summary.add(raw, raw.written_volume());
     skewed_cells += skewness(raw) > 0.1 ? 1 : 0;
     constexpr double rounding = 1e-10;
     const bool flat_in_eta = std::abs(raw.position.eta) < rounding && std::abs(raw.flow.z()) < rounding &&
@@ -36,8 +35,7 @@ struct SurfaceAudit {
   }
 
   SurfaceAudit& operator+=(const SurfaceAudit& other) {
-    cells += other.cells;
-    volume += other.volume;
+    summary += other.summary;
     skewed_cells += other.skewed_cells;
     three_dimensional_cells += other.three_dimensional_cells;
     earliest = min(earliest, other.earliest);
@@ -49,7 +47,9 @@ struct SurfaceAudit {
 
   /// For the whole surface.
   [[nodiscard]] std::vector<std::string> warnings(const std::string& format, bool boost_invariant) const {
-    std::vector<std::string> result;
+    const std::size_t cells = summary.cells();
+const double volume = summary.volume();
+std::vector<std::string> result;
     if (cells == 0) result.emplace_back("the surface has no cells, so every result is zero");
     if (volume < 0) {
       result.push_back(text("the total volume is negative (", volume,

@@ -16,6 +16,12 @@ namespace particlize::detail {
 struct RawCell : FluidScalars, FluidTensors {
   MilnePosition position{};
   double observer = 0;
+  std::optional<double> written_u0{};  // a cell takes u^0 from u.u = 1 instead
+
+  /// u.dsigma with the numbers of the file.
+  [[nodiscard]] double written_volume() const {
+    return written_u0.value_or(std::sqrt(1 + flow.squaredNorm())) * dsigma[0] + flow[0] * dsigma[1] + flow[1] * dsigma[2] + flow[2] * dsigma[3];
+  }
 };
 
 /// One way in which a hydro code lays out a cell.

@@ -55,7 +55,7 @@ class SurfaceReader {
   /// may be empty; after the last it returns false.
   bool next(Surface& batch, std::size_t cells = default_batch) {
     if (finished_) return false;
-    const std::size_t first = audit_.cells;
+    const std::size_t first = summary().cells();
     std::vector<Cell>& out = detail::SurfaceAccess::cells(batch);
     out.clear();
     out.reserve(std::min(cells, default_batch) * 5 / 4);  // untouched pages cost nothing
@@ -78,8 +78,8 @@ class SurfaceReader {
   /// Whether the file holds no temperature.
 [[nodiscard]] bool lacks_temperature() const { return lacks_temperature_; }
 
-  /// Whether the last batch has been read.
-  [[nodiscard]] bool finished() const { return finished_; }
+  /// Sums over the cells so far, as the file has them: with its own u^0, where a cell takes that from u.u = 1.
+[[nodiscard]] const SurfaceSummary& summary() const { return audit_.summary; }
 
  private:
   using Layout = detail::SurfaceLayout;
@@ -167,7 +167,8 @@ class SurfaceReader {
             [&] { return detail::text(file_->unit(), parts_[k].places[i]); },
             [&] {
               const detail::RawCell raw = convert(parts_[k], i);
-              audit.add(raw, out[offsets[k] + i] = detail::project(raw.position, raw, raw, raw.observer));
+              out[offsets[k] + i] = detail::project(raw.position, raw, raw, raw.observer);
+audit.add(raw);
             });
       }
       audits[k] = audit;
@@ -215,7 +216,7 @@ class SurfaceReader {
   }
 
   void finish() {
-    if (audit_.cells == 0) {
+    if (summary().cells() == 0) {
       const auto writes_empty = [](const Layout* layout) {
         return layout->format == "osu" || layout->format == "music";
       };

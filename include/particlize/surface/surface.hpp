@@ -106,22 +106,29 @@ class SurfaceAccess {
 
 }  // namespace detail
 
-/// Sums over the cells of a surface, or of all its batches. Means are weighted with the signed u.dsigma.
+/// Sums over cells. Means are weighted with the signed u.dsigma. Summaries of separate batches add.
 class SurfaceSummary {
  public:
   SurfaceSummary() = default;
-  explicit SurfaceSummary(const Surface& surface) { add(surface); }
-
-  /// Adds a further batch.
-  void add(const Surface& surface) {
-    for (const Cell& cell : surface) {
-      const FluidState& s = cell.state;
-      ++cells_;
-      inflow_cells_ += cell.volume() <= 0 ? 1 : 0;
-      sums_.add(cell.volume(), {1, s.temperature, s.mu.baryon, s.mu.strangeness, s.mu.charge, s.bulk});
-    }
+  explicit SurfaceSummary(const Surface& surface) {
+    for (const Cell& cell : surface) add(cell.state, cell.volume());
   }
 
+  /// Adds a cell with this u.dsigma, in fm^3.
+  void add(const FluidScalars& s, double volume) {
+    ++cells_;
+    inflow_cells_ += volume <= 0 ? 1 : 0;
+    sums_.add(volume, {1, s.temperature, s.mu.baryon, s.mu.strangeness, s.mu.charge, s.bulk});
+  }
+
+  SurfaceSummary& operator+=(const SurfaceSummary& other) {
+    cells_ += other.cells_;
+    inflow_cells_ += other.inflow_cells_;
+    sums_ += other.sums_;
+    return *this;
+  }
+
+  /// All cells.
   [[nodiscard]] std::size_t cells() const { return cells_; }
   /// Cells with u.dsigma <= 0.
   [[nodiscard]] std::size_t inflow_cells() const { return inflow_cells_; }

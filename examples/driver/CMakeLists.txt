@@ -1,0 +1,23 @@
+find_package(CLI11 2 REQUIRED)
+
+# Two translation units of about equal cost: the policies, and all the rest.
+add_library(particlize_commands OBJECT model.cpp arguments.cpp inspect.cpp integrate.cpp job.cpp output.cpp sample.cpp selection.cpp)
+set_target_properties(particlize_commands PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+set_source_files_properties(model.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_link_libraries(particlize_commands PUBLIC particlize_program particlize_hepmc3 CLI11::CLI11)
+
+function(particlize_add_driver target name main)
+  add_executable(${target} ${main})
+  target_link_libraries(${target} PRIVATE particlize_commands ${ARGN})
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  if(PARTICLIZE_INSTALL)
+    install(TARGETS ${target})
+  endif()
+endfunction()
+
+particlize_add_driver(particlize_driver particlize main.cpp)
+if(PARTICLIZE_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  particlize_add_driver(particlize_driver_mpi particlize-mpi main_mpi.cpp MPI::MPI_CXX)
+endif()

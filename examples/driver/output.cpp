@@ -1,0 +1,83 @@
+#include "output.hpp"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+#include <cstdlib>
+#include <filesystem>
+#include <iostream>
+#include <particlize/io/byte_stream.hpp>
+
+namespace driver {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::atomic<const char*> unfinished_file{nullptr};  // for the signal handler
+
+extern "C" void remove_unfinished_file(int signal) {
+  if (const char* path = unfinished_file.load()) unlink(path);
+  static_cast<void>(std::signal(signal, SIG_DFL));
+  static_cast<void>(std::raise(signal));
+}
+
+[[noreturn]] void fail_to_write(const std::string& name) {
+  throw particlize::OutputError(name + ": cannot write: " + particlize::detail::system_message());
+}
+
+/// What a new file would get, or what the old one has.
+mode_t permissions_for(const std::string& path) {
+  struct stat old {};
+  if (stat(path.c_str(), &old) == 0) return old.st_mode & 0777U;
+  const mode_t mask = umask(0);
+  umask(mask);
+  return 0666U & ~mask;
+}
+
+}  // namespace
+
+Output::Output(const std::string& path) : name_(path.empty() || path == "-" ? "standard output" : path) {
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));  // a size limit becomes an ordinary error
+  if (path.empty() || path == "-") return;
+  std::error_code ignored;
+  if (!fs::exists(path, ignored) || fs::is_regular_file(path, ignored)) {
+    target_ = fs::exists(path, ignored) ? fs::canonical(path).string() : path;  // through a link
+    std::string pattern = target_ + ".XXXXXX";
+    const int descriptor = mkstemp(pattern.data());
+    if (descriptor < 0) fail_to_write(name_);
+    fchmod(descriptor, permissions_for(target_));
+    close(descriptor);
+    temporary_ = pattern;
+    unfinished_file = temporary_.c_str();
+    for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+      if (std::signal(signal, remove_unfinished_file) == SIG_IGN) static_cast<void>(std::signal(signal, SIG_IGN));  // nohup
+    }
+  }
+  file_.open(temporary_.empty() ? path : temporary_, std::ios::binary);
+  if (!file_) fail_to_write(name_);
+}
+
+Output::~Output() {
+  unfinished_file = nullptr;
+  if (!temporary_.empty()) unlink(temporary_.c_str());
+}
+
+std::ostream& Output::stream() { return file_.is_open() ? file_ : std::cout; }
+
+void Output::check() {
+  if (!stream()) fail_to_write(name_);
+}
+
+void Output::commit() {
+  stream().flush();
+  check();
+  if (!file_.is_open()) return;
+  file_.close();
+  if (!file_ || (!temporary_.empty() && std::rename(temporary_.c_str(), target_.c_str()) != 0)) fail_to_write(name_);
+  unfinished_file = nullptr;
+  temporary_.clear();
+}
+
+}  // namespace driver

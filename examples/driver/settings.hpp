@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <particlize.hpp>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace driver {
+
+namespace pz = particlize;
+
+/// The command line makes no sense: exit status 2.
+class UsageError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A cell for the `moments` command: Pi, pi_zz, pi_perp,xx and W_x in units of P, and V_z in units of beta_V.
+struct TestCell {
+  double bulk = 0;
+  double pizz = 0;
+  double piperp = 0;
+  double W = 0;
+  double Vz = 0;
+};
+
+/// Everything that the command line says.
+struct Settings {
+  std::string command;
+  std::vector<std::string> files;
+  std::string output;
+  pz::ReadOptions reading;
+
+  std::string model = "ptm";
+  bool exact_shear = false;
+  pz::SamplingOptions options;
+
+  std::string hadrons = "urqmd";
+  std::string drop;
+  std::string only;
+  std::string species;
+
+  std::vector<double> pt, y, phi;
+  bool pseudorapidity = false;
+  bool total = false;
+  bool event_average = false;
+
+  std::vector<double> temperatures, baryon_potentials;
+  pz::Potentials mu;  // muS and muQ
+  TestCell cell;
+
+  std::uint64_t events = 1;
+  std::uint64_t first_event = 0;
+  std::optional<std::uint64_t> seed;
+  std::string output_format = "oscar2013";
+  int beam = 1000822080;
+  double sqrt_snn = 2760;
+
+  std::optional<std::string> decays;  // empty: the channels of the hadron list's own file
+  std::string stable;
+  std::string unstable;
+};
+
+/// Throws UsageError. Returns nothing once it has answered --help or --version.
+std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool speak);
+
+}  // namespace driver
