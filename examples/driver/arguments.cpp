@@ -23,9 +23,10 @@ std::vector<double> values_from(const std::string& flag, const std::string& text
   std::vector<double> values;
   for (const std::string& part : split(text, is_range ? ':' : ',')) values.push_back(number_from(flag, part));
   if (!is_range) return values;
-  if (values.size() != 3 || values[2] != std::round(values[2]) || values[2] < 1 || values[2] > pz::most_results ||
-      (values[2] == 1 && values[0] != values[1])) {
-    throw UsageError(pz::detail::text(flag, ": expected FROM:TO:COUNT with a whole COUNT from 2 to the limit of ", pz::most_results));
+  if (values.size() != 3 || values[2] != std::round(values[2]) || values[2] < 1 ||
+      values[2] > pz::most_results || (values[2] == 1 && values[0] != values[1])) {
+    throw UsageError(pz::detail::text(
+        flag, ": expected FROM:TO:COUNT with a whole COUNT from 2 to the limit of ", pz::most_results));
   }
   return pz::linspace(values[0], values[1], static_cast<std::size_t>(values[2]));
 }
@@ -36,18 +37,24 @@ class Command {
   Command(CLI::App& app, Settings& settings, const std::string& name, const std::string& description)
       : app_(app.add_subcommand(name, description)), s_(settings) {
     text("-o,--output", s_.output, "FILE", "Write to this file, which is replaced only if the run succeeds");
-    text("--hadrons", s_.hadrons, "LIST", "urqmd (default), smash, urqmd-afterburner, or a pdg.dat or particles.txt file");
+    text("--hadrons", s_.hadrons, "LIST",
+         "urqmd (default), smash, urqmd-afterburner, or a pdg.dat or particles.txt file");
     text("--drop", s_.drop, "SPECIES", "Take these out of the gas, such as sigma or heavy");
     text("--only", s_.only, "SPECIES", "Keep just these in the gas, such as @chosen_particles.dat");
     whole("--threads", s_.options.threads, "Threads (default: all); results do not depend on it");
   }
 
   Command& surface() {
-    app_->add_option("SURFACE", s_.files, "Surface file, or - for standard input; several are parts of one surface")->required();
-    text("--format", s_.reading.format, "NAME", "vah, music, vhlle, osu, vish, beshydro, hic-eventgen or a layout (default: detected)");
-    call("--temperature", "GEV", "T for a file that does not hold it", [&s = s_](auto& flag, auto& value) { s.reading.temperature = number_from(flag, value); });
-    return choice<std::optional<pz::Geometry>>("--boost-invariant", s_.reading.geometry, "Overrule the detection",
-                                              {{"yes", pz::Geometry::boost_invariant}, {"no", pz::Geometry::three_dimensional}});
+    app_->add_option("SURFACE", s_.files,
+                     "Surface file, or - for standard input; several are parts of one surface")
+        ->required();
+    text("--format", s_.reading.format, "NAME",
+         "vah, music, vhlle, osu, vish, beshydro, hic-eventgen or a layout (default: detected)");
+    call("--temperature", "GEV", "T for a file that does not hold it",
+         [&s = s_](auto& flag, auto& value) { s.reading.temperature = number_from(flag, value); });
+    return choice<std::optional<pz::Geometry>>(
+        "--boost-invariant", s_.reading.geometry, "Overrule the detection",
+        {{"yes", pz::Geometry::boost_invariant}, {"no", pz::Geometry::three_dimensional}});
   }
 
   Command& model(const std::string& tolerance) {
@@ -56,7 +63,8 @@ class Command {
     choice("--df", s_.model, "The distribution (default: ptm)", names);
     pz::Options& o = s_.options;
     number("--tolerance", o.tolerance, "Relative error allowed (default: " + tolerance + ")");
-    app_->preparse_callback([&o, tolerance](std::size_t) { o.tolerance = number_from("--tolerance", tolerance); });
+    app_->preparse_callback(
+        [&o, tolerance](std::size_t) { o.tolerance = number_from("--tolerance", tolerance); });
     flag("--no-shear", o.shear, false, "Set pi to zero");
     flag("--no-bulk", o.bulk, false, "Set Pi to zero");
     flag("--no-diffusion", o.diffusion, false, "Set V to zero");
@@ -64,28 +72,37 @@ class Command {
     flag("--regulate", o.regulate, true, "Hold a linear delta f within +-f");
     flag("--exact-shear", s_.exact_shear, true, "For grad14: the shear coefficient 1/(2 J42)");
     using pz::OnBreakdown;
-    return choice<OnBreakdown>("--on-breakdown", o.on_breakdown, "For cells where the model breaks down (default: stand-in)",
-                               {{"stand-in", OnBreakdown::stand_in}, {"equilibrium", OnBreakdown::equilibrium}, {"drop", OnBreakdown::drop}, {"fail", OnBreakdown::fail}});
+    return choice<OnBreakdown>("--on-breakdown", o.on_breakdown,
+                               "For cells where the model breaks down (default: stand-in)",
+                               {{"stand-in", OnBreakdown::stand_in},
+                                {"equilibrium", OnBreakdown::equilibrium},
+                                {"drop", OnBreakdown::drop},
+                                {"fail", OnBreakdown::fail}});
   }
 
   Command& cells() {
     flag("--skip-inflow-cells", s_.options.skip_inflow_cells, true, "Leave out cells with u.dsigma <= 0");
-    flag("--skip-condensed-cells", s_.options.skip_condensed_cells, true, "Leave out cells where a boson's mu reaches its mass");
+    flag("--skip-condensed-cells", s_.options.skip_condensed_cells, true,
+         "Leave out cells where a boson's mu reaches its mass");
     flag("--outflow-only", s_.options.outflow_only, true, "Keep only p.dsigma > 0");
     return flag("--rematch", s_.options.rematch, true, "Re-solve T and muB from each cell's e and nB");
   }
 
   Command& grid() {
-    text("--species", s_.species, "SPECIES", "PDG codes or names with commas, all, charged or @FILE (default: 211,321,2212)");
+    text("--species", s_.species, "SPECIES",
+         "PDG codes or names with commas, all, charged or @FILE (default: 211,321,2212)");
     values("--y", s_.y, "Rapidities (default: 0)");
     whole("--harmonics", s_.options.harmonics, "The highest n of v_n (default: 4)");
-    return flag("--event-average", s_.event_average, true, "Each file is one event: give their mean and v_n{2}");
+    return flag("--event-average", s_.event_average, true,
+                "Each file is one event: give their mean and v_n{2}");
   }
 
   Command& decays() {
-    app_->add_option_function<std::string>("--decays", [&s = s_](const std::string& file) { s.decays = file; },
-                                           "Decay resonances by this pdg.dat or decaymodes.txt (default: the --hadrons file)")
-        ->expected(0, 1)->type_name("FILE");
+    app_->add_option_function<std::string>(
+            "--decays", [&s = s_](const std::string& file) { s.decays = file; },
+            "Decay resonances by this pdg.dat or decaymodes.txt (default: the --hadrons file)")
+        ->expected(0, 1)
+        ->type_name("FILE");
     text("--stable", s_.stable, "SPECIES", "Do not decay these");
     return text("--unstable", s_.unstable, "SPECIES", "Decay these, though the table counts them as stable");
   }
@@ -97,7 +114,8 @@ class Command {
     return number("--muQ", s_.mu.charge, "In GeV");
   }
 
-  Command& text(const std::string& flag, std::string& target, const std::string& type, const std::string& help) {
+  Command& text(const std::string& flag, std::string& target, const std::string& type,
+                const std::string& help) {
     return call(flag, type, help, [&target](auto& name, auto& value) {
       if (value.empty()) throw UsageError(name + ": the value is empty");
       target = value;
@@ -105,11 +123,13 @@ class Command {
   }
 
   Command& number(const std::string& flag, double& target, const std::string& help) {
-    return call(flag, "NUMBER", help, [&target](auto& name, auto& value) { target = number_from(name, value); });
+    return call(flag, "NUMBER", help,
+                [&target](auto& name, auto& value) { target = number_from(name, value); });
   }
 
   Command& values(const std::string& flag, std::vector<double>& target, const std::string& help) {
-    return call(flag, "A,B,...|FROM:TO:COUNT", help, [&target](auto& name, auto& value) { target = values_from(name, value); });
+    return call(flag, "A,B,...|FROM:TO:COUNT", help,
+                [&target](auto& name, auto& value) { target = values_from(name, value); });
   }
 
   template <class Target, class Integer = Target>
@@ -118,31 +138,38 @@ class Command {
       Integer parsed = 0;
       const auto [end, error] = std::from_chars(value.data(), value.data() + value.size(), parsed);
       if (error != std::errc() || end != value.data() + value.size() || value[0] == '-') {
-        throw UsageError(name + ": " + pz::detail::quoted_token(value) + " is not a whole number of 0 or more");
+        throw UsageError(name + ": " + pz::detail::quoted_token(value) +
+                         " is not a whole number of 0 or more");
       }
       target = parsed;
     });
   }
 
   template <class Value>
-  Command& choice(const std::string& flag, Value& target, const std::string& help, const std::map<std::string, Value>& choices) {
+  Command& choice(const std::string& flag, Value& target, const std::string& help,
+                  const std::map<std::string, Value>& choices) {
     std::string names;
     for (const auto& entry : choices) names += (names.empty() ? "" : ", ") + entry.first;
     return call(flag, "NAME", help + ": " + names, [&target, choices, names](auto& name, auto& value) {
-      if (choices.count(value) == 0) throw UsageError(name + ": unknown choice " + pz::detail::quoted_token(value) + ", expected one of " + names);
+      if (choices.count(value) == 0)
+        throw UsageError(name + ": unknown choice " + pz::detail::quoted_token(value) + ", expected one of " +
+                         names);
       target = choices.at(value);
     });
   }
 
   Command& flag(const std::string& name, bool& target, bool value, const std::string& help) {
-    app_->add_flag_callback(name, [&target, value] { target = value; }, help);
+    app_->add_flag_callback(
+        name, [&target, value] { target = value; }, help);
     return *this;
   }
 
  private:
   Command& call(const std::string& flag, const std::string& type, const std::string& help,
                 const std::function<void(const std::string&, const std::string&)>& action) {
-    app_->add_option_function<std::string>(flag, [flag, action](const std::string& value) { action(flag, value); }, help)->type_name(type);
+    app_->add_option_function<std::string>(
+            flag, [flag, action](const std::string& value) { action(flag, value); }, help)
+        ->type_name(type);
     return *this;
   }
 
@@ -151,26 +178,50 @@ class Command {
 };
 
 void add_commands(CLI::App& app, Settings& s) {
-  Command(app, s, "spectra", "pT spectra and v_n(pT)").surface().model("1e-4").cells().grid()
+  Command(app, s, "spectra", "pT spectra and v_n(pT)")
+      .surface()
+      .model("1e-4")
+      .cells()
+      .grid()
       .values("--pt", s.pt, "Transverse momenta in GeV (default: 0:3:51)")
       .values("--phi", s.phi, "Give E dN/d^3p at these azimuths, in radians, instead of the harmonics");
-  Command(app, s, "yields", "dN/dy, mean pT and v_n, integrated over pT").surface().model("1e-4").cells().grid().decays()
-      .flag("--pseudorapidity", s.pseudorapidity, true, "--y gives pseudorapidities, and the yield is dN/deta")
+  Command(app, s, "yields", "dN/dy, mean pT and v_n, integrated over pT")
+      .surface()
+      .model("1e-4")
+      .cells()
+      .grid()
+      .decays()
+      .flag("--pseudorapidity", s.pseudorapidity, true,
+            "--y gives pseudorapidities, and the yield is dN/deta")
       .flag("--total", s.total, true, "Give the sum over the species, as pdg 0");
-  Command(app, s, "sample", "Events for an afterburner").surface().model("1e-4").cells().decays()
+  Command(app, s, "sample", "Events for an afterburner")
+      .surface()
+      .model("1e-4")
+      .cells()
+      .decays()
       .text("--species", s.species, "SPECIES", "Write only these (default: all)")
       .whole("--events", s.events, "The number of events (default: 1)")
       .whole("--first-event", s.first_event, "The number of the first event, to split a run (default: 0)")
       .whole<std::optional<std::uint64_t>, std::uint64_t>("--seed", s.seed, "Default: random, and recorded")
-      .number("--rapidity", s.options.rapidity, "A boost-invariant surface emits evenly in |y| < this (default: 2)")
+      .number("--rapidity", s.options.rapidity,
+              "A boost-invariant surface emits evenly in |y| < this (default: 2)")
       .choice<std::string>("--output-format", s.output_format, "The format (default: oscar2013)",
-                           {{"oscar2013", "oscar2013"}, {"oscar1997", "oscar1997"}, {"urqmd", "urqmd"}, {"hepmc3", "hepmc3"}, {"none", "none"}})
+                           {{"oscar2013", "oscar2013"},
+                            {"oscar1997", "oscar1997"},
+                            {"urqmd", "urqmd"},
+                            {"hepmc3", "hepmc3"},
+                            {"none", "none"}})
       .whole("--beam", s.beam, "For hepmc3: the PDG code of both beams (default: lead)")
       .number("--sqrt-snn", s.sqrt_snn, "For hepmc3: the collision energy in GeV (default: 2760)");
   Command(app, s, "info", "The format, size and mean state of a surface").surface();
-  Command(app, s, "conservation", "Emitted energy, momentum and charges beside the hydrodynamic fluxes").surface().model("1e-3").cells();
+  Command(app, s, "conservation", "Emitted energy, momentum and charges beside the hydrodynamic fluxes")
+      .surface()
+      .model("1e-3")
+      .cells();
   Command(app, s, "coefficients", "The gas's state and the coefficients of the models").thermodynamics();
-  Command(app, s, "moments", "The T^{mu nu} and J_B that a model returns for one cell").thermodynamics().model("1e-8")
+  Command(app, s, "moments", "The T^{mu nu} and J_B that a model returns for one cell")
+      .thermodynamics()
+      .model("1e-8")
       .number("--bulk", s.cell.bulk, "Pi/P")
       .number("--pizz", s.cell.pizz, "pi_zz/P")
       .number("--piperp", s.cell.piperp, "pi_perp,xx/P")
@@ -184,11 +235,15 @@ void check_combinations(const Settings& s) {
   };
   refuse(s.exact_shear && s.model != "grad14", "--exact-shear needs --df grad14");
   refuse(!s.decays && !(s.stable.empty() && s.unstable.empty()), "--stable and --unstable need --decays");
-  refuse(s.event_average && (!s.phi.empty() || s.total || s.decays), "--event-average does not go with --phi, --total or --decays");
-  refuse(s.decays && s.pseudorapidity, "the feed-down is exact for dN/dy only; use `sample --decays` for dN/deta");
+  refuse(s.event_average && (!s.phi.empty() || s.total || s.decays),
+         "--event-average does not go with --phi, --total or --decays");
+  refuse(s.decays && s.pseudorapidity,
+         "the feed-down is exact for dN/dy only; use `sample --decays` for dN/deta");
   refuse(s.events > ~s.first_event, "--first-event plus --events is beyond 2^64");
-  refuse(!(s.options.rapidity > 0 && s.options.rapidity <= 20), "--rapidity: expected a number above 0 and up to 20");
-  refuse(s.temperatures.size() * s.baryon_potentials.size() > pz::most_results, "--T and --muB give too many points");
+  refuse(!(s.options.rapidity > 0 && s.options.rapidity <= 20),
+         "--rapidity: expected a number above 0 and up to 20");
+  refuse(s.temperatures.size() * s.baryon_potentials.size() > pz::most_results,
+         "--T and --muB give too many points");
   try {
     pz::check(s.options);
     pz::check(pz::Axes{{0}, s.y, s.pt, s.phi});
@@ -204,7 +259,8 @@ std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool 
   Settings s;
   s.y = s.baryon_potentials = {0};
   s.temperatures = {0.15};
-  CLI::App app("Cooper-Frye particlization: from a freeze-out surface to hadron spectra, flow and events.", "particlize");
+  CLI::App app("Cooper-Frye particlization: from a freeze-out surface to hadron spectra, flow and events.",
+               "particlize");
   app.set_version_flag("--version", pz::version);
   app.require_subcommand(0, 1);
   app.get_formatter()->column_width(34);
@@ -217,7 +273,9 @@ std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool 
   } catch (const CLI::ParseError& error) {
     throw UsageError(error.what());
   }
-  if (app.get_subcommands().empty()) throw UsageError("expected a command: spectra, yields, sample, info, conservation, coefficients or moments");
+  if (app.get_subcommands().empty())
+    throw UsageError(
+        "expected a command: spectra, yields, sample, info, conservation, coefficients or moments");
   s.command = app.get_subcommands()[0]->get_name();
   if (s.command == "spectra" && s.pt.empty()) s.pt = pz::linspace(0, 3, 51);
   s.reading.threads = s.options.threads;

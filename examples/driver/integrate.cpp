@@ -8,7 +8,8 @@ namespace {
 /// The axes, checked before any cell is read.
 pz::Axes axes_of(const Job& job) {
   const Settings& s = job.settings;
-  pz::Axes axes{select_species(s.species.empty() ? "211,321,2212" : s.species, job.hadrons.gas.hadrons()), s.y, s.pt, s.phi};
+  pz::Axes axes{select_species(s.species.empty() ? "211,321,2212" : s.species, job.hadrons.gas.hadrons()),
+                s.y, s.pt, s.phi};
   pz::check(axes);
   return axes;
 }
@@ -20,22 +21,25 @@ struct Integrals {
   Origin origin;
 };
 
-Integrals integrate(const Job& job, const std::vector<std::string>& files, const pz::Team& team, const pz::Axes& for_spectra,
-                    const pz::Axes& for_yields) {
+Integrals integrate(const Job& job, const std::vector<std::string>& files, const pz::Team& team,
+                    const pz::Axes& for_spectra, const pz::Axes& for_yields) {
   pz::Options options = job.options;
   options.team = &team;
   Integrals sum;
   sum.origin = job.stream(files, [&](const pz::Surface& cells) {
     if (job.hadrons.decays && !cells.boost_invariant()) {
-      throw pz::InputError("the feed-down to dN/dy is exact only for a boost-invariant surface; use `sample --decays`");
+      throw pz::InputError(
+          "the feed-down to dN/dy is exact only for a boost-invariant surface; use `sample --decays`");
     }
     const Emission emission = job.model.emission(job.hadrons.gas, cells, options);
     if (!for_spectra.species.empty()) sum.spectra += emission.spectra(for_spectra);
     if (!for_yields.species.empty()) sum.yields += emission.yields(for_yields, job.settings.pseudorapidity);
   });
-  if (const double error = pz::max(sum.spectra.relative_error(), sum.yields.relative_error()); error > options.tolerance) {
-    job.console.warn({pz::detail::text("the batches of this large surface cancel each other, so the error may reach ", error,
-                                       " at some points; lower --tolerance to make up for it")});
+  if (const double error = pz::max(sum.spectra.relative_error(), sum.yields.relative_error());
+      error > options.tolerance) {
+    job.console.warn(
+        {pz::detail::text("the batches of this large surface cancel each other, so the error may reach ",
+                          error, " at some points; lower --tolerance to make up for it")});
   }
   return sum;
 }
@@ -61,7 +65,8 @@ void add_titles(Table& table, const Job& job, const pz::Axes& axes) {
 }
 
 /// The place of result number `index` on the axes, and the result.
-void add_result(Table& table, const pz::Axes& axes, std::size_t index, const pz::Harmonics& value, double mean_pt = 0) {
+void add_result(Table& table, const pz::Axes& axes, std::size_t index, const pz::Harmonics& value,
+                double mean_pt = 0) {
   const std::size_t pts = std::max<std::size_t>(axes.pt.size(), 1);
   const std::size_t points = pts * std::max<std::size_t>(axes.phi.size(), 1);
   table.field(axes.species[index / points / axes.y.size()]).field(axes.y[index / points % axes.y.size()]);
@@ -81,7 +86,8 @@ void average_events(const Job& job, const pz::Axes& axes) {
   job.console.set_speaking(true);
   for (std::size_t i = 0; i < job.settings.files.size(); ++i) {
     if (!job.team.owns(i)) continue;
-    const Integrals event = integrate(job, {job.settings.files[i]}, pz::Team::alone(), for_spectra ? axes : pz::Axes(), {axes.species, axes.y});
+    const Integrals event = integrate(job, {job.settings.files[i]}, pz::Team::alone(),
+                                      for_spectra ? axes : pz::Axes(), {axes.species, axes.y});
     for_spectra ? average.add(event.spectra, event.yields) : average.add(event.yields, event.yields);
     report += event.yields.report();
     formats += event.origin.format + (event.origin.boost_invariant ? " (2+1)d," : " (3+1)d,");
@@ -105,13 +111,15 @@ void average_events(const Job& job, const pz::Axes& axes) {
   for (std::size_t i = 0; i < axes.size(); ++i) {
     const pz::Yield mean = average.mean(i);
     add_result(table, axes, i, mean, mean.mean_pt());
-    for (int n = 1; n <= job.options.harmonics; ++n) table.result(average.vn2(i, n)).result(average.vn_rms(i, n));
+    for (int n = 1; n <= job.options.harmonics; ++n)
+      table.result(average.vn2(i, n)).result(average.vn_rms(i, n));
     table.end_row();
   }
 }
 
 /// dN/dy of some species together, after all decays.
-double after_decays(const pz::Decays& decays, const pz::Yields& all, const std::vector<int>& species, std::size_t y) {
+double after_decays(const pz::Decays& decays, const pz::Yields& all, const std::vector<int>& species,
+                    std::size_t y) {
   std::map<int, double> primordial;
   for (const int pdg : all.axes().species) primordial[pdg] = all(pdg, y).value();
   std::map<int, double> stable = decays.feed_down(primordial);
@@ -144,14 +152,16 @@ void yields(const Job& job) {
   const Integrals sum = integrate(job, job.settings.files, job.team, {}, needed);
   if (job.team.rank() != 0) return;
   Table table = start_table(job, sum.origin, sum.yields.report());
-  if (job.settings.total) table.note("sum_of", job.settings.species.empty() ? "211,321,2212" : job.settings.species);
+  if (job.settings.total)
+    table.note("sum_of", job.settings.species.empty() ? "211,321,2212" : job.settings.species);
   add_titles(table, job, axes);
   if (decays) table.field("dN_dy_after_decays");
   table.end_row();
   const pz::Axes shown{job.settings.total ? std::vector<int>{0} : axes.species, axes.y};
   for (std::size_t i = 0; i < shown.size(); ++i) {
     const std::size_t y = i % axes.y.size();
-    const std::vector<int> members = job.settings.total ? axes.species : std::vector<int>{axes.species[i / axes.y.size()]};
+    const std::vector<int> members =
+        job.settings.total ? axes.species : std::vector<int>{axes.species[i / axes.y.size()]};
     pz::Yield yield;
     for (const int pdg : members) yield.add(sum.yields(pdg, y));
     add_result(table, shown, i, yield, yield.mean_pt());

@@ -10,19 +10,24 @@
 
 namespace driver {
 
-Origin Job::stream(const std::vector<std::string>& files, const std::function<void(const pz::Surface&)>& action, std::size_t batch) const {
+Origin Job::stream(const std::vector<std::string>& files,
+                   const std::function<void(const pz::Surface&)>& action, std::size_t batch) const {
   pz::ReadOptions reading = settings.reading;
   reading.needs_temperature = settings.command != "info";
   pz::SurfaceReader reader({files.begin(), files.end()}, reading);
   pz::Surface cells(pz::Geometry::boost_invariant);
   while (reader.next(cells, batch)) {
-    console.stage(pz::detail::text("cells ", cells.first_index() + 1, " to ", cells.first_index() + cells.size()));
-    const auto where = [&] { return files.size() == 1 ? pz::Input(files[0]).name() : std::string("the surface"); };
+    console.stage(
+        pz::detail::text("cells ", cells.first_index() + 1, " to ", cells.first_index() + cells.size()));
+    const auto where = [&] {
+      return files.size() == 1 ? pz::Input(files[0]).name() : std::string("the surface");
+    };
     pz::detail::with_context(where, [&] { action(cells); });
   }
   console.warn(reader.warnings());
   if (files.size() > 1 && (cells.boost_invariant() || reader.format().rfind("music", 0) != 0)) {
-    console.warn({"the files are added as parts of one surface; if they are separate events, use --event-average"});
+    console.warn(
+        {"the files are added as parts of one surface; if they are separate events, use --event-average"});
   }
   return {reader.format(), cells.boost_invariant(), reader.lacks_temperature(), reader.summary()};
 }
@@ -43,22 +48,31 @@ void Job::note_model(Table& table) const {
   note_gas(table);
   table.note("df", settings.model).note("tolerance", options.tolerance);
   if (settings.exact_shear) table.note("exact_shear", true);
-  table.note("shear", options.shear).note("bulk", options.bulk).note("diffusion", options.diffusion && options.chemical_potentials)
-      .note("mu", options.chemical_potentials).note("rematch", options.rematch).note("skip_inflow_cells", options.skip_inflow_cells)
-      .note("outflow_only", options.outflow_only).note("regulate", options.regulate)
+  table.note("shear", options.shear)
+      .note("bulk", options.bulk)
+      .note("diffusion", options.diffusion && options.chemical_potentials)
+      .note("mu", options.chemical_potentials)
+      .note("rematch", options.rematch)
+      .note("skip_inflow_cells", options.skip_inflow_cells)
+      .note("outflow_only", options.outflow_only)
+      .note("regulate", options.regulate)
       .note("on_breakdown", on_breakdown.at(static_cast<std::size_t>(options.on_breakdown)));
 }
 
 void Job::note_surface(Table& table, const Origin& origin) const {
   for (const std::string& file : settings.files) table.note("surface", file);
   table.note("format", origin.format).note("boost_invariant", origin.boost_invariant);
-  if (origin.lacks_temperature && settings.reading.temperature) table.note("temperature", *settings.reading.temperature);
+  if (origin.lacks_temperature && settings.reading.temperature)
+    table.note("temperature", *settings.reading.temperature);
 }
 
 void Job::note_cells(Table& table, const pz::CellReport& report) const {
   console.warn(report.warnings());
-  table.note("cells", report.cells).note("skipped_cold_cells", report.cold_cells).note("skipped_inflow_cells", report.inflow_cells)
-      .note("skipped_condensed_cells", report.condensed_cells).note("fallback_cells", report.fallback_cells)
+  table.note("cells", report.cells)
+      .note("skipped_cold_cells", report.cold_cells)
+      .note("skipped_inflow_cells", report.inflow_cells)
+      .note("skipped_condensed_cells", report.condensed_cells)
+      .note("fallback_cells", report.fallback_cells)
       .note("fallback_volume_share", pz::detail::text(report.fallback_share()));
   for (const auto& [reason, count] : report.fallback_reasons) table.note("fallback (" + reason + ")", count);
 }
@@ -66,16 +80,23 @@ void Job::note_cells(Table& table, const pz::CellReport& report) const {
 namespace {
 
 void run_command(const Settings& settings, const pz::Team& team) {
-  const std::map<std::string, void (*)(const Job&)> commands{{"spectra", spectra}, {"yields", yields}, {"sample", sample}, {"info", info},
-      {"conservation", conservation}, {"coefficients", coefficients}, {"moments", moments}};
-  const bool is_shared = settings.command == "spectra" || settings.command == "yields" || settings.command == "sample";
+  const std::map<std::string, void (*)(const Job&)> commands{{"spectra", spectra},
+                                                             {"yields", yields},
+                                                             {"sample", sample},
+                                                             {"info", info},
+                                                             {"conservation", conservation},
+                                                             {"coefficients", coefficients},
+                                                             {"moments", moments}};
+  const bool is_shared =
+      settings.command == "spectra" || settings.command == "yields" || settings.command == "sample";
   if (team.rank() != 0 && !is_shared) return;
   if (team.size() > 1 && std::count(settings.files.begin(), settings.files.end(), "-") > 0) {
     throw UsageError("standard input reaches only one MPI rank; give a file");
   }
   Console console(team.rank() == 0);
   Output output(team.rank() == 0 ? settings.output : "");
-  Job job{settings, team, console, output, load_hadrons(settings, console), chosen_model(settings), settings.options};
+  Job job{settings,        team, console, output, load_hadrons(settings, console), chosen_model(settings),
+          settings.options};
   job.options.progress = [&console](double fraction) { console.progress(fraction); };
   if (settings.command == "sample") job.options.outflow_only = job.options.regulate = true;
   commands.at(settings.command)(job);

@@ -18,7 +18,7 @@ struct Origin {
   std::string format;
   bool boost_invariant = true;
   bool lacks_temperature = false;
-pz::SurfaceSummary summary{};
+  pz::SurfaceSummary summary{};
 };
 
 /// One run of a command, with the steps that the commands share.

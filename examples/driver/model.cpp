@@ -8,7 +8,8 @@ namespace {
 template <class Policy>
 Model model_of(const Policy& policy) {
   Model model;
-  model.emission = [policy](const pz::HadronGas& gas, const pz::Surface& surface, const pz::Options& options) {
+  model.emission = [policy](const pz::HadronGas& gas, const pz::Surface& surface,
+                            const pz::Options& options) {
     const pz::CooperFrye<Policy> integral(gas, surface, options, policy);
     return Emission{[integral](const pz::Axes& axes) {
                       if (axes.phi.empty()) return integral.spectra(axes.species, axes.pt, axes.y);
@@ -16,17 +17,20 @@ Model model_of(const Policy& policy) {
                       return pz::Spectra(axes, full.values(), full.report());
                     },
                     [integral](const pz::Axes& axes, bool pseudorapidity) {
-                      return pseudorapidity ? integral.pseudorapidity_yields(axes.species, axes.y) : integral.yields(axes.species, axes.y);
+                      return pseudorapidity ? integral.pseudorapidity_yields(axes.species, axes.y)
+                                            : integral.yields(axes.species, axes.y);
                     }};
   };
-  model.sampler = [policy](const pz::HadronGas& gas, const pz::Surface& surface, std::uint64_t seed, const pz::SamplingOptions& options) {
+  model.sampler = [policy](const pz::HadronGas& gas, const pz::Surface& surface, std::uint64_t seed,
+                           const pz::SamplingOptions& options) {
     const pz::Sampler<Policy> sampler(gas, surface, seed, options, policy);
-    return EventSource{[sampler](std::uint64_t number, pz::Event& event) { sampler.event(number, event); }, sampler.report(), sampler.mean_proposals()};
+    return EventSource{[sampler](std::uint64_t number, pz::Event& event) { sampler.event(number, event); },
+                       sampler.report(), sampler.mean_proposals()};
   };
-  model.moments = [policy](const pz::HadronGas& gas, const pz::FluidState& state, const pz::Options& options) {
-    return pz::moments(gas, state, options, policy);
-  };
-  model.conservation = [policy](const pz::HadronGas& gas, const pz::Surface& surface, const pz::Options& options) {
+  model.moments = [policy](const pz::HadronGas& gas, const pz::FluidState& state,
+                           const pz::Options& options) { return pz::moments(gas, state, options, policy); };
+  model.conservation = [policy](const pz::HadronGas& gas, const pz::Surface& surface,
+                                const pz::Options& options) {
     return pz::conservation(gas, surface, options, policy);
   };
   return model;

@@ -25,7 +25,9 @@ struct EventSource {
 /// A policy that is chosen at run time: one dispatch for each surface, and none for each point.
 struct Model {
   std::function<Emission(const pz::HadronGas&, const pz::Surface&, const pz::Options&)> emission;
-  std::function<EventSource(const pz::HadronGas&, const pz::Surface&, std::uint64_t, const pz::SamplingOptions&)> sampler;
+  std::function<EventSource(const pz::HadronGas&, const pz::Surface&, std::uint64_t,
+                            const pz::SamplingOptions&)>
+      sampler;
   std::function<pz::KineticMoments(const pz::HadronGas&, const pz::FluidState&, const pz::Options&)> moments;
   std::function<pz::Conservation(const pz::HadronGas&, const pz::Surface&, const pz::Options&)> conservation;
 };

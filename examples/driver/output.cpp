@@ -52,7 +52,8 @@ Output::Output(const std::string& path) : name_(path.empty() || path == "-" ? "s
     temporary_ = pattern;
     unfinished_file = temporary_.c_str();
     for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
-      if (std::signal(signal, remove_unfinished_file) == SIG_IGN) static_cast<void>(std::signal(signal, SIG_IGN));  // nohup
+      if (std::signal(signal, remove_unfinished_file) == SIG_IGN)
+        static_cast<void>(std::signal(signal, SIG_IGN));  // nohup
     }
   }
   file_.open(temporary_.empty() ? path : temporary_, std::ios::binary);
@@ -75,7 +76,8 @@ void Output::commit() {
   check();
   if (!file_.is_open()) return;
   file_.close();
-  if (!file_ || (!temporary_.empty() && std::rename(temporary_.c_str(), target_.c_str()) != 0)) fail_to_write(name_);
+  if (!file_ || (!temporary_.empty() && std::rename(temporary_.c_str(), target_.c_str()) != 0))
+    fail_to_write(name_);
   unfinished_file = nullptr;
   temporary_.clear();
 }

@@ -25,23 +25,30 @@ std::uint64_t agree_on_seed(const Job& job) {
 void check_format(const Job& job, const std::vector<int>& species) {
   const std::string& format = job.settings.output_format;
 #ifndef PARTICLIZE_WITH_HEPMC3
-  if (format == "hepmc3") throw UsageError("this build has no HepMC3; install it (Debian: libhepmc3-dev) and build again");
+  if (format == "hepmc3")
+    throw UsageError("this build has no HepMC3; install it (Debian: libhepmc3-dev) and build again");
 #endif
   if (format == "none" || format == "hepmc3") return;
-  const pz::HadronList written = (job.hadrons.decays ? job.hadrons.whole_list : job.hadrons.gas.hadrons()).where([&](const pz::Hadron& h) {
-    return (!job.hadrons.decays || job.hadrons.decays->is_stable(h.pdg)) && (species.empty() || std::count(species.begin(), species.end(), h.pdg) > 0);
-  });
-  job.console.warn(pz::check_list(written, format == "oscar2013" ? pz::Afterburner::smash : pz::Afterburner::urqmd));
+  const pz::HadronList written =
+      (job.hadrons.decays ? job.hadrons.whole_list : job.hadrons.gas.hadrons())
+          .where([&](const pz::Hadron& h) {
+            return (!job.hadrons.decays || job.hadrons.decays->is_stable(h.pdg)) &&
+                   (species.empty() || std::count(species.begin(), species.end(), h.pdg) > 0);
+          });
+  job.console.warn(
+      pz::check_list(written, format == "oscar2013" ? pz::Afterburner::smash : pz::Afterburner::urqmd));
 }
 
 std::unique_ptr<pz::EventWriter> open_writer(const Job& job, std::uint64_t seed) {
   const Settings& s = job.settings;
   std::ostream& out = job.output.stream();
-  if (s.output_format == "oscar2013") return std::make_unique<pz::Oscar2013Writer>(out, pz::detail::text("df=", s.model, " seed=", seed));
+  if (s.output_format == "oscar2013")
+    return std::make_unique<pz::Oscar2013Writer>(out, pz::detail::text("df=", s.model, " seed=", seed));
   if (s.output_format == "oscar1997") return std::make_unique<pz::Oscar1997Writer>(out);
   if (s.output_format == "urqmd") return std::make_unique<pz::UrqmdWriter>(out);
 #ifdef PARTICLIZE_WITH_HEPMC3
-  if (s.output_format == "hepmc3") return std::make_unique<pz::HepMC3Writer>(out, pz::Beams{s.beam, s.sqrt_snn});
+  if (s.output_format == "hepmc3")
+    return std::make_unique<pz::HepMC3Writer>(out, pz::Beams{s.beam, s.sqrt_snn});
 #endif
   return nullptr;
 }
@@ -61,17 +68,21 @@ void collect_events(const pz::Team& team, std::vector<pz::Event>& events) {
       std::size_t count = 0;
       std::memcpy(&count, next, sizeof count);
       events[i].resize(count);
-      if (count > 0) std::memcpy(static_cast<void*>(events[i].data()), next + sizeof count, count * sizeof(pz::Particle));
+      if (count > 0)
+        std::memcpy(static_cast<void*>(events[i].data()), next + sizeof count, count * sizeof(pz::Particle));
       next += sizeof count + count * sizeof(pz::Particle);
     }
   }
 }
 
 /// Makes the events a round at a time, so that memory stays flat. Returns the number of particles.
-double generate(const Job& job, const EventSource& source, std::uint64_t seed, const std::set<int>& species, pz::EventWriter* writer) {
+double generate(const Job& job, const EventSource& source, std::uint64_t seed, const std::set<int>& species,
+                pz::EventWriter* writer) {
   const Settings& s = job.settings;
-  const auto per_thread = static_cast<std::size_t>(std::clamp(4e4 / (source.mean_proposals + 1), 1.0, 1000.0));
-  const auto threads = static_cast<std::size_t>(pz::detail::largest_over(job.team, pz::detail::thread_count(job.options.threads)));
+  const auto per_thread =
+      static_cast<std::size_t>(std::clamp(4e4 / (source.mean_proposals + 1), 1.0, 1000.0));
+  const auto threads = static_cast<std::size_t>(
+      pz::detail::largest_over(job.team, pz::detail::thread_count(job.options.threads)));
   std::vector<pz::Event> events;
   double particles = 0;
   job.console.stage("events");
@@ -88,8 +99,10 @@ double generate(const Job& job, const EventSource& source, std::uint64_t seed, c
     });
     for (const pz::Event& event : events) particles += static_cast<double>(event.size());
     if (job.team.size() > 1 && s.output_format != "none") collect_events(job.team, events);
-    if (writer != nullptr) writer->write(s.first_event + done, events.data(), events.size(), job.options.threads);
-    if (writer == nullptr || !s.output.empty() || isatty(STDOUT_FILENO) == 0) job.console.progress(static_cast<double>(done) / static_cast<double>(s.events));
+    if (writer != nullptr)
+      writer->write(s.first_event + done, events.data(), events.size(), job.options.threads);
+    if (writer == nullptr || !s.output.empty() || isatty(STDOUT_FILENO) == 0)
+      job.console.progress(static_cast<double>(done) / static_cast<double>(s.events));
   }
   return pz::detail::sum_over(job.team, particles);
 }
@@ -97,20 +110,26 @@ double generate(const Job& job, const EventSource& source, std::uint64_t seed, c
 }  // namespace
 
 void sample(const Job& job) {
-  const std::vector<int> species = select_species(job.settings.species == "all" ? "" : job.settings.species,
-                                                  job.hadrons.decays ? job.hadrons.whole_list : job.hadrons.gas.hadrons());
+  const std::vector<int> species =
+      select_species(job.settings.species == "all" ? "" : job.settings.species,
+                     job.hadrons.decays ? job.hadrons.whole_list : job.hadrons.gas.hadrons());
   check_format(job, species);
   const std::uint64_t seed = agree_on_seed(job);
   EventSource source{};
-  const Origin origin = job.stream(job.settings.files, [&](const pz::Surface& cells) { source = job.model.sampler(job.hadrons.gas, cells, seed, job.options); },
-                                   std::numeric_limits<std::size_t>::max());
+  const Origin origin = job.stream(
+      job.settings.files,
+      [&](const pz::Surface& cells) {
+        source = job.model.sampler(job.hadrons.gas, cells, seed, job.options);
+      },
+      std::numeric_limits<std::size_t>::max());
   job.console.warn(source.report.warnings());
   job.console.clear_bar();
   const auto writer = job.team.rank() == 0 ? open_writer(job, seed) : nullptr;
   if (writer) {  // an event file has no room for these
-    job.console.note(pz::detail::text("seed: ", seed, ", format: ", origin.format, origin.boost_invariant ? ", (2+1)d" : ", (3+1)d", ", cells: ",
-                                      source.report.cells, ", fallback_cells: ", source.report.fallback_cells, ", with ",
-                                      100 * source.report.fallback_share(), " % of the volume"));
+    job.console.note(pz::detail::text(
+        "seed: ", seed, ", format: ", origin.format, origin.boost_invariant ? ", (2+1)d" : ", (3+1)d",
+        ", cells: ", source.report.cells, ", fallback_cells: ", source.report.fallback_cells, ", with ",
+        100 * source.report.fallback_share(), " % of the volume"));
   }
   double particles = 0;
   try {

@@ -11,13 +11,15 @@ namespace {
 std::vector<int> codes_of(const std::string& word, const pz::HadronList& list) {
   if (word == "all") return list.codes();
   if (word == "charged") return pz::charged(list);
-  if (word == "heavy" || word == "charm") return list.where([](const pz::Hadron& h) { return pz::has_heavy_flavour(h.pdg); }).codes();
+  if (word == "heavy" || word == "charm")
+    return list.where([](const pz::Hadron& h) { return pz::has_heavy_flavour(h.pdg); }).codes();
   if (word[0] == '@') return pz::read_codes(word.substr(1));
   if (const auto code = pz::detail::parse_integer(word)) return {*code};
   // Files spell these in many ways.
-  const std::map<std::string, int> common{{"pi+", 211},  {"pi0", 111},    {"pi-", -211},     {"K+", 321},       {"K-", -321},
-                                          {"p", 2212},   {"n", 2112},     {"anti-p", -2212}, {"pion", 211},     {"kaon", 321},
-                                          {"proton", 2212}, {"antiproton", -2212}, {"neutron", 2112}, {"sigma", 9000221}};
+  const std::map<std::string, int> common{
+      {"pi+", 211},     {"pi0", 111},          {"pi-", -211},     {"K+", 321},       {"K-", -321},
+      {"p", 2212},      {"n", 2112},           {"anti-p", -2212}, {"pion", 211},     {"kaon", 321},
+      {"proton", 2212}, {"antiproton", -2212}, {"neutron", 2112}, {"sigma", 9000221}};
   return {common.count(word) != 0 ? common.at(word) : list.named(word).pdg};
 }
 
@@ -47,7 +49,8 @@ std::vector<int> select_species(const std::string& selection, const pz::HadronLi
   std::vector<int> codes;
   if (selection.empty()) return codes;
   for (const std::string& word : split(selection, ',')) {
-    if (word.empty()) throw UsageError("the species " + pz::detail::quoted_token(selection) + " have an empty entry");
+    if (word.empty())
+      throw UsageError("the species " + pz::detail::quoted_token(selection) + " have an empty entry");
     for (const int code : codes_of(word, list)) {
       if (std::count(codes.begin(), codes.end(), code) == 0) codes.push_back(list.at(code).pdg);
     }
@@ -59,17 +62,22 @@ Hadrons load_hadrons(const Settings& settings, Console& console) {
   pz::HadronFile file = built_in_or_file(settings.hadrons);
   console.warn(file.warnings);
   const std::vector<int> dropped = select_species(settings.drop, file.hadrons);
-  const pz::HadronList kept = settings.only.empty() ? file.hadrons : file.hadrons.only(select_species(settings.only, file.hadrons));
-  Hadrons hadrons{pz::HadronGas(kept.where([&](const pz::Hadron& h) { return std::count(dropped.begin(), dropped.end(), h.pdg) == 0; })),
+  const pz::HadronList kept =
+      settings.only.empty() ? file.hadrons : file.hadrons.only(select_species(settings.only, file.hadrons));
+  Hadrons hadrons{pz::HadronGas(kept.where([&](const pz::Hadron& h) {
+                    return std::count(dropped.begin(), dropped.end(), h.pdg) == 0;
+                  })),
                   file.hadrons, std::nullopt};
   if (!settings.decays) return hadrons;
 
   if (!settings.decays->empty()) file.decays = pz::read_decays(*settings.decays, file.hadrons);
   if (file.decays.channels.empty()) {
-    throw pz::InputError("the list " + settings.hadrons + " has no decay channels; give --decays a pdg.dat or decaymodes.txt file");
+    throw pz::InputError("the list " + settings.hadrons +
+                         " has no decay channels; give --decays a pdg.dat or decaymodes.txt file");
   }
   hadrons.decays.emplace(std::move(file.decays), hadrons.gas.hadrons(),
-                         pz::DecayOptions{select_species(settings.stable, file.hadrons), select_species(settings.unstable, file.hadrons)});
+                         pz::DecayOptions{select_species(settings.stable, file.hadrons),
+                                          select_species(settings.unstable, file.hadrons)});
   console.warn(hadrons.decays->warnings());
   return hadrons;
 }

@@ -12,7 +12,8 @@ namespace driver {
 /// Writes "key: value" lines and rows of CSV.
 class Table {
  public:
-  explicit Table(std::ostream& out, std::string note_prefix = "# ") : out_(out), prefix_(std::move(note_prefix)) {}
+  explicit Table(std::ostream& out, std::string note_prefix = "# ")
+      : out_(out), prefix_(std::move(note_prefix)) {}
 
   /// The value cannot break out of its line.
   template <class Value>
@@ -33,7 +34,8 @@ class Table {
 
   /// A computed number, to 12 digits.
   Table& result(double value) {
-    pz::detail::append_number(row_, value + 0.0, std::chars_format::scientific, 11);  // + 0.0 drops the sign of -0
+    pz::detail::append_number(row_, value + 0.0, std::chars_format::scientific,
+                              11);  // + 0.0 drops the sign of -0
     row_ += ',';
     return *this;
   }

@@ -28,7 +28,7 @@ class AdaptiveRule {
               lanes.pt[lane],
               max(panel.accuracy / 2, 1e-13),
               panel.share()[lane] / cell.unit,
-              shape.log_height - std::log(cell.unit)};
+              shape.log_height - cell.log_unit};
     if (mirror_symmetric) task.cell.sigma[3] = 0;
     const double forward = lanes.plus[lane] / (2 * cell.boost);
     const double backward = lanes.minus[lane] * cell.boost / 2;
@@ -58,13 +58,11 @@ class AdaptiveRule {
     Lanes cos;
     Lanes sin;
     Lanes term;
-    for (int i = 0; i < panel_size; ++i) {
-      cos[i] = std::cos(phi[i]);
-      sin[i] = std::sin(phi[i]);
-    }
+    
     for (int i = 0; i < panel_size; i += Real::size) {
-      const Real c = Real::load(&cos[i]);
-      const Real s = Real::load(&sin[i]);
+      const auto [c, s] = cos_and_sin(Real::load(&phi[i]));
+c.store(&cos[i]);
+s.store(&sin[i]);
       const Real e = Real::load(&energy[i]);
       const Momentum<Real> p =
           Real(task.pt) * cell.turned(c, s) + Momentum<Real>{-cell.ux * e, -cell.uy * e, Real::load(&pz[i])};
@@ -95,11 +93,11 @@ class AdaptiveRule {
     if (task.azimuth) {
       PanelSums values(columns_.count());
       Lanes log_bound;
-      integrand(Lanes::constant(*task.azimuth), values, log_bound);
+      integrand(Lanes::constant(std::remainder(*task.azimuth, 2 * pi)), values, log_bound);
       return {lane_of(values, 0), log_bound[0]};
     }
-    const double start = std::atan2(task.cell.uy, task.cell.ux);
-    auto result = over_phi_.integrate(integrand, start - pi, start + pi, 4, task.log_ceiling(energy),
+    
+    auto result = over_phi_.integrate(integrand, -pi, pi, 4, task.log_ceiling(energy),
                                       task.accuracy, task.share / 4);
     result.sums *= 1 / (2 * pi);
     return result;
@@ -122,7 +120,7 @@ class AdaptiveRule {
         pz[i] = mt * std::sinh(eta[i]);
         energy[i] = std::sqrt(mt * mt + pz[i] * pz[i]);
       }
-      if (task.azimuth) return evaluate(task, energy, pz, Lanes::constant(*task.azimuth), values, log_bound);
+      if (task.azimuth) return evaluate(task, energy, pz, Lanes::constant(std::remainder(*task.azimuth, 2 * pi)), values, log_bound);
       for (int i = 0; i < panel_size; ++i) {
         const auto at_eta = ring(task, energy[i], pz[i]);
         for (int k = 0; k < columns_.count(); ++k) values[k][i] = at_eta.sums[k];

@@ -27,6 +27,7 @@ struct CellGeometry {
     cuts_flux = only_outflow && std::abs(sigma[0]) < spatial;
     emits = size > 0 && !(only_outflow && sigma[0] <= -spatial);
     unit = phase_space * size;
+log_unit = std::log(unit);
     sigma *= 1 / size;
   }
 
@@ -42,7 +43,7 @@ struct CellGeometry {
   double boost;       // e^y_flow
   double least_flux;  // of p.dsigma
   Array<4> sigma;     // dsigma_mu, scaled so that |p.sigma| <= E
-  double unit;        // turns (p.sigma) f into E dN/d^3p
+  double unit, log_unit;        // turns (p.sigma) f into E dN/d^3p
   bool cuts_flux;     // least_flux puts a kink into the integrand
   bool emits;
 };

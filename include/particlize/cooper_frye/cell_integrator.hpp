@@ -96,12 +96,12 @@ class CellIntegrator {
     }
   }
 
-  enum class Outcome { done, imprecise, too_hard };
+  
 
   template <class Scalar, class Distribution>
   Outcome try_rings(const Source<Distribution>& s, Job& job, int lane) {
     const Panel& panel = *job.panel;
-    constexpr bool in_floats = std::is_same_v<Scalar, float>;
+    
     RingPlan<Scalar> plan(panel, lane, s.cell, s.shape);
     if (plan.is_negligible(s.cell, s.shape, job.log_accuracy)) {
       add_scaled(&job.skipped[lane], 1, exp(plan.log_bound - plan.log_share));
@@ -111,11 +111,12 @@ class CellIntegrator {
     const bool may_hide_ridge = s.cell.boost_invariant && (panel.track.azimuth || !s.mirror_symmetric);
     if (may_hide_ridge && !s.shape.is_gentle()) return Outcome::too_hard;
     plan.choose_rules(s.cell, s.shape, job.log_accuracy);
-    if (in_floats && (panel.track.azimuth || !plan.is_precise_enough(s.cell, s.shape)))
-      return Outcome::imprecise;
-    const bool done = std::get<RingRule<Scalar>>(rings_).integrate(s.f, s.cell, s.shape, s.mirror_symmetric,
+    if constexpr (std::is_same_v<Scalar, float>) {
+if (panel.track.azimuth || !plan.suits_floats(s.cell, s.shape)) return Outcome::imprecise;
+}
+    return std::get<RingRule<Scalar>>(rings_).integrate(s.f, s.cell, s.shape, s.mirror_symmetric,
                                                                    panel, lane, plan, job.sums);
-    return done ? Outcome::done : Outcome::too_hard;
+    
   }
 
   template <class Distribution>

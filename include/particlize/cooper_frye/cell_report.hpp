@@ -69,15 +69,18 @@ struct CellReport {
   void sum_over(const Team& team) {
     if (team.size() == 1) return;
     const auto counts = {&cells, &cold_cells, &inflow_cells, &condensed_cells, &fallback_cells};
-    for (std::size_t* count : counts) *count = static_cast<std::size_t>(detail::sum_over(team, static_cast<double>(*count)));
-    for (double* sum : {&volume, &fallback_volume, &surface_energy, &gas_energy}) *sum = detail::sum_over(team, *sum);
+    for (std::size_t* count : counts)
+      *count = static_cast<std::size_t>(detail::sum_over(team, static_cast<double>(*count)));
+    for (double* sum : {&volume, &fallback_volume, &surface_energy, &gas_energy})
+      *sum = detail::sum_over(team, *sum);
     std::string lines;
     for (const auto& [reason, count] : fallback_reasons) lines += detail::text(count, ' ', reason, '\n');
     fallback_reasons.clear();
     for (const std::string& theirs : team.share(lines)) {
       std::istringstream in(theirs);
       std::size_t count = 0;
-      for (std::string reason; in >> count && in.get() == ' ' && std::getline(in, reason);) fallback_reasons[reason] += count;
+      for (std::string reason; in >> count && in.get() == ' ' && std::getline(in, reason);)
+        fallback_reasons[reason] += count;
     }
   }
 };

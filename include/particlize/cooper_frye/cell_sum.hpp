@@ -20,10 +20,14 @@ class CellSum {
   using AddCell = void (*)(const EmittingCell&, CellIntegrator&);
 
   CellSum(std::vector<const EmittingCell*> cells, AddCell add_cell, Geometry geometry, const Options& options)
-      : cells_(std::move(cells)), add_cell_(add_cell), geometry_(geometry), options_(options), size_(sum_over(*options.team, static_cast<double>(cells_.size()))) {}
+      : cells_(std::move(cells)),
+        add_cell_(add_cell),
+        geometry_(geometry),
+        options_(options),
+        size_(sum_over(*options.team, static_cast<double>(cells_.size()))) {}
 
   /// The cells of this process, and the number of those of the whole team.
-[[nodiscard]] const std::vector<const EmittingCell*>& cells() const { return cells_; }
+  [[nodiscard]] const std::vector<const EmittingCell*>& cells() const { return cells_; }
   [[nodiscard]] double size() const { return size_; }
   [[nodiscard]] Columns columns() const { return {options_.harmonics}; }
   [[nodiscard]] const Options& options() const { return options_; }
@@ -64,7 +68,8 @@ class CellSum {
 
   /// Sets the sums of the panels.
   void evaluate(std::vector<Panel*> panels) const {
-    std::stable_sort(panels.begin(), panels.end(), [](const Panel* a, const Panel* b) { return a->track.hadron < b->track.hadron; });
+    std::stable_sort(panels.begin(), panels.end(),
+                     [](const Panel* a, const Panel* b) { return a->track.hadron < b->track.hadron; });
     constexpr std::size_t panels_in_cache = 128;
     const Chunks blocks(panels.size(), panels_in_cache / 2, panels.size() / panels_in_cache + 1);
     const Chunks chunks(cells_.size(), 8, 96);
@@ -73,14 +78,17 @@ class CellSum {
     for (std::size_t block = 0; block < blocks.count() && !panels.empty(); ++block) {
       Panel* const* first = &panels[blocks.begin(block)];
       const std::size_t count = blocks.end(block) - blocks.begin(block);
-      parallel_for(chunks.count(), options_.threads, [&](std::size_t k) {
-        auto integrator = pool.take(*this);
-        integrator->start(first, count);
-        for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) add_cell_(*cells_[i], *integrator);
-        partial[k].resize(count);
-        for (std::size_t i = 0; i < count; ++i) partial[k][i] = integrator->sums(i);
-        pool.give_back(std::move(integrator));
-      }, options_.progress);
+      parallel_for(
+          chunks.count(), options_.threads,
+          [&](std::size_t k) {
+            auto integrator = pool.take(*this);
+            integrator->start(first, count);
+            for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) add_cell_(*cells_[i], *integrator);
+            partial[k].resize(count);
+            for (std::size_t i = 0; i < count; ++i) partial[k][i] = integrator->sums(i);
+            pool.give_back(std::move(integrator));
+          },
+          options_.progress);
       add_up(partial, first);
     }
   }
@@ -130,7 +138,7 @@ class CellSum {
   AddCell add_cell_;
   Geometry geometry_;
   Options options_;
- double size_;
+  double size_;
 };
 
 /// What the tolerance is relative to. Where inflow cancels outflow so well that even the equilibrium result

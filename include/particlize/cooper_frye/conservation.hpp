@@ -8,8 +8,8 @@
 
 namespace particlize {
 
-/// What flows through a surface, in the lab frame. For a boost-invariant surface it is per unit of eta, in the
-/// frame that moves with the cells' eta. Fluxes of separate batches add.
+/// What flows through a surface, in the lab frame. For a boost-invariant surface it is per unit of eta, in
+/// the frame that moves with the cells' eta. Fluxes of separate batches add.
 struct Flux {
   FourVector momentum = FourVector::Zero();  ///< energy and momentum in GeV
   double baryon = 0;
@@ -61,7 +61,8 @@ Flux flux_through(const AnyCell& cell, Geometry geometry, const Moments& m) {
   return flux;
 }
 
-inline void add_hydrodynamic_fluxes(const HadronGas& gas, const Surface& surface, const Options& options, Conservation& total) {
+inline void add_hydrodynamic_fluxes(const HadronGas& gas, const Surface& surface, const Options& options,
+                                    Conservation& total) {
   CellReport ignored;
   for (const Cell& cell : surface) {
     const auto state = admit(gas, cell, options, ignored);
@@ -75,16 +76,19 @@ inline void add_hydrodynamic_fluxes(const HadronGas& gas, const Surface& surface
   }
 }
 
-/// Sums the flux of each cell. The order of the rule is raised, on a sample of the cells, until the sum stands.
-inline Flux emitted_flux(const std::vector<const EmittingCell*>& cells, const HadronGas& gas, const Distinctions& distinctions,
-                         const Options& options, const std::function<Flux(const EmittingCell&, const GasQuadrature&)>& flux_of) {
+/// Sums the flux of each cell. The order of the rule is raised, on a sample of the cells, until the sum
+/// stands.
+inline Flux emitted_flux(const std::vector<const EmittingCell*>& cells, const HadronGas& gas,
+                         const Distinctions& distinctions, const Options& options,
+                         const std::function<Flux(const EmittingCell&, const GasQuadrature&)>& flux_of) {
   double energy = 0;  // gross sums, for the tolerance
   double particles = 0;
   const auto sum = [&](int order, std::size_t stride) {
     const GasQuadrature quadrature(gas.hadrons(), distinctions, order);
     std::vector<Flux> fluxes((cells.size() + stride - 1) / stride);
-    parallel_for(fluxes.size(), options.threads, [&](std::size_t i) { fluxes[i] = flux_of(*cells[i * stride], quadrature); },
-                 options.progress);
+    parallel_for(
+        fluxes.size(), options.threads,
+        [&](std::size_t i) { fluxes[i] = flux_of(*cells[i * stride], quadrature); }, options.progress);
     Flux total;
     energy = particles = 0;
     for (const Flux& flux : fluxes) {
@@ -99,22 +103,26 @@ inline Flux emitted_flux(const std::vector<const EmittingCell*>& cells, const Ha
   for (std::size_t level = 1; level < quadrature_orders.size(); ++level) {
     const Flux fine = sum(quadrature_orders[level], stride);
     double change = 0;
-    for (int mu = 0; mu < 4; ++mu) change = max(change, std::abs(fine.momentum[mu] - coarse.momentum[mu]) / (energy + 1e-300));
+    for (int mu = 0; mu < 4; ++mu)
+      change = max(change, std::abs(fine.momentum[mu] - coarse.momentum[mu]) / (energy + 1e-300));
     for (const auto member : {&Flux::baryon, &Flux::strangeness, &Flux::charge, &Flux::particles}) {
       change = max(change, std::abs(fine.*member - coarse.*member) / (particles + 1e-300));
     }
     if (change <= options.tolerance / 2) return stride == 1 ? fine : sum(quadrature_orders[level - 1], 1);
     coarse = fine;
   }
-  throw ConvergenceError(text("the emitted energy and charges did not reach the tolerance ", options.tolerance));
+  throw ConvergenceError(
+      text("the emitted energy and charges did not reach the tolerance ", options.tolerance));
 }
 
 }  // namespace detail
 
 /// The energy, momentum and charges that a policy emits from a surface, and the hydrodynamic fluxes. The
-/// tolerance is relative to the emitted energy and to the number of hadrons; it is verified on 300 cells or more.
+/// tolerance is relative to the emitted energy and to the number of hadrons; it is verified on 300 cells or
+/// more.
 template <class Policy>
-Conservation conservation(const HadronGas& gas, const Surface& surface, Options options = {}, const Policy& policy = {}) {
+Conservation conservation(const HadronGas& gas, const Surface& surface, Options options = {},
+                          const Policy& policy = {}) {
   using Prepared = detail::PreparedSurface<typename detail::RequirePolicy<Policy>::Type>;
   options.team = &Team::alone();
   const Prepared prepared(gas, surface, options, policy);
@@ -122,9 +130,12 @@ Conservation conservation(const HadronGas& gas, const Surface& surface, Options 
   result.report = prepared.report();
   detail::add_hydrodynamic_fluxes(gas, surface, options, result);
   result.emitted = detail::emitted_flux(
-      prepared.cells(), gas, prepared.distinctions(), options, [&](const detail::EmittingCell& cell, const detail::GasQuadrature& quadrature) {
+      prepared.cells(), gas, prepared.distinctions(), options,
+      [&](const detail::EmittingCell& cell, const detail::GasQuadrature& quadrature) {
         const FourVector* outflow = options.outflow_only ? &cell.dsigma : nullptr;
-        return detail::flux_through(cell, surface.geometry(), Prepared::visit(cell, [&](const auto& local) { return quadrature(local, outflow); }));
+        return detail::flux_through(cell, surface.geometry(), Prepared::visit(cell, [&](const auto& local) {
+                                      return quadrature(local, outflow);
+                                    }));
       });
   return result;
 }

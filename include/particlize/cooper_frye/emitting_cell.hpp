@@ -15,8 +15,8 @@ struct EmittingCell {
   FourVector dsigma;  // in the rest frame
   RestFrame frame;
   MilnePosition position;
-std::size_t index;  // in its surface
- double temperature;
+  std::size_t index;  // in its surface
+  double temperature;
   Potentials alpha;
 
   // The extent of its distribution in momentum space, from the envelope of the heaviest species.

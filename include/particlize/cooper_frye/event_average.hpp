@@ -12,18 +12,22 @@ namespace particlize {
 
 /// Averages spectra or yields over hydro events, each with the same weight, and forms two-particle flow.
 ///
-/// With V_n = v_n + i v_n_sin, v_n{2} = <Re V_n R_n*> / sqrt(<|R_n|^2>). The reference R_n is the pT-integrated
-/// flow of all requested species together, at the same rapidity. Results are indexed as Results::values().
+/// With V_n = v_n + i v_n_sin, v_n{2} = <Re V_n R_n*> / sqrt(<|R_n|^2>). The reference R_n is the
+/// pT-integrated flow of all requested species together, at the same rapidity. Results are indexed as
+/// Results::values().
 class EventAverage {
  public:
   /// For results on these axes, with v_1 up to this order.
   EventAverage(Axes axes, int harmonics)
-      : axes_(std::move(axes)), order_(static_cast<std::size_t>(harmonics)), sums_(axes_.size() * width() + 1) {}
+      : axes_(std::move(axes)),
+        order_(static_cast<std::size_t>(harmonics)),
+        sums_(axes_.size() * width() + 1) {}
 
   /// Adds one event: its spectra or yields, and the yields that give the reference flow.
   template <class Value>
   void add(const Results<Value>& event, const Yields& reference) {
-    if (!(event.axes() == axes_) || reference.axes().y != axes_.y) throw InputError("events on different grids cannot be averaged");
+    if (!(event.axes() == axes_) || reference.axes().y != axes_.y)
+      throw InputError("events on different grids cannot be averaged");
     const std::size_t points = axes_.size() / (axes_.species.size() * axes_.y.size());
     for (std::size_t y = 0; y < axes_.y.size(); ++y) {
       const Yield flow = reference.total(y);
@@ -55,14 +59,17 @@ class EventAverage {
   }
 
   /// sqrt(<|V_n|^2>), which is v_n{2} with both hadrons from the same point.
-  [[nodiscard]] double vn_rms(std::size_t index, int n) const { return std::sqrt(correlations(index, n)[2] / std::max(sums_.back(), 1.0)); }
+  [[nodiscard]] double vn_rms(std::size_t index, int n) const {
+    return std::sqrt(correlations(index, n)[2] / std::max(sums_.back(), 1.0));
+  }
 
  private:
   /// For each point: the harmonics, the sum of pT, and for each n the sums of Re V R*, |R|^2 and |V|^2.
   [[nodiscard]] std::size_t width() const { return 5 * order_ + 2; }
 
   [[nodiscard]] const double* correlations(std::size_t index, int n) const {
-    if (n < 1 || static_cast<std::size_t>(n) > order_) throw InputError(detail::text("v_", n, " was not computed"));
+    if (n < 1 || static_cast<std::size_t>(n) > order_)
+      throw InputError(detail::text("v_", n, " was not computed"));
     return &sums_.at(index * width() + 2 * order_ + 3 * static_cast<std::size_t>(n) - 1);
   }
 

@@ -20,7 +20,8 @@ struct Moments {
   FourVector particle_current = FourVector::Zero();     ///< of all hadrons, 1/fm^3
 };
 
-/// The moments that hydrodynamics asks for: T^{mu nu} = diag(e, P + Pi, P + Pi, P + Pi) + pi and J_B = (nB, V).
+/// The moments that hydrodynamics asks for: T^{mu nu} = diag(e, P + Pi, P + Pi, P + Pi) + pi and J_B = (nB,
+/// V).
 inline Moments fluid_moments(const FluidState& state, const Coefficients& equilibrium) {
   Moments m;
   m.stress(0, 0) = equilibrium.e;
@@ -29,7 +30,8 @@ inline Moments fluid_moments(const FluidState& state, const Coefficients& equili
   m.charge_current[0] = equilibrium.nQ;
   m.particle_current[0] = equilibrium.n;
   for (int i = 0; i < 3; ++i) {
-    for (int j = 0; j < 3; ++j) m.stress(i + 1, j + 1) = state.shear(i, j) + (i == j ? equilibrium.P + state.bulk : 0);
+    for (int j = 0; j < 3; ++j)
+      m.stress(i + 1, j + 1) = state.shear(i, j) + (i == j ? equilibrium.P + state.bulk : 0);
     m.baryon_current[i + 1] = state.diffusion[i];
   }
   return m;
@@ -89,7 +91,8 @@ inline double difference(const Moments& a, const Moments& b) {
   double current = 0;
   for (int mu = 0; mu < 4; ++mu) {
     for (int nu = 0; nu < 4; ++nu) stress = max(stress, std::abs(a.stress(mu, nu) - b.stress(mu, nu)));
-    for (const auto member : {&Moments::baryon_current, &Moments::strangeness_current, &Moments::charge_current, &Moments::particle_current}) {
+    for (const auto member : {&Moments::baryon_current, &Moments::strangeness_current,
+                              &Moments::charge_current, &Moments::particle_current}) {
       current = max(current, std::abs((a.*member)[mu] - (b.*member)[mu]));
     }
   }
@@ -101,17 +104,19 @@ inline double difference(const Moments& a, const Moments& b) {
 /// The T^{mu nu} and currents that a policy returns for one state, to Options::tolerance times e/3 and n. The
 /// geometry only enters the test for breakdown. A skipped or dropped cell gives zero.
 template <class Policy>
-KineticMoments moments(const HadronGas& gas, const FluidState& state, const Options& options = {}, const Policy& policy = {},
-                       Geometry geometry = Geometry::boost_invariant) {
+KineticMoments moments(const HadronGas& gas, const FluidState& state, const Options& options = {},
+                       const Policy& policy = {}, Geometry geometry = Geometry::boost_invariant) {
   using Prepared = detail::PreparedSurface<typename detail::RequirePolicy<Policy>::Type>;
   Options alone = options;
   alone.team = &Team::alone();
-  const Prepared prepared(gas, Surface(geometry, {Cell{{}, {}, FourVector(1, 0, 0, 0), state}}), alone, policy);
+  const Prepared prepared(gas, Surface(geometry, {Cell{{}, {}, FourVector(1, 0, 0, 0), state}}), alone,
+                          policy);
   if (prepared.cells().empty()) return {{}, prepared.report()};
   Moments coarse;
   for (const int order : detail::quadrature_orders) {
     const detail::GasQuadrature quadrature(gas.hadrons(), prepared.distinctions(), order);
-    const Moments fine = Prepared::visit(*prepared.cells()[0], [&](const auto& local) { return quadrature(local, nullptr); });
+    const Moments fine =
+        Prepared::visit(*prepared.cells()[0], [&](const auto& local) { return quadrature(local, nullptr); });
     if (detail::difference(fine, coarse) <= options.tolerance) return {fine, prepared.report()};
     coarse = fine;
   }

@@ -17,7 +17,7 @@ enum class OnBreakdown {
 
 /// The choices that the integrator, the moments and the sampler share.
 struct Options {
-  /// The error allowed in a spectrum or yield and in each of its harmonics, from 1e-10 to 0.1. It is relative
+  /// The error allowed in a spectrum or yield and in each of its harmonics, from 1e-9 to 0.1. It is relative
   /// to the spectrum, or to a tenth of the equilibrium one where that is larger.
   double tolerance = 1e-4;
   int harmonics = 4;  ///< v_1 up to this order, at most 16
@@ -36,7 +36,8 @@ struct Options {
   bool regulate = false;      ///< hold a linear delta f within -f0 and f0
   OnBreakdown on_breakdown = OnBreakdown::stand_in;
 
-  /// The processes that share the cells of a CooperFrye. Each passes the whole surface and gets the whole result.
+  /// The processes that share the cells of a CooperFrye. Each passes the whole surface and gets the whole
+  /// result.
   const Team* team = &Team::alone();
   /// Is told the fraction that is done of each pass over the cells, on the calling thread.
   std::function<void(double)> progress{};
@@ -47,11 +48,11 @@ inline constexpr double coldest_temperature = 0.010;
 
 /// Throws InputError unless the options are within their ranges.
 inline void check(const Options& options) {
-  if (!(options.tolerance >= 1e-10 && options.tolerance <= 0.1)) {
-    throw InputError(detail::text("the tolerance is ", options.tolerance, ", expected 1e-10 to 0.1"));
+  if (!(options.tolerance >= 1e-9 && options.tolerance <= 0.1)) {
+    throw InputError(detail::text("the tolerance is ", options.tolerance, ", expected 1e-9 to 0.1"));
   }
   if (options.team == nullptr) throw InputError("Options::team is null");
-if (options.harmonics < 0 || options.harmonics > 16) {
+  if (options.harmonics < 0 || options.harmonics > 16) {
     throw InputError(detail::text(options.harmonics, " harmonics were asked for, expected 0 to 16"));
   }
   if (options.threads < 0 || options.threads > 4096) {

@@ -71,26 +71,30 @@ class PreparedSurface {
     check(options);
     const Chunks chunks(surface.size(), 16, 128);
     parts_.resize(chunks.count());
-    parallel_for(chunks.count(), options.threads, [&](std::size_t k) {
-      Part part;
-      part.emitters.reserve((chunks.end(k) - chunks.begin(k)) / options.team->size() + 1);
-      for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) {
-        if (!options.team->owns(i)) continue;
-part.index = i;
-with_context([&] { return describe_cell(surface.first_index() + i, surface[i].position); },
-                     [&] { prepare(surface[i], part); });
-      }
-      parts_[k] = std::move(part);
-}, options.progress);
+    parallel_for(
+        chunks.count(), options.threads,
+        [&](std::size_t k) {
+          Part part;
+          part.emitters.reserve((chunks.end(k) - chunks.begin(k)) / options.team->size() + 1);
+          for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) {
+            if (!options.team->owns(i)) continue;
+            part.index = i;
+            with_context([&] { return describe_cell(surface.first_index() + i, surface[i].position); },
+                         [&] { prepare(surface[i], part); });
+          }
+          parts_[k] = std::move(part);
+        },
+        options.progress);
     distinctions_ = {!is_flavour_blind<Policy>, !gas_.tables().mass_sums({}).symmetric()};
     cells_.reserve(surface.size());
     for (const Part& part : parts_) {
       report_ += part.report;
       distinctions_ |= part.distinctions;
       for (const Emitter& emitter : part.emitters) cells_.push_back(&emitter);
-}
-report_.sum_over(*options.team);
-for (bool* any : {&distinctions_.baryon, &distinctions_.strangeness_and_charge}) *any = sum_over(*options.team, *any ? 1 : 0) > 0;
+    }
+    report_.sum_over(*options.team);
+    for (bool* any : {&distinctions_.baryon, &distinctions_.strangeness_and_charge})
+      *any = sum_over(*options.team, *any ? 1 : 0) > 0;
   }
   PreparedSurface(const PreparedSurface&) = delete;
   PreparedSurface& operator=(const PreparedSurface&) = delete;
@@ -118,8 +122,8 @@ for (bool* any : {&distinctions_.baryon, &distinctions_.strangeness_and_charge})
     std::vector<Emitter> emitters;
     CellReport report;
     Distinctions distinctions;
-std::size_t index = 0;  // of the cell in hand
-};
+    std::size_t index = 0;  // of the cell in hand
+  };
 
   void prepare(const Cell& cell, Part& part) const {
     const std::optional<FluidState> fluid = admit(gas_, cell, options_, part.report);

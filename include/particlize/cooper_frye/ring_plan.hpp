@@ -34,7 +34,7 @@ struct EnvelopeShape {
     transverse = std::sqrt(std::max(nn, tt));
     ellipticity = std::sqrt(std::sqrt(square(nn - tt) + 4 * nt * nt));
     bose = thermal.theta < 0 ? 1 + 1 / max(thermal.gap(), 0.0) : 1;
-    log_height = std::log(cell.unit * thermal.weight * bose);
+    log_height = cell.log_unit + std::log(thermal.weight * bose);
     has_kinks = !envelope.analytic || cell.cuts_flux;
   }
 
@@ -52,9 +52,9 @@ struct EnvelopeShape {
   bool has_kinks;
 };
 
-/// The error of a trapezoid rule on an analytic integrand is about the square of that of the rule with half
-/// its points. We trust only this power.
-inline constexpr double convergence_power = 1.5;
+/// The relative error of a trapezoid rule on an analytic integrand is about the square of that of the rule with
+/// half its points. We take this many times the square.
+inline constexpr double convergence_margin = 4;
 
 /// How to integrate one register's worth of a panel's lanes over one cell.
 template <class Scalar>
@@ -99,7 +99,7 @@ struct RingPlan {
   void choose_rules(const CellGeometry& cell, const EnvelopeShape& shape, double log_accuracy) {
     const double T = shape.thermal.temperature;
     digits = max(-log_accuracy - max(log_share - log_bound, 0.0), 1.5);
-    const Real L = digits * (1 / convergence_power);  // e-folds that the rule with half the points needs
+    const Real L = 0.5 * (digits + std::log(convergence_margin));  // e-folds that the rule with half the points needs
     const Real inverse_z = T / least_energy_;
 
     // The exponent's curvature kappa in phi; the Fourier series then falls as exp(z - sqrt(z^2 + z
@@ -110,13 +110,13 @@ struct RingPlan {
     const Real kappa =
         pt * (sqrt(in_phase * in_phase + out_of_phase * out_of_phase) * inverse_z * (1 / (T * T)) +
               (0.25 * g * shape.ellipticity / T) * sqrt(inverse_z) + shape.drift * g * shape.transverse / T);
-    highest_mode = std::sqrt(largest_lane(kappa * L * (2 + L * inverse_z)));
+    highest_mode = std::sqrt(largest_lane(kappa * L * (2 + 0.7 * L * inverse_z)));
 
     if (cell.boost_invariant) choose_eta_rule(cell, shape, L);
   }
 
-  /// Whether rounding errors and underflow are harmless in this number type.
-  [[nodiscard]] bool is_precise_enough(const CellGeometry& cell, const EnvelopeShape& shape) const {
+  /// Whether rounding errors and underflow are harmless in floats. Sets `rounding`.
+  [[nodiscard]] bool suits_floats(const CellGeometry& cell, const EnvelopeShape& shape) {
     const Deformed& f = shape.thermal;
     const Real peak =
         sqrt(f.mass * f.mass + along_ * (along_ * shape.nn + 2 * shape.nz * pz) + pz * pz * shape.zz) *
@@ -124,16 +124,17 @@ struct RingPlan {
     // The rest-frame momentum is a difference of lab terms, whose rounding errors enter the exponent.
     Real terms = (cell.gamma * pt + cell.ut * energy) * shape.transverse;
     if (!cell.boost_invariant) terms += energy * std::sqrt(shape.zz);
-    const Real rounding = (terms * (1 / f.temperature) + min(peak, 70.0) + shape.bose) * 3e-8;
+    rounding = (terms * (1 / f.temperature) + min(peak, 70.0) + shape.bose) * 3e-8;
     const Real depth = min(peak - f.alpha, shape.log_height - log_share);
-    return all_at_most(rounding * exp(digits), 3.0) && all_at_most(depth, 42.0) && f.gap() > -30 &&
-           std::abs(shape.log_height - std::log(cell.unit)) < 30;
+    return all_at_most(rounding * exp(digits), 1.0) && all_at_most(depth, 42.0) && f.gap() > -30 &&
+           std::abs(shape.log_height - cell.log_unit) < 30;
   }
 
   Real pt = 0, energy = 0, pz = 0;  // in the comoving frame; for a column, at eta = y
   Real log_bound = 0;               // of the integrand's modulus
   Real log_share = 0;
-  Real digits = 0;          // -ln of the relative accuracy that the lane needs
+  Real rounding = 0;  // the relative error that floats add
+Real digits = 0;          // -ln of the relative accuracy that the lane needs
   double highest_mode = 0;  // in phi, that is not yet negligible for the rule with half the points
 
   // The rule in eta: sinh(eta - y) = width sinh t, with t = 0, step, 2 step, ...
@@ -152,7 +153,9 @@ struct RingPlan {
     width =
         least_energy_ / sqrt(max(effective, energy * least_energy_ * (0.25 * shape.zz * shape.z_stretch)));
     const double strip = 0.75 - 0.3 / square(cell.gamma);
-    step = pi / sqrt(L * (2 * z + strip * L) + 4);
+    // A polynomial correction raises the integrand off the real axis.
+    const Real e_folds = shape.growth > 0 ? L + 2 : L;
+    step = pi / sqrt(e_folds * (2 * z + strip * e_folds) + 4);
     last_cosh_t = 1 + digits / z;
     last_cosh_eta = pt * pull * std::sqrt(square(cell.gamma * shape.nn) + square(shape.nt)) /
                     (pull * pull * shape.nn + energy * energy * shape.zz);

@@ -7,35 +7,13 @@
 #include <tuple>
 #include <vector>
 
+#include "particlize/cooper_frye/ring_kernels.hpp"
 #include "particlize/cooper_frye/ring_plan.hpp"
 
 // Tuned code: the trapezoid rule on rings of constant eta, where nearly all the time of a spectrum is spent.
 namespace particlize::detail {
 
-/// Equally spaced azimuths, and the waves on them that give the harmonics and measure the error.
-template <class Scalar>
-struct Azimuths {
-  int count = 0;
-  std::vector<Scalar> cos, sin;  // padded to whole registers
-  std::vector<Scalar> waves;     // rows of `count`: cos and sin of each order, then of two probing modes
-
-  /// Harmonic n is aliased by the mode count - n. The probes are half as high.
-  Azimuths(int points, int order, double first = 0) : count(points) {
-    const auto angle = [&](int j) { return first + 2 * pi * j / count; };
-    for (int j = 0; j < count; ++j) {
-      cos.push_back(static_cast<Scalar>(std::cos(angle(j))));
-      sin.push_back(static_cast<Scalar>(std::sin(angle(j))));
-    }
-    for (int k = 1; k <= order + 2; ++k) {
-      const int mode = k <= order ? k : (count - std::max(order, 4)) / 2 + k - order - 1;
-      for (const auto* wave : {&cos, &sin}) {
-        for (int j = 0; j < count; ++j) waves.push_back((*wave)[std::max(mode, 0) * j % count]);
-      }
-    }
-    cos.resize(cos.size() + Batch<Scalar>::size);
-    sin.resize(cos.size());
-  }
-};
+enum class Outcome { done, imprecise, too_hard };
 
 /// Integrates over phi, and over eta for a boost-invariant cell. One object serves one thread.
 template <class Scalar>
@@ -46,61 +24,71 @@ class RingRule {
   explicit RingRule(Columns columns) : columns_(columns) {}
 
   /// Adds the cell's contribution to the lanes from `first_lane` on, refining the plan until the measured
-  /// error is within the panel's accuracy. Adds nothing, and returns false, if that takes too many points.
+  /// error is within the panel's accuracy. Adds nothing if that takes too many points or more digits.
   template <class Distribution>
-  bool integrate(const Distribution& f, const CellGeometry& cell, const EnvelopeShape& shape,
+  Outcome integrate(const Distribution& f, const CellGeometry& cell, const EnvelopeShape& shape,
                  bool mirror_symmetric, const Panel& panel, int first_lane, RingPlan<Scalar> plan,
                  PanelSums& sums) {
     const double most_points = shape.has_kinks ? 2e5 : 5e4;
-    const Real share = exp(min(plan.log_share - std::log(cell.unit), 60.0));
-    double wanted = 2 * plan.highest_mode + 6 + std::max(columns_.order, 4);
+    double wanted = 2 * plan.highest_mode + 4 + std::max(columns_.order, 4);
     double rings = cell.boost_invariant ? 8 : 1;
     while (wanted <= most_azimuths && wanted * rings <= most_points) {
       const Azimuths<Scalar>& azimuths = panel.track.azimuth ? single(*panel.track.azimuth) : circle(wanted);
-      const Tolerance tolerance{panel.accuracy, share};
-      turn(cell, azimuths);
-      const Estimate e = cell.boost_invariant ? sum_column(f, cell, plan, mirror_symmetric, tolerance,
-                                                           azimuths.count, most_points)
-                                              : sum_one_ring(f, cell, plan, azimuths.count);
-      if (e.rings * static_cast<double>(azimuths.count) >= most_points) return false;
-      const Real aliasing = project(azimuths);
-      const Real eta_error = extrapolated(e.halving, e.gross, shape.has_kinks);
-      const Real phi_error = extrapolated(aliasing, e.gross, shape.has_kinks);
-      const Real allowed = tolerance.allowed(e.gross);
-      if (all_at_most(eta_error + phi_error, allowed)) {
-        add_to(sums, first_lane, cell.unit, e.gross, eta_error + phi_error + e.tail);
-        return true;
+      const Pass pass{cell, plan, azimuths, panel.accuracy, mirror_symmetric, static_cast<int>(most_points) / azimuths.count};
+      const Estimate e = with_kernel<Scalar>(f, [&](auto tag) { return this->sum_rings<typename decltype(tag)::Type>(f, pass); });
+      if (e.rings == pass.most_rings) return Outcome::too_hard;
+      if (std::is_same_v<Scalar, float> && cell.cuts_flux &&  // the cut may leave only a far tail
+          !all_at_most(plan.log_bound - kernel_depth<float>, log(e.allowed(panel.accuracy)) + std::log(e.unit))) {
+        return Outcome::imprecise;
       }
-      if (!std::isfinite(sum_of_lanes(e.gross))) return false;
+      const Real aliasing = project(azimuths);
+      const Real eta_error = extrapolated(e.halving, e.gross, shape.has_kinks || azimuths.count == 1);
+      const Real phi_error = extrapolated(aliasing, e.gross, shape.has_kinks);
+      const Real allowed = e.allowed(panel.accuracy);
+      if (all_at_most(eta_error + phi_error, allowed)) {
+        add_to(sums, first_lane, e.unit, e.gross, eta_error + phi_error + e.tail + plan.rounding * e.gross);
+        return Outcome::done;
+      }
+      if (!std::isfinite(sum_of_lanes(e.gross))) return Outcome::too_hard;
       const double finer_eta = refinement(eta_error / allowed, shape.has_kinks);
       plan.step = plan.step * (1 / finer_eta);
       rings = e.rings * finer_eta;
       wanted = std::max<double>(wanted, azimuths.count) * refinement(phi_error / allowed, shape.has_kinks);
     }
-    return false;
+    return Outcome::too_hard;
   }
 
  private:
   static constexpr int most_azimuths = 2048;
   static constexpr double tiny = sizeof(Scalar) == 4 ? 1e-30 : 1e-290;
 
-  struct Tolerance {
+  /// Scales all terms, so that those of negligible lanes stay clear of the slow denormal numbers.
+static constexpr double lift = sizeof(Scalar) == 4 ? 0x1p30 : 0x1p150;
+
+struct Pass {
+    const CellGeometry& cell;
+    const RingPlan<Scalar>& plan;
+    const Azimuths<Scalar>& azimuths;
     double accuracy;
-    Real share;
-    [[nodiscard]] Real allowed(const Real& gross) const { return accuracy * (gross + share) + tiny; }
+    bool mirror_symmetric;
+    int most_rings;
   };
 
   struct Estimate {
+    double unit;  // of the rows and of all below, in 1/GeV^2
+    Real share;
     Real gross = 0;
     Real halving = 0;  // what leaving out every other ring changes
     Real tail = 0;     // beyond the last ring
-    int rings = 1;
+    int rings = 0;
+
+    [[nodiscard]] Real allowed(double accuracy) const { return accuracy * (gross + share) + tiny; }
   };
 
-  /// Across a kink the rule converges only as the square of its step, so the coarse rule's error must stand.
-  static Real extrapolated(const Real& coarse_error, const Real& gross, bool has_kinks) {
-    static_assert(convergence_power == 1.5);
-    return has_kinks ? coarse_error : coarse_error * sqrt(min(coarse_error / (gross + tiny), 1.0));
+  /// Across a kink the rule converges only as the square of its step, and at a single azimuth the coarse rule may
+/// be right by accident. In both cases its error must stand as it is.
+  static Real extrapolated(const Real& coarse_error, const Real& gross, bool stands) {
+return stands ? coarse_error : coarse_error * min(convergence_margin * coarse_error / (gross + tiny), 1.0);
   }
 
   /// By how much to multiply the points of a direction whose error is `excess` times the whole allowance.
@@ -116,7 +104,10 @@ class RingRule {
     const int count = grain * static_cast<int>(std::ceil(std::max(wanted, 2.0 * columns_.order + 4) / grain));
     if (circles_.size() <= static_cast<std::size_t>(count / 4)) circles_.resize(count / 4 + 1);
     auto& table = circles_[count / 4];
-    if (!table) table = std::make_unique<Azimuths<Scalar>>(count, columns_.order);
+    if (!table) {
+table = std::make_unique<Azimuths<Scalar>>(count, columns_.order);
+for (auto& row : rows_) row.resize(std::max<std::size_t>(row.size(), count));
+}
     return *table;
   }
 
@@ -126,88 +117,64 @@ class RingRule {
     return single_;
   }
 
-  /// Tabulates the parts of the rest-frame momentum and of p.sigma that multiply pT.
-  void turn(const CellGeometry& cell, const Azimuths<Scalar>& azimuths) {
-    if (x_.size() < azimuths.cos.size()) {
-      for (auto* table : {&x_, &y_, &flux_}) table->resize(azimuths.cos.size());
-      for (auto& row : rows_) row.resize(azimuths.cos.size());
-    }
-    for (int j = 0; j < azimuths.count; j += Real::size) {
-      const Real c = Real::load(&azimuths.cos[j]);
-      const Real s = Real::load(&azimuths.sin[j]);
-      const Momentum<Real> turned = cell.turned(c, s);
-      turned.x.store(&x_[j]);
-      turned.y.store(&y_[j]);
-      (cell.sigma[1] * c + cell.sigma[2] * s).store(&flux_[j]);
-    }
-  }
-
-  /// Writes or adds weight (p.sigma) f at each azimuth to `row`, and returns the sum of the moduli.
-  template <bool Add, class Distribution>
-  [[gnu::flatten, gnu::always_inline]] inline Real sum_ring(const Distribution& f, const CellGeometry& cell,
-                                                            Real pt, Real energy, Real pz, Real weight,
-                                                            int count, Real* __restrict row) const {
-    const Real px = -cell.ux * energy;
-    const Real py = -cell.uy * energy;
-    const Real flux = weight * (cell.sigma[0] * energy + cell.sigma[3] * pz);
-    const Real flux_slope = weight * pt;
-    const Real least_flux = cell.least_flux;
-    const Scalar* x = x_.data();
-    const Scalar* y = y_.data();
-    const Scalar* slope = flux_.data();
+  /// Adds weight (p.sigma) f at each azimuth to `row`, and returns the sum of the moduli.
+  template <class Ring>
+  [[gnu::always_inline]] static inline Real sum_ring(const Ring& ring, const Pass& pass, const Scalar* slope, Real centre, Real weight, Real* __restrict row) {
+    const Real flux = weight * centre;
+    const Real flux_slope = weight * pass.plan.pt;
+    const Real least_flux = pass.cell.least_flux;
+    const int count = pass.azimuths.count;
     Real gross = 0;
     for (int j = 0; j < count; ++j) {
-      const Momentum<Real> p{px + pt.values * x[j], py + pt.values * y[j], pz};
-      const Real term = max(flux + flux_slope.values * slope[j], least_flux) * f(p);
-      row[j] = Add ? row[j] + term : term;
+      const Real term = ring(j, max(flux + flux_slope.values * slope[j], least_flux));
+      row[j] += term;
       gross += abs(term);
     }
     return gross;
   }
 
-  template <class Distribution>
-  [[gnu::flatten, gnu::noinline]] Estimate sum_one_ring(const Distribution f, const CellGeometry& cell,
-                                                        const RingPlan<Scalar>& plan, int count) {
-    return {sum_ring<false>(f, cell, plan.pt, plan.energy, plan.pz, 1.0 / count, count, rows_[0].data())};
-  }
+  /// Leaves the sum over eta at each azimuth in the first row. A (3+1)d cell is a single ring.
+  template <class Kernel, class Distribution>
+  [[gnu::flatten, gnu::noinline]] Estimate sum_rings(const Distribution& f, const Pass& pass) {
+    const CellGeometry& cell = pass.cell;
+    const RingPlan<Scalar>& plan = pass.plan;
+    const int count = pass.azimuths.count;
+    const Kernel kernel(f, cell, pass.azimuths, plan.pt, tables_);
+    const Scalar* slope = tables_.wave(4, pass.azimuths, cell.sigma[1], cell.sigma[2]);
+    const Real sigma_t = cell.sigma[0];
+    const Real sigma_z = pass.mirror_symmetric ? 0 : cell.sigma[3];  // its term is odd in pz
+    Estimate e{cell.unit * kernel.weight() / lift, lift * exp(min(plan.log_share - log(Real(kernel.weight())) - cell.log_unit, 50.0))};
+    std::fill_n(rows_[0].begin(), count, Real(0));
+    if (cell.boost_invariant) std::fill_n(rows_[1].begin(), count, Real(0));
 
-  template <class Distribution>
-  [[gnu::flatten, gnu::noinline]] Estimate sum_column(const Distribution f, const CellGeometry& cell,
-                                                      const RingPlan<Scalar>& plan, bool mirror_symmetric,
-                                                      const Tolerance& tolerance, int count,
-                                                      double most_points) {
-    for (auto& row : rows_) std::fill_n(row.begin(), count, Real(0));
-    CellGeometry mirrored = cell;
-    if (mirror_symmetric) mirrored.sigma[3] = 0;  // its term is odd in pz
-    const Real growth = exp(plan.step);
+    const Real growth = cell.boost_invariant ? exp(plan.step) : 1;
     Real exp_t = 1;
+    Real energy = plan.energy;
+    Real pz = plan.pz;
+    Real weight = (cell.boost_invariant ? plan.step * plan.width : 1) * (lift / count);
     Real previous = 0;
-    Estimate e;
-    for (e.rings = 0; e.rings * static_cast<double>(count) < most_points;) {
-      const Real inverse = 1 / exp_t;
-      const Real sinh_eta = plan.width * 0.5 * (exp_t - inverse);
-      const Real cosh_eta = sqrt(1 + sinh_eta * sinh_eta);
-      const int sides = e.rings == 0 || mirror_symmetric ? 1 : 2;
-      const double copies = e.rings > 0 && mirror_symmetric ? 2 : 1;
-      const Real weight = plan.step * plan.width * (exp_t + inverse) * (0.5 * copies / count) / cosh_eta;
+    while (e.rings < pass.most_rings) {
       Real ring = 0;
-      for (int side = 0; side < sides; ++side) {
-        ring += sum_ring<true>(f, mirrored, plan.pt, plan.energy * cosh_eta,
-                               (1.0 - 2 * side) * plan.energy * sinh_eta, weight, count,
-                               rows_[e.rings % 2].data());
+      for (int side = e.rings == 0 || pass.mirror_symmetric ? 1 : 2; side > 0; --side, pz = -pz) {
+        ring += sum_ring(kernel.ring(energy, pz), pass, slope, sigma_t * energy + sigma_z * pz, weight, rows_[e.rings % 2].data());
       }
       e.gross += ring;
       ++e.rings;
-      // Lanes that are long done must not run into an overflow while the others go on.
-      exp_t = min(exp_t * growth, 1e8);
-      // The rings fall faster than a geometric series.
-      e.tail = ring * ring / max(previous - ring, 0.01 * ring + tiny);
+      if (!cell.boost_invariant) return e;
+      e.tail = ring * (ring / max(previous - ring, 0.01 * ring + tiny));  // they fall faster than a geometric series
       previous = e.rings == 1 ? 2 * ring : ring;
-      if (e.rings > 2 && all_at_most(e.tail, 0.3 * tolerance.allowed(e.gross)) &&
-          all_at_most(plan.last_cosh_t, 0.5 * (exp_t + 1 / exp_t)) &&
-          all_at_most(plan.last_cosh_eta, cosh_eta)) {
+
+      exp_t = min(exp_t * growth, 1e6);  // lanes that are long done must not overflow while the others go on
+      const Real cosh_t = 0.5 * (exp_t + 1 / exp_t);
+      if (e.rings > 2 && all_at_most(e.tail, 0.3 * e.allowed(pass.accuracy)) && all_at_most(plan.last_cosh_t, cosh_t) &&
+          all_at_most(plan.last_cosh_eta * plan.energy, energy)) {
         break;
       }
+      const Real sinh_eta = plan.width * (exp_t - cosh_t);
+      const Real cosh_eta = sqrt(1 + sinh_eta * sinh_eta);
+      energy = plan.energy * cosh_eta;
+      pz = plan.energy * sinh_eta;
+      weight = plan.step * plan.width * cosh_t * ((pass.mirror_symmetric ? 2 : 1) * lift / count) / cosh_eta;
     }
     for (int j = 0; j < count; ++j) {
       e.halving += abs(rows_[0][j] - rows_[1][j]);
@@ -263,8 +230,8 @@ class RingRule {
   Columns columns_;
   std::vector<std::unique_ptr<Azimuths<Scalar>>> circles_;  // by count/4
   Azimuths<Scalar> single_{1, 0};
-  std::vector<Scalar> x_, y_, flux_;
-  std::array<std::vector<Real>, 2> rows_;  // the even and the odd rings, by azimuth
+  RingTables<Scalar> tables_;
+  std::array<std::vector<Real>, 2> rows_{std::vector<Real>(1), std::vector<Real>(1)};  // the even and the odd rings, by azimuth
   std::array<Real, 33> harmonics_{};
 };
 

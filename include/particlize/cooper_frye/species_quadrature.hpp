@@ -11,11 +11,12 @@
 
 namespace particlize::detail {
 
-/// Integral_p p^mu f in the first 4 entries, and then the upper triangle of Integral_p p^mu p^nu f, row by row.
+/// Integral_p p^mu f in the first 4 entries, and then the upper triangle of Integral_p p^mu p^nu f, row by
+/// row.
 using SpeciesMomentSums = Array<14>;
 
-/// Integrates the moments of one species over all momenta. It works in the thermal momenta p' of the envelope,
-/// in which every distribution is nearly round.
+/// Integrates the moments of one species over all momenta. It works in the thermal momenta p' of the
+/// envelope, in which every distribution is nearly round.
 class SpeciesQuadrature {
  public:
   /// The rule has 8 order^2 directions.
@@ -33,7 +34,8 @@ class SpeciesQuadrature {
 
   /// With `outflow`, a normal in the rest frame, only momenta with p.dsigma > 0 count.
   template <class Distribution>
-  [[nodiscard, gnu::flatten]] SpeciesMomentSums operator()(const Distribution& f, const FourVector* outflow) const {
+  [[nodiscard, gnu::flatten]] SpeciesMomentSums operator()(const Distribution& f,
+                                                           const FourVector* outflow) const {
     using Real = Batch<double>;
     const Deformed thermal = f.envelope().thermal;
     const double m = thermal.mass;
@@ -58,7 +60,9 @@ class SpeciesQuadrature {
         const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.baryon);
         const std::array<Real, 4> four{on_shell_energy(m, p), p.x, p.y, p.z};
         const Real flux = sigma[0] * four[0] + sigma[1] * p.x + sigma[2] * p.y + sigma[3] * p.z;
-        const Real weight = if_less(flux, 0.0, 0.0, n.weight * measure * thermal.map->jacobian(undeformed, thermal_energy) * f(p) / four[0]);
+        const Real weight =
+            if_less(flux, 0.0, 0.0,
+                    n.weight * measure * thermal.map->jacobian(undeformed, thermal_energy) * f(p) / four[0]);
         add_moments(weight, four, sums);
       }
     }

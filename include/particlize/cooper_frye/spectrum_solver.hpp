@@ -73,8 +73,8 @@ class SpectrumSolver {
       stretches = refine(pilot, sum, std::move(stretches));
       for (Stretch& stretch : stretches) {
         budget(stretch, stretch, pilot, sum, judge(stretch, sum.columns()).accuracy);
-        stretch.equilibrium.reset();
         stretch.tightenings = 0;
+stretch.remember_sample(pilot.size(), sum.columns());
       }
     }
     return refine(sum, sum, std::move(stretches));
@@ -85,7 +85,8 @@ class SpectrumSolver {
     Stretches done;
     while (!pending.empty()) {
       sum.evaluate(panels_of(pending));
-      find_equilibrium(sum, pending);
+      for (Stretch& stretch : pending) stretch.scale_equilibrium(sum.size(), sum.columns());
+find_equilibrium(sum, pending);
       Stretches next;
       for (Stretch& stretch : pending) {
         const Verdict verdict = judge(stretch, sum.columns());
@@ -129,9 +130,12 @@ class SpectrumSolver {
       const double gross = std::abs(point.sums[columns.gross()]);
       const double scale =
           max(tolerance_scale(point.sums[0], point.equilibrium, gross), background(stretch, i));
-      const double allowed = tolerance_ * scale + 1e-280;
-      verdict.interpolation_holds = verdict.interpolation_holds && point.interpolation_error <= 0.4 * allowed;
-      verdict.quadrature_holds = verdict.quadrature_holds && point.sums[columns.error()] <= 0.55 * allowed;
+      const double allowed = 0.7 * tolerance_ * scale + 1e-280;  // the errors are estimates
+      const double quadrature_error = point.sums[columns.error()];
+      if (point.interpolation_error + quadrature_error > allowed) {
+        verdict.interpolation_holds = verdict.interpolation_holds && point.interpolation_error <= 0.5 * allowed;
+        verdict.quadrature_holds = verdict.quadrature_holds && quadrature_error <= 0.5 * allowed;
+      }
       verdict.cancels = verdict.cancels || std::abs(point.sums[0]) < 0.1 * gross;
       if (gross > 0) verdict.accuracy = min(verdict.accuracy, quadrature_share * tolerance_ * scale / gross);
     }
@@ -176,8 +180,9 @@ class SpectrumSolver {
   void collect(const Stretches& stretches, Columns columns, std::vector<Harmonics>& results) const {
     for (const Stretch& stretch : stretches) {
       std::size_t index = stretch.track_index() * pt_.size() + stretch.first();
-      for (const auto& point : stretch.points(columns)) {
-        results[index++].add({{point.sums.values, point.sums.values + columns.harmonics()},
+      for (auto point : stretch.points(columns)) {
+if (point.sums[columns.gross()] < 1e-275) point = {};  // underflow
+results[index++].add({{point.sums.values, point.sums.values + columns.harmonics()},
                               point.sums[columns.error()] + point.interpolation_error,
                               tolerance_scale(0, point.equilibrium, point.sums[columns.gross()])});
       }

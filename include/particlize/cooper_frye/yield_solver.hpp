@@ -68,7 +68,8 @@ class YieldSolver {
   static void sum_over(const Team& team, std::vector<Yield>& yields) {
     for (Yield& yield : yields) {
       team.sum(yield.sums);
-      for (double* value : {&yield.pt_sum, &yield.error, &yield.floor}) *value = detail::sum_over(team, *value);
+      for (double* value : {&yield.pt_sum, &yield.error, &yield.floor})
+        *value = detail::sum_over(team, *value);
     }
   }
 

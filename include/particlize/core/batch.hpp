@@ -13,7 +13,7 @@
 namespace particlize {
 namespace detail {
 
-#if defined(__AVX512F__)
+#if defined(__AVX512DQ__)
 inline constexpr int register_bytes = 64;
 #elif defined(__AVX__)
 inline constexpr int register_bytes = 32;
@@ -31,8 +31,7 @@ struct Register<float> {
   using Integers = Bits;
   static constexpr int mantissa_bits = 23;
   static constexpr int exponent_bias = 127;
-  static constexpr float lowest_exponent = -70;  // leaves room above the slow denormal numbers
-  static constexpr float highest_exponent = 87;
+  static constexpr double largest_power = 100;
 };
 
 template <>
@@ -42,8 +41,7 @@ struct Register<double> {
   using Integers [[gnu::vector_size(register_bytes / 2)]] = std::int32_t;
   static constexpr int mantissa_bits = 52;
   static constexpr int exponent_bias = 1023;
-  static constexpr double lowest_exponent = -680;
-  static constexpr double highest_exponent = 708;
+  static constexpr double largest_power = 980;
 };
 
 }  // namespace detail
@@ -121,7 +119,7 @@ Batch<Scalar> if_less(Batch<Scalar> a, BatchOrNumber<Scalar> b, BatchOrNumber<Sc
 /// Whether a <= b in every lane; false for a NaN.
 template <class Scalar>
 bool all_at_most(Batch<Scalar> a, BatchOrNumber<Scalar> b) {
-#if defined(__AVX512F__)
+#if defined(__AVX512DQ__)
   if constexpr (std::is_same_v<Scalar, float>) {
     return _mm512_cmp_ps_mask(a.values, b.values, _CMP_LE_OQ) == 0xFFFF;
   } else {
@@ -135,18 +133,32 @@ bool all_at_most(Batch<Scalar> a, BatchOrNumber<Scalar> b) {
 #endif
 }
 
+/// A vector of any size in bytes.
+template <class Scalar, int Bytes>
+struct Packed {
+  using Values [[gnu::vector_size(Bytes)]] = Scalar;
+};
+
+/// Combines the two halves of a vector until one lane is left.
+template <int Bytes, class Scalar, class Values, class Combine>
+[[gnu::always_inline]] inline Scalar fold(const Values& x, const Combine& combine) {
+  if constexpr (Bytes == 2 * sizeof(Scalar)) {
+    return combine(x[0], x[1]);
+  } else {
+    typename Packed<Scalar, Bytes / 2>::Values halves[2];  // NOLINT(modernize-avoid-c-arrays)
+    std::memcpy(&halves, &x, Bytes);
+    return fold<Bytes / 2, Scalar>(combine(halves[0], halves[1]), combine);
+  }
+}
+
 template <class Scalar>
 double largest_lane(Batch<Scalar> x) {
-  Scalar largest = x[0];
-  for (int lane = 1; lane < Batch<Scalar>::size; ++lane) largest = std::max(largest, x[lane]);
-  return largest;
+  return fold<register_bytes, Scalar>(x.values, [](auto a, auto b) { return a < b ? b : a; });
 }
 
 template <class Scalar>
 double sum_of_lanes(Batch<Scalar> x) {
-  Scalar sum = x[0];
-  for (int lane = 1; lane < Batch<Scalar>::size; ++lane) sum += x[lane];
-  return sum;
+  return fold<register_bytes, Scalar>(x.values, [](auto a, auto b) { return a + b; });
 }
 
 /// to[i] += factor x[i], in doubles.
@@ -200,7 +212,7 @@ template <class Scalar>
 Batch<Scalar> sqrt(Batch<Scalar> x) {
   using Values = typename Batch<Scalar>::Values;
   if constexpr (std::is_same_v<Scalar, float>) {
-#if defined(__AVX512F__)
+#if defined(__AVX512DQ__)
     // One Newton step on a 14-bit estimate keeps the divider free for the occupation number.
     const __mmask16 nonzero = _mm512_cmp_ps_mask(x.values, Values{}, _CMP_NEQ_UQ);
     const Values inverse = _mm512_maskz_rsqrt14_ps(nonzero, x.values);
@@ -212,7 +224,7 @@ Batch<Scalar> sqrt(Batch<Scalar> x) {
     return Values(_mm_sqrt_ps(x.values));
 #endif
   } else {
-#if defined(__AVX512F__)
+#if defined(__AVX512DQ__)
     return Values(_mm512_maskz_sqrt_pd(0xFF, x.values));
 #elif defined(__AVX__)
     return Values(_mm256_sqrt_pd(x.values));
@@ -228,51 +240,77 @@ Batch<Scalar> sqrt(Batch<Scalar> x) {
 
 namespace detail {
 
-/// e^x = 2^n e^r with r = x - n ln 2; this is e^r, for |r| <= ln(2)/2.
+inline constexpr double log2_e = 1.4426950408889634;
+
+/// 2^f for 0 <= f < 1: a minimax fit good to 8e-8, or the Taylor series around 1/2.
 template <class Scalar>
-[[gnu::always_inline]] inline Batch<Scalar> exp_remainder(Batch<Scalar> x, Batch<Scalar> n) {
+[[gnu::always_inline]] inline Batch<Scalar> power_of_fraction(Batch<Scalar> f) {
   if constexpr (std::is_same_v<Scalar, float>) {
-    // A minimax fit, good to 8e-8.
-    return polynomial(x - n * 0.6931471805599453, 1.0000000717, 0.9999996920, 0.4999889485, 0.1666757473,
-                      0.0419153820, 0.0082976551);
+    return polynomial(f, 0.9999999251, 0.6931530732, 0.2401536171, 0.0558263180, 0.0089893401, 0.0018775767);
   } else {
-    const Batch<Scalar> r = x - n * 0.693145751953125 - n * 1.4286068203094173e-6;
-    return polynomial(r, 1., 1., 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320,
+    return 1.4142135623730951 * polynomial((f - 0.5) * 0.6931471805599453, 1., 1., 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320,
                       1. / 362880, 1. / 3628800, 1. / 39916800, 1. / 479001600);
   }
 }
 
-}  // namespace detail
-
-/// e^x in each lane, to the rounding error of x itself. It is 0 below e^-70 (float) or e^-680 (double).
+/// 2^x, held below 2^largest_power. x must be above -largest_power.
 template <class Scalar>
-[[gnu::always_inline]] inline Batch<Scalar> exp(Batch<Scalar> x) {
-  using Register = detail::Register<Scalar>;
-  using Values = typename Register::Values;
-  constexpr double log2_e = 1.4426950408889634;
-#if defined(__AVX512F__)
-  const Values lowest = Batch<Scalar>(Register::lowest_exponent).values;
+[[gnu::always_inline]] inline Batch<Scalar> power_of_two(Batch<Scalar> x) {
+  using Values = typename Register<Scalar>::Values;
+  x = if_less(Batch<Scalar>(Register<Scalar>::largest_power), x, Register<Scalar>::largest_power, x);  // keeps a NaN
+#if defined(__AVX512DQ__)
   if constexpr (std::is_same_v<Scalar, float>) {
-    const Values n = x.values * static_cast<float>(log2_e) + 0x1.8p23F;  // rounds to an integer
-    Values whole = n;
-    asm("" : "+v"(whole));  // keeps -fassociative-math from undoing the rounding
-    whole -= 0x1.8p23F;
-    return Values(_mm512_maskz_scalef_ps(_mm512_cmp_ps_mask(x.values, lowest, _CMP_NLT_UQ),
-                                         detail::exp_remainder<float>(x, whole).values, whole));
+    return Values(_mm512_maskz_scalef_ps(0xFFFF, power_of_fraction<float>(Values(_mm512_reduce_ps(x.values, 9))).values, x.values));
   } else {
-    const Values whole = _mm512_maskz_roundscale_pd(0xFF, x.values * log2_e, 0);
-    return Values(_mm512_maskz_scalef_pd(_mm512_cmp_pd_mask(x.values, lowest, _CMP_NLT_UQ),
-                                         detail::exp_remainder<double>(x, whole).values, whole));
+    return Values(_mm512_maskz_scalef_pd(0xFF, power_of_fraction<double>(Values(_mm512_reduce_pd(x.values, 9))).values, x.values));
   }
 #else
-  const auto bounded = min(max(x, Register::lowest_exponent), Register::highest_exponent);
-  const auto biased = __builtin_convertvector((bounded * log2_e + (Register::exponent_bias + 0.5)).values,
-                                              typename Register::Integers);
-  const Batch<Scalar> whole = __builtin_convertvector(biased - Register::exponent_bias, Values);
-  const Batch<Scalar> power = detail::bit_cast<Values>(
-      __builtin_convertvector(biased, typename Register::Bits) << Register::mantissa_bits);
-  return detail::if_less(x, Register::lowest_exponent, 0.0, power * detail::exp_remainder(x, whole));
+  constexpr int bias = Register<Scalar>::exponent_bias;
+  const auto biased = __builtin_convertvector((x + bias).values, typename Register<Scalar>::Integers);
+  const Batch<Scalar> whole = __builtin_convertvector(biased - bias, Values);
+  const auto bits = __builtin_convertvector(biased, typename Register<Scalar>::Bits) << Register<Scalar>::mantissa_bits;
+  return bit_cast<Values>(bits) * power_of_fraction(x - whole);
 #endif
+}
+
+/// cos x and sin x for |x| <= pi, from the Taylor series at x/2.
+template <class Scalar>
+[[gnu::always_inline]] inline std::array<Batch<Scalar>, 2> cos_and_sin(Batch<Scalar> x) {
+  constexpr int last = std::is_same_v<Scalar, float> ? 12 : 22;
+  const Batch<Scalar> y = x * x * -0.25;
+  Batch<Scalar> c = 1;
+  Batch<Scalar> s = 1;
+#pragma GCC unroll 11
+  for (int k = last; k > 0; k -= 2) {
+    c = 1 + y * (1.0 / (k * (k - 1))) * c;
+    s = 1 + y * (1.0 / (k * (k + 1))) * s;
+  }
+  s *= 0.5 * x;
+  return {(c - s) * (c + s), 2 * s * c};
+}
+
+/// offset + sqrt(x) for x > 0.
+template <class Scalar>
+[[gnu::always_inline]] inline Batch<Scalar> add_root(Batch<Scalar> offset, Batch<Scalar> x) {
+#if defined(__AVX512DQ__)
+  if constexpr (std::is_same_v<Scalar, float>) {
+    const Batch<float> inverse = Register<float>::Values(_mm512_maskz_rsqrt14_ps(0xFFFF, x.values));
+    const Batch<float> root = x * inverse;
+    return offset + root * (1.5 - (0.5 * inverse) * root);
+  }
+#endif
+  return offset + sqrt(x);
+}
+
+}  // namespace detail
+
+/// e^x in each lane, to the rounding error of x itself. It is 0 below 2^-100 (float) or 2^-980 (double), which
+/// leaves room above the slow denormal numbers, and at most the inverse of that.
+template <class Scalar>
+[[gnu::always_inline]] inline Batch<Scalar> exp(Batch<Scalar> x) {
+  constexpr double least = -detail::Register<Scalar>::largest_power;
+  const Batch<Scalar> power = x * detail::log2_e;
+  return detail::if_less(power, least, 0.0, detail::power_of_two(detail::if_less(power, least, 0.0, power)));
 }
 
 /// The natural logarithm in each lane, for positive x. Zero gives -88 (float) or -709 (double).

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <utility>
@@ -41,10 +42,16 @@ struct Chebyshev {
     return Values::generate([&](int j) { return (from * (1 - nodes[j]) + to * (1 + nodes[j])) / 2; });
   }
 
-  /// An estimate of the interpolation error, from the last coefficients.
+  /// An estimate of the interpolation error: twice what the series would add if it went on falling as its last
+  /// coefficients do, at a rate between 0.5 and 0.85 a term.
   [[nodiscard]] double tail(const Values& values) const {
-    const auto last = [&](int k) { return std::abs(to_coefficient[N - k].dot(values)); };
-    return 2 * last(1) + last(2) + 0.5 * last(3);
+    Array<8> last;
+#pragma GCC unroll 16
+    for (int j = 0; j < N; ++j) last.add(values[j], to_last_[j]);
+    last = last.moduli();
+    const double fall = (last[0] + last[1] + last[2]) / (last[3] + last[4] + last[5] + 1e-300);
+    const double rate = std::clamp(0.44 + 0.55 * fall, 0.5, 0.85);  // about the cube root
+    return 4 * std::max({last[0], rate * last[1], rate * rate * last[2], 0.5 * rate * rate * rate * last[3]}) * rate / (1 - rate);
   }
 
  private:
@@ -56,9 +63,12 @@ struct Chebyshev {
       for (int k = 0; k < N; ++k) {
         to_coefficient[k][j] = 2 * halved_at_ends(j) * halved_at_ends(k) * std::cos(k * angle) / (N - 1);
         if (k % 2 == 0) weights[j] += to_coefficient[k][j] * 2 / (1 - k * k);
+        if (k >= N - 8) to_last_[j][N - 1 - k] = to_coefficient[k][j];
       }
     }
   }
+
+  std::array<Array<8>, N> to_last_;  // from one value to the highest coefficients, the last one first
 };
 
 }  // namespace particlize::detail

@@ -3,6 +3,7 @@
 #include <array>
 #include <atomic>
 #include <cstdint>
+#include <cstring>
 #include <functional>
 #include <memory>
 #include <mutex>
@@ -32,7 +33,7 @@ class LazyTable {
 
   /// Just the first N rows.
   template <int N>
-  [[nodiscard]] Array<N> head(double x, std::size_t which = 0) const {
+  [[nodiscard, gnu::always_inline, gnu::flatten]] inline Array<N> head(double x, std::size_t which = 0) const {
     const auto bits = bit_cast<std::uint64_t>(x);
     const std::uint64_t index = (bits >> fraction_bits) % pieces_.size();
     const Polynomial* piece = pieces_[index].load(std::memory_order_acquire);
@@ -40,18 +41,29 @@ class LazyTable {
     const double t = static_cast<double>(static_cast<std::int64_t>(bits % span)) * (2.0 / span) - 1;
     const double t2 = t * t;
     const double t4 = t2 * t2;
-    return Array<N>::generate([&](int row) {
-      const auto c = [&](int k) { return polynomial[k][row]; };
+    constexpr int width = std::min<int>(N, Batch<double>::size);
+    static_assert(N % width == 0);
+    using Chunk = typename Packed<double, width * sizeof(double)>::Values;
+    Array<N> result;
+#pragma GCC unroll 8
+    for (int row = 0; row < N; row += width) {
+      const auto c = [&](int k) {
+        Chunk coefficients;
+        std::memcpy(&coefficients, &polynomial[k][row], sizeof(Chunk));
+        return coefficients;
+      };
       const auto cubic = [&](int k) { return c(k) + t * c(k + 1) + t2 * (c(k + 2) + t * c(k + 3)); };
-      return cubic(0) + t4 * (cubic(4) + t4 * cubic(8));
-    });
+      const Chunk values = cubic(0) + t4 * (cubic(4) + t4 * cubic(8));
+      std::memcpy(&result[row], &values, sizeof values);
+    }
+    return result;
   }
 
  private:
   static constexpr int terms = 12;
   static constexpr int fraction_bits = 50;  // the rest of a double: sign, exponent and two more bits
   static constexpr std::uint64_t span = std::uint64_t{1} << fraction_bits;
-  using Polynomial = std::array<Values, terms>;
+  struct alignas(64) Polynomial : std::array<Values, terms> {};
 
   [[gnu::noinline]] const Polynomial* fit(std::uint64_t index) const {
     const auto& rule = Chebyshev<terms>::rule();

@@ -30,16 +30,17 @@ inline int thread_count([[maybe_unused]] int threads) {
 /// in a serial loop. Sums are the same for any number of threads as long as each task has its own.
 /// `progress` is told the fraction that is done, on the calling thread.
 inline void parallel_for(std::size_t count, int threads, const std::function<void(std::size_t)>& task,
-   const std::function<void(double)>& progress = {}) {
+                         const std::function<void(double)>& progress = {}) {
   const auto caller = std::this_thread::get_id();
   const auto run = [&](std::size_t i) {
-    if (progress && std::this_thread::get_id() == caller) progress(static_cast<double>(i) / static_cast<double>(count));
+    if (progress && std::this_thread::get_id() == caller)
+      progress(static_cast<double>(i) / static_cast<double>(count));
     task(i);
   };
   const auto team = static_cast<int>(std::min<std::size_t>(count, thread_count(threads)));
   if (team <= 1) {
     for (std::size_t i = 0; i < count; ++i) run(i);
-return;
+    return;
   }
   std::atomic<std::size_t> next{0};
   std::atomic<std::size_t> first_failed{count};
@@ -50,7 +51,7 @@ return;
 #endif
   for (std::size_t i = next++; i < first_failed; i = next++) {
     try {
-run(i);
+      run(i);
     } catch (...) {
       const std::lock_guard<std::mutex> lock(mutex);
       if (i < first_failed) {

@@ -8,8 +8,8 @@
 
 namespace particlize {
 
-/// Processes that compute one result together. This base class is a team of one; io/mpi.hpp has the one for MPI.
-/// All members must make the same calls in the same order.
+/// Processes that compute one result together. This base class is a team of one; io/mpi.hpp has the one for
+/// MPI. All members must make the same calls in the same order.
 class Team {
  public:
   Team() = default;

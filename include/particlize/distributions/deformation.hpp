@@ -36,6 +36,11 @@ class Deformation {
   [[nodiscard]] const Matrix3& inverse() const { return inverse_; }
   [[nodiscard]] double det() const { return det_; }
 
+  /// Whether there is a q or a shift; and A^-1 q and A^-1 shift.
+  [[nodiscard]] bool drifts() const { return drifts_; }
+  [[nodiscard]] const Vector3& inner_drift() const { return s_; }
+  [[nodiscard]] const Vector3& inner_shift() const { return inner_shift_; }
+
   /// |A^-1 q|. The Jacobian eq:Jacobian is positive for every p' if this is below 1.
   [[nodiscard]] double drift() const { return drifts_ ? s_.norm() : 0; }
 

@@ -62,7 +62,10 @@ class DeformedLocal {
         normalization_(std::move(normalization)),
         map_(std::move(map)) {}
 
-  /// The distribution of one species.
+  /// mu/T.
+[[nodiscard]] const Potentials& alpha() const { return alpha_; }
+
+/// The distribution of one species.
   [[nodiscard]] Deformed of(const Hadron& hadron) const& {
     double Z = 0;
     if constexpr (std::is_arithmetic_v<Normalization>) {

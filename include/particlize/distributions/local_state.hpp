@@ -73,7 +73,7 @@ using OrBreakdown = std::variant<Local, Breakdown>;
 
 namespace detail {
 
-/// Whether the matchings may settle for 1e-6, which moves a spectrum by a few times that.
+/// Whether the matchings may settle for 1e-8. A spectrum feels that times its exponent, which is up to 700.
 inline bool coarse_matching_suffices(const LocalState& cell) { return cell.tolerance >= 1e-4; }
 
 }  // namespace detail

@@ -19,7 +19,7 @@ struct DecayChannel {
 struct DecayTable {
   std::map<int, Hadron> particles;  ///< every parent and daughter, photons and leptons included
   std::map<int, std::vector<DecayChannel>> channels;
-  std::set<int> stable;               ///< species that the file counts as stable, though it gives them channels
+  std::set<int> stable;  ///< species that the file counts as stable, though it gives them channels
   std::vector<std::string> warnings;  ///< what is odd about the channels
 
   /// The code of the antiparticle, which may be the code itself.

@@ -44,11 +44,13 @@ class EventWriter {
   [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
 
  protected:
-  virtual void write_events(std::uint64_t first_number, const Event* events, std::size_t count, int threads) = 0;
+  virtual void write_events(std::uint64_t first_number, const Event* events, std::size_t count,
+                            int threads) = 0;
 
   /// Writes format(number, event, text) for each event.
   template <class Format>
-  void write_text(std::uint64_t first_number, const Event* events, std::size_t count, int threads, const Format& format) {
+  void write_text(std::uint64_t first_number, const Event* events, std::size_t count, int threads,
+                  const Format& format) {
     if (texts_.size() < count) texts_.resize(count);
     detail::parallel_for(count, threads, [&](std::size_t i) {
       std::string text = std::move(texts_[i]);

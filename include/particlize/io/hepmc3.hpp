@@ -26,7 +26,10 @@ struct Beams {
 /// Positions are not written.
 class HepMC3Writer : public EventWriter {
  public:
-  explicit HepMC3Writer(std::ostream& out, const Beams& beams = {}) : EventWriter(out), beams_(checked(beams)) { flush(); }
+  explicit HepMC3Writer(std::ostream& out, const Beams& beams = {})
+      : EventWriter(out), beams_(checked(beams)) {
+    flush();
+  }
 
   void finish() override {
     writer_.reset();  // it ends the listing as it goes
@@ -35,7 +38,8 @@ class HepMC3Writer : public EventWriter {
   }
 
  protected:
-  void write_events(std::uint64_t first_number, const Event* events, std::size_t count, int /*threads*/) override {
+  void write_events(std::uint64_t first_number, const Event* events, std::size_t count,
+                    int /*threads*/) override {
     if (!writer_) throw OutputError("the HepMC3 file is already finished");
     if (first_number > INT_MAX - count) throw OutputError("HepMC3 cannot number events beyond 2147483647");
     for (std::size_t i = 0; i < count; ++i) {
@@ -55,13 +59,15 @@ class HepMC3Writer : public EventWriter {
 
   static Beams checked(const Beams& beams) {
     if (!(beams.sqrt_snn > 2 * nucleon_mass && beams.sqrt_snn < 1e9)) {
-      throw InputError(detail::text("sqrt(s_NN) is ", beams.sqrt_snn, " GeV, expected more than two nucleon masses"));
+      throw InputError(
+          detail::text("sqrt(s_NN) is ", beams.sqrt_snn, " GeV, expected more than two nucleon masses"));
     }
     return beams;
   }
 
   static HepMC3::GenParticlePtr particle(int pdg, double mass, const FourVector& p, int status) {
-    auto result = std::make_shared<HepMC3::GenParticle>(HepMC3::FourVector(p[1], p[2], p[3], p[0]), pdg, status);
+    auto result =
+        std::make_shared<HepMC3::GenParticle>(HepMC3::FourVector(p[1], p[2], p[3], p[0]), pdg, status);
     result->set_generated_mass(mass);
     return result;
   }
@@ -70,7 +76,8 @@ class HepMC3Writer : public EventWriter {
     const double nucleons = beams_.pdg > 1000000000 ? beams_.pdg / 10 % 1000 : 1;
     const double energy = nucleons * beams_.sqrt_snn / 2;
     const double mass = nucleons * nucleon_mass;
-    return particle(beams_.pdg, mass, {energy, 0, 0, direction * std::sqrt(energy * energy - mass * mass)}, 4);
+    return particle(beams_.pdg, mass, {energy, 0, 0, direction * std::sqrt(energy * energy - mass * mass)},
+                    4);
   }
 
   static std::shared_ptr<HepMC3::GenRunInfo> run_info() {

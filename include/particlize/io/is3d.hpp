@@ -42,7 +42,7 @@ inline RawCell vah_cell(const double* row, bool has_baryons) {
 
 inline RawCell beshydro_cell(const double* row) {
   RawCell cell = milne_cell(row, 9);
-cell.written_u0 = row[8];
+  cell.written_u0 = row[8];
   cell.shear = from_upper_triangle(row + 15, hbarc);
   cell.bulk = hbarc * row[25];
   cell.mu.baryon = hbarc * row[26];

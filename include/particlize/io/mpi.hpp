@@ -13,8 +13,9 @@
 // Optional: this header is not in particlize.hpp, and needs MPI.
 namespace particlize {
 
-/// The ranks of an MPI communicator, for Options::team. The host initializes MPI, and only the thread that calls
-/// the library makes MPI calls. An exception on one rank leaves the others waiting: report it and call MPI_Abort.
+/// The ranks of an MPI communicator, for Options::team. The host initializes MPI, and only the thread that
+/// calls the library makes MPI calls. An exception on one rank leaves the others waiting: report it and call
+/// MPI_Abort.
 class MpiTeam : public Team {
  public:
   explicit MpiTeam(MPI_Comm communicator = MPI_COMM_WORLD) : communicator_(communicator) {
@@ -49,11 +50,15 @@ class MpiTeam : public Team {
     std::vector<int> lengths(size());
     MPI_Gather(&length, 1, MPI_INT, lengths.data(), 1, MPI_INT, 0, communicator_);
     std::vector<int> offsets{0};
-    for (const int each : lengths) offsets.push_back(count(static_cast<std::size_t>(offsets.back()) + static_cast<std::size_t>(each)));
+    for (const int each : lengths)
+      offsets.push_back(count(static_cast<std::size_t>(offsets.back()) + static_cast<std::size_t>(each)));
     std::string joined(static_cast<std::size_t>(offsets.back()), '\0');
-    MPI_Gatherv(bytes.data(), length, MPI_CHAR, joined.data(), lengths.data(), offsets.data(), MPI_CHAR, 0, communicator_);
+    MPI_Gatherv(bytes.data(), length, MPI_CHAR, joined.data(), lengths.data(), offsets.data(), MPI_CHAR, 0,
+                communicator_);
     std::vector<std::string> all;
-    for (std::size_t i = 0; rank_ == 0 && i < size(); ++i) all.push_back(joined.substr(static_cast<std::size_t>(offsets[i]), static_cast<std::size_t>(lengths[i])));
+    for (std::size_t i = 0; rank_ == 0 && i < size(); ++i)
+      all.push_back(
+          joined.substr(static_cast<std::size_t>(offsets[i]), static_cast<std::size_t>(lengths[i])));
     return all;
   }
 

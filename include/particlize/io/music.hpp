@@ -38,7 +38,7 @@ struct MusicColumns {
     cell.dsigma =
         FourVector(row[0] * row[4], row[0] * row[5], row[0] * row[6], row[7]);  // n_eta meets tau u^eta
     cell.written_u0 = row[8];
-cell.flow = vector_at(row + 9);
+    cell.flow = vector_at(row + 9);
     cell.energy_density = hbarc * row[12];
     cell.pressure = pressure(row);
     cell.temperature = hbarc * row[13];

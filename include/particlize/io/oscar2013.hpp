@@ -7,20 +7,23 @@
 
 namespace particlize {
 
-/// OSCAR2013 particle lists, in the form that both SMASH's list mode and SPARKX read: three header lines, single
-/// blanks, and a block for every event, the empty ones included. Numbers read back exactly.
+/// OSCAR2013 particle lists, in the form that both SMASH's list mode and SPARKX read: three header lines,
+/// single blanks, and a block for every event, the empty ones included. Numbers read back exactly.
 class Oscar2013Writer : public EventWriter {
  public:
   /// The remark, such as the seed, goes into the third header line.
   explicit Oscar2013Writer(std::ostream& out, const std::string& remark = "") : EventWriter(out) {
     std::string safe = detail::printable(remark);
     std::replace(safe.begin(), safe.end(), ' ', '_');  // SMASH would end an event at " end "
-    put(detail::text("#!OSCAR2013 particle_lists t x y z mass p0 px py pz pdg ID charge\n"
-                     "# Units: fm fm fm fm GeV GeV GeV GeV GeV none none e\n# particlize-", version, safe.empty() ? "" : "_", safe, "\n"));
+    put(
+        detail::text("#!OSCAR2013 particle_lists t x y z mass p0 px py pz pdg ID charge\n"
+                     "# Units: fm fm fm fm GeV GeV GeV GeV GeV none none e\n# particlize-",
+                     version, safe.empty() ? "" : "_", safe, "\n"));
   }
 
  protected:
-  void write_events(std::uint64_t first_number, const Event* events, std::size_t count, int threads) override {
+  void write_events(std::uint64_t first_number, const Event* events, std::size_t count,
+                    int threads) override {
     write_text(first_number, events, count, threads, format);
   }
 

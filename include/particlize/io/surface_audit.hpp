@@ -20,7 +20,7 @@ struct SurfaceAudit {
   double hottest = 0;
 
   void add(const RawCell& raw) {
-summary.add(raw, raw.written_volume());
+    summary.add(raw, raw.written_volume());
     skewed_cells += skewness(raw) > 0.1 ? 1 : 0;
     constexpr double rounding = 1e-10;
     const bool flat_in_eta = std::abs(raw.position.eta) < rounding && std::abs(raw.flow.z()) < rounding &&
@@ -48,8 +48,8 @@ summary.add(raw, raw.written_volume());
   /// For the whole surface.
   [[nodiscard]] std::vector<std::string> warnings(const std::string& format, bool boost_invariant) const {
     const std::size_t cells = summary.cells();
-const double volume = summary.volume();
-std::vector<std::string> result;
+    const double volume = summary.volume();
+    std::vector<std::string> result;
     if (cells == 0) result.emplace_back("the surface has no cells, so every result is zero");
     if (volume < 0) {
       result.push_back(text("the total volume is negative (", volume,

@@ -99,7 +99,9 @@ inline LayoutFit best_fit(std::vector<LayoutFit> fits) {
   // Two short records in a row pass for a long one, but no long record passes for two short ones.
   const std::vector<LayoutFit> all = fits;
   prefer(fits, [&](const LayoutFit& fit) {
-    return std::none_of(all.begin(), all.end(), [&](const LayoutFit& other) { return other.rows > fit.rows && fit.layout->shape.columns == 2 * other.layout->shape.columns; });
+    return std::none_of(all.begin(), all.end(), [&](const LayoutFit& other) {
+      return other.rows > fit.rows && fit.layout->shape.columns == 2 * other.layout->shape.columns;
+    });
   });
   if (fits.size() > 1) {
     std::string names = fits[0].layout->name;

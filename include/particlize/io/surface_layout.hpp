@@ -20,7 +20,8 @@ struct RawCell : FluidScalars, FluidTensors {
 
   /// u.dsigma with the numbers of the file.
   [[nodiscard]] double written_volume() const {
-    return written_u0.value_or(std::sqrt(1 + flow.squaredNorm())) * dsigma[0] + flow[0] * dsigma[1] + flow[1] * dsigma[2] + flow[2] * dsigma[3];
+    return written_u0.value_or(std::sqrt(1 + flow.squaredNorm())) * dsigma[0] + flow[0] * dsigma[1] +
+           flow[1] * dsigma[2] + flow[2] * dsigma[3];
   }
 };
 

@@ -23,7 +23,7 @@ struct ReadOptions {
   std::optional<double> temperature{};  ///< GeV, for osu-hydro files, which do not hold it
   std::optional<Geometry> geometry{};   ///< detected if empty
   int threads = 0;                      ///< 0 means all
- bool needs_temperature = true;  ///< false gives T = 0 where there is none, for a look at the geometry
+  bool needs_temperature = true;        ///< false gives T = 0 where there is none, for a look at the geometry
 };
 
 /// Reads a surface in batches, so that its size does not matter. Several inputs are parts of one surface,
@@ -76,10 +76,11 @@ class SurfaceReader {
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
   /// Whether the file holds no temperature.
-[[nodiscard]] bool lacks_temperature() const { return lacks_temperature_; }
+  [[nodiscard]] bool lacks_temperature() const { return lacks_temperature_; }
 
-  /// Sums over the cells so far, as the file has them: with its own u^0, where a cell takes that from u.u = 1.
-[[nodiscard]] const SurfaceSummary& summary() const { return audit_.summary; }
+  /// Sums over the cells so far, as the file has them: with its own u^0, where a cell takes that from u.u
+  /// = 1.
+  [[nodiscard]] const SurfaceSummary& summary() const { return audit_.summary; }
 
  private:
   using Layout = detail::SurfaceLayout;
@@ -163,13 +164,12 @@ class SurfaceReader {
     detail::parallel_for(parts_.size(), positions_ ? 1 : options_.threads, [&](std::size_t k) {
       detail::SurfaceAudit audit;
       for (std::size_t i = 0; i < parts_[k].size(); ++i) {
-        detail::with_context(
-            [&] { return detail::text(file_->unit(), parts_[k].places[i]); },
-            [&] {
-              const detail::RawCell raw = convert(parts_[k], i);
-              out[offsets[k] + i] = detail::project(raw.position, raw, raw, raw.observer);
-audit.add(raw);
-            });
+        detail::with_context([&] { return detail::text(file_->unit(), parts_[k].places[i]); },
+                             [&] {
+                               const detail::RawCell raw = convert(parts_[k], i);
+                               out[offsets[k] + i] = detail::project(raw.position, raw, raw, raw.observer);
+                               audit.add(raw);
+                             });
       }
       audits[k] = audit;
     });

@@ -16,7 +16,8 @@ template <class Number, class... Format>
 void append_column(std::string& out, std::size_t width, const char* after, Number value, Format... format) {
   std::string digits;
   append_number(digits, value, format...);
-  if (digits.size() > width) throw OutputError(text(digits, " does not fit a column of ", width, " characters"));
+  if (digits.size() > width)
+    throw OutputError(text(digits, " does not fit a column of ", width, " characters"));
   out.append(width - digits.size(), ' ').append(digits).append(after);
 }
 
@@ -25,20 +26,26 @@ class UrqmdInput : public EventWriter {
  public:
   using Format = void (*)(std::uint64_t, const Event&, std::string&);
 
-  UrqmdInput(std::ostream& out, Format format, std::size_t capacity) : EventWriter(out), format_(format), capacity_(capacity) {}
+  UrqmdInput(std::ostream& out, Format format, std::size_t capacity)
+      : EventWriter(out), format_(format), capacity_(capacity) {}
 
   [[nodiscard]] std::vector<std::string> warnings() const override {
     std::vector<std::string> result;
-    if (empty_ > 0) result.push_back(text(empty_, " empty events are not in the file; divide by all ", events(), " events to get means"));
-    if (large_ > 0) result.push_back(text(large_, " events have more than the ", capacity_, " particles that UrQMD holds"));
+    if (empty_ > 0)
+      result.push_back(text(empty_, " empty events are not in the file; divide by all ", events(),
+                            " events to get means"));
+    if (large_ > 0)
+      result.push_back(text(large_, " events have more than the ", capacity_, " particles that UrQMD holds"));
     return result;
   }
 
  protected:
-  void write_events(std::uint64_t first_number, const Event* events, std::size_t count, int threads) override {
-    write_text(first_number, events, count, threads, [&](std::uint64_t number, const Event& event, std::string& out) {
-      if (!event.empty()) format_(number, event, out);
-    });
+  void write_events(std::uint64_t first_number, const Event* events, std::size_t count,
+                    int threads) override {
+    write_text(first_number, events, count, threads,
+               [&](std::uint64_t number, const Event& event, std::string& out) {
+                 if (!event.empty()) format_(number, event, out);
+               });
     for (std::size_t i = 0; i < count; ++i) {
       empty_ += events[i].empty() ? 1 : 0;
       large_ += events[i].size() > capacity_ ? 1 : 0;
@@ -54,8 +61,8 @@ class UrqmdInput : public EventWriter {
 
 }  // namespace detail
 
-/// The input of urqmd-afterburner: "# count", and then "code t x y z E px py pz" for each particle. Its reader
-/// rebuilds the mass from E and p, so these have 17 digits. Empty events are left out and counted.
+/// The input of urqmd-afterburner: "# count", and then "code t x y z E px py pz" for each particle. Its
+/// reader rebuilds the mass from E and p, so these have 17 digits. Empty events are left out and counted.
 class UrqmdWriter : public detail::UrqmdInput {
  public:
   explicit UrqmdWriter(std::ostream& out) : UrqmdInput(out, format, 100000) {}
@@ -67,15 +74,16 @@ class UrqmdWriter : public detail::UrqmdInput {
       detail::append_number(out, p.pdg);
       for (int k = 0; k < 8; ++k) {
         out += ' ';
-        detail::append_number(out, k < 4 ? p.position[k] : p.momentum[k - 4], std::chars_format::scientific, 16);
+        detail::append_number(out, k < 4 ? p.position[k] : p.momentum[k - 4], std::chars_format::scientific,
+                              16);
       }
       out += '\n';
     }
   }
 };
 
-/// OSCAR1997A in the fixed columns of the original osc2u. Event k is numbered k + 1, and empty events are left
-/// out and counted. The header's collision system is a placeholder, since a surface does not know it.
+/// OSCAR1997A in the fixed columns of the original osc2u. Event k is numbered k + 1, and empty events are
+/// left out and counted. The header's collision system is a placeholder, since a surface does not know it.
 class Oscar1997Writer : public detail::UrqmdInput {
  public:
   explicit Oscar1997Writer(std::ostream& out) : UrqmdInput(out, format, 40000) {
@@ -91,7 +99,8 @@ class Oscar1997Writer : public detail::UrqmdInput {
       const Particle& p = event[i];
       detail::append_column(out, 10, "  ", i + 1);
       detail::append_column(out, 10, "", p.pdg);
-      for (const double value : {p.momentum[1], p.momentum[2], p.momentum[3], p.momentum[0], p.mass, p.position[1], p.position[2], p.position[3], p.position[0]}) {
+      for (const double value : {p.momentum[1], p.momentum[2], p.momentum[3], p.momentum[0], p.mass,
+                                 p.position[1], p.position[2], p.position[3], p.position[0]}) {
         out += "  ";
         detail::append_column(out, 24, "", value, std::chars_format::scientific, 16);
       }

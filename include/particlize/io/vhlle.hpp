@@ -13,7 +13,7 @@ inline RawCell vhlle_cell(const double* row, bool extended) {
   cell.position = position_at(row);
   cell.dsigma = four_vector_at(row + 4);
   cell.written_u0 = row[8];
-cell.flow = vector_at(row + 9);
+  cell.flow = vector_at(row + 9);
   cell.temperature = row[12];
   cell.mu = {row[13], row[15], row[14]};  // the file has muB, muQ, muS
   const double* next = row + 16;          // the lower triangle, row by row

@@ -27,7 +27,8 @@ struct WordLine {
   /// A charge or a degeneracy.
   [[nodiscard]] int small_integer(std::size_t i, const char* quantity) const {
     const int value = integer(i, quantity);
-    if (std::abs(value) > 300) throw InputError(text("the ", quantity, " is ", value, ", expected at most 300"));
+    if (std::abs(value) > 300)
+      throw InputError(text("the ", quantity, " is ", value, ", expected at most 300"));
     return value;
   }
 };
@@ -43,7 +44,8 @@ inline std::vector<WordLine> read_word_lines(const Input& input) {
   std::size_t next = 1;
   for (std::string_view lines; !(lines = content.peek_lines(1 << 18)).empty(); content.drop(lines.size())) {
     for_each_line(lines, next, [&](std::string_view line, std::size_t number) {
-      if ((next = number + 1) > most_table_lines) throw InputError(text("the table is longer than the limit of ", most_table_lines, " lines"));
+      if ((next = number + 1) > most_table_lines)
+        throw InputError(text("the table is longer than the limit of ", most_table_lines, " lines"));
       WordLine words{number, {}};
       bool in_word = false;
       int brackets = 0;  // a name may hold a comma between brackets
@@ -61,8 +63,10 @@ inline std::vector<WordLine> read_word_lines(const Input& input) {
 }
 
 /// Calls the action on each line; its errors get the line's number.
-inline void for_each_word_line(const std::vector<WordLine>& lines, const std::function<void(const WordLine&)>& action) {
-  for (const WordLine& line : lines) with_context([&] { return text("line ", line.number); }, [&] { action(line); });
+inline void for_each_word_line(const std::vector<WordLine>& lines,
+                               const std::function<void(const WordLine&)>& action) {
+  for (const WordLine& line : lines)
+    with_context([&] { return text("line ", line.number); }, [&] { action(line); });
 }
 
 }  // namespace particlize::detail

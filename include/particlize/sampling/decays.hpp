@@ -26,21 +26,24 @@ struct DecayOptions {
 /// Full decay chains at the pole masses, with pure phase space.
 ///
 /// In a channel that is closed at the pole masses, the widest unstable daughter is replaced by its own decay
-/// products until the channel opens: omega -> pi rho becomes omega -> pi pi pi. If that never happens, or if a
-/// channel violates a charge, it is left out and the others are scaled up. warnings() counts both.
+/// products until the channel opens: omega -> pi rho becomes omega -> pi pi pi. If that never happens, or if
+/// a channel violates a charge, it is left out and the others are scaled up. warnings() counts both.
 class Decays {
  public:
   /// Throws InputError unless the table has every species of the gas, with the same mass.
-  Decays(DecayTable table, const HadronList& gas, const DecayOptions& options = {}) : table_(std::move(table)), warnings_(table_.warnings) {
+  Decays(DecayTable table, const HadronList& gas, const DecayOptions& options = {})
+      : table_(std::move(table)), warnings_(table_.warnings) {
     for (const Hadron& hadron : gas) {
       if (std::abs(particle(hadron.pdg).mass - hadron.mass) > 1e-9) {
-        throw InputError(detail::text("the ", hadron.name, " (", hadron.pdg, ") has the mass ", hadron.mass, " GeV in the list ", gas.name(),
-                                      " but ", particle(hadron.pdg).mass, " GeV in the decay table"));
+        throw InputError(detail::text("the ", hadron.name, " (", hadron.pdg, ") has the mass ", hadron.mass,
+                                      " GeV in the list ", gas.name(), " but ", particle(hadron.pdg).mass,
+                                      " GeV in the decay table"));
       }
     }
     std::set<int> stable = table_.stable;
     for (const int pdg : options.unstable) {
-      if (table_.channels.count(pdg) == 0) throw InputError(detail::text("species ", pdg, " has no channels in the decay table"));
+      if (table_.channels.count(pdg) == 0)
+        throw InputError(detail::text("species ", pdg, " has no channels in the decay table"));
       for (const int code : {pdg, -pdg}) stable.erase(code);
     }
     for (const int pdg : options.stable) stable.insert({particle(pdg).pdg, -pdg});
@@ -61,14 +64,17 @@ class Decays {
         continue;
       }
       if (std::abs(parent.mass - particle(parent.pdg).mass) > 1e-9) {
-        throw InputError(detail::text("particle ", parent.pdg, " has the mass ", parent.mass, " GeV, which is not that of the decay table"));
+        throw InputError(detail::text("particle ", parent.pdg, " has the mass ", parent.mass,
+                                      " GeV, which is not that of the decay table"));
       }
       const std::vector<int>& daughters = choose(open_.at(parent.pdg), random.uniform()).daughters;
       masses.clear();
       for (const int pdg : daughters) masses.push_back(particle(pdg).mass);
-      const std::vector<FourVector> momenta = detail::sample_phase_space(parent.momentum, parent.mass, masses, random);
+      const std::vector<FourVector> momenta =
+          detail::sample_phase_space(parent.momentum, parent.mass, masses, random);
       for (std::size_t k = 0; k < daughters.size(); ++k) {
-        Particle daughter{daughters[k], particle(daughters[k]).charge, masses[k], parent.position, momenta[k]};
+        Particle daughter{daughters[k], particle(daughters[k]).charge, masses[k], parent.position,
+                          momenta[k]};
         const double flight = 0.1 * random.uniform() / momenta[k][0];
         for (int mu = 0; mu < 4; ++mu) daughter.position[mu] += flight * momenta[k][mu];
         (k == 0 ? event[i] : event.emplace_back()) = daughter;
@@ -90,7 +96,8 @@ class Decays {
         continue;
       }
       for (const DecayChannel& channel : open_.at(pdg)) {
-        for (const int daughter : channel.daughters) pending[{particle(daughter).mass, daughter}] += channel.branching * heaviest.mapped();
+        for (const int daughter : channel.daughters)
+          pending[{particle(daughter).mass, daughter}] += channel.branching * heaviest.mapped();
       }
     }
     return stable;
@@ -106,7 +113,8 @@ class Decays {
 
   [[nodiscard]] const Hadron& particle(int pdg) const {
     const auto found = table_.particles.find(pdg);
-    if (found == table_.particles.end()) throw InputError(detail::text("no species ", pdg, " in the decay table"));
+    if (found == table_.particles.end())
+      throw InputError(detail::text("no species ", pdg, " in the decay table"));
     return found->second;
   }
 
@@ -141,7 +149,9 @@ class Decays {
       };
       channels.erase(std::remove_if(channels.begin(), channels.end(), is_useless), channels.end());
     }
-    if (dropped > 0) warnings_.push_back(detail::text("left out ", dropped, " decay channels that violate charge or baryon number"));
+    if (dropped > 0)
+      warnings_.push_back(
+          detail::text("left out ", dropped, " decay channels that violate charge or baryon number"));
   }
 
   /// The channel itself if it is open, or else the open ones that come from it, which share its branching.
@@ -157,7 +167,8 @@ class Decays {
       for (int& daughter : current.daughters) {
         threshold += particle(daughter).mass;
         const bool is_resonance = particle(daughter).width > 1e-3 && table_.channels.count(daughter) != 0;
-        if (is_resonance && (widest == nullptr || particle(daughter).width > particle(*widest).width)) widest = &daughter;
+        if (is_resonance && (widest == nullptr || particle(daughter).width > particle(*widest).width))
+          widest = &daughter;
       }
       if (threshold < mass - 1e-9) {
         open.push_back(std::move(current));
@@ -188,15 +199,17 @@ class Decays {
         all.insert(all.end(), open.begin(), open.end());
       }
       if (all.empty()) {
-        warnings_.push_back(detail::text("the ", particle(pdg).name, " (", pdg, ") has no open decay channel and is kept"));
+        warnings_.push_back(
+            detail::text("the ", particle(pdg).name, " (", pdg, ") has no open decay channel and is kept"));
         continue;
       }
       scale_to(all, 1);
       open_[pdg] = std::move(all);
     }
     if (resolved + closed > 0) {
-      warnings_.push_back(detail::text(resolved + closed, " decay channels are closed at the pole masses: ", resolved,
-                                       " go to a daughter's own decay products, and ", closed, " are left out"));
+      warnings_.push_back(
+          detail::text(resolved + closed, " decay channels are closed at the pole masses: ", resolved,
+                       " go to a daughter's own decay products, and ", closed, " are left out"));
     }
   }
 

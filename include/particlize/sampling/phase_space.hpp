@@ -24,13 +24,15 @@ inline FourVector boosted(const FourVector& p, const FourVector& frame, double m
 
 /// Daughters' momenta, uniform in their phase space, by the method of Raubold and Lynch: a chain of two-body
 /// decays through sorted random masses, accepted with the product of the decay momenta.
-inline std::vector<FourVector> sample_phase_space(const FourVector& parent, double parent_mass, const std::vector<double>& masses, Random& random) {
+inline std::vector<FourVector> sample_phase_space(const FourVector& parent, double parent_mass,
+                                                  const std::vector<double>& masses, Random& random) {
   const std::size_t n = masses.size();
   std::vector<double> thresholds(n);  // of the first 1, 2, ... daughters together
   std::partial_sum(masses.begin(), masses.end(), thresholds.begin());
   const double spare = parent_mass - thresholds.back();
   double bound = 1;  // each momentum is largest when its step gets all of the spare energy
-  for (std::size_t k = 1; k < n; ++k) bound *= decay_momentum(thresholds[k] + spare, thresholds[k - 1], masses[k]);
+  for (std::size_t k = 1; k < n; ++k)
+    bound *= decay_momentum(thresholds[k] + spare, thresholds[k - 1], masses[k]);
 
   std::vector<double> cluster(n);
   for (bool accepted = false; !accepted;) {

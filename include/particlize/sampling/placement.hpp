@@ -11,14 +11,16 @@ namespace particlize::detail {
 
 /// Takes the hadrons of one cell to the lab frame, and spreads them over the cell.
 ///
-/// Surface files do not hold a cell's corners. A hadron is put uniformly into a cube around the centre that lies
-/// in the cell's hyperplane and has the cell's size, both measured in (tau, x, y, tau eta) with a Euclidean
-/// metric. For a boost-invariant cell it is a square in (tau, x, y). The edge is 0.001 to 1 fm, and at most tau/2.
+/// Surface files do not hold a cell's corners. A hadron is put uniformly into a cube around the centre that
+/// lies in the cell's hyperplane and has the cell's size, both measured in (tau, x, y, tau eta) with a
+/// Euclidean metric. For a boost-invariant cell it is a square in (tau, x, y). The edge is 0.001 to 1 fm, and
+/// at most tau/2.
 class Placement {
  public:
   Placement() = default;
   Placement(const EmittingCell& cell, Geometry geometry)
-      : boost_invariant_(geometry == Geometry::boost_invariant), flow_boost_(std::exp(cell.frame.rapidity)),
+      : boost_invariant_(geometry == Geometry::boost_invariant),
+        flow_boost_(std::exp(cell.frame.rapidity)),
         pull_(1 / (1 + cell.frame.transverse_gamma())) {
     const FourTensor basis = cell.frame.basis(cell.position.eta);
     for (int k = 0; k < 16; ++k) {  // the normal in the Milne frame, by the inverse boost
@@ -27,15 +29,16 @@ class Placement {
     if (boost_invariant_) mirror_[3] = 0;
     const double size = mirror_.norm();
     const double tau = cell.position.tau;
-    edge_ = std::min(std::clamp(boost_invariant_ ? std::sqrt(size / tau) : std::cbrt(size), 1e-3, 1.0), tau / 2);
+    edge_ =
+        std::min(std::clamp(boost_invariant_ ? std::sqrt(size / tau) : std::cbrt(size), 1e-3, 1.0), tau / 2);
     // The Householder reflection that turns the tau axis into the normal.
     mirror_[0] += std::copysign(size > 0 ? size : 1, mirror_[0]);
     mirror_ *= std::sqrt(2.0) / mirror_.norm();
   }
 
   /// `offset` is uniform in (-1/2, 1/2). For a boost-invariant cell, the hadron gets the rapidity ln(boost).
-  [[nodiscard]] Particle operator()(const EmittingCell& cell, const Hadron& hadron, double energy, const Momentum<double>& p,
-                                    const Array<3>& offset, double boost) const {
+  [[nodiscard]] Particle operator()(const EmittingCell& cell, const Hadron& hadron, double energy,
+                                    const Momentum<double>& p, const Array<3>& offset, double boost) const {
     const double along_flow = cell.frame.ux * p.x + cell.frame.uy * p.y;
     const double push = energy + pull_ * along_flow;
     const double px = p.x + cell.frame.ux * push;
@@ -59,7 +62,8 @@ class Placement {
     const double minus = mt2 / plus;
     const double backward = tau / exp_eta;
     return {hadron.pdg, hadron.charge, hadron.mass,
-            FourVector((tau * exp_eta + backward) / 2, cell.position.x + edge_ * shift[1], cell.position.y + edge_ * shift[2], (tau * exp_eta - backward) / 2),
+            FourVector((tau * exp_eta + backward) / 2, cell.position.x + edge_ * shift[1],
+                       cell.position.y + edge_ * shift[2], (tau * exp_eta - backward) / 2),
             FourVector((plus + minus) / 2, px, py, (plus - minus) / 2)};
   }
 

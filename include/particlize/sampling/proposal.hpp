@@ -12,8 +12,8 @@
 namespace particlize::detail {
 
 /// The worst case of one kind of species over a group of cells:
-/// f det(dp/dp') <= scale g height exp(alpha - E'/T) / (1 - exp(-gap)), where the scale is the cell's own and the
-/// last factor is for bosons only.
+/// f det(dp/dp') <= scale g height exp(alpha - E'/T) / (1 - exp(-gap)), where the scale is the cell's own and
+/// the last factor is for bosons only.
 struct KindBound {
   double height = 0;
   double temperature = 0;
@@ -29,9 +29,11 @@ struct KindBound {
 };
 
 /// Proposes kinetic energies K = E' - m with the density (a + b K) (m + K) exp(-K/T). The first factor is a
-/// tangent to p'(K), which is concave, so this lies above p' E' exp(-K/T). It is a mixture of three Gamma laws.
+/// tangent to p'(K), which is concave, so this lies above p' E' exp(-K/T). It is a mixture of three Gamma
+/// laws.
 struct EnergyProposal {
-  EnergyProposal(const Hadron& hadron, const KindBound& bound) : mass(hadron.mass), temperature(bound.temperature) {
+  EnergyProposal(const Hadron& hadron, const KindBound& bound)
+      : mass(hadron.mass), temperature(bound.temperature) {
     const double m = mass;
     const double T = temperature;
     const double touch = T * (m + 2 * T) / (m + T);  // the tangent that encloses least
@@ -59,12 +61,14 @@ struct ProposalGroup {
     for (std::size_t k = 0; k < bounds.size(); ++k) {
       const Hadron& hadron = *kinds.representatives[k];
       if (hadron.theta() < 0 && !(bounds[k].gap > 0)) {
-        throw ModelError("the " + hadron.name + " is so close to condensing that its distribution has no finite envelope");
+        throw ModelError("the " + hadron.name +
+                         " is so close to condensing that its distribution has no finite envelope");
       }
       energies.emplace_back(hadron, bounds[k]);
     }
     std::vector<double> densities;
-    for (std::size_t i = 0; i < list.size(); ++i) densities.push_back(list[i].degeneracy * energies[kinds.kind_of[i]].density);
+    for (std::size_t i = 0; i < list.size(); ++i)
+      densities.push_back(list[i].degeneracy * energies[kinds.kind_of[i]].density);
     species = AliasTable(densities);
   }
 
@@ -82,8 +86,8 @@ inline std::vector<std::size_t> group_cells(const std::vector<const EmittingCell
     for (std::size_t i = 0; i < cells.size() && seen.size() <= most_groups; ++i) {
       const EmittingCell& c = *cells[i];
       const auto bin = [&](double x, double width) { return std::round(x / (width * widening)); };
-      const std::array<double, 4> key{bin(std::log(c.envelope_temperature), 0.01), bin(c.alpha.baryon, 0.1), bin(c.alpha.strangeness, 0.1),
-                                      bin(c.alpha.charge, 0.1)};
+      const std::array<double, 4> key{bin(std::log(c.envelope_temperature), 0.01), bin(c.alpha.baryon, 0.1),
+                                      bin(c.alpha.strangeness, 0.1), bin(c.alpha.charge, 0.1)};
       groups[i] = seen.try_emplace(key, seen.size()).first->second;
     }
     if (seen.size() <= most_groups) return groups;

@@ -10,8 +10,8 @@
 
 namespace particlize::detail {
 
-/// Blackman and Vigna's xoshiro256++, with a state that depends on nothing but the seed, the event and the use.
-/// Unlike a Mersenne twister, it costs nothing to start anew for each event.
+/// Blackman and Vigna's xoshiro256++, with a state that depends on nothing but the seed, the event and the
+/// use. Unlike a Mersenne twister, it costs nothing to start anew for each event.
 class Random {
  public:
   enum class Use : std::uint64_t { sampling = 1, decays = 2 };
@@ -43,7 +43,9 @@ class Random {
   }
 
   /// In (0, 1).
-  double uniform() { return (static_cast<double>(static_cast<std::int64_t>((*this)() >> 12U)) + 0.5) * 0x1p-52; }
+  double uniform() {
+    return (static_cast<double>(static_cast<std::int64_t>((*this)() >> 12U)) + 0.5) * 0x1p-52;
+  }
 
   /// An isotropic unit vector.
   Momentum<double> direction() {
@@ -67,8 +69,8 @@ class Random {
   std::array<std::uint64_t, 4> state_{};
 };
 
-/// Walker's alias method: draws an index with given weights in constant time. Unlike Boost's, it can fetch its
-/// entry ahead of the draw.
+/// Walker's alias method: draws an index with given weights in constant time. Unlike Boost's, it can fetch
+/// its entry ahead of the draw.
 class AliasTable {
  public:
   AliasTable() = default;
@@ -95,7 +97,9 @@ class AliasTable {
 
   [[nodiscard]] double total() const { return total_; }
 
-  void prefetch(double uniform) const { __builtin_prefetch(&entries_[static_cast<std::size_t>(position(uniform))]); }
+  void prefetch(double uniform) const {
+    __builtin_prefetch(&entries_[static_cast<std::size_t>(position(uniform))]);
+  }
 
   [[nodiscard]] std::size_t draw(double uniform) const {
     const double x = position(uniform);
@@ -111,7 +115,9 @@ class AliasTable {
     std::size_t alias;
   };
 
-  [[nodiscard]] double position(double uniform) const { return uniform * (1 - 0x1p-52) * static_cast<double>(static_cast<std::int64_t>(entries_.size())); }
+  [[nodiscard]] double position(double uniform) const {
+    return uniform * (1 - 0x1p-52) * static_cast<double>(static_cast<std::int64_t>(entries_.size()));
+  }
 
   std::vector<Entry> entries_;
   double total_ = 0;

@@ -170,7 +170,7 @@ class AnisotropicSolver {
       }
       return std::isfinite(at.residual.sum());
     };
-    return solve_newton<4>(equations, x, coarse_ ? 1e-6 : 1e-10, 1.5);
+    return solve_newton<4>(equations, x, coarse_ ? 2e-8 : 1e-11, 1.5);
   }
 
   bool linearize(const Array<4>& x, Linearization<4>& at) {

@@ -47,7 +47,7 @@ inline std::optional<BulkScaling> match_bulk(const HadronGas& gas, double temper
     return true;
   };
   Array<1> x{std::log(pressure / c.P * (c.e - 3 * c.P) / trace) / 2};
-  if (!solve_newton<1>(equation, x, coarse ? 1e-7 : 1e-12, 5)) {
+  if (!solve_newton<1>(equation, x, coarse ? 2e-8 : 1e-12, 5)) {
     throw ConvergenceError(
         text("the PTB matching did not converge at T = ", temperature, " GeV, Pi/P = ", bulk / c.P));
   }

@@ -40,7 +40,8 @@ class EquilibriumSums {
     GasMoments total;
     const double beta = 1 / temperature;
     for (std::size_t i = 0; i < spectra_.size(); ++i) {
-      if (alpha.is_zero()) {
+      const auto& families = spectra_[i].families;
+if (std::all_of(families.begin(), families.end(), [&](const Hadron& h) { return alpha.of(h) == 0; })) {
         add(total, std::exp(-beta * spectra_[i].masses.front().mass) * spectra_[i].weights,
             neutral_(beta, i));
       } else {
@@ -80,7 +81,7 @@ class EquilibriumSums {
   }
 
   /// The moments of a family, species by species, times e^gap of its lightest member.
-  [[nodiscard]] MomentRows scaled(const Family& family, double theta, double beta, double alpha) const {
+  [[nodiscard, gnu::noinline]] MomentRows scaled(const Family& family, double theta, double beta, double alpha) const {
     MomentRows total;
     for (const Hadron& hadron : family) {
       const double suppression = beta * (hadron.mass - family.front().mass);
@@ -98,7 +99,7 @@ class EquilibriumSums {
     total.charge_density += weights[4] * rows[row::n];
   }
 
-  void add_series(GasMoments& total, std::size_t index, double beta, const Potentials& alpha) const {
+  [[gnu::flatten]] void add_series(GasMoments& total, std::size_t index, double beta, const Potentials& alpha) const {
     const MassSpectrum& spectrum = spectra_[index];
     const double theta = spectrum.masses.front().theta();
     const auto count = static_cast<int>(spectrum.families.size());

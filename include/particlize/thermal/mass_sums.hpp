@@ -32,7 +32,7 @@ enum Index {
 /// integral over velocities. At mu = 0 the sums are functions of x, which a table holds.
 class MassSums {
  public:
-  using Rows = Array<mass_sum::count>;
+  using Rows = Array<8>;  // padded to whole registers
 
   /// `families` must be split finely enough for the potentials that will be asked for.
   explicit MassSums(const std::vector<Family>& families) {
@@ -111,7 +111,7 @@ class MassSums {
   double heaviest_ = 0;
   int largest_charge_ = 0;
   bool symmetric_ = true;
-  LazyTable<mass_sum::count> neutral_{1, [this](double x, std::size_t) {
+  LazyTable<8> neutral_{1, [this](double x, std::size_t) {
                                         Rows rows = direct(x, {}, x * lightest_);
                                         if (symmetric_)
                                           rows[mass_sum::baryon] = rows[mass_sum::mixed_slope] =

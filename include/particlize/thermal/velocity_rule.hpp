@@ -38,7 +38,7 @@ struct VelocityNode {
   MassSums::Rows sums;  // the mass sums times d^3 xi
 };
 
-/// The rule for the gas at T and alpha, good to about 1e-9, or to 1e-7 if `coarse`.
+/// The rule for the gas at T and alpha, good to about 1e-10, or to 1e-8 if `coarse`.
 inline std::vector<VelocityNode> velocity_rule(const HadronGas& gas, double temperature,
                                                const Potentials& alpha, bool coarse = false) {
   const MassSums& sums = gas.tables().mass_sums(alpha);
@@ -51,11 +51,11 @@ inline std::vector<VelocityNode> velocity_rule(const HadronGas& gas, double temp
     const double gap = z - alpha.of(family.front());
     if (family.front().theta() < 0) scale = std::fmin(scale, std::sqrt(gap / z));  // the Bose pole
     fermi_depth = std::fmax(fermi_depth, -gap);
-    last_gamma = std::fmax(last_gamma, 1 + ((coarse ? 26 : 36) + std::fmax(0.0, -gap)) / z);
+    last_gamma = std::fmax(last_gamma, 1 + ((coarse ? 30 : 38) + std::fmax(0.0, -gap)) / z);
   }
   std::vector<VelocityNode> nodes;
   nodes.reserve(64);
-  VelocityLadder ladder(scale, (coarse ? 0.22 : 0.16) / (1 + fermi_depth / 2));
+  VelocityLadder ladder(scale, (coarse ? 0.2 : 0.15) / (1 + fermi_depth / 2));
   for (double gamma = 1; gamma < last_gamma;) {
     const double xi = ladder.next();
     gamma = std::sqrt(1 + xi * xi);
