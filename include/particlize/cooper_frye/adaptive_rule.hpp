@@ -58,11 +58,11 @@ class AdaptiveRule {
     Lanes cos;
     Lanes sin;
     Lanes term;
-    
+
     for (int i = 0; i < panel_size; i += Real::size) {
       const auto [c, s] = cos_and_sin(Real::load(&phi[i]));
-c.store(&cos[i]);
-s.store(&sin[i]);
+      c.store(&cos[i]);
+      s.store(&sin[i]);
       const Real e = Real::load(&energy[i]);
       const Momentum<Real> p =
           Real(task.pt) * cell.turned(c, s) + Momentum<Real>{-cell.ux * e, -cell.uy * e, Real::load(&pz[i])};
@@ -96,9 +96,9 @@ s.store(&sin[i]);
       integrand(Lanes::constant(std::remainder(*task.azimuth, 2 * pi)), values, log_bound);
       return {lane_of(values, 0), log_bound[0]};
     }
-    
-    auto result = over_phi_.integrate(integrand, -pi, pi, 4, task.log_ceiling(energy),
-                                      task.accuracy, task.share / 4);
+
+    auto result =
+        over_phi_.integrate(integrand, -pi, pi, 4, task.log_ceiling(energy), task.accuracy, task.share / 4);
     result.sums *= 1 / (2 * pi);
     return result;
   }
@@ -120,7 +120,9 @@ s.store(&sin[i]);
         pz[i] = mt * std::sinh(eta[i]);
         energy[i] = std::sqrt(mt * mt + pz[i] * pz[i]);
       }
-      if (task.azimuth) return evaluate(task, energy, pz, Lanes::constant(std::remainder(*task.azimuth, 2 * pi)), values, log_bound);
+      if (task.azimuth)
+        return evaluate(task, energy, pz, Lanes::constant(std::remainder(*task.azimuth, 2 * pi)), values,
+                        log_bound);
       for (int i = 0; i < panel_size; ++i) {
         const auto at_eta = ring(task, energy[i], pz[i]);
         for (int k = 0; k < columns_.count(); ++k) values[k][i] = at_eta.sums[k];

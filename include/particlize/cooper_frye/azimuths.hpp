@@ -17,7 +17,11 @@ struct Azimuths {
   std::vector<Scalar> waves;     // rows of `count`: cos and sin of each order, then of two probing modes
 
   /// Harmonic n is aliased by the mode count - n. The probes are half as high.
-  Azimuths(int points, int order) : count(points), cos(points + Batch<Scalar>::size), sin(cos.size()), waves(2 * (order + 2) * static_cast<std::size_t>(points)) {
+  Azimuths(int points, int order)
+      : count(points),
+        cos(points + Batch<Scalar>::size),
+        sin(cos.size()),
+        waves(2 * (order + 2) * static_cast<std::size_t>(points)) {
     // A zero that came out as 1e-17 would make denormal products.
     const auto snapped = [](double x) { return static_cast<Scalar>(std::abs(x) < 1e-14 ? 0 : x); };
     for (int j = 0; j < count; ++j) {

@@ -15,7 +15,7 @@ struct CellGeometry {
         uy(cell.frame.uy),
         ut(std::sqrt(ux * ux + uy * uy)),
         gamma(std::sqrt(1 + ut * ut)),
-        boost_invariant(geometry == Geometry::boost_invariant),
+        nx(ut > 0 ? ux / ut : 1), ny(ut > 0 ? uy / ut : 0), boost_invariant(geometry == Geometry::boost_invariant),
         boost(boost_invariant ? 1 : std::exp(cell.frame.rapidity)),
         least_flux(only_outflow ? 0 : -infinity) {
     const FourVector& rest = cell.dsigma;
@@ -27,7 +27,7 @@ struct CellGeometry {
     cuts_flux = only_outflow && std::abs(sigma[0]) < spatial;
     emits = size > 0 && !(only_outflow && sigma[0] <= -spatial);
     unit = phase_space * size;
-log_unit = std::log(unit);
+    log_unit = std::log(unit);
     sigma *= 1 / size;
   }
 
@@ -39,12 +39,13 @@ log_unit = std::log(unit);
   }
 
   double ux, uy, ut, gamma;
+double nx, ny;  // the direction of the flow
   bool boost_invariant;
-  double boost;       // e^y_flow
-  double least_flux;  // of p.dsigma
-  Array<4> sigma;     // dsigma_mu, scaled so that |p.sigma| <= E
-  double unit, log_unit;        // turns (p.sigma) f into E dN/d^3p
-  bool cuts_flux;     // least_flux puts a kink into the integrand
+  double boost;           // e^y_flow
+  double least_flux;      // of p.dsigma
+  Array<4> sigma;         // dsigma_mu, scaled so that |p.sigma| <= E
+  double unit, log_unit;  // turns (p.sigma) f into E dN/d^3p
+  bool cuts_flux;         // least_flux puts a kink into the integrand
   bool emits;
 };
 

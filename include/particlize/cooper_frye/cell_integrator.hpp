@@ -96,12 +96,10 @@ class CellIntegrator {
     }
   }
 
-  
-
   template <class Scalar, class Distribution>
   Outcome try_rings(const Source<Distribution>& s, Job& job, int lane) {
     const Panel& panel = *job.panel;
-    
+
     RingPlan<Scalar> plan(panel, lane, s.cell, s.shape);
     if (plan.is_negligible(s.cell, s.shape, job.log_accuracy)) {
       add_scaled(&job.skipped[lane], 1, exp(plan.log_bound - plan.log_share));
@@ -112,11 +110,10 @@ class CellIntegrator {
     if (may_hide_ridge && !s.shape.is_gentle()) return Outcome::too_hard;
     plan.choose_rules(s.cell, s.shape, job.log_accuracy);
     if constexpr (std::is_same_v<Scalar, float>) {
-if (panel.track.azimuth || !plan.suits_floats(s.cell, s.shape)) return Outcome::imprecise;
-}
-    return std::get<RingRule<Scalar>>(rings_).integrate(s.f, s.cell, s.shape, s.mirror_symmetric,
-                                                                   panel, lane, plan, job.sums);
-    
+      if (panel.track.azimuth || !plan.suits_floats(s.cell, s.shape, float_depth<Distribution>)) return Outcome::imprecise;
+    }
+    return std::get<RingRule<Scalar>>(rings_).integrate(s.f, s.cell, s.shape, s.mirror_symmetric, panel, lane,
+                                                        plan, job.sums);
   }
 
   template <class Distribution>

@@ -76,11 +76,12 @@ class Stretch {
   /// Notes that the present sums are over a sample of the cells.
   void remember_sample(double cells, Columns columns) { sample_ = {cells, panel.sums[columns.gross()]}; }
 
-  /// Carries the sample's equilibrium spectrum over to the whole surface, erring low: it grows as the number of
-  /// cells or as the gross, whichever grows less.
+  /// Carries the sample's equilibrium spectrum over to the whole surface, erring low: it grows as the number
+  /// of cells or as the gross, whichever grows less.
   void scale_equilibrium(double cells, Columns columns) {
     for (int j = 0; sample_ && equilibrium && j < panel_size; ++j) {
-      (*equilibrium)[j] *= 0.8 * min(panel.sums[columns.gross()][j] / (sample_->second[j] + 1e-300), cells / sample_->first);
+      (*equilibrium)[j] *=
+          0.8 * min(panel.sums[columns.gross()][j] / (sample_->second[j] + 1e-300), cells / sample_->first);
     }
     sample_.reset();
   }
@@ -113,14 +114,19 @@ class Stretch {
     int terms = 0;
     double tail = infinity;
     Lanes trend;
-    for (const int tried : {3, 4, 5, 7}) {  // the gross of a linear model has kinks, which a high order would follow
-      const Lanes fit = Lanes::generate([&](int j) { return std::exp(rule.interpolation_weights(rule.nodes[j], tried).dot(log_gross)); });
+    for (const int tried :
+         {3, 4, 5, 7}) {  // the gross of a linear model has kinks, which a high order would follow
+      const Lanes fit = Lanes::generate(
+          [&](int j) { return std::exp(rule.interpolation_weights(rule.nodes[j], tried).dot(log_gross)); });
       double its_tail = 0;
       for (int k = 0; k < columns.harmonics(); ++k) its_tail = max(its_tail, rule.tail(panel.sums[k] / fit));
       const double worst = (fit / gross).largest();
-      if (terms == 0 || its_tail * worst < tail * (trend / gross).largest()) std::tie(terms, tail, trend) = std::tie(tried, its_tail, fit);
+      if (terms == 0 || its_tail * worst < tail * (trend / gross).largest())
+        std::tie(terms, tail, trend) = std::tie(tried, its_tail, fit);
     }
-    const auto trend_at = [&](double x) { return std::exp(rule.interpolation_weights(x, terms).dot(log_gross)); };
+    const auto trend_at = [&](double x) {
+      return std::exp(rule.interpolation_weights(x, terms).dot(log_gross));
+    };
 
     std::vector<Point> result;
     const double from = rho(panel.pt[0]);
@@ -138,7 +144,7 @@ class Stretch {
   }
 
   std::optional<std::pair<double, Lanes>> sample_;  // its cells and its gross
-std::size_t track_index_;
+  std::size_t track_index_;
   const std::vector<double>* pt_;
   std::size_t first_, last_;
 };

@@ -1,36 +1,13 @@
 #pragma once
 
 #include <array>
-#include <vector>
 
-#include "particlize/cooper_frye/azimuths.hpp"
-#include "particlize/cooper_frye/cell_geometry.hpp"
-#include "particlize/distributions/linearized.hpp"
+#include "particlize/cooper_frye/linear_column.hpp"
+#include "particlize/cooper_frye/ring_sums.hpp"
 
-// Tuned code: f on a ring of constant eta. A kernel tabulates what depends on the azimuth alone, and then makes,
-// for each ring, a function of the azimuth's index j and a factor w that returns w f / weight().
+// Tuned code: f on a ring of constant eta. A kernel tabulates what depends on the azimuth alone, and then
+// makes, for each ring, a function of the azimuth's index j and a factor w that returns w f / weight().
 namespace particlize::detail {
-
-/// A kernel need not resolve f below e^-depth of its peak, which keeps its products above the denormal numbers.
-template <class Scalar>
-inline constexpr double kernel_depth = sizeof(Scalar) == 4 ? 26 : 650;
-
-/// Memory for a kernel's tables.
-template <class Scalar>
-struct RingTables {
-  using Real = Batch<Scalar>;
-
-  std::array<std::vector<Scalar>, 5> columns;
-  std::vector<Real> by_lane;
-
-  /// Sets a column to c cos(phi) + s sin(phi).
-  const Scalar* wave(int column, const Azimuths<Scalar>& azimuths, double c, double s) {
-    std::vector<Scalar>& values = columns[column];
-    if (values.size() < azimuths.cos.size()) values.resize(azimuths.cos.size());
-    for (int j = 0; j < azimuths.count; j += Real::size) (c * Real::load(&azimuths.cos[j]) + s * Real::load(&azimuths.sin[j])).store(&values[j]);
-    return values.data();
-  }
-};
 
 /// For any distribution.
 template <class Scalar, class Distribution>
@@ -38,20 +15,17 @@ class GeneralKernel {
  public:
   using Real = Batch<Scalar>;
 
-  GeneralKernel(const Distribution& f, const CellGeometry& cell, const Azimuths<Scalar>& azimuths, Real pt, RingTables<Scalar>& tables)
-      : f_(f), ux_(cell.ux), uy_(cell.uy), pt_(pt),
-        x_(tables.wave(0, azimuths, cell.turned(1.0, 0.0).x, cell.turned(0.0, 1.0).x)),
-        y_(tables.wave(1, azimuths, cell.turned(1.0, 0.0).y, cell.turned(0.0, 1.0).y)) {}
+  GeneralKernel(const Distribution& f, const RingPass<Scalar>& pass, RingMemory<Scalar>& memory)
+      : f_(f), ux_(pass.cell.ux), uy_(pass.cell.uy), pt_(pass.plan.pt),
+        x_(memory.wave(0, pass, pass.cell.turned(1.0, 0.0).x, pass.cell.turned(0.0, 1.0).x)),
+        y_(memory.wave(1, pass, pass.cell.turned(1.0, 0.0).y, pass.cell.turned(0.0, 1.0).y)) {}
 
   [[nodiscard]] static double weight() { return 1; }
 
-  /// The rest-frame momentum as a function of j.
-  [[nodiscard]] auto momenta(Real energy, Real pz) const {
-    return [this, px = -ux_ * energy, py = -uy_ * energy, pz](int j) { return Momentum<Real>{px + pt_.values * x_[j], py + pt_.values * y_[j], pz}; };
-  }
-
   [[nodiscard]] auto ring(Real energy, Real pz) const {
-    return [this, momentum = momenta(energy, pz)](int j, Real w) { return w * f_(momentum(j)); };
+    return [this, px = -ux_ * energy, py = -uy_ * energy, pz](int j, Real w) {
+      return w * f_(Momentum<Real>{px + pt_.values * x_[j], py + pt_.values * y_[j], pz});
+    };
   }
 
  private:
@@ -68,9 +42,11 @@ class DeformedKernel {
  public:
   using Real = Batch<Scalar>;
 
-  DeformedKernel(const Deformed& f, const CellGeometry& cell, const Azimuths<Scalar>& azimuths, Real pt, RingTables<Scalar>& tables)
-      : weight_(f.weight), pt_(pt), theta_(f.theta), alpha_(log2_e * f.alpha) {
-    // E' = h + sqrt(h^2 + (m^2 + r^2)/(1 - s^2)) with h = r.s/(1 - s^2); the components are r/sqrt(1 - s^2) and h.
+  DeformedKernel(const Deformed& f, const RingPass<Scalar>& pass, RingMemory<Scalar>& memory)
+: weight_(f.weight), pt_(pass.plan.pt), theta_(f.theta), alpha_(log2_e * f.alpha) {
+const CellGeometry& cell = pass.cell;
+    // E' = h + sqrt(h^2 + (m^2 + r^2)/(1 - s^2)) with h = r.s/(1 - s^2); the components are r/sqrt(1 - s^2)
+    // and h.
     const double root = Drifts ? 1 / std::sqrt(1 - f.map->inner_drift().squaredNorm()) : 1;
     const double scale = root * log2_e / f.temperature;
     const auto components = [&](const Momentum<double>& r) {
@@ -82,7 +58,7 @@ class DeformedKernel {
     of_energy_ = components(inverse * Momentum<double>{-cell.ux, -cell.uy, 0});
     of_pz_ = components(inverse * Momentum<double>{0, 0, 1});
     if constexpr (Drifts) constant_ = components(along(f.map->inner_shift(), -1.0 * f.baryon));
-    for (int k = 0; k < count; ++k) waves_[k] = tables.wave(k, azimuths, of_cos[k], of_sin[k]);
+    for (int k = 0; k < count; ++k) waves_[k] = memory.wave(k, pass, of_cos[k], of_sin[k]);
     mass_squared_ = square(scale * f.mass);
   }
 
@@ -111,66 +87,23 @@ class DeformedKernel {
   std::array<const Scalar*, 4> waves_{};
 };
 
-/// For the linearized shape around equilibrium. There u.p is a term in eta plus a term in phi, so the Boltzmann
-/// factor is a product of two tables, and a point needs neither a root nor an exponential.
-template <class Scalar, class Correction>
-class SeparableKernel {
- public:
-  using Real = Batch<Scalar>;
-
-  SeparableKernel(const Linearized<Correction>& f, const CellGeometry& cell, const Azimuths<Scalar>& azimuths, Real pt, RingTables<Scalar>& tables)
-      : f_(f), general_(f, cell, azimuths, pt, tables), pt_(pt), gamma_(cell.gamma), head_on_(cell.ut * pt),
-        along_flow_(tables.wave(2, azimuths, cell.ux, cell.uy)) {
-    if (tables.by_lane.size() < azimuths.cos.size()) tables.by_lane.resize(azimuths.cos.size());
-    const Real beta = 1 / f.background().temperature;
-    for (int j = 0; j < azimuths.count; ++j) {
-      const Real exponent = beta * (pt.values * along_flow_[j] - head_on_);
-      tables.by_lane[j] = if_less(exponent, -kernel_depth<Scalar>, 0.0, exp(exponent));
+/// The sum over eta, by the way that suits the distribution.
+template <class Scalar, class Distribution>
+RingEstimate<Scalar> sum_over_eta(const Distribution& f, const RingPass<Scalar>& pass, RingMemory<Scalar>& memory) {
+  if constexpr (std::is_same_v<Distribution, Deformed>) {
+    return f.map->drifts() ? sum_rings<DeformedKernel<Scalar, true>>(f, pass, memory) : sum_rings<DeformedKernel<Scalar, false>>(f, pass, memory);
+  } else {
+    if constexpr (std::is_same_v<Distribution, Linearized<MomentumForm>>) {
+      if (LinearColumn<Scalar>::suits(f, pass)) {
+        if (const auto estimate = LinearColumn<Scalar>::sum(f, pass, memory)) return *estimate;
+      }
     }
-    boltzmann_ = tables.by_lane.data();
+    return sum_rings<GeneralKernel<Scalar, Distribution>>(f, pass, memory);
   }
-
-  [[nodiscard]] static double weight() { return 1; }
-
-  [[nodiscard]] auto ring(Real energy, Real pz) const {
-    const Deformed& f0 = f_.background();
-    const Real largest = exp(f0.alpha - (gamma_ * energy - head_on_) * (1 / f0.temperature));
-    return [this, momentum = general_.momenta(energy, pz), boosted = gamma_ * energy, largest](int j, Real w) {
-      return w * f_.with_background(boosted - pt_.values * along_flow_[j], largest * boltzmann_[j], momentum(j));
-    };
-  }
-
- private:
-  
-
-  Linearized<Correction> f_;
-  GeneralKernel<Scalar, Linearized<Correction>> general_;
-  Real pt_, gamma_, head_on_;
-  const Scalar* along_flow_;
-  const Real* boltzmann_ = nullptr;
-};
-
-template <class Kernel>
-struct KernelTag {
-  using Type = Kernel;
-};
-
-/// Calls the action with the tag of the kernel that suits the distribution.
-template <class Scalar, class Distribution, class Action>
-auto with_kernel(const Distribution& /*f*/, const Action& action) {
-  return action(KernelTag<GeneralKernel<Scalar, Distribution>>());
 }
 
-template <class Scalar, class Action>
-auto with_kernel(const Deformed& f, const Action& action) {
-  return f.map->drifts() ? action(KernelTag<DeformedKernel<Scalar, true>>()) : action(KernelTag<DeformedKernel<Scalar, false>>());
-}
-
-template <class Scalar, class Correction, class Action>
-auto with_kernel(const Linearized<Correction>& f, const Action& action) {
-  const Matrix3& A = f.background().map->matrix();
-  return A(0, 0) == 1 && A(2, 2) == 1 ? action(KernelTag<SeparableKernel<Scalar, Correction>>())
-                                      : action(KernelTag<GeneralKernel<Scalar, Linearized<Correction>>>());
-}
+/// How many e-folds below its weight a distribution can lie for these sums to hold in floats.
+template <class Distribution>
+inline constexpr double float_depth = std::is_same_v<Distribution, Deformed> ? 68 : 45;
 
 }  // namespace particlize::detail

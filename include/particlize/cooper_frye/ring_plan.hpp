@@ -16,10 +16,8 @@ struct EnvelopeShape {
   EnvelopeShape(const Envelope& envelope, const CellGeometry& cell)
       : thermal(envelope.thermal), growth(envelope.growth) {
     const Deformation& map = *thermal.map;
-    const double nx = cell.ut > 0 ? cell.ux / cell.ut : 1;
-    const double ny = cell.ut > 0 ? cell.uy / cell.ut : 0;
-    const Momentum<double> Mn = map.inverse() * Momentum<double>{nx, ny, 0};
-    const Momentum<double> Mt = map.inverse() * Momentum<double>{-ny, nx, 0};
+    const Momentum<double> Mn = map.inverse() * Momentum<double>{cell.nx, cell.ny, 0};
+    const Momentum<double> Mt = map.inverse() * Momentum<double>{-cell.ny, cell.nx, 0};
     const Momentum<double> Mz = map.inverse() * Momentum<double>{0, 0, 1};
     nn = dot(Mn, Mn);
     tt = dot(Mt, Mt);
@@ -52,8 +50,8 @@ struct EnvelopeShape {
   bool has_kinks;
 };
 
-/// The relative error of a trapezoid rule on an analytic integrand is about the square of that of the rule with
-/// half its points. We take this many times the square.
+/// The relative error of a trapezoid rule on an analytic integrand is about the square of that of the rule
+/// with half its points. We take this many times the square.
 inline constexpr double convergence_margin = 4;
 
 /// How to integrate one register's worth of a panel's lanes over one cell.
@@ -99,7 +97,8 @@ struct RingPlan {
   void choose_rules(const CellGeometry& cell, const EnvelopeShape& shape, double log_accuracy) {
     const double T = shape.thermal.temperature;
     digits = max(-log_accuracy - max(log_share - log_bound, 0.0), 1.5);
-    const Real L = 0.5 * (digits + std::log(convergence_margin));  // e-folds that the rule with half the points needs
+    const Real L =
+        0.5 * (digits + std::log(convergence_margin));  // e-folds that the rule with half the points needs
     const Real inverse_z = T / least_energy_;
 
     // The exponent's curvature kappa in phi; the Fourier series then falls as exp(z - sqrt(z^2 + z
@@ -110,13 +109,13 @@ struct RingPlan {
     const Real kappa =
         pt * (sqrt(in_phase * in_phase + out_of_phase * out_of_phase) * inverse_z * (1 / (T * T)) +
               (0.25 * g * shape.ellipticity / T) * sqrt(inverse_z) + shape.drift * g * shape.transverse / T);
-    highest_mode = std::sqrt(largest_lane(kappa * L * (2 + 0.7 * L * inverse_z)));
+    highest_mode = std::sqrt(largest_lane(kappa * L * (2 + 0.5 * L * inverse_z)));
 
     if (cell.boost_invariant) choose_eta_rule(cell, shape, L);
   }
 
   /// Whether rounding errors and underflow are harmless in floats. Sets `rounding`.
-  [[nodiscard]] bool suits_floats(const CellGeometry& cell, const EnvelopeShape& shape) {
+  [[nodiscard]] bool suits_floats(const CellGeometry& cell, const EnvelopeShape& shape, double deepest) {
     const Deformed& f = shape.thermal;
     const Real peak =
         sqrt(f.mass * f.mass + along_ * (along_ * shape.nn + 2 * shape.nz * pz) + pz * pz * shape.zz) *
@@ -124,17 +123,17 @@ struct RingPlan {
     // The rest-frame momentum is a difference of lab terms, whose rounding errors enter the exponent.
     Real terms = (cell.gamma * pt + cell.ut * energy) * shape.transverse;
     if (!cell.boost_invariant) terms += energy * std::sqrt(shape.zz);
-    rounding = (terms * (1 / f.temperature) + min(peak, 70.0) + shape.bose) * 3e-8;
+    rounding = (terms * (1 / f.temperature) + min(peak, 100.0) + shape.bose) * 3e-8;
     const Real depth = min(peak - f.alpha, shape.log_height - log_share);
-    return all_at_most(rounding * exp(digits), 1.0) && all_at_most(depth, 42.0) && f.gap() > -30 &&
+    return all_at_most(rounding * exp(digits), 1.0) && all_at_most(depth, deepest) && f.gap() > -30 &&
            std::abs(shape.log_height - cell.log_unit) < 30;
   }
 
   Real pt = 0, energy = 0, pz = 0;  // in the comoving frame; for a column, at eta = y
   Real log_bound = 0;               // of the integrand's modulus
   Real log_share = 0;
-  Real rounding = 0;  // the relative error that floats add
-Real digits = 0;          // -ln of the relative accuracy that the lane needs
+  Real rounding = 0;        // the relative error that floats add
+  Real digits = 0;          // -ln of the relative accuracy that the lane needs
   double highest_mode = 0;  // in phi, that is not yet negligible for the rule with half the points
 
   // The rule in eta: sinh(eta - y) = width sinh t, with t = 0, step, 2 step, ...

@@ -74,7 +74,7 @@ class SpectrumSolver {
       for (Stretch& stretch : stretches) {
         budget(stretch, stretch, pilot, sum, judge(stretch, sum.columns()).accuracy);
         stretch.tightenings = 0;
-stretch.remember_sample(pilot.size(), sum.columns());
+        stretch.remember_sample(pilot.size(), sum.columns());
       }
     }
     return refine(sum, sum, std::move(stretches));
@@ -86,7 +86,7 @@ stretch.remember_sample(pilot.size(), sum.columns());
     while (!pending.empty()) {
       sum.evaluate(panels_of(pending));
       for (Stretch& stretch : pending) stretch.scale_equilibrium(sum.size(), sum.columns());
-find_equilibrium(sum, pending);
+      find_equilibrium(sum, pending);
       Stretches next;
       for (Stretch& stretch : pending) {
         const Verdict verdict = judge(stretch, sum.columns());
@@ -133,7 +133,8 @@ find_equilibrium(sum, pending);
       const double allowed = 0.7 * tolerance_ * scale + 1e-280;  // the errors are estimates
       const double quadrature_error = point.sums[columns.error()];
       if (point.interpolation_error + quadrature_error > allowed) {
-        verdict.interpolation_holds = verdict.interpolation_holds && point.interpolation_error <= 0.5 * allowed;
+        verdict.interpolation_holds =
+            verdict.interpolation_holds && point.interpolation_error <= 0.5 * allowed;
         verdict.quadrature_holds = verdict.quadrature_holds && quadrature_error <= 0.5 * allowed;
       }
       verdict.cancels = verdict.cancels || std::abs(point.sums[0]) < 0.1 * gross;
@@ -181,8 +182,8 @@ find_equilibrium(sum, pending);
     for (const Stretch& stretch : stretches) {
       std::size_t index = stretch.track_index() * pt_.size() + stretch.first();
       for (auto point : stretch.points(columns)) {
-if (point.sums[columns.gross()] < 1e-275) point = {};  // underflow
-results[index++].add({{point.sums.values, point.sums.values + columns.harmonics()},
+        if (point.sums[columns.gross()] < 1e-275) point = {};  // underflow
+        results[index++].add({{point.sums.values, point.sums.values + columns.harmonics()},
                               point.sums[columns.error()] + point.interpolation_error,
                               tolerance_scale(0, point.equilibrium, point.sums[columns.gross()])});
       }

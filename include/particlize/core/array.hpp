@@ -41,7 +41,7 @@ struct Array {
   /// += factor b.
   void add(double factor, Array b) {
 #pragma GCC unroll 16
-for (int i = 0; i < N; ++i) values[i] += factor * b.values[i];
+    for (int i = 0; i < N; ++i) values[i] += factor * b.values[i];
   }
 
   friend Array operator+(Array a, const Array& b) { return a += b; }

@@ -31,7 +31,8 @@ struct Register<float> {
   using Integers = Bits;
   static constexpr int mantissa_bits = 23;
   static constexpr int exponent_bias = 127;
-  static constexpr double largest_power = 100;
+  static constexpr double largest_power = 124;
+static constexpr double least_power = -100;
 };
 
 template <>
@@ -41,7 +42,8 @@ struct Register<double> {
   using Integers [[gnu::vector_size(register_bytes / 2)]] = std::int32_t;
   static constexpr int mantissa_bits = 52;
   static constexpr int exponent_bias = 1023;
-  static constexpr double largest_power = 980;
+  static constexpr double largest_power = 1000;
+static constexpr double least_power = -980;
 };
 
 }  // namespace detail
@@ -248,8 +250,9 @@ template <class Scalar>
   if constexpr (std::is_same_v<Scalar, float>) {
     return polynomial(f, 0.9999999251, 0.6931530732, 0.2401536171, 0.0558263180, 0.0089893401, 0.0018775767);
   } else {
-    return 1.4142135623730951 * polynomial((f - 0.5) * 0.6931471805599453, 1., 1., 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320,
-                      1. / 362880, 1. / 3628800, 1. / 39916800, 1. / 479001600);
+    return 1.4142135623730951 * polynomial((f - 0.5) * 0.6931471805599453, 1., 1., 1. / 2, 1. / 6, 1. / 24,
+                                           1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880,
+                                           1. / 3628800, 1. / 39916800, 1. / 479001600);
   }
 }
 
@@ -257,18 +260,22 @@ template <class Scalar>
 template <class Scalar>
 [[gnu::always_inline]] inline Batch<Scalar> power_of_two(Batch<Scalar> x) {
   using Values = typename Register<Scalar>::Values;
-  x = if_less(Batch<Scalar>(Register<Scalar>::largest_power), x, Register<Scalar>::largest_power, x);  // keeps a NaN
+  x = if_less(Batch<Scalar>(Register<Scalar>::largest_power), x, Register<Scalar>::largest_power,
+              x);  // keeps a NaN
 #if defined(__AVX512DQ__)
   if constexpr (std::is_same_v<Scalar, float>) {
-    return Values(_mm512_maskz_scalef_ps(0xFFFF, power_of_fraction<float>(Values(_mm512_reduce_ps(x.values, 9))).values, x.values));
+    return Values(_mm512_maskz_scalef_ps(
+        0xFFFF, power_of_fraction<float>(Values(_mm512_reduce_ps(x.values, 9))).values, x.values));
   } else {
-    return Values(_mm512_maskz_scalef_pd(0xFF, power_of_fraction<double>(Values(_mm512_reduce_pd(x.values, 9))).values, x.values));
+    return Values(_mm512_maskz_scalef_pd(
+        0xFF, power_of_fraction<double>(Values(_mm512_reduce_pd(x.values, 9))).values, x.values));
   }
 #else
   constexpr int bias = Register<Scalar>::exponent_bias;
   const auto biased = __builtin_convertvector((x + bias).values, typename Register<Scalar>::Integers);
   const Batch<Scalar> whole = __builtin_convertvector(biased - bias, Values);
-  const auto bits = __builtin_convertvector(biased, typename Register<Scalar>::Bits) << Register<Scalar>::mantissa_bits;
+  const auto bits = __builtin_convertvector(biased, typename Register<Scalar>::Bits)
+                    << Register<Scalar>::mantissa_bits;
   return bit_cast<Values>(bits) * power_of_fraction(x - whole);
 #endif
 }
@@ -304,11 +311,11 @@ template <class Scalar>
 
 }  // namespace detail
 
-/// e^x in each lane, to the rounding error of x itself. It is 0 below 2^-100 (float) or 2^-980 (double), which
-/// leaves room above the slow denormal numbers, and at most the inverse of that.
+/// e^x in each lane, to the rounding error of x itself. It is 0 below 2^-100 (float) or 2^-980 (double),
+/// which leaves room above the slow denormal numbers, and it never overflows.
 template <class Scalar>
 [[gnu::always_inline]] inline Batch<Scalar> exp(Batch<Scalar> x) {
-  constexpr double least = -detail::Register<Scalar>::largest_power;
+  constexpr double least = detail::Register<Scalar>::least_power;
   const Batch<Scalar> power = x * detail::log2_e;
   return detail::if_less(power, least, 0.0, detail::power_of_two(detail::if_less(power, least, 0.0, power)));
 }

@@ -42,8 +42,8 @@ struct Chebyshev {
     return Values::generate([&](int j) { return (from * (1 - nodes[j]) + to * (1 + nodes[j])) / 2; });
   }
 
-  /// An estimate of the interpolation error: twice what the series would add if it went on falling as its last
-  /// coefficients do, at a rate between 0.5 and 0.85 a term.
+  /// An estimate of the interpolation error: twice what the series would add if it went on falling as its
+  /// last coefficients do, at a rate between 0.5 and 0.85 a term.
   [[nodiscard]] double tail(const Values& values) const {
     Array<8> last;
 #pragma GCC unroll 16
@@ -51,7 +51,9 @@ struct Chebyshev {
     last = last.moduli();
     const double fall = (last[0] + last[1] + last[2]) / (last[3] + last[4] + last[5] + 1e-300);
     const double rate = std::clamp(0.44 + 0.55 * fall, 0.5, 0.85);  // about the cube root
-    return 4 * std::max({last[0], rate * last[1], rate * rate * last[2], 0.5 * rate * rate * rate * last[3]}) * rate / (1 - rate);
+    return 4 *
+           std::max({last[0], rate * last[1], rate * rate * last[2], 0.5 * rate * rate * rate * last[3]}) *
+           rate / (1 - rate);
   }
 
  private:

@@ -33,7 +33,8 @@ class LazyTable {
 
   /// Just the first N rows.
   template <int N>
-  [[nodiscard, gnu::always_inline, gnu::flatten]] inline Array<N> head(double x, std::size_t which = 0) const {
+  [[nodiscard, gnu::always_inline, gnu::flatten]] inline Array<N> head(double x,
+                                                                       std::size_t which = 0) const {
     const auto bits = bit_cast<std::uint64_t>(x);
     const std::uint64_t index = (bits >> fraction_bits) % pieces_.size();
     const Polynomial* piece = pieces_[index].load(std::memory_order_acquire);

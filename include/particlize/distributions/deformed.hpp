@@ -63,9 +63,9 @@ class DeformedLocal {
         map_(std::move(map)) {}
 
   /// mu/T.
-[[nodiscard]] const Potentials& alpha() const { return alpha_; }
+  [[nodiscard]] const Potentials& alpha() const { return alpha_; }
 
-/// The distribution of one species.
+  /// The distribution of one species.
   [[nodiscard]] Deformed of(const Hadron& hadron) const& {
     double Z = 0;
     if constexpr (std::is_arithmetic_v<Normalization>) {

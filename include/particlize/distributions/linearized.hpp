@@ -35,9 +35,9 @@ class LinearizedLocal {
         map_(diagonal_matrix(background.alpha_perp, background.alpha_perp, background.alpha_L)) {}
 
   /// mu/T of the background.
-[[nodiscard]] const Potentials& alpha() const { return background_.alpha; }
+  [[nodiscard]] const Potentials& alpha() const { return background_.alpha; }
 
-/// From now on holds delta f within -f0 and f0.
+  /// From now on holds delta f within -f0 and f0.
   void regulate() { limit_ = 1; }
 
   /// The distribution of one species. It refers to this object and to the hadron.
@@ -75,22 +75,19 @@ class Linearized {
     const Matrix3& inverse = local_->map_.inverse();
     const Real energy = on_shell_energy(
         f0_.mass, Momentum<Real>{inverse(0, 0) * p.x, inverse(0, 0) * p.y, inverse(2, 2) * p.z});
-    return with_background(energy, exp(f0_.alpha - energy * (1 / f0_.temperature)), p);
-  }
-
-  /// The same where E0 and exp(alpha - E0/T) are known.
-  template <class Real>
-  [[nodiscard]] Real with_background(const Real& energy, const Real& boltzmann, const Momentum<Real>& p) const {
+    const Real boltzmann = exp(f0_.alpha - energy * (1 / f0_.temperature));
     const Real f0bar = 1 / (1 + f0_.theta * boltzmann);
     const Real delta = local_->constant_ + f0bar * local_->correction_(*hadron_, energy, p);
     return f0_.weight * boltzmann * f0bar * (1 + max(min(delta, local_->limit_), -local_->limit_));
   }
 
-  /// f0.
+  /// The parts of f.
 [[nodiscard]] const Deformed& background() const { return f0_; }
+[[nodiscard]] const Correction& correction() const { return local_->correction_; }
+[[nodiscard]] double constant() const { return local_->constant_; }
 
-/// Twice f0 if regulated, and otherwise f0 with the growth of the correction.
-[[nodiscard]] Envelope envelope() const {
+  /// Twice f0 if regulated, and otherwise f0 with the growth of the correction.
+  [[nodiscard]] Envelope envelope() const {
     if (std::isfinite(local_->limit_)) {
       Deformed twice = f0_;
       twice.weight *= 2;

@@ -18,14 +18,26 @@ struct MomentumForm {
   /// The value for a hadron of energy E and momentum p, both in GeV.
   template <class Real>
   Real operator()(const Hadron& hadron, const Real& E, const Momentum<Real>& p) const {
-    const double b = hadron.baryon;
+    const Real value = numerator(hadron.baryon, E, p);
+    return over_energy ? value / E : value;
+  }
+
+  /// The same without the division by E, for the baryon number b.
+  template <class Real>
+  [[nodiscard]] Real numerator(double b, const Real& E, const Momentum<Real>& p) const {
     const Matrix3& Q = momentum_squared;
-    const Real with_energy = b * baryon_energy + energy_squared * E + dot(energy_momentum, p);
-    const Real without_energy =
-        p.x * (b * baryon_momentum.x() + 2 * Q(0, 2) * p.z + 2 * Q(0, 1) * p.y + Q(0, 0) * p.x) +
-        p.y * (b * baryon_momentum.y() + 2 * Q(1, 2) * p.z + Q(1, 1) * p.y) +
-        p.z * (b * baryon_momentum.z() + Q(2, 2) * p.z);
-    return over_energy ? with_energy + without_energy / E : with_energy * E + without_energy;
+    return p.z * (b * baryon_momentum.z() + Q(2, 2) * p.z) + p.y * (b * baryon_momentum.y() + 2 * Q(1, 2) * p.z + Q(1, 1) * p.y) +
+           p.x * (b * baryon_momentum.x() + 2 * Q(0, 2) * p.z + 2 * Q(0, 1) * p.y + Q(0, 0) * p.x) +
+           E * (b * baryon_energy + energy_squared * E + dot(energy_momentum, p));
+  }
+
+  /// The slopes of the quadratic part in E and in p.
+  struct Gradient {
+    double energy;
+    Momentum<double> momentum;
+  };
+  [[nodiscard]] Gradient gradient(double E, const Momentum<double>& p) const {
+    return {2 * energy_squared * E + dot(energy_momentum, p), along(energy_momentum, E) + 2.0 * (momentum_squared * p)};
   }
 
   /// A number c with |value| <= c (1 + E/T)^2 wherever |p| <= stretch E.

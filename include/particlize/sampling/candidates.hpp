@@ -2,87 +2,151 @@
 
 #include <array>
 #include <cstddef>
-#include <vector>
+#include <cstdint>
 
-#include "particlize/sampling/placement.hpp"
-#include "particlize/sampling/proposal.hpp"
+#include "particlize/sampling/sampling_tables.hpp"
 
-// Tuned code: proposals are drawn a block at a time, so that cache misses overlap and the arithmetic is in
-// SIMD.
+// Tuned code: proposals are handled a block at a time, so that cache misses overlap and the arithmetic is in SIMD.
 namespace particlize::detail {
 
-/// A cell as the sampler sees it.
-struct Source {
-  const EmittingCell* cell;
-  const ProposalGroup* group;
-  double scale;       // of its bounds
-  double flux_bound;  // fm^3
-  Placement placement;
-};
+/// A block of proposals: a cell, a species, and a momentum that has passed or failed the test on its flux.
+class Candidates {
+ public:
+  static constexpr int capacity = 128;
+  using Column = std::array<float, capacity>;
 
-/// Hadrons in thermal momenta, before the rejection step.
-struct Candidates {
-  static constexpr int capacity = 64;
-  using Column = std::array<double, capacity>;
+  Candidates(const SamplingTables& tables, Random& random) : tables_(tables), random_(random), uniforms_(random) {}
 
-  /// Draws `count` of them. `cell_bytes` is the size of a prepared cell.
-  void draw(int count, const std::vector<Source>& sources, const AliasTable& rates, const Kinds& kinds,
-            std::size_t cell_bytes, Random& random) {
-    for (int i = 0; i < count; ++i) rates.prefetch(x[i] = random.uniform());
-    for (int i = 0; i < count; ++i) prefetch(source[i] = &sources[rates.draw(x[i])], sizeof(Source));
-    for (int i = 0; i < count; ++i) {
-      prefetch(source[i]->cell, cell_bytes);
-      species[i] = source[i]->group->species.draw(random.uniform());
-      const EnergyProposal& e = *(proposal[i] = &source[i]->group->energies[kinds.kind_of[species[i]]]);
-      // A Gamma law of order n is -ln of a product of n uniform numbers.
-      const double order = random.uniform();
-      const std::array<double, 2> second{1, random.uniform()};
-      const std::array<double, 2> third{1, random.uniform()};
-      boltzmann[i] = random.uniform() * second[order > e.first_order ? 1 : 0] *
-                     third[order > e.up_to_second_order ? 1 : 0];
-      x[i] = random.uniform();
-      z[i] = 2 * random.uniform() - 1;
-      energy[i] = e.mass;
-      y[i] = e.temperature;
-    }
-    for (int i = count; i % Real::size != 0; ++i)
-      x[i] = y[i] = z[i] = energy[i] = boltzmann[i] = 0.5;  // idle lanes
-    for (int i = 0; i < count; i += Real::size) finish(i);
+  /// Picks the cells of the next block and starts to fetch them.
+  void announce(int count) {
+    next_count_ = count;
+    std::array<std::uint64_t, capacity> bits;
+    for (int i = 0; i < count; ++i) tables_.rates().prefetch(bits[i] = random_());
+    for (int i = 0; i < count; ++i) next_cell_[i] = tables_.rates().draw(bits[i]);
   }
 
-  std::array<const Source*, capacity> source{};
-  std::array<const EnergyProposal*, capacity> proposal{};
-  std::array<std::size_t, capacity> species{};
-  Column boltzmann{};                                   // exp(-K/T)
-  Column kinetic{}, energy{}, length{}, x{}, y{}, z{};  // K, E', |p'| and p', which has y >= 0
+  /// Draws the block that was announced, and announces the next.
+  void draw(int next_count) {
+    size = next_count_;
+    cell = next_cell_;
+    announce(next_count);
+    for (int i = 0; i < size; ++i) {
+      if (i < next_count) prefetch(tables_.record(next_cell_[i]));
+      gather(i);
+    }
+    for (int i = 0; i < size; i += Real::size) propose(i);
+  }
+
+  int size = 0;
+  std::array<std::uint32_t, capacity> cell{}, species{};
+  Column x{}, y{}, z{};  // p' in GeV
+  Column px{}, py{}, pz{};
+  // A proposal is kept if its threshold is below the chance f per_f det A / (scale g amplitude).
+  Column threshold{};    // infinite if its flux failed
+  Column per_f{};
+  Column low{}, high{};  // bounds on that chance
 
  private:
-  using Real = Batch<double>;
+  using Real = Batch<float>;
 
-  static void prefetch(const void* object, std::size_t bytes) {
-    for (std::size_t offset = 0; offset < bytes + 63; offset += 64)
-      __builtin_prefetch(static_cast<const char*>(object) + std::min(offset, bytes - 1), 0, 2);
+  static void prefetch(const CellRecord& record) {
+    for (std::size_t offset = 0; offset < sizeof record; offset += 64) __builtin_prefetch(reinterpret_cast<const char*>(&record) + offset, 0, 2);
   }
 
-  /// On entry `energy` holds m, `y` holds T, and `x` and `z` are uniform. Half a sphere is enough, since the
-  /// sampler tries both p' and -p'.
-  void finish(int i) {
-    const Real mass = Real::load(&energy[i]);
-    const Real K = abs(Real::load(&y[i]) * log(Real::load(&boltzmann[i])));
-    const Real p = sqrt(K * (K + 2 * mass));
-    const Real cos_theta = Real::load(&z[i]);
-    const Real transverse = p * sqrt(1 - cos_theta * cos_theta);
-    const Real angle = pi * (Real::load(&x[i]) - 0.5);
-    const Real sine = angle * polynomial(angle * angle, 1., -1. / 6, 1. / 120, -1. / 5040, 1. / 362880,
-                                         -1. / 39916800, 1. / 6227020800, -1. / 1307674368000,
-                                         1. / 355687428096000, -1. / 121645100408832000.);
-    K.store(&kinetic[i]);
-    (K + mass).store(&energy[i]);
-    p.store(&length[i]);
-    (transverse * sine).store(&x[i]);
-    (transverse * sqrt(max(1 - sine * sine, 0.0))).store(&y[i]);
-    (p * cos_theta).store(&z[i]);
+  void gather(int i) {
+    const CellRecord& record = tables_.record(cell[i]);
+    const ProposalGroup& group = tables_.group(record);
+    species[i] = group.species.draw(random_());
+    const SamplingTables::Species& s = tables_.species(species[i]);
+    const EnergyProposal& proposal = group.energies[s.kind];
+    const auto& v = record.values;
+#pragma GCC unroll 11
+    for (int k = 0; k < field::drift_x; ++k) cell_values_[k][i] = v[k];
+    if (tables_.drifts()) {
+      for (int k = field::drift_x; k < field::alpha_baryon; ++k) cell_values_[k][i] = k < field::shift_x ? v[k] : s.baryon * v[k];
+    }
+#pragma GCC unroll 6
+    for (int k = 0; k < EnergyProposal::count; ++k) proposal_values_[k][i] = proposal.values[k];
+    mass_[i] = s.mass;
+    theta_[i] = s.theta;
+    alpha_[i] = s.baryon * v[field::alpha_baryon] + s.strangeness * v[field::alpha_strangeness] + s.charge * v[field::alpha_charge];
+    squeezes_[i] = bit_cast<std::int32_t>(record.squeezes[s.band]);
   }
+
+  [[gnu::flatten]] void propose(int i) {
+    const auto of_cell = [&](int k) { return Real::load(&cell_values_[k][i]); };
+    const auto of_proposal = [&](int k) { return Real::load(&proposal_values_[k][i]); };
+    int used = 0;
+const auto uniform = [&] { return uniforms_.at(used++, i % UniformLanes::size); };
+if (i % UniformLanes::size == 0) uniforms_.refill();
+    const Real mass = Real::load(&mass_[i]);
+
+    // A Gamma law of order n is -ln of a product of n uniform numbers.
+    const Real order = uniform();
+    Real boltzmann = uniform();
+    boltzmann *= if_less(order, of_proposal(EnergyProposal::first_order), 1.0, uniform());
+    boltzmann *= if_less(order, of_proposal(EnergyProposal::up_to_second_order), 1.0, uniform());
+    const Real K = abs(of_proposal(EnergyProposal::temperature) * log(boltzmann));
+    const Real energy = K + mass;
+    const Real length = sqrt(K * (K + 2 * mass));
+    const Real cos_theta = 2 * uniform() - 1;
+    const Real transverse = length * sqrt((1 - cos_theta) * (1 + cos_theta));
+    const auto [c, s] = cos_and_sin(pi * (2 * uniform() - 1));
+    const Momentum<Real> thermal{transverse * c, transverse * s, length * cos_theta};
+
+    // p = +-A p' + centre. Either sign is picked by its flux, or neither.
+    const auto deform = [&](const Momentum<Real>& v) -> Momentum<Real> {
+      return {of_cell(field::a_xx) * v.x + of_cell(field::a_xy) * v.y + of_cell(field::a_xz) * v.z,
+              of_cell(field::a_xy) * v.x + of_cell(field::a_yy) * v.y + of_cell(field::a_yz) * v.z,
+              of_cell(field::a_xz) * v.x + of_cell(field::a_yz) * v.y + of_cell(field::a_zz) * v.z};
+    };
+    const auto vector_at = [&](int k) { return Momentum<Real>{of_cell(k), of_cell(k + 1), of_cell(k + 2)}; };
+    const auto flux = [&](const Momentum<Real>& p) {
+      return max(of_cell(field::sigma_t) + dot(vector_at(field::sigma_x), p) / sqrt(mass * mass + dot(p, p)), 0.0);
+    };
+    const Momentum<Real> stretched = deform(thermal);
+    const Momentum<Real> centre = deform(vector_at(field::shift_x) - energy * vector_at(field::drift_x));
+    const Real forward = flux(centre + stretched);
+    const Real pick = uniform();
+    const Real sign = if_less(pick, forward, 1.0, -1.0);
+    if_less(pick, forward + flux(centre - stretched), uniform(), infinity).store(&threshold[i]);
+    store(sign * thermal, x, y, z, i);
+    store(centre + sign * stretched, px, py, pz, i);
+
+    const Real jacobian = 1 - sign * dot(vector_at(field::drift_x), thermal) / energy;
+    const Real weight = jacobian * length / (boltzmann * (of_proposal(EnergyProposal::a) + of_proposal(EnergyProposal::b) * K));
+    weight.store(&per_f[i]);
+    const Real exponent = Real::load(&alpha_[i]) - energy * of_cell(field::beta);
+    squeeze(weight * exp(exponent - of_proposal(EnergyProposal::log_amplitude)) / (1 + Real::load(&theta_[i]) * exp(exponent)), i);
+  }
+
+  void squeeze(Real thermal, int i) {
+    using Bits = Register<float>::Bits;
+    Bits both;
+    std::memcpy(&both, &squeezes_[i], sizeof both);
+    const auto half = [&](int which) {
+      const int shift = (which == 0) == (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) ? 0 : 16;
+      return Real(__builtin_convertvector(both >> shift & 0xFFFF, Real::Values));
+    };
+    if_less(half(0), 1.0, 0.0, Squeeze::unit * half(0) * thermal).store(&low[i]);
+    if_less(half(1), Squeeze::unknown, Squeeze::unit * half(1) * thermal, 2.0).store(&high[i]);
+  }
+
+  static void store(const Momentum<Real>& p, Column& to_x, Column& to_y, Column& to_z, int i) {
+    p.x.store(&to_x[i]);
+    p.y.store(&to_y[i]);
+    p.z.store(&to_z[i]);
+  }
+
+  const SamplingTables& tables_;
+  Random& random_;
+  UniformLanes uniforms_;
+  int next_count_ = 0;
+  std::array<std::uint32_t, capacity> next_cell_{};
+  std::array<Column, field::alpha_baryon> cell_values_{};
+  std::array<Column, EnergyProposal::count> proposal_values_{};
+  Column mass_{}, theta_{}, alpha_{};
+  std::array<std::int32_t, capacity> squeezes_{};
 };
 
 }  // namespace particlize::detail

@@ -1,78 +1,95 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
-#include <cmath>
+#include <cstddef>
 
-#include "particlize/cooper_frye/emitting_cell.hpp"
+#include "particlize/sampling/candidates.hpp"
 #include "particlize/sampling/particle.hpp"
 
 namespace particlize::detail {
 
-/// Takes the hadrons of one cell to the lab frame, and spreads them over the cell.
-///
-/// Surface files do not hold a cell's corners. A hadron is put uniformly into a cube around the centre that
-/// lies in the cell's hyperplane and has the cell's size, both measured in (tau, x, y, tau eta) with a
-/// Euclidean metric. For a boost-invariant cell it is a square in (tau, x, y). The edge is 0.001 to 1 fm, and
-/// at most tau/2.
+/// Tuned code: takes the hadrons that were kept to the lab frame, and spreads them over their cells as
+/// CellRecord::describe_extent says. From here on all is in doubles, so that the hadrons are on shell.
 class Placement {
  public:
-  Placement() = default;
-  Placement(const EmittingCell& cell, Geometry geometry)
-      : boost_invariant_(geometry == Geometry::boost_invariant),
-        flow_boost_(std::exp(cell.frame.rapidity)),
-        pull_(1 / (1 + cell.frame.transverse_gamma())) {
-    const FourTensor basis = cell.frame.basis(cell.position.eta);
-    for (int k = 0; k < 16; ++k) {  // the normal in the Milne frame, by the inverse boost
-      mirror_[k / 4] += ((k / 4 == 0) == (k % 4 == 0) ? 1 : -1) * basis(k / 4, k % 4) * cell.dsigma[k % 4];
-    }
-    if (boost_invariant_) mirror_[3] = 0;
-    const double size = mirror_.norm();
-    const double tau = cell.position.tau;
-    edge_ =
-        std::min(std::clamp(boost_invariant_ ? std::sqrt(size / tau) : std::cbrt(size), 1e-3, 1.0), tau / 2);
-    // The Householder reflection that turns the tau axis into the normal.
-    mirror_[0] += std::copysign(size > 0 ? size : 1, mirror_[0]);
-    mirror_ *= std::sqrt(2.0) / mirror_.norm();
-  }
+  /// A boost-invariant surface emits evenly in |y| < rapidity.
+  Placement(const SamplingTables& tables, const HadronList& list, double rapidity) : tables_(tables), list_(list), rapidity_(rapidity) {}
 
-  /// `offset` is uniform in (-1/2, 1/2). For a boost-invariant cell, the hadron gets the rapidity ln(boost).
-  [[nodiscard]] Particle operator()(const EmittingCell& cell, const Hadron& hadron, double energy,
-                                    const Momentum<double>& p, const Array<3>& offset, double boost) const {
-    const double along_flow = cell.frame.ux * p.x + cell.frame.uy * p.y;
-    const double push = energy + pull_ * along_flow;
-    const double px = p.x + cell.frame.ux * push;
-    const double py = p.y + cell.frame.uy * push;
-    const double mt2 = hadron.mass * hadron.mass + px * px + py * py;
-    // The light-cone components E +- pz of the comoving frame, the smaller one without cancellation.
-    const double larger = (1 / pull_ - 1) * energy + along_flow + std::abs(p.z);
-    const std::array<double, 2> cone{larger, mt2 / larger};
-    double plus = cone[p.z < 0 ? 1 : 0] * flow_boost_;
-
-    Array<4> shift{0, offset[0], offset[1], boost_invariant_ ? 0 : offset[2]};
-    shift.add(-mirror_.dot(shift), mirror_);
-    const double tau = cell.position.tau + edge_ * shift[0];
-    const double eta = cell.position.eta + edge_ * shift[3] / cell.position.tau;
-    double exp_eta = eta == 0 ? 1 : std::exp(eta);
-    if (boost_invariant_) {
-      const double wanted = std::sqrt(mt2) * boost;
-      exp_eta *= wanted / plus;
-      plus = wanted;
+  /// Appends the first `count` of the candidates that `kept` names.
+  void operator()(const Candidates& candidates, const std::array<int, Candidates::capacity>& kept, int count, Random& random, Event& event) {
+    for (int k = 0; k < count; ++k) {
+      const int i = kept[k];
+      const auto& values = tables_.record(candidates.cell[i]).values;
+#pragma GCC unroll 12
+      for (int f = field::ux; f < field::count; ++f) cell_[f - field::ux][k] = values[f];
+      momentum_[0][k] = list_[candidates.species[i]].mass;
+      momentum_[1][k] = candidates.px[i];
+      momentum_[2][k] = candidates.py[i];
+      momentum_[3][k] = candidates.pz[i];
+      const std::uint64_t bits = random();
+      position_[1][k] = static_cast<std::int32_t>(bits) * 0x1p-32;
+      position_[2][k] = static_cast<std::int32_t>(bits >> 32U) * 0x1p-32;
+      position_[3][k] = random.uniform() - 0.5;
     }
-    const double minus = mt2 / plus;
-    const double backward = tau / exp_eta;
-    return {hadron.pdg, hadron.charge, hadron.mass,
-            FourVector((tau * exp_eta + backward) / 2, cell.position.x + edge_ * shift[1],
-                       cell.position.y + edge_ * shift[2], (tau * exp_eta - backward) / 2),
-            FourVector((plus + minus) / 2, px, py, (plus - minus) / 2)};
+    for (int k = count; k % Real::size != 0; ++k) {  // idle lanes repeat the first
+      for (Column& column : cell_) column[k] = column[0];
+      for (int mu = 0; mu < 4; ++mu) momentum_[mu][k] = momentum_[mu][0];
+      for (int mu = 0; mu < 4; ++mu) position_[mu][k] = 0;
+    }
+    for (int k = 0; k < count; k += Real::size) transform(k);
+    for (int k = 0; k < count; ++k) {
+      const Hadron& hadron = list_[candidates.species[kept[k]]];
+      event.push_back({hadron.pdg, hadron.charge, hadron.mass, {position_[0][k], position_[1][k], position_[2][k], position_[3][k]},
+                       {momentum_[0][k], momentum_[1][k], momentum_[2][k], momentum_[3][k]}});
+    }
   }
 
  private:
-  bool boost_invariant_ = false;
-  double flow_boost_ = 1;  // e^y_flow
-  double pull_ = 0;        // 1/(1 + gamma)
-  double edge_ = 0;        // fm
-  Array<4> mirror_;
+  using Real = Batch<double>;
+  using Column = std::array<double, Candidates::capacity>;
+
+  /// On entry the momenta are the mass and the rest-frame p, and the positions are uniform in (-1/2, 1/2).
+  [[gnu::flatten]] void transform(int k) {
+    const auto cell = [&](int f) { return Real::load(&cell_[f - field::ux][k]); };
+    const bool is_column = tables_.boost_invariant();
+    const Real mass = Real::load(&momentum_[0][k]);
+    const Momentum<Real> p{Real::load(&momentum_[1][k]), Real::load(&momentum_[2][k]), Real::load(&momentum_[3][k])};
+    const Real energy = sqrt(mass * mass + dot(p, p));
+    const Real gamma = sqrt(1 + square(cell(field::ux)) + square(cell(field::uy)));
+    const Real along_flow = cell(field::ux) * p.x + cell(field::uy) * p.y;
+    const Real push = energy + along_flow / (1 + gamma);
+    const Real px = p.x + cell(field::ux) * push;
+    const Real py = p.y + cell(field::uy) * push;
+    const Real mt = sqrt(mass * mass + px * px + py * py);
+    const Real own_rapidity = cell(field::flow_rapidity) + if_less(p.z, 0.0, -1.0, 1.0) * log((gamma * energy + along_flow + abs(p.z)) / mt);
+
+    // A column has no offset in eta, so there the third number gives the rapidity, and eta moves along.
+    const Real third = Real::load(&position_[3][k]);
+    const Real rapidity = is_column ? 2 * rapidity_ * third : own_rapidity;
+    const Momentum<Real> offset = cell(field::edge) * Momentum<Real>{Real::load(&position_[1][k]), Real::load(&position_[2][k]), is_column ? 0 : third};
+    const Momentum<Real> mirror{cell(field::mirror_x), cell(field::mirror_y), cell(field::mirror_z)};
+    const Real depth = dot(mirror, offset);
+    const Momentum<Real> shift = offset - depth * mirror;
+    store_boosted(cell(field::tau) - depth * cell(field::mirror_t), cell(field::eta) + shift.z / cell(field::tau) + (rapidity - own_rapidity),
+                  cell(field::x) + shift.x, cell(field::y) + shift.y, position_, k);
+    store_boosted(mt, rapidity, px, py, momentum_, k);
+  }
+
+  static void store_boosted(Real size, Real rapidity, Real x, Real y, std::array<Column, 4>& to, int k) {
+    const Real growth = exp(rapidity);
+    const Real forward = 0.5 * size * growth;
+    const Real backward = 0.5 * size / growth;
+    (forward + backward).store(&to[0][k]);
+    x.store(&to[1][k]);
+    y.store(&to[2][k]);
+    (forward - backward).store(&to[3][k]);
+  }
+
+  const SamplingTables& tables_;
+  const HadronList& list_;
+  double rapidity_;
+  std::array<Column, field::count - field::ux> cell_;  // NOLINT(cppcoreguidelines-pro-type-member-init): scratch
+  std::array<Column, 4> momentum_, position_;
 };
 
 }  // namespace particlize::detail

@@ -32,27 +32,26 @@ struct KindBound {
 /// tangent to p'(K), which is concave, so this lies above p' E' exp(-K/T). It is a mixture of three Gamma
 /// laws.
 struct EnergyProposal {
-  EnergyProposal(const Hadron& hadron, const KindBound& bound)
-      : mass(hadron.mass), temperature(bound.temperature) {
-    const double m = mass;
-    const double T = temperature;
+  enum Index { temperature, a, b, first_order, up_to_second_order, log_amplitude, count };
+
+  EnergyProposal(const Hadron& hadron, const KindBound& bound) {
+    const double m = hadron.mass;
+    const double T = bound.temperature;
     const double touch = T * (m + 2 * T) / (m + T);  // the tangent that encloses least
     const double p = std::sqrt(touch * (touch + 2 * m));
-    a = m * touch / p;
-    b = (m + touch) / p;
-    const double area = a * m + (a + b * m) * T + 2 * b * T * T;
-    first_order = a * m / area;
-    up_to_second_order = first_order + (a + b * m) * T / area;
+    const Array<3> shares{m * m * touch / p, m * (m + 2 * touch) / p * T, 2 * (m + touch) / p * T * T};  // of Gamma(1), (2) and (3)
     const double bose = hadron.theta() < 0 ? -1 / std::expm1(-bound.gap) : 1;
-    amplitude = bound.height * bose * std::exp(bound.alpha - m / T);
-    density = radial_phase_space * amplitude * T * area;
+    constexpr double margin = 1.001;  // for the rounding of floats
+    const double logarithm = std::log(margin * max(bound.height, 1e-30) * bose) + bound.alpha - m / T;
+    const Array<count> numbers{T, m * touch / p, (m + touch) / p, shares[0] / shares.sum(), (shares[0] + shares[1]) / shares.sum(), logarithm};
+    for (int k = 0; k < count; ++k) values[k] = static_cast<float>(numbers[k]);
+    amplitude = std::exp(double{values[log_amplitude]});
+    density = radial_phase_space * amplitude * T * shares.sum();
   }
 
-  double mass, temperature;
-  double a, b;
-  double first_order, up_to_second_order;  // the cumulated shares of Gamma(1) and Gamma(2)
-  double amplitude;                        // f det(dp/dp') <= scale g amplitude exp(-K/T)
-  double density;                          // of the proposals, for scale = g = 1, in 1/fm^3
+  std::array<float, count> values{};  // the two orders are the cumulated shares of Gamma(1) and Gamma(2)
+  double amplitude;                   // f det(dp/dp') <= scale g amplitude exp(-K/T)
+  double density;                     // of the proposals, for scale = g = 1, in 1/fm^3
 };
 
 /// The proposals of a group of cells with nearly the same T and mu.

@@ -10,7 +10,21 @@
 
 namespace particlize::detail {
 
-/// Blackman and Vigna's xoshiro256++, with a state that depends on nothing but the seed, the event and the
+/// A step of Blackman and Vigna's xoshiro256++, on 64-bit words or on vectors of them.
+template <class State, class Word>
+[[gnu::always_inline]] inline void xoshiro_step(State& state, Word& result) {
+  result = state[0] + state[3];
+  result = (result << 23U | result >> 41U) + state[0];
+  const Word shifted = state[1] << 17U;
+  state[2] ^= state[0];
+  state[3] ^= state[1];
+  state[1] ^= state[2];
+  state[0] ^= state[3];
+  state[2] ^= shifted;
+  state[3] = state[3] << 45U | state[3] >> 19U;
+}
+
+/// That generator with a state that depends on nothing but the seed, the event and the
 /// use. Unlike a Mersenne twister, it costs nothing to start anew for each event.
 class Random {
  public:
@@ -30,17 +44,10 @@ class Random {
   static constexpr result_type max() { return ~result_type{0}; }
 
   result_type operator()() {
-    auto& [a, b, c, d] = state_;
-    const std::uint64_t result = rotate(a + d, 23) + a;
-    const std::uint64_t shifted = b << 17U;
-    c ^= a;
-    d ^= b;
-    b ^= c;
-    a ^= d;
-    c ^= shifted;
-    d = rotate(d, 45);
-    return result;
-  }
+std::uint64_t result = 0;
+xoshiro_step(state_, result);
+return result;
+}
 
   /// In (0, 1).
   double uniform() {
@@ -56,7 +63,7 @@ class Random {
   }
 
  private:
-  static std::uint64_t rotate(std::uint64_t x, unsigned bits) { return x << bits | x >> (64 - bits); }
+  
 
   /// The SplitMix64 step.
   static std::uint64_t mix(std::uint64_t x) {
@@ -69,6 +76,41 @@ class Random {
   std::array<std::uint64_t, 4> state_{};
 };
 
+/// Eight uniform floats in (0, 1] for each of 16 lanes at a time, the same whatever the width of the registers.
+class UniformLanes {
+ public:
+  static constexpr int size = 16;
+
+  explicit UniformLanes(Random& seeder) {
+    for (int stream = 0; stream < size / 2; ++stream) {
+      for (auto& word : state_[stream / words]) word[stream % words] = seeder();
+    }
+  }
+
+  void refill() {
+    for (int part = 0; part < parts; ++part) {
+#pragma GCC unroll 8
+      for (auto& row : numbers_) {
+        Words bits;
+        xoshiro_step(state_[part], bits);
+        const auto positive = bit_cast<Register<float>::Bits>(bits) & 0x7FFFFFFF;
+        row[part] = Batch<float>(__builtin_convertvector(positive, Register<float>::Values)) * 0x1p-31 + 0x1p-32;
+      }
+    }
+  }
+
+  /// Number `which` of the lanes from `first_lane` on.
+  [[nodiscard]] Batch<float> at(int which, int first_lane) const { return numbers_[which][first_lane / Batch<float>::size]; }
+
+ private:
+  static constexpr int words = register_bytes / 8;
+  static constexpr int parts = size / Batch<float>::size;
+  using Words = Packed<std::uint64_t, register_bytes>::Values;
+
+  Words state_[parts][4]{};  // NOLINT(modernize-avoid-c-arrays): std::array would drop the vector attribute
+  std::array<std::array<Batch<float>, parts>, 8> numbers_{};
+};
+
 /// Walker's alias method: draws an index with given weights in constant time. Unlike Boost's, it can fetch
 /// its entry ahead of the draw.
 class AliasTable {
@@ -76,20 +118,22 @@ class AliasTable {
   AliasTable() = default;
 
   /// The weights are not negative.
-  explicit AliasTable(const std::vector<double>& weights) : entries_(weights.size()) {
+  explicit AliasTable(std::vector<double> weights) : entries_(weights.size()) {
     for (const double weight : weights) total_ += weight;
-    std::array<std::vector<std::size_t>, 2> lists;  // below and above the mean
-    for (std::size_t i = 0; i < weights.size(); ++i) {
-      entries_[i] = {total_ > 0 ? weights[i] / total_ * static_cast<double>(weights.size()) : 1, i};
-      lists[entries_[i].keep < 1 ? 0 : 1].push_back(i);
+    std::array<std::vector<std::uint32_t>, 2> lists;  // below and above the mean
+    for (std::uint32_t i = 0; i < weights.size(); ++i) {
+      weights[i] = total_ > 0 ? weights[i] / total_ * static_cast<double>(weights.size()) : 1;
+      entries_[i] = {0, i};
+      lists[weights[i] < 1 ? 0 : 1].push_back(i);
     }
     while (!lists[0].empty() && !lists[1].empty()) {
-      Entry& small = entries_[lists[0].back()];
+      const std::uint32_t small = lists[0].back();
+      const std::uint32_t large = lists[1].back();
       lists[0].pop_back();
-      small.alias = lists[1].back();
-      entries_[small.alias].keep -= 1 - small.keep;
-      if (entries_[small.alias].keep < 1) {
-        lists[0].push_back(small.alias);
+      entries_[small] = {static_cast<std::uint32_t>(std::fmin(weights[small] * 0x1p32 + 0.5, 0x1p32 - 1)), large};
+      weights[large] -= 1 - weights[small];
+      if (weights[large] < 1) {
+        lists[0].push_back(large);
         lists[1].pop_back();
       }
     }
@@ -97,29 +141,27 @@ class AliasTable {
 
   [[nodiscard]] double total() const { return total_; }
 
-  void prefetch(double uniform) const {
-    __builtin_prefetch(&entries_[static_cast<std::size_t>(position(uniform))]);
-  }
-
-  [[nodiscard]] std::size_t draw(double uniform) const {
-    const double x = position(uniform);
-    const auto index = static_cast<std::int64_t>(x);
-    const Entry& entry = entries_[static_cast<std::size_t>(index)];
-    const std::array<std::size_t, 2> choices{entry.alias, static_cast<std::size_t>(index)};  // not a branch
-    return choices[x - static_cast<double>(index) < entry.keep ? 1 : 0];
+  /// Both take 64 random bits.
+  void prefetch(std::uint64_t bits) const { __builtin_prefetch(&entries_[position(bits) >> 32U]); }
+  [[nodiscard]] std::uint32_t draw(std::uint64_t bits) const {
+    const std::uint64_t x = position(bits);
+    const auto index = static_cast<std::uint32_t>(x >> 32U);
+    const Entry& entry = entries_[index];
+    const std::uint32_t keep = static_cast<std::uint32_t>(x) < entry.keep ? ~0U : 0U;  // a mask, not a branch
+    return (index & keep) | (entry.alias & ~keep);
   }
 
  private:
   struct Entry {
-    double keep;
-    std::size_t alias;
+    std::uint32_t keep;  // the chance, times 2^32
+    std::uint32_t alias;
   };
 
-  [[nodiscard]] double position(double uniform) const {
-    return uniform * (1 - 0x1p-52) * static_cast<double>(static_cast<std::int64_t>(entries_.size()));
-  }
+  /// The size times bits/2^64, with 32 bits after the point.
+  [[nodiscard]] std::uint64_t position(std::uint64_t bits) const { return (bits >> 32U) * size_ + ((bits & 0xFFFFFFFFU) * size_ >> 32U); }
 
   std::vector<Entry> entries_;
+  std::uint64_t size_ = entries_.size();
   double total_ = 0;
 };
 

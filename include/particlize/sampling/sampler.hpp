@@ -5,12 +5,11 @@
 #include <cmath>
 #include <cstdint>
 #include <memory>
-#include <mutex>
+
 #include <vector>
 
 #include "particlize/cooper_frye/prepared_surface.hpp"
-#include "particlize/sampling/candidates.hpp"
-#include "particlize/sampling/particle.hpp"
+#include "particlize/sampling/placement.hpp"
 
 namespace particlize {
 
@@ -36,10 +35,11 @@ class Sampler {
   /// Throws ModelError if the policy refuses a cell or gives no envelope without growth.
   Sampler(const HadronGas& gas, const Surface& surface, std::uint64_t seed,
           const SamplingOptions& options = {}, const Checked& policy = {})
-      : tables_(std::make_shared<const Tables>(gas, surface, with_cuts(options), policy)),
+      : surface_(std::make_shared<const Prepared>(gas, surface, with_cuts(options), policy)),
+tables_(std::make_shared<const detail::SamplingTables>(surface_->gas().hadrons(), surface_->distinctions(), surface_->cells(), surface.geometry(), surface_->options(), describe)),
         seed_(seed),
         rapidity_(options.rapidity),
-        mean_proposals_(tables_->rates.total() * (surface.boost_invariant() ? 2 * rapidity_ : 1)) {
+        mean_proposals_(tables_->rates().total() * (surface.boost_invariant() ? 2 * rapidity_ : 1)) {
     if (!(mean_proposals_ <= most_proposals)) {
       throw ModelError(detail::text("an event would need ", mean_proposals_,
                                     " proposals, more than the limit of ", most_proposals));
@@ -60,12 +60,17 @@ class Sampler {
     detail::Random random(seed_, number, detail::Random::Use::sampling);
     long left = boost::random::poisson_distribution<long>(mean_proposals_)(random);
     particles.reserve(static_cast<std::size_t>(left));
-    detail::Candidates candidates;
-    for (; left > 0; left -= detail::Candidates::capacity) {
-      const int count = static_cast<int>(std::min<long>(left, detail::Candidates::capacity));
-      candidates.draw(count, tables_->sources, tables_->rates, tables_->kinds,
-                      sizeof(typename Prepared::Emitter), random);
-      thin(candidates, count, random, particles);
+    const auto next_block = [&] {
+      const long count = std::min<long>(left, detail::Candidates::capacity);
+      left -= count;
+      return static_cast<int>(count);
+    };
+    detail::Candidates candidates(*tables_, random);
+    detail::Placement place(*tables_, surface_->gas().hadrons(), rapidity_);
+    candidates.announce(next_block());
+    for (candidates.draw(next_block()); candidates.size > 0; candidates.draw(next_block())) {
+      Indices kept;
+      place(candidates, kept, thin(candidates, kept), random, particles);
     }
   }
 
@@ -73,85 +78,12 @@ class Sampler {
   [[nodiscard]] double mean_proposals() const { return mean_proposals_; }
 
   /// Which cells were skipped or fell back, and whether the hadron list fits the surface.
-  [[nodiscard]] const CellReport& report() const { return tables_->surface.report(); }
+  [[nodiscard]] const CellReport& report() const { return surface_->report(); }
 
  private:
-  using Bounds = std::vector<detail::KindBound>;
+  using Indices = std::array<int, detail::Candidates::capacity>;
 
-  struct Tables {
-    Tables(const HadronGas& gas, const Surface& cells, const Options& options, const Checked& policy)
-        : surface(gas, cells, options, policy),
-          kinds(surface.gas().hadrons(), surface.distinctions()),
-          sources(surface.cells().size()) {
-      const std::vector<std::size_t> group_of = detail::group_cells(surface.cells());
-      for (const Bounds& bounds : bound_groups(group_of))
-        groups.emplace_back(surface.gas().hadrons(), kinds, bounds);
-      std::vector<double> weights;
-      for (std::size_t i = 0; i < sources.size(); ++i) {
-        sources[i].group = &groups[group_of[i]];
-        weights.push_back(sources[i].scale * sources[i].flux_bound * sources[i].group->species.total());
-      }
-      rates = detail::AliasTable(weights);
-    }
-
-    /// Fills the sources. Maxima do not depend on the order in which the threads take them.
-    std::vector<Bounds> bound_groups(const std::vector<std::size_t>& group_of) {
-      const std::size_t count =
-          group_of.empty() ? 0 : 1 + *std::max_element(group_of.begin(), group_of.end());
-      std::vector<Bounds> result(count, Bounds(kinds.representatives.size()));
-      std::vector<std::mutex> locks(count);
-      const detail::Chunks chunks(sources.size(), 16, 128);
-      detail::parallel_for(
-          chunks.count(), surface.options().threads,
-          [&](std::size_t chunk) {
-            Bounds own(kinds.representatives.size());
-            for (std::size_t i = chunks.begin(chunk); i < chunks.end(chunk); ++i) {
-              const detail::EmittingCell& cell = *surface.cells()[i];
-              sources[i] = Prepared::visit(
-                  cell, [&](const auto& local) { return this->bound_cell(cell, local, own); });
-              const std::lock_guard<std::mutex> lock(locks[group_of[i]]);
-              for (std::size_t k = 0; k < own.size(); ++k) result[group_of[i]][k].cover(own[k]);
-            }
-          },
-          surface.options().progress);
-      return result;
-    }
-
-    template <class Local>
-    detail::Source bound_cell(const detail::EmittingCell& cell, const Local& local, Bounds& bounds) const {
-      double scale = 0;
-      bool drifts = false;
-      for (std::size_t k = 0; k < bounds.size(); ++k) {
-        const Hadron& hadron = *kinds.representatives[k];
-        const Envelope envelope = local.of(hadron).envelope();
-        const Deformed& f = envelope.thermal;
-        if (envelope.growth != 0 || !(f.weight >= 0))
-          throw ModelError("sampling needs an envelope that is positive and has no growth");
-        bounds[k] = {f.weight * f.map->det() * (1 + f.map->drift()) / hadron.degeneracy, f.temperature,
-                     f.alpha, f.gap()};
-        scale = max(scale, bounds[k].height);
-        drifts = drifts || f.map->offset(f.mass, f.baryon) > 0;
-      }
-      for (detail::KindBound& bound : bounds) bound.height *= scale > 0 ? 1 / scale : 0;
-      return {
-          &cell, nullptr, scale, detail::pair_flux_bound(cell.dsigma, drifts), {cell, surface.geometry()}};
-    }
-
-    Prepared surface;
-    detail::Kinds kinds;
-    std::vector<detail::Source> sources;
-    std::vector<detail::ProposalGroup> groups;
-    detail::AliasTable rates;
-  };
-
-  struct Trial {
-    Momentum<double> p;  // in the rest frame
-    double energy;
-    double probability;
-    int candidate;
-  };
-
-  static Options with_cuts(SamplingOptions options) {
+static Options with_cuts(SamplingOptions options) {
     if (!(options.rapidity > 0 && options.rapidity <= 20)) {
       throw InputError(detail::text("the rapidity range is ", options.rapidity,
                                     ", expected a number above 0 and up to 20"));
@@ -161,66 +93,53 @@ class Sampler {
     return static_cast<const Options&>(options);
   }
 
-  /// Picks p' or -p' by their fluxes, or neither, and returns the probability with which the pick is kept.
+  static void describe(const detail::EmittingCell& cell, const detail::Kinds& kinds, detail::CellEnvelopes& envelopes) {
+    Prepared::visit(cell, [&](const auto& local) { envelopes.fill(cell, local, kinds); });
+  }
+
+  /// The chance of a proposal, from f itself.
   template <class Distribution>
-  [[gnu::flatten]] static Trial try_candidate(const Distribution& f, const Hadron& hadron,
-                                              const detail::Candidates& c, int i, double uniform) {
-    const detail::Source& source = *c.source[i];
-    const Deformed thermal = f.envelope().thermal;
-    const FourVector& dsigma = source.cell->dsigma;
-    const auto image = [&](double sign) {
-      const Momentum<double> p = (*thermal.map)(Momentum<double>{sign * c.x[i], sign * c.y[i], sign * c.z[i]},
-                                                c.energy[i], thermal.baryon);
-      const double energy = on_shell_energy(hadron.mass, p);
-      return Trial{p, energy,
-                   max(dsigma[0] + (dsigma[1] * p.x + dsigma[2] * p.y + dsigma[3] * p.z) / energy, 0.0), i};
-    };
-    const std::array<Trial, 2> pair{image(1), image(-1)};
-    const double pick = 2 * source.flux_bound * uniform;
-    const int side = pick < pair[0].probability ? 0 : 1;
-    const double sign = 1 - 2 * side;
-    const double jacobian =
-        thermal.map->jacobian(Momentum<double>{sign * c.x[i], sign * c.y[i], sign * c.z[i]}, c.energy[i]);
-    const detail::EnergyProposal& e = *c.proposal[i];
-    const double bound =
-        source.scale * hadron.degeneracy * e.amplitude * c.boltzmann[i] * (e.a + e.b * c.kinetic[i]);
-    const double flux = pair[0].probability + pair[1].probability;
-    Trial trial = pair[side];
-    trial.probability = f(trial.p) * jacobian * c.length[i] / bound;
-    if (!(trial.probability <= 1 + 1e-8 && trial.probability >= 0 &&
-          flux <= (2 + 1e-8) * source.flux_bound)) {
-      throw ModelError(detail::text("the distribution of the ", hadron.name, " is ", trial.probability,
-                                    " times its envelope, expected 0 to 1"));
-    }
-    trial.probability *= pick < flux ? 1 : 0;
-    return trial;
+  [[nodiscard, gnu::flatten]] double chance(const Distribution& f, const Hadron& hadron, const detail::Candidates& c, int i) const {
+    const Deformation& map = *f.envelope().thermal.map;
+    const Momentum<double> thermal{c.x[i], c.y[i], c.z[i]};
+    const detail::CellRecord& record = tables_->record(c.cell[i]);
+    const double amplitude = tables_->group(record).energies[tables_->species(c.species[i]).kind].amplitude;
+    return f(map(thermal, on_shell_energy(hadron.mass, thermal), hadron.baryon)) * (c.per_f[i] * map.det() / (amplitude * record.scale * hadron.degeneracy));
   }
 
-  void thin(const detail::Candidates& candidates, int count, detail::Random& random, Event& particles) const {
-    const HadronList& list = tables_->surface.gas().hadrons();
-    std::array<Trial, detail::Candidates::capacity> kept;
-    int accepted = 0;
-    for (int i = 0; i < count; ++i) {
-      const Hadron& hadron = list[candidates.species[i]];
-      const double uniform = random.uniform();
-      kept[accepted] = Prepared::visit(*candidates.source[i]->cell, [&](const auto& local) {
-        return try_candidate(local.of(hadron), hadron, candidates, i, uniform);
-      });
-      accepted += random.uniform() < kept[accepted].probability ? 1 : 0;
+  /// Lists the proposals that are kept, and returns their number. It checks that no chance is above 1.
+  int thin(const detail::Candidates& c, Indices& kept) const {
+    Indices undecided;
+    int sure = 0;
+    int open = 0;
+    float largest = 0;
+    for (int i = 0; i < c.size; ++i) {
+      kept[sure] = undecided[open] = i;
+      const int below_low = c.threshold[i] < c.low[i] ? 1 : 0;
+      sure += below_low;
+      open += (c.threshold[i] < c.high[i] ? 1 : 0) - below_low;
+      largest = std::max(largest, c.low[i]);
     }
-    const bool boost_invariant = tables_->surface.geometry() == Geometry::boost_invariant;
-    for (int k = 0; k < accepted; ++k) {
-      const Trial& trial = kept[k];
-      const detail::Source& source = *candidates.source[trial.candidate];
-      const detail::Array<3> offset{random.uniform() - 0.5, random.uniform() - 0.5, random.uniform() - 0.5};
-      // A column has no offset in eta, so the third number is free to give the rapidity.
-      const double boost = boost_invariant ? std::exp(2 * rapidity_ * offset[2]) : 1;
-      particles.push_back(source.placement(*source.cell, list[candidates.species[trial.candidate]],
-                                           trial.energy, trial.p, offset, boost));
+    const auto cell = [&](int k) { return surface_->cells()[c.cell[undecided[k]]]; };
+    for (int k = 0; k < open; ++k) {
+      for (std::size_t offset = sizeof(detail::EmittingCell); offset < sizeof(typename Prepared::Emitter) + 63; offset += 64) {
+        __builtin_prefetch(reinterpret_cast<const char*>(cell(k)) + std::min(offset, sizeof(typename Prepared::Emitter) - 1), 0, 2);
+      }
     }
+    bool valid = largest <= 1;
+    for (int k = 0; k < open; ++k) {
+      const int i = kept[sure] = undecided[k];
+      const Hadron& hadron = surface_->gas().hadrons()[c.species[i]];
+      const double p = Prepared::visit(*cell(k), [&](const auto& local) { return this->chance(local.of(hadron), hadron, c, i); });
+      valid = valid && p >= 0 && p <= std::min(1.0, 1.001 * c.high[i]);
+      sure += c.threshold[i] < p ? 1 : 0;
+    }
+    if (!valid) throw ModelError("the policy's distribution is negative or above its envelope, so it cannot be sampled");
+    return sure;
   }
 
-  std::shared_ptr<const Tables> tables_;
+  std::shared_ptr<const Prepared> surface_;
+  std::shared_ptr<const detail::SamplingTables> tables_;
   std::uint64_t seed_;
   double rapidity_;
   double mean_proposals_;

@@ -41,7 +41,7 @@ class EquilibriumSums {
     const double beta = 1 / temperature;
     for (std::size_t i = 0; i < spectra_.size(); ++i) {
       const auto& families = spectra_[i].families;
-if (std::all_of(families.begin(), families.end(), [&](const Hadron& h) { return alpha.of(h) == 0; })) {
+      if (std::all_of(families.begin(), families.end(), [&](const Hadron& h) { return alpha.of(h) == 0; })) {
         add(total, std::exp(-beta * spectra_[i].masses.front().mass) * spectra_[i].weights,
             neutral_(beta, i));
       } else {
@@ -81,7 +81,8 @@ if (std::all_of(families.begin(), families.end(), [&](const Hadron& h) { return 
   }
 
   /// The moments of a family, species by species, times e^gap of its lightest member.
-  [[nodiscard, gnu::noinline]] MomentRows scaled(const Family& family, double theta, double beta, double alpha) const {
+  [[nodiscard, gnu::noinline]] MomentRows scaled(const Family& family, double theta, double beta,
+                                                 double alpha) const {
     MomentRows total;
     for (const Hadron& hadron : family) {
       const double suppression = beta * (hadron.mass - family.front().mass);
@@ -99,7 +100,8 @@ if (std::all_of(families.begin(), families.end(), [&](const Hadron& h) { return 
     total.charge_density += weights[4] * rows[row::n];
   }
 
-  [[gnu::flatten]] void add_series(GasMoments& total, std::size_t index, double beta, const Potentials& alpha) const {
+  [[gnu::flatten]] void add_series(GasMoments& total, std::size_t index, double beta,
+                                   const Potentials& alpha) const {
     const MassSpectrum& spectrum = spectra_[index];
     const double theta = spectrum.masses.front().theta();
     const auto count = static_cast<int>(spectrum.families.size());

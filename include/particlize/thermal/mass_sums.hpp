@@ -112,12 +112,11 @@ class MassSums {
   int largest_charge_ = 0;
   bool symmetric_ = true;
   LazyTable<8> neutral_{1, [this](double x, std::size_t) {
-                                        Rows rows = direct(x, {}, x * lightest_);
-                                        if (symmetric_)
-                                          rows[mass_sum::baryon] = rows[mass_sum::mixed_slope] =
-                                              0;  // exactly
-                                        return rows;
-                                      }};
+                          Rows rows = direct(x, {}, x * lightest_);
+                          if (symmetric_)
+                            rows[mass_sum::baryon] = rows[mass_sum::mixed_slope] = 0;  // exactly
+                          return rows;
+                        }};
 };
 
 }  // namespace particlize::detail
