@@ -15,7 +15,9 @@ struct CellGeometry {
         uy(cell.frame.uy),
         ut(std::sqrt(ux * ux + uy * uy)),
         gamma(std::sqrt(1 + ut * ut)),
-        nx(ut > 0 ? ux / ut : 1), ny(ut > 0 ? uy / ut : 0), boost_invariant(geometry == Geometry::boost_invariant),
+        nx(ut > 0 ? ux / ut : 1),
+        ny(ut > 0 ? uy / ut : 0),
+        boost_invariant(geometry == Geometry::boost_invariant),
         boost(boost_invariant ? 1 : std::exp(cell.frame.rapidity)),
         least_flux(only_outflow ? 0 : -infinity) {
     const FourVector& rest = cell.dsigma;
@@ -39,7 +41,7 @@ struct CellGeometry {
   }
 
   double ux, uy, ut, gamma;
-double nx, ny;  // the direction of the flow
+  double nx, ny;  // the direction of the flow
   bool boost_invariant;
   double boost;           // e^y_flow
   double least_flux;      // of p.dsigma

@@ -14,8 +14,11 @@ namespace particlize::detail {
 /// accuracy: skip it, the ring rule in floats, the ring rule in doubles, or the adaptive rule.
 class CellIntegrator {
  public:
-  CellIntegrator(Geometry geometry, bool outflow_only, Columns columns)
-      : geometry_(geometry),
+  /// `cells` is the number in the whole sum. Most of their rounding errors average out, though many may be
+  /// alike.
+  CellIntegrator(Geometry geometry, bool outflow_only, Columns columns, double cells)
+      : coherence_(0.25 + 0.75 / std::sqrt(max(cells / 64, 1))),
+        geometry_(geometry),
         outflow_only_(outflow_only),
         columns_(columns),
         rings_(columns, columns),
@@ -68,16 +71,22 @@ class CellIntegrator {
 
   /// Whether (p.dsigma) f is even in pz, but for a term that integrates to zero. Two generic momenta decide.
   template <class Distribution>
-  static bool is_mirror_symmetric(const Distribution& f, const CellGeometry& cell, const Deformed& envelope) {
+  [[gnu::flatten]] static bool is_mirror_symmetric(const Distribution& f, const CellGeometry& cell,
+                                                   const Deformed& envelope) {
     if (cell.cuts_flux && cell.sigma[3] != 0) return false;
     using Real = Batch<double>;
     const Matrix3& A = envelope.map->matrix();
     const double size = envelope.temperature;
-    for (const double x : {0.71, -1.37}) {
-      Momentum<Real> p{x * size * A(0, 0), 1.13 * size * A(1, 1), 0.93 * size * A(2, 2)};
-      p.z.values[1] = -p.z[1];
+    for (int first = 0; first < 4; first += Real::size) {
+      Momentum<Real> p{0, 1.13 * size * A(1, 1), 0};
+      for (int lane = 0; lane < Real::size; ++lane) {
+        p.x.values[lane] = ((first + lane) % 4 < 2 ? 0.71 : -1.37) * size * A(0, 0);
+        p.z.values[lane] = (lane % 2 == 0 ? 0.93 : -0.93) * size * A(2, 2);
+      }
       const Real values = f(p);
-      if (!(std::abs(values[0] - values[1]) <= 1e-12 * std::abs(values[0]))) return false;
+      for (int lane = 0; lane < std::min(Real::size, 4); lane += 2) {
+        if (!(std::abs(values[lane] - values[lane + 1]) <= 1e-12 * std::abs(values[lane]))) return false;
+      }
     }
     return A(0, 2) * A(0, 2) + A(1, 2) * A(1, 2) <= 1e-24;
   }
@@ -110,7 +119,8 @@ class CellIntegrator {
     if (may_hide_ridge && !s.shape.is_gentle()) return Outcome::too_hard;
     plan.choose_rules(s.cell, s.shape, job.log_accuracy);
     if constexpr (std::is_same_v<Scalar, float>) {
-      if (panel.track.azimuth || !plan.suits_floats(s.cell, s.shape, float_depth<Distribution>)) return Outcome::imprecise;
+      if (panel.track.azimuth || !plan.suits_floats(s.cell, s.shape, float_depth<Distribution>, coherence_))
+        return Outcome::imprecise;
     }
     return std::get<RingRule<Scalar>>(rings_).integrate(s.f, s.cell, s.shape, s.mirror_symmetric, panel, lane,
                                                         plan, job.sums);
@@ -129,6 +139,7 @@ class CellIntegrator {
     }
   }
 
+  double coherence_;
   Geometry geometry_;
   bool outflow_only_;
   Columns columns_;

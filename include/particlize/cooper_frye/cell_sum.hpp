@@ -119,7 +119,8 @@ class CellSum {
     std::unique_ptr<CellIntegrator> take(const CellSum& sum) {
       const std::lock_guard<std::mutex> lock(mutex_);
       if (idle_.empty())
-        return std::make_unique<CellIntegrator>(sum.geometry_, sum.options_.outflow_only, sum.columns());
+        return std::make_unique<CellIntegrator>(sum.geometry_, sum.options_.outflow_only, sum.columns(),
+                                                sum.size_);
       auto integrator = std::move(idle_.back());
       idle_.pop_back();
       return integrator;

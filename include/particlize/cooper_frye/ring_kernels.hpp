@@ -16,7 +16,10 @@ class GeneralKernel {
   using Real = Batch<Scalar>;
 
   GeneralKernel(const Distribution& f, const RingPass<Scalar>& pass, RingMemory<Scalar>& memory)
-      : f_(f), ux_(pass.cell.ux), uy_(pass.cell.uy), pt_(pass.plan.pt),
+      : f_(f),
+        ux_(pass.cell.ux),
+        uy_(pass.cell.uy),
+        pt_(pass.plan.pt),
         x_(memory.wave(0, pass, pass.cell.turned(1.0, 0.0).x, pass.cell.turned(0.0, 1.0).x)),
         y_(memory.wave(1, pass, pass.cell.turned(1.0, 0.0).y, pass.cell.turned(0.0, 1.0).y)) {}
 
@@ -43,8 +46,8 @@ class DeformedKernel {
   using Real = Batch<Scalar>;
 
   DeformedKernel(const Deformed& f, const RingPass<Scalar>& pass, RingMemory<Scalar>& memory)
-: weight_(f.weight), pt_(pass.plan.pt), theta_(f.theta), alpha_(log2_e * f.alpha) {
-const CellGeometry& cell = pass.cell;
+      : weight_(f.weight), pt_(pass.plan.pt), theta_(f.theta), alpha_(log2_e * f.alpha) {
+    const CellGeometry& cell = pass.cell;
     // E' = h + sqrt(h^2 + (m^2 + r^2)/(1 - s^2)) with h = r.s/(1 - s^2); the components are r/sqrt(1 - s^2)
     // and h.
     const double root = Drifts ? 1 / std::sqrt(1 - f.map->inner_drift().squaredNorm()) : 1;
@@ -89,9 +92,11 @@ const CellGeometry& cell = pass.cell;
 
 /// The sum over eta, by the way that suits the distribution.
 template <class Scalar, class Distribution>
-RingEstimate<Scalar> sum_over_eta(const Distribution& f, const RingPass<Scalar>& pass, RingMemory<Scalar>& memory) {
+RingEstimate<Scalar> sum_over_eta(const Distribution& f, const RingPass<Scalar>& pass,
+                                  RingMemory<Scalar>& memory) {
   if constexpr (std::is_same_v<Distribution, Deformed>) {
-    return f.map->drifts() ? sum_rings<DeformedKernel<Scalar, true>>(f, pass, memory) : sum_rings<DeformedKernel<Scalar, false>>(f, pass, memory);
+    return f.map->drifts() ? sum_rings<DeformedKernel<Scalar, true>>(f, pass, memory)
+                           : sum_rings<DeformedKernel<Scalar, false>>(f, pass, memory);
   } else {
     if constexpr (std::is_same_v<Distribution, Linearized<MomentumForm>>) {
       if (LinearColumn<Scalar>::suits(f, pass)) {

@@ -114,8 +114,10 @@ struct RingPlan {
     if (cell.boost_invariant) choose_eta_rule(cell, shape, L);
   }
 
-  /// Whether rounding errors and underflow are harmless in floats. Sets `rounding`.
-  [[nodiscard]] bool suits_floats(const CellGeometry& cell, const EnvelopeShape& shape, double deepest) {
+  /// Whether rounding errors and underflow are harmless in floats. Sets `rounding`, of which the share
+  /// `coherence` survives the sum over cells.
+  [[nodiscard]] bool suits_floats(const CellGeometry& cell, const EnvelopeShape& shape, double deepest,
+                                  double coherence) {
     const Deformed& f = shape.thermal;
     const Real peak =
         sqrt(f.mass * f.mass + along_ * (along_ * shape.nn + 2 * shape.nz * pz) + pz * pz * shape.zz) *
@@ -123,7 +125,7 @@ struct RingPlan {
     // The rest-frame momentum is a difference of lab terms, whose rounding errors enter the exponent.
     Real terms = (cell.gamma * pt + cell.ut * energy) * shape.transverse;
     if (!cell.boost_invariant) terms += energy * std::sqrt(shape.zz);
-    rounding = (terms * (1 / f.temperature) + min(peak, 100.0) + shape.bose) * 3e-8;
+    rounding = (terms * (1 / f.temperature) + min(peak, 100.0) + shape.bose) * (3e-8 * coherence);
     const Real depth = min(peak - f.alpha, shape.log_height - log_share);
     return all_at_most(rounding * exp(digits), 1.0) && all_at_most(depth, deepest) && f.gap() > -30 &&
            std::abs(shape.log_height - cell.log_unit) < 30;

@@ -33,16 +33,20 @@ class RingRule {
     double wanted = 2 * plan.highest_mode + 3 + std::max(columns_.order, 4);
     double rings = cell.boost_invariant ? 8 : 1;
     while (wanted <= most_azimuths && wanted * rings <= most_points) {
-      const Azimuths<Scalar>& azimuths = panel.track.azimuth ? single(*panel.track.azimuth - std::atan2(cell.ny, cell.nx)) : circle(wanted);
-      const RingPass<Scalar> pass{cell, shape, plan,
-                      azimuths,
-                      panel.accuracy,
-                      mirror_symmetric,
-                      static_cast<int>(most_points) / azimuths.count};
+      const Azimuths<Scalar>& azimuths =
+          panel.track.azimuth ? single(*panel.track.azimuth - std::atan2(cell.ny, cell.nx)) : circle(wanted);
+      const RingPass<Scalar> pass{cell,
+                                  shape,
+                                  plan,
+                                  azimuths,
+                                  panel.accuracy,
+                                  mirror_symmetric,
+                                  static_cast<int>(most_points) / azimuths.count};
       const RingEstimate<Scalar> e = sum_over_eta(f, pass, memory_);
       if (e.rings == pass.most_rings) return Outcome::too_hard;
       if (std::is_same_v<Scalar, float> && cell.cuts_flux &&  // the cut may leave only a far tail
-          !all_at_most(Real(shape.log_height - float_depth<Distribution> - 10), log(e.allowed(panel.accuracy)) + std::log(e.unit))) {
+          !all_at_most(Real(shape.log_height - float_depth<Distribution> - 10),
+                       log(e.allowed(panel.accuracy)) + std::log(e.unit))) {
         return Outcome::imprecise;
       }
       const Real aliasing = project(azimuths);
@@ -50,7 +54,8 @@ class RingRule {
       const Real phi_error = extrapolated(aliasing, e.gross, shape.has_kinks);
       const Real allowed = e.allowed(panel.accuracy);
       if (all_at_most(eta_error + phi_error, allowed)) {
-        add_to(sums, first_lane, cell, e.unit, e.gross, eta_error + phi_error + e.tail + plan.rounding * e.gross);
+        add_to(sums, first_lane, cell, e.unit, e.gross,
+               eta_error + phi_error + e.tail + plan.rounding * e.gross);
         return Outcome::done;
       }
       if (!std::isfinite(sum_of_lanes(e.gross))) return Outcome::too_hard;
@@ -64,13 +69,14 @@ class RingRule {
 
  private:
   static constexpr int most_azimuths = 2048;
-  
-/// Across a kink the rule converges only as the square of its step, and at a single azimuth the coarse rule
+
+  /// Across a kink the rule converges only as the square of its step, and at a single azimuth the coarse rule
   /// may
   /// be right by accident. In both cases its error must stand as it is.
   static Real extrapolated(const Real& coarse_error, const Real& gross, bool stands) {
     return stands ? coarse_error
-                  : coarse_error * min(convergence_margin * coarse_error / (gross + RingPass<Scalar>::tiny), 1.0);
+                  : coarse_error *
+                        min(convergence_margin * coarse_error / (gross + RingPass<Scalar>::tiny), 1.0);
   }
 
   /// By how much to multiply the points of a direction whose error is `excess` times the whole allowance.
@@ -138,7 +144,8 @@ class RingRule {
   }
 
   /// Also turns the harmonics from the flow's direction to the lab's.
-  void add_to(PanelSums& sums, int first_lane, const CellGeometry& cell, double unit, const Real& gross, const Real& error) const {
+  void add_to(PanelSums& sums, int first_lane, const CellGeometry& cell, double unit, const Real& gross,
+              const Real& error) const {
     add_scaled(&sums[0][first_lane], unit, harmonics_[0]);
     double c = 1;
     double s = 0;

@@ -37,9 +37,12 @@ struct RingEstimate {
   /// For terms that leave out the factor `weight`.
   RingEstimate(const RingPass<Scalar>& pass, double weight)
       : unit(pass.cell.unit * weight / pass.lift),
-        share(exp(min(pass.plan.log_share - log(Real(weight)) + (std::log(pass.lift) - pass.cell.log_unit), std::log(pass.lift) + 50))) {}
+        share(exp(min(pass.plan.log_share - log(Real(weight)) + (std::log(pass.lift) - pass.cell.log_unit),
+                      std::log(pass.lift) + 50))) {}
 
-  [[nodiscard]] Real allowed(double accuracy) const { return accuracy * (gross + share) + RingPass<Scalar>::tiny; }
+  [[nodiscard]] Real allowed(double accuracy) const {
+    return accuracy * (gross + share) + RingPass<Scalar>::tiny;
+  }
 
   double unit;  // of the rows and of all below, in 1/GeV^2
   Real share;
@@ -65,7 +68,8 @@ struct RingMemory {
     if (values.size() < psi.cos.size()) values.resize(psi.cos.size());
     const Real along = c * pass.cell.nx + s * pass.cell.ny;
     const Real across = s * pass.cell.nx - c * pass.cell.ny;
-    for (int j = 0; j < psi.count; j += Real::size) (along * Real::load(&psi.cos[j]) + across * Real::load(&psi.sin[j])).store(&values[j]);
+    for (int j = 0; j < psi.count; j += Real::size)
+      (along * Real::load(&psi.cos[j]) + across * Real::load(&psi.sin[j])).store(&values[j]);
     return values.data();
   }
 };
@@ -77,7 +81,10 @@ class RingLadder {
   using Real = Batch<Scalar>;
 
   explicit RingLadder(const RingPass<Scalar>& pass)
-      : energy(pass.plan.energy), pz(pass.plan.pz), weight(pass.lift / pass.azimuths.count), plan_(pass.plan) {
+      : energy(pass.plan.energy),
+        pz(pass.plan.pz),
+        weight(pass.lift / pass.azimuths.count),
+        plan_(pass.plan) {
     if (!pass.cell.boost_invariant) return;
     weight *= plan_.step * plan_.width;
     measure_ = (pass.mirror_symmetric ? 2 : 1) * weight;
@@ -105,7 +112,8 @@ class RingLadder {
 
 /// Adds weight (p.sigma) f at each azimuth to `row`, and returns the sum of the moduli.
 template <class Scalar, class Ring>
-[[gnu::always_inline]] inline Batch<Scalar> sum_ring(const Ring& ring, const RingPass<Scalar>& pass, const Scalar* slope, Batch<Scalar> centre,
+[[gnu::always_inline]] inline Batch<Scalar> sum_ring(const Ring& ring, const RingPass<Scalar>& pass,
+                                                     const Scalar* slope, Batch<Scalar> centre,
                                                      Batch<Scalar> weight, Batch<Scalar>* __restrict row) {
   using Real = Batch<Scalar>;
   const Real flux = weight * centre;
@@ -123,7 +131,9 @@ template <class Scalar, class Ring>
 
 /// Sums ring by ring with a kernel of ring_kernels.hpp, until the rings are negligible.
 template <class Kernel, class Scalar, class Distribution>
-[[gnu::flatten, gnu::noinline]] RingEstimate<Scalar> sum_rings(const Distribution& f, const RingPass<Scalar>& pass, RingMemory<Scalar>& memory) {
+[[gnu::flatten, gnu::noinline]] RingEstimate<Scalar> sum_rings(const Distribution& f,
+                                                               const RingPass<Scalar>& pass,
+                                                               RingMemory<Scalar>& memory) {
   using Real = Batch<Scalar>;
   const CellGeometry& cell = pass.cell;
   const RingPlan<Scalar>& plan = pass.plan;
@@ -141,16 +151,20 @@ template <class Kernel, class Scalar, class Distribution>
     Real ring = 0;
     Real pz = node.pz;
     for (int side = e.rings == 0 || pass.mirror_symmetric ? 1 : 2; side > 0; --side, pz = -pz) {
-      ring += sum_ring(kernel.ring(node.energy, pz), pass, slope, sigma_t * node.energy + sigma_z * pz, node.weight, rows[e.rings % 2].data());
+      ring += sum_ring(kernel.ring(node.energy, pz), pass, slope, sigma_t * node.energy + sigma_z * pz,
+                       node.weight, rows[e.rings % 2].data());
     }
     e.gross += ring;
     ++e.rings;
     if (!cell.boost_invariant) return e;
-    e.tail = ring * (ring / max(previous - ring, 0.01 * ring + pass.tiny));  // they fall faster than a geometric series
+    e.tail = ring * (ring / max(previous - ring,
+                                0.01 * ring + pass.tiny));  // they fall faster than a geometric series
     previous = e.rings == 1 ? 2 * ring : ring;
     const bool is_falling = all_at_most(plan.last_cosh_eta * plan.energy, node.energy);
     node.advance();
-    if (e.rings > 2 && is_falling && all_at_most(e.tail, 0.3 * e.allowed(pass.accuracy)) && all_at_most(plan.last_cosh_t, node.cosh_t)) break;
+    if (e.rings > 2 && is_falling && all_at_most(e.tail, 0.3 * e.allowed(pass.accuracy)) &&
+        all_at_most(plan.last_cosh_t, node.cosh_t))
+      break;
   }
   for (int j = 0; j < count; ++j) {
     e.halving += abs(rows[0][j] - rows[1][j]);

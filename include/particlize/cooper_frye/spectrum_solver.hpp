@@ -138,7 +138,8 @@ class SpectrumSolver {
         verdict.quadrature_holds = verdict.quadrature_holds && quadrature_error <= 0.5 * allowed;
       }
       verdict.cancels = verdict.cancels || std::abs(point.sums[0]) < 0.1 * gross;
-      if (gross > 0) verdict.accuracy = min(verdict.accuracy, quadrature_share * tolerance_ * scale / gross);
+      if (gross > 0)
+        verdict.accuracy = min(verdict.accuracy, 2.5 * quadrature_share * tolerance_ * scale / gross);
     }
     return verdict;
   }

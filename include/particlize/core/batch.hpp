@@ -32,7 +32,7 @@ struct Register<float> {
   static constexpr int mantissa_bits = 23;
   static constexpr int exponent_bias = 127;
   static constexpr double largest_power = 124;
-static constexpr double least_power = -100;
+  static constexpr double least_power = -100;
 };
 
 template <>
@@ -43,7 +43,7 @@ struct Register<double> {
   static constexpr int mantissa_bits = 52;
   static constexpr int exponent_bias = 1023;
   static constexpr double largest_power = 1000;
-static constexpr double least_power = -980;
+  static constexpr double least_power = -980;
 };
 
 }  // namespace detail

@@ -82,9 +82,9 @@ class Linearized {
   }
 
   /// The parts of f.
-[[nodiscard]] const Deformed& background() const { return f0_; }
-[[nodiscard]] const Correction& correction() const { return local_->correction_; }
-[[nodiscard]] double constant() const { return local_->constant_; }
+  [[nodiscard]] const Deformed& background() const { return f0_; }
+  [[nodiscard]] const Correction& correction() const { return local_->correction_; }
+  [[nodiscard]] double constant() const { return local_->constant_; }
 
   /// Twice f0 if regulated, and otherwise f0 with the growth of the correction.
   [[nodiscard]] Envelope envelope() const {

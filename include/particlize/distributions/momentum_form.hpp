@@ -26,7 +26,8 @@ struct MomentumForm {
   template <class Real>
   [[nodiscard]] Real numerator(double b, const Real& E, const Momentum<Real>& p) const {
     const Matrix3& Q = momentum_squared;
-    return p.z * (b * baryon_momentum.z() + Q(2, 2) * p.z) + p.y * (b * baryon_momentum.y() + 2 * Q(1, 2) * p.z + Q(1, 1) * p.y) +
+    return p.z * (b * baryon_momentum.z() + Q(2, 2) * p.z) +
+           p.y * (b * baryon_momentum.y() + 2 * Q(1, 2) * p.z + Q(1, 1) * p.y) +
            p.x * (b * baryon_momentum.x() + 2 * Q(0, 2) * p.z + 2 * Q(0, 1) * p.y + Q(0, 0) * p.x) +
            E * (b * baryon_energy + energy_squared * E + dot(energy_momentum, p));
   }
@@ -37,7 +38,8 @@ struct MomentumForm {
     Momentum<double> momentum;
   };
   [[nodiscard]] Gradient gradient(double E, const Momentum<double>& p) const {
-    return {2 * energy_squared * E + dot(energy_momentum, p), along(energy_momentum, E) + 2.0 * (momentum_squared * p)};
+    return {2 * energy_squared * E + dot(energy_momentum, p),
+            along(energy_momentum, E) + 2.0 * (momentum_squared * p)};
   }
 
   /// A number c with |value| <= c (1 + E/T)^2 wherever |p| <= stretch E.

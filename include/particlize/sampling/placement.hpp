@@ -13,10 +13,12 @@ namespace particlize::detail {
 class Placement {
  public:
   /// A boost-invariant surface emits evenly in |y| < rapidity.
-  Placement(const SamplingTables& tables, const HadronList& list, double rapidity) : tables_(tables), list_(list), rapidity_(rapidity) {}
+  Placement(const SamplingTables& tables, const HadronList& list, double rapidity)
+      : tables_(tables), list_(list), rapidity_(rapidity) {}
 
   /// Appends the first `count` of the candidates that `kept` names.
-  void operator()(const Candidates& candidates, const std::array<int, Candidates::capacity>& kept, int count, Random& random, Event& event) {
+  void operator()(const Candidates& candidates, const std::array<int, Candidates::capacity>& kept, int count,
+                  Random& random, Event& event) {
     for (int k = 0; k < count; ++k) {
       const int i = kept[k];
       const auto& values = tables_.record(candidates.cell[i]).values;
@@ -37,10 +39,18 @@ class Placement {
       for (int mu = 0; mu < 4; ++mu) position_[mu][k] = 0;
     }
     for (int k = 0; k < count; k += Real::size) transform(k);
-    for (int k = 0; k < count; ++k) {
+    event.resize(event.size() + static_cast<std::size_t>(count));
+    Particle* p = event.data() + event.size() - count;
+    for (int k = 0; k < count; ++k, ++p) {
       const Hadron& hadron = list_[candidates.species[kept[k]]];
-      event.push_back({hadron.pdg, hadron.charge, hadron.mass, {position_[0][k], position_[1][k], position_[2][k], position_[3][k]},
-                       {momentum_[0][k], momentum_[1][k], momentum_[2][k], momentum_[3][k]}});
+      p->pdg = hadron.pdg;
+      p->charge = hadron.charge;
+      p->mass = hadron.mass;
+#pragma GCC unroll 4
+      for (int mu = 0; mu < 4; ++mu) {
+        p->position[mu] = position_[mu][k];
+        p->momentum[mu] = momentum_[mu][k];
+      }
     }
   }
 
@@ -53,7 +63,8 @@ class Placement {
     const auto cell = [&](int f) { return Real::load(&cell_[f - field::ux][k]); };
     const bool is_column = tables_.boost_invariant();
     const Real mass = Real::load(&momentum_[0][k]);
-    const Momentum<Real> p{Real::load(&momentum_[1][k]), Real::load(&momentum_[2][k]), Real::load(&momentum_[3][k])};
+    const Momentum<Real> p{Real::load(&momentum_[1][k]), Real::load(&momentum_[2][k]),
+                           Real::load(&momentum_[3][k])};
     const Real energy = sqrt(mass * mass + dot(p, p));
     const Real gamma = sqrt(1 + square(cell(field::ux)) + square(cell(field::uy)));
     const Real along_flow = cell(field::ux) * p.x + cell(field::uy) * p.y;
@@ -61,16 +72,21 @@ class Placement {
     const Real px = p.x + cell(field::ux) * push;
     const Real py = p.y + cell(field::uy) * push;
     const Real mt = sqrt(mass * mass + px * px + py * py);
-    const Real own_rapidity = cell(field::flow_rapidity) + if_less(p.z, 0.0, -1.0, 1.0) * log((gamma * energy + along_flow + abs(p.z)) / mt);
+    const Real own_rapidity =
+        cell(field::flow_rapidity) +
+        if_less(p.z, 0.0, -1.0, 1.0) * log((gamma * energy + along_flow + abs(p.z)) / mt);
 
     // A column has no offset in eta, so there the third number gives the rapidity, and eta moves along.
     const Real third = Real::load(&position_[3][k]);
     const Real rapidity = is_column ? 2 * rapidity_ * third : own_rapidity;
-    const Momentum<Real> offset = cell(field::edge) * Momentum<Real>{Real::load(&position_[1][k]), Real::load(&position_[2][k]), is_column ? 0 : third};
+    const Momentum<Real> offset =
+        cell(field::edge) *
+        Momentum<Real>{Real::load(&position_[1][k]), Real::load(&position_[2][k]), is_column ? 0 : third};
     const Momentum<Real> mirror{cell(field::mirror_x), cell(field::mirror_y), cell(field::mirror_z)};
     const Real depth = dot(mirror, offset);
     const Momentum<Real> shift = offset - depth * mirror;
-    store_boosted(cell(field::tau) - depth * cell(field::mirror_t), cell(field::eta) + shift.z / cell(field::tau) + (rapidity - own_rapidity),
+    store_boosted(cell(field::tau) - depth * cell(field::mirror_t),
+                  cell(field::eta) + shift.z / cell(field::tau) + (rapidity - own_rapidity),
                   cell(field::x) + shift.x, cell(field::y) + shift.y, position_, k);
     store_boosted(mt, rapidity, px, py, momentum_, k);
   }
@@ -88,7 +104,8 @@ class Placement {
   const SamplingTables& tables_;
   const HadronList& list_;
   double rapidity_;
-  std::array<Column, field::count - field::ux> cell_;  // NOLINT(cppcoreguidelines-pro-type-member-init): scratch
+  std::array<Column, field::count - field::ux>
+      cell_;  // NOLINT(cppcoreguidelines-pro-type-member-init): scratch
   std::array<Column, 4> momentum_, position_;
 };
 

@@ -39,11 +39,17 @@ struct EnergyProposal {
     const double T = bound.temperature;
     const double touch = T * (m + 2 * T) / (m + T);  // the tangent that encloses least
     const double p = std::sqrt(touch * (touch + 2 * m));
-    const Array<3> shares{m * m * touch / p, m * (m + 2 * touch) / p * T, 2 * (m + touch) / p * T * T};  // of Gamma(1), (2) and (3)
+    const Array<3> shares{m * m * touch / p, m * (m + 2 * touch) / p * T,
+                          2 * (m + touch) / p * T * T};  // of Gamma(1), (2) and (3)
     const double bose = hadron.theta() < 0 ? -1 / std::expm1(-bound.gap) : 1;
     constexpr double margin = 1.001;  // for the rounding of floats
     const double logarithm = std::log(margin * max(bound.height, 1e-30) * bose) + bound.alpha - m / T;
-    const Array<count> numbers{T, m * touch / p, (m + touch) / p, shares[0] / shares.sum(), (shares[0] + shares[1]) / shares.sum(), logarithm};
+    const Array<count> numbers{T,
+                               m * touch / p,
+                               (m + touch) / p,
+                               shares[0] / shares.sum(),
+                               (shares[0] + shares[1]) / shares.sum(),
+                               logarithm};
     for (int k = 0; k < count; ++k) values[k] = static_cast<float>(numbers[k]);
     amplitude = std::exp(double{values[log_amplitude]});
     density = radial_phase_space * amplitude * T * shares.sum();

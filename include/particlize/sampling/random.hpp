@@ -44,10 +44,10 @@ class Random {
   static constexpr result_type max() { return ~result_type{0}; }
 
   result_type operator()() {
-std::uint64_t result = 0;
-xoshiro_step(state_, result);
-return result;
-}
+    std::uint64_t result = 0;
+    xoshiro_step(state_, result);
+    return result;
+  }
 
   /// In (0, 1).
   double uniform() {
@@ -63,8 +63,6 @@ return result;
   }
 
  private:
-  
-
   /// The SplitMix64 step.
   static std::uint64_t mix(std::uint64_t x) {
     x += 0x9E3779B97F4A7C15U;
@@ -76,7 +74,8 @@ return result;
   std::array<std::uint64_t, 4> state_{};
 };
 
-/// Eight uniform floats in (0, 1] for each of 16 lanes at a time, the same whatever the width of the registers.
+/// Eight uniform floats in (0, 1] for each of 16 lanes at a time, the same whatever the width of the
+/// registers.
 class UniformLanes {
  public:
   static constexpr int size = 16;
@@ -94,13 +93,16 @@ class UniformLanes {
         Words bits;
         xoshiro_step(state_[part], bits);
         const auto positive = bit_cast<Register<float>::Bits>(bits) & 0x7FFFFFFF;
-        row[part] = Batch<float>(__builtin_convertvector(positive, Register<float>::Values)) * 0x1p-31 + 0x1p-32;
+        row[part] =
+            Batch<float>(__builtin_convertvector(positive, Register<float>::Values)) * 0x1p-31 + 0x1p-32;
       }
     }
   }
 
   /// Number `which` of the lanes from `first_lane` on.
-  [[nodiscard]] Batch<float> at(int which, int first_lane) const { return numbers_[which][first_lane / Batch<float>::size]; }
+  [[nodiscard]] Batch<float> at(int which, int first_lane) const {
+    return numbers_[which][first_lane / Batch<float>::size];
+  }
 
  private:
   static constexpr int words = register_bytes / 8;
@@ -130,7 +132,8 @@ class AliasTable {
       const std::uint32_t small = lists[0].back();
       const std::uint32_t large = lists[1].back();
       lists[0].pop_back();
-      entries_[small] = {static_cast<std::uint32_t>(std::fmin(weights[small] * 0x1p32 + 0.5, 0x1p32 - 1)), large};
+      entries_[small] = {static_cast<std::uint32_t>(std::fmin(weights[small] * 0x1p32 + 0.5, 0x1p32 - 1)),
+                         large};
       weights[large] -= 1 - weights[small];
       if (weights[large] < 1) {
         lists[0].push_back(large);
@@ -142,7 +145,9 @@ class AliasTable {
   [[nodiscard]] double total() const { return total_; }
 
   /// Both take 64 random bits.
-  void prefetch(std::uint64_t bits) const { __builtin_prefetch(&entries_[position(bits) >> 32U]); }
+  [[gnu::always_inline]] void prefetch(std::uint64_t bits) const {
+    __builtin_prefetch(&entries_[position(bits) >> 32U]);
+  }
   [[nodiscard]] std::uint32_t draw(std::uint64_t bits) const {
     const std::uint64_t x = position(bits);
     const auto index = static_cast<std::uint32_t>(x >> 32U);
@@ -158,7 +163,9 @@ class AliasTable {
   };
 
   /// The size times bits/2^64, with 32 bits after the point.
-  [[nodiscard]] std::uint64_t position(std::uint64_t bits) const { return (bits >> 32U) * size_ + ((bits & 0xFFFFFFFFU) * size_ >> 32U); }
+  [[nodiscard]] std::uint64_t position(std::uint64_t bits) const {
+    return (bits >> 32U) * size_ + ((bits & 0xFFFFFFFFU) * size_ >> 32U);
+  }
 
   std::vector<Entry> entries_;
   std::uint64_t size_ = entries_.size();

@@ -36,7 +36,9 @@ class Sampler {
   Sampler(const HadronGas& gas, const Surface& surface, std::uint64_t seed,
           const SamplingOptions& options = {}, const Checked& policy = {})
       : surface_(std::make_shared<const Prepared>(gas, surface, with_cuts(options), policy)),
-tables_(std::make_shared<const detail::SamplingTables>(surface_->gas().hadrons(), surface_->distinctions(), surface_->cells(), surface.geometry(), surface_->options(), describe)),
+        tables_(std::make_shared<const detail::SamplingTables>(
+            surface_->gas().hadrons(), surface_->distinctions(), surface_->cells(), surface.geometry(),
+            surface_->options(), describe, std::is_same_v<detail::LocalOf<Checked>, LinearizedLocal<>>)),
         seed_(seed),
         rapidity_(options.rapidity),
         mean_proposals_(tables_->rates().total() * (surface.boost_invariant() ? 2 * rapidity_ : 1)) {
@@ -67,7 +69,8 @@ tables_(std::make_shared<const detail::SamplingTables>(surface_->gas().hadrons()
     };
     detail::Candidates candidates(*tables_, random);
     detail::Placement place(*tables_, surface_->gas().hadrons(), rapidity_);
-    candidates.announce(next_block());
+    candidates.draw(next_block());
+    candidates.draw(next_block());
     for (candidates.draw(next_block()); candidates.size > 0; candidates.draw(next_block())) {
       Indices kept;
       place(candidates, kept, thin(candidates, kept), random, particles);
@@ -83,7 +86,7 @@ tables_(std::make_shared<const detail::SamplingTables>(surface_->gas().hadrons()
  private:
   using Indices = std::array<int, detail::Candidates::capacity>;
 
-static Options with_cuts(SamplingOptions options) {
+  static Options with_cuts(SamplingOptions options) {
     if (!(options.rapidity > 0 && options.rapidity <= 20)) {
       throw InputError(detail::text("the rapidity range is ", options.rapidity,
                                     ", expected a number above 0 and up to 20"));
@@ -93,18 +96,21 @@ static Options with_cuts(SamplingOptions options) {
     return static_cast<const Options&>(options);
   }
 
-  static void describe(const detail::EmittingCell& cell, const detail::Kinds& kinds, detail::CellEnvelopes& envelopes) {
+  static void describe(const detail::EmittingCell& cell, const detail::Kinds& kinds,
+                       detail::CellEnvelopes& envelopes) {
     Prepared::visit(cell, [&](const auto& local) { envelopes.fill(cell, local, kinds); });
   }
 
   /// The chance of a proposal, from f itself.
   template <class Distribution>
-  [[nodiscard, gnu::flatten]] double chance(const Distribution& f, const Hadron& hadron, const detail::Candidates& c, int i) const {
+  [[nodiscard, gnu::flatten]] double chance(const Distribution& f, const Hadron& hadron,
+                                            const detail::Candidates& c, int i) const {
     const Deformation& map = *f.envelope().thermal.map;
     const Momentum<double> thermal{c.x[i], c.y[i], c.z[i]};
     const detail::CellRecord& record = tables_->record(c.cell[i]);
     const double amplitude = tables_->group(record).energies[tables_->species(c.species[i]).kind].amplitude;
-    return f(map(thermal, on_shell_energy(hadron.mass, thermal), hadron.baryon)) * (c.per_f[i] * map.det() / (amplitude * record.scale * hadron.degeneracy));
+    return f(map(thermal, on_shell_energy(hadron.mass, thermal), hadron.baryon)) *
+           (c.per_f[i] * map.det() / (amplitude * record.scale * hadron.degeneracy));
   }
 
   /// Lists the proposals that are kept, and returns their number. It checks that no chance is above 1.
@@ -122,19 +128,25 @@ static Options with_cuts(SamplingOptions options) {
     }
     const auto cell = [&](int k) { return surface_->cells()[c.cell[undecided[k]]]; };
     for (int k = 0; k < open; ++k) {
-      for (std::size_t offset = sizeof(detail::EmittingCell); offset < sizeof(typename Prepared::Emitter) + 63; offset += 64) {
-        __builtin_prefetch(reinterpret_cast<const char*>(cell(k)) + std::min(offset, sizeof(typename Prepared::Emitter) - 1), 0, 2);
+      for (std::size_t offset = sizeof(detail::EmittingCell);
+           offset < sizeof(typename Prepared::Emitter) + 63; offset += 64) {
+        __builtin_prefetch(
+            reinterpret_cast<const char*>(cell(k)) + std::min(offset, sizeof(typename Prepared::Emitter) - 1),
+            0, 2);
       }
     }
     bool valid = largest <= 1;
     for (int k = 0; k < open; ++k) {
       const int i = kept[sure] = undecided[k];
       const Hadron& hadron = surface_->gas().hadrons()[c.species[i]];
-      const double p = Prepared::visit(*cell(k), [&](const auto& local) { return this->chance(local.of(hadron), hadron, c, i); });
-      valid = valid && p >= 0 && p <= std::min(1.0, 1.001 * c.high[i]);
+      const double p = Prepared::visit(
+          *cell(k), [&](const auto& local) { return this->chance(local.of(hadron), hadron, c, i); });
+      valid = valid && p >= 0.999 * c.low[i] && p <= std::min(1.0, 1.001 * c.high[i]);
       sure += c.threshold[i] < p ? 1 : 0;
     }
-    if (!valid) throw ModelError("the policy's distribution is negative or above its envelope, so it cannot be sampled");
+    if (!valid)
+      throw ModelError(
+          "the policy's distribution is negative or above its envelope, so it cannot be sampled");
     return sure;
   }
 

@@ -74,6 +74,11 @@ class SpeciesMoments {
   template <int N>
   [[nodiscard]] Array<N> unit_mass(double z, double theta, double alpha) const {
     if (alpha == 0) return tables_[static_cast<int>(theta) + 1].head<N>(z);
+    return at_potential<N>(z, theta, alpha);
+  }
+
+  template <int N>
+  [[nodiscard, gnu::noinline]] Array<N> at_potential(double z, double theta, double alpha) const {
     if (z - alpha <= smallest_series_gap) {
       const MomentRows rows = direct(z, theta, alpha);
       return Array<N>::generate([&](int i) { return rows[i]; });
