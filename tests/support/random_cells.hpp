@@ -16,7 +16,9 @@ class Dice {
  public:
   explicit Dice(unsigned seed) : engine_(seed) {}
 
-  double uniform(double low = 0, double high = 1) { return boost::random::uniform_real_distribution<double>(low, high)(engine_); }
+  double uniform(double low = 0, double high = 1) {
+    return boost::random::uniform_real_distribution<double>(low, high)(engine_);
+  }
   double log_uniform(double low, double high) { return std::exp(uniform(std::log(low), std::log(high))); }
   bool chance(double probability) { return uniform() < probability; }
 
@@ -26,7 +28,8 @@ class Dice {
     return {std::sqrt(1 - z * z) * std::cos(phi), std::sqrt(1 - z * z) * std::sin(phi), z};
   }
 
-  /// Symmetric and traceless, with the largest eigenvalue 1 in modulus. Without `tilted`, z is a principal axis.
+  /// Symmetric and traceless, with the largest eigenvalue 1 in modulus. Without `tilted`, z is a principal
+  /// axis.
   pz::Matrix3 shear(bool tilted) {
     pz::Matrix3 m = pz::isotropic(0);
     for (int i = 0; i < 3; ++i) {
@@ -40,9 +43,10 @@ class Dice {
   boost::random::mt19937 engine_;
 };
 
-/// A cell with u up to 5, T from 60 to 200 MeV, any normal, and stresses up to breakdown and beyond. In one of
-/// four, PTM's matrix has an eigenvalue between `narrowest` and 0.1.
-inline pz::Cell harsh_cell(Dice& dice, const pz::HadronGas& gas, pz::Geometry geometry, bool with_mu, double narrowest) {
+/// A cell with u up to 5, T from 60 to 200 MeV, any normal, and stresses up to breakdown and beyond. In one
+/// of four, PTM's matrix has an eigenvalue between `narrowest` and 0.1.
+inline pz::Cell harsh_cell(Dice& dice, const pz::HadronGas& gas, pz::Geometry geometry, bool with_mu,
+                           double narrowest) {
   const bool full = geometry == pz::Geometry::three_dimensional;
   const bool tilted = full || dice.chance(0.15);
   pz::Cell cell;
@@ -61,7 +65,8 @@ inline pz::Cell harsh_cell(Dice& dice, const pz::HadronGas& gas, pz::Geometry ge
   s.shear = dice.shear(tilted);
   const double isotropic_scale = 1 + s.bulk / (3 * c.beta_Pi);
   const double to_breakdown = 2 * c.beta_pi / -pz::detail::PrincipalAxes(s.shear).least();
-  s.shear *= to_breakdown * (dice.chance(0.25) ? isotropic_scale - dice.log_uniform(narrowest, 0.1) : dice.uniform(0, 0.7));
+  s.shear *= to_breakdown *
+             (dice.chance(0.25) ? isotropic_scale - dice.log_uniform(narrowest, 0.1) : dice.uniform(0, 0.7));
   if (with_mu) {
     s.diffusion = dice.uniform(0, 1.5) * c.beta_V * dice.direction();
     if (!tilted) s.diffusion.z() = 0;

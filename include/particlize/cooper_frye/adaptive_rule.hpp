@@ -21,10 +21,15 @@ class AdaptiveRule {
   void integrate(const Distribution& f, const CellGeometry& cell, const EnvelopeShape& shape,
                  bool mirror_symmetric, const Panel& panel, int lane, PanelSums& sums) {
     const auto& lanes = panel.lanes<double>();
+    RingPlan<double> plan(panel, lane - lane % Real::size, cell, shape);
+    plan.choose_rules(cell, shape, std::log(panel.accuracy));
+    const int pieces =
+        static_cast<int>(std::clamp(plan.fewest_azimuths / 10, 4.0, cell.boost_invariant ? 64.0 : 1024.0));
     Task task{f,
               cell,
               shape.thermal,
               panel.track.azimuth,
+              pieces,
               lanes.pt[lane],
               max(panel.accuracy / 2, 1e-13),
               panel.share()[lane] / cell.unit,
@@ -43,6 +48,7 @@ class AdaptiveRule {
     CellGeometry cell;
     Deformed envelope;
     std::optional<double> azimuth;
+    int pieces;  // of the circle, to begin with
     double pt, accuracy, share, log_height;
 
     [[nodiscard]] double log_ceiling(double energy) const {
@@ -97,8 +103,8 @@ class AdaptiveRule {
       return {lane_of(values, 0), log_bound[0]};
     }
 
-    auto result =
-        over_phi_.integrate(integrand, -pi, pi, 4, task.log_ceiling(energy), task.accuracy, task.share / 4);
+    auto result = over_phi_.integrate(integrand, -pi, pi, task.pieces, task.log_ceiling(energy),
+                                      task.accuracy, task.share / 4);
     result.sums *= 1 / (2 * pi);
     return result;
   }
@@ -132,7 +138,7 @@ class AdaptiveRule {
     const int sides = mirror_symmetric ? 1 : 2;
     // The inner errors are noise to the outer rule, which therefore gets more room.
     return (2.0 / sides) * over_eta_
-                               .integrate(integrand, (1 - sides) * end, end, 2 * sides,
+                               .integrate(integrand, (1 - sides) * end, end, task.pieces / 2 * sides,
                                           task.log_ceiling(mt * std::cosh(end)), 1.5 * task.accuracy,
                                           task.share * sides / 2)
                                .sums;

@@ -17,7 +17,7 @@ class CellIntegrator {
   /// `cells` is the number in the whole sum. Most of their rounding errors average out, though many may be
   /// alike.
   CellIntegrator(Geometry geometry, bool outflow_only, Columns columns, double cells)
-      : coherence_(0.25 + 0.75 / std::sqrt(max(cells / 64, 1))),
+      : coherence_(0.25 + 1.75 / std::sqrt(max(cells / 12, 1))),
         geometry_(geometry),
         outflow_only_(outflow_only),
         columns_(columns),

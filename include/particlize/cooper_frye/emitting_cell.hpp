@@ -19,14 +19,17 @@ struct EmittingCell {
   double temperature;
   Potentials alpha;
 
-  // The extent of its distribution in momentum space, from the envelope of the heaviest species.
+  // The extent of its distribution in momentum space, from the envelope of the heaviest baryon, if there is
+  // one.
   double envelope_temperature = 0;
+  double envelope_alpha = 0;
   double transverse_width = 0;  // the least scale of px and py, relative to equilibrium
   double stretch = 0;           // the largest scale of p
   double offset = 0;            // GeV
 
   void measure(const Deformed& envelope) {
     envelope_temperature = envelope.temperature;
+    envelope_alpha = envelope.alpha;
     transverse_width = (1 - envelope.map->drift()) /
                        max(row_length(envelope.map->inverse(), 0), row_length(envelope.map->inverse(), 1));
     stretch = envelope.map->stretch();

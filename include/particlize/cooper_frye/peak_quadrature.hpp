@@ -96,7 +96,7 @@ class PeakQuadrature {
       if (piece.error > worst->error) worst = &piece;
       if (piece.log_hidden > suspect->log_hidden) suspect = &piece;
     }
-    constexpr std::size_t most_pieces = 2000;
+    constexpr std::size_t most_pieces = 4000;
     if (pieces_.size() >= most_pieces) {
       throw ConvergenceError(text("a momentum integral did not reach a relative error of ", accuracy));
     }

@@ -66,8 +66,10 @@ class PreparedSurface {
         options_(options),
         policy_(policy),
         geometry_(surface.geometry()),
-        heaviest_(&*std::max_element(gas_.hadrons().begin(), gas_.hadrons().end(),
-                                     [](const Hadron& a, const Hadron& b) { return a.mass < b.mass; })) {
+        heaviest_(&*std::max_element(
+            gas_.hadrons().begin(), gas_.hadrons().end(), [](const Hadron& a, const Hadron& b) {
+              return std::pair(a.baryon > 0, a.mass) < std::pair(b.baryon > 0, b.mass);
+            })) {
     check(options);
     const Chunks chunks(surface.size(), 16, 128);
     parts_.resize(chunks.count());

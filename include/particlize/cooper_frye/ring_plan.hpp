@@ -34,6 +34,7 @@ struct EnvelopeShape {
     bose = thermal.theta < 0 ? 1 + 1 / max(thermal.gap(), 0.0) : 1;
     log_height = cell.log_unit + std::log(thermal.weight * bose);
     has_kinks = !envelope.analytic || cell.cuts_flux;
+    kink_growth = envelope.analytic ? 0 : envelope.growth_between_kinks;
   }
 
   /// Whether nothing but the width along z can be much narrower than the rest.
@@ -48,6 +49,7 @@ struct EnvelopeShape {
   double bose;         // the largest Bose enhancement
   double log_height;   // E dN/d^3p <= E e^(log_height + alpha - E'/T), but for the growth
   bool has_kinks;
+  double kink_growth;
 };
 
 /// The relative error of a trapezoid rule on an analytic integrand is about the square of that of the rule
@@ -112,6 +114,13 @@ struct RingPlan {
     highest_mode = std::sqrt(largest_lane(kappa * L * (2 + 0.5 * L * inverse_z)));
 
     if (cell.boost_invariant) choose_eta_rule(cell, shape, L);
+    if (!shape.has_kinks) return;
+    // Between two kinks an arc of width w can hide from any rule, and hold curvature w^3 of the ring, or w^4
+    // of a column. No measured error shows that, so the points must be close enough from the start.
+    const Real log_curvature = log(0.25 + shape.kink_growth * square(1 + 1 / inverse_z) * 0.3);
+    fewest_azimuths =
+        2 * pi * std::exp(largest_lane(log_curvature + digits) / (cell.boost_invariant ? 4 : 3));
+    step *= 0.4;
   }
 
   /// Whether rounding errors and underflow are harmless in floats. Sets `rounding`, of which the share
@@ -137,6 +146,8 @@ struct RingPlan {
   Real rounding = 0;        // the relative error that floats add
   Real digits = 0;          // -ln of the relative accuracy that the lane needs
   double highest_mode = 0;  // in phi, that is not yet negligible for the rule with half the points
+
+  double fewest_azimuths = 0;
 
   // The rule in eta: sinh(eta - y) = width sinh t, with t = 0, step, 2 step, ...
   Real width = 0, step = 0;

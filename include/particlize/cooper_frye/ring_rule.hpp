@@ -30,7 +30,9 @@ class RingRule {
                     bool mirror_symmetric, const Panel& panel, int first_lane, RingPlan<Scalar> plan,
                     PanelSums& sums) {
     const double most_points = shape.has_kinks ? 2e5 : 5e4;
-    double wanted = 2 * plan.highest_mode + 3 + std::max(columns_.order, 4);
+    double wanted = panel.track.azimuth
+                        ? 1
+                        : max(2 * plan.highest_mode + 3 + std::max(columns_.order, 4), plan.fewest_azimuths);
     double rings = cell.boost_invariant ? 8 : 1;
     while (wanted <= most_azimuths && wanted * rings <= most_points) {
       const Azimuths<Scalar>& azimuths =
@@ -74,7 +76,7 @@ class RingRule {
   /// may
   /// be right by accident. In both cases its error must stand as it is.
   static Real extrapolated(const Real& coarse_error, const Real& gross, bool stands) {
-    return stands ? coarse_error
+    return stands ? 1.5 * coarse_error
                   : coarse_error *
                         min(convergence_margin * coarse_error / (gross + RingPass<Scalar>::tiny), 1.0);
   }

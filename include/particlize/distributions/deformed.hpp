@@ -46,6 +46,9 @@ struct Envelope {
   Deformed thermal;
   double growth = 0;     ///< infinite if no bound is known; sampling needs 0
   bool analytic = true;  ///< false if f has kinks, where quadratures converge slowly
+  /// With kinks: the growth that f would have without them. It says how narrow a feature between two kinks
+  /// can be.
+  double growth_between_kinks = 1;
 };
 
 inline Envelope Deformed::envelope() const { return {*this}; }

@@ -88,19 +88,20 @@ class Linearized {
 
   /// Twice f0 if regulated, and otherwise f0 with the growth of the correction.
   [[nodiscard]] Envelope envelope() const {
-    if (std::isfinite(local_->limit_)) {
-      Deformed twice = f0_;
-      twice.weight *= 2;
-      return {twice, 0, false};
-    }
+    Envelope bound{f0_, detail::infinity, false};
     if constexpr (std::is_same_v<Correction, MomentumForm>) {
       const double largest_f0bar = f0_.theta < 0 ? 1 + 1 / f0_.gap() : 1;
       const double stretch = max(local_->background_.alpha_perp, local_->background_.alpha_L);
-      return {f0_, std::abs(local_->constant_) +
-                       largest_f0bar * local_->correction_.bound(*hadron_, f0_.temperature, stretch)};
-    } else {
-      return {f0_, detail::infinity, false};
+      const double growth =
+          std::abs(constant()) + largest_f0bar * correction().bound(*hadron_, f0_.temperature, stretch);
+      bound = {f0_, growth, true, growth};
     }
+    if (std::isfinite(local_->limit_)) {
+      bound.thermal.weight *= 2;
+      bound.growth = 0;
+      bound.analytic = false;
+    }
+    return bound;
   }
 
  private:

@@ -44,9 +44,9 @@ class BinaryRows {
   bool next(std::vector<Rows>& parts, int threads) {
     const std::string_view data = content_.peek(1 << 20);
     const std::size_t records = data.size() / shape_.bytes();
-    if (content_.exhausted() && data.size() % shape_.bytes() != 0) {
-      throw InputError(text("record ", record_ + records, ": the file ends after ",
-                            data.size() % shape_.bytes(), " of its ", shape_.bytes(), " bytes"));
+    if (records == 0 && !data.empty()) {
+      throw InputError(text("record ", record_, ": the file ends after ", data.size(), " of its ",
+                            shape_.bytes(), " bytes"));
     }
     const Chunks chunks(records, 256, 32);
     parts.resize(chunks.count());

@@ -42,9 +42,10 @@ inline ByteStream file_stream(const std::string& path) {
 
 /// First `head`, and then the rest, if there is one.
 inline ByteStream prefixed_stream(std::string head, ByteStream rest = {}) {
-  return [head = std::move(head), rest = std::move(rest)](std::string& out) mutable {
-    if (head.empty()) return rest && rest(out);
-    out += std::exchange(head, {});
+  return [head = std::move(head), rest = std::move(rest), done = std::size_t{0}](std::string& out) mutable {
+    if (done >= head.size()) return rest && rest(out);
+    out.append(head, done, read_size);
+    done += read_size;
     return true;
   };
 }

@@ -46,9 +46,11 @@ class HepMC3Writer : public EventWriter {
       HepMC3::GenEvent record(run_, HepMC3::Units::GEV, HepMC3::Units::MM);
       record.set_event_number(static_cast<int>(first_number + i));
       const auto vertex = std::make_shared<HepMC3::GenVertex>();
-      for (const double direction : {1, -1}) vertex->add_particle_in(beam(direction));
+      // HepMC3 cannot read back a vertex from which nothing leaves.
+      for (const double direction : {1, -1})
+        events[i].empty() ? record.add_particle(beam(direction)) : vertex->add_particle_in(beam(direction));
       for (const Particle& p : events[i]) vertex->add_particle_out(particle(p.pdg, p.mass, p.momentum, 1));
-      record.add_vertex(vertex);
+      if (!events[i].empty()) record.add_vertex(vertex);
       writer_->write_event(record);
       flush();
     }

@@ -62,7 +62,9 @@ inline SurfaceLayout music_layout(const MusicColumns& columns, const std::string
                           unless_temperature(hbarc * row[13]));
           },
           [columns](const double* row) {
-            return looks_hadronic(hbarc * row[13], hbarc * row[12], columns.pressure(row));
+            // In the old layout, a newer file would have its (e+P)/T as a component of pi.
+            return looks_hadronic(hbarc * row[13], hbarc * row[12], columns.pressure(row)) &&
+                   (columns.all_potentials || std::abs(row[17] * row[13]) < 0.9 * row[12]);
           },
           columns};
 }

@@ -73,7 +73,9 @@ inline void add_vish_layouts(std::vector<SurfaceLayout>& layouts) {
                          return either(unless_slower_than_light(std::hypot(row[4], row[5])),
                                        unless_temperature(row[8]));
                        },
-                       [](const double* row) { return looks_hadronic(row[8], row[6], row[11]); },
+                       [](const double* row) {
+                         return looks_hadronic(row[8], row[6], row[11]) && std::abs(row[12]) < 0.3 * row[6];
+                       },
                        convert});
     layouts.back().needs_positions = true;
   }

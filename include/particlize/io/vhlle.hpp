@@ -32,11 +32,9 @@ inline void add_vhlle_layouts(std::vector<SurfaceLayout>& layouts) {
   const auto objection = [](const double* row) {
     return either(unless_normalized(row[8], row[9], row[10], row[11], 1e-3), unless_temperature(row[12]));
   };
-  // Its cold and corona cells have any T and e, so the trace of pi and its being transverse must tell.
+  // Its cold and corona cells have any T and e. MUSIC has e, T and (e+P)/T in the columns 12, 13 and 17.
   const auto is_typical = [](const double* row) {
-    return row[12] < 0.4 && skewness(vhlle_cell(row, false)) < 0.2 &&
-           std::abs(row[16] - row[18] - row[21] - row[25]) <=
-               0.2 * (std::abs(row[18]) + std::abs(row[21]) + std::abs(row[25]));
+    return row[12] < 0.4 && std::abs(row[17] * row[13]) <= 0.9 * row[12];
   };
   for (const bool extended : {false, true}) {
     const std::size_t columns = extended ? 29 : 27;

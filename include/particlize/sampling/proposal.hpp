@@ -91,7 +91,7 @@ inline std::vector<std::size_t> group_cells(const std::vector<const EmittingCell
     for (std::size_t i = 0; i < cells.size() && seen.size() <= most_groups; ++i) {
       const EmittingCell& c = *cells[i];
       const auto bin = [&](double x, double width) { return std::round(x / (width * widening)); };
-      const std::array<double, 4> key{bin(std::log(c.envelope_temperature), 0.01), bin(c.alpha.baryon, 0.1),
+      const std::array<double, 4> key{bin(std::log(c.envelope_temperature), 0.01), bin(c.envelope_alpha, 0.1),
                                       bin(c.alpha.strangeness, 0.1), bin(c.alpha.charge, 0.1)};
       groups[i] = seen.try_emplace(key, seen.size()).first->second;
     }

@@ -1,0 +1,23 @@
+# A separate project that uses particlize in the way that -DHOW names.
+cmake_minimum_required(VERSION 3.18)
+project(consumer CXX)
+
+if(HOW STREQUAL "find_package")
+  find_package(particlize 1.0 REQUIRED)
+elseif(HOW STREQUAL "FetchContent")
+  include(FetchContent)
+  FetchContent_Declare(particlize GIT_REPOSITORY ${SOURCE} GIT_TAG ${TAG})
+  FetchContent_MakeAvailable(particlize)
+else()
+  add_subdirectory(${SOURCE} particlize)
+endif()
+
+add_executable(consumer main.cpp spectrum.cpp)
+target_link_libraries(consumer PRIVATE particlize::particlize)
+
+# It must get nothing but the headers.
+get_target_property(options particlize::particlize INTERFACE_COMPILE_OPTIONS)
+get_target_property(definitions particlize::particlize INTERFACE_COMPILE_DEFINITIONS)
+if(options OR definitions OR TARGET particlize_program OR DEFINED OpenMP_CXX_FOUND OR DEFINED ZLIB_FOUND OR CMAKE_BUILD_TYPE)
+  message(FATAL_ERROR "particlize has leaked into its consumer")
+endif()

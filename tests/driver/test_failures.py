@@ -1,0 +1,81 @@
+"""Bad input and usage, and output that cannot be written."""
+import resource
+import signal
+import subprocess
+import time
+
+from support import DENSE, DRIVER, FLAT, WHOLE, DriverTest, rows, run
+
+
+class BadInput(DriverTest):
+    def test_bad_files(self):
+        text = FLAT.read_text()
+        self.assert_fails(1, "missing.dat: cannot open", "spectra", self.folder / "missing.dat")
+        self.assert_fails(1, "cannot read", "spectra", self.folder)
+        self.assert_fails(1, "empty.dat: the file is empty", "spectra", self.write("empty.dat", ""))
+        self.assert_fails(1, "cut.dat: line 306: found", "spectra", self.write("cut.dat", text[:-40]))
+        self.assert_fails(1, "line 1: 'not a surface'", "info", self.write("words.dat", "not a surface\n"))
+        self.assert_fails(1, "line 1: column 13 (T) is 'hot'", "sample", self.write("bad.dat", text.replace("0.760895", "hot", 1)),
+                          "--hadrons", "smash")
+
+    def test_bad_requests(self):
+        self.assert_fails(1, "no species 9060225 in the hadron list urqmd", "spectra", FLAT, "--species", 9060225)
+        self.assert_fails(1, "no species is named 'gluon'", "yields", FLAT, "--species", "gluon")
+        self.assert_fails(1, "limit of 4000000", "spectra", "never-opened", "--species", "all", "--pt", "0:3:2000", "--y", "0:1:50")
+        self.assert_fails(1, "--no-mu", "spectra", DENSE, "--df", "ptb")
+        self.assert_fails(1, "condenses", "coefficients", "--muQ", 0.15)
+        self.assert_fails(1, "temperature is 150", "coefficients", "--T", "0.15,150")
+        self.assert_fails(1, "no decay channels", "yields", FLAT, "--decays")
+
+    def test_bad_usage(self):
+        self.assert_fails(2, "expected a command")
+        self.assert_fails(2, "SURFACE is required", "spectra")
+        for flag, value, message in (
+                ("--df", "ptx", "expected one of anisotropic"), ("--pt", "0:3", "FROM:TO:COUNT"), ("--pt", "1,,2", "not a finite"),
+                ("--pt", "0:3:1e12", "limit"), ("--pt", "-1", "pT = -1"), ("--tolerance", "nan", "not a finite"),
+                ("--tolerance", "0", "expected 1e-9"), ("--threads", "-2", "whole number"), ("--format", "x", "unknown surface format"),
+                ("--colour", "red", "not expected")):
+            self.assert_fails(2, message, "spectra", FLAT, f"{flag}={value}")
+
+    def test_help(self):
+        self.assertIn("conservation", self.output("--help"))
+        self.assertIn("--tolerance", self.output("spectra", "--help"))
+
+
+class Output(DriverTest):
+    def assert_only_the_old_file(self, old):
+        self.assertEqual([(path.name, path.read_text()) for path in self.folder.iterdir()], [(old.name, "old")])
+
+    def test_a_failed_run_leaves_the_old_file(self):
+        old = self.write("out.csv", "old")
+        self.assert_fails(1, "--no-mu", "spectra", DENSE, "--df", "ptb", "-o", old)
+        self.assert_only_the_old_file(old)
+        self.assertEqual(self.output("spectra", FLAT, "-o", old), "")
+        self.assertEqual(len(rows(old.read_text())), 153)
+
+    def test_a_full_disk_leaves_the_old_file(self):
+        old = self.write("out.csv", "old")
+
+        def small_disk():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
+        self.assert_fails(1, "out.csv: cannot write", "spectra", FLAT, "-o", old, preexec_fn=small_disk)
+        result = run("sample", FLAT, "--events", 50, "-o", old, preexec_fn=small_disk)
+        self.assertEqual(result.returncode, 1)
+        self.assertIn(b"out.csv: cannot write", result.stderr)
+        self.assert_only_the_old_file(old)
+        with open("/dev/full", "w") as full:
+            self.assertEqual(subprocess.run([DRIVER, "info", FLAT], stdout=full, stderr=subprocess.DEVNULL).returncode, 1)
+
+    def test_a_signal_leaves_the_old_file(self):
+        old = self.write("out.csv", "old")
+        command = [DRIVER, "sample", WHOLE, "--events", "1000000000", "--output-format", "none", "-o", old]
+        with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+            while len(list(self.folder.iterdir())) < 2 and process.poll() is None:
+                time.sleep(0.05)
+            time.sleep(0.2)
+            process.send_signal(signal.SIGTERM)
+        self.assert_only_the_old_file(old)
+
+    def test_a_name_cannot_break_out_of_its_header_line(self):
+        surface = self.write("a\n211,0,1,2\r\u2028b.dat", FLAT.read_text())
+        self.assertEqual([row["pdg"] for row in rows(self.output("yields", surface))], ["211", "321", "2212"])

@@ -1,0 +1,35 @@
+"""Two ranks against one."""
+import os
+
+from support import BUILD, DENSE, FLAT, WHOLE, DriverTest, notes, rows, run
+
+TWO_RANKS = ["mpirun", "-n", "2", "--oversubscribe", *["--allow-run-as-root"] * (os.geteuid() == 0),
+             "--mca", "btl", "self,vader", BUILD / "particlize-mpi"]
+
+
+class Mpi(DriverTest):
+    def setUp(self):
+        super().setUp()
+        if not (BUILD / "particlize-mpi").exists():
+            self.skip("the build has no MPI (-DPARTICLIZE_MPI=ON)")
+
+    def test_tables_agree_to_rounding(self):
+        for arguments in (["spectra", WHOLE, "--df", "grad14"], ["spectra", DENSE, "--y=-2:2:5"], ["yields", WHOLE, "--df", "ptb"],
+                          ["spectra", FLAT, WHOLE, DENSE, "--event-average"]):
+            serial, shared = self.output(*arguments), self.output(*arguments, command=TWO_RANKS)
+            self.assertEqual(notes(shared), notes(serial))
+            self.assertEqual(len(rows(shared)), len(rows(serial)))
+            for ours, theirs in zip(rows(shared), rows(serial)):
+                for column, value in theirs.items():
+                    size = abs(float(value)) + column.startswith("v")
+                    self.assertAlmostEqual(float(ours[column]), float(value), delta=1e-10 * size)
+
+    def test_events_are_identical(self):
+        arguments = "sample", FLAT, "--seed", 3, "--events", 1001, "--first-event", 4
+        self.assertEqual(self.output(*arguments, command=TWO_RANKS), self.output(*arguments))
+
+    def test_an_error_on_one_rank_ends_the_run(self):
+        result = run("yields", FLAT, self.folder / "second.dat", "--event-average", command=TWO_RANKS)
+        self.assertNotEqual(result.returncode, 0)
+        self.assertEqual(result.stdout, b"")
+        self.assertIn(b"second.dat: cannot open", result.stderr)

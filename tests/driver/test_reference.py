@@ -1,0 +1,39 @@
+"""The reference material beside the project, where there is any."""
+import math
+import sys
+
+from support import DRIVER, SHARED, DriverTest, notes, rows, run
+
+
+class Reference(DriverTest):
+    def setUp(self):
+        super().setUp()
+        if not (SHARED / "reference").exists():
+            self.skip("there is no ../shared")
+
+    def test_all_reference_spectra(self):
+        for tight in ([], ["--tight"]):
+            result = run(DRIVER, *tight, command=(sys.executable, SHARED / "tools/check_spectra.py"))
+            self.assertEqual(result.returncode, 0, result.stdout.decode())
+
+    def test_info_on_every_real_file(self):
+        for row in rows((SHARED / "reference/surfaces.csv").read_text()):
+            temperature = ["--temperature", 0.1489851797] * (row["layout"] == "osu_binary")
+            found = notes(self.output("info", SHARED / row["file"], *temperature))
+            self.assertEqual((found["format"], found["boost_invariant"]), (row["layout"], row["boost_invariant"]))
+            for column in list(row)[3:]:
+                self.assertTrue(math.isclose(float(found[column]), float(row[column]), rel_tol=1e-6), (row["file"], column))
+
+    def test_real_files_get_their_warnings(self):
+        for file, warning in (("third_party/surfaces/osu_text_flipped_normal.dat", b"volume is negative"),
+                              ("third_party/surfaces/osu_text.dat", b"far from transverse"),
+                              ("third_party/surfaces/vish/surface.dat", b"partial chemical equilibrium"),
+                              ("surfaces/whole/music_2d_lowtemp.bin.gz", b"ten times too small")):
+            self.assertIn(warning, run("info", SHARED / file).stderr)
+        self.assertEqual(run("info", SHARED / "surfaces/whole/music_2d.bin.gz").stderr, b"")
+
+    def test_ptma_runs_at_finite_density(self):
+        text = self.output("yields", SHARED / "surfaces/whole/music_3d.bin.gz", "--df", "ptma", "--species", "p,anti-p")
+        proton, antiproton = (float(row["dN_dy"]) for row in rows(text))
+        self.assertGreater(proton, 5 * antiproton)
+        self.assertLess(float(notes(text)["fallback_volume_share"]), 0.05)

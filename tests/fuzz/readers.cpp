@@ -1,0 +1,63 @@
+// libFuzzer targets for the parsers; PARTICLIZE_FUZZ picks one. A finding is a crash, a sanitizer's report,
+// an exception that is not InputError, or a cell that the reader should have refused.
+
+#include <cstdint>
+#include <cstdlib>
+#include <map>
+#include <particlize/hadrons/smash.hpp>
+#include <particlize/io/hadron_reader.hpp>
+#include <particlize/io/surface_reader.hpp>
+#include <particlize/sampling/decays.hpp>
+
+namespace pz = particlize;
+
+namespace {
+
+void surface(const pz::Input& input) {
+  for (const pz::Cell& cell : pz::read_surface(input, {"", 0.15, {}, 1})) {
+    try {
+      pz::check(cell);
+    } catch (const pz::InputError&) {
+      std::abort();
+    }
+  }
+}
+
+void hadrons(const pz::Input& input) {
+  const pz::HadronFile file = pz::read_hadrons(input);
+  static_cast<void>(pz::Decays(file.decays, file.hadrons).feed_down({{file.hadrons[0].pdg, 1}}));
+}
+
+void decay_modes(const pz::Input& input) {
+  static const pz::HadronList list = pz::hadrons::smash().where([](const pz::Hadron& h) {
+    return h.mass < 0.79 || std::abs(h.pdg) == 2212 || std::abs(h.pdg) == 2112;
+  });
+  static_cast<void>(pz::Decays(pz::read_decays(input, list), list));
+}
+
+void codes(const pz::Input& input) { static_cast<void>(pz::read_codes(input)); }
+
+void positions(const pz::Input& input) {
+  pz::detail::VishPositions rows(input);
+  rows.next(0.63);
+  rows.expect_end();
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  static const auto target = [] {
+    const char* name = std::getenv("PARTICLIZE_FUZZ");  // NOLINT(concurrency-mt-unsafe)
+    const std::map<std::string, void (*)(const pz::Input&)> targets{
+        {"text_surface", surface},    {"binary_surface", surface},  {"pdg_table", hadrons},
+        {"smash_particles", hadrons}, {"decay_modes", decay_modes}, {"codes", codes},
+        {"positions", positions}};
+    return targets.at(name != nullptr ? name : "text_surface");
+  }();
+  try {
+    target(pz::Input::from_memory({data, data + size}));
+  } catch (const pz::InputError&) {
+    return 0;
+  }
+  return 0;
+}

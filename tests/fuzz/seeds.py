@@ -1,0 +1,35 @@
+"""Writes a starting corpus for each fuzz target into a folder."""
+import gzip
+import struct
+import sys
+from pathlib import Path
+
+DATA = Path(__file__).resolve().parents[1] / "data"
+VAH, MUSIC = ("".join((DATA / name).read_text().splitlines(True)[:2]) for name in ("vah_large_bulk.dat", "music_3d.txt"))
+ROW = [float(x) for x in MUSIC.split()[:34]]
+OSU = [0.6, 1, 2, 0.1, 0.2, 0.1, 0.3, 0.1] + [0.001] * 8
+MODES = "ρ\n1. 1 π π\nω\n0.9 1 π ρ\n0.1 0 π⁰ γ\nη\n1 0 π π π\n"
+PDG = ("211 pi 0.138 0 1 0 0 0 0 3 1 1\n211 1 1 211 0 0 0 0\n2212 p 0.938 0 2 1 0 0 0 2 1 1\n2212 1 1 2212 0 0 0 0\n"
+       "2224 D 1.232 0.1 4 1 0 0 0 4 2 1\n2224 2 1 2212 211 0 0 0\n")
+
+
+def line(values):
+    return " ".join(map(str, values)) + "\n"
+
+
+SEEDS = {
+    "text_surface": [VAH, MUSIC, VAH.encode("utf-16"), gzip.compress(VAH.encode()), "# T = 0.15\n" + line(OSU), "a b\n" + VAH.replace(" ", ","),
+                     *(line((ROW[:12] + [0.15] + ROW[13:])[:n]) for n in (19, 25, 26, 27, 29, 31, 32))],
+    "binary_surface": [struct.pack("16d", *OSU) * 2, *(struct.pack(f"{n}f", *(ROW + [0] * 40)[:n]) * 2 for n in (32, 34, 36, 72, 74))],
+    "pdg_table": [PDG, PDG.encode("utf-16")],
+    "smash_particles": ["π 0.138 7e-9 - 111 211\nN(2220) 2.1 0.4 + 19922119 19922219 # x\nd 1.87 0 + 1000010020\nγ 0 0 + 22\n"],
+    "decay_modes": [MODES, PDG],
+    "codes": ["211\r\n-321\n"],
+    "positions": ["0.58 0.63 1.5 -2 2.5 54 0.05\n"],
+}
+
+for target, seeds in SEEDS.items():
+    folder = Path(sys.argv[1], target)
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds):
+        (folder / f"seed{number}").write_bytes(seed if isinstance(seed, bytes) else seed.encode())

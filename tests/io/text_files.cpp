@@ -1,0 +1,171 @@
+// Files as people save them.
+
+#include <clocale>
+#include <locale>
+
+#include "support/catch.hpp"
+#include "support/fixtures.hpp"
+
+namespace {
+
+const std::string clean_text =
+    "0.5 1.25 -2.5 0 1.5e-03 -2.5e-04 1e-100 0 0.25 -0.125 0 1.22 0.76 0.208 0.07 -7.5e-06 0 0.078 0 -0.02\n"
+    "3.5 -1.5 0.75 0 2.5e-02 1.5e-02 -0.003 0 -0.5 0.375 0 1.21 0.761 0.207 0.02 1.5e-03 0 0.025 0 -0.06\n";
+
+std::string replaced(std::string text, const std::string& from, const std::string& to) {
+  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))
+    text.replace(at, from.size(), to);
+  return text;
+}
+
+std::string in_utf16(const std::string& ascii, bool big_endian, bool mark) {
+  std::string wide = !mark ? "" : big_endian ? "\xFE\xFF" : "\xFF\xFE";
+  for (const char c : ascii) wide += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
+  return wide;
+}
+
+std::vector<double> fingerprint(const std::string& text) {
+  std::vector<double> values;
+  for (const pz::Cell& c : pz::read_surface(pz::Input::from_memory(text, "file"))) {
+    values.insert(values.end(), {c.position.tau, c.position.y, c.frame.ux, c.dsigma[0], c.dsigma[2],
+                                 c.state.shear(0, 1), c.state.bulk});
+  }
+  return values;
+}
+
+struct DecimalComma : std::numpunct<char> {
+  [[nodiscard]] char do_decimal_point() const override { return ','; }
+  [[nodiscard]] char do_thousands_sep() const override { return '.'; }
+  [[nodiscard]] std::string do_grouping() const override { return "\3"; }
+};
+
+}  // namespace
+
+TEST_CASE("any way of saving the text gives the clean file's cells", "[io]") {
+  const std::string& t = clean_text;
+  const std::vector<std::string> variants{replaced(t, "\n", "\r\n"),
+                                          replaced(t, "\n", "\r"),
+                                          "\xEF\xBB\xBF" + t,
+                                          in_utf16(t, false, true),
+                                          in_utf16(t, true, true),
+                                          in_utf16(t, false, false),
+                                          replaced(t, " ", "\t"),
+                                          replaced(t, " ", ","),
+                                          replaced(t, " ", ", "),
+                                          replaced(t, " ", ";"),
+                                          replaced(replaced(t, " ", ","), "\n", ",\n,,,\n"),
+                                          "# tau x y\n% more\n" + replaced(t, "\n", " # cell\n"),
+                                          "Freeze-out surface of run 12, 2026\ntau x y eta\n" + t,
+                                          "\n\n" + replaced(t, "\n", "\n \n"),
+                                          t.substr(0, t.size() - 1),
+                                          replaced(t, " 0.", " +0."),
+                                          replaced(t, " 0.", " ."),
+                                          replaced(t, "e", "D"),
+                                          replaced(t, "e-0", "E-00"),
+                                          replaced(t, "1e-100", "0.1-099"),
+                                          "   " + replaced(t, " ", "    "),
+                                          t + "\x1A"};
+  for (const std::string& text : variants) {
+    INFO(text);
+    CHECK(fingerprint(text) == fingerprint(t));
+  }
+}
+
+TEST_CASE("the host's locale changes neither what is read nor what is written", "[io]") {
+  const std::vector<double> expected = fingerprint(clean_text);
+  const std::locale before = std::locale::global(std::locale(std::locale::classic(), new DecimalComma));
+  const bool has_c_locale =
+      std::setlocale(LC_ALL, "de_DE.UTF-8") != nullptr;  // NOLINT(concurrency-mt-unsafe)
+  std::ostringstream out;
+  pz::Oscar2013Writer(out).write(12345, {{2212, 1, 0.938, {1.5, 0, 0, 0}, {0.938, 0, 0, 0}}});
+  const std::vector<double> found = fingerprint(clean_text);
+  std::locale::global(before);
+  if (!has_c_locale)
+    std::cout << "skipped, since there is no de_DE.UTF-8: the C locale; the C++ one was tested\n";
+  CHECK(found == expected);
+  CHECK_SAYS(out.str(), "# event 12345 ensemble 0 out 1\n1.5 0 0 0 0.938 0.938 0 0 0 2212 0 1\n");
+}
+
+TEST_CASE("bad text is refused with the file, the line and the quantity", "[io]") {
+  const auto refusal = [](const std::string& from, const std::string& to) {
+    return message_of([&] { return fingerprint(clean_text + clean_text + replaced(clean_text, from, to)); });
+  };
+  CHECK_SAYS(refusal(" -0.06", ""), "file: line 6: found 19 columns, expected 20");
+  CHECK_SAYS(refusal("0.761", "NaN"), "file: line 6: column 13 (T) is 'NaN', expected a finite number");
+  CHECK_SAYS(refusal("0.375", "0.3x5"), "line 6: column 10 (u^y) is '0.3x5'");
+  CHECK_SAYS(refusal("0.375", "1e999"), "line 6: column 10 (u^y) is inf");
+  CHECK_SAYS(refusal("0.375", "********"), "line 6: column 10");
+  CHECK_SAYS(refusal("0.375", "0.3-5"), "line 6: column 10");
+  CHECK_SAYS(refusal("3.5 -1.5", "0 -1.5"), "line 6: tau is 0 fm");
+  CHECK_SAYS(refusal("0.761", "-0.761"), "line 6: the temperature");
+  CHECK_SAYS(refusal("0.375", std::string(70000, '1')), "line 6: the line is longer than the limit of 65536");
+  CHECK_SAYS(message_of([] { return fingerprint(replaced(replaced(clean_text, " ", ","), "0.375", "")); }),
+             "line 2: column 10 (u^y) is ''");
+  CHECK_SAYS(message_of([] { return fingerprint(replaced(clean_text, ".", ",")); }), "decimal commas");
+  CHECK_SAYS(message_of([] { return fingerprint("hello world\n"); }),
+             "file: line 1: 'hello world' is not a row of numbers");
+  CHECK_SAYS(message_of([] { return fingerprint(replaced(clean_text, "0.5 1.25 ", "") + clean_text); }),
+             "line 1: found 18 columns");
+  CHECK_SAYS(message_of([] {
+               return fingerprint(support::joined({20, "-nan"}, " ") + "\n" + clean_text);
+             }),
+             "line 1: column 1 (tau) is '-nan'");
+  CHECK_SAYS(message_of([] { return fingerprint("# T = 0.15\n1 0 0 1 0 0 0.8 0.7 0 0 0 0 0 0 0 0\n"); }),
+             "line 2: the flow velocity is 1.06");
+}
+
+TEST_CASE("numbers are rounded as the C library rounds them", "[io]") {
+  support::Dice dice(9);
+  int wrong = 0;
+  for (int i = 0; i < 50000; ++i) {
+    std::array<char, 64> text{};
+    static_cast<void>(std::snprintf(text.data(), text.size(), i % 2 == 0 ? "%.*g" : "%.*e", i % 23,
+                                    dice.uniform(-1, 1) * dice.log_uniform(1e-40, 1e40)));
+    wrong += pz::detail::parse_number(text.data()) == std::strtod(text.data(), nullptr) ? 0 : 1;
+  }
+  CHECK(wrong == 0);
+  CHECK(pz::detail::parse_number("1e-999") == 0.0);
+  for (const char* token : {"", ".", "-", "1e", "1e+", "0x10", "1 2", "nan"})
+    CHECK_FALSE(pz::detail::parse_number(token));
+}
+
+TEST_CASE("hadron files of other codes have their known sizes", "[io]") {
+  if (!support::have_shared("the hadron files of iS3D2, iSS and SMASH")) return;
+  const auto read = [](const std::string& name) {
+    return pz::read_hadrons(support::shared_file("third_party/hadrons/" + name));
+  };
+  const std::map<std::string, std::size_t> sizes{
+      {"is3d2_urqmd.dat", 326}, {"iss_urqmd.dat", 321},       {"iss_s95p.dat", 319}, {"is3d2_smash.dat", 492},
+      {"iss_smash.dat", 617},   {"smash_particles.txt", 625}, {"is3d2_box.txt", 372}};
+  for (const auto& [name, size] : sizes) CHECK(read(name).hadrons.size() == size);
+  CHECK_SAYS(read("is3d2_urqmd.dat").warnings.at(0), "bottom number");
+  CHECK(read("is3d2_smash.dat").hadrons.at(1000010020).theta() == -1);
+  CHECK_SAYS(
+      message_of([&] { return pz::check_list(read("iss_urqmd.dat").hadrons, pz::Afterburner::urqmd); }),
+      "takes it for the");
+}
+
+TEST_CASE("hadron files are read as saved, and refused by their line", "[io]") {
+  const std::string list =
+      "211 Pion(+) 0.138 0 1 0 0 0 1 3 1 1\n211 1 1.0 211 0 0 0 0\n2212 p 0.938 0 2 1 0 0 0 2 1 1\n2212 1 "
+      "1.0 2212 0 0 0 0\n";
+  const auto read = [](const std::string& text) {
+    return pz::read_hadrons(pz::Input::from_memory(text, "list"));
+  };
+  for (const std::string& text :
+       {list, replaced(list, "\n", "\r\n\r\n"), list.substr(0, list.size() - 1), in_utf16(list, true, true),
+        "my hadrons\n" + replaced(list, " ", ","),
+        std::string("π 0.138 0 - 211\nN 0.938 0 + 2212 # proton\ne⁻ 0.000511 0 + 11")}) {
+    const pz::HadronList found = read(text).hadrons.where([](const pz::Hadron& h) { return h.pdg != -211; });
+    CHECK(found.codes() == std::vector{211, 2212, -2212});
+    CHECK(found.at(-2212).charge == -1);
+  }
+  CHECK_SAYS(read(list).warnings.at(0), "bottom number");
+  CHECK_SAYS(message_of([&] { return read(replaced(list, "0.938", "heavy")); }),
+             "list: line 3: the mass is 'heavy'");
+  CHECK_SAYS(message_of([&] { return read(list + list); }), "line 5: the code 211 occurs twice");
+  CHECK_SAYS(message_of([&] { return read(list.substr(0, list.rfind("2212 1 1.0"))); }),
+             "the file ends 1 lines before");
+  CHECK_SAYS(message_of([&] { return read("211 pi 0.138 0 1 0 0 1\n"); }), "line 1: found 8 fields");
+  CHECK(pz::read_codes(pz::Input::from_memory("\t211\r\n-321")) == std::vector{211, -321});
+}

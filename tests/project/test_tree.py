@@ -1,0 +1,64 @@
+"""Rules that the source tree and the docs keep."""
+import re
+import textwrap
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+LAYERS = ["core", "hadrons", "surface", "thermal", "distributions", "cooper_frye", "sampling", "io"]
+HEADERS = sorted((ROOT / "include/particlize").glob("*/*.hpp"))
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def code_of(path):
+    return re.sub(r"//.*", "", path.read_text())
+
+
+class Library(unittest.TestCase):
+    def test_a_folder_includes_only_those_above_it(self):
+        self.assertEqual({header.parent.name for header in HEADERS}, set(LAYERS))
+        for header in HEADERS:
+            for folder in re.findall(r'#include ["<]particlize[/.](\w+)', header.read_text()):
+                self.assertIn(folder, LAYERS[:LAYERS.index(header.parent.name) + 1], header)
+
+    def test_the_physics_never_prints_exits_or_opens_a_file(self):
+        for header in HEADERS:
+            if header.parent.name != "io":
+                self.assertNotRegex(code_of(header), r"\b(cout|cerr|printf|exit|abort|fopen|[io]?fstream)\b", header)
+
+    def test_the_integrator_and_the_sampler_name_no_policy(self):
+        for header in HEADERS:
+            if header.parent.name in ("cooper_frye", "sampling"):
+                self.assertNotRegex(code_of(header), r"PTM|PTB|Grad14|ChapmanEnskog|Anisotropic|MaxEntropy", header)
+
+    def test_macros_carry_the_prefix(self):
+        macros = [name for header in HEADERS for name in re.findall(r"#\s*define\s+(\w+)", header.read_text())]
+        self.assertTrue(macros)
+        self.assertEqual([name for name in macros if not name.startswith("PARTICLIZE_")], [])
+
+    def test_the_version_macros_are_the_version(self):
+        text = (ROOT / "include/particlize/core/config.hpp").read_text()
+        self.assertIn('version = "%s"' % ".".join(re.findall(r"PARTICLIZE_VERSION_\w+ (\d+)", text)), text)
+
+
+class Docs(unittest.TestCase):
+    def test_listings_come_from_the_examples(self):
+        def lines(text):
+            return "\n".join(line.strip() for line in textwrap.dedent(text).strip().splitlines())
+        examples = [lines(path.read_text()) for path in (ROOT / "examples").glob("*.?pp")]
+        listings = [code for page in PAGES for code in re.findall(r"```cpp\n(.*?)```", page.read_text(), re.S)]
+        self.assertGreater(len(listings), 4)
+        for code in listings:
+            self.assertTrue(any(lines(code) in example for example in examples), code)
+
+    def test_links_lead_somewhere_and_the_readme_lists_every_page(self):
+        for page in PAGES:
+            for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+                self.assertTrue((page.parent / target).exists(), f"{page}: {target}")
+        for page in PAGES[1:]:
+            self.assertIn(f"(docs/{page.name})", PAGES[0].read_text())
+
+    def test_every_flag_of_the_driver_is_documented(self):
+        flags = set(re.findall(r'\("(?:-o,)?(--[\w-]+)"', (ROOT / "examples/driver/arguments.cpp").read_text()))
+        self.assertGreater(len(flags), 40)
+        self.assertEqual(flags - set(re.findall(r"--[\w-]+", (ROOT / "docs/driver.md").read_text())), set())
