@@ -1,0 +1,64 @@
+"""Runs iS3D2 and frzout, which the user has built, on the same jobs as ours."""
+import importlib
+import re
+import shutil
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from timing import run_once
+
+DF_MODES = {"grad14": 1, "chapman-enskog": 2, "ptm": 3, "ptb": 4, "ptma": 5}
+
+
+class Is3d:
+    """Works in a scratch folder, with the grids of iS3D2's own non-central test of the paper."""
+
+    def __init__(self, executable: Path, scratch: Path) -> None:
+        self.executable = executable.resolve()
+        self.home = self.executable.parent
+        self.folder = scratch / "is3d"
+        for name in ("PDG", "tables", "deltaf_coefficients"):
+            shutil.copytree(self.home / name, self.folder / name)
+        for name in ("input", "results/continuous", "results/sampled"):
+            (self.folder / name).mkdir(parents=True)
+        grids = self.home / "tests/modified_distribution/noncentral/tables"
+        for name in ("pT", "phi", "y", "eta"):
+            shutil.copy(grids / f"{name}_table.dat", self.folder / "tables" / ("spacetime_rapidity" if name == "eta" else "momentum"))
+
+    def seconds(self, cells: list[str], species: str, **parameters: float) -> float:
+        text = (self.home / "iS3D_parameters.dat").read_text()
+        for key, value in {"operation": 1, "mode": 1, "hrg_eos": 1, "dimension": 2, **parameters}.items():
+            text = re.sub(rf"(?m)^{key}\s*=\s*\S+", f"{key} = {value}", text)
+        (self.folder / "iS3D_parameters.dat").write_text(text)
+        (self.folder / "input/surface.dat").write_text("".join(cells))
+        shutil.copy(self.folder / f"PDG/chosen_particles_{species}.dat", self.folder / "PDG/chosen_particles.dat")
+        return min(run_once([self.executable], self.folder).seconds for _ in range(2))
+
+    def seconds_per_cell(self, surface: Path, **parameters: float) -> float:
+        """For pi, K and p. Its cost is the same for every cell, so some 300 are timed, less the time for one."""
+        cells = surface.read_text().splitlines(keepends=True)
+        some = cells[::len(cells) // 300]
+        return (self.seconds(some, "pikp", **parameters) - self.seconds(some[-1:], "pikp", **parameters)) / (len(some) - 1)
+
+    def seconds_for_one_event(self, surface: Path) -> float:
+        return self.seconds([surface.read_text()], "urqmd_v3.3+", operation=2, df_mode=3, oversample=0, y_cut=2, test_sampler=0)
+
+
+def frzout_hadrons_per_second(checkout: Path, surface: Path) -> float:
+    """PTB in |y| < 2 with the UrQMD species at their pole masses, after the set-up."""
+    sys.path.insert(0, str(checkout))
+    frzout = importlib.import_module("frzout")
+    cell = np.loadtxt(surface).T
+    gamma = np.sqrt(1 + cell[8] ** 2 + cell[9] ** 2)
+    xx, xy, yy, bulk = 0.1973269804 * cell[[14, 15, 17, 19]]
+    cells = frzout.Surface(cell[:3].T, (cell[4:7] / cell[0]).T, (cell[8:10] / gamma).T, pi={"xx": xx, "xy": xy, "yy": yy}, Pi=bulk, ymax=2)
+    gas = frzout.HRG(0.15, species="urqmd", res_width=False)
+    rates = []
+    for _ in range(5):
+        start = time.perf_counter()
+        hadrons: int = sum(frzout.sample(cells, gas).size for _ in range(200))
+        rates.append(hadrons / (time.perf_counter() - start))
+    return max(rates)

@@ -1,0 +1,153 @@
+"""Prints the tables of docs/performance.md. Every ratio is measured within this one run."""
+import argparse
+import gzip
+import json
+import os
+import subprocess
+import tempfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from peers import DF_MODES, Is3d, frzout_hadrons_per_second
+from timing import fastest, fastest_of_each, run_once
+
+ROOT = Path(__file__).resolve().parents[1]
+DRIVER = ROOT / "build/particlize"
+Rows = Iterator[list[str]]
+
+
+@dataclass
+class Setup:
+    large_bulk: Path
+    small_bulk: Path
+    dense: Path
+    scratch: Path
+    is3d: Is3d | None
+    frzout: Path | None
+
+    def spectra(self, *options: object, driver: Path = DRIVER, threads: int = 1) -> list[object]:
+        return [driver, "spectra", self.large_bulk, "--threads", threads, *options]
+
+
+def print_table(titles: list[str], rows: Iterable[list[str]]) -> None:
+    print("\n| " + " | ".join(titles) + " |\n" + "|---" * len(titles) + "|")
+    for row in rows:
+        print("| " + " | ".join(row) + " |", flush=True)
+
+
+def note(output: str, key: str) -> int:
+    return next(int(line.split()[-1]) for line in output.splitlines() if line.removeprefix("# ").startswith(key + ":"))
+
+
+def micro_benchmarks(surface: Path) -> dict[str, float]:
+    """Seconds for each item."""
+    command = [str(ROOT / "build/benchmarks/micro_benchmarks"), "--benchmark_format=json"]
+    report = json.loads(subprocess.check_output(command, env={**os.environ, "PARTICLIZE_SURFACE": str(surface)}))
+    return {entry["name"]: 1 / entry["items_per_second"] for entry in report["benchmarks"]}
+
+
+def spectra_rows(s: Setup, plain: float) -> Rows:
+    peer = {df: s.is3d.seconds_per_cell(s.large_bulk, df_mode=mode) for df, mode in DF_MODES.items()} if s.is3d else {}
+    ptm = peer.get("ptm", 0)
+    three_d = s.is3d.seconds_per_cell(ROOT / "tests/data/music_3d.txt", mode=6, dimension=3, df_mode=3, include_baryon=1,
+                                      include_baryondiff_deltaf=1) if s.is3d else 0
+    jobs = [(df, s.spectra("--df", df), peer.get(df, 0), 5) for df in DF_MODES]
+    jobs += [("ptm, all 326 species", s.spectra("--species", "all"), ptm * 326 / 3, 1),
+             ("max-entropy, against iS3D2's ptm", s.spectra("--df", "max-entropy"), ptm, 1),
+             ("ptm with diffusion, (3+1)d, 21 rapidities", [DRIVER, "spectra", s.dense, "--y=-5:5:21", "--threads", 1], three_d, 5)]
+    for name, build in (("ptm, built for AVX2", "build-avx2"), ("ptm, built without -march", "build-portable")):
+        if (ROOT / build / "particlize").exists():
+            jobs.append((name, s.spectra(driver=ROOT / build / "particlize"), ptm, 3))
+    for name, command, theirs, repeats in jobs:
+        run = fastest(command, repeats)
+        ours = run.seconds / note(run.output, "cells")
+        yield [name, f"{run.seconds:.2f} s", f"{ours * 1e6:.1f} µs", f"{theirs * 1e3:.1f} ms" if theirs else "",
+               f"{theirs / ours:,.0f}" if theirs else "", f"{plain / ours:,.0f}" if name == "ptm" else ""]
+
+
+def ratio_rows(s: Setup) -> Rows:
+    one, two = fastest_of_each([s.spectra(), s.spectra(threads=2)], 15)
+    yield ["two threads over one", f"{one.seconds / two.seconds:.2f}"]
+    for name, grid in (("one rapidity", "--y=0"), ("21 rapidities", "--y=-5:5:21")):
+        command = [DRIVER, "spectra", s.dense, grid, "--threads", 1]
+        full, neutral = fastest_of_each([command, [*command, "--no-mu"]], 9)
+        yield [f"time with mu and diffusion over `--no-mu`, {name}", f"{full.seconds / neutral.seconds:.2f}"]
+
+
+def option_rows(s: Setup) -> Rows:
+    for options in ("--tolerance 1e-2", "--tolerance 1e-3", "--tolerance 1e-4", "--tolerance 1e-5", "--tolerance 1e-6",
+                    "--tolerance 1e-7", "--tolerance 1e-9", "--outflow-only", "--df grad14 --regulate"):
+        yield [f"`{options}`", f"{fastest(s.spectra(*options.split()), 3 if 'tolerance' in options else 1).seconds:.2f} s"]
+
+
+def scale_rows(s: Setup) -> Rows:
+    cells = s.large_bulk.read_bytes()
+    for copies in (1, 10, -(-10_000_000 // cells.count(b"\n"))):
+        run = run_once([DRIVER, "spectra", "-", "--threads", 1], feed=cells, copies=copies)
+        count = note(run.output, "cells")
+        yield [f"{count:,}", f"{run.seconds:.2f} s", f"{run.seconds / count * 1e6:.1f} µs", f"{run.megabytes:.0f} MB"]
+
+
+def sampling_rows(s: Setup) -> Rows:
+    theirs = frzout_hadrons_per_second(s.frzout, s.small_bulk) if s.frzout else 0
+    if theirs:
+        yield ["frzout", f"{theirs / 1e6:.2f} million hadrons/s", ""]
+
+    def command(df: str, events: int, *output: object) -> list[object]:
+        return [DRIVER, "sample", s.small_bulk, "--df", df, "--events", events, "--seed", 1, "--threads", 1,
+                *(output or ["--output-format", "none"])]
+    to_file = ["-o", s.scratch / "events.oscar"]
+    for df, events, output in [(df, 3000, []) for df in ("ptm", "ptb", "grad14", "chapman-enskog")] + [("ptm", 300, to_file)]:
+        none, many = fastest_of_each([command(df, 0, *output), command(df, events, *output)])
+        rate = note(run_once(command(df, events)).output, "hadrons") / (many.seconds - none.seconds)
+        yield [df + ", writing OSCAR2013" * bool(output), f"{rate / 1e6:.1f} million hadrons/s", f"{rate / theirs:.1f} times frzout" if theirs else ""]
+    single = fastest(command("ptm", 1, *to_file))
+    yield ["ptm, one event with reading and set-up", f"{single.seconds:.2f} s",
+           f"{single.seconds / s.is3d.seconds_for_one_event(s.small_bulk):.2f} of iS3D2's time" if s.is3d else ""]
+    few, many = run_once(command("ptm", 100)), run_once(command("ptm", 100_000))
+    yield ["memory for 100 and for 100,000 events", f"{few.megabytes:.0f} and {many.megabytes:.0f} MB", ""]
+
+
+def step_rows(micro: dict[str, float]) -> Rows:
+    for name, key in (("a point of the bare loop, with Eigen's floats", "bare_loop_eigen"), ("the same with `Batch<float>`", "bare_loop_batch"),
+                      ("a point of the ring rule, deformed shape", "ring_point")):
+        yield [name, f"{micro[key] * 1e9:.2f} ns"]
+    for policy in ("PTM", "PTB", "PTMA", "MaxEntropy"):
+        yield [f"preparing a cell for `{policy}`", f"{micro[f'prepare<pz::{policy}>'] * 1e6:.1f} µs"]
+    yield ["the plain integrator on a cell", f"{micro['plain_integrator'] * 1e3:.1f} ms"]
+    yield ["parsing text", f"{1e-6 / micro['parse_text']:.0f} MB/s"]
+
+
+def find_surfaces(folder: Path, scratch: Path) -> list[Path]:
+    """Unpacked, as the peers need them."""
+    packed = [folder / name for name in ("paper/noncentral_large_bulk.dat.gz", "paper/noncentral_small_bulk.dat.gz", "whole/music_3d.bin.gz")]
+    if not all(path.exists() for path in packed):
+        print(f"The full surfaces are not in {folder}; the small shipped ones stand in, and start-up weighs more.")
+        return [ROOT / "examples/data/vah_coarse.dat"] * 2 + [ROOT / "tests/data/music_3d.txt"]
+    for path in packed:
+        (scratch / path.stem).write_bytes(gzip.decompress(path.read_bytes()))
+    return [scratch / path.stem for path in packed]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--is3d", type=Path, help="the iS3D2 executable, in the top folder of its checkout")
+    parser.add_argument("--frzout", type=Path, help="a folder from which this Python can import frzout")
+    parser.add_argument("--surfaces", type=Path, default=ROOT.parent / "shared/surfaces")
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        large_bulk, small_bulk, dense = find_surfaces(args.surfaces, scratch)
+        s = Setup(large_bulk, small_bulk, dense, scratch, Is3d(args.is3d, scratch) if args.is3d else None, args.frzout)
+        micro = micro_benchmarks(large_bulk)
+        print_table(["job", "time", "a cell", "iS3D2, a cell", "times iS3D2", "times plain"], spectra_rows(s, micro["plain_integrator"]))
+        print_table(["ratio", "value"], ratio_rows(s))
+        print_table(["sampling", "measured", "against the peer"], sampling_rows(s))
+        print_table(["step", "cost"], step_rows(micro))
+        print_table(["options", "time"], option_rows(s))
+        print_table(["cells", "time", "a cell", "memory"], scale_rows(s))
+
+
+if __name__ == "__main__":
+    main()

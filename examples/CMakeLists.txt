@@ -1,0 +1,12 @@
+# The examples read examples/data, so they run from the project's root.
+set(names first_spectrum hydro_loop afterburner own_policy)
+foreach(name IN LISTS names)
+  add_executable(${name} ${name}.cpp)
+  target_link_libraries(${name} PRIVATE particlize_program)
+endforeach()
+set(PARTICLIZE_EXAMPLE_NAMES ${names} PARENT_SCOPE)
+
+file(GLOB figure_sources CONFIGURE_DEPENDS figures/*.cpp)
+add_executable(figures ${figure_sources})
+set_target_properties(figures PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 EXCLUDE_FROM_ALL ON)
+target_link_libraries(figures PRIVATE particlize_program)
