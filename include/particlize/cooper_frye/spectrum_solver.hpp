@@ -23,7 +23,9 @@ class SpectrumSolver {
     std::vector<Harmonics> results(tracks_.size() * pt_.size(),
                                    {std::vector<double>(sum.columns().harmonics())});
     const auto [wide, narrow] = split_off_narrow(sum);
-    if (wide.size() > 0) collect(refine_by_samples(wide, cover(true)), wide.columns(), results);
+    // A cut puts kinks into a cell's spectrum, which the interpolant's error estimate can miss.
+    const bool smooth = !sum.options().outflow_only && !sum.options().regulate;
+    if (wide.size() > 0) collect(refine_by_samples(wide, cover(smooth)), wide.columns(), results);
     if (narrow.size() > 0) {
       // These are computed at every pT. Where they are a small part of the sum, a small part of its error is
       // theirs.
