@@ -30,7 +30,8 @@ class Is3d:
 
     def seconds(self, cells: list[str], species: str, **parameters: float) -> float:
         text = (self.home / "iS3D_parameters.dat").read_text()
-        for key, value in {"operation": 1, "mode": 1, "hrg_eos": 1, "dimension": 2, **parameters}.items():
+        defaults: dict[str, float] = {"operation": 1, "mode": 1, "hrg_eos": 1, "dimension": 2}
+        for key, value in (defaults | parameters).items():
             text = re.sub(rf"(?m)^{key}\s*=\s*\S+", f"{key} = {value}", text)
         (self.folder / "iS3D_parameters.dat").write_text(text)
         (self.folder / "input/surface.dat").write_text("".join(cells))

@@ -101,7 +101,8 @@ def sampling_rows(s: Setup) -> Rows:
     for df, events, output in [(df, 3000, []) for df in ("ptm", "ptb", "grad14", "chapman-enskog")] + [("ptm", 300, to_file)]:
         none, many = fastest_of_each([command(df, 0, *output), command(df, events, *output)])
         rate = note(run_once(command(df, events)).output, "hadrons") / (many.seconds - none.seconds)
-        yield [df + ", writing OSCAR2013" * bool(output), f"{rate / 1e6:.1f} million hadrons/s", f"{rate / theirs:.1f} times frzout" if theirs else ""]
+        yield [df + ", writing OSCAR2013" * bool(output), f"{rate / 1e6:.1f} million hadrons/s",
+               f"{rate / theirs:.1f} times frzout" if theirs else ""]
     single = fastest(command("ptm", 1, *to_file))
     yield ["ptm, one event with reading and set-up", f"{single.seconds:.2f} s",
            f"{single.seconds / s.is3d.seconds_for_one_event(s.small_bulk):.2f} of iS3D2's time" if s.is3d else ""]

@@ -31,7 +31,7 @@ def run_once(command: Sequence[object], folder: Path | None = None, feed: bytes 
 def fastest_of_each(commands: Sequence[Sequence[object]], repeats: int = 5) -> list[Run]:
     """The commands take turns, so that a slow spell of the machine hits them alike."""
     rounds = [[run_once(command) for command in commands] for _ in range(repeats)]
-    return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds)]
+    return [min((runs[i] for runs in rounds), key=lambda run: run.seconds) for i in range(len(commands))]
 
 
 def fastest(command: Sequence[object], repeats: int = 5) -> Run:

@@ -38,7 +38,7 @@ class Command {
       : app_(app.add_subcommand(name, description)), s_(settings) {
     text("-o,--output", s_.output, "FILE", "Write to this file, which is replaced only if the run succeeds");
     text("--hadrons", s_.hadrons, "LIST",
-         "urqmd (default), smash, urqmd-afterburner, or a pdg.dat or particles.txt file");
+         "urqmd (default), smash, urqmd-afterburner, urqmd-osc2u, or a pdg.dat or particles.txt file");
     text("--drop", s_.drop, "SPECIES", "Take these out of the gas, such as sigma or heavy");
     text("--only", s_.only, "SPECIES", "Keep just these in the gas, such as @chosen_particles.dat");
     whole("--threads", s_.options.threads, "Threads (default: all); results do not depend on it");

@@ -35,8 +35,11 @@ void check_format(const Job& job, const std::vector<int>& species) {
             return (!job.hadrons.decays || job.hadrons.decays->is_stable(h.pdg)) &&
                    (species.empty() || std::count(species.begin(), species.end(), h.pdg) > 0);
           });
-  job.console.warn(
-      pz::check_list(written, format == "oscar2013" ? pz::Afterburner::smash : pz::Afterburner::urqmd));
+  using pz::Afterburner;
+  const Afterburner reader = format == "oscar2013" ? Afterburner::smash
+                             : format == "urqmd"   ? Afterburner::urqmd
+                                                   : Afterburner::urqmd_oscar1997;
+  job.console.warn(pz::check_list(written, reader));
 }
 
 std::unique_ptr<pz::EventWriter> open_writer(const Job& job, std::uint64_t seed) {

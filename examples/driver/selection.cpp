@@ -27,6 +27,7 @@ pz::HadronFile built_in_or_file(const std::string& name) {
   if (name == "urqmd") return {pz::hadrons::urqmd(), {}, {}};
   if (name == "smash") return {pz::hadrons::smash(), {}, {}};
   if (name == "urqmd-afterburner") return {pz::hadrons::urqmd_afterburner(), {}, {}};
+  if (name == "urqmd-osc2u") return {pz::hadrons::urqmd_osc2u(), {}, {}};
   return pz::read_hadrons(name);
 }
 

@@ -19,6 +19,7 @@ TEST_CASE("the built-in lists are those of iS3D2 and SMASH", "[hadrons]") {
   CHECK(pz::hadrons::urqmd().size() == 326);
   CHECK(pz::hadrons::smash().size() == 400);
   CHECK(pz::hadrons::urqmd_afterburner().size() == 284);
+  CHECK(pz::hadrons::urqmd_osc2u().size() == 276);
   if (!support::have_shared("the built-in lists against their sources")) return;
   const auto list = [](const char* name) {
     return pz::read_hadrons(support::shared_file("third_party/hadrons/") + name).hadrons;

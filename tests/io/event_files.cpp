@@ -120,6 +120,10 @@ TEST_CASE("a list that the afterburner cannot read is told which to use", "[io]"
                return pz::check_list({{10221, "f0(980)", 0.99}}, Afterburner::urqmd);
              }),
              "takes it for the f0(1370)");
+  CHECK(pz::check_list(pz::hadrons::urqmd_osc2u(), Afterburner::urqmd_oscar1997).empty());
+  const auto warnings = pz::check_list(pz::hadrons::urqmd_afterburner(), Afterburner::urqmd_oscar1997);
+  CHECK_SAYS(warnings.at(0), "takes it for the f0(980)");
+  CHECK_SAYS(warnings.at(1), "use the hadron list 'urqmd-osc2u'");
 }
 
 TEST_CASE("HepMC3's own reader reads our events", "[io]") {

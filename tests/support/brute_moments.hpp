@@ -49,7 +49,7 @@ BruteMoments brute_moments(const Local& local, const pz::LocalState& state, doub
       }
     }
     std::array<Real, 15> sums{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
-    const pz::Matrix3 rotation = axes.eigenvectors();
+    const pz::Matrix3& rotation = axes.eigenvectors();
     for (std::size_t ij = 0; ij < nodes[0].size() * nodes[1].size(); ++ij) {
       const std::size_t i = ij / nodes[1].size();
       const std::size_t j = ij % nodes[1].size();

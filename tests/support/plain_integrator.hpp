@@ -82,6 +82,7 @@ class PlainIntegrator {
     const pz::FourTensor to_rest = metric * cell.frame.basis(cell.position.eta).transpose() * metric;
     std::vector<double> ring(azimuths_);
     std::vector<std::pair<double, double>> directions;
+    directions.reserve(azimuths_);
     for (int j = 0; j < azimuths_; ++j)
       directions.emplace_back(std::cos(azimuth + turn * j / azimuths_),
                               std::sin(azimuth + turn * j / azimuths_));

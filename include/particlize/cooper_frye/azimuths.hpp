@@ -21,7 +21,7 @@ struct Azimuths {
       : count(points),
         cos(points + Batch<Scalar>::size),
         sin(cos.size()),
-        waves(2 * (order + 2) * static_cast<std::size_t>(points)) {
+        waves(static_cast<std::size_t>(points) * 2 * (order + 2)) {
     // A zero that came out as 1e-17 would make denormal products.
     const auto snapped = [](double x) { return static_cast<Scalar>(std::abs(x) < 1e-14 ? 0 : x); };
     for (int j = 0; j < count; ++j) {

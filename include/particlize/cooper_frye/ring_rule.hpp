@@ -53,7 +53,9 @@ class RingRule {
       }
       const Real aliasing = project(azimuths);
       const Real eta_error = extrapolated(e.halving, e.gross, shape.has_kinks || azimuths.count == 1);
-      const Real phi_error = extrapolated(aliasing, e.gross, shape.has_kinks);
+      // The probing modes of two kinks can cancel, so they get a wider margin.
+      const Real phi_error =
+          extrapolated(shape.has_kinks ? 4 * aliasing : aliasing, e.gross, shape.has_kinks);
       const Real allowed = e.allowed(panel.accuracy);
       if (all_at_most(eta_error + phi_error, allowed)) {
         add_to(sums, first_lane, cell, e.unit, e.gross,
@@ -73,8 +75,7 @@ class RingRule {
   static constexpr int most_azimuths = 2048;
 
   /// Across a kink the rule converges only as the square of its step, and at a single azimuth the coarse rule
-  /// may
-  /// be right by accident. In both cases its error must stand as it is.
+  /// may be right by accident. In both cases its error must stand as it is.
   static Real extrapolated(const Real& coarse_error, const Real& gross, bool stands) {
     return stands ? 1.5 * coarse_error
                   : coarse_error *
@@ -125,7 +126,7 @@ class RingRule {
     }
     harmonics_[0] = mean;
     for (int k = 1; k <= columns_.order + 2; ++k) {
-      const Scalar* cos = &azimuths.waves[static_cast<std::size_t>(2 * (k - 1) * count)];
+      const Scalar* cos = &azimuths.waves[static_cast<std::size_t>(count) * 2 * (k - 1)];
       const Scalar* sin = cos + count;
       const Real* folded = cos[half] > 0 ? even : odd;
       std::array<Real, 4> s{0, 0, 0, 0};

@@ -41,13 +41,34 @@ class OutputError : public Error {
 
 namespace detail {
 
-/// Joins its arguments into a string, whatever the host program's locale.
-template <class... Parts>
-[[gnu::cold, gnu::noinline]] std::string text(const Parts&... parts) {
+/// A reference to anything that a stream can print. With it, text() is compiled only once.
+class Printable {
+ public:
+  template <class Value>
+  Printable(const Value& value)
+      : value_(&value),
+        print_([](std::ostream& out, const void* v) { out << *static_cast<const Value*>(v); }) {}
+  Printable(const char* value)
+      : value_(value), print_([](std::ostream& out, const void* v) { out << static_cast<const char*>(v); }) {}
+
+  void print(std::ostream& out) const { print_(out, value_); }
+
+ private:
+  const void* value_;
+  void (*print_)(std::ostream&, const void*);
+};
+
+[[gnu::cold, gnu::noinline]] inline std::string joined(std::initializer_list<Printable> parts) {
   std::ostringstream out;
   out.imbue(std::locale::classic());
-  (out << ... << parts);
+  for (const Printable& part : parts) part.print(out);
   return out.str();
+}
+
+/// Joins its arguments into a string, whatever the host program's locale.
+template <class... Parts>
+std::string text(const Parts&... parts) {
+  return joined({Printable(parts)...});
 }
 
 /// Runs `action`; an error in it is thrown again, with its type, behind the prefix `where()`.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <string>
 #include <vector>
@@ -11,20 +12,31 @@
 namespace particlize {
 
 /// The hadronic transport code that is to read the events.
-enum class Afterburner { smash, urqmd };
+enum class Afterburner {
+  smash,
+  urqmd,           ///< through the converter of urqmd-afterburner
+  urqmd_oscar1997  ///< through the original osc2u, which has older codes
+};
 
 /// Warnings about species that the afterburner does not know, or knows as another hadron, naming the list to
-/// use. For UrQMD the second case throws InputError, because its converter would silently change the hadron.
+/// use. For urqmd-afterburner the second case throws InputError, because it would silently change the hadron.
+/// OSCAR1997A has readers with other tables, so there it stays a warning.
 inline std::vector<std::string> check_list(const HadronList& list, Afterburner afterburner) {
   const bool for_smash = afterburner == Afterburner::smash;
-  const HadronList known = for_smash ? hadrons::smash() : hadrons::urqmd_afterburner();
-  const char* program = for_smash ? "SMASH" : "UrQMD's osc2u";
+  const bool for_original = afterburner == Afterburner::urqmd_oscar1997;
+  const HadronList known = for_smash      ? hadrons::smash()
+                           : for_original ? hadrons::urqmd_osc2u()
+                                          : hadrons::urqmd_afterburner();
+  const char* program = for_smash ? "SMASH" : for_original ? "the original osc2u" : "UrQMD's osc2u";
   const std::string advice = detail::text("use the hadron list '", known.name(), "'");
-  // Codes that the afterburners know beyond the built-in lists: heavy flavour, and six Xi and three more for
-  // UrQMD.
+  // What they know beyond the built-in lists: heavy flavour; N(1990) and f1(1420); and three more Xi.
   const auto is_known_otherwise = [&](int pdg) {
-    const auto others = {1218, 2128, 40223, 103316, 103326, 203312, 203316, 203322, 203326};
-    return for_smash ? has_heavy_flavour(pdg) : std::count(others.begin(), others.end(), std::abs(pdg)) > 0;
+    const auto is_among = [&](std::initializer_list<int> codes) {
+      return std::count(codes.begin(), codes.end(), std::abs(pdg)) > 0;
+    };
+    if (for_smash) return has_heavy_flavour(pdg);
+    return is_among({1218, 2128, 40223}) ||
+           (!for_original && is_among({103316, 103326, 203312, 203316, 203322, 203326}));
   };
   std::vector<std::string> warnings;
   std::vector<int> unknown;
@@ -35,7 +47,7 @@ inline std::vector<std::string> check_list(const HadronList& list, Afterburner a
       const std::string clash = detail::text(
           "the code ", hadron.pdg, " has ", hadron.mass, " GeV in the list ", list.name(), ", but ", program,
           " takes it for the ", theirs.name, " of ", theirs.mass, " GeV; ", advice);
-      if (!for_smash) throw InputError(clash);
+      if (afterburner == Afterburner::urqmd) throw InputError(clash);
       if (warnings.empty()) warnings.push_back(clash);
     }
   }

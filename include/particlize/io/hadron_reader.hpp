@@ -45,7 +45,7 @@ inline HadronFile read_hadrons(const Input& input) {
                                    : std::move(detail::PdgTable(lines, input.name()).file());
         if (file.hadrons.size() == 0) throw InputError("the file has no hadrons");
         file.warnings.insert(file.warnings.end(), titles.begin(), titles.end());
-        for (std::string& warning : file.warnings) warning = input.name() + ": " + warning;
+        for (std::string& warning : file.warnings) warning = detail::text(input.name(), ": ", warning);
         return file;
       });
 }

@@ -44,6 +44,7 @@ struct LayoutFit {
   std::size_t rows = 0;
   std::size_t possible = 0;
   std::size_t typical = 0;
+  std::size_t transverse = 0;  // rows whose pi is
   bool has_baryon_potential = false;
   bool leaves_bytes = false;  // the file does not end with a record
   std::string first_objection{};
@@ -57,12 +58,14 @@ struct LayoutFit {
       if (rows >= 500) continue;
       ++rows;
       // A field that is no number is reported later, with the name of its column.
-
       const bool is_text = layout->shape.bytes_per_value == 0;
       const bool complete = std::all_of(row, row + sample.columns, [](double x) { return std::isfinite(x); });
       const std::string objection = layout->objection(row);
       if (objection.empty() || (is_text && !complete)) ++possible;
-      if (objection.empty() && layout->is_typical(row)) ++typical;
+      if (objection.empty() && layout->is_typical(row)) {
+        ++typical;
+        if (complete && row[0] > 0 && skewness(layout->convert(row)) < 0.1) ++transverse;
+      }
       if (first_objection.empty() && !objection.empty())
         first_objection = text(unit, sample.places[i], ": ", objection);
     }
@@ -103,6 +106,9 @@ inline LayoutFit best_fit(std::vector<LayoutFit> fits) {
       return other.rows > fit.rows && fit.layout->shape.columns == 2 * other.layout->shape.columns;
     });
   });
+  // VAH's pi is completed from the flow, and so is transverse whatever the numbers.
+  if (std::all_of(fits.begin(), fits.end(), [](const LayoutFit& fit) { return fit.layout->format != "vah"; }))
+    prefer(fits, [](const LayoutFit& fit) { return 2 * fit.transverse > fit.rows; });
   if (fits.size() > 1) {
     std::string names = fits[0].layout->name;
     for (std::size_t i = 1; i < fits.size(); ++i) names += " and " + fits[i].layout->name;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <limits>
 #include <mutex>
 #include <optional>
 #include <vector>
@@ -149,7 +150,7 @@ class SamplingTables {
       const bool is_thermal = f.temperature == first.temperature && f.alpha == envelopes.alpha.of(hadron);
       const double level = is_corrected ? height / 2 : height;
       low[bands_[k]] = min(low[bands_[k]], is_thermal && (envelopes.is_exact || is_corrected) ? level : 0);
-      high[bands_[k]] = max(high[bands_[k]], is_thermal ? level : infinity);
+      high[bands_[k]] = max(high[bands_[k]], is_thermal ? level : std::numeric_limits<double>::max());
     }
     record.scale = static_cast<float>(largest * (1 + map.drift()));  // with the largest Jacobian
     const double per_scale = 1.0 / record.scale;
