@@ -237,6 +237,8 @@ void check_combinations(const Settings& s) {
   refuse(!s.decays && !(s.stable.empty() && s.unstable.empty()), "--stable and --unstable need --decays");
   refuse(s.event_average && (!s.phi.empty() || s.total || s.decays),
          "--event-average does not go with --phi, --total or --decays");
+  refuse(s.output_format != "hepmc3" && (s.beam != Settings().beam || s.sqrt_snn != Settings().sqrt_snn),
+         "--beam and --sqrt-snn need --output-format hepmc3");
   refuse(s.decays && s.pseudorapidity,
          "the feed-down is exact for dN/dy only; use `sample --decays` for dN/deta");
   refuse(s.events > ~s.first_event, "--first-event plus --events is beyond 2^64");

@@ -10,6 +10,7 @@ pz::Axes axes_of(const Job& job) {
   const Settings& s = job.settings;
   pz::Axes axes{select_species(s.species.empty() ? "211,321,2212" : s.species, job.hadrons.gas.hadrons()),
                 s.y, s.pt, s.phi};
+  if (axes.species.empty()) throw pz::InputError("the hadron list has none of the species " + s.species);
   pz::check(axes);
   return axes;
 }
@@ -41,6 +42,12 @@ Integrals integrate(const Job& job, const std::vector<std::string>& files, const
         {pz::detail::text("the batches of this large surface cancel each other, so the error may reach ",
                           error, " at some points; lower --tolerance to make up for it")});
   }
+  const auto& totals = sum.yields.values();
+  if (std::any_of(totals.begin(), totals.end(),
+                  [](const pz::Yield& yield) { return yield.value() < -yield.error; }))
+    job.console.warn(
+        {"a yield is negative, from inflow or a large linear correction; see --outflow-only, --regulate and "
+         "--on-breakdown"});
   return sum;
 }
 

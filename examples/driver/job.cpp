@@ -3,8 +3,10 @@
 #include "job.hpp"
 
 #include <array>
+#include <filesystem>
 #include <map>
 #include <new>
+#include <set>
 
 #include "run.hpp"
 
@@ -27,7 +29,8 @@ Origin Job::stream(const std::vector<std::string>& files,
   console.warn(reader.warnings());
   if (files.size() > 1 && (cells.boost_invariant() || reader.format().rfind("music", 0) != 0)) {
     console.warn(
-        {"the files are added as parts of one surface; if they are separate events, use --event-average"});
+        {"the files are added as parts of one surface; if they are separate events, run them one by one, or "
+         "use --event-average for spectra and yields"});
   }
   return {reader.format(), cells.boost_invariant(), reader.lacks_temperature(), reader.summary()};
 }
@@ -54,6 +57,7 @@ void Job::note_model(Table& table) const {
       .note("mu", options.chemical_potentials)
       .note("rematch", options.rematch)
       .note("skip_inflow_cells", options.skip_inflow_cells)
+      .note("skip_condensed", options.skip_condensed_cells)
       .note("outflow_only", options.outflow_only)
       .note("regulate", options.regulate)
       .note("on_breakdown", on_breakdown.at(static_cast<std::size_t>(options.on_breakdown)));
@@ -79,6 +83,25 @@ void Job::note_cells(Table& table, const pz::CellReport& report) const {
 
 namespace {
 
+/// A file under two names would be counted twice, or be overwritten.
+void check_files(const Settings& s) {
+  namespace fs = std::filesystem;
+  if (std::count(s.files.begin(), s.files.end(), "-") > 1) throw UsageError("standard input is given twice");
+  std::error_code missing;
+  std::set<fs::path> seen;
+  for (const std::string& file : s.files) {
+    const fs::path path = fs::canonical(file, missing);
+    if (!missing && !s.event_average && !seen.insert(path).second)
+      throw pz::InputError(file + ": the file is given twice");
+  }
+  std::vector<std::string> inputs = s.files;
+  inputs.insert(inputs.end(), {s.hadrons, s.decays.value_or("")});
+  for (const std::string& input : inputs) {
+    if (fs::is_regular_file(input, missing) && fs::equivalent(input, s.output, missing))
+      throw UsageError("the output would replace the input " + input);
+  }
+}
+
 void run_command(const Settings& settings, const pz::Team& team) {
   const std::map<std::string, void (*)(const Job&)> commands{{"spectra", spectra},
                                                              {"yields", yields},
@@ -93,6 +116,7 @@ void run_command(const Settings& settings, const pz::Team& team) {
   if (team.size() > 1 && std::count(settings.files.begin(), settings.files.end(), "-") > 0) {
     throw UsageError("standard input reaches only one MPI rank; give a file");
   }
+  check_files(settings);
   Console console(team.rank() == 0);
   Output output(team.rank() == 0 ? settings.output : "");
   Job job{settings,        team, console, output, load_hadrons(settings, console), chosen_model(settings),

@@ -27,6 +27,14 @@ extern "C" void remove_unfinished_file(int signal) {
   throw particlize::OutputError(name + ": cannot write: " + particlize::detail::system_message());
 }
 
+/// The file that a link names, whether or not it exists yet.
+std::string behind_links(fs::path path) {
+  std::error_code ignored;
+  for (int depth = 0; depth < 40 && fs::is_symlink(path, ignored); ++depth)
+    path = path.parent_path() / fs::read_symlink(path);
+  return path.string();
+}
+
 /// What a new file would get, or what the old one has.
 mode_t permissions_for(const std::string& path) {
   struct stat old {};
@@ -42,8 +50,9 @@ Output::Output(const std::string& path) : name_(path.empty() || path == "-" ? "s
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));  // a size limit becomes an ordinary error
   if (path.empty() || path == "-") return;
   std::error_code ignored;
-  if (!fs::exists(path, ignored) || fs::is_regular_file(path, ignored)) {
-    target_ = fs::exists(path, ignored) ? fs::canonical(path).string() : path;  // through a link
+  const bool is_descriptor = path == "/dev/stdout" || path == "/dev/stderr" || path.rfind("/dev/fd/", 0) == 0;
+  if (!is_descriptor && (!fs::exists(path, ignored) || fs::is_regular_file(path, ignored))) {
+    target_ = behind_links(path);
     std::string pattern = target_ + ".XXXXXX";
     const int descriptor = mkstemp(pattern.data());
     if (descriptor < 0) fail_to_write(name_);
@@ -56,7 +65,7 @@ Output::Output(const std::string& path) : name_(path.empty() || path == "-" ? "s
         static_cast<void>(std::signal(signal, SIG_IGN));  // nohup
     }
   }
-  file_.open(temporary_.empty() ? path : temporary_, std::ios::binary);
+  file_.open(temporary_.empty() ? path : temporary_, std::ios::binary | std::ios::app);
   if (!file_) fail_to_write(name_);
 }
 

@@ -42,16 +42,17 @@ void check_format(const Job& job, const std::vector<int>& species) {
   job.console.warn(pz::check_list(written, reader));
 }
 
-std::unique_ptr<pz::EventWriter> open_writer(const Job& job, std::uint64_t seed) {
+std::unique_ptr<pz::EventWriter> open_writer(const Job& job, std::uint64_t seed, bool boost_invariant) {
   const Settings& s = job.settings;
   std::ostream& out = job.output.stream();
-  if (s.output_format == "oscar2013")
-    return std::make_unique<pz::Oscar2013Writer>(out, pz::detail::text("df=", s.model, " seed=", seed));
+  const std::string range = boost_invariant ? pz::detail::text(" rapidity=", s.options.rapidity) : "";
+  const std::string remark = pz::detail::text("df=", s.model, range, " seed=", seed);
+  if (s.output_format == "oscar2013") return std::make_unique<pz::Oscar2013Writer>(out, remark);
   if (s.output_format == "oscar1997") return std::make_unique<pz::Oscar1997Writer>(out);
   if (s.output_format == "urqmd") return std::make_unique<pz::UrqmdWriter>(out);
 #ifdef PARTICLIZE_WITH_HEPMC3
   if (s.output_format == "hepmc3")
-    return std::make_unique<pz::HepMC3Writer>(out, pz::Beams{s.beam, s.sqrt_snn});
+    return std::make_unique<pz::HepMC3Writer>(out, pz::Beams{s.beam, s.sqrt_snn}, remark);
 #endif
   return nullptr;
 }
@@ -116,6 +117,12 @@ void sample(const Job& job) {
   const std::vector<int> species =
       select_species(job.settings.species == "all" ? "" : job.settings.species,
                      job.hadrons.decays ? job.hadrons.whole_list : job.hadrons.gas.hadrons());
+  if (species.empty() && !job.settings.species.empty() && job.settings.species != "all")
+    throw pz::InputError("the hadron list has none of the species " + job.settings.species);
+  if (const auto& decays = job.hadrons.decays;
+      decays && !species.empty() &&
+      std::none_of(species.begin(), species.end(), [&](int pdg) { return decays->is_stable(pdg); }))
+    throw pz::InputError("all the species asked for decay; keep them with --stable");
   check_format(job, species);
   const std::uint64_t seed = agree_on_seed(job);
   EventSource source{};
@@ -126,8 +133,10 @@ void sample(const Job& job) {
       },
       std::numeric_limits<std::size_t>::max());
   job.console.warn(source.report.warnings());
+  if (!origin.boost_invariant && job.options.rapidity != pz::SamplingOptions().rapidity)
+    job.console.warn({"--rapidity is not used: a (3+1)d surface emits at all rapidities"});
   job.console.clear_bar();
-  const auto writer = job.team.rank() == 0 ? open_writer(job, seed) : nullptr;
+  const auto writer = job.team.rank() == 0 ? open_writer(job, seed, origin.boost_invariant) : nullptr;
   if (writer) {  // an event file has no room for these
     job.console.note(pz::detail::text(
         "seed: ", seed, ", format: ", origin.format, origin.boost_invariant ? ", (2+1)d" : ", (3+1)d",

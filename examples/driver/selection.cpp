@@ -3,6 +3,7 @@
 #include "selection.hpp"
 
 #include <algorithm>
+#include <filesystem>
 #include <map>
 
 namespace driver {
@@ -13,7 +14,7 @@ std::vector<int> codes_of(const std::string& word, const pz::HadronList& list) {
   if (word == "charged") return pz::charged(list);
   if (word == "heavy" || word == "charm")
     return list.where([](const pz::Hadron& h) { return pz::has_heavy_flavour(h.pdg); }).codes();
-  if (word[0] == '@') return pz::read_codes(word.substr(1));
+  if (word[0] == '@' && word.size() > 1) return pz::read_codes(word.substr(1));
   if (const auto code = pz::detail::parse_integer(word)) return {*code};
   // Files spell these in many ways.
   const std::map<std::string, int> common{
@@ -28,6 +29,10 @@ pz::HadronFile built_in_or_file(const std::string& name) {
   if (name == "smash") return {pz::hadrons::smash(), {}, {}};
   if (name == "urqmd-afterburner") return {pz::hadrons::urqmd_afterburner(), {}, {}};
   if (name == "urqmd-osc2u") return {pz::hadrons::urqmd_osc2u(), {}, {}};
+  if (std::error_code ignored; name != "-" && !std::filesystem::exists(name, ignored))
+    throw pz::InputError(name +
+                         ": cannot open the file, and it is none of the built-in lists urqmd, smash, "
+                         "urqmd-afterburner and urqmd-osc2u");
   return pz::read_hadrons(name);
 }
 

@@ -121,6 +121,7 @@ TEST_CASE("a cell that breaks down is counted, whatever stands in", "[cooper_fry
   CHECK(dropped(2212).value() == 0);
   CHECK(dropped.report().fallback_reasons.at("a density is negative") == 1);
   CHECK(dropped.report().fallback_share() == 1);
+  CHECK_SAYS(dropped.report().warnings().at(0), "breaks down in 1 cells with 100 % of the volume");
   CHECK_SAYS(message_of<pz::ModelError>([&] { return yield(pz::PTM(), OnBreakdown::fail); }),
              "a density is negative");
 }
@@ -152,6 +153,18 @@ TEST_CASE("a list that does not fit the surface is reported, and rematching mend
   pz::Options options;
   options.rematch = true;
   CHECK(std::abs(pz::CooperFrye<pz::PTM>(light, sample_3d(), options).report().energy_mismatch()) < 1e-9);
+}
+
+TEST_CASE("rematching does not bring back a mu that is switched off", "[cooper_frye]") {
+  pz::FluidState state{{0.15}};
+  state.energy_density = 0.3;
+  state.baryon_density = 0.05;
+  pz::Options options;
+  options.rematch = true;
+  options.chemical_potentials = false;
+  const pz::Yields yields =
+      pz::CooperFrye<pz::Equilibrium>(urqmd(), support::one_cell(state), options).yields({2212, -2212});
+  CHECK(relative(yields(2212).value(), yields(-2212).value()) < 1e-12);
 }
 
 TEST_CASE("requests beyond the limits are refused", "[cooper_frye]") {
@@ -198,4 +211,8 @@ TEST_CASE("v_n{2} does not see the orientation of the events", "[cooper_frye]") 
   CHECK(std::abs(average.mean(0).vn(2)) < 1e-5);
   CHECK(relative(average.vn2(0, 2), single) < 1e-5);
   CHECK(relative(average.vn_rms(0, 2), single) < 1e-5);
+  CHECK_SAYS(message_of([&] { return average.mean(1); }), "no result 1 among 1");
+  CHECK_SAYS(message_of([&] { return average.vn2(1, 2); }), "no result 1 among 1");
+  CHECK_SAYS(message_of([] { return pz::EventAverage({{211}, {0}}, -1); }), "-1 harmonics");
+  CHECK_SAYS(message_of([] { return pz::EventAverage({}, 2); }), "needs a species");
 }

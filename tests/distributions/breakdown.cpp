@@ -78,7 +78,7 @@ TEST_CASE("PTM's quick test of the densities is the test of every species", "[di
                           c.F * d.J20_per_n / (state.temperature * state.temperature)) >=
                  0;  // eq33
         });
-    REQUIRE(pz::PTMNormalization(pz::LocalState(urqmd(), state), 1).is_never_negative() == all);
+    REQUIRE(pz::detail::PTMNormalization(pz::LocalState(urqmd(), state), 1).is_never_negative() == all);
     negative += all ? 0 : 1;
   }
   CHECK((negative > 200 && negative < 1300));

@@ -26,6 +26,19 @@ class BadInput(DriverTest):
         self.assert_fails(1, "condenses", "coefficients", "--muQ", 0.15)
         self.assert_fails(1, "temperature is 150", "coefficients", "--T", "0.15,150")
         self.assert_fails(1, "no decay channels", "yields", FLAT, "--decays")
+        self.assert_fails(1, "none of the species heavy", "sample", FLAT, "--species", "heavy")
+
+    def test_a_file_is_not_counted_twice(self):
+        self.assert_fails(1, "given twice", "yields", FLAT, FLAT.parent / ".." / "data" / FLAT.name)
+        self.assert_fails(2, "given twice", "yields", "-", "-", "--event-average", input=FLAT.read_bytes())
+
+    def test_nothing_is_ignored_in_silence(self):
+        self.assertIn(b"--rapidity is not used", run("sample", DENSE, "--rapidity", 0.5).stderr)
+        self.assert_fails(2, "need --output-format hepmc3", "sample", FLAT, "--beam", 2212)
+        swollen = self.write("swollen.dat", "1 0 0 0 1 0 0 0 0 0 0 1.2 0.76 0.2 0 0 0 0 0 0.1\n")
+        warnings = run("yields", swollen, "--species", 3334).stderr
+        self.assertIn(b"a yield is negative", warnings)
+        self.assertIn(b"100 % of the volume", warnings)
 
     def test_bad_usage(self):
         self.assert_fails(2, "expected a command")
@@ -52,6 +65,19 @@ class Output(DriverTest):
         self.assert_only_the_old_file(old)
         self.assertEqual(self.output("spectra", FLAT, "-o", old), "")
         self.assertEqual(len(rows(old.read_text())), 153)
+
+    def test_the_output_replaces_nothing_else(self):
+        surface = self.write("surface.dat", FLAT.read_text())
+        self.assert_fails(2, "would replace the input", "info", surface, "-o", self.folder / "." / surface.name)
+        self.assertEqual(surface.read_text(), FLAT.read_text())
+        link = self.folder / "link"
+        link.symlink_to("new.txt")
+        self.output("info", FLAT, "-o", link)
+        self.assertIn("cells: 306", (self.folder / "new.txt").read_text())
+        log = self.write("log", "keep\n")
+        with log.open("a") as stream:
+            subprocess.run([DRIVER, "info", FLAT, "-o", "/dev/stdout"], stdout=stream, check=True)
+        self.assertRegex(log.read_text(), r"(?s)^keep\n.*cells: 306")
 
     def test_a_full_disk_leaves_the_old_file(self):
         old = self.write("out.csv", "old")

@@ -153,6 +153,9 @@ TEST_CASE("what is legal but probably wrong gets a warning", "[io]") {
     return support::joined(from_bytes(text, options).warnings());
   };
   CHECK_SAYS(warning("1 0 0 0 -1 0 0 0 0 0 0 1.2 0.76 0.2 0 0 0 0 0 0"), "volume is negative");
+  CHECK_SAYS(warning("1 0 0 0 1 0 0 0 0 0 0 1.2 0.76 0.2 0 0 0 0 0 0\n1 0 0 0 1 0 0 0 0 0 1e-8 1.2 0.76 0.2 "
+                     "0 0 0 0 0 0"),
+             "all cells have the same eta");
   CHECK_SAYS(warning("1 0 0 0 1 0 0 0 0 0 0 0.24 0.15 0.04 0 0 0 0 0 0", {"vah"}), "check the units");
   CHECK_SAYS(warning("# T = 0.15\n1 0 0 1 0 0 0.5 0 0 0 0 0.01 0 -0.01 0 0"), "far from transverse");
   CHECK_SAYS(warning(rows_of("is3d_20", 2), {"", 0.15}), "temperature is not used");

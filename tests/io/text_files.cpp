@@ -114,6 +114,23 @@ TEST_CASE("bad text is refused with the file, the line and the quantity", "[io]"
              "line 2: the flow velocity is 1.06");
 }
 
+TEST_CASE("a file that ends inside its last number is refused", "[io]") {
+  std::string fixed_format;
+  for (const double value : {1., 0., 0., 0., 1., 0., 0., 0., 0., 0., 0., 1.2, 0.76, 0.2, 0., 0., 0., 0., 0.})
+    fixed_format += pz::detail::text(value, "e+00 ");
+  CHECK(fingerprint(fixed_format + "-2.6e-02") == fingerprint(fixed_format + "-2.6e-02\n"));
+  CHECK(fingerprint(fixed_format + "-0.026\n") == fingerprint(fixed_format + "-2.6e-02\n"));
+  for (const char* rest : {"-2.6e-0", "-2.6", "-2."})
+    CHECK_SAYS(message_of([&] { return fingerprint(fixed_format + rest); }),
+               "line 1: the file seems to be cut off");
+
+  const std::string row = "1 0 0 0 1 0 0 0 0 0 0 1.2 0.76 0.2 0 0 0 0 0 ";
+  const std::string rows = support::joined({12, row + "-0.02"}, "\n") + "\n";
+  CHECK(fingerprint(rows + row + "-0.03") == fingerprint(rows + row + "-0.03\n"));
+  CHECK_SAYS(message_of([&] { return fingerprint(rows + row + "-7.5"); }),
+             "cut off in its last number, '-7.5'");
+}
+
 TEST_CASE("numbers are rounded as the C library rounds them", "[io]") {
   support::Dice dice(9);
   int wrong = 0;

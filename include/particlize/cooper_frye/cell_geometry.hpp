@@ -7,8 +7,7 @@
 
 namespace particlize::detail {
 
-/// A cell in its comoving frame, where the flow is transverse and a hadron has the energy mT cosh(y -
-/// y_flow).
+/// A cell in its comoving frame, where the flow is transverse and E = mT cosh(y - y_flow).
 struct CellGeometry {
   CellGeometry(const EmittingCell& cell, Geometry geometry, bool only_outflow)
       : ux(cell.frame.ux),

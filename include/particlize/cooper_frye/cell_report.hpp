@@ -35,7 +35,7 @@ struct CellReport {
     return surface_energy > 0 ? gas_energy / surface_energy - 1 : 0;
   }
 
-  /// What the user should be told.
+  /// What the user should be told. Breakdown is among it once it takes over 5 % of the volume.
   [[nodiscard]] std::vector<std::string> warnings() const {
     std::vector<std::string> result;
     if (std::abs(energy_mismatch()) > 0.05) {
@@ -44,6 +44,10 @@ struct CellReport {
           std::round(1000 * std::abs(energy_mismatch())) / 10, " % ",
           energy_mismatch() > 0 ? "above" : "below",
           " the surface's; choose another list, or re-solve T and muB with --rematch (Options::rematch)"));
+    }
+    if (fallback_share() > 0.05) {
+      result.push_back(detail::text("the model breaks down in ", fallback_cells, " cells with ",
+                                    std::round(1000 * fallback_share()) / 10, " % of the volume"));
     }
     if (cold_cells > 0) result.push_back(detail::text("skipped ", cold_cells, " cells with T <= 10 MeV"));
     if (condensed_cells > 0)

@@ -12,10 +12,10 @@ namespace particlize {
 /// the frame that moves with the cells' eta. Fluxes of separate batches add.
 struct Flux {
   FourVector momentum = FourVector::Zero();  ///< energy and momentum in GeV
-  double baryon = 0;
-  double strangeness = 0;
-  double charge = 0;
-  double particles = 0;  ///< the number of hadrons
+  double baryon = 0;                         ///< net B
+  double strangeness = 0;                    ///< net S
+  double charge = 0;                         ///< net Q, in units of e
+  double particles = 0;                      ///< the number of hadrons
 
   Flux& operator+=(const Flux& other) {
     for (int mu = 0; mu < 4; ++mu) momentum[mu] += other.momentum[mu];

@@ -13,8 +13,8 @@ namespace particlize {
 /// The Cooper-Frye integral, eq:CooperFrye, of one surface with one policy. Results meet Options::tolerance
 /// and do not depend on the number of threads.
 ///
-/// The constructor prepares every cell and keeps no reference to its arguments. Copies are cheap, and threads
-/// may share an object. Species are PDG codes of the gas's list; pT is in GeV.
+/// The constructor prepares every cell. Only Options::team, and what Options::progress captures, must outlive
+/// the object. Copies are cheap, and threads may share one. Species are PDG codes; pT is in GeV.
 template <class Policy>
 class CooperFrye {
   using Checked = typename detail::RequirePolicy<Policy>::Type;

@@ -19,15 +19,21 @@ class EventAverage {
  public:
   /// For results on these axes, with v_1 up to this order.
   EventAverage(Axes axes, int harmonics)
-      : axes_(std::move(axes)),
-        order_(static_cast<std::size_t>(harmonics)),
-        sums_(axes_.size() * width() + 1) {}
+      : axes_(std::move(axes)), order_(static_cast<std::size_t>(harmonics)) {
+    if (harmonics < 0 || harmonics > 16)
+      throw InputError(detail::text(harmonics, " harmonics were asked for, expected 0 to 16"));
+    if (axes_.species.empty() || axes_.y.empty())
+      throw InputError("an average needs a species and a rapidity");
+    sums_.resize(axes_.size() * width() + 1);
+  }
 
   /// Adds one event: its spectra or yields, and the yields that give the reference flow.
   template <class Value>
   void add(const Results<Value>& event, const Yields& reference) {
     if (!(event.axes() == axes_) || reference.axes().y != axes_.y)
       throw InputError("events on different grids cannot be averaged");
+    if (std::min(event.values().front().order(), reference.total().order()) < static_cast<int>(order_))
+      throw InputError("an event has fewer harmonics than the average");
     const std::size_t points = axes_.size() / (axes_.species.size() * axes_.y.size());
     for (std::size_t y = 0; y < axes_.y.size(); ++y) {
       const Yield flow = reference.total(y);
@@ -42,11 +48,12 @@ class EventAverage {
   /// Joins the events that the members of a team have added.
   void sum_over(const Team& team) { team.sum(sums_); }
 
+  /// The number of events so far.
   [[nodiscard]] std::size_t events() const { return static_cast<std::size_t>(sums_.back()); }
 
   /// The mean over events. Its vn() is the flow of all events' hadrons together, in the lab's plane.
   [[nodiscard]] Yield mean(std::size_t index) const {
-    const double* point = &sums_.at(index * width());
+    const double* point = point_at(index);
     Yield result;
     result.add({{{point, point + 2 * order_ + 1}}, point[2 * order_ + 1]}, 1 / std::max(sums_.back(), 1.0));
     return result;
@@ -67,14 +74,19 @@ class EventAverage {
   /// For each point: the harmonics, the sum of pT, and for each n the sums of Re V R*, |R|^2 and |V|^2.
   [[nodiscard]] std::size_t width() const { return 5 * order_ + 2; }
 
+  [[nodiscard]] const double* point_at(std::size_t index) const {
+    if (index >= axes_.size()) throw InputError(detail::text("no result ", index, " among ", axes_.size()));
+    return &sums_[index * width()];
+  }
+
   [[nodiscard]] const double* correlations(std::size_t index, int n) const {
     if (n < 1 || static_cast<std::size_t>(n) > order_)
       throw InputError(detail::text("v_", n, " was not computed"));
-    return &sums_.at(index * width() + 2 * order_ + 3 * static_cast<std::size_t>(n) - 1);
+    return point_at(index) + 2 * order_ + 3 * static_cast<std::size_t>(n) - 1;
   }
 
   void add_point(double* point, const Harmonics& value, const Harmonics& flow) const {
-    for (std::size_t k = 0; k <= 2 * order_; ++k) point[k] += value.sums.at(k);
+    for (std::size_t k = 0; k <= 2 * order_; ++k) point[k] += value.sums[k];
     point += 2 * order_ + 2;
     for (int n = 1; n <= static_cast<int>(order_); ++n) {
       *point++ += value.vn(n) * flow.vn(n) + value.vn_sin(n) * flow.vn_sin(n);

@@ -16,7 +16,7 @@ struct Harmonics {
   double floor = 0;            ///< the tolerance is relative to the larger of this and |value()|
 
   /// dN/(2 pi pT dpT dy) in 1/GeV^2 for a spectrum, dN/dy for a yield.
-  [[nodiscard]] double value() const { return sums.at(0); }
+  [[nodiscard]] double value() const { return sums.empty() ? 0 : sums[0]; }
 
   /// <cos n phi> and <sin n phi>, signed. They are 0 where value() is.
   [[nodiscard]] double vn(int n) const { return ratio(n, 0); }

@@ -20,8 +20,7 @@ struct Moments {
   FourVector particle_current = FourVector::Zero();     ///< of all hadrons, 1/fm^3
 };
 
-/// The moments that hydrodynamics asks for: T^{mu nu} = diag(e, P + Pi, P + Pi, P + Pi) + pi and J_B = (nB,
-/// V).
+/// What hydrodynamics asks for: T^{mu nu} = diag(e, P + Pi, P + Pi, P + Pi) + pi and J_B = (nB, V).
 inline Moments fluid_moments(const FluidState& state, const Coefficients& equilibrium) {
   Moments m;
   m.stress(0, 0) = equilibrium.e;

@@ -18,7 +18,7 @@ enum class OnBreakdown {
 /// The choices that the integrator, the moments and the sampler share.
 struct Options {
   /// The error allowed in a spectrum or yield and in each of its harmonics, from 1e-9 to 0.1. It is relative
-  /// to the spectrum, or to a tenth of the equilibrium one where that is larger.
+  /// to the largest of the result, a tenth of the equilibrium one, and 1e-3 of the moduli of its terms.
   double tolerance = 1e-4;
   int harmonics = 4;  ///< v_1 up to this order, at most 16
   int threads = 0;    ///< 0 means all; results do not depend on it
@@ -29,15 +29,13 @@ struct Options {
   bool chemical_potentials = true;  ///< false sets muB, muS, muQ and V to zero
   bool rematch = false;             ///< re-solve T and muB from each cell's own e and nB
 
-  bool skip_inflow_cells = false;  ///< leave out cells with u.dsigma <= 0
-  bool skip_condensed_cells =
-      false;                  ///< leave out cells in which a boson's mu reaches its mass, instead of failing
-  bool outflow_only = false;  ///< keep only p.dsigma > 0
-  bool regulate = false;      ///< hold a linear delta f within -f0 and f0
+  bool skip_inflow_cells = false;     ///< leave out cells with u.dsigma <= 0
+  bool skip_condensed_cells = false;  ///< leave out cells in which a boson's mu reaches its mass
+  bool outflow_only = false;          ///< keep only p.dsigma > 0
+  bool regulate = false;              ///< hold a linear delta f within -f0 and f0
   OnBreakdown on_breakdown = OnBreakdown::stand_in;
 
-  /// The processes that share the cells of a CooperFrye. Each passes the whole surface and gets the whole
-  /// result.
+  /// The processes that share the cells of a CooperFrye. Each passes all cells and gets the whole result.
   const Team* team = &Team::alone();
   /// Is told the fraction that is done of each pass over the cells, on the calling thread.
   std::function<void(double)> progress{};

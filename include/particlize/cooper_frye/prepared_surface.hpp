@@ -23,10 +23,10 @@ inline FluidState switched(FluidState state, const Options& options) {
   if (!options.shear) state.shear.setZero();
   if (!options.bulk) state.bulk = 0;
   if (!options.diffusion || !options.chemical_potentials) state.diffusion.setZero();
-  if (!options.chemical_potentials && !state.mu.is_zero()) {
+  if (!options.chemical_potentials) {
+    if (!options.rematch && !state.mu.is_zero()) state.energy_density.reset();  // it belongs to the other mu
     state.mu = {};
     state.baryon_density.reset();
-    if (!options.rematch) state.energy_density.reset();  // it belongs to the other mu
   }
   return state;
 }

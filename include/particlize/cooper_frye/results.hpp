@@ -70,6 +70,7 @@ class Results {
     if (values_.size() != axes_.size()) throw InputError("the number of results does not match their axes");
   }
 
+  /// The grid, the values by species, y, phi and then pT, and what happened to the cells.
   [[nodiscard]] const Axes& axes() const { return axes_; }
   [[nodiscard]] const std::vector<Value>& values() const { return values_; }
   [[nodiscard]] const CellReport& report() const { return report_; }

@@ -33,6 +33,7 @@ class MaxEntropyLocal {
     }
   };
 
+  /// From the multipliers that match the cell.
   MaxEntropyLocal(const Multipliers& m, const LocalState& cell)
       : alpha_{m.alpha, cell.alpha.strangeness, cell.alpha.charge},
         form_{true, m.beta, m.beta_vector, m.beta_tensor, 0, -1.0 * m.alpha_vector} {

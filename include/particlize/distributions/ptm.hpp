@@ -11,7 +11,7 @@ namespace particlize {
 struct PTM {
   static constexpr bool flavour_blind = true;
   using StandIn = ChapmanEnskog;
-  using Local = DeformedLocal<PTMNormalization>;
+  using Local = DeformedLocal<detail::PTMNormalization>;
 
   static OrBreakdown<Local> prepare(const LocalState& cell) {
     const Coefficients& c = cell.coefficients;
@@ -25,7 +25,7 @@ struct PTM {
     const Deformation map(A, q, T * a);
     if (map.drift() >= 1) return Breakdown{"the Jacobian changes sign"};
 
-    const PTMNormalization Z(cell, map.det());
+    const detail::PTMNormalization Z(cell, map.det());
     const double modified_T = Z.modified_temperature();
     if (modified_T <= 0) return Breakdown{"T + dT <= 0"};
     if (cell.gas.condensing_boson(modified_T, Z.modified_alpha()) != nullptr)

@@ -4,7 +4,7 @@
 
 #include "particlize/distributions/local_state.hpp"
 
-namespace particlize {
+namespace particlize::detail {
 
 /// Z_n of eq:renorm, which gives each species its Chapman-Enskog density.
 class PTMNormalization {
@@ -78,4 +78,4 @@ class PTMNormalization {
   double delta_T_, delta_alpha_, inverse_det_;
 };
 
-}  // namespace particlize
+}  // namespace particlize::detail

@@ -84,6 +84,7 @@ class HadronList {
     return result;
   }
 
+  /// Whether it has this code; its name; and access as to a vector.
   [[nodiscard]] bool contains(int pdg) const { return index_.count(pdg) != 0; }
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::size_t size() const { return hadrons_.size(); }

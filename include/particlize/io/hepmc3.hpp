@@ -26,8 +26,10 @@ struct Beams {
 /// Positions are not written.
 class HepMC3Writer : public EventWriter {
  public:
-  explicit HepMC3Writer(std::ostream& out, const Beams& beams = {})
-      : EventWriter(out), beams_(checked(beams)) {
+  /// The remark, such as the seed, goes into the description of the tool.
+  explicit HepMC3Writer(std::ostream& out, const Beams& beams = {},
+                        const std::string& remark = "Cooper-Frye particlization")
+      : EventWriter(out), beams_(checked(beams)), run_(run_info(remark)) {
     flush();
   }
 
@@ -64,6 +66,9 @@ class HepMC3Writer : public EventWriter {
       throw InputError(
           detail::text("sqrt(s_NN) is ", beams.sqrt_snn, " GeV, expected more than two nucleon masses"));
     }
+    if (beams.pdg != 2212 && (beams.pdg / 10000000 != 100 || beams.pdg / 10 % 1000 == 0))
+      throw InputError(
+          detail::text("the beam's code is ", beams.pdg, ", expected 2212 or a nucleus, 100ZZZAAA0"));
     return beams;
   }
 
@@ -82,10 +87,10 @@ class HepMC3Writer : public EventWriter {
                     4);
   }
 
-  static std::shared_ptr<HepMC3::GenRunInfo> run_info() {
+  static std::shared_ptr<HepMC3::GenRunInfo> run_info(const std::string& remark) {
     auto run = std::make_shared<HepMC3::GenRunInfo>();
     run->set_weight_names({"Default"});
-    run->tools().push_back({"particlize", version, "Cooper-Frye particlization"});
+    run->tools().push_back({"particlize", version, remark});
     return run;
   }
 
@@ -97,7 +102,7 @@ class HepMC3Writer : public EventWriter {
 
   Beams beams_;
   std::ostringstream buffer_;
-  std::shared_ptr<HepMC3::GenRunInfo> run_ = run_info();
+  std::shared_ptr<HepMC3::GenRunInfo> run_;
   std::unique_ptr<HepMC3::WriterAscii> writer_ = std::make_unique<HepMC3::WriterAscii>(buffer_, run_);
 };
 

@@ -74,6 +74,9 @@ class Content {
   /// Whether peek() has reached the end.
   [[nodiscard]] bool exhausted() const { return exhausted_; }
 
+  /// Whether peek_lines() has had to end the last line.
+  [[nodiscard]] bool lacks_final_newline() const { return lacks_final_newline_; }
+
   void drop(std::size_t size) { buffer_.erase(0, size); }
 
   /// Whole lines, about `size` bytes of them, each ending in '\n'; empty at the end. A line that is too long
@@ -81,8 +84,10 @@ class Content {
   std::string_view peek_lines(std::size_t size) {
     fill(std::max(size, 2 * longest_line));
     if (old_mac_line_ends_) std::replace(buffer_.begin(), buffer_.end(), '\r', '\n');
-    if (!buffer_.empty() && (exhausted_ ? buffer_.back() != '\n' : buffer_.find('\n') == std::string::npos))
+    if (!buffer_.empty() && (exhausted_ ? buffer_.back() != '\n' : buffer_.find('\n') == std::string::npos)) {
       buffer_ += '\n';
+      lacks_final_newline_ = exhausted_;
+    }
     return std::string_view(buffer_).substr(0, buffer_.rfind('\n') + 1);
   }
 
@@ -125,6 +130,7 @@ class Content {
   bool exhausted_ = false;
   bool is_text_ = true;
   bool old_mac_line_ends_ = false;
+  bool lacks_final_newline_ = false;
 };
 
 }  // namespace detail

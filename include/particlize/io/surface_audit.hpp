@@ -14,6 +14,8 @@ struct SurfaceAudit {
   SurfaceSummary summary;
   std::size_t skewed_cells = 0;  // whose pi is far from transverse
   std::size_t three_dimensional_cells = 0;
+  std::size_t tilted_cells = 0;  // with a dsigma_eta
+  double least_eta = infinity, largest_eta = -infinity;
   double earliest = infinity;       // tau
   double earliest_flat = infinity;  // tau of the cells that lie at constant tau
   double coldest_flat = infinity;
@@ -26,6 +28,9 @@ struct SurfaceAudit {
     const bool flat_in_eta = std::abs(raw.position.eta) < rounding && std::abs(raw.flow.z()) < rounding &&
                              std::abs(raw.dsigma[3]) <= rounding * sum_of_moduli(raw.dsigma);
     three_dimensional_cells += flat_in_eta ? 0 : 1;
+    tilted_cells += std::abs(raw.dsigma[3]) > 1e-6 * sum_of_moduli(raw.dsigma) ? 1 : 0;
+    least_eta = min(least_eta, raw.position.eta);
+    largest_eta = max(largest_eta, raw.position.eta);
     earliest = min(earliest, raw.position.tau);
     hottest = max(hottest, raw.temperature);
     if (raw.dsigma[1] == 0 && raw.dsigma[2] == 0) {
@@ -38,11 +43,19 @@ struct SurfaceAudit {
     summary += other.summary;
     skewed_cells += other.skewed_cells;
     three_dimensional_cells += other.three_dimensional_cells;
+    tilted_cells += other.tilted_cells;
+    least_eta = min(least_eta, other.least_eta);
+    largest_eta = max(largest_eta, other.largest_eta);
     earliest = min(earliest, other.earliest);
     earliest_flat = min(earliest_flat, other.earliest_flat);
     coldest_flat = min(coldest_flat, other.coldest_flat);
     hottest = max(hottest, other.hottest);
     return *this;
+  }
+
+  /// Whether the cells lie in one plane of eta, as those of a (2+1)d run with noise or an offset do.
+  [[nodiscard]] bool is_one_slice() const {
+    return summary.cells() > 1 && tilted_cells == 0 && largest_eta - least_eta < 1e-6;
   }
 
   /// For the whole surface.

@@ -92,6 +92,10 @@ class SurfaceFile {
         fit.first_objection = "the values are far out of range";
       }
     }
+    // Floats that have u.u = 1 are no accident, whatever they look like as doubles.
+    prefer(fits, [](const LayoutFit& fit) {
+      return fit.layout->shape.bytes_per_value == sizeof(float) && fit.is_typical();
+    });
     accept(best_fit(fits));
     binary_.emplace(std::move(content), layout_->shape);
   }

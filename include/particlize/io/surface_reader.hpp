@@ -78,8 +78,7 @@ class SurfaceReader {
   /// Whether the file holds no temperature.
   [[nodiscard]] bool lacks_temperature() const { return lacks_temperature_; }
 
-  /// Sums over the cells so far, as the file has them: with its own u^0, where a cell takes that from u.u
-  /// = 1.
+  /// Sums over the cells so far, as the file has them: with its own u^0, and not a normalized one.
   [[nodiscard]] const SurfaceSummary& summary() const { return audit_.summary; }
 
  private:
@@ -235,6 +234,11 @@ class SurfaceReader {
       warnings_.push_back(detail::text("the surface is taken as boost invariant, though ",
                                        audit_.three_dimensional_cells,
                                        " cells have eta, u^eta or dsigma_eta"));
+    }
+    if (!boost_invariant && !options_.geometry && audit_.is_one_slice()) {
+      warnings_.emplace_back(
+          "the surface is taken as (3+1)d, though all cells have the same eta; if it is from a (2+1)d run, "
+          "say --boost-invariant yes (ReadOptions::geometry)");
     }
     for (std::string& warning : audit_.warnings(layout_ != nullptr ? layout_->format : "", boost_invariant))
       warnings_.push_back(std::move(warning));

@@ -113,6 +113,7 @@ class TextRows {
     }
     parts.resize(pieces.size());
     parallel_for(pieces.size(), threads, [&](std::size_t k) { parse(pieces[k], first_lines[k], parts[k]); });
+    if (content_.lacks_final_newline() && !pieces.empty()) check_last_number(lines, parts);
     content_.drop(lines.size());
     return !pieces.empty();
   }
@@ -153,6 +154,35 @@ class TextRows {
     std::transform(token.begin(), token.end(), token.begin(),
                    [](char c) { return static_cast<char>(c | 0x20); });
     return token == "'nan'" || token == "'-nan'" || token == "'inf'" || token == "'-inf'";
+  }
+
+  /// A file that ends inside a number has lost its exponent. That shows in a row whose other numbers all have
+  /// one, or in a value far above the rest of its column.
+  void check_last_number(std::string_view lines, const std::vector<Rows>& parts) const {
+    const Rows& last = parts.back();
+    if (last.size() == 0 || last.places.back() != line_ - 1) return;
+    lines.remove_suffix(1);
+    const std::string_view line = lines.substr(lines.rfind('\n') + 1);
+    if ((!is_digit(line.back()) && line.back() != '.') || last.values.back() == 0) return;
+    std::size_t exponents = 0;  // with a sign and two digits
+    for (std::size_t i = 0; i + 3 < line.size(); ++i) {
+      const bool is_signed = (line[i] | 0x20) == 'e' && (line[i + 1] == '+' || line[i + 1] == '-');
+      exponents += is_signed && is_digit(line[i + 2]) && is_digit(line[i + 3]) ? 1 : 0;
+    }
+    const std::string_view token = line.substr(line.find_last_of(" \t,;") + 1);
+    const std::size_t e = token.find_first_of("eE");
+    if (e != std::string_view::npos && token.size() - e >= 4) return;
+
+    std::size_t others = 0;
+    double largest = 0;
+    for (const Rows& part : parts) {
+      for (std::size_t i = 0; i + (&part == &last ? 1 : 0) < part.size(); ++i, ++others)
+        largest = max(largest, std::abs(part[i][columns_ - 1]));
+    }
+    if (exponents + 1 == columns_ || (others >= 10 && std::abs(last.values.back()) > 10 * largest)) {
+      throw InputError(text("line ", line_ - 1, ": the file seems to be cut off in its last number, ",
+                            quoted_token(token), "; if that is whole, end the line"));
+    }
   }
 
   void parse(std::string_view lines, std::size_t first_line, Rows& result) const {

@@ -34,7 +34,8 @@ inline void add_vhlle_layouts(std::vector<SurfaceLayout>& layouts) {
   };
   // Its cold and corona cells have any T and e. MUSIC has e, T and (e+P)/T in the columns 12, 13 and 17.
   const auto is_typical = [](const double* row) {
-    return row[12] < 0.4 && std::abs(row[17] * row[13]) <= 0.9 * row[12];
+    return row[12] < 0.4 &&
+           (std::abs(row[17] * row[13]) <= 0.9 * row[12] || skewness(vhlle_cell(row, false)) < 0.1);
   };
   for (const bool extended : {false, true}) {
     const std::size_t columns = extended ? 29 : 27;

@@ -103,6 +103,7 @@ class Decays {
     return stable;
   }
 
+  /// Whether this code is left as it is.
   [[nodiscard]] bool is_stable(int pdg) const { return open_.count(pdg) == 0; }
 
   /// What was changed in the table, or is odd about it.

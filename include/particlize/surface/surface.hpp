@@ -30,6 +30,7 @@ class SurfaceAccess;
 /// A freeze-out hypersurface, or a batch of its cells. Every cell in it has passed check().
 class Surface {
  public:
+  /// An empty surface, or one with these cells.
   explicit Surface(Geometry geometry) : geometry_(geometry) {}
   Surface(Geometry geometry, const std::vector<Cell>& cells) : geometry_(geometry) {
     cells_.reserve(cells.size());
@@ -67,6 +68,7 @@ class Surface {
   /// What a reader found legal but probably wrong. Show these to the user.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
+  /// Its geometry, and access to the cells as to a vector.
   [[nodiscard]] Geometry geometry() const { return geometry_; }
   [[nodiscard]] bool boost_invariant() const { return geometry_ == Geometry::boost_invariant; }
   [[nodiscard]] std::size_t size() const { return cells_.size(); }

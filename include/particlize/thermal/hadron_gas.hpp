@@ -51,6 +51,7 @@ class GasTables {
 /// at any T and mu. Copies are cheap and share their caches, and threads may share a gas.
 class HadronGas {
  public:
+  /// Throws InputError for an empty list.
   explicit HadronGas(HadronList list) {
     if (list.size() == 0) throw InputError("the hadron list " + list.name() + " is empty");
     tables_ = std::make_shared<const detail::GasTables>(std::move(list));
@@ -92,7 +93,7 @@ class HadronGas {
     return nullptr;
   }
 
-  /// The caches, for the library's own solvers.
+  /// The caches, for the library's own solvers; not part of the interface.
   [[nodiscard]] const detail::GasTables& tables() const { return *tables_; }
 
  private:

@@ -47,7 +47,7 @@ inline FluidState rematched(const HadronGas& gas, FluidState state) {
     return true;
   };
   Array<2> x{std::log(state.temperature), match_baryons ? mu_start / state.temperature : 0};
-  if (!detail::solve_newton<2>(equations, x, 1e-10, 1)) {
+  if (!detail::solve_newton<2>(equations, x, 1e-10, 1) || state.temperature >= 1) {
     throw ModelError(detail::text("found no T and muB at which the gas has e = ", *state.energy_density,
                                   " GeV/fm^3 and nB = ", state.baryon_density.value_or(0), " /fm^3"));
   }
