@@ -36,7 +36,8 @@ class Is3d:
         (self.folder / "iS3D_parameters.dat").write_text(text)
         (self.folder / "input/surface.dat").write_text("".join(cells))
         shutil.copy(self.folder / f"PDG/chosen_particles_{species}.dat", self.folder / "PDG/chosen_particles.dat")
-        return min(run_once([self.executable], self.folder).seconds for _ in range(2))
+        # With baryons it can crash as it exits, after it has written all results.
+        return min(run_once([self.executable], self.folder, last_words="calculation took").seconds for _ in range(2))
 
     def seconds_per_cell(self, surface: Path, **parameters: float) -> float:
         """For pi, K and p. Its cost is the same for every cell, so some 300 are timed, less the time for one."""

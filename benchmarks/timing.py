@@ -13,8 +13,12 @@ class Run:
     output: str
 
 
-def run_once(command: Sequence[object], folder: Path | None = None, feed: bytes = b"", copies: int = 0) -> Run:
-    """Standard input gets `copies` of `feed`. GNU time reports the memory, since a child inherits our own peak."""
+def run_once(command: Sequence[object], folder: Path | None = None, feed: bytes = b"", copies: int = 0,
+             last_words: str | None = None) -> Run:
+    """Standard input gets `copies` of `feed`. A program that has printed `last_words` is done, whatever its status.
+
+    GNU time reports the memory, since a child inherits our own peak.
+    """
     start = time.perf_counter()
     with subprocess.Popen(["/usr/bin/time", "-f", "%M", *map(str, command)], cwd=folder, stdin=subprocess.PIPE,
                           stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
@@ -23,7 +27,7 @@ def run_once(command: Sequence[object], folder: Path | None = None, feed: bytes 
             process.stdin.write(feed)
         output, errors = process.communicate()
     seconds = time.perf_counter() - start
-    if process.returncode != 0:
+    if process.returncode != 0 and not (last_words and last_words.encode() in output):
         raise SystemExit(f"{command} failed:\n{errors.decode()}")
     return Run(seconds, int(errors.split()[-1]) / 1000, output.decode())
 

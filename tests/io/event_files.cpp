@@ -53,6 +53,18 @@ TEST_CASE("OSCAR2013 suits both SMASH and SPARKX", "[io]") {
   CHECK_FALSE(contains(out.str(), " end "));
 }
 
+TEST_CASE("OSCAR2013 keeps masses exactly, and positions to 1e-9 fm", "[io]") {
+  for (const double x :
+       {0.0, 0.138, -0.00012345678949, 0.9999999999, -120.5, 1 / 3.0, 999999.9999999999, -3e12}) {
+    std::ostringstream out;
+    pz::Oscar2013Writer(out).write(0, {{211, 1, std::abs(x), {1, x, 0, 0}, {1, 0, 0, 0}}});
+    const auto fields = split(split(out.str(), '\n').at(4), ' ');
+    REQUIRE(fields.size() == 12);
+    CHECK(std::abs(std::stod(fields[1]) - x) < 1e-9);
+    CHECK(std::stod(fields[4]) == std::abs(x));
+  }
+}
+
 TEST_CASE("samples of two surfaces are separate, numbered events, the empty ones included", "[io]") {
   std::ostringstream out;
   pz::Oscar2013Writer writer(out);

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
 #include <string>
 
 #include "particlize/io/event_writer.hpp"
@@ -8,7 +12,8 @@
 namespace particlize {
 
 /// OSCAR2013 particle lists, in the form that both SMASH's list mode and SPARKX read: three header lines,
-/// single blanks, and a block for every event, the empty ones included. Numbers read back exactly.
+/// single blanks, and a block for every event, the empty ones included. Masses and momenta read
+/// back exactly, and positions to 1e-9 fm.
 class Oscar2013Writer : public EventWriter {
  public:
   /// The remark, such as the seed, goes into the third header line.
@@ -28,21 +33,43 @@ class Oscar2013Writer : public EventWriter {
   }
 
  private:
+  static constexpr std::size_t widest_field = 32;
+
+  /// Writes the shortest text that reads back exactly, and a blank. Returns their end.
+  template <class Number>
+  static char* field(char* at, Number value) {
+    at = std::to_chars(at, at + widest_field - 1, value).ptr;
+    *at = ' ';
+    return at + 1;
+  }
+
+  /// The same to nine decimals, which is several times faster.
+  static char* rounded_field(char* at, double value) {
+    if (!(std::abs(value) < 1e6)) return field(at, value);
+    constexpr long long unit = 1000000000;
+    const long long parts = std::llrint(std::abs(value) * unit);
+    if (value < 0) *at++ = '-';
+    char* point = field(at, static_cast<unsigned>(parts / unit)) - 1;
+    at = field(point, static_cast<unsigned>(unit + parts % unit)) - 1;  // the leading 1 keeps the zeros
+    *point = '.';
+    while (at[-1] == '0' && at[-2] != '.') --at;
+    *at = ' ';
+    return at + 1;
+  }
+
   static void format(std::uint64_t number, const Event& event, std::string& out) {
     const std::string label = "# event " + std::to_string(number) + " ensemble 0 ";
     out += label + "out " + std::to_string(event.size()) + "\n";
     for (std::size_t id = 0; id < event.size(); ++id) {
       const Particle& p = event[id];
-      const auto field = [&](auto value, char next = ' ') {
-        detail::append_number(out, value);
-        out += next;
-      };
-      for (int mu = 0; mu < 4; ++mu) field(p.position[mu]);
-      field(p.mass);
-      for (int mu = 0; mu < 4; ++mu) field(p.momentum[mu]);
-      field(p.pdg);
-      field(id);
-      field(p.charge, '\n');
+      std::array<char, 12 * widest_field> line;
+      char* end = line.data();
+      for (int mu = 0; mu < 4; ++mu) end = rounded_field(end, p.position[mu]);
+      end = std::round(p.mass * 1e9) / 1e9 == p.mass ? rounded_field(end, p.mass) : field(end, p.mass);
+      for (int mu = 0; mu < 4; ++mu) end = field(end, p.momentum[mu]);
+      end = field(field(field(end, p.pdg), id), p.charge);
+      end[-1] = '\n';
+      out.append(line.data(), end);
     }
     out += label + "end 0 impact 0.000 scattering_projectile_target no\n";
   }

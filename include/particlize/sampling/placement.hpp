@@ -104,8 +104,7 @@ class Placement {
   const SamplingTables& tables_;
   const HadronList& list_;
   double rapidity_;
-  std::array<Column, field::count - field::ux>
-      cell_;  // NOLINT(cppcoreguidelines-pro-type-member-init): scratch
+  std::array<Column, field::count - field::ux> cell_;
   std::array<Column, 4> momentum_, position_;
 };
 
