@@ -77,8 +77,10 @@ def ratio_rows(s: Setup) -> Rows:
 
 def option_rows(s: Setup) -> Rows:
     for options in ("--tolerance 1e-2", "--tolerance 1e-3", "--tolerance 1e-4", "--tolerance 1e-5", "--tolerance 1e-6",
-                    "--tolerance 1e-7", "--tolerance 1e-9", "--outflow-only", "--df grad14 --regulate"):
+                    "--tolerance 1e-7", "--tolerance 1e-9", "--outflow-only"):
         yield [f"`{options}`", f"{fastest(s.spectra(*options.split()), 3 if 'tolerance' in options else 1).seconds:.2f} s"]
+    regulated = run_once([DRIVER, "spectra", ROOT / "tests/data/vah_large_bulk.dat", "--df", "grad14", "--regulate", "--threads", 1])
+    yield ["`--df grad14 --regulate`, on a sample of the cells", f"{regulated.seconds / note(regulated.output, 'cells'):.2f} s a cell"]
 
 
 def scale_rows(s: Setup) -> Rows:
