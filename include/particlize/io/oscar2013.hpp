@@ -52,7 +52,8 @@ class Oscar2013Writer : public EventWriter {
     char* point = field(at, static_cast<unsigned>(parts / unit)) - 1;
     at = field(point, static_cast<unsigned>(unit + parts % unit)) - 1;  // the leading 1 keeps the zeros
     *point = '.';
-    while (at[-1] == '0' && at[-2] != '.') --at;
+    while (at[-1] == '0') --at;
+    if (at[-1] == '.') --at;
     *at = ' ';
     return at + 1;
   }

@@ -177,7 +177,7 @@ class TextRows {
     double largest = 0;
     for (const Rows& part : parts) {
       for (std::size_t i = 0; i + (&part == &last ? 1 : 0) < part.size(); ++i, ++others)
-        largest = max(largest, std::abs(part[i][columns_ - 1]));
+        largest = std::max(largest, std::abs(part[i][columns_ - 1]));
     }
     if (exponents + 1 == columns_ || (others >= 10 && std::abs(last.values.back()) > 10 * largest)) {
       throw InputError(text("line ", line_ - 1, ": the file seems to be cut off in its last number, ",
