@@ -75,7 +75,7 @@ TEMPLATE_TEST_CASE("the tolerance holds on random harsh cells", "[cooper_frye][s
   CHECK(total.compared > 5 * total.unconverged);
 }
 
-TEMPLATE_TEST_CASE("the cuts and the full spectrum agree with the plain integrator", "[cooper_frye]",
+TEMPLATE_TEST_CASE("the cuts and the full spectrum agree with the plain integrator", "[cooper_frye][slow]",
                    pz::Grad14, pz::PTM) {
   const pz::Surface surface = support::sample_2d().slice(140, 146);
   const std::vector<double> pts{0.15, 0.9, 2.4};

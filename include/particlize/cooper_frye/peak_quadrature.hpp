@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/panel.hpp"
+#include "particlize/core/batch.hpp"
 #include "particlize/core/errors.hpp"
 
 namespace particlize::detail {

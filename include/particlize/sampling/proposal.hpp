@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <vector>
 
 #include "particlize/cooper_frye/emitting_cell.hpp"
 #include "particlize/core/errors.hpp"
+#include "particlize/hadrons/hadron_list.hpp"
 #include "particlize/sampling/random.hpp"
 
 // The Poisson process that the sampler thins. docs/sampling.md proves that it lies above every distribution.
