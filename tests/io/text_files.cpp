@@ -102,6 +102,7 @@ TEST_CASE("bad text is refused with the file, the line and the quantity", "[io]"
   CHECK_SAYS(message_of([] { return fingerprint(replaced(replaced(clean_text, " ", ","), "0.375", "")); }),
              "line 2: column 10 (u^y) is ''");
   CHECK_SAYS(message_of([] { return fingerprint(replaced(clean_text, ".", ",")); }), "decimal commas");
+  CHECK_SAYS(message_of([] { return fingerprint(",23 and no byte before the comma\n"); }), "line 1");
   CHECK_SAYS(message_of([] { return fingerprint("hello world\n"); }),
              "file: line 1: 'hello world' is not a row of numbers");
   CHECK_SAYS(message_of([] { return fingerprint(replaced(clean_text, "0.5 1.25 ", "") + clean_text); }),

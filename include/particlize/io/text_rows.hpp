@@ -43,6 +43,7 @@ void for_each_line(std::string_view lines, std::size_t number, const Action& act
 /// Appends the fields of a line to `rows.values`, and returns their number. Fields are separated by blanks,
 /// or by one comma or semicolon; a comment may follow.
 inline std::size_t append_fields(const char* p, Rows& rows) {
+  const char* const start = p;
   const std::size_t before = rows.values.size();
   const auto bad_field = [&](std::string_view token) {
     if (rows.first_bad_token.empty()) rows.first_bad_token = quoted_token(token);
@@ -63,7 +64,7 @@ inline std::size_t append_fields(const char* p, Rows& rows) {
     }
     for (p = end; *p == ' ' || is_blank(*p);) ++p;
     if (is_delimiter(*p)) {
-      other_separator = other_separator || *p == ';' || p[-1] == '"';
+      other_separator = other_separator || *p == ';' || (p != start && p[-1] == '"');
       comma_between_digits =
           comma_between_digits || (*p == ',' && p == end && is_digit(p[1]) && rows.values.back() == value);
       if (ends_row(p + std::strspn(p, ",; \t\r\""))) break;  // empty cells at the end
