@@ -6,8 +6,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 LAYERS = ["core", "hadrons", "surface", "thermal", "distributions", "cooper_frye", "sampling", "io"]
-HEADERS = sorted((ROOT / "include/particlize").glob("*/*.hpp"))
+HEADERS = sorted((ROOT / "include/particlize").rglob("*.hpp"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def layer_of(header):
+    return header.relative_to(ROOT / "include/particlize").parts[0]
 
 
 def code_of(path):
@@ -16,19 +20,19 @@ def code_of(path):
 
 class Library(unittest.TestCase):
     def test_a_folder_includes_only_those_above_it(self):
-        self.assertEqual({header.parent.name for header in HEADERS}, set(LAYERS))
+        self.assertEqual({layer_of(header) for header in HEADERS}, set(LAYERS))
         for header in HEADERS:
             for folder in re.findall(r'#include ["<]particlize[/.](\w+)', header.read_text()):
-                self.assertIn(folder, LAYERS[:LAYERS.index(header.parent.name) + 1], header)
+                self.assertIn(folder, LAYERS[:LAYERS.index(layer_of(header)) + 1], header)
 
     def test_the_physics_never_prints_exits_or_opens_a_file(self):
         for header in HEADERS:
-            if header.parent.name != "io":
+            if layer_of(header) != "io":
                 self.assertNotRegex(code_of(header), r"\b(cout|cerr|printf|exit|abort|fopen|[io]?fstream)\b", header)
 
     def test_the_integrator_and_the_sampler_name_no_policy(self):
         for header in HEADERS:
-            if header.parent.name in ("cooper_frye", "sampling"):
+            if layer_of(header) in ("cooper_frye", "sampling"):
                 self.assertNotRegex(code_of(header), r"PTM|PTB|Grad14|ChapmanEnskog|Anisotropic|MaxEntropy", header)
 
     def test_macros_carry_the_prefix(self):

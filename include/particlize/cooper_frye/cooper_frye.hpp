@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/cooper_frye/prepared_surface.hpp"
-#include "particlize/cooper_frye/request.hpp"
+#include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
+#include "particlize/cooper_frye/detail/pt/request.hpp"
 #include "particlize/cooper_frye/results.hpp"
 
 namespace particlize {

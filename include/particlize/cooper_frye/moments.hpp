@@ -6,8 +6,8 @@
 #include <functional>
 #include <vector>
 
-#include "particlize/cooper_frye/prepared_surface.hpp"
-#include "particlize/cooper_frye/species_quadrature.hpp"
+#include "particlize/cooper_frye/detail/angles/species_quadrature.hpp"
+#include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
 
 namespace particlize {
 

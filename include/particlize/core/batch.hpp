@@ -7,7 +7,7 @@
 #include <cstring>
 #include <type_traits>
 
-#include "particlize/core/eigen.hpp"  // brings the intrinsics
+#include "particlize/core/detail/eigen.hpp"  // brings the intrinsics
 
 // Tuned code: a SIMD register that reads like a number. This is the only header with intrinsics.
 namespace particlize {

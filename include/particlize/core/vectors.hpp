@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "particlize/core/batch.hpp"
-#include "particlize/core/eigen.hpp"
+#include "particlize/core/detail/eigen.hpp"
 
 namespace particlize {
 

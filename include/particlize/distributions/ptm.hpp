@@ -2,8 +2,8 @@
 
 #include "particlize/distributions/chapman_enskog.hpp"
 #include "particlize/distributions/deformed.hpp"
+#include "particlize/distributions/detail/ptm_normalization.hpp"
 #include "particlize/distributions/local_state.hpp"
-#include "particlize/distributions/ptm_normalization.hpp"
 
 namespace particlize {
 

@@ -4,9 +4,9 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/io/pdg_table.hpp"
-#include "particlize/io/smash_decay_modes.hpp"
-#include "particlize/io/smash_particles.hpp"
+#include "particlize/io/detail/hadrons/pdg_table.hpp"
+#include "particlize/io/detail/hadrons/smash_decay_modes.hpp"
+#include "particlize/io/detail/hadrons/smash_particles.hpp"
 
 namespace particlize {
 namespace detail {

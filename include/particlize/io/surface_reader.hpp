@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "particlize/core/parallel.hpp"
-#include "particlize/io/surface_audit.hpp"
-#include "particlize/io/surface_file.hpp"
-#include "particlize/io/vish_positions.hpp"
+#include "particlize/io/detail/surfaces/surface_audit.hpp"
+#include "particlize/io/detail/surfaces/surface_file.hpp"
+#include "particlize/io/detail/surfaces/vish_positions.hpp"
 #include "particlize/surface/surface.hpp"
 
 namespace particlize {

@@ -12,8 +12,8 @@
 #include "particlize/core/errors.hpp"
 #include "particlize/hadrons/decay_table.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
+#include "particlize/sampling/detail/phase_space.hpp"
 #include "particlize/sampling/particle.hpp"
-#include "particlize/sampling/phase_space.hpp"
 
 namespace particlize {
 

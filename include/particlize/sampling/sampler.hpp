@@ -8,8 +8,8 @@
 
 #include <vector>
 
-#include "particlize/cooper_frye/prepared_surface.hpp"
-#include "particlize/sampling/placement.hpp"
+#include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
+#include "particlize/sampling/detail/placement.hpp"
 
 namespace particlize {
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include "particlize/core/array.hpp"
+#include "particlize/core/detail/array.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/surface/cell.hpp"
 

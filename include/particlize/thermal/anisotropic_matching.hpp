@@ -5,10 +5,10 @@
 #include <cmath>
 #include <optional>
 
+#include "particlize/core/detail/newton.hpp"
 #include "particlize/core/errors.hpp"
-#include "particlize/core/newton.hpp"
+#include "particlize/thermal/detail/velocity_rule.hpp"
 #include "particlize/thermal/hadron_gas.hpp"
-#include "particlize/thermal/velocity_rule.hpp"
 
 namespace particlize {
 

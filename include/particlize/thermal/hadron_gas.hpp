@@ -8,9 +8,9 @@
 #include "particlize/core/errors.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
 #include "particlize/thermal/coefficients.hpp"
-#include "particlize/thermal/equilibrium_sums.hpp"
-#include "particlize/thermal/families.hpp"
-#include "particlize/thermal/mass_sums.hpp"
+#include "particlize/thermal/detail/equilibrium_sums.hpp"
+#include "particlize/thermal/detail/families.hpp"
+#include "particlize/thermal/detail/mass_sums.hpp"
 #include "particlize/thermal/species_moments.hpp"
 
 namespace particlize {

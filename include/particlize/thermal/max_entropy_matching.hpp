@@ -4,8 +4,8 @@
 #include <cmath>
 #include <optional>
 
+#include "particlize/core/detail/newton.hpp"
 #include "particlize/core/errors.hpp"
-#include "particlize/core/newton.hpp"
 #include "particlize/surface/cell.hpp"
 #include "particlize/thermal/hadron_gas.hpp"
 #include "particlize/thermal/max_entropy_moments.hpp"

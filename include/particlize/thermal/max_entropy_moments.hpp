@@ -3,11 +3,11 @@
 #include <cmath>
 #include <vector>
 
-#include "particlize/core/gauss_legendre.hpp"
-#include "particlize/core/newton.hpp"
-#include "particlize/core/principal_axes.hpp"
+#include "particlize/core/detail/gauss_legendre.hpp"
+#include "particlize/core/detail/newton.hpp"
+#include "particlize/core/detail/principal_axes.hpp"
+#include "particlize/thermal/detail/velocity_rule.hpp"
 #include "particlize/thermal/hadron_gas.hpp"
-#include "particlize/thermal/velocity_rule.hpp"
 
 namespace particlize {
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "particlize/core/detail/newton.hpp"
 #include "particlize/core/errors.hpp"
-#include "particlize/core/newton.hpp"
 #include "particlize/surface/cell.hpp"
 #include "particlize/thermal/hadron_gas.hpp"
 

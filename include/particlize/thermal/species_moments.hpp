@@ -3,10 +3,10 @@
 #include <array>
 #include <cmath>
 
-#include "particlize/core/array.hpp"
-#include "particlize/core/lazy_table.hpp"
+#include "particlize/core/detail/array.hpp"
+#include "particlize/core/detail/lazy_table.hpp"
 #include "particlize/hadrons/hadron.hpp"
-#include "particlize/thermal/thermal_quadrature.hpp"
+#include "particlize/thermal/detail/thermal_quadrature.hpp"
 
 namespace particlize {
 

@@ -1,0 +1,151 @@
+#pragma once
+
+#include <cmath>
+#include <functional>
+
+#include "particlize/cooper_frye/detail/angles/peak_quadrature.hpp"
+#include "particlize/cooper_frye/detail/rings/ring_plan.hpp"
+
+namespace particlize::detail {
+
+/// The slow and sure way to integrate one momentum over one cell: nested adaptive quadrature in eta and phi.
+/// It serves what the ring rule cannot resolve, such as a thin oblique ridge or a kink at a tight tolerance.
+class AdaptiveRule {
+ public:
+  using Real = Batch<double>;
+  using Distribution = std::function<Real(const Momentum<Real>&)>;
+
+  explicit AdaptiveRule(Columns columns) : columns_(columns), over_eta_(columns), over_phi_(columns) {}
+
+  /// Adds the cell's contribution to one lane of a panel.
+  void integrate(const Distribution& f, const CellGeometry& cell, const EnvelopeShape& shape,
+                 bool mirror_symmetric, const Panel& panel, int lane, PanelSums& sums) {
+    const auto& lanes = panel.lanes<double>();
+    RingPlan<double> plan(panel, lane - lane % Real::size, cell, shape);
+    plan.choose_rules(cell, shape, std::log(panel.accuracy));
+    const int pieces =
+        static_cast<int>(std::clamp(plan.fewest_azimuths / 10, 4.0, cell.boost_invariant ? 64.0 : 1024.0));
+    Task task{f,
+              cell,
+              shape.thermal,
+              panel.track.azimuth,
+              pieces,
+              lanes.pt[lane],
+              max(panel.accuracy / 2, 1e-13),
+              panel.share()[lane] / cell.unit,
+              shape.log_height - cell.log_unit};
+    if (mirror_symmetric) task.cell.sigma[3] = 0;
+    const double forward = lanes.plus[lane] / (2 * cell.boost);
+    const double backward = lanes.minus[lane] * cell.boost / 2;
+    const PointSums point = cell.boost_invariant ? column(task, shape, lanes.mt[lane], mirror_symmetric)
+                                                 : ring(task, forward + backward, forward - backward).sums;
+    for (int k = 0; k < columns_.count(); ++k) sums[k][lane] += cell.unit * point[k];
+  }
+
+ private:
+  struct Task {
+    const Distribution& f;
+    CellGeometry cell;
+    Deformed envelope;
+    std::optional<double> azimuth;
+    int pieces;  // of the circle, to begin with
+    double pt, accuracy, share, log_height;
+
+    [[nodiscard]] double log_ceiling(double energy) const {
+      return log_height + std::log(energy) - envelope.gap();
+    }
+  };
+
+  /// The integrand at 16 momenta of the comoving frame.
+  void evaluate(const Task& task, const Lanes& energy, const Lanes& pz, const Lanes& phi, PanelSums& values,
+                Lanes& log_bound) const {
+    const CellGeometry& cell = task.cell;
+    const Deformed& envelope = task.envelope;
+    Lanes cos;
+    Lanes sin;
+    Lanes term;
+
+    for (int i = 0; i < panel_size; i += Real::size) {
+      const auto [c, s] = cos_and_sin(Real::load(&phi[i]));
+      c.store(&cos[i]);
+      s.store(&sin[i]);
+      const Real e = Real::load(&energy[i]);
+      const Momentum<Real> p =
+          Real(task.pt) * cell.turned(c, s) + Momentum<Real>{-cell.ux * e, -cell.uy * e, Real::load(&pz[i])};
+      const Real flux =
+          cell.sigma[0] * e + task.pt * (cell.sigma[1] * c + cell.sigma[2] * s) + cell.sigma[3] * p.z;
+      (max(flux, cell.least_flux) * task.f(p)).store(&term[i]);
+      const Real exponent =
+          envelope.map->thermal_energy(p, envelope.mass, envelope.baryon) / envelope.temperature;
+      (task.log_height + log(e) + envelope.alpha - exponent).store(&log_bound[i]);
+    }
+    values[0] = term;
+    values[columns_.gross()] = term.moduli();
+    values[columns_.error()] = {};
+    Lanes real = term;
+    Lanes imaginary;
+    for (int k = 1; k < columns_.harmonics(); k += 2) {
+      values[k] = real * cos - imaginary * sin;
+      values[k + 1] = imaginary = real * sin + imaginary * cos;
+      real = values[k];
+    }
+  }
+
+  /// The mean over phi, or the value at the one azimuth.
+  PeakQuadrature::Result ring(const Task& task, double energy, double pz) {
+    const auto integrand = [&](const Lanes& phi, PanelSums& values, Lanes& log_bound) {
+      evaluate(task, Lanes::constant(energy), Lanes::constant(pz), phi, values, log_bound);
+    };
+    if (task.azimuth) {
+      PanelSums values(columns_.count());
+      Lanes log_bound;
+      integrand(Lanes::constant(std::remainder(*task.azimuth, 2 * pi)), values, log_bound);
+      return {lane_of(values, 0), log_bound[0]};
+    }
+
+    auto result = over_phi_.integrate(integrand, -pi, pi, task.pieces, task.log_ceiling(energy),
+                                      task.accuracy, task.share / 4);
+    result.sums *= 1 / (2 * pi);
+    return result;
+  }
+
+  /// The integral over eta, out to where the envelope has fallen by e^-60 from its value at one point.
+  PointSums column(const Task& task, const EnvelopeShape& shape, double mt, bool mirror_symmetric) {
+    const CellGeometry& cell = task.cell;
+    const Deformed& f = task.envelope;
+    const double largest_p = cell.gamma * task.pt + cell.ut * mt + shape.offset;
+    const double at_one_point =
+        (f.mass + 2 * shape.transverse * largest_p) / (f.temperature * (1 - shape.drift));
+    const double reach = f.mass + shape.offset +
+                         shape.stretch * f.temperature * (min(at_one_point, 700.0) + 60 + std::abs(f.alpha));
+    const double end = std::acosh(max((reach + cell.ut * task.pt) / (cell.gamma * mt), 1.1));
+    const auto integrand = [&](const Lanes& eta, PanelSums& values, Lanes& log_bound) {
+      Lanes energy;
+      Lanes pz;
+      for (int i = 0; i < panel_size; ++i) {
+        pz[i] = mt * std::sinh(eta[i]);
+        energy[i] = std::sqrt(mt * mt + pz[i] * pz[i]);
+      }
+      if (task.azimuth)
+        return evaluate(task, energy, pz, Lanes::constant(std::remainder(*task.azimuth, 2 * pi)), values,
+                        log_bound);
+      for (int i = 0; i < panel_size; ++i) {
+        const auto at_eta = ring(task, energy[i], pz[i]);
+        for (int k = 0; k < columns_.count(); ++k) values[k][i] = at_eta.sums[k];
+        log_bound[i] = at_eta.log_peak;
+      }
+    };
+    const int sides = mirror_symmetric ? 1 : 2;
+    // The inner errors are noise to the outer rule, which therefore gets more room.
+    return (2.0 / sides) * over_eta_
+                               .integrate(integrand, (1 - sides) * end, end, task.pieces / 2 * sides,
+                                          task.log_ceiling(mt * std::cosh(end)), 1.5 * task.accuracy,
+                                          task.share * sides / 2)
+                               .sums;
+  }
+
+  Columns columns_;
+  PeakQuadrature over_eta_, over_phi_;
+};
+
+}  // namespace particlize::detail

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "particlize/core/detail/array.hpp"
+#include "particlize/core/detail/gauss_legendre.hpp"
+#include "particlize/core/units.hpp"
+#include "particlize/distributions/deformed.hpp"
+
+namespace particlize::detail {
+
+/// Integral_p p^mu f in the first 4 entries, and then the upper triangle of Integral_p p^mu p^nu f, row by
+/// row.
+using SpeciesMomentSums = Array<14>;
+
+/// Integrates the moments of one species over all momenta. It works in the thermal momenta p' of the
+/// envelope, in which every distribution is nearly round.
+class SpeciesQuadrature {
+ public:
+  /// The rule has 8 order^2 directions.
+  explicit SpeciesQuadrature(int order) : radii_(8 * (1 + (order + 1) / 2)) {
+    for (const QuadratureNode& polar : half_gauss_legendre(order)) {
+      const double s = std::sqrt(1 - polar.x * polar.x);
+      for (int j = 0; j < 4 * order; ++j) {
+        for (const double z : {polar.x, -polar.x}) {
+          const double phi = pi / 2 * (j + (z > 0 ? 0.25 : 0.75)) / order;
+          directions_.push_back({{s * std::cos(phi), s * std::sin(phi), z}, polar.weight / (8 * order)});
+        }
+      }
+    }
+  }
+
+  /// With `outflow`, a normal in the rest frame, only momenta with p.dsigma > 0 count.
+  template <class Distribution>
+  [[nodiscard, gnu::flatten]] SpeciesMomentSums operator()(const Distribution& f,
+                                                           const FourVector* outflow) const {
+    using Real = Batch<double>;
+    const Deformed thermal = f.envelope().thermal;
+    const double m = thermal.mass;
+    const double T = thermal.temperature;
+    // The trapezoid rule in t, where |p'| = scale sinh t. The scale follows the nearest singularity.
+    const double pole = thermal.theta < 0 && thermal.gap() > 0 ? std::fmin(thermal.gap(), 8.0) : 8.0;
+    const double scale = std::fmin(m / std::fmax(thermal.map->stretch(), 1.0), std::sqrt(2 * m * T * pole));
+    const double last_kinetic = T * (std::fmin(14.0 + 0.75 * radii_, 50.0) + std::fmax(0.0, -thermal.gap()));
+    const double step = std::asinh(std::sqrt(last_kinetic * (last_kinetic + 2 * m)) / scale) / radii_;
+    const FourVector sigma = outflow != nullptr ? *outflow : FourVector(1, 0, 0, 0);
+
+    std::array<Real, 14> sums{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
+    for (int first = 0; first < radii_; first += Real::size) {
+      Real t = 0;
+      for (int lane = 0; lane < Real::size; ++lane) t.values[lane] = step * (first + lane + 0.5);
+      const Real growth = exp(t);
+      const Real radius = scale / 2 * (growth - 1 / growth);
+      const Real thermal_energy = sqrt(radius * radius + m * m);
+      const Real measure = radial_phase_space * step * radius * radius * (scale * growth - radius);
+      for (const Direction& n : directions_) {
+        const Momentum<Real> undeformed = along(n.axis, radius);
+        const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.baryon);
+        const std::array<Real, 4> four{on_shell_energy(m, p), p.x, p.y, p.z};
+        const Real flux = sigma[0] * four[0] + sigma[1] * p.x + sigma[2] * p.y + sigma[3] * p.z;
+        const Real weight =
+            if_less(flux, 0.0, 0.0,
+                    n.weight * measure * thermal.map->jacobian(undeformed, thermal_energy) * f(p) / four[0]);
+        add_moments(weight, four, sums);
+      }
+    }
+    return SpeciesMomentSums::generate([&](int k) { return sum_of_lanes(sums[k]); });
+  }
+
+ private:
+  struct Direction {
+    Vector3 axis;
+    double weight;
+  };
+
+  template <class Real>
+  static void add_moments(const Real& weight, const std::array<Real, 4>& p, std::array<Real, 14>& sums) {
+    int k = 4;
+#pragma GCC unroll 4
+    for (int mu = 0; mu < 4; ++mu) {
+      const Real term = weight * p[mu];
+      sums[mu] += term;
+#pragma GCC unroll 4
+      for (int nu = mu; nu < 4; ++nu) sums[k++] += term * p[nu];
+    }
+  }
+
+  int radii_;
+  std::vector<Direction> directions_;
+};
+
+}  // namespace particlize::detail

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <optional>
+#include <type_traits>
+#include <vector>
+
+#include "particlize/core/detail/chebyshev.hpp"
+#include "particlize/hadrons/hadron.hpp"
+
+namespace particlize::detail {
+
+/// Momenta are integrated 16 at a time, one in each SIMD lane.
+inline constexpr int panel_size = 16;
+using PanelRule = Chebyshev<panel_size>;
+using Lanes = Array<panel_size>;
+
+/// A curve through momentum space, along which pT varies.
+struct Track {
+  const Hadron* hadron;
+  double rapidity;
+  bool is_pseudorapidity = false;
+  std::optional<double> azimuth{};  // empty: the harmonics over all phi
+};
+
+/// Sums over cells at the momenta of a panel, in 1/GeV^2. The columns are the means over phi of E dN/d^3p
+/// times 1, cos phi, sin phi, cos 2 phi, ...; then the gross, which is the same mean with the integrand's
+/// modulus; then the estimated error.
+using PanelSums = std::vector<Lanes>;
+
+/// One lane of them, with room for 16 harmonics.
+using PointSums = Array<35>;
+
+inline PointSums lane_of(const PanelSums& sums, int lane) {
+  PointSums point;
+  for (std::size_t k = 0; k < sums.size(); ++k) point.values[k] = sums[k][lane];
+  return point;
+}
+
+/// The positions of those columns.
+struct Columns {
+  int order;  // of the highest harmonic
+
+  [[nodiscard]] int harmonics() const { return 2 * order + 1; }
+  [[nodiscard]] int gross() const { return harmonics(); }
+  [[nodiscard]] int error() const { return harmonics() + 1; }
+  [[nodiscard]] int count() const { return harmonics() + 2; }
+};
+
+/// Up to 16 momenta on a track, and how well each cell's contribution is to be computed: its error may be
+/// accuracy times the sum of its own gross and `share`, which is about the gross of an average cell.
+class Panel {
+ public:
+  template <class Scalar>
+  struct Kinematics {
+    std::array<Scalar, panel_size> pt, mt, plus, minus, log_share;  // plus and minus are mT e^(+-y)
+
+    void set(int lane, double transverse_momentum, double transverse_mass, double y) {
+      pt[lane] = static_cast<Scalar>(transverse_momentum);
+      mt[lane] = static_cast<Scalar>(transverse_mass);
+      plus[lane] = static_cast<Scalar>(transverse_mass * std::exp(y));
+      minus[lane] = static_cast<Scalar>(transverse_mass * std::exp(-y));
+    }
+  };
+
+  /// The lanes from `used` on must repeat a used one.
+  Panel(const Track& on, const Lanes& momenta, int used_lanes) : track(on), pt(momenta), used(used_lanes) {
+    for (int i = 0; i < panel_size; ++i) {
+      const double mt = std::hypot(pt[i], track.hadron->mass);
+      const double y =
+          track.is_pseudorapidity ? std::asinh(pt[i] / mt * std::sinh(track.rapidity)) : track.rapidity;
+      doubles_.set(i, pt[i], mt, y);
+      floats_.set(i, pt[i], mt, y);
+    }
+    set_share({});
+  }
+
+  [[nodiscard]] const Lanes& share() const { return share_; }
+  void set_share(const Lanes& share) {
+    for (int i = 0; i < panel_size; ++i) {
+      share_[i] = std::fmax(share[i], 1e-290);
+      doubles_.log_share[i] = std::log(share_[i]);
+      floats_.log_share[i] = static_cast<float>(doubles_.log_share[i]);
+    }
+  }
+
+  template <class Scalar>
+  [[nodiscard]] const Kinematics<Scalar>& lanes() const {
+    if constexpr (std::is_same_v<Scalar, float>) {
+      return floats_;
+    } else {
+      return doubles_;
+    }
+  }
+
+  Track track;
+  Lanes pt;
+  int used;
+  double accuracy = 0;
+  PanelSums sums;
+
+ private:
+  Kinematics<float> floats_{};
+  Kinematics<double> doubles_{};
+  Lanes share_;
+};
+
+}  // namespace particlize::detail

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <array>
+
+#include "particlize/cooper_frye/detail/rings/linear_column.hpp"
+#include "particlize/cooper_frye/detail/rings/ring_sums.hpp"
+
+// Tuned code: f on a ring of constant eta. A kernel tabulates what depends on the azimuth alone, and then
+// makes, for each ring, a function of the azimuth's index j and a factor w that returns w f / weight().
+namespace particlize::detail {
+
+/// For any distribution.
+template <class Scalar, class Distribution>
+class GeneralKernel {
+ public:
+  using Real = Batch<Scalar>;
+
+  GeneralKernel(const Distribution& f, const RingPass<Scalar>& pass, RingMemory<Scalar>& memory)
+      : f_(f),
+        ux_(pass.cell.ux),
+        uy_(pass.cell.uy),
+        pt_(pass.plan.pt),
+        x_(memory.wave(0, pass, pass.cell.turned(1.0, 0.0).x, pass.cell.turned(0.0, 1.0).x)),
+        y_(memory.wave(1, pass, pass.cell.turned(1.0, 0.0).y, pass.cell.turned(0.0, 1.0).y)) {}
+
+  [[nodiscard]] static double weight() { return 1; }
+
+  [[nodiscard]] auto ring(Real energy, Real pz) const {
+    return [this, px = -ux_ * energy, py = -uy_ * energy, pz](int j, Real w) {
+      return w * f_(Momentum<Real>{px + pt_.values * x_[j], py + pt_.values * y_[j], pz});
+    };
+  }
+
+ private:
+  Distribution f_;
+  Real ux_, uy_, pt_;
+  const Scalar* x_;
+  const Scalar* y_;
+};
+
+/// For the deformed shape. r = A^-1 (p - b shift) is linear in the lab momentum, so the matrix goes into the
+/// tables, and with it the factor that makes E' the base-2 exponent.
+template <class Scalar, bool Drifts>
+class DeformedKernel {
+ public:
+  using Real = Batch<Scalar>;
+
+  DeformedKernel(const Deformed& f, const RingPass<Scalar>& pass, RingMemory<Scalar>& memory)
+      : weight_(f.weight), pt_(pass.plan.pt), theta_(f.theta), alpha_(log2_e * f.alpha) {
+    const CellGeometry& cell = pass.cell;
+    // E' = h + sqrt(h^2 + (m^2 + r^2)/(1 - s^2)) with h = r.s/(1 - s^2); the components are r/sqrt(1 - s^2)
+    // and h.
+    const double root = Drifts ? 1 / std::sqrt(1 - f.map->inner_drift().squaredNorm()) : 1;
+    const double scale = root * log2_e / f.temperature;
+    const auto components = [&](const Momentum<double>& r) {
+      return scale * Array<4>{r.x, r.y, r.z, Drifts ? root * dot(f.map->inner_drift(), r) : 0};
+    };
+    const Matrix3& inverse = f.map->inverse();
+    const Array<4> of_cos = components(inverse * cell.turned(1.0, 0.0));
+    const Array<4> of_sin = components(inverse * cell.turned(0.0, 1.0));
+    of_energy_ = components(inverse * Momentum<double>{-cell.ux, -cell.uy, 0});
+    of_pz_ = components(inverse * Momentum<double>{0, 0, 1});
+    if constexpr (Drifts) constant_ = components(along(f.map->inner_shift(), -1.0 * f.baryon));
+    for (int k = 0; k < count; ++k) waves_[k] = memory.wave(k, pass, of_cos[k], of_sin[k]);
+    mass_squared_ = square(scale * f.mass);
+  }
+
+  [[nodiscard]] double weight() const { return weight_; }
+
+  [[nodiscard]] auto ring(Real energy, Real pz) const {
+    const auto centre = [&](int k) { return constant_[k] + of_energy_[k] * energy + of_pz_[k] * pz; };
+    return [this, c = std::array<Real, 4>{centre(0), centre(1), centre(2), centre(3)}](int j, Real w) {
+      const auto at = [&](int k) { return Real(c[k] + pt_.values * waves_[k][j]); };
+      Real squares = mass_squared_ + square(at(0)) + square(at(1)) + square(at(2));
+      Real exponent = -alpha_;
+      if constexpr (Drifts) {
+        squares += square(at(3));
+        exponent += at(3);
+      }
+      return w / (power_of_two(add_root(exponent, squares)) + theta_);
+    };
+  }
+
+ private:
+  static constexpr int count = Drifts ? 4 : 3;
+
+  double weight_;
+  Real pt_, theta_, alpha_, mass_squared_ = 0;
+  Array<4> constant_, of_energy_, of_pz_;
+  std::array<const Scalar*, 4> waves_{};
+};
+
+/// The sum over eta, by the way that suits the distribution.
+template <class Scalar, class Distribution>
+RingEstimate<Scalar> sum_over_eta(const Distribution& f, const RingPass<Scalar>& pass,
+                                  RingMemory<Scalar>& memory) {
+  if constexpr (std::is_same_v<Distribution, Deformed>) {
+    return f.map->drifts() ? sum_rings<DeformedKernel<Scalar, true>>(f, pass, memory)
+                           : sum_rings<DeformedKernel<Scalar, false>>(f, pass, memory);
+  } else {
+    if constexpr (std::is_same_v<Distribution, Linearized<MomentumForm>>) {
+      if (LinearColumn<Scalar>::suits(f, pass)) {
+        if (const auto estimate = LinearColumn<Scalar>::sum(f, pass, memory)) return *estimate;
+      }
+    }
+    return sum_rings<GeneralKernel<Scalar, Distribution>>(f, pass, memory);
+  }
+}
+
+/// How many e-folds below its weight a distribution can lie for these sums to hold in floats.
+template <class Distribution>
+inline constexpr double float_depth = std::is_same_v<Distribution, Deformed> ? 68 : 45;
+
+}  // namespace particlize::detail

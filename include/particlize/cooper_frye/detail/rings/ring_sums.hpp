@@ -1,0 +1,176 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/rings/azimuths.hpp"
+#include "particlize/cooper_frye/detail/rings/ring_plan.hpp"
+
+// Tuned code: what the ways of summing over eta have in common.
+namespace particlize::detail {
+
+/// One sum over eta, at each of some azimuths psi, which are measured from the flow.
+template <class Scalar>
+struct RingPass {
+  using Real = Batch<Scalar>;
+
+  /// Scales all terms, so that those of negligible lanes stay clear of the slow denormal numbers.
+  static constexpr double lift = sizeof(Scalar) == 4 ? 0x1p30 : 0x1p150;
+  static constexpr double tiny = sizeof(Scalar) == 4 ? 1e-30 : 1e-290;
+
+  const CellGeometry& cell;
+  const EnvelopeShape& shape;
+  const RingPlan<Scalar>& plan;
+  const Azimuths<Scalar>& azimuths;
+  double accuracy;
+  bool mirror_symmetric;
+  int most_rings;
+};
+
+/// Its result, but for the rows.
+template <class Scalar>
+struct RingEstimate {
+  using Real = Batch<Scalar>;
+
+  /// For terms that leave out the factor `weight`.
+  RingEstimate(const RingPass<Scalar>& pass, double weight)
+      : unit(pass.cell.unit * weight / pass.lift),
+        share(exp(min(pass.plan.log_share - log(Real(weight)) + (std::log(pass.lift) - pass.cell.log_unit),
+                      std::log(pass.lift) + 50))) {}
+
+  [[nodiscard]] Real allowed(double accuracy) const {
+    return accuracy * (gross + share) + RingPass<Scalar>::tiny;
+  }
+
+  double unit;  // of the rows and of all below, in 1/GeV^2
+  Real share;
+  Real gross = 0;
+  Real halving = 0;  // what leaving out every other ring changes
+  Real tail = 0;     // beyond the last ring
+  int rings = 0;
+};
+
+/// The memory of a pass, which one thread reuses.
+template <class Scalar>
+struct RingMemory {
+  using Real = Batch<Scalar>;
+
+  /// By azimuth. A pass leaves its sums over eta in the first.
+  std::array<std::vector<Real>, 2> rows{std::vector<Real>(1), std::vector<Real>(1)};
+  std::array<std::vector<Scalar>, 5> waves;
+
+  /// Sets a table to c cos(phi) + s sin(phi), where phi is the azimuth in the lab.
+  const Scalar* wave(int index, const RingPass<Scalar>& pass, double c, double s) {
+    const Azimuths<Scalar>& psi = pass.azimuths;
+    std::vector<Scalar>& values = waves[index];
+    if (values.size() < psi.cos.size()) values.resize(psi.cos.size());
+    const Real along = c * pass.cell.nx + s * pass.cell.ny;
+    const Real across = s * pass.cell.nx - c * pass.cell.ny;
+    for (int j = 0; j < psi.count; j += Real::size)
+      (along * Real::load(&psi.cos[j]) + across * Real::load(&psi.sin[j])).store(&values[j]);
+    return values.data();
+  }
+};
+
+/// The nodes of the rule in eta, from eta = y outwards. A (3+1)d cell has only the first.
+template <class Scalar>
+class RingLadder {
+ public:
+  using Real = Batch<Scalar>;
+
+  explicit RingLadder(const RingPass<Scalar>& pass)
+      : energy(pass.plan.energy),
+        pz(pass.plan.pz),
+        weight(pass.lift / pass.azimuths.count),
+        plan_(pass.plan) {
+    if (!pass.cell.boost_invariant) return;
+    weight *= plan_.step * plan_.width;
+    measure_ = (pass.mirror_symmetric ? 2 : 1) * weight;
+    growth_ = exp(plan_.step);
+  }
+
+  void advance() {
+    exp_t_ = min(exp_t_ * growth_, 1e6);  // lanes that are long done must not overflow while the others go on
+    cosh_t = 0.5 * (exp_t_ + 1 / exp_t_);
+    const Real sinh_eta = plan_.width * (exp_t_ - cosh_t);
+    const Real cosh_eta = sqrt(1 + sinh_eta * sinh_eta);
+    energy = plan_.energy * cosh_eta;
+    pz = plan_.energy * sinh_eta;
+    weight = measure_ * cosh_t / cosh_eta;
+  }
+
+  Real energy, pz;  // in the comoving frame
+  Real weight;
+  Real cosh_t = 1;
+
+ private:
+  const RingPlan<Scalar>& plan_;
+  Real measure_ = 0, growth_ = 1, exp_t_ = 1;
+};
+
+/// Adds weight (p.sigma) f at each azimuth to `row`, and returns the sum of the moduli.
+template <class Scalar, class Ring>
+[[gnu::always_inline]] inline Batch<Scalar> sum_ring(const Ring& ring, const RingPass<Scalar>& pass,
+                                                     const Scalar* slope, Batch<Scalar> centre,
+                                                     Batch<Scalar> weight, Batch<Scalar>* __restrict row) {
+  using Real = Batch<Scalar>;
+  const Real flux = weight * centre;
+  const Real flux_slope = weight * pass.plan.pt;
+  const Real least_flux = pass.cell.least_flux;
+  const int count = pass.azimuths.count;
+  Real gross = 0;
+  for (int j = 0; j < count; ++j) {
+    const Real term = ring(j, max(flux + flux_slope.values * slope[j], least_flux));
+    row[j] += term;
+    gross += abs(term);
+  }
+  return gross;
+}
+
+/// Sums ring by ring with a kernel of ring_kernels.hpp, until the rings are negligible.
+template <class Kernel, class Scalar, class Distribution>
+[[gnu::flatten, gnu::noinline]] RingEstimate<Scalar> sum_rings(const Distribution& f,
+                                                               const RingPass<Scalar>& pass,
+                                                               RingMemory<Scalar>& memory) {
+  using Real = Batch<Scalar>;
+  const CellGeometry& cell = pass.cell;
+  const RingPlan<Scalar>& plan = pass.plan;
+  const int count = pass.azimuths.count;
+  const Kernel kernel(f, pass, memory);
+  const Scalar* slope = memory.wave(4, pass, cell.sigma[1], cell.sigma[2]);
+  const Real sigma_t = cell.sigma[0];
+  const Real sigma_z = pass.mirror_symmetric ? 0 : cell.sigma[3];  // its term is odd in pz
+  auto& rows = memory.rows;                                        // the even and the odd rings
+  for (int k = 0; k < (cell.boost_invariant ? 2 : 1); ++k) std::fill_n(rows[k].begin(), count, Real(0));
+
+  RingEstimate<Scalar> e(pass, kernel.weight());
+  Real previous = 0;
+  for (RingLadder<Scalar> node(pass); e.rings < pass.most_rings;) {
+    Real ring = 0;
+    Real pz = node.pz;
+    for (int side = e.rings == 0 || pass.mirror_symmetric ? 1 : 2; side > 0; --side, pz = -pz) {
+      ring += sum_ring(kernel.ring(node.energy, pz), pass, slope, sigma_t * node.energy + sigma_z * pz,
+                       node.weight, rows[e.rings % 2].data());
+    }
+    e.gross += ring;
+    ++e.rings;
+    if (!cell.boost_invariant) return e;
+    e.tail = ring * (ring / max(previous - ring,
+                                0.01 * ring + pass.tiny));  // they fall faster than a geometric series
+    previous = e.rings == 1 ? 2 * ring : ring;
+    const bool is_falling = all_at_most(plan.last_cosh_eta * plan.energy, node.energy);
+    node.advance();
+    if (e.rings > 2 && is_falling && all_at_most(e.tail, 0.3 * e.allowed(pass.accuracy)) &&
+        all_at_most(plan.last_cosh_t, node.cosh_t))
+      break;
+  }
+  for (int j = 0; j < count; ++j) {
+    e.halving += abs(rows[0][j] - rows[1][j]);
+    rows[0][j] += rows[1][j];
+  }
+  return e;
+}
+
+}  // namespace particlize::detail

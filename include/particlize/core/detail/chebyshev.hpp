@@ -1,0 +1,76 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "particlize/core/detail/array.hpp"
+#include "particlize/core/units.hpp"
+
+namespace particlize::detail {
+
+/// Interpolation and Clenshaw-Curtis quadrature on N Chebyshev-Lobatto nodes in [-1, 1]. Both ends are
+/// nodes, so no feature can hide between two neighbouring intervals.
+template <int N>
+struct Chebyshev {
+  using Values = Array<N>;
+
+  Values nodes;                          // rising
+  Values weights;                        // of the integral over [-1, 1]
+  std::array<Values, N> to_coefficient;  // from the values at the nodes to the coefficient of T_k
+
+  static const Chebyshev& rule() {
+    static const Chebyshev instance;
+    return instance;
+  }
+
+  /// The weights of the nodes in the value at x of the series up to T_(terms - 1).
+  [[nodiscard]] Values interpolation_weights(double x, int terms = N) const {
+    Values result;
+    double previous = x;
+    double current = 1;
+    for (int k = 0; k < terms; ++k) {
+      result.add(current, to_coefficient[k]);
+      previous = std::exchange(current, 2 * x * current - previous);
+    }
+    return result;
+  }
+
+  /// The nodes moved to [from, to].
+  [[nodiscard]] Values nodes_in(double from, double to) const {
+    return Values::generate([&](int j) { return (from * (1 - nodes[j]) + to * (1 + nodes[j])) / 2; });
+  }
+
+  /// An estimate of the interpolation error: twice what the series would add if it went on falling as its
+  /// last coefficients do, at a rate between 0.5 and 0.85 a term.
+  [[nodiscard]] double tail(const Values& values) const {
+    Array<8> last;
+#pragma GCC unroll 16
+    for (int j = 0; j < N; ++j) last.add(values[j], to_last_[j]);
+    last = last.moduli();
+    const double fall = (last[0] + last[1] + last[2]) / (last[3] + last[4] + last[5] + 1e-300);
+    const double rate = std::clamp(0.44 + 0.55 * fall, 0.5, 0.85);  // about the cube root
+    return 4 *
+           std::max({last[0], rate * last[1], rate * rate * last[2], 0.5 * rate * rate * rate * last[3]}) *
+           rate / (1 - rate);
+  }
+
+ private:
+  Chebyshev() {
+    const auto halved_at_ends = [](int i) { return i == 0 || i == N - 1 ? 0.5 : 1.0; };
+    for (int j = 0; j < N; ++j) {
+      const double angle = pi * (N - 1 - j) / (N - 1);
+      nodes[j] = std::cos(angle);
+      for (int k = 0; k < N; ++k) {
+        to_coefficient[k][j] = 2 * halved_at_ends(j) * halved_at_ends(k) * std::cos(k * angle) / (N - 1);
+        if (k % 2 == 0) weights[j] += to_coefficient[k][j] * 2 / (1 - k * k);
+        if (k >= N - 8) to_last_[j][N - 1 - k] = to_coefficient[k][j];
+      }
+    }
+  }
+
+  std::array<Array<8>, N> to_last_;  // from one value to the highest coefficients, the last one first
+};
+
+}  // namespace particlize::detail

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "particlize/core/config.hpp"
+#include "particlize/core/detail/array.hpp"
+
+namespace particlize::detail {
+
+/// A system of N equations, linearized at a point. Residuals are scaled so that 1 is a large error.
+template <int N>
+struct Linearization {
+  Array<N> residual;
+  std::array<Array<N>, N> jacobian;  // by rows
+};
+
+/// Solves a x = b by elimination with partial pivoting. Eigen's LU would add seconds to every user's build.
+template <int N>
+Array<N> solve_linear(std::array<Array<N>, N> a, Array<N> b) {
+  for (int k = 0; k < N; ++k) {
+    int pivot = k;
+    for (int i = k + 1; i < N; ++i) pivot = std::abs(a[i][k]) > std::abs(a[pivot][k]) ? i : pivot;
+    std::swap(a[k], a[pivot]);
+    std::swap(b[k], b[pivot]);
+    for (int i = k + 1; i < N; ++i) {
+      const double factor = a[i][k] / a[k][k];
+      a[i].add(-factor, a[k]);
+      b[i] -= factor * b[k];
+    }
+  }
+  for (int k = N - 1; k >= 0; --k) {
+    for (int j = k + 1; j < N; ++j) b[k] -= a[k][j] * b[j];
+    b[k] /= a[k][k];
+  }
+  return b;
+}
+
+/// Damped Newton iteration. `equations(x, linearization)` returns false where x is outside its domain.
+/// On success the last call was at the returned x. No step moves an unknown by more than `longest_step`.
+template <int N, class Equations>
+bool solve_newton(const Equations& equations, Array<N>& x, double tolerance, double longest_step,
+                  int most_iterations = 60) {
+  constexpr int most_halvings = 14;
+  Linearization<N> at;
+  if (!equations(x, at)) return false;
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    const double error = at.residual.norm();
+    if (error <= tolerance) return true;
+    Array<N> step = -1 * solve_linear<N>(at.jacobian, at.residual);
+    if (!std::isfinite(step.sum())) return false;
+    step *= std::fmin(1.0, longest_step / step.moduli().largest());
+    for (int halvings = 0; !(equations(x + step, at) && at.residual.norm() < error); ++halvings) {
+      if (halvings == most_halvings) return false;
+      step *= 0.5;
+    }
+    x += step;
+  }
+  return false;
+}
+
+/// Follows a solution from s = 0, where x is known, to s = 1. `solve(s, x)` starts from x and says whether it
+/// converged. Returns the s that it reached, and leaves that solution in x.
+template <class Solve, class Vector>
+double solve_by_continuation(const Solve& solve, Vector& x) {
+  double reached = 0;
+  for (double step = 0.25; reached < 1 && step > std::fmax(1e-5, 0.01 * (1 - reached));) {
+    const double s = std::fmin(1.0, reached + step);
+    Vector trial = x;
+    if (solve(s, trial)) {
+      x = trial;
+      reached = s;
+      step *= 1.5;
+    } else {
+      step = (s - reached) / 3;
+    }
+  }
+  return reached;
+}
+
+}  // namespace particlize::detail

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "particlize/io/detail/surfaces/is3d.hpp"
+#include "particlize/io/detail/surfaces/music.hpp"
+#include "particlize/io/detail/surfaces/osu_hydro.hpp"
+#include "particlize/io/detail/surfaces/vhlle.hpp"
+
+namespace particlize::detail {
+
+inline const std::vector<SurfaceLayout>& surface_layouts() {
+  static const std::vector<SurfaceLayout> all = [] {
+    std::vector<SurfaceLayout> layouts;
+    for (const auto add :
+         {add_is3d_layouts, add_music_layouts, add_vhlle_layouts, add_osu_layouts, add_vish_layouts})
+      add(layouts);
+    return layouts;
+  }();
+  return all;
+}
+
+/// The layouts of a family or of one name; all of them for an empty format.
+inline std::vector<const SurfaceLayout*> layouts_named(const std::string& format) {
+  std::vector<const SurfaceLayout*> found;
+  for (const SurfaceLayout& layout : surface_layouts()) {
+    if (format.empty() || layout.format == format || layout.name == format) found.push_back(&layout);
+  }
+  if (found.empty()) {
+    throw InputError(text("unknown surface format '", format,
+                          "', expected vah, music, vhlle, osu, vish, beshydro, "
+                          "hic-eventgen or the name of a layout"));
+  }
+  return found;
+}
+
+/// How well the first rows of a file fit a layout.
+struct LayoutFit {
+  const SurfaceLayout* layout;
+  std::size_t rows = 0;
+  std::size_t possible = 0;
+  std::size_t typical = 0;
+  std::size_t transverse = 0;  // rows whose pi is
+  bool has_baryon_potential = false;
+  bool leaves_bytes = false;  // the file does not end with a record
+  std::string first_objection{};
+
+  void add(const Rows& sample) {
+    const char* unit = layout->shape.bytes_per_value == 0 ? "line " : "record ";
+    for (std::size_t i = 0; i < sample.size(); ++i) {
+      const double* row = sample[i];
+      constexpr std::size_t music_baryon_potential = 14;
+      has_baryon_potential = has_baryon_potential || std::abs(row[music_baryon_potential]) > 0;
+      if (rows >= 500) continue;
+      ++rows;
+      // A field that is no number is reported later, with the name of its column.
+      const bool is_text = layout->shape.bytes_per_value == 0;
+      const bool complete = std::all_of(row, row + sample.columns, [](double x) { return std::isfinite(x); });
+      const std::string objection = layout->objection(row);
+      if (objection.empty() || (is_text && !complete)) ++possible;
+      if (objection.empty() && layout->is_typical(row)) {
+        ++typical;
+        if (complete && row[0] > 0 && skewness(layout->convert(row)) < 0.1) ++transverse;
+      }
+      if (first_objection.empty() && !objection.empty())
+        first_objection = text(unit, sample.places[i], ": ", objection);
+    }
+  }
+
+  [[nodiscard]] bool is_possible() const { return 2 * possible > rows; }
+  [[nodiscard]] bool is_typical() const { return 2 * typical > rows; }
+  [[nodiscard]] bool agrees_on_baryons() const {
+    using Need = SurfaceLayout::BaryonPotential;
+    return layout->baryon_potential == Need::any ||
+           has_baryon_potential == (layout->baryon_potential == Need::somewhere);
+  }
+};
+
+/// Keeps the fits that pass the test, unless none does.
+inline void prefer(std::vector<LayoutFit>& fits, const std::function<bool(const LayoutFit&)>& test) {
+  if (std::any_of(fits.begin(), fits.end(), test))
+    fits.erase(std::remove_if(fits.begin(), fits.end(), std::not_fn(test)), fits.end());
+}
+
+/// The one layout that fits. A few bad rows do not matter here; reading them gives the error.
+inline LayoutFit best_fit(std::vector<LayoutFit> fits) {
+  prefer(fits, &LayoutFit::agrees_on_baryons);
+  if (std::none_of(fits.begin(), fits.end(), std::mem_fn(&LayoutFit::is_possible))) {
+    std::string reasons;
+    for (const LayoutFit& fit : fits)
+      reasons +=
+          text("; as ", fit.layout->name, ", ", fit.rows == 0 ? "record 1 is cut off" : fit.first_objection);
+    throw InputError("the content fits no surface format" + reasons);
+  }
+  prefer(fits, &LayoutFit::is_possible);
+  prefer(fits, &LayoutFit::is_typical);
+  prefer(fits, [](const LayoutFit& fit) { return !fit.leaves_bytes; });
+  // Two short records in a row pass for a long one, but no long record passes for two short ones.
+  const std::vector<LayoutFit> all = fits;
+  prefer(fits, [&](const LayoutFit& fit) {
+    return std::none_of(all.begin(), all.end(), [&](const LayoutFit& other) {
+      return other.rows > fit.rows && fit.layout->shape.columns == 2 * other.layout->shape.columns;
+    });
+  });
+  // VAH's pi is completed from the flow, and so is transverse whatever the numbers.
+  if (std::all_of(fits.begin(), fits.end(), [](const LayoutFit& fit) { return fit.layout->format != "vah"; }))
+    prefer(fits, [](const LayoutFit& fit) { return 2 * fit.transverse > fit.rows; });
+  if (fits.size() > 1) {
+    std::string names = fits[0].layout->name;
+    for (std::size_t i = 1; i < fits.size(); ++i) names += " and " + fits[i].layout->name;
+    throw InputError(text("the content can be read as ", names,
+                          fits[0].is_typical() ? "" : ", though none looks like hadronic matter",
+                          "; choose one with --format (ReadOptions::format)"));
+  }
+  return fits[0];
+}
+
+}  // namespace particlize::detail

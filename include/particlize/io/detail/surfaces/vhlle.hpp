@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "particlize/io/detail/surfaces/surface_layout.hpp"
+
+// vHLLE: a Milne position with Cartesian tensors, in GeV and fm.
+namespace particlize::detail {
+
+inline RawCell vhlle_cell(const double* row, bool extended) {
+  RawCell cell;
+  cell.position = position_at(row);
+  cell.dsigma = four_vector_at(row + 4);
+  cell.written_u0 = row[8];
+  cell.flow = vector_at(row + 9);
+  cell.temperature = row[12];
+  cell.mu = {row[13], row[15], row[14]};  // the file has muB, muQ, muS
+  const double* next = row + 16;          // the lower triangle, row by row
+  for (int i = 0; i < 4; ++i) {
+    for (int j = 0; j <= i; ++j) cell.shear(i, j) = cell.shear(j, i) = *next++;
+  }
+  cell.bulk = row[26];
+  if (extended) {
+    cell.energy_density = row[27];
+    cell.baryon_density = row[28];
+  }
+  return cell;
+}
+
+inline void add_vhlle_layouts(std::vector<SurfaceLayout>& layouts) {
+  const auto objection = [](const double* row) {
+    return either(unless_normalized(row[8], row[9], row[10], row[11], 1e-3), unless_temperature(row[12]));
+  };
+  // Its cold and corona cells have any T and e. MUSIC has e, T and (e+P)/T in the columns 12, 13 and 17.
+  const auto is_typical = [](const double* row) {
+    return row[12] < 0.4 &&
+           (std::abs(row[17] * row[13]) <= 0.9 * row[12] || skewness(vhlle_cell(row, false)) < 0.1);
+  };
+  for (const bool extended : {false, true}) {
+    const std::size_t columns = extended ? 29 : 27;
+    layouts.push_back(
+        {text("vhlle_", columns),
+         "vhlle",
+         {columns, 0},
+         "tau x y eta dsigma_t dsigma_x dsigma_y dsigma_z u^t u^x u^y u^z T muB muQ muS pi^tt pi^tx pi^xx "
+         "pi^ty pi^xy pi^yy pi^tz pi^xz pi^yz pi^zz Pi e nB",
+         objection,
+         is_typical,
+         [extended](const double* row) { return vhlle_cell(row, extended); },
+         true});
+  }
+}
+
+}  // namespace particlize::detail

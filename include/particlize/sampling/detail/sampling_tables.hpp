@@ -1,0 +1,178 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <limits>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "particlize/cooper_frye/options.hpp"
+#include "particlize/core/detail/large_array.hpp"
+#include "particlize/core/parallel.hpp"
+#include "particlize/distributions/linearized.hpp"
+#include "particlize/distributions/policy.hpp"
+#include "particlize/sampling/detail/cell_record.hpp"
+
+namespace particlize::detail {
+
+/// What the envelopes of all kinds of species in one cell look like.
+struct CellEnvelopes {
+  std::vector<Envelope> by_kind;
+  Potentials alpha;       // from which the envelopes' alpha_n follow, if the local distribution says
+  bool is_exact = false;  // f is its own envelope
+  std::optional<CorrectionRecord> correction;  // f is half its envelope times 1 + this correction
+
+  template <class Local>
+  using AlphaOf = decltype(std::declval<const Local&>().alpha());
+
+  template <class Local>
+  [[gnu::flatten]] void fill(const EmittingCell& cell, const Local& local, const Kinds& kinds) {
+    by_kind.resize(kinds.representatives.size());
+    for (std::size_t k = 0; k < by_kind.size(); ++k)
+      by_kind[k] = local.of(*kinds.representatives[k]).envelope();
+    alpha = cell.alpha;
+    if constexpr (std::is_same_v<DetectedOr<void, AlphaOf, Local>, const Potentials&>) alpha = local.alpha();
+    is_exact = std::is_same_v<decltype(local.of(*kinds.representatives[0])), Deformed>;
+    correction.reset();
+    if constexpr (std::is_same_v<Local, LinearizedLocal<>>) {
+      const auto f = local.of(*kinds.representatives[0]);
+      correction = CorrectionRecord::of(f.correction(), f.constant());
+    }
+  }
+};
+
+/// The proposal process of a surface: a rate for each cell, and for each group of cells one for each species.
+class SamplingTables {
+ public:
+  /// Fills the envelopes of a cell.
+  using Describe = std::function<void(const EmittingCell&, const Kinds&, CellEnvelopes&)>;
+
+  SamplingTables(const HadronList& list, const Distinctions& distinctions,
+                 const std::vector<const EmittingCell*>& cells, Geometry geometry, const Options& options,
+                 const Describe& describe, bool mostly_linear)
+      : kinds_(list, distinctions),
+        geometry_(geometry),
+        has_corrections_(mostly_linear),
+        records_(cells.size()),
+        corrections_(mostly_linear ? cells.size() : 0) {
+    sort_into_bands(list);
+    const std::vector<std::size_t> group_of = group_cells(cells);
+    const std::size_t group_count =
+        cells.empty() ? 0 : 1 + *std::max_element(group_of.begin(), group_of.end());
+    // Maxima do not depend on the order in which the threads take them.
+    std::vector<Bounds> bounds(group_count, Bounds(kinds_.representatives.size()));
+    std::vector<std::mutex> locks(group_count);
+    std::vector<double> weights(cells.size());
+    const Chunks chunks(cells.size(), 16, 128);
+    parallel_for(
+        chunks.count(), options.threads,
+        [&](std::size_t chunk) {
+          CellEnvelopes envelopes;
+          Bounds own(kinds_.representatives.size());
+          for (std::size_t i = chunks.begin(chunk); i < chunks.end(chunk); ++i) {
+            describe(*cells[i], kinds_, envelopes);
+            if (has_corrections_) corrections_[i] = envelopes.correction.value_or(CorrectionRecord{});
+            weights[i] = bound_cell(*cells[i], envelopes, own, records_[i]);
+            records_[i].group = static_cast<std::uint32_t>(group_of[i]);
+            const std::lock_guard<std::mutex> lock(locks[group_of[i]]);
+            for (std::size_t k = 0; k < own.size(); ++k) bounds[group_of[i]][k].cover(own[k]);
+          }
+        },
+        options.progress);
+    for (const Bounds& each : bounds) groups_.emplace_back(list, kinds_, each);
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      weights[i] *= groups_[group_of[i]].species.total();
+      drifts_ = drifts_ || cells[i]->offset > 0;
+    }
+    rates_ = AliasTable(weights);
+  }
+
+  /// What a proposal needs of its species, whatever the cell.
+  struct Species {
+    float mass, theta, baryon, strangeness, charge;
+    int band;
+    std::size_t kind;
+  };
+
+  [[nodiscard]] const AliasTable& rates() const { return rates_; }
+  [[nodiscard]] const CellRecord& record(std::size_t cell) const { return records_[cell]; }
+  [[nodiscard]] const ProposalGroup& group(const CellRecord& record) const { return groups_[record.group]; }
+  [[nodiscard]] const Species& species(std::size_t index) const { return species_[index]; }
+  [[nodiscard]] bool has_corrections() const { return has_corrections_; }
+  [[nodiscard]] const CorrectionRecord& correction(std::size_t cell) const { return corrections_[cell]; }
+  [[nodiscard]] bool drifts() const { return drifts_; }
+  [[nodiscard]] bool boost_invariant() const { return geometry_ == Geometry::boost_invariant; }
+
+ private:
+  using Bounds = std::vector<KindBound>;
+
+  /// The light kinds, which are the common ones, get a band each.
+  void sort_into_bands(const HadronList& list) {
+    const std::vector<const Hadron*>& kinds = kinds_.representatives;
+    for (const Hadron* hadron : kinds) {
+      const auto lighter = std::count_if(kinds.begin(), kinds.end(),
+                                         [&](const Hadron* other) { return other->mass < hadron->mass; });
+      const double depth =
+          std::log1p(static_cast<double>(lighter) / 3) / std::log1p(static_cast<double>(kinds.size()) / 3);
+      bands_.push_back(static_cast<int>(mass_bands * depth));
+    }
+    for (std::size_t i = 0; i < list.size(); ++i) {
+      const Hadron& h = list[i];
+      const auto single = [](double x) { return static_cast<float>(x); };
+      species_.push_back({single(h.mass), single(h.theta()), single(h.baryon), single(h.strangeness),
+                          single(h.charge), bands_[kinds_.kind_of[i]], kinds_.kind_of[i]});
+    }
+  }
+
+  /// Fills a cell's bounds and record, and returns the volume that multiplies its group's density.
+  double bound_cell(const EmittingCell& cell, const CellEnvelopes& envelopes, Bounds& bounds,
+                    CellRecord& record) const {
+    const Deformed& first = envelopes.by_kind[0].thermal;
+    const Deformation& map = *first.map;
+    Array<mass_bands> low = Array<mass_bands>::constant(infinity);
+    Array<mass_bands> high;
+    const bool is_corrected = has_corrections_ && envelopes.correction;
+    double largest = 1e-30;
+    for (std::size_t k = 0; k < bounds.size(); ++k) {
+      const Hadron& hadron = *kinds_.representatives[k];
+      const Deformed& f = envelopes.by_kind[k].thermal;
+      if (envelopes.by_kind[k].growth != 0 || !(f.weight >= 0) || f.map != &map ||
+          (map.drifts() && f.baryon != hadron.baryon)) {
+        throw ModelError(
+            "sampling needs envelopes that are positive, have no growth, and share one Deformation in each "
+            "cell");
+      }
+      const double height = f.weight * map.det() / hadron.degeneracy;
+      bounds[k] = {height, f.temperature, f.alpha, f.gap()};
+      largest = max(largest, height);
+      const bool is_thermal = f.temperature == first.temperature && f.alpha == envelopes.alpha.of(hadron);
+      const double level = is_corrected ? height / 2 : height;
+      low[bands_[k]] = min(low[bands_[k]], is_thermal && (envelopes.is_exact || is_corrected) ? level : 0);
+      high[bands_[k]] = max(high[bands_[k]], is_thermal ? level : std::numeric_limits<double>::max());
+    }
+    record.scale = static_cast<float>(largest * (1 + map.drift()));  // with the largest Jacobian
+    const double per_scale = 1.0 / record.scale;
+    for (KindBound& bound : bounds) bound.height *= (1 + map.drift()) * per_scale;
+    for (int band = 0; band < mass_bands; ++band)
+      record.squeezes[band] = Squeeze::around(low[band] * per_scale, high[band] * per_scale);
+    const double flux_bound = pair_flux_bound(cell.dsigma, map.drifts());
+    record.describe(cell, first, envelopes.alpha, flux_bound);
+    record.describe_extent(cell, geometry_);
+    return record.scale * flux_bound;
+  }
+
+  Kinds kinds_;
+  Geometry geometry_;
+  bool has_corrections_;
+  LargeArray<CellRecord> records_;
+  LargeArray<CorrectionRecord> corrections_;
+  std::vector<int> bands_;  // by kind
+  std::vector<Species> species_;
+  std::vector<ProposalGroup> groups_;
+  AliasTable rates_;
+  bool drifts_ = false;
+};
+
+}  // namespace particlize::detail

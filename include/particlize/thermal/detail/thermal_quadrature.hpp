@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cmath>
+
+#include "particlize/core/detail/array.hpp"
+#include "particlize/core/errors.hpp"
+#include "particlize/core/units.hpp"
+
+namespace particlize::detail {
+
+/// One species in equilibrium. Theta = 0 stands for Boltzmann statistics.
+struct ThermalState {
+  double mass;         // GeV
+  double theta;        // Theta of eq:feq
+  double temperature;  // GeV
+  double alpha;        // mu / T
+
+  /// (m - mu)/T; a boson condenses where it reaches 0.
+  [[nodiscard]] double gap() const { return mass / temperature - alpha; }
+};
+
+/// e^gap Integral d^3p / ((2 pi hbar c)^3 E) f integrand(E, p, fbar), for g = 1 and to about 1e-14. The
+/// factor keeps cold and heavy species from underflowing. The integrand returns an array and is even in p.
+template <int N, class Integrand>
+Array<N> scaled_thermal_integral(const ThermalState& s, const Integrand& integrand) {
+  using Values = Array<N>;
+  const double z = s.mass / s.temperature;
+  const double gap = s.gap();
+  if (s.theta < 0 && !(gap > 0)) {
+    throw ModelError(
+        text("a boson of mass ", s.mass, " GeV condenses at mu = ", s.alpha * s.temperature, " GeV"));
+  }
+  // The trapezoid rule in t, where p = scale sinh t, converges exponentially. The scale follows the Bose
+  // pole.
+  const double scale = s.mass * std::sqrt(std::fmin(1.0, 2 * (s.theta < 0 ? std::fmin(gap, 8.0) : 8.0) / z));
+  const double last_kinetic = (55 + std::fmax(0.0, -gap)) * s.temperature;
+  const double end = std::asinh(std::sqrt(last_kinetic * (last_kinetic + 2 * s.mass)) / scale);
+  const auto point = [&](double t) -> Values {
+    const double p = scale * std::sinh(t);
+    const double energy = std::sqrt(p * p + s.mass * s.mass);
+    const double kinetic = p * p / ((energy + s.mass) * s.temperature);
+    const double fbar =
+        s.theta < 0 ? -1 / std::expm1(-kinetic - gap) : 1 / (1 + s.theta * std::exp(-kinetic - gap));
+    const double measure = radial_phase_space * p * p / energy * std::sqrt(scale * scale + p * p);
+    return measure * std::exp(-kinetic) * fbar * integrand(energy, p, fbar);
+  };
+  Values sum;  // the point t = 0 has no measure
+  Values coarse;
+  constexpr int most_points = 1 << 20;
+  for (int points = 2; points <= most_points; points *= 2) {
+    for (int j = 1; j < points; j += 2) sum += point(end * j / points);
+    const Values fine = end / points * sum;
+    if (points >= 32 && ((fine - coarse).moduli() - 1e-9 * fine.moduli()).largest() <= 0) return fine;
+    coarse = fine;
+  }
+  throw ConvergenceError(text("a thermal integral did not converge for m = ", s.mass,
+                              " GeV, T = ", s.temperature, " GeV, alpha = ", s.alpha));
+}
+
+}  // namespace particlize::detail
