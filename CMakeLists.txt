@@ -18,12 +18,45 @@ target_link_libraries(particlize INTERFACE Eigen3::Eigen Boost::headers)
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" is_top_level)
 option(PARTICLIZE_DRIVER "Build the particlize command" ${is_top_level})
 option(PARTICLIZE_INSTALL "Add the install rules" ${is_top_level})
+option(PARTICLIZE_COMPILED "Add the target particlize::compiled" OFF)
 option(PARTICLIZE_MPI "Also build particlize-mpi" OFF)
 option(PARTICLIZE_EXAMPLES "Build the examples" OFF)
 option(PARTICLIZE_TESTS "Build the tests, with the driver and the examples" OFF)
 option(PARTICLIZE_BENCHMARKS "Build the benchmarks" OFF)
 option(PARTICLIZE_NATIVE "Build our own programs for this CPU only" OFF)
 option(PARTICLIZE_WERROR "Treat warnings in our own programs as errors" OFF)
+
+# The optional library with the built-in policies and the large functions. It is always built in the project that
+# links it, with that project's compiler and flags, so the installed package holds this recipe and no binary.
+set(add_compiled_target [=[
+set(particlize_sources ${CMAKE_CURRENT_BINARY_DIR}/particlize_compiled)
+file(CONFIGURE OUTPUT ${particlize_sources}/policies.cpp CONTENT [[
+#include <particlize/cooper_frye/model.hpp>
+#define INSTANTIATE(Policy, name) template struct particlize::detail::Steps<particlize::Policy>;
+PARTICLIZE_FOR_EACH_POLICY(INSTANTIATE)
+]])
+file(CONFIGURE OUTPUT ${particlize_sources}/functions.cpp CONTENT [[
+#define PARTICLIZE_DEFINITIONS
+#include <particlize.hpp>
+]])
+add_library(particlize_compiled STATIC EXCLUDE_FROM_ALL ${particlize_sources}/policies.cpp ${particlize_sources}/functions.cpp)
+add_library(particlize::compiled ALIAS particlize_compiled)
+target_link_libraries(particlize_compiled PUBLIC particlize::particlize)
+target_compile_definitions(particlize_compiled PUBLIC PARTICLIZE_COMPILED)
+target_compile_options(particlize_compiled PRIVATE -fno-math-errno)
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES AND NOT CMAKE_CXX_FLAGS MATCHES "-O")
+  target_compile_options(particlize_compiled PRIVATE -O2)
+endif()
+find_package(OpenMP QUIET)
+if(OpenMP_CXX_FOUND)
+  target_link_libraries(particlize_compiled PUBLIC OpenMP::OpenMP_CXX)
+endif()
+find_package(ZLIB QUIET)
+if(ZLIB_FOUND)
+  target_link_libraries(particlize_compiled PUBLIC ZLIB::ZLIB)
+  target_compile_definitions(particlize_compiled PUBLIC PARTICLIZE_WITH_ZLIB)
+endif()
+]=])
 
 if(PARTICLIZE_DRIVER OR PARTICLIZE_EXAMPLES OR PARTICLIZE_TESTS OR PARTICLIZE_BENCHMARKS)
   if(is_top_level AND NOT CMAKE_BUILD_TYPE)
@@ -34,19 +67,13 @@ if(PARTICLIZE_DRIVER OR PARTICLIZE_EXAMPLES OR PARTICLIZE_TESTS OR PARTICLIZE_BE
   set(CMAKE_CXX_EXTENSIONS OFF)
 
   # What our own programs are built with.
-  add_library(particlize_program INTERFACE)
-  target_link_libraries(particlize_program INTERFACE particlize::particlize)
-  target_compile_options(particlize_program INTERFACE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
+  cmake_language(EVAL CODE "${add_compiled_target}")
+  add_library(particlize_flags INTERFACE)
+  target_compile_options(particlize_flags INTERFACE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
     $<$<BOOL:${PARTICLIZE_WERROR}>:-Werror> $<$<BOOL:${PARTICLIZE_NATIVE}>:-march=native>)
-  find_package(OpenMP)
-  if(OpenMP_CXX_FOUND)
-    target_link_libraries(particlize_program INTERFACE OpenMP::OpenMP_CXX)
-  endif()
-  find_package(ZLIB)
-  if(ZLIB_FOUND)
-    target_link_libraries(particlize_program INTERFACE ZLIB::ZLIB)
-    target_compile_definitions(particlize_program INTERFACE PARTICLIZE_WITH_ZLIB)
-  endif()
+  target_link_libraries(particlize_compiled PRIVATE particlize_flags)
+  add_library(particlize_program INTERFACE)
+  target_link_libraries(particlize_program INTERFACE particlize::compiled particlize_flags)
   find_path(HEPMC3_INCLUDE_DIR HepMC3/GenEvent.h)
   find_library(HEPMC3_LIBRARY HepMC3)
   add_library(particlize_hepmc3 INTERFACE)
@@ -55,6 +82,8 @@ if(PARTICLIZE_DRIVER OR PARTICLIZE_EXAMPLES OR PARTICLIZE_TESTS OR PARTICLIZE_BE
     target_link_libraries(particlize_hepmc3 INTERFACE ${HEPMC3_LIBRARY})
     target_compile_definitions(particlize_hepmc3 INTERFACE PARTICLIZE_WITH_HEPMC3)
   endif()
+elseif(PARTICLIZE_COMPILED)
+  cmake_language(EVAL CODE "${add_compiled_target}")
 endif()
 
 if(PARTICLIZE_DRIVER OR PARTICLIZE_TESTS)
@@ -79,6 +108,8 @@ include(CMakeFindDependencyMacro)
 find_dependency(Eigen3 3.4 NO_MODULE)
 find_dependency(Boost 1.74 CONFIG)
 include("${CMAKE_CURRENT_LIST_DIR}/particlizeTargets.cmake")
+if("compiled" IN_LIST particlize_FIND_COMPONENTS AND NOT TARGET particlize::compiled)
+@add_compiled_target@endif()
 ]])
   write_basic_package_version_file(particlizeConfigVersion.cmake COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
   file(RELATIVE_PATH pkgconfig_to_include ${CMAKE_INSTALL_FULL_DATADIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <fstream>
 #include <particlize.hpp>
+#include <particlize/io/detail/text/text_rows.hpp>
 #include <sstream>
 
 #include "support/plain_integrator.hpp"
@@ -35,6 +36,10 @@ void count(benchmark::State& state, std::size_t items) {
   state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(items));
 }
 
+using Floats = Eigen::Array<float, 16, 1>;
+Floats exp_of_root(const Floats& x) { return exp(sqrt(x)); }
+pz::Batch<float> exp_of_root(pz::Batch<float> x) { return pz::detail::fast_exp(pz::detail::fast_sqrt(x)); }
+
 /// A root, an exponential and a division for each item: the least that a point can cost.
 template <class Real, int Lanes>
 void bare_loop(benchmark::State& state, Real (*load)(const float*)) {
@@ -42,7 +47,7 @@ void bare_loop(benchmark::State& state, Real (*load)(const float*)) {
   while (state.KeepRunning()) {
     benchmark::DoNotOptimize(squares.data());
     Real sum = load(squares.data());
-    for (std::size_t i = 0; i < squares.size(); i += Lanes) sum += 1 / (exp(sqrt(load(&squares[i]))) + 1);
+    for (std::size_t i = 0; i < squares.size(); i += Lanes) sum += 1 / (exp_of_root(load(&squares[i])) + 1);
     benchmark::DoNotOptimize(sum);
   }
   count(state, squares.size());
@@ -53,7 +58,6 @@ void bare_loop_batch(benchmark::State& state) {
 }
 
 void bare_loop_eigen(benchmark::State& state) {
-  using Floats = Eigen::Array<float, 16, 1>;
   bare_loop<Floats, 16>(state, [](const float* from) -> Floats { return Floats::Map(from); });
 }
 

@@ -2,7 +2,11 @@
 set(names first_spectrum hydro_loop afterburner own_policy)
 foreach(name IN LISTS names)
   add_executable(${name} ${name}.cpp)
-  target_link_libraries(${name} PRIVATE particlize_program)
+  if(name STREQUAL "first_spectrum")  # one example shows that the headers are enough
+    target_link_libraries(${name} PRIVATE particlize::particlize particlize_flags)
+  else()
+    target_link_libraries(${name} PRIVATE particlize_program)
+  endif()
 endforeach()
 set(PARTICLIZE_EXAMPLE_NAMES ${names} PARENT_SCOPE)
 

@@ -1,9 +1,8 @@
 find_package(CLI11 2 REQUIRED)
 
-# Two translation units of about equal cost: the policies, and all the rest.
-add_library(particlize_commands OBJECT model.cpp arguments.cpp inspect.cpp integrate.cpp job.cpp output.cpp sample.cpp selection.cpp)
+# One translation unit, since the headers are most of the cost.
+add_library(particlize_commands OBJECT arguments.cpp inspect.cpp integrate.cpp job.cpp output.cpp sample.cpp selection.cpp)
 set_target_properties(particlize_commands PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-set_source_files_properties(model.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(particlize_commands PUBLIC particlize_program particlize_hepmc3 CLI11::CLI11)
 
 function(particlize_add_driver target name main)

@@ -4,8 +4,8 @@
 #include <charconv>
 #include <iostream>
 #include <map>
+#include <particlize/io/beams.hpp>
 
-#include "model.hpp"
 #include "selection.hpp"
 #include "settings.hpp"
 
@@ -13,8 +13,8 @@ namespace driver {
 namespace {
 
 double number_from(const std::string& flag, const std::string& text) {
-  if (const auto value = pz::detail::parse_number(text)) return *value;
-  throw UsageError(flag + ": " + pz::detail::quoted_token(text) + " is not a finite number");
+  if (const auto value = pz::parse_number(text)) return *value;
+  throw UsageError(flag + ": " + pz::quoted_token(text) + " is not a finite number");
 }
 
 /// "1,2,3" or "FROM:TO:COUNT".
@@ -25,8 +25,8 @@ std::vector<double> values_from(const std::string& flag, const std::string& text
   if (!is_range) return values;
   if (values.size() != 3 || values[2] != std::round(values[2]) || values[2] < 1 ||
       values[2] > pz::most_results || (values[2] == 1 && values[0] != values[1])) {
-    throw UsageError(pz::detail::text(
-        flag, ": expected FROM:TO:COUNT with a whole COUNT from 2 to the limit of ", pz::most_results));
+    throw UsageError(pz::text(flag, ": expected FROM:TO:COUNT with a whole COUNT from 2 to the limit of ",
+                              pz::most_results));
   }
   return pz::linspace(values[0], values[1], static_cast<std::size_t>(values[2]));
 }
@@ -36,7 +36,8 @@ class Command {
  public:
   Command(CLI::App& app, Settings& settings, const std::string& name, const std::string& description)
       : app_(app.add_subcommand(name, description)), s_(settings) {
-    text("-o,--output", s_.output, "FILE", "Write to this file, which is replaced only if the run succeeds");
+    text("-o,--output", s_.output, "FILE",
+         "Write to this file, gzipped if it ends in .gz; it is replaced only if the run succeeds");
     text("--hadrons", s_.hadrons, "LIST",
          "urqmd (default), smash, urqmd-afterburner, urqmd-osc2u, or a pdg.dat or particles.txt file");
     text("--drop", s_.drop, "SPECIES", "Take these out of the gas, such as sigma or heavy");
@@ -59,7 +60,7 @@ class Command {
 
   Command& model(const std::string& tolerance) {
     std::map<std::string, std::string> names;
-    for (const std::string& name : model_names()) names[name] = name;
+    for (const std::string& name : pz::Model::names()) names[name] = name;
     choice("--df", s_.model, "The distribution (default: ptm)", names);
     pz::Options& o = s_.options;
     number("--tolerance", o.tolerance, "Relative error allowed (default: " + tolerance + ")");
@@ -138,8 +139,7 @@ class Command {
       Integer parsed = 0;
       const auto [end, error] = std::from_chars(value.data(), value.data() + value.size(), parsed);
       if (error != std::errc() || end != value.data() + value.size() || value[0] == '-') {
-        throw UsageError(name + ": " + pz::detail::quoted_token(value) +
-                         " is not a whole number of 0 or more");
+        throw UsageError(name + ": " + pz::quoted_token(value) + " is not a whole number of 0 or more");
       }
       target = parsed;
     });
@@ -152,8 +152,7 @@ class Command {
     for (const auto& entry : choices) names += (names.empty() ? "" : ", ") + entry.first;
     return call(flag, "NAME", help + ": " + names, [&target, choices, names](auto& name, auto& value) {
       if (choices.count(value) == 0)
-        throw UsageError(name + ": unknown choice " + pz::detail::quoted_token(value) + ", expected one of " +
-                         names);
+        throw UsageError(name + ": unknown choice " + pz::quoted_token(value) + ", expected one of " + names);
       target = choices.at(value);
     });
   }
@@ -246,10 +245,16 @@ void check_combinations(const Settings& s) {
          "--rapidity: expected a number above 0 and up to 20");
   refuse(s.temperatures.size() * s.baryon_potentials.size() > pz::most_results,
          "--T and --muB give too many points");
+  for (const double T : s.temperatures) {
+    if (!(T > 0 && T < 1))
+      throw UsageError(pz::text("--T: the temperature is ", T, ", expected 0 < T < 1 GeV"));
+  }
   try {
     pz::check(s.options);
     pz::check(pz::Axes{{0}, s.y, s.pt, s.phi});
-    static_cast<void>(pz::detail::layouts_named(s.reading.format));
+    pz::check(s.reading);
+    pz::check(pz::Beams{s.beam, s.sqrt_snn});
+    for (const double mu : s.baryon_potentials) pz::check(pz::Potentials{mu, s.mu.strangeness, s.mu.charge});
   } catch (const pz::InputError& error) {
     throw UsageError(error.what());
   }
@@ -282,6 +287,8 @@ std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool 
   if (s.command == "spectra" && s.pt.empty()) s.pt = pz::linspace(0, 3, 51);
   s.reading.threads = s.options.threads;
   check_combinations(s);
+  if (!s.phi.empty() && app.get_subcommands()[0]->count("--harmonics") > 0)
+    s.warnings.emplace_back("--harmonics is not used: --phi gives the spectrum at each azimuth instead");
   return s;
 }
 

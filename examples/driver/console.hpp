@@ -25,7 +25,7 @@ class Console {
   void note(const std::string& message) {
     if (!speaks_ || !said_.insert(message).second) return;
     clear_bar();
-    std::cerr << "particlize: " + particlize::detail::printable(message) + "\n";
+    std::cerr << "particlize: " + particlize::printable(message) + "\n";
   }
 
   void warn(const std::vector<std::string>& warnings) {
@@ -41,8 +41,8 @@ class Console {
     if (!speaks_ || !is_terminal_ || now < next_drawing_) return;
     next_drawing_ = now + std::chrono::milliseconds(80);
     const auto done = static_cast<std::size_t>(fraction * width);
-    std::cerr << particlize::detail::text("\r[", std::string(done, '#'), std::string(width - done, '.'), "] ",
-                                          static_cast<int>(100 * fraction), "% ", stage_, "\x1b[K");
+    std::cerr << particlize::text("\r[", std::string(done, '#'), std::string(width - done, '.'), "] ",
+                                  static_cast<int>(100 * fraction), "% ", stage_, "\x1b[K");
     has_bar_ = true;
   }
 

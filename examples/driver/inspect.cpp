@@ -74,8 +74,8 @@ void conservation(const Job& job) {
   pz::Conservation plain;
   pz::Flux cut;
   const Origin origin = job.stream(job.settings.files, [&](const pz::Surface& cells) {
-    plain += job.model.conservation(job.hadrons.gas, cells, job.options);
-    cut += job.model.conservation(job.hadrons.gas, cells, cuts).emitted;
+    plain += pz::conservation(job.hadrons.gas, cells, job.options, job.model);
+    cut += pz::conservation(job.hadrons.gas, cells, cuts, job.model).emitted;
   });
   job.console.clear_bar();
   Table table(job.output.stream());
@@ -114,7 +114,8 @@ void moments(const Job& job) {
   const auto add_row = [&](Table& table, const pz::FluidState& state) {
     const pz::Coefficients c = job.hadrons.gas.coefficients(
         state.temperature, job.options.chemical_potentials ? state.mu : pz::Potentials());
-    const pz::KineticMoments m = job.model.moments(job.hadrons.gas, stressed(state, cell, c), job.options);
+    const pz::KineticMoments m =
+        pz::moments(job.hadrons.gas, stressed(state, cell, c), job.options, job.model);
     report += m.report;
     table.field(job.settings.model);
     for (const double input :

@@ -15,6 +15,15 @@ pz::Axes axes_of(const Job& job) {
   return axes;
 }
 
+using Emission = pz::CooperFrye<pz::Model>;
+
+/// The invariant ones if there are azimuths.
+pz::Spectra spectra_on(const pz::Axes& axes, const Emission& emission) {
+  if (axes.phi.empty()) return emission.spectra(axes.species, axes.pt, axes.y);
+  const pz::InvariantSpectra full = emission.invariant_spectra(axes.species, axes.pt, axes.phi, axes.y);
+  return {axes, full.values(), full.report()};
+}
+
 /// The sums over all batches of one surface. What has no axes is not computed.
 struct Integrals {
   pz::Spectra spectra;
@@ -32,22 +41,18 @@ Integrals integrate(const Job& job, const std::vector<std::string>& files, const
       throw pz::InputError(
           "the feed-down to dN/dy is exact only for a boost-invariant surface; use `sample --decays`");
     }
-    const Emission emission = job.model.emission(job.hadrons.gas, cells, options);
-    if (!for_spectra.species.empty()) sum.spectra += emission.spectra(for_spectra);
-    if (!for_yields.species.empty()) sum.yields += emission.yields(for_yields, job.settings.pseudorapidity);
+    const Emission emission(job.hadrons.gas, cells, options, job.model);
+    if (!for_spectra.species.empty()) sum.spectra += spectra_on(for_spectra, emission);
+    if (for_yields.species.empty()) return;
+    sum.yields += job.settings.pseudorapidity
+                      ? emission.pseudorapidity_yields(for_yields.species, for_yields.y)
+                      : emission.yields(for_yields.species, for_yields.y);
   });
   if (const double error = pz::max(sum.spectra.relative_error(), sum.yields.relative_error());
       error > options.tolerance) {
-    job.console.warn(
-        {pz::detail::text("the batches of this large surface cancel each other, so the error may reach ",
-                          error, " at some points; lower --tolerance to make up for it")});
+    job.console.warn({pz::text("the batches of this large surface cancel each other, so the error may reach ",
+                               error, " at some points; lower --tolerance to make up for it")});
   }
-  const auto& totals = sum.yields.values();
-  if (std::any_of(totals.begin(), totals.end(),
-                  [](const pz::Yield& yield) { return yield.value() < -yield.error; }))
-    job.console.warn(
-        {"a yield is negative, from inflow or a large linear correction; see --outflow-only, --regulate and "
-         "--on-breakdown"});
   return sum;
 }
 
@@ -68,7 +73,7 @@ void add_titles(Table& table, const Job& job, const pz::Axes& axes) {
     return;
   }
   table.field(!axes.pt.empty() ? "pT,dN_2pipTdpTdy" : eta ? "dN_deta,mean_pT" : "dN_dy,mean_pT");
-  for (int n = 1; n <= job.options.harmonics; ++n) table.field(pz::detail::text("v", n, ",v", n, "_sin"));
+  for (int n = 1; n <= job.options.harmonics; ++n) table.field(pz::text("v", n, ",v", n, "_sin"));
 }
 
 /// The place of result number `index` on the axes, and the result.
@@ -88,19 +93,20 @@ void add_result(Table& table, const pz::Axes& axes, std::size_t index, const pz:
 void average_events(const Job& job, const pz::Axes& axes) {
   const bool for_spectra = !axes.pt.empty();
   pz::EventAverage average(axes, job.options.harmonics);
-  pz::CellReport report;
   std::string formats;
   job.console.set_speaking(true);
   for (std::size_t i = 0; i < job.settings.files.size(); ++i) {
     if (!job.team.owns(i)) continue;
     const Integrals event = integrate(job, {job.settings.files[i]}, pz::Team::alone(),
                                       for_spectra ? axes : pz::Axes(), {axes.species, axes.y});
-    for_spectra ? average.add(event.spectra, event.yields) : average.add(event.yields, event.yields);
-    report += event.yields.report();
+    pz::with_context([&] { return pz::Input(job.settings.files[i]).name(); },
+                     [&] {
+                       for_spectra ? average.add(event.spectra, event.yields)
+                                   : average.add(event.yields, event.yields);
+                     });
     formats += event.origin.format + (event.origin.boost_invariant ? " (2+1)d," : " (3+1)d,");
   }
   average.sum_over(job.team);
-  report.sum_over(job.team);
   std::set<std::string> kinds;
   for (const std::string& theirs : job.team.share(formats)) {
     for (const std::string& kind : split(theirs, ',')) kinds.insert(kind);
@@ -110,10 +116,10 @@ void average_events(const Job& job, const pz::Axes& axes) {
   Origin origin{"", true, job.settings.reading.temperature.has_value()};
   for (const std::string& kind : kinds) origin.format += (origin.format.empty() ? "" : ", ") + kind;
   origin.boost_invariant = origin.format.find("(3+1)d") == std::string::npos;
-  Table table = start_table(job, origin, report);
+  Table table = start_table(job, origin, average.report());
   table.note("events", average.events());
   add_titles(table, job, axes);
-  for (int n = 1; n <= job.options.harmonics; ++n) table.field(pz::detail::text("v", n, "_2,v", n, "_rms"));
+  for (int n = 1; n <= job.options.harmonics; ++n) table.field(pz::text("v", n, "_2,v", n, "_rms"));
   table.end_row();
   for (std::size_t i = 0; i < axes.size(); ++i) {
     const pz::Yield mean = average.mean(i);

@@ -6,7 +6,6 @@
 #include <filesystem>
 #include <map>
 #include <new>
-#include <set>
 
 #include "run.hpp"
 
@@ -19,12 +18,11 @@ Origin Job::stream(const std::vector<std::string>& files,
   pz::SurfaceReader reader({files.begin(), files.end()}, reading);
   pz::Surface cells(pz::Geometry::boost_invariant);
   while (reader.next(cells, batch)) {
-    console.stage(
-        pz::detail::text("cells ", cells.first_index() + 1, " to ", cells.first_index() + cells.size()));
+    console.stage(pz::text("cells ", cells.first_index() + 1, " to ", cells.first_index() + cells.size()));
     const auto where = [&] {
       return files.size() == 1 ? pz::Input(files[0]).name() : std::string("the surface");
     };
-    pz::detail::with_context(where, [&] { action(cells); });
+    pz::with_context(where, [&] { action(cells); });
   }
   console.warn(reader.warnings());
   if (files.size() > 1 && (cells.boost_invariant() || reader.format().rfind("music", 0) != 0)) {
@@ -77,23 +75,18 @@ void Job::note_cells(Table& table, const pz::CellReport& report) const {
       .note("skipped_inflow_cells", report.inflow_cells)
       .note("skipped_condensed_cells", report.condensed_cells)
       .note("fallback_cells", report.fallback_cells)
-      .note("fallback_volume_share", pz::detail::text(report.fallback_share()));
+      .note("fallback_volume_share", pz::text(report.fallback_share()));
+  if (options.regulate) table.note("regulated_hadron_share", pz::text(report.regulated_share()));
   for (const auto& [reason, count] : report.fallback_reasons) table.note("fallback (" + reason + ")", count);
 }
 
 namespace {
 
-/// A file under two names would be counted twice, or be overwritten.
+/// Standard input can be read only once, and an input must not be overwritten.
 void check_files(const Settings& s) {
   namespace fs = std::filesystem;
   if (std::count(s.files.begin(), s.files.end(), "-") > 1) throw UsageError("standard input is given twice");
   std::error_code missing;
-  std::set<fs::path> seen;
-  for (const std::string& file : s.files) {
-    const fs::path path = fs::canonical(file, missing);
-    if (!missing && !s.event_average && !seen.insert(path).second)
-      throw pz::InputError(file + ": the file is given twice");
-  }
   std::vector<std::string> inputs = s.files;
   inputs.insert(inputs.end(), {s.hadrons, s.decays.value_or("")});
   for (const std::string& input : inputs) {
@@ -118,9 +111,10 @@ void run_command(const Settings& settings, const pz::Team& team) {
   }
   check_files(settings);
   Console console(team.rank() == 0);
+  console.warn(settings.warnings);
   Output output(team.rank() == 0 ? settings.output : "");
-  Job job{settings,        team, console, output, load_hadrons(settings, console), chosen_model(settings),
-          settings.options};
+  const pz::Model model = settings.exact_shear ? pz::Grad14{true} : pz::Model::named(settings.model);
+  Job job{settings, team, console, output, load_hadrons(settings, console), model, settings.options};
   job.options.progress = [&console](double fraction) { console.progress(fraction); };
   if (settings.command == "sample") job.options.outflow_only = job.options.regulate = true;
   commands.at(settings.command)(job);
@@ -128,7 +122,7 @@ void run_command(const Settings& settings, const pz::Team& team) {
 }
 
 int failure(int status, const std::string& message) {
-  std::cerr << "particlize: error: " + pz::detail::printable(message) + "\n";
+  std::cerr << "particlize: error: " + pz::printable(message) + "\n";
   return status;
 }
 

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "console.hpp"
-#include "model.hpp"
 #include "output.hpp"
 #include "selection.hpp"
 #include "settings.hpp"
@@ -28,7 +27,7 @@ struct Job {
   Console& console;
   Output& output;  ///< only the first member of a team writes to it
   Hadrons hadrons;
-  Model model;
+  pz::Model model;
   pz::SamplingOptions options;
 
   /// Passes a surface to the action in batches of about this many cells, and shows the reader's warnings.

@@ -4,11 +4,18 @@
 #include <unistd.h>
 
 #include <atomic>
+#include <cerrno>
 #include <csignal>
 #include <cstdlib>
 #include <filesystem>
 #include <iostream>
-#include <particlize/io/byte_stream.hpp>
+#include <system_error>
+
+#include "settings.hpp"
+
+#ifdef PARTICLIZE_WITH_ZLIB
+#include "gzip_buffer.hpp"
+#endif
 
 namespace driver {
 namespace {
@@ -24,7 +31,7 @@ extern "C" void remove_unfinished_file(int signal) {
 }
 
 [[noreturn]] void fail_to_write(const std::string& name) {
-  throw particlize::OutputError(name + ": cannot write: " + particlize::detail::system_message());
+  throw particlize::OutputError(name + ": cannot write: " + std::generic_category().message(errno));
 }
 
 /// The file that a link names, whether or not it exists yet.
@@ -46,9 +53,15 @@ mode_t permissions_for(const std::string& path) {
 
 }  // namespace
 
-Output::Output(const std::string& path) : name_(path.empty() || path == "-" ? "standard output" : path) {
+Output::Output(const std::string& path)
+    : name_(path.empty() || path == "-" ? "standard output" : path), stream_(std::cout.rdbuf()) {
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));  // a size limit becomes an ordinary error
   if (path.empty() || path == "-") return;
+  const bool is_gzipped = fs::path(path).extension() == ".gz";
+#ifndef PARTICLIZE_WITH_ZLIB
+  if (is_gzipped)
+    throw UsageError("this build has no zlib, and cannot write " + path + "; pipe the output to gzip");
+#endif
   std::error_code ignored;
   const bool is_descriptor = path == "/dev/stdout" || path == "/dev/stderr" || path.rfind("/dev/fd/", 0) == 0;
   if (!is_descriptor && (!fs::exists(path, ignored) || fs::is_regular_file(path, ignored))) {
@@ -67,14 +80,16 @@ Output::Output(const std::string& path) : name_(path.empty() || path == "-" ? "s
   }
   file_.open(temporary_.empty() ? path : temporary_, std::ios::binary | std::ios::app);
   if (!file_) fail_to_write(name_);
+  stream_.rdbuf(file_.rdbuf());
+#ifdef PARTICLIZE_WITH_ZLIB
+  if (is_gzipped) stream_.rdbuf((gzip_ = std::make_shared<GzipBuffer>(*file_.rdbuf())).get());
+#endif
 }
 
 Output::~Output() {
   unfinished_file = nullptr;
   if (!temporary_.empty()) unlink(temporary_.c_str());
 }
-
-std::ostream& Output::stream() { return file_.is_open() ? file_ : std::cout; }
 
 void Output::check() {
   if (!stream()) fail_to_write(name_);
@@ -84,6 +99,9 @@ void Output::commit() {
   stream().flush();
   check();
   if (!file_.is_open()) return;
+#ifdef PARTICLIZE_WITH_ZLIB
+  if (gzip_ && !gzip_->finish()) fail_to_write(name_);
+#endif
   file_.close();
   if (!file_ || (!temporary_.empty() && std::rename(temporary_.c_str(), target_.c_str()) != 0))
     fail_to_write(name_);

@@ -45,8 +45,8 @@ void check_format(const Job& job, const std::vector<int>& species) {
 std::unique_ptr<pz::EventWriter> open_writer(const Job& job, std::uint64_t seed, bool boost_invariant) {
   const Settings& s = job.settings;
   std::ostream& out = job.output.stream();
-  const std::string range = boost_invariant ? pz::detail::text(" rapidity=", s.options.rapidity) : "";
-  const std::string remark = pz::detail::text("df=", s.model, range, " seed=", seed);
+  const std::string range = boost_invariant ? pz::text(" rapidity=", s.options.rapidity) : "";
+  const std::string remark = pz::text("df=", s.model, range, " seed=", seed);
   if (s.output_format == "oscar2013") return std::make_unique<pz::Oscar2013Writer>(out, remark);
   if (s.output_format == "oscar1997") return std::make_unique<pz::Oscar1997Writer>(out);
   if (s.output_format == "urqmd") return std::make_unique<pz::UrqmdWriter>(out);
@@ -80,23 +80,23 @@ void collect_events(const pz::Team& team, std::vector<pz::Event>& events) {
 }
 
 /// Makes the events a round at a time, so that memory stays flat. Returns the number of particles.
-double generate(const Job& job, const EventSource& source, std::uint64_t seed, const std::set<int>& species,
+double generate(const Job& job, const pz::Sampler<pz::Model>& source, const std::set<int>& species,
                 pz::EventWriter* writer) {
   const Settings& s = job.settings;
   const auto per_thread =
-      static_cast<std::size_t>(std::clamp(4e4 / (source.mean_proposals + 1), 1.0, 1000.0));
-  const auto threads = static_cast<std::size_t>(
-      pz::detail::largest_over(job.team, pz::detail::thread_count(job.options.threads)));
+      static_cast<std::size_t>(std::clamp(4e4 / (source.mean_proposals() + 1), 1.0, 1000.0));
+  const auto threads =
+      static_cast<std::size_t>(pz::largest_over(job.team, pz::thread_count(job.options.threads)));
   std::vector<pz::Event> events;
   double particles = 0;
   job.console.stage("events");
   for (std::uint64_t done = 0; done < s.events; done += events.size()) {
     events.resize(std::min<std::uint64_t>(per_thread * threads * job.team.size(), s.events - done));
-    pz::detail::parallel_for(events.size(), job.options.threads, [&](std::size_t i) {
+    pz::parallel_for(events.size(), job.options.threads, [&](std::size_t i) {
       pz::Event event = std::move(events[i]);
       event.clear();
       if (job.team.owns(i)) source.event(s.first_event + done + i, event);
-      if (job.hadrons.decays) job.hadrons.decays->apply(event, seed, s.first_event + done + i);
+      if (job.hadrons.decays) job.hadrons.decays->apply(event, source.seed(), s.first_event + done + i);
       const auto is_unwanted = [&](const pz::Particle& p) { return species.count(p.pdg) == 0; };
       if (!species.empty()) event.erase(std::remove_if(event.begin(), event.end(), is_unwanted), event.end());
       events[i] = std::move(event);
@@ -108,7 +108,7 @@ double generate(const Job& job, const EventSource& source, std::uint64_t seed, c
     if (writer == nullptr || !s.output.empty() || isatty(STDOUT_FILENO) == 0)
       job.console.progress(static_cast<double>(done) / static_cast<double>(s.events));
   }
-  return pz::detail::sum_over(job.team, particles);
+  return pz::sum_over(job.team, particles);
 }
 
 }  // namespace
@@ -125,27 +125,26 @@ void sample(const Job& job) {
     throw pz::InputError("all the species asked for decay; keep them with --stable");
   check_format(job, species);
   const std::uint64_t seed = agree_on_seed(job);
-  EventSource source{};
+  std::optional<pz::Sampler<pz::Model>> source;
   const Origin origin = job.stream(
       job.settings.files,
-      [&](const pz::Surface& cells) {
-        source = job.model.sampler(job.hadrons.gas, cells, seed, job.options);
-      },
+      [&](const pz::Surface& cells) { source.emplace(job.hadrons.gas, cells, seed, job.options, job.model); },
       std::numeric_limits<std::size_t>::max());
-  job.console.warn(source.report.warnings());
+  const pz::CellReport& report = source->report();
+  job.console.warn(report.warnings());
   if (!origin.boost_invariant && job.options.rapidity != pz::SamplingOptions().rapidity)
     job.console.warn({"--rapidity is not used: a (3+1)d surface emits at all rapidities"});
   job.console.clear_bar();
   const auto writer = job.team.rank() == 0 ? open_writer(job, seed, origin.boost_invariant) : nullptr;
   if (writer) {  // an event file has no room for these
-    job.console.note(pz::detail::text(
-        "seed: ", seed, ", format: ", origin.format, origin.boost_invariant ? ", (2+1)d" : ", (3+1)d",
-        ", cells: ", source.report.cells, ", fallback_cells: ", source.report.fallback_cells, ", with ",
-        100 * source.report.fallback_share(), " % of the volume"));
+    job.console.note(pz::text("seed: ", seed, ", format: ", origin.format,
+                              origin.boost_invariant ? ", (2+1)d" : ", (3+1)d", ", cells: ", report.cells,
+                              ", fallback_cells: ", report.fallback_cells, ", with ",
+                              100 * report.fallback_share(), " % of the volume"));
   }
   double particles = 0;
   try {
-    particles = generate(job, source, seed, {species.begin(), species.end()}, writer.get());
+    particles = generate(job, *source, {species.begin(), species.end()}, writer.get());
     if (writer) writer->finish();
   } catch (const pz::OutputError&) {
     job.output.check();  // it knows the file and the reason
@@ -157,7 +156,7 @@ void sample(const Job& job) {
   Table table(job.output.stream());
   job.note_model(table);
   job.note_surface(table, origin);
-  job.note_cells(table, source.report);
+  job.note_cells(table, report);
   table.note("seed", seed).note("first_event", job.settings.first_event).note("events", job.settings.events);
   if (origin.boost_invariant) table.note("rapidity", job.options.rapidity);
   Table(job.output.stream(), "").note("hadrons", static_cast<std::uint64_t>(particles));

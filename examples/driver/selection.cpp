@@ -15,7 +15,7 @@ std::vector<int> codes_of(const std::string& word, const pz::HadronList& list) {
   if (word == "heavy" || word == "charm")
     return list.where([](const pz::Hadron& h) { return pz::has_heavy_flavour(h.pdg); }).codes();
   if (word[0] == '@' && word.size() > 1) return pz::read_codes(word.substr(1));
-  if (const auto code = pz::detail::parse_integer(word)) return {*code};
+  if (const auto code = pz::parse_integer(word)) return {*code};
   // Files spell these in many ways.
   const std::map<std::string, int> common{
       {"pi+", 211},     {"pi0", 111},          {"pi-", -211},     {"K+", 321},       {"K-", -321},
@@ -55,8 +55,7 @@ std::vector<int> select_species(const std::string& selection, const pz::HadronLi
   std::vector<int> codes;
   if (selection.empty()) return codes;
   for (const std::string& word : split(selection, ',')) {
-    if (word.empty())
-      throw UsageError("the species " + pz::detail::quoted_token(selection) + " have an empty entry");
+    if (word.empty()) throw UsageError("the species " + pz::quoted_token(selection) + " have an empty entry");
     for (const int code : codes_of(word, list)) {
       if (std::count(codes.begin(), codes.end(), code) == 0) codes.push_back(list.at(code).pdg);
     }

@@ -61,6 +61,8 @@ struct Settings {
   std::optional<std::string> decays;  // empty: the channels of the hadron list's own file
   std::string stable;
   std::string unstable;
+
+  std::vector<std::string> warnings;  // about flags that have no effect
 };
 
 /// Throws UsageError. Returns nothing once it has answered --help or --version.

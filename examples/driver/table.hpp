@@ -20,7 +20,7 @@ class Table {
   Table& note(const std::string& key, const Value& value) {
     std::string text;
     append(text, value);
-    out_ << prefix_ << pz::detail::printable(key + ": " + text) << '\n';
+    out_ << prefix_ << pz::printable(key + ": " + text) << '\n';
     return *this;
   }
 
@@ -34,8 +34,8 @@ class Table {
 
   /// A computed number, to 12 digits.
   Table& result(double value) {
-    pz::detail::append_number(row_, value + 0.0, std::chars_format::scientific,
-                              11);  // + 0.0 drops the sign of -0
+    pz::append_number(row_, value + 0.0, std::chars_format::scientific,
+                      11);  // + 0.0 drops the sign of -0
     row_ += ',';
     return *this;
   }
@@ -52,7 +52,7 @@ class Table {
     if constexpr (std::is_same_v<Value, bool>) {
       text += value ? "true" : "false";
     } else if constexpr (std::is_arithmetic_v<Value>) {
-      pz::detail::append_number(text, value);
+      pz::append_number(text, value);
     } else {
       text += value;
     }

@@ -5,7 +5,7 @@
 void figures::ptb_parameters() {
   const double T = 0.150;
   const pz::Coefficients c = gas().coefficients(T);
-  const double largest_bulk = c.e / (3 * c.P) - 1;  // eq:bounds
+  const double largest_bulk = c.e / (3 * c.P) - 1;  // PTB needs -P < Pi < e/3 - P
   double mass_density = 0;
   for (const pz::Hadron& hadron : gas().hadrons())
     mass_density += hadron.mass * gas().density(hadron, T, 0).n();

@@ -5,7 +5,7 @@
 void figures::ptm_closure() {
   for (const TestCell& rest : freeze_out_points) {
     const pz::Coefficients c = rest.equilibrium();
-    const std::string row = pz::detail::text(" T = ", 1000 * rest.T, " MeV; muB = ", 1000 * rest.muB, " MeV");
+    const std::string row = pz::text(" T = ", 1000 * rest.T, " MeV; muB = ", 1000 * rest.muB, " MeV");
     for (const double s : pz::linspace(0, 1, 25)) {
       TestCell shear = rest;
       TestCell bulk = rest;

@@ -16,7 +16,7 @@ void row(const std::string& quantity, const std::string& paper, const std::strin
 
 std::string rounded(double value) {
   std::string text;
-  pz::detail::append_number(text, value, std::chars_format::fixed, 2);
+  pz::append_number(text, value, std::chars_format::fixed, 2);
   return text;
 }
 
@@ -65,7 +65,7 @@ void breakdown_row(const std::string& name, const std::string& paper, const pz::
     ++count;
     latest = std::max(latest, cell.position.tau);
   }
-  row(name, paper, pz::detail::text(count, ", until ", rounded(latest), " fm/c"));
+  row(name, paper, pz::text(count, ", until ", rounded(latest), " fm/c"));
 }
 
 void sign_change_row(const std::string& name, const std::string& paper, const pz::Spectra& spectra) {

@@ -4,12 +4,14 @@
 #include <cstddef>
 #include <functional>
 #include <map>
-#include <sstream>
+#include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "particlize/core/errors.hpp"
 #include "particlize/core/team.hpp"
+#include "particlize/surface/surface.hpp"
 
 namespace particlize {
 
@@ -27,6 +29,15 @@ struct CellReport {
   double surface_energy = 0;   ///< volume times the surface's own e, where it has one; GeV
   double gas_energy = 0;       ///< volume times the gas's e, in the same cells; GeV
 
+  double hadrons = 0;                ///< volume times the gas's density
+  double regulated_hadrons = 0;      ///< those that regulation added or removed, estimated to some 20 %
+  std::size_t negative_results = 0;  ///< spectra or yields that are negative beyond their error
+
+  std::optional<Geometry> geometry{};        ///< empty without cells
+  std::set<std::string> models{};            ///< the policy with its switches; several in a mixed sum
+  std::set<std::string> hadron_lists{};      ///< likewise
+  std::set<std::string> surface_warnings{};  ///< Surface::warnings()
+
   /// The share of the volume in which the policy broke down.
   [[nodiscard]] double fallback_share() const { return volume > 0 ? fallback_volume / volume : 0; }
 
@@ -35,58 +46,22 @@ struct CellReport {
     return surface_energy > 0 ? gas_energy / surface_energy - 1 : 0;
   }
 
-  /// What the user should be told. Breakdown is among it once it takes over 5 % of the volume.
-  [[nodiscard]] std::vector<std::string> warnings() const {
-    std::vector<std::string> result;
-    if (std::abs(energy_mismatch()) > 0.05) {
-      result.push_back(detail::text(
-          "the hadron list does not fit the hydro equation of state: the gas's energy density is ",
-          std::round(1000 * std::abs(energy_mismatch())) / 10, " % ",
-          energy_mismatch() > 0 ? "above" : "below",
-          " the surface's; choose another list, or re-solve T and muB with --rematch (Options::rematch)"));
-    }
-    if (fallback_share() > 0.05) {
-      result.push_back(detail::text("the model breaks down in ", fallback_cells, " cells with ",
-                                    std::round(1000 * fallback_share()) / 10, " % of the volume"));
-    }
-    if (cold_cells > 0) result.push_back(detail::text("skipped ", cold_cells, " cells with T <= 10 MeV"));
-    if (condensed_cells > 0)
-      result.push_back(detail::text("skipped ", condensed_cells, " cells in which a boson condenses"));
-    return result;
-  }
+  /// The share of the hadrons that regulation added or removed, in the rest frames of their cells.
+  [[nodiscard]] double regulated_share() const { return hadrons > 0 ? regulated_hadrons / hadrons : 0; }
 
-  CellReport& operator+=(const CellReport& other) {
-    cells += other.cells;
-    cold_cells += other.cold_cells;
-    inflow_cells += other.inflow_cells;
-    condensed_cells += other.condensed_cells;
-    fallback_cells += other.fallback_cells;
-    for (const auto& [reason, count] : other.fallback_reasons) fallback_reasons[reason] += count;
-    volume += other.volume;
-    fallback_volume += other.fallback_volume;
-    surface_energy += other.surface_energy;
-    gas_energy += other.gas_energy;
-    return *this;
-  }
+  /// What the user should be told. Breakdown is among it from 5 % of the volume on, and regulation from 1 %
+  /// of the hadrons.
+  [[nodiscard]] PARTICLIZE_INLINE std::vector<std::string> warnings() const;
+
+  /// Throws InputError, and changes nothing, if one is of (2+1)d cells and the other of (3+1)d ones.
+  PARTICLIZE_INLINE CellReport& operator+=(const CellReport& other);
 
   /// Replaces the report of each member of a team by the sum of all.
-  void sum_over(const Team& team) {
-    if (team.size() == 1) return;
-    const auto counts = {&cells, &cold_cells, &inflow_cells, &condensed_cells, &fallback_cells};
-    for (std::size_t* count : counts)
-      *count = static_cast<std::size_t>(detail::sum_over(team, static_cast<double>(*count)));
-    for (double* sum : {&volume, &fallback_volume, &surface_energy, &gas_energy})
-      *sum = detail::sum_over(team, *sum);
-    std::string lines;
-    for (const auto& [reason, count] : fallback_reasons) lines += detail::text(count, ' ', reason, '\n');
-    fallback_reasons.clear();
-    for (const std::string& theirs : team.share(lines)) {
-      std::istringstream in(theirs);
-      std::size_t count = 0;
-      for (std::string reason; in >> count && in.get() == ' ' && std::getline(in, reason);)
-        fallback_reasons[reason] += count;
-    }
-  }
+  PARTICLIZE_INLINE void sum_over(const Team& team);
 };
 
 }  // namespace particlize
+
+#if defined(PARTICLIZE_DEFINITIONS)
+#include "particlize/cooper_frye/detail/cell_report_impl.hpp"
+#endif

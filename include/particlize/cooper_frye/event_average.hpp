@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <vector>
 
+#include "particlize/cooper_frye/options.hpp"
 #include "particlize/cooper_frye/results.hpp"
 #include "particlize/core/team.hpp"
 
@@ -20,20 +22,26 @@ class EventAverage {
   /// For results on these axes, with v_1 up to this order.
   EventAverage(Axes axes, int harmonics)
       : axes_(std::move(axes)), order_(static_cast<std::size_t>(harmonics)) {
-    if (harmonics < 0 || harmonics > 16)
-      throw InputError(detail::text(harmonics, " harmonics were asked for, expected 0 to 16"));
+    detail::check_harmonics(harmonics);
     if (axes_.species.empty() || axes_.y.empty())
       throw InputError("an average needs a species and a rapidity");
     sums_.resize(axes_.size() * width() + 1);
   }
 
-  /// Adds one event: its spectra or yields, and the yields that give the reference flow.
+  /// Adds one event: its spectra or yields, and the yields that give the reference flow. Throws InputError,
+  /// and changes nothing, for another grid, or if it would mix dN/dy with dN/deta or (2+1)d with (3+1)d.
   template <class Value>
   void add(const Results<Value>& event, const Yields& reference) {
     if (!(event.axes() == axes_) || reference.axes().y != axes_.y)
       throw InputError("events on different grids cannot be averaged");
     if (std::min(event.values().front().order(), reference.total().order()) < static_cast<int>(order_))
       throw InputError("an event has fewer harmonics than the average");
+    if (reference.longitudinal() != event.longitudinal() ||
+        longitudinal_.value_or(event.longitudinal()) != event.longitudinal())
+      refuse_mixed_longitudinal();
+    static_cast<void>(CellReport(event.report()) += reference.report());  // throws for another geometry
+    report_ += event.report();
+    longitudinal_ = event.longitudinal();
     const std::size_t points = axes_.size() / (axes_.species.size() * axes_.y.size());
     for (std::size_t y = 0; y < axes_.y.size(); ++y) {
       const Yield flow = reference.total(y);
@@ -46,13 +54,28 @@ class EventAverage {
   }
 
   /// Joins the events that the members of a team have added.
-  void sum_over(const Team& team) { team.sum(sums_); }
+  void sum_over(const Team& team) {
+    const auto occurs = [&](Longitudinal kind) {
+      return particlize::sum_over(team, longitudinal_ == kind ? 1 : 0) > 0;
+    };
+    const bool has_rapidity = occurs(Longitudinal::rapidity);
+    const bool has_pseudorapidity = occurs(Longitudinal::pseudorapidity);
+    if (has_rapidity && has_pseudorapidity) refuse_mixed_longitudinal();
+    report_.sum_over(team);
+    team.sum(sums_);
+    if (has_rapidity || has_pseudorapidity)
+      longitudinal_ = has_rapidity ? Longitudinal::rapidity : Longitudinal::pseudorapidity;
+  }
+
+  /// The sum of the events' reports. It warns if they come from different models or hadron lists.
+  [[nodiscard]] const CellReport& report() const& { return report_; }
+  [[nodiscard]] CellReport report() const&& { return report_; }
 
   /// The number of events so far.
   [[nodiscard]] std::size_t events() const { return static_cast<std::size_t>(sums_.back()); }
 
   /// The mean over events. Its vn() is the flow of all events' hadrons together, in the lab's plane.
-  [[nodiscard]] Yield mean(std::size_t index) const {
+  [[nodiscard]] Yield mean(Index index) const {
     const double* point = point_at(index);
     Yield result;
     result.add({{{point, point + 2 * order_ + 1}}, point[2 * order_ + 1]}, 1 / std::max(sums_.back(), 1.0));
@@ -60,28 +83,31 @@ class EventAverage {
   }
 
   /// v_n{2}; 0 if there is no reference flow.
-  [[nodiscard]] double vn2(std::size_t index, int n) const {
+  [[nodiscard]] double vn2(Index index, int n) const {
     const double* flow = correlations(index, n);
     return flow[1] > 0 ? flow[0] / std::sqrt(flow[1] * sums_.back()) : 0;
   }
 
   /// sqrt(<|V_n|^2>), which is v_n{2} with both hadrons from the same point.
-  [[nodiscard]] double vn_rms(std::size_t index, int n) const {
+  [[nodiscard]] double vn_rms(Index index, int n) const {
     return std::sqrt(correlations(index, n)[2] / std::max(sums_.back(), 1.0));
   }
 
  private:
+  [[noreturn]] static void refuse_mixed_longitudinal() {
+    throw InputError("results in rapidity and in pseudorapidity cannot be averaged together");
+  }
+
   /// For each point: the harmonics, the sum of pT, and for each n the sums of Re V R*, |R|^2 and |V|^2.
   [[nodiscard]] std::size_t width() const { return 5 * order_ + 2; }
 
   [[nodiscard]] const double* point_at(std::size_t index) const {
-    if (index >= axes_.size()) throw InputError(detail::text("no result ", index, " among ", axes_.size()));
+    if (index >= axes_.size()) throw InputError(text("no result ", index, " among ", axes_.size()));
     return &sums_[index * width()];
   }
 
   [[nodiscard]] const double* correlations(std::size_t index, int n) const {
-    if (n < 1 || static_cast<std::size_t>(n) > order_)
-      throw InputError(detail::text("v_", n, " was not computed"));
+    if (n < 1 || static_cast<std::size_t>(n) > order_) throw InputError(text("v_", n, " was not computed"));
     return point_at(index) + 2 * order_ + 3 * static_cast<std::size_t>(n) - 1;
   }
 
@@ -103,6 +129,8 @@ class EventAverage {
   Axes axes_;
   std::size_t order_;
   std::vector<double> sums_;  // the last one counts the events
+  CellReport report_;
+  std::optional<Longitudinal> longitudinal_;
 };
 
 }  // namespace particlize

@@ -6,8 +6,15 @@
 #include <vector>
 
 #include "particlize/core/errors.hpp"
+#include "particlize/core/index.hpp"
 
 namespace particlize {
+namespace detail {
+
+/// Errors below this are those of a result that has underflowed, and count as zero.
+inline constexpr double underflow = 1e-280;
+
+}  // namespace detail
 
 /// A spectrum or yield with its Fourier components in phi. All members add over batches of cells.
 struct Harmonics {
@@ -19,15 +26,15 @@ struct Harmonics {
   [[nodiscard]] double value() const { return sums.empty() ? 0 : sums[0]; }
 
   /// <cos n phi> and <sin n phi>, signed. They are 0 where value() is.
-  [[nodiscard]] double vn(int n) const { return ratio(n, 0); }
-  [[nodiscard]] double vn_sin(int n) const { return ratio(n, 1); }
+  [[nodiscard]] double vn(Index n) const { return ratio(n, 0); }
+  [[nodiscard]] double vn_sin(Index n) const { return ratio(n, 1); }
 
   /// The highest n.
   [[nodiscard]] int order() const { return static_cast<int>(sums.size() / 2); }
 
   /// The estimated error in the sense of Options::tolerance.
   [[nodiscard]] double relative_error() const {
-    return error > 1e-280 ? error / std::max(std::abs(value()), floor) : 0;
+    return error <= detail::underflow ? 0 : error / std::max(std::abs(value()), floor);
   }
 
   /// Adds `weight` times another one.
@@ -41,11 +48,12 @@ struct Harmonics {
   }
 
  private:
-  [[nodiscard]] double ratio(int n, std::size_t sine) const {
-    if (n < 1 || n > order()) {
-      throw InputError(detail::text("v_", n, " was not computed; Options::harmonics is ", order()));
+  [[nodiscard]] double ratio(std::size_t n, std::size_t sine) const {
+    if (n < 1 || n > sums.size() / 2) {
+      throw InputError(
+          text("v_", static_cast<std::ptrdiff_t>(n), " was not computed; Options::harmonics is ", order()));
     }
-    return value() != 0 ? sums[2 * static_cast<std::size_t>(n) - 1 + sine] / value() : 0;
+    return value() != 0 ? sums[2 * n - 1 + sine] / value() : 0;
   }
 };
 

@@ -4,6 +4,7 @@
 
 #include "particlize/core/errors.hpp"
 #include "particlize/core/team.hpp"
+#include "particlize/surface/cell.hpp"
 
 namespace particlize {
 
@@ -41,20 +42,27 @@ struct Options {
   std::function<void(double)> progress{};
 };
 
-/// Cells at or below this temperature, in GeV, are skipped and counted.
-inline constexpr double coldest_temperature = 0.010;
+/// The highest n of v_n that can be asked for.
+inline constexpr int most_harmonics = 16;
+
+namespace detail {
+
+inline void check_harmonics(int order) {
+  if (order < 0 || order > most_harmonics)
+    throw InputError(text(order, " harmonics were asked for, expected 0 to ", most_harmonics));
+}
+
+}  // namespace detail
 
 /// Throws InputError unless the options are within their ranges.
 inline void check(const Options& options) {
   if (!(options.tolerance >= 1e-9 && options.tolerance <= 0.1)) {
-    throw InputError(detail::text("the tolerance is ", options.tolerance, ", expected 1e-9 to 0.1"));
+    throw InputError(text("the tolerance is ", options.tolerance, ", expected 1e-9 to 0.1"));
   }
   if (options.team == nullptr) throw InputError("Options::team is null");
-  if (options.harmonics < 0 || options.harmonics > 16) {
-    throw InputError(detail::text(options.harmonics, " harmonics were asked for, expected 0 to 16"));
-  }
+  detail::check_harmonics(options.harmonics);
   if (options.threads < 0 || options.threads > 4096) {
-    throw InputError(detail::text(options.threads, " threads were asked for, expected 0 (all) to 4096"));
+    throw InputError(text(options.threads, " threads were asked for, expected 0 (all) to 4096"));
   }
 }
 

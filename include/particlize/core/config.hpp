@@ -12,12 +12,21 @@
 
 /// The library's version, for the preprocessor.
 #define PARTICLIZE_VERSION_MAJOR 1
-#define PARTICLIZE_VERSION_MINOR 0
+#define PARTICLIZE_VERSION_MINOR 1
 #define PARTICLIZE_VERSION_PATCH 0
+
+// The CMake target particlize::compiled defines PARTICLIZE_COMPILED. The functions that are marked with this
+// macro, and the steps of the built-in policies, then come from its library and not from the headers.
+#if defined(PARTICLIZE_COMPILED)
+#define PARTICLIZE_INLINE
+#else
+#define PARTICLIZE_INLINE inline
+#define PARTICLIZE_DEFINITIONS  // the headers include those functions; that library defines it for itself
+#endif
 
 namespace particlize {
 
 /// The library's version, as written into output files.
-inline constexpr const char* version = "1.0.0";
+inline constexpr const char* version = "1.1.0";
 
 }  // namespace particlize

@@ -65,10 +65,12 @@ class Printable {
   return out.str();
 }
 
+}  // namespace detail
+
 /// Joins its arguments into a string, whatever the host program's locale.
 template <class... Parts>
 std::string text(const Parts&... parts) {
-  return joined({Printable(parts)...});
+  return detail::joined({detail::Printable(parts)...});
 }
 
 /// Runs `action`; an error in it is thrown again, with its type, behind the prefix `where()`.
@@ -85,5 +87,10 @@ decltype(auto) with_context(const Where& where, const Action& action) {
   }
 }
 
+namespace detail {
+// The driver of release 1.0 has them from here.
+using particlize::text;
+using particlize::with_context;
 }  // namespace detail
+
 }  // namespace particlize

@@ -14,7 +14,7 @@
 
 #include "particlize/core/config.hpp"
 
-namespace particlize::detail {
+namespace particlize {
 
 /// The threads that a request for `threads` gets: 0 means all, and a host's own parallel region gets one.
 inline int thread_count([[maybe_unused]] int threads) {
@@ -63,6 +63,12 @@ inline void parallel_for(std::size_t count, int threads, const std::function<voi
   if (failure) std::rethrow_exception(failure);
 }
 
+namespace detail {
+
+// The driver of release 1.0 has them from here.
+using particlize::parallel_for;
+using particlize::thread_count;
+
 /// The range [0, items) in pieces whose bounds do not depend on the number of threads.
 class Chunks {
  public:
@@ -77,4 +83,5 @@ class Chunks {
   std::size_t items_, count_;
 };
 
-}  // namespace particlize::detail
+}  // namespace detail
+}  // namespace particlize

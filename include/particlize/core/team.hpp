@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstddef>
+#include <exception>
+#include <functional>
 #include <string>
 #include <vector>
 
-#include "particlize/core/config.hpp"
+#include "particlize/core/errors.hpp"
 
 namespace particlize {
 
@@ -33,6 +35,11 @@ class Team {
   /// Whether an item of work falls to this process.
   [[nodiscard]] bool owns(std::size_t item) const { return item % size() == rank(); }
 
+  /// Runs an action that makes no call to the team. If it throws on any member, all throw, so that none is
+  /// left waiting: those that failed their own exception, and the others an Error with the first one's
+  /// message.
+  void all_or_none(const std::function<void()>& action) const;
+
   /// The team of one.
   static const Team& alone() {
     static const Team team;
@@ -40,14 +47,14 @@ class Team {
   }
 };
 
-namespace detail {
-
+/// The sum of one number from each member.
 inline double sum_over(const Team& team, double value) {
   std::vector<double> values{value};
   team.sum(values);
   return values[0];
 }
 
+/// The largest of them.
 inline double largest_over(const Team& team, double value) {
   std::vector<double> values(team.size());
   values[team.rank()] = value;
@@ -56,5 +63,53 @@ inline double largest_over(const Team& team, double value) {
   return value;
 }
 
+namespace detail {
+
+// The driver of release 1.0 has them from here.
+using particlize::largest_over;
+using particlize::sum_over;
+
+/// An exception as bytes: a letter for its type, and its message.
+inline std::string pack_failure(const std::exception_ptr& failure) {
+  try {
+    std::rethrow_exception(failure);
+  } catch (const InputError& error) {
+    return text('I', error.what());
+  } catch (const ModelError& error) {
+    return text('M', error.what());
+  } catch (const ConvergenceError& error) {
+    return text('C', error.what());
+  } catch (const std::exception& error) {
+    return text('E', error.what());
+  } catch (...) {
+    return "Ean exception of an unknown type";
+  }
+}
+
+[[noreturn]] inline void throw_packed(const std::string& failure, std::size_t rank) {
+  const std::string message = text("rank ", rank, ": ", failure.substr(1));
+  if (failure[0] == 'I') throw InputError(message);
+  if (failure[0] == 'M') throw ModelError(message);
+  if (failure[0] == 'C') throw ConvergenceError(message);
+  throw Error(message);
+}
+
 }  // namespace detail
+
+inline void Team::all_or_none(const std::function<void()>& action) const {
+  if (size() == 1) return action();
+  std::exception_ptr failure;
+  try {
+    action();
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  if (sum_over(*this, failure ? 1 : 0) == 0) return;
+  const std::vector<std::string> failures = share(failure ? detail::pack_failure(failure) : "");
+  if (failure) std::rethrow_exception(failure);
+  for (std::size_t member = 0; member < failures.size(); ++member) {
+    if (!failures[member].empty()) detail::throw_packed(failures[member], member);
+  }
+}
+
 }  // namespace particlize

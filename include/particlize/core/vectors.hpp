@@ -32,13 +32,9 @@ inline Matrix3 isotropic(double s) { return diagonal_matrix(s, s, s); }
 
 namespace detail {
 
-// Plain loops over the entries of a vector or matrix. Each kind of Eigen expression costs compile time.
-
 template <class Entries>
 double sum_of_moduli(const Entries& entries) {
-  double sum = 0;
-  for (int i = 0; i < Entries::SizeAtCompileTime; ++i) sum += std::abs(entries.data()[i]);
-  return sum;
+  return entries.cwiseAbs().sum();
 }
 
 template <class Entries>
@@ -56,14 +52,18 @@ double asymmetry(const Square& m) {
   return sum;
 }
 
+/// Up to rounding. A matrix with a NaN passes, and is left to the checks for that.
+inline bool is_symmetric(const Matrix3& m) { return !(asymmetry(m) > 1e-9 * sum_of_moduli(m)); }
+
+/// Sylvester's criterion, for a symmetric matrix with this determinant.
+inline bool is_positive_definite(const Matrix3& m, double det) {
+  return m(0, 0) > 0 && m(0, 0) * m(1, 1) > m(0, 1) * m(1, 0) && det > 0;
+}
+
 inline FourTensor tensor_from_rows(const std::array<double, 16>& entries) {
   FourTensor t;
   for (int i = 0; i < 16; ++i) t(i / 4, i % 4) = entries[i];
   return t;
-}
-
-inline double row_length(const Matrix3& m, int i) {
-  return std::sqrt(m(i, 0) * m(i, 0) + m(i, 1) * m(i, 1) + m(i, 2) * m(i, 2));
 }
 
 }  // namespace detail
@@ -110,4 +110,13 @@ Real on_shell_energy(double mass, const Momentum<Real>& p) {
   return sqrt(mass * mass + p.x * p.x + p.y * p.y + p.z * p.z);
 }
 
+namespace detail {
+
+/// The same for the hot loops, where p is finite.
+template <class Real>
+Real fast_energy(double mass, const Momentum<Real>& p) {
+  return fast_sqrt(mass * mass + p.x * p.x + p.y * p.y + p.z * p.z);
+}
+
+}  // namespace detail
 }  // namespace particlize

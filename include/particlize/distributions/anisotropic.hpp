@@ -11,7 +11,7 @@ namespace particlize {
 
 /// A cell as anisotropic hydrodynamics sees it: the matched f_a, and the residual stresses that it leaves.
 struct AnisotropicState : Anisotropy {
-  Matrix3 A;        ///< eq:Aij_mod
+  Matrix3 A;        ///< diag(alpha_perp, alpha_perp, alpha_L)
   Matrix3 pi_perp;  ///< the transverse shear stress, GeV/fm^3
   Matrix3 W;        ///< W_i Z_j + W_j Z_i, GeV/fm^3
   Vector3 a;        ///< V_i / beta_V, with the coefficient across or along Z
@@ -39,7 +39,8 @@ inline OrBreakdown<AnisotropicState> anisotropic_state(const LocalState& cell) {
   return s;
 }
 
-/// The leading-order anisotropic distribution, eq:fa2. It has the cell's e, nB, P_L and P_perp, and none of
+/// The leading-order anisotropic distribution f_a = g/(exp(E'/Lambda - alpha) + Theta), with p = A p'.
+/// It has the cell's e, nB, P_L and P_perp, and none of
 /// the residual terms pi_perp, W and V.
 struct Anisotropic {
   static constexpr bool flavour_blind = true;

@@ -7,7 +7,8 @@
 
 namespace particlize {
 
-/// The anisotropic Chapman-Enskog expansion, eq:ACE2. The diffusion term is this library's extension.
+/// The anisotropic Chapman-Enskog expansion: f_a to first order in pi_perp, W and V. The diffusion term is
+/// this library's extension.
 struct AnisotropicChapmanEnskog {
   static constexpr bool flavour_blind = true;
   using StandIn = Equilibrium;

@@ -5,7 +5,8 @@
 
 namespace particlize {
 
-/// The first-order Chapman-Enskog expansion in the relaxation-time approximation, eq:Chapman_Enskog.
+/// The first-order Chapman-Enskog expansion in the relaxation-time approximation:
+/// phi = (Pi/beta_Pi) (b G + E F/T^2 + p^2/(3 E T)) + (b/E - nB/(e + P)) a.p + p.pi.p/(2 beta_pi E T).
 struct ChapmanEnskog {
   static constexpr bool flavour_blind = true;
 

@@ -11,37 +11,34 @@ namespace particlize {
 /// (3+1)d where the cells fix the grid in eta, det M / (tr M / 3)^2 >= 0.01.
 inline bool is_regular(const Matrix3& M, Geometry geometry) {
   const double det = M.determinant();
-  const double mean = (M(0, 0) + M(1, 1) + M(2, 2)) / 3;
-  const bool definite = M(0, 0) > 0 && M(0, 0) * M(1, 1) > M(0, 1) * M(1, 0);
-  return definite && det >= 1e-5 && (geometry == Geometry::boost_invariant || det >= 0.01 * mean * mean);
+  const double mean = M.trace() / 3;
+  return detail::is_positive_definite(M, det) && det >= 1e-5 &&
+         (geometry == Geometry::boost_invariant || det >= 0.01 * mean * mean);
 }
 
-/// The map p = A p' - q E' + b shift of eq:general_rescaling, from thermal momenta p' to rest-frame momenta.
+/// The map p = A p' - q E' + b shift, from thermal momenta p' to rest-frame momenta.
 class Deformation {
  public:
-  /// A is symmetric and positive definite; q is dimensionless; the shift, T a, is in GeV.
-  explicit Deformation(const Matrix3& A = isotropic(1), const Vector3& q = Vector3::Zero(),
-                       const Vector3& shift = Vector3::Zero())
-      : matrix_(A),
-        inverse_(A.inverse()),
-        det_(A.determinant()),
-        drifts_(!(detail::is_zero(q) && detail::is_zero(shift))),
-        s_(inverse_ * q),
-        inner_shift_(inverse_ * shift),
-        inverse_slack_(1 / (1 - s_.squaredNorm())),
-        q_length_(q.norm()),
-        shift_length_(shift.norm()) {}
+  /// A is symmetric and positive definite; q is dimensionless; the shift, T a, is in GeV. Throws
+  /// InputError if A is not symmetric; a policy that returns one that is not positive definite gets a
+  /// ModelError.
+  PARTICLIZE_INLINE explicit Deformation(const Matrix3& A = isotropic(1), const Vector3& q = Vector3::Zero(),
+                                         const Vector3& shift = Vector3::Zero());
 
-  [[nodiscard]] const Matrix3& matrix() const { return matrix_; }
-  [[nodiscard]] const Matrix3& inverse() const { return inverse_; }
+  [[nodiscard]] const Matrix3& matrix() const& { return matrix_; }
+  [[nodiscard]] Matrix3 matrix() const&& { return matrix_; }
+  [[nodiscard]] const Matrix3& inverse() const& { return inverse_; }
+  [[nodiscard]] Matrix3 inverse() const&& { return inverse_; }
   [[nodiscard]] double det() const { return det_; }
 
   /// Whether there is a q or a shift; and A^-1 q and A^-1 shift.
   [[nodiscard]] bool drifts() const { return drifts_; }
-  [[nodiscard]] const Vector3& inner_drift() const { return s_; }
-  [[nodiscard]] const Vector3& inner_shift() const { return inner_shift_; }
+  [[nodiscard]] const Vector3& inner_drift() const& { return s_; }
+  [[nodiscard]] Vector3 inner_drift() const&& { return s_; }
+  [[nodiscard]] const Vector3& inner_shift() const& { return inner_shift_; }
+  [[nodiscard]] Vector3 inner_shift() const&& { return inner_shift_; }
 
-  /// |A^-1 q|. The Jacobian eq:Jacobian is positive for every p' if this is below 1.
+  /// |A^-1 q|. The Jacobian is positive for every p' if this is below 1.
   [[nodiscard]] double drift() const { return drifts_ ? s_.norm() : 0; }
 
   /// p(p') for a hadron of baryon number b with the thermal energy E'.
@@ -51,7 +48,7 @@ class Deformation {
     return matrix_ * (thermal - along(s_, energy) + along(inner_shift_, Real(b)));
   }
 
-  /// det(dp/dp'), eq:Jacobian.
+  /// det(dp/dp') = det A (1 - s.p'/E'), with s = A^-1 q.
   template <class Real>
   [[nodiscard]] Real jacobian(const Momentum<Real>& thermal, const Real& energy) const {
     return drifts_ ? det_ * (1 - dot(s_, thermal) / energy) : Real(det_);
@@ -61,19 +58,14 @@ class Deformation {
   /// (1 - s^2) E'^2 - 2 (r.s) E' - (m^2 + r^2) = 0.
   template <class Real>
   [[nodiscard]] Real thermal_energy(const Momentum<Real>& p, double mass, int b) const {
-    if (!drifts_) return on_shell_energy(mass, inverse_ * p);
+    if (!drifts_) return detail::fast_energy(mass, inverse_ * p);
     const Momentum<Real> r = inverse_ * p - along(inner_shift_, Real(b));
     const Real half_sum = inverse_slack_ * dot(s_, r);
-    return half_sum + sqrt(half_sum * half_sum + inverse_slack_ * (mass * mass + dot(r, r)));
+    return half_sum + detail::fast_sqrt(half_sum * half_sum + inverse_slack_ * (mass * mass + dot(r, r)));
   }
 
   /// |p| <= stretch() |p'| + offset(m, b) for all p'.
-  [[nodiscard]] double stretch() const {
-    double largest = 0;  // Gershgorin's bound on the eigenvalues
-    for (int i = 0; i < 3; ++i)
-      largest = max(largest, abs(matrix_(i, 0)) + abs(matrix_(i, 1)) + abs(matrix_(i, 2)));
-    return largest + q_length_;
-  }
+  [[nodiscard]] double stretch() const { return stretch_; }
   [[nodiscard]] double offset(double mass, int b) const {
     return mass * q_length_ + std::abs(b) * shift_length_;
   }
@@ -84,7 +76,11 @@ class Deformation {
   bool drifts_;
   Vector3 s_, inner_shift_;
   double inverse_slack_;  // 1/(1 - s^2)
-  double q_length_, shift_length_;
+  double q_length_, shift_length_, stretch_;
 };
 
 }  // namespace particlize
+
+#if defined(PARTICLIZE_DEFINITIONS)
+#include "particlize/distributions/detail/deformation_impl.hpp"
+#endif

@@ -30,7 +30,7 @@ struct Deformed {
   /// f as a function of E' (GeV).
   template <class Real>
   [[nodiscard]] Real at_thermal_energy(const Real& energy) const {
-    const Real boltzmann = exp(alpha - energy * (1 / temperature));
+    const Real boltzmann = detail::fast_exp(alpha - energy * (1 / temperature));
     return weight * boltzmann / (1 + theta * boltzmann);
   }
 
@@ -66,7 +66,12 @@ class DeformedLocal {
         map_(std::move(map)) {}
 
   /// mu/T.
-  [[nodiscard]] const Potentials& alpha() const { return alpha_; }
+  [[nodiscard]] const Potentials& alpha() const& { return alpha_; }
+  [[nodiscard]] Potentials alpha() const&& { return alpha_; }
+
+  /// The map, which all species share.
+  [[nodiscard]] const Deformation& map() const& { return map_; }
+  [[nodiscard]] Deformation map() const&& { return map_; }
 
   /// The distribution of one species.
   [[nodiscard]] Deformed of(const Hadron& hadron) const& {

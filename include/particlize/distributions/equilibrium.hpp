@@ -5,7 +5,7 @@
 
 namespace particlize {
 
-/// Local equilibrium, eq:feq. It ignores the stresses and the diffusion current.
+/// Local equilibrium, f = g/(exp(E/T - alpha) + Theta). It ignores the stresses and the diffusion current.
 struct Equilibrium {
   static constexpr bool flavour_blind = true;
 

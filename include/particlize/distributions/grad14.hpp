@@ -1,16 +1,21 @@
 #pragma once
 
+#include <string>
+
 #include "particlize/distributions/linearized.hpp"
 #include "particlize/distributions/local_state.hpp"
 
 namespace particlize {
 
-/// The 14-moment approximation, eq:14_moment_irreducible.
+/// The 14-moment approximation:
+/// phi = Pi (c_T m^2 + c_B b E + c_E E^2) - (c_V b + c_Q E) V.p + c_pi p.pi.p.
 struct Grad14 {
   static constexpr bool flavour_blind = true;
 
   /// The paper's shear coefficient returns 0.9916 pi at T = 150 MeV; 1/(2 J42) returns pi exactly.
   bool exact_shear = false;
+
+  [[nodiscard]] std::string variant_label() const { return exact_shear ? "exact shear" : ""; }
 
   [[nodiscard]] LinearizedLocal<> prepare(const LocalState& cell) const {
     const Coefficients& c = cell.coefficients;

@@ -28,17 +28,29 @@ class Linearized;
 template <class Correction = MomentumForm>
 class LinearizedLocal {
  public:
+  /// Throws ModelError for coefficients that are not finite.
   LinearizedLocal(const Background& background, Correction correction, double constant = 0)
       : background_(background),
         correction_(std::move(correction)),
         constant_(constant),
-        map_(diagonal_matrix(background.alpha_perp, background.alpha_perp, background.alpha_L)) {}
+        map_(diagonal_matrix(background.alpha_perp, background.alpha_perp, background.alpha_L)) {
+    if constexpr (std::is_same_v<Correction, MomentumForm>) check(correction_);
+    if (!std::isfinite(constant)) throw ModelError("the constant of a linear correction is not finite");
+  }
 
   /// mu/T of the background.
-  [[nodiscard]] const Potentials& alpha() const { return background_.alpha; }
+  [[nodiscard]] const Potentials& alpha() const& { return background_.alpha; }
+  [[nodiscard]] Potentials alpha() const&& { return background_.alpha; }
 
   /// From now on holds delta f within -f0 and f0.
   void regulate() { limit_ = 1; }
+
+  /// Promises that the correction has no kink or step in p. A policy does so with `smooth_correction`.
+  void declare_smooth() { is_smooth_ = true; }
+
+  /// The correction, which all species share.
+  [[nodiscard]] const Correction& correction() const& { return correction_; }
+  [[nodiscard]] Correction correction() const&& { return correction_; }
 
   /// The distribution of one species. It refers to this object and to the hadron.
   [[nodiscard]] Linearized<Correction> of(const Hadron& hadron) const& { return {*this, hadron}; }
@@ -51,6 +63,7 @@ class LinearizedLocal {
   Correction correction_;
   double constant_;
   double limit_ = detail::infinity;  // of |delta f| / f0
+  bool is_smooth_ = false;
   Deformation map_;
 };
 
@@ -73,22 +86,26 @@ class Linearized {
   template <class Real>
   Real operator()(const Momentum<Real>& p) const {
     const Matrix3& inverse = local_->map_.inverse();
-    const Real energy = on_shell_energy(
+    const Real energy = detail::fast_energy(
         f0_.mass, Momentum<Real>{inverse(0, 0) * p.x, inverse(0, 0) * p.y, inverse(2, 2) * p.z});
-    const Real boltzmann = exp(f0_.alpha - energy * (1 / f0_.temperature));
+    const Real boltzmann = detail::fast_exp(f0_.alpha - energy * (1 / f0_.temperature));
     const Real f0bar = 1 / (1 + f0_.theta * boltzmann);
     const Real delta = local_->constant_ + f0bar * local_->correction_(*hadron_, energy, p);
-    return f0_.weight * boltzmann * f0bar * (1 + max(min(delta, local_->limit_), -local_->limit_));
+    // A NaN passes the limits, and 0 delta turns an infinity into one: neither may become a plausible f.
+    const Real limited =
+        detail::fast_max(Real(-local_->limit_), detail::fast_min(Real(local_->limit_), delta));
+    return f0_.weight * boltzmann * f0bar * (1 + 0 * delta + limited);
   }
 
   /// The parts of f.
-  [[nodiscard]] const Deformed& background() const { return f0_; }
+  [[nodiscard]] const Deformed& background() const& { return f0_; }
+  [[nodiscard]] Deformed background() const&& { return f0_; }
   [[nodiscard]] const Correction& correction() const { return local_->correction_; }
   [[nodiscard]] double constant() const { return local_->constant_; }
 
   /// Twice f0 if regulated, and otherwise f0 with the growth of the correction.
   [[nodiscard]] Envelope envelope() const {
-    Envelope bound{f0_, detail::infinity, false};
+    Envelope bound{f0_, detail::infinity, local_->is_smooth_};
     if constexpr (std::is_same_v<Correction, MomentumForm>) {
       const double largest_f0bar = f0_.theta < 0 ? 1 + 1 / f0_.gap() : 1;
       const double stretch = max(local_->background_.alpha_perp, local_->background_.alpha_L);

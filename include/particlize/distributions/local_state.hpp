@@ -37,7 +37,7 @@ struct LocalState : FluidState {
   Geometry geometry;          ///< for is_regular()
   double tolerance;           ///< of the final spectra; solvers may stop well below it
 
-  /// a = V/beta_V, eq:rescale_matrix.
+  /// a = V/beta_V, dimensionless.
   [[nodiscard]] Vector3 scaled_diffusion() const {
     return detail::is_zero(diffusion) ? diffusion : Vector3(diffusion / coefficients.beta_V);
   }
@@ -50,10 +50,10 @@ struct LocalState : FluidState {
         std::max({std::abs(alpha.baryon), std::abs(alpha.strangeness), std::abs(alpha.charge)});
     if (largest > 0.01 || scaled_diffusion().norm() > 0.01) {
       throw ModelError(
-          detail::text(model, " is defined at mu = 0, but |mu|/T = ", largest,
-                       " and |V|/beta_V = ", scaled_diffusion().norm(),
-                       " (at most 0.01 counts as zero); choose another model, "
-                       "or switch the chemical potentials off with --no-mu (Options::chemical_potentials)"));
+          text(model, " is defined at mu = 0, but |mu|/T = ", largest,
+               " and |V|/beta_V = ", scaled_diffusion().norm(),
+               " (at most 0.01 counts as zero); choose another model, "
+               "or switch the chemical potentials off with --no-mu (Options::chemical_potentials)"));
     }
     FluidState neutral = static_cast<const FluidState&>(*this);
     neutral.mu = {};

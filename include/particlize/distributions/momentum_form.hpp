@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cmath>
+
+#include "particlize/core/errors.hpp"
 #include "particlize/core/vectors.hpp"
 #include "particlize/hadrons/hadron.hpp"
 
@@ -52,5 +55,14 @@ struct MomentumForm {
     return (quadratic * temperature + linear) * (over_energy ? 1 : temperature);
   }
 };
+
+/// Throws ModelError unless the coefficients are finite and the matrix is symmetric.
+inline void check(const MomentumForm& form) {
+  if (!std::isfinite(form.energy_squared + form.energy_momentum.sum() + form.momentum_squared.sum() +
+                     form.baryon_energy + form.baryon_momentum.sum()))
+    throw ModelError("a coefficient of a MomentumForm is not finite");
+  if (!detail::is_symmetric(form.momentum_squared))
+    throw ModelError("MomentumForm::momentum_squared must be symmetric");
+}
 
 }  // namespace particlize

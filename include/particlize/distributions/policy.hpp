@@ -16,6 +16,13 @@
 //                                    optional: f/g depends on a hadron only through its mass, its statistics
 //                                    and those charges whose potential or current is not zero, so that the
 //                                    integrator may compute such species once
+//   static constexpr bool mirror_symmetric = true;
+//                                    optional: f is even in pz in every cell whose pi_xz, pi_yz and V_z
+//                                    vanish, so that half of the integral over eta is enough
+//   static constexpr bool smooth_correction = true;
+//                                    optional: the function in a LinearizedLocal has no kink or step in p
+//   std::string variant_label() const
+//                                    optional: its parameters, by which a sum of results tells variants apart
 //
 // A local distribution has `of(const Hadron&)`, and may have `regulate()`. What `of` returns has
 // `template <class Real> Real operator()(const Momentum<Real>&) const` and `Envelope envelope() const`.

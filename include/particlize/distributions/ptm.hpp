@@ -7,7 +7,8 @@
 
 namespace particlize {
 
-/// The Pratt-Torrieri-McNelis distribution, eq:feqmod_2, with baryon diffusion.
+/// The Pratt-Torrieri-McNelis distribution with baryon diffusion:
+/// f = Z_n g/(exp(E'/(T + dT) - alpha - b d alpha_B) + Theta), with p = A p' - q E' + b T a.
 struct PTM {
   static constexpr bool flavour_blind = true;
   using StandIn = ChapmanEnskog;
@@ -17,7 +18,6 @@ struct PTM {
     const Coefficients& c = cell.coefficients;
     const double T = cell.temperature;
 
-    // eq:rescale_matrix
     const Matrix3 A = isotropic(1 + cell.bulk / (3 * c.beta_Pi)) + cell.shear / (2 * c.beta_pi);
     const Vector3 a = cell.scaled_diffusion();
     const Vector3 q = c.nB * T / (c.e + c.P) * a;

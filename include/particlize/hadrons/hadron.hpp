@@ -18,7 +18,7 @@ struct Hadron {
   double width = 0;         ///< GeV; only decays use it
   std::string multiplet{};  ///< the name of its isospin multiplet, where the list has one
 
-  /// Theta of eq:feq: +1 for a fermion (odd B), -1 for a boson.
+  /// Theta of f = g/(exp(E/T - alpha) + Theta): +1 for a fermion (odd B), -1 for a boson.
   [[nodiscard]] double theta() const { return baryon % 2 != 0 ? 1 : -1; }
 };
 

@@ -30,11 +30,11 @@ class HadronList {
   /// Appends a species.
   HadronList& add(const Hadron& hadron) {
     if (!(hadron.mass > 0 && std::isfinite(hadron.mass)) || hadron.degeneracy < 1) {
-      throw InputError(detail::text("hadron ", hadron.pdg, " needs a positive mass and degeneracy, but has ",
-                                    hadron.mass, " GeV and ", hadron.degeneracy));
+      throw InputError(text("hadron ", hadron.pdg, " needs a positive mass and degeneracy, but has ",
+                            hadron.mass, " GeV and ", hadron.degeneracy));
     }
     if (!index_.emplace(hadron.pdg, hadrons_.size()).second) {
-      throw InputError(detail::text("the code ", hadron.pdg, " occurs twice in the hadron list"));
+      throw InputError(text("the code ", hadron.pdg, " occurs twice in the hadron list"));
     }
     hadrons_.push_back(hadron);
     return *this;
@@ -60,21 +60,22 @@ class HadronList {
   [[nodiscard]] HadronList without(const std::vector<int>& codes) const { return select(codes, false); }
 
   /// The species with this code. Throws InputError, naming the code and the list, if there is none.
-  [[nodiscard]] const Hadron& at(int pdg) const {
+  [[nodiscard]] const Hadron& at(int pdg) const& {
     const auto found = index_.find(pdg);
-    if (found == index_.end())
-      throw InputError(detail::text("no species ", pdg, " in the hadron list ", name_));
+    if (found == index_.end()) throw InputError(text("no species ", pdg, " in the hadron list ", name_));
     return hadrons_[found->second];
   }
+  [[nodiscard]] Hadron at(int pdg) const&& { return at(pdg); }
 
   /// The one species with this name. Throws InputError if there is none, or several.
-  [[nodiscard]] const Hadron& named(const std::string& name) const {
+  [[nodiscard]] const Hadron& named(const std::string& name) const& {
     const auto matches = [&](const Hadron& hadron) { return hadron.name == name; };
     const auto count = std::count_if(begin(), end(), matches);
     if (count == 1) return *std::find_if(begin(), end(), matches);
-    throw InputError(detail::text(count == 0 ? "no species is" : "several species are", " named '", name,
-                                  "' in the hadron list ", name_, "; give a PDG code"));
+    throw InputError(text(count == 0 ? "no species is" : "several species are", " named '", name,
+                          "' in the hadron list ", name_, "; give a PDG code"));
   }
+  [[nodiscard]] Hadron named(const std::string& name) const&& { return named(name); }
 
   /// All codes, in the order of the list.
   [[nodiscard]] std::vector<int> codes() const {
@@ -86,9 +87,11 @@ class HadronList {
 
   /// Whether it has this code; its name; and access as to a vector.
   [[nodiscard]] bool contains(int pdg) const { return index_.count(pdg) != 0; }
-  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const std::string& name() const& { return name_; }
+  [[nodiscard]] std::string name() const&& { return name_; }
   [[nodiscard]] std::size_t size() const { return hadrons_.size(); }
-  [[nodiscard]] const Hadron& operator[](std::size_t i) const { return hadrons_[i]; }
+  [[nodiscard]] const Hadron& operator[](std::size_t i) const& { return hadrons_[i]; }
+  [[nodiscard]] Hadron operator[](std::size_t i) const&& { return hadrons_[i]; }
   [[nodiscard]] std::vector<Hadron>::const_iterator begin() const { return hadrons_.begin(); }
   [[nodiscard]] std::vector<Hadron>::const_iterator end() const { return hadrons_.end(); }
 

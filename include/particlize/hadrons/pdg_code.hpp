@@ -92,7 +92,7 @@ struct Multiplet {
     std::vector<Hadron> result;
     for (const int code : codes) {
       if (code <= 0 || !detail::is_hadron_or_nucleus(code)) {
-        throw InputError(detail::text(name, ": ", code, " is not the positive code of a hadron or nucleus"));
+        throw InputError(text(name, ": ", code, " is not the positive code of a hadron or nucleus"));
       }
       Hadron state{code, "", mass, 1, 0, 0, 0, width, name};
       detail::is_nucleus(code) ? detail::decode_nucleus(code, state) : detail::decode_hadron(code, state);

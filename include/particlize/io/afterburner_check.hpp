@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -18,25 +19,45 @@ enum class Afterburner {
   urqmd_oscar1997  ///< through the original osc2u, which has older codes
 };
 
+namespace detail {
+
+struct AfterburnerTraits {
+  const char* program;
+  HadronList (*hadrons)();
+  bool refuses_clashes;
+  // What it knows beyond that list.
+  bool knows_heavy_flavour;
+  std::vector<int> further_codes;
+};
+
+inline AfterburnerTraits traits_of(Afterburner afterburner) {
+  // The further codes are N(1990), f1(1420), and three more Xi.
+  const std::map<Afterburner, AfterburnerTraits> table{
+      {Afterburner::smash, {"SMASH", hadrons::smash, false, true, {}}},
+      {Afterburner::urqmd,
+       {"UrQMD's osc2u",
+        hadrons::urqmd_afterburner,
+        true,
+        false,
+        {1218, 2128, 40223, 103316, 103326, 203312, 203316, 203322, 203326}}},
+      {Afterburner::urqmd_oscar1997,
+       {"the original osc2u", hadrons::urqmd_osc2u, false, false, {1218, 2128, 40223}}}};
+  return table.at(afterburner);
+}
+
+}  // namespace detail
+
 /// Warnings about species that the afterburner does not know, or knows as another hadron, naming the list to
 /// use. For urqmd-afterburner the second case throws InputError, because it would silently change the hadron.
 /// OSCAR1997A has readers with other tables, so there it stays a warning.
 inline std::vector<std::string> check_list(const HadronList& list, Afterburner afterburner) {
-  const bool for_smash = afterburner == Afterburner::smash;
-  const bool for_original = afterburner == Afterburner::urqmd_oscar1997;
-  const HadronList known = for_smash      ? hadrons::smash()
-                           : for_original ? hadrons::urqmd_osc2u()
-                                          : hadrons::urqmd_afterburner();
-  const char* program = for_smash ? "SMASH" : for_original ? "the original osc2u" : "UrQMD's osc2u";
-  const std::string advice = detail::text("use the hadron list '", known.name(), "'");
-  // What they know beyond the built-in lists: heavy flavour; N(1990) and f1(1420); and three more Xi.
+  const detail::AfterburnerTraits traits = detail::traits_of(afterburner);
+  const HadronList known = traits.hadrons();
+  const char* program = traits.program;
+  const std::string advice = text("use the hadron list '", known.name(), "'");
   const auto is_known_otherwise = [&](int pdg) {
-    const auto is_among = [&](std::initializer_list<int> codes) {
-      return std::count(codes.begin(), codes.end(), std::abs(pdg)) > 0;
-    };
-    if (for_smash) return has_heavy_flavour(pdg);
-    return is_among({1218, 2128, 40223}) ||
-           (!for_original && is_among({103316, 103326, 203312, 203316, 203322, 203326}));
+    return (traits.knows_heavy_flavour && has_heavy_flavour(pdg)) ||
+           std::count(traits.further_codes.begin(), traits.further_codes.end(), std::abs(pdg)) > 0;
   };
   std::vector<std::string> warnings;
   std::vector<int> unknown;
@@ -44,16 +65,16 @@ inline std::vector<std::string> check_list(const HadronList& list, Afterburner a
     if (!known.contains(hadron.pdg)) {
       if (!is_known_otherwise(hadron.pdg)) unknown.push_back(hadron.pdg);
     } else if (const Hadron& theirs = known.at(hadron.pdg); std::abs(theirs.mass - hadron.mass) > 0.2) {
-      const std::string clash = detail::text(
-          "the code ", hadron.pdg, " has ", hadron.mass, " GeV in the list ", list.name(), ", but ", program,
-          " takes it for the ", theirs.name, " of ", theirs.mass, " GeV; ", advice);
-      if (afterburner == Afterburner::urqmd) throw InputError(clash);
+      const std::string clash =
+          text("the code ", hadron.pdg, " has ", hadron.mass, " GeV in the list ", list.name(), ", but ",
+               program, " takes it for the ", theirs.name, " of ", theirs.mass, " GeV; ", advice);
+      if (traits.refuses_clashes) throw InputError(clash);
       if (warnings.empty()) warnings.push_back(clash);
     }
   }
   if (!unknown.empty()) {
-    warnings.push_back(detail::text(program, " does not know ", unknown.size(), " species of the list ",
-                                    list.name(), ", such as ", unknown[0], "; ", advice));
+    warnings.push_back(text(program, " does not know ", unknown.size(), " species of the list ", list.name(),
+                            ", such as ", unknown[0], "; ", advice));
   }
   return warnings;
 }

@@ -52,7 +52,7 @@ class EventWriter {
   void write_text(std::uint64_t first_number, const Event* events, std::size_t count, int threads,
                   const Format& format) {
     if (texts_.size() < count) texts_.resize(count);
-    detail::parallel_for(count, threads, [&](std::size_t i) {
+    parallel_for(count, threads, [&](std::size_t i) {
       std::string text = std::move(texts_[i]);
       text.clear();
       format(first_number + i, events[i], text);

@@ -11,16 +11,11 @@
 #include <memory>
 #include <sstream>
 
+#include "particlize/io/beams.hpp"
 #include "particlize/io/event_writer.hpp"
 
 // Optional: this header is not in particlize.hpp, and needs the HepMC3 library.
 namespace particlize {
-
-/// The colliding nuclei, which Rivet checks against its analyses. A surface does not know them.
-struct Beams {
-  int pdg = 1000822080;    ///< 100ZZZAAA0, or 2212
-  double sqrt_snn = 2760;  ///< GeV
-};
 
 /// HepMC3 text. Two beams (status 4) meet in one vertex, from which all particles leave as final (status 1).
 /// Positions are not written.
@@ -29,7 +24,8 @@ class HepMC3Writer : public EventWriter {
   /// The remark, such as the seed, goes into the description of the tool.
   explicit HepMC3Writer(std::ostream& out, const Beams& beams = {},
                         const std::string& remark = "Cooper-Frye particlization")
-      : EventWriter(out), beams_(checked(beams)), run_(run_info(remark)) {
+      : EventWriter(out), beams_(beams), run_(run_info(remark)) {
+    check(beams);
     flush();
   }
 
@@ -59,19 +55,6 @@ class HepMC3Writer : public EventWriter {
   }
 
  private:
-  static constexpr double nucleon_mass = 0.938;  // GeV
-
-  static Beams checked(const Beams& beams) {
-    if (!(beams.sqrt_snn > 2 * nucleon_mass && beams.sqrt_snn < 1e9)) {
-      throw InputError(
-          detail::text("sqrt(s_NN) is ", beams.sqrt_snn, " GeV, expected more than two nucleon masses"));
-    }
-    if (beams.pdg != 2212 && (beams.pdg / 10000000 != 100 || beams.pdg / 10 % 1000 == 0))
-      throw InputError(
-          detail::text("the beam's code is ", beams.pdg, ", expected 2212 or a nucleus, 100ZZZAAA0"));
-    return beams;
-  }
-
   static HepMC3::GenParticlePtr particle(int pdg, double mass, const FourVector& p, int status) {
     auto result =
         std::make_shared<HepMC3::GenParticle>(HepMC3::FourVector(p[1], p[2], p[3], p[0]), pdg, status);
@@ -82,7 +65,7 @@ class HepMC3Writer : public EventWriter {
   [[nodiscard]] HepMC3::GenParticlePtr beam(double direction) const {
     const double nucleons = beams_.pdg > 1000000000 ? beams_.pdg / 10 % 1000 : 1;
     const double energy = nucleons * beams_.sqrt_snn / 2;
-    const double mass = nucleons * nucleon_mass;
+    const double mass = nucleons * Beams::nucleon_mass;
     return particle(beams_.pdg, mass, {energy, 0, 0, direction * std::sqrt(energy * energy - mass * mass)},
                     4);
   }

@@ -14,8 +14,8 @@
 namespace particlize {
 
 /// The ranks of an MPI communicator, for Options::team. The host initializes MPI, and only the thread that
-/// calls the library makes MPI calls. An exception on one rank leaves the others waiting: report it and call
-/// MPI_Abort.
+/// calls the library makes MPI calls. If a call of the library fails on one rank, it throws on all;
+/// all_or_none() does the same for the host's own steps, such as reading a file.
 class MpiTeam : public Team {
  public:
   explicit MpiTeam(MPI_Comm communicator = MPI_COMM_WORLD) : communicator_(communicator) {

@@ -4,82 +4,21 @@
 #include <array>
 #include <charconv>
 #include <cmath>
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
 
 #include "particlize/core/errors.hpp"
+#include "particlize/io/detail/text/number_scanner.hpp"
 
 // Numbers to and from text, whatever the host program's locale.
-namespace particlize::detail {
-
-inline bool is_digit(char c) { return static_cast<unsigned char>(c - '0') < 10; }
-
-/// The general case, for unsigned digits with or without a point. Overflow gives infinity.
-[[gnu::noinline]] inline double to_double(std::string_view digits, long exponent) {
-  std::string number(digits);
-  number += 'e';
-  number += std::to_string(exponent);
-  double value = 0;
-  if (std::from_chars(number.data(), number.data() + number.size(), value).ec == std::errc()) return value;
-  const auto point = static_cast<long>(std::min(digits.find('.'), digits.size()));
-  return exponent + point - static_cast<long>(digits.find_first_not_of("0.")) > 0 ? HUGE_VAL : 0.0;
-}
-
-/// Reads an exponent as C and Fortran write it: e-3, D-03, or just -100. Leaves `p` alone if there is none.
-inline long scan_exponent(const char*& p, bool after_point) {
-  const char* q = p;
-  const bool has_letter = (*q | 0x20) == 'e' || (*q | 0x20) == 'd';
-  q += has_letter ? 1 : 0;
-  const bool negative = *q == '-';
-  const bool has_sign = negative || *q == '+';
-  if (!has_letter && !has_sign) return 0;
-  q += has_sign ? 1 : 0;
-  const char* first = q;
-  long exponent = 0;
-  for (; is_digit(*q); ++q) exponent = std::min(10 * exponent + (*q - '0'), 1000000L);
-  if (q == first || (!has_letter && !(after_point && q - first == 3))) return 0;
-  p = q;
-  return negative ? -exponent : exponent;
-}
-
-/// Reads a number, correctly rounded, and returns where it ends, or null if there is none. The text must end
-/// in a character that is no part of a number.
-inline const char* scan_number(const char* p, double& value) {
-  static constexpr std::array<double, 23> powers{1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                                 1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-                                                 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
-  const bool negative = *p == '-';
-  p += negative || *p == '+' ? 1 : 0;
-  const char* first = p;
-  std::uint64_t mantissa = 0;
-  for (; is_digit(*p); ++p) mantissa = 10 * mantissa + static_cast<unsigned>(*p - '0');
-  const char* point = p;
-  const bool has_point = *p == '.';
-  if (has_point) {
-    for (++p; is_digit(*p); ++p) mantissa = 10 * mantissa + static_cast<unsigned>(*p - '0');
-  }
-  const std::string_view digits(first, static_cast<std::size_t>(p - first));
-  if (digits.size() == (has_point ? 1U : 0U)) return nullptr;
-  const long decimals = has_point ? p - point - 1 : 0;
-  const long exponent = scan_exponent(p, has_point);
-  const long power = exponent - decimals;
-  if (digits.size() <= 19 && mantissa < (std::uint64_t{1} << 53U) && power >= -22 && power <= 22) {
-    const auto whole = static_cast<double>(static_cast<std::int64_t>(mantissa));  // both factors are exact
-    value = power < 0 ? whole / powers[-power] : whole * powers[power];
-  } else {
-    value = to_double(digits, exponent);
-  }
-  value = std::copysign(value, negative ? -1.0 : 1.0);
-  return p;
-}
+namespace particlize {
 
 /// The finite number that is the whole of `token`, if it is one.
 inline std::optional<double> parse_number(std::string_view token) {
   const std::string terminated(token);
   double value = 0;
-  const char* end = scan_number(terminated.c_str(), value);
+  const char* end = detail::scan_number(terminated.c_str(), value);
   if (end != terminated.c_str() + terminated.size() || !std::isfinite(value)) return std::nullopt;
   return value;
 }
@@ -119,4 +58,13 @@ void append_number(std::string& out, Number value, Format... format) {
   out.append(buffer.data(), result.ptr);
 }
 
-}  // namespace particlize::detail
+namespace detail {
+// The driver of release 1.0 has them from here.
+using particlize::append_number;
+using particlize::parse_integer;
+using particlize::parse_number;
+using particlize::printable;
+using particlize::quoted_token;
+}  // namespace detail
+
+}  // namespace particlize

@@ -18,12 +18,12 @@ class Oscar2013Writer : public EventWriter {
  public:
   /// The remark, such as the seed, goes into the third header line.
   explicit Oscar2013Writer(std::ostream& out, const std::string& remark = "") : EventWriter(out) {
-    std::string safe = detail::printable(remark);
+    std::string safe = printable(remark);
     std::replace(safe.begin(), safe.end(), ' ', '_');  // SMASH would end an event at " end "
     put(
-        detail::text("#!OSCAR2013 particle_lists t x y z mass p0 px py pz pdg ID charge\n"
-                     "# Units: fm fm fm fm GeV GeV GeV GeV GeV none none e\n# particlize-",
-                     version, safe.empty() ? "" : "_", safe, "\n"));
+        text("#!OSCAR2013 particle_lists t x y z mass p0 px py pz pdg ID charge\n"
+             "# Units: fm fm fm fm GeV GeV GeV GeV GeV none none e\n# particlize-",
+             version, safe.empty() ? "" : "_", safe, "\n"));
   }
 
  protected:

@@ -1,20 +1,19 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "particlize/core/parallel.hpp"
-#include "particlize/io/detail/surfaces/surface_audit.hpp"
-#include "particlize/io/detail/surfaces/surface_file.hpp"
-#include "particlize/io/detail/surfaces/vish_positions.hpp"
+#include "particlize/io/input.hpp"
 #include "particlize/surface/surface.hpp"
 
 namespace particlize {
+namespace detail {
+class SurfaceStream;
+}
 
 /// What a file cannot say itself, or what should overrule the detection.
 struct ReadOptions {
@@ -26,6 +25,9 @@ struct ReadOptions {
   bool needs_temperature = true;        ///< false gives T = 0 where there is none, for a look at the geometry
 };
 
+/// Throws InputError for an unknown format, or a temperature out of range.
+PARTICLIZE_INLINE void check(const ReadOptions& options);
+
 /// Reads a surface in batches, so that its size does not matter. Several inputs are parts of one surface,
 /// such as MUSIC's per-thread files. Errors are InputError and name the file, the line or record, and the
 /// quantity.
@@ -34,234 +36,29 @@ class SurfaceReader {
   /// The batch size at which the driver streams; it needs about 130 MB.
   static constexpr std::size_t default_batch = 120000;
 
-  explicit SurfaceReader(std::vector<Input> inputs, ReadOptions options = {})
-      : inputs_(std::move(inputs)),
-        options_(std::move(options)),
-        allowed_(detail::layouts_named(options_.format)),
-        geometry_(options_.geometry) {
-    if (inputs_.empty()) throw InputError("no surface file was given");
-    if (options_.temperature && !(*options_.temperature > 0 && *options_.temperature < 1)) {
-      throw InputError(
-          detail::text("the temperature is ", *options_.temperature, ", expected 0 < T < 1 GeV"));
-    }
-    for (auto input = inputs_.begin(); input != inputs_.end(); ++input) {
-      const auto same = [&](const Input& other) { return other.is_file() && other.name() == input->name(); };
-      if (std::any_of(inputs_.begin(), input, same))
-        throw InputError(input->name() + ": the file is given twice");
-    }
-  }
+  /// Throws InputError if a file is given twice, under any name.
+  PARTICLIZE_INLINE explicit SurfaceReader(std::vector<Input> inputs, ReadOptions options = {});
 
   /// Replaces `batch` by the next cells, a little over `cells` of them. There is always a first batch, which
   /// may be empty; after the last it returns false.
-  bool next(Surface& batch, std::size_t cells = default_batch) {
-    if (finished_) return false;
-    const std::size_t first = summary().cells();
-    std::vector<Cell>& out = detail::SurfaceAccess::cells(batch);
-    out.clear();
-    out.reserve(std::min(cells, default_batch) * 5 / 4);  // untouched pages cost nothing
-    while (out.size() < std::max<std::size_t>(cells, 1) && !finished_) {
-      detail::with_context([&] { return name_; }, [&] { read_block(out); });
-    }
-    detail::with_context([&] { return name_; }, [&] { settle_geometry(); });
-    if (finished_) finish();
-    detail::SurfaceAccess::describe(batch, *geometry_, first,
-                                    finished_ ? warnings_ : std::vector<std::string>());
-    return true;
-  }
+  PARTICLIZE_INLINE bool next(Surface& batch, std::size_t cells = default_batch);
 
   /// The name of the detected layout, such as music_binary_34, once a batch has been read.
-  [[nodiscard]] std::string format() const { return layout_ != nullptr ? layout_->name : "empty"; }
+  [[nodiscard]] PARTICLIZE_INLINE std::string format() const;
 
-  /// What is legal but probably wrong; complete after the last batch, which also carries it.
-  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  /// What is legal but probably wrong. Each batch carries what is known by then, and the last one all.
+  [[nodiscard]] PARTICLIZE_INLINE const std::vector<std::string>& warnings() const&;
+  [[nodiscard]] std::vector<std::string> warnings() const&& { return warnings(); }
 
   /// Whether the file holds no temperature.
-  [[nodiscard]] bool lacks_temperature() const { return lacks_temperature_; }
+  [[nodiscard]] PARTICLIZE_INLINE bool lacks_temperature() const;
 
   /// Sums over the cells so far, as the file has them: with its own u^0, and not a normalized one.
-  [[nodiscard]] const SurfaceSummary& summary() const { return audit_.summary; }
+  [[nodiscard]] PARTICLIZE_INLINE const SurfaceSummary& summary() const&;
+  [[nodiscard]] SurfaceSummary summary() const&& { return summary(); }
 
  private:
-  using Layout = detail::SurfaceLayout;
-
-  void read_block(std::vector<Cell>& out) {
-    if (!file_) open(inputs_[next_input_++]);
-    if (file_->layout() != nullptr && file_->next(parts_)) return convert_block(out);
-    if (positions_) positions_->expect_end();
-    positions_.reset();
-    file_.reset();
-    finished_ = next_input_ == inputs_.size();
-  }
-
-  void open(Input input) {
-    name_ = input.name();
-    file_.emplace(input, allowed_, options_.threads);
-    std::optional<Input> positions;
-    if (file_->holds_positions()) {
-      positions = input;
-      input = beside(input, "decdat2.dat");
-      name_ = input.name();
-      file_.emplace(input, allowed_, options_.threads);
-      if (file_->layout() == nullptr || !file_->layout()->needs_positions)
-        throw InputError("expected the cells of a VISH2+1 surface");
-    }
-    for (const std::string& warning : file_->warnings())
-      warnings_.push_back(detail::text(name_, ": ", warning));
-    has_header_ = has_header_ || file_->header_value('T');
-    if (file_->layout() == nullptr) return;
-    adopt(*file_->layout());
-    if (layout_->needs_positions) {
-      positions_.emplace(positions ? *positions : beside(input, "surface.dat"));
-      if (const auto potentials = detail::file_beside(input, "decdat_mu.dat")) {
-        warnings_.push_back(*potentials +
-                            " holds the potentials of partial chemical equilibrium, which are not used: "
-                            "the yields are those of full equilibrium");
-      }
-    }
-    if (layout_->lacks_temperature) find_temperature();
-  }
-
-  static Input beside(const Input& input, const std::string& name) {
-    const auto path = detail::file_beside(input, name);
-    if (!path)
-      throw InputError("this looks like one file of a VISH2+1 surface, but there is no " + name +
-                       " beside it");
-    return *path;
-  }
-
-  void adopt(const Layout& layout) {
-    if (layout_ == nullptr) layout_ = &layout;
-    // Twins differ only in whether muB occurs, which a part need not show.
-    const bool twins = layout.baryon_potential != Layout::BaryonPotential::any &&
-                       layout_->baryon_potential != Layout::BaryonPotential::any &&
-                       layout.shape.columns == layout_->shape.columns;
-    if (&layout != layout_ && !twins) {
-      throw InputError(
-          detail::text("the file is ", layout.name, ", but the files before it are ", layout_->name));
-    }
-  }
-
-  void find_temperature() {
-    header_ = {file_->header_value('T').value_or(options_.temperature.value_or(0)),
-               {},
-               0,
-               file_->header_value('e'),
-               file_->header_value('p')};
-    lacks_temperature_ = !file_->header_value('T');
-    if (lacks_temperature_ && !options_.temperature && options_.needs_temperature) {
-      throw InputError(
-          "an osu-hydro file does not hold its temperature; give it in GeV with --temperature "
-          "(ReadOptions::temperature)");
-    }
-  }
-
-  void convert_block(std::vector<Cell>& out) {
-    std::vector<std::size_t> offsets{out.size()};
-    for (const detail::Rows& part : parts_) offsets.push_back(offsets.back() + part.size());
-    out.resize(offsets.back());
-    std::vector<detail::SurfaceAudit> audits(parts_.size());
-    detail::parallel_for(parts_.size(), positions_ ? 1 : options_.threads, [&](std::size_t k) {
-      detail::SurfaceAudit audit;
-      for (std::size_t i = 0; i < parts_[k].size(); ++i) {
-        detail::with_context([&] { return detail::text(file_->unit(), parts_[k].places[i]); },
-                             [&] {
-                               const detail::RawCell raw = convert(parts_[k], i);
-                               out[offsets[k] + i] = detail::project(raw.position, raw, raw, raw.observer);
-                               audit.add(raw);
-                             });
-      }
-      audits[k] = audit;
-    });
-    for (const detail::SurfaceAudit& audit : audits) audit_ += audit;
-  }
-
-  detail::RawCell convert(const detail::Rows& rows, std::size_t index) {
-    const double* row = rows[index];
-    for (std::size_t j = 0; j < rows.columns; ++j) {
-      if (std::isfinite(row[j])) continue;
-      const bool has_token = std::isnan(row[j]) && !rows.first_bad_token.empty();
-      throw InputError(detail::text("column ", j + 1, " (", layout_->quantity(j), ") is ",
-                                    has_token ? rows.first_bad_token : detail::text(row[j]),
-                                    ", expected a finite number"));
-    }
-    detail::check_position({row[0]});
-    if (const std::string objection = layout_->objection(row); !objection.empty())
-      throw InputError(objection);
-    detail::RawCell raw = layout_->convert(row);
-    if (positions_) raw.position = positions_->next(raw.position.tau);
-    if (layout_->lacks_temperature) {
-      raw.temperature = header_.temperature;
-      raw.energy_density = header_.energy_density;
-      raw.pressure = header_.pressure;
-    }
-    if (layout_->baryon_potential == Layout::BaryonPotential::nowhere && raw.mu.baryon != 0 &&
-        allowed_.size() > 1) {
-      throw InputError(
-          detail::text("muB is not zero here, though it is in the first rows, which made the file ",
-                       layout_->name, "; name the layout with --format (ReadOptions::format)"));
-    }
-    return raw;
-  }
-
-  void settle_geometry() {
-    const bool three_dimensional =
-        audit_.three_dimensional_cells > 0 || (layout_ != nullptr && layout_->always_three_dimensional);
-    if (!geometry_) geometry_ = three_dimensional ? Geometry::three_dimensional : Geometry::boost_invariant;
-    if (three_dimensional && geometry_ == Geometry::boost_invariant && !options_.geometry) {
-      throw InputError(
-          "the first cells are boost invariant and later ones are not; say which is meant with "
-          "--boost-invariant (ReadOptions::geometry)");
-    }
-  }
-
-  void finish() {
-    if (summary().cells() == 0) {
-      const auto writes_empty = [](const Layout* layout) {
-        return layout->format == "osu" || layout->format == "music";
-      };
-      if (!has_header_ && !options_.temperature &&
-          !std::all_of(allowed_.begin(), allowed_.end(), writes_empty)) {
-        throw InputError(
-            name_ +
-            ": the file is empty, expected rows of cells; if it is a run of osu-hydro or MUSIC without "
-            "cells, say so with --format (ReadOptions::format)");
-      }
-    } else if (options_.temperature && !lacks_temperature_) {
-      warnings_.emplace_back("the given temperature is not used, because the file has its own");
-    }
-    const bool boost_invariant = geometry_ == Geometry::boost_invariant;
-    if (boost_invariant && audit_.three_dimensional_cells > 0) {
-      warnings_.push_back(detail::text("the surface is taken as boost invariant, though ",
-                                       audit_.three_dimensional_cells,
-                                       " cells have eta, u^eta or dsigma_eta"));
-    }
-    if (!boost_invariant && !options_.geometry && audit_.is_one_slice()) {
-      warnings_.emplace_back(
-          "the surface is taken as (3+1)d, though all cells have the same eta; if it is from a (2+1)d run, "
-          "say --boost-invariant yes (ReadOptions::geometry)");
-    }
-    for (std::string& warning : audit_.warnings(layout_ != nullptr ? layout_->format : "", boost_invariant))
-      warnings_.push_back(std::move(warning));
-  }
-
-  std::vector<Input> inputs_;
-  ReadOptions options_;
-  std::vector<const Layout*> allowed_;
-  std::optional<Geometry> geometry_;
-
-  std::size_t next_input_ = 0;
-  std::string name_;
-  std::optional<detail::SurfaceFile> file_;
-  std::optional<detail::VishPositions> positions_;
-  FluidScalars header_;
-  std::vector<detail::Rows> parts_;
-
-  const Layout* layout_ = nullptr;
-  detail::SurfaceAudit audit_;
-  std::vector<std::string> warnings_;
-  bool has_header_ = false;
-  bool lacks_temperature_ = false;
-  bool finished_ = false;
+  std::shared_ptr<detail::SurfaceStream> stream_;
 };
 
 /// Reads a whole surface from several files, in any format that docs/formats.md lists. See its warnings().
@@ -277,3 +74,7 @@ inline Surface read_surface(const Input& input, const ReadOptions& options = {})
 }
 
 }  // namespace particlize
+
+#if defined(PARTICLIZE_DEFINITIONS)
+#include "particlize/io/detail/surfaces/surface_stream.hpp"
+#endif

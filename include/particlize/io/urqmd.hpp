@@ -87,8 +87,8 @@ class UrqmdWriter : public detail::UrqmdInput {
 class Oscar1997Writer : public detail::UrqmdInput {
  public:
   explicit Oscar1997Writer(std::ostream& out) : UrqmdInput(out, format, 40000) {
-    put(detail::text("OSC1997A\nfinal_id_p_x\nparticlz  ", std::string(version).append(8, ' ').substr(0, 8),
-                     "  (208,    82)+(208,    82)  eqsp  0.1000E+03         1\n"));
+    put(text("OSC1997A\nfinal_id_p_x\nparticlz  ", std::string(version).append(8, ' ').substr(0, 8),
+             "  (208,    82)+(208,    82)  eqsp  0.1000E+03         1\n"));
   }
 
  private:

@@ -35,15 +35,15 @@ class Decays {
       : table_(std::move(table)), warnings_(table_.warnings) {
     for (const Hadron& hadron : gas) {
       if (std::abs(particle(hadron.pdg).mass - hadron.mass) > 1e-9) {
-        throw InputError(detail::text("the ", hadron.name, " (", hadron.pdg, ") has the mass ", hadron.mass,
-                                      " GeV in the list ", gas.name(), " but ", particle(hadron.pdg).mass,
-                                      " GeV in the decay table"));
+        throw InputError(text("the ", hadron.name, " (", hadron.pdg, ") has the mass ", hadron.mass,
+                              " GeV in the list ", gas.name(), " but ", particle(hadron.pdg).mass,
+                              " GeV in the decay table"));
       }
     }
     std::set<int> stable = table_.stable;
     for (const int pdg : options.unstable) {
       if (table_.channels.count(pdg) == 0)
-        throw InputError(detail::text("species ", pdg, " has no channels in the decay table"));
+        throw InputError(text("species ", pdg, " has no channels in the decay table"));
       for (const int code : {pdg, -pdg}) stable.erase(code);
     }
     for (const int pdg : options.stable) stable.insert({particle(pdg).pdg, -pdg});
@@ -64,8 +64,8 @@ class Decays {
         continue;
       }
       if (std::abs(parent.mass - particle(parent.pdg).mass) > 1e-9) {
-        throw InputError(detail::text("particle ", parent.pdg, " has the mass ", parent.mass,
-                                      " GeV, which is not that of the decay table"));
+        throw InputError(text("particle ", parent.pdg, " has the mass ", parent.mass,
+                              " GeV, which is not that of the decay table"));
       }
       const std::vector<int>& daughters = choose(open_.at(parent.pdg), random.uniform()).daughters;
       masses.clear();
@@ -107,15 +107,15 @@ class Decays {
   [[nodiscard]] bool is_stable(int pdg) const { return open_.count(pdg) == 0; }
 
   /// What was changed in the table, or is odd about it.
-  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  [[nodiscard]] const std::vector<std::string>& warnings() const& { return warnings_; }
+  [[nodiscard]] std::vector<std::string> warnings() const&& { return warnings_; }
 
  private:
   using Channels = std::vector<DecayChannel>;
 
   [[nodiscard]] const Hadron& particle(int pdg) const {
     const auto found = table_.particles.find(pdg);
-    if (found == table_.particles.end())
-      throw InputError(detail::text("no species ", pdg, " in the decay table"));
+    if (found == table_.particles.end()) throw InputError(text("no species ", pdg, " in the decay table"));
     return found->second;
   }
 
@@ -151,8 +151,7 @@ class Decays {
       channels.erase(std::remove_if(channels.begin(), channels.end(), is_useless), channels.end());
     }
     if (dropped > 0)
-      warnings_.push_back(
-          detail::text("left out ", dropped, " decay channels that violate charge or baryon number"));
+      warnings_.push_back(text("left out ", dropped, " decay channels that violate charge or baryon number"));
   }
 
   /// The channel itself if it is open, or else the open ones that come from it, which share its branching.
@@ -201,16 +200,15 @@ class Decays {
       }
       if (all.empty()) {
         warnings_.push_back(
-            detail::text("the ", particle(pdg).name, " (", pdg, ") has no open decay channel and is kept"));
+            text("the ", particle(pdg).name, " (", pdg, ") has no open decay channel and is kept"));
         continue;
       }
       scale_to(all, 1);
       open_[pdg] = std::move(all);
     }
     if (resolved + closed > 0) {
-      warnings_.push_back(
-          detail::text(resolved + closed, " decay channels are closed at the pole masses: ", resolved,
-                       " go to a daughter's own decay products, and ", closed, " are left out"));
+      warnings_.push_back(text(resolved + closed, " decay channels are closed at the pole masses: ", resolved,
+                               " go to a daughter's own decay products, and ", closed, " are left out"));
     }
   }
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "particlize/core/errors.hpp"
 #include "particlize/core/vectors.hpp"
@@ -50,6 +51,24 @@ struct Cell {
   [[nodiscard]] double volume() const { return dsigma[0]; }
 };
 
+/// Cells at or below this temperature, in GeV, are skipped and counted.
+inline constexpr double coldest_temperature = 0.010;
+
+/// The largest |mu| of any charge, in GeV. It is far beyond hadronic matter, so more is taken for other
+/// units.
+inline constexpr double largest_potential = 3;
+
+/// Throws InputError, naming the potential, unless each is within largest_potential.
+inline void check(const Potentials& mu) {
+  for (const auto& [name, value] :
+       {std::pair("muB", mu.baryon), std::pair("muS", mu.strangeness), std::pair("muQ", mu.charge)}) {
+    if (!(std::abs(value) <= largest_potential)) {
+      throw InputError(text(name, " is ", value, ", expected a finite number of GeV, at most ",
+                            largest_potential, " in modulus"));
+    }
+  }
+}
+
 namespace detail {
 
 inline void require_finite(double value, const char* quantity) {
@@ -76,11 +95,12 @@ inline void check(const FluidState& state) {
   using detail::require_finite;
   constexpr double hottest = 1;  // GeV; anything above is in other units
   if (!(state.temperature >= 0 && state.temperature < hottest)) {
-    throw InputError(detail::text("the temperature is ", state.temperature, ", expected 0 <= T < 1 GeV"));
+    throw InputError(text("the temperature is ", state.temperature, ", expected 0 <= T < 1 GeV"));
   }
   require_finite(state.mu.baryon, "muB");
   require_finite(state.mu.strangeness, "muS");
   require_finite(state.mu.charge, "muQ");
+  if (state.temperature > coldest_temperature) check(state.mu);  // hydro codes leave anything in the vacuum
   require_finite(state.bulk, "the bulk pressure");
   require_finite(state.energy_density.value_or(0), "the energy density");
   require_finite(state.pressure.value_or(0), "the pressure");
@@ -88,8 +108,7 @@ inline void check(const FluidState& state) {
   require_finite(state.shear, "the shear stress");
   require_finite(state.diffusion, "the diffusion current");
   const Matrix3& pi = state.shear;
-  if (std::abs(pi(0, 0) + pi(1, 1) + pi(2, 2)) + detail::asymmetry(pi) >
-      1e-9 * detail::sum_of_moduli(pi) + 1e-15) {
+  if (std::abs(pi.trace()) + detail::asymmetry(pi) > 1e-9 * detail::sum_of_moduli(pi) + 1e-15) {
     throw InputError("the rest-frame shear stress must be symmetric and traceless");
   }
 }
@@ -100,8 +119,7 @@ inline void check(const Cell& cell) {
   detail::check_position(cell.position);
   detail::require_finite(cell.frame.transverse_gamma(), "the flow velocity");
   if (!(std::abs(cell.frame.rapidity) < largest_rapidity)) {
-    throw InputError(
-        detail::text("the flow rapidity is ", cell.frame.rapidity, ", expected a velocity below 1"));
+    throw InputError(text("the flow rapidity is ", cell.frame.rapidity, ", expected a velocity below 1"));
   }
   detail::require_finite(cell.dsigma, "the normal dsigma");
   check(cell.state);

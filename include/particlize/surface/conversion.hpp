@@ -1,9 +1,7 @@
 #pragma once
 
-#include <array>
 #include <cmath>
 
-#include "particlize/core/detail/array.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/surface/cell.hpp"
 
@@ -31,8 +29,7 @@ struct CartesianCell : FluidScalars, FluidTensors {
 
 /// u^i = gamma v^i. Throws InputError for a velocity of 1 or more.
 inline Vector3 flow_from_velocity(const Vector3& v) {
-  if (!(v.squaredNorm() < 1))
-    throw InputError(detail::text("the flow velocity is ", v.norm(), ", expected |v| < 1"));
+  if (!(v.squaredNorm() < 1)) throw InputError(text("the flow velocity is ", v.norm(), ", expected |v| < 1"));
   return v / std::sqrt(1 - v.squaredNorm());
 }
 
@@ -50,38 +47,8 @@ inline void scale_eta(FluidTensors& fields, double factor) {
 }
 
 /// The cell whose tensors are given in an orthonormal frame that moves along z with rapidity `observer`.
-inline Cell project(const MilnePosition& position, const FluidScalars& scalars, const FluidTensors& fields,
-                    double observer) {
-  check_position(position);
-  require_finite(fields.flow, "the flow velocity");
-  require_finite(fields.shear, "the shear stress");
-  if (asymmetry(fields.shear) > 1e-5 * sum_of_moduli(fields.shear)) {
-    throw InputError("the shear stress is not symmetric; fill both pi(mu, nu) and pi(nu, mu)");
-  }
-  Cell cell{position, {fields.flow.x(), fields.flow.y(), observer}, FourVector::Zero(), {scalars}};
-  if (fields.flow.z() != 0)
-    cell.frame.rapidity += std::asinh(fields.flow.z() / cell.frame.transverse_gamma());
-
-  const FourTensor basis = cell.frame.basis(observer);
-  std::array<Array<4>, 3> axes;    // -X_i with a lower index
-  std::array<Array<4>, 3> stress;  // pi.(-X_i)
-  for (int mu = 0; mu < 4; ++mu) {
-    for (int nu = 0; nu < 4; ++nu) cell.dsigma[nu] += basis(mu, nu) * fields.dsigma[mu];
-    for (int i = 0; i < 3; ++i) {
-      axes[i][mu] = mu == 0 ? -basis(mu, i + 1) : basis(mu, i + 1);
-      cell.state.diffusion[i] += axes[i][mu] * fields.diffusion[mu];  // V_i = -X_i.V
-      for (int nu = 0; nu < 4; ++nu) stress[i][nu] += fields.shear(nu, mu) * axes[i][mu];
-    }
-  }
-  Matrix3& shear = cell.state.shear;
-  for (int i = 0; i < 3; ++i) {
-    for (int j = 0; j <= i; ++j) shear(i, j) = shear(j, i) = axes[i].dot(stress[j]);  // pi_ij = X_i.pi.X_j
-  }
-  const double mean = (shear(0, 0) + shear(1, 1) + shear(2, 2)) / 3;
-  for (int i = 0; i < 3; ++i) shear(i, i) -= mean;
-  check(cell);
-  return cell;
-}
+PARTICLIZE_INLINE Cell project(const MilnePosition& position, const FluidScalars& scalars,
+                               const FluidTensors& fields, double observer);
 
 /// Fills all of pi from its xx, xy, xz, yy and yz components, and V^0, in an orthonormal frame.
 inline void complete_orthonormal(FluidTensors& fields) {
@@ -122,7 +89,7 @@ inline Cell to_cell(const CartesianCell& cell) {
   const double t = cell.position[0];
   const double z = cell.position[3];
   if (!(t > std::abs(z))) {
-    throw InputError(detail::text("t = ", t, " fm and z = ", z, " fm, expected t > |z| so that tau > 0"));
+    throw InputError(text("t = ", t, " fm and z = ", z, " fm, expected t > |z| so that tau > 0"));
   }
   const MilnePosition position{std::sqrt((t - z) * (t + z)), cell.position[1], cell.position[2],
                                std::atanh(z / t)};
@@ -130,3 +97,7 @@ inline Cell to_cell(const CartesianCell& cell) {
 }
 
 }  // namespace particlize
+
+#if defined(PARTICLIZE_DEFINITIONS)
+#include "particlize/surface/detail/projection.hpp"
+#endif

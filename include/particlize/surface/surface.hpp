@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "particlize/core/detail/array.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/surface/cell.hpp"
 #include "particlize/surface/conversion.hpp"
@@ -51,29 +52,32 @@ class Surface {
     append([&] { return to_cell(cell); });
   }
 
-  /// The cells [first, last) as a batch. Messages keep numbering them as in the whole surface.
+  /// The cells [first, last) as a batch. It keeps the warnings, and messages number the cells as before.
   [[nodiscard]] Surface slice(std::size_t first, std::size_t last) const {
     if (first > last || last > size()) {
-      throw InputError(detail::text("no cells ", first, " to ", last, " in a surface of ", size()));
+      throw InputError(text("no cells ", first, " to ", last, " in a surface of ", size()));
     }
     Surface part(geometry_);
     part.cells_.assign(cells_.data() + first, cells_.data() + last);
     part.first_index_ = first_index_ + first;
+    part.warnings_ = warnings_;
     return part;
   }
 
   /// The index of this batch's first cell in the whole surface.
   [[nodiscard]] std::size_t first_index() const { return first_index_; }
 
-  /// What a reader found legal but probably wrong. Show these to the user.
-  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  /// What a reader found legal but probably wrong. The report of every result has them too.
+  [[nodiscard]] const std::vector<std::string>& warnings() const& { return warnings_; }
+  [[nodiscard]] std::vector<std::string> warnings() const&& { return warnings_; }
 
   /// Its geometry, and access to the cells as to a vector.
   [[nodiscard]] Geometry geometry() const { return geometry_; }
   [[nodiscard]] bool boost_invariant() const { return geometry_ == Geometry::boost_invariant; }
   [[nodiscard]] std::size_t size() const { return cells_.size(); }
   [[nodiscard]] bool empty() const { return cells_.empty(); }
-  [[nodiscard]] const Cell& operator[](std::size_t i) const { return cells_[i]; }
+  [[nodiscard]] const Cell& operator[](std::size_t i) const& { return cells_[i]; }
+  [[nodiscard]] Cell operator[](std::size_t i) const&& { return cells_[i]; }
   [[nodiscard]] std::vector<Cell>::const_iterator begin() const { return cells_.begin(); }
   [[nodiscard]] std::vector<Cell>::const_iterator end() const { return cells_.end(); }
 
@@ -82,8 +86,7 @@ class Surface {
 
   template <class Make>
   void append(const Make& make) {
-    cells_.push_back(
-        detail::with_context([&] { return detail::text("cell ", first_index_ + size() + 1); }, make));
+    cells_.push_back(with_context([&] { return text("cell ", first_index_ + size() + 1); }, make));
   }
 
   Geometry geometry_;

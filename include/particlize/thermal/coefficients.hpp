@@ -14,18 +14,19 @@ struct Coefficients {
   double nQ;   ///< net charge density, 1/fm^3
   double M10;  ///< d nB / d alpha_B, 1/fm^3; zero for a gas without baryons
 
-  double F;        ///< dT/dtau per unit of expansion rate (eq15), GeV
-  double G;        ///< d alpha_B/dtau per unit of expansion rate (eq15), dimensionless
-  double beta_Pi;  ///< eq18, GeV/fm^3
-  double beta_V;   ///< eq18, 1/fm^3
-  double beta_pi;  ///< eq18, GeV/fm^3
+  double F;        ///< dT/dtau per unit of expansion rate, GeV
+  double G;        ///< d alpha_B/dtau per unit of expansion rate, dimensionless
+  double beta_Pi;  ///< bulk viscosity over relaxation time, GeV/fm^3
+  double beta_V;   ///< baryon conductivity over relaxation time, 1/fm^3
+  double beta_pi;  ///< shear viscosity over relaxation time, GeV/fm^3
 
-  double c_T;         ///< eq7 per unit of Pi, fm^3/GeV^3
-  double c_B;         ///< eq7 per unit of Pi, fm^3/GeV^2
-  double c_E;         ///< eq7 per unit of Pi, fm^3/GeV^3
-  double c_V;         ///< eq7 per unit of V, fm^3/GeV
-  double c_Q;         ///< eq7 per unit of V, fm^3/GeV^2
-  double c_pi;        ///< eq7 per unit of pi, 1/(2 (e + P) T^2), fm^3/GeV^3; exact for Boltzmann statistics
+  // The 14-moment correction is Pi (c_T m^2 + c_B b E + c_E E^2) - (c_V b + c_Q E) V.p + c_pi p.pi.p.
+  double c_T;         ///< fm^3/GeV^3
+  double c_B;         ///< fm^3/GeV^2
+  double c_E;         ///< fm^3/GeV^3
+  double c_V;         ///< fm^3/GeV
+  double c_Q;         ///< fm^3/GeV^2
+  double c_pi;        ///< 1/(2 (e + P) T^2), fm^3/GeV^3; exact for Boltzmann statistics
   double c_pi_exact;  ///< 1/(2 J42), which returns pi with quantum statistics too
 };
 
@@ -61,7 +62,7 @@ inline void set_14_moment(Coefficients& c, const GasMoments& sums, double T) {
   const double M20 = or_one(sums.baryon_squared[row::J20]);
   const double M21 = or_one(sums.baryon_squared[row::J21]);
 
-  const double P = N30 * N30 - J40 * M20;  // eq8
+  const double P = N30 * N30 - J40 * M20;  // cofactors of the three matching conditions
   const double Q = B10 * J40 - A20 * N30;
   const double R = A20 * M20 - B10 * N30;
   const double bulk = 1 / (A21 * P + N31 * Q + J41 * R);

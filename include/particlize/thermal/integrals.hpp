@@ -1,6 +1,5 @@
 #pragma once
 
-#include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <cmath>
 #include <utility>
 
@@ -22,10 +21,15 @@ inline double double_factorial(int n) {
 /// g Integral_p f integrand(E, p, fbar) for one species in equilibrium.
 template <class Integrand>
 double thermal_integral(const Hadron& hadron, double temperature, double alpha, const Integrand& integrand) {
-  if (!(temperature > 0)) throw InputError(text("a thermal integral needs T > 0, not ", temperature, " GeV"));
+  check_species_state(hadron, temperature, alpha);
   const ThermalState state{hadron.mass, hadron.theta(), temperature, alpha};
   const auto as_array = [&](double e, double p, double fbar) { return Array<1>{integrand(e, p, fbar)}; };
-  return hadron.degeneracy * std::exp(-state.gap()) * scaled_thermal_integral<1>(state, as_array)[0];
+  const double result =
+      hadron.degeneracy * std::exp(-state.gap()) * scaled_thermal_integral<1>(state, as_array)[0];
+  if (!std::isfinite(result))
+    throw ModelError(
+        text("a thermal integral of ", hadron.pdg, " is not finite at T = ", temperature, " GeV"));
+  return result;
 }
 
 }  // namespace detail
@@ -43,7 +47,9 @@ inline double species_integral(int k, int q, const Hadron& hadron, double temper
 class ThermalIntegrals {
  public:
   ThermalIntegrals(HadronList list, double temperature, const Potentials& mu = {})
-      : list_(std::move(list)), temperature_(temperature), alpha_(mu / temperature) {}
+      : list_(std::move(list)), temperature_(temperature), alpha_(mu / temperature) {
+    check(mu);
+  }
 
   /// The sums of J_kq,n with the weights 1, b, b^2, m^2 and b m^2.
   [[nodiscard]] double J(int k, int q) const { return sum(k, q, 0, 0); }
@@ -54,6 +60,8 @@ class ThermalIntegrals {
 
   /// L_kq: the moment of the PTB distribution whose momenta are scaled by 1 + lambda, for z = 1.
   [[nodiscard]] double L(int k, int q, double lambda) const {
+    if (!(lambda >= -1 && std::isfinite(lambda)))
+      throw InputError(text("lambda is ", lambda, ", expected -1 or more"));
     double total = 0;
     for (const Hadron& hadron : list_) {
       total +=
@@ -66,24 +74,8 @@ class ThermalIntegrals {
   }
 
   /// J_krqs: a moment of f_a fbar_a, where the temperature is Lambda. The last factor is E_a^s.
-  [[nodiscard]] double J(int k, int r, int q, int s, double alpha_perp, double alpha_L) const {
-    if (r % 2 != 0) return 0;
-    double total = 0;
-    for (const Hadron& hadron : list_) {
-      total += detail::thermal_integral(
-          hadron, temperature_, alpha_.of(hadron), [&](double e, double p, double fbar) {
-            const auto at_angle = [&](double c) {
-              const double pz2 = detail::square(alpha_L * p * c);
-              const double pt2 = detail::square(alpha_perp * p) * (1 - c * c);
-              const double energy = std::sqrt(hadron.mass * hadron.mass + pz2 + pt2);
-              return std::pow(energy, k - r - 2 * q - 1) * std::pow(pz2, r / 2) * std::pow(pt2, q);
-            };
-            using Rule = boost::math::quadrature::gauss_kronrod<double, 31>;
-            return std::pow(e, s + 1) * fbar * Rule::integrate(at_angle, 0.0, 1.0, 20, 1e-12);
-          });
-    }
-    return alpha_perp * alpha_perp * alpha_L * total / detail::double_factorial(2 * q);
-  }
+  [[nodiscard]] PARTICLIZE_INLINE double J(int k, int r, int q, int s, double alpha_perp,
+                                           double alpha_L) const;
 
  private:
   [[nodiscard]] double sum(int k, int q, int baryon_power, int mass_power) const {
@@ -101,3 +93,7 @@ class ThermalIntegrals {
 };
 
 }  // namespace particlize
+
+#if defined(PARTICLIZE_DEFINITIONS)
+#include "particlize/thermal/detail/anisotropic_integral.hpp"
+#endif

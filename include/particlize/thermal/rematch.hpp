@@ -23,7 +23,7 @@ inline FluidState rematched(const HadronGas& gas, FluidState state) {
   const auto move_to = [&](const Array<2>& x) {  // ln T and muB/T
     state.temperature = std::exp(x[0]);
     state.mu.baryon = match_baryons ? x[1] * state.temperature : mu_start;
-    return state.temperature > 0.002 &&
+    return state.temperature > 0.002 && std::abs(state.mu.baryon) <= largest_potential &&
            gas.condensing_boson(state.temperature, state.mu / state.temperature) == nullptr;
   };
   const auto mismatch = [&](const Array<2>& x, Array<2>& residual) {
@@ -48,8 +48,8 @@ inline FluidState rematched(const HadronGas& gas, FluidState state) {
   };
   Array<2> x{std::log(state.temperature), match_baryons ? mu_start / state.temperature : 0};
   if (!detail::solve_newton<2>(equations, x, 1e-10, 1) || state.temperature >= 1) {
-    throw ModelError(detail::text("found no T and muB at which the gas has e = ", *state.energy_density,
-                                  " GeV/fm^3 and nB = ", state.baryon_density.value_or(0), " /fm^3"));
+    throw ModelError(text("found no T and muB at which the gas has e = ", *state.energy_density,
+                          " GeV/fm^3 and nB = ", state.baryon_density.value_or(0), " /fm^3"));
   }
   return state;
 }

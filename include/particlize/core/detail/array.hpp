@@ -78,6 +78,8 @@ struct Array {
     return result;
   }
 
+  [[nodiscard]] double least() const { return -(-1 * *this).largest(); }
+
   [[nodiscard]] double dot(const Array& b) const { return (*this * b).sum(); }
   [[nodiscard]] double norm() const { return std::sqrt(dot(*this)); }
 };

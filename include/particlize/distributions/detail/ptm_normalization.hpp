@@ -6,7 +6,7 @@
 
 namespace particlize::detail {
 
-/// Z_n of eq:renorm, which gives each species its Chapman-Enskog density.
+/// Z_n = n^(1)/(det A n(T + dT, alpha + d alpha)), which gives each species its Chapman-Enskog density.
 class PTMNormalization {
  public:
   PTMNormalization(const LocalState& cell, double det_A)
@@ -18,7 +18,7 @@ class PTMNormalization {
         delta_alpha_(bulk_ * cell.coefficients.G),
         inverse_det_(1 / det_A) {}
 
-  /// T + delta T in GeV and alpha + delta alpha_B, eq:perturb.
+  /// T + delta T in GeV and alpha + delta alpha_B.
   [[nodiscard]] double modified_temperature() const { return temperature_ + delta_T_; }
   [[nodiscard]] Potentials modified_alpha() const {
     return {alpha_.baryon + delta_alpha_, alpha_.strangeness, alpha_.charge};
@@ -55,7 +55,7 @@ class PTMNormalization {
     return gas_->species().density(hadron, temperature_, alpha_.of(hadron));
   }
 
-  /// n^(1)/n_eq, eq33.
+  /// n^(1)/n_eq = 1 + Pi/beta_Pi + b d alpha_B J_10/n + dT J_20/(n T^2).
   [[nodiscard]] double density_ratio(int b, double J10_per_n, double J20_per_n) const {
     return 1 + bulk_ + b * delta_alpha_ * J10_per_n + delta_T_ * J20_per_n / (temperature_ * temperature_);
   }

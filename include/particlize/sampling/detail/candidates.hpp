@@ -12,7 +12,7 @@
 namespace particlize::detail {
 
 /// A block of proposals: a cell, a species, and a momentum that has passed or failed the test on its flux.
-class Candidates {
+class PARTICLIZE_SIMD_TAG Candidates {
  public:
   static constexpr int capacity = 128;
   using Column = std::array<float, capacity>;
@@ -37,8 +37,8 @@ class Candidates {
 
   int size = 0;
   std::array<std::uint32_t, capacity> cell{}, species{};
-  Column x{}, y{}, z{};  // p' in GeV
-  Column px{}, py{}, pz{};
+  Column x{}, y{}, z{};     // the thermal momentum p' in GeV
+  Column px{}, py{}, pz{};  // the rest-frame momentum p
   // A proposal is kept if its threshold is below the chance f per_f det A / (scale g amplitude).
   Column threshold{};  // infinite if its flux failed
   Column per_f{};
@@ -55,6 +55,7 @@ class Candidates {
     if (tables_.has_corrections()) __builtin_prefetch(&tables_.correction(index), 0, 2);
   }
 
+  /// Draws the species, and copies all that the proposal needs into its lane.
   void gather(int i) {
     const CellRecord& record = tables_.record(cell[i]);
     const ProposalGroup& group = tables_.group(record);
@@ -82,60 +83,98 @@ class Candidates {
     squeezes_[i] = bit_cast<std::int32_t>(record.squeezes[s.band]);
   }
 
+  /// A thermal momentum, with what its chance needs.
+  struct Thermal {
+    Momentum<Real> p;
+    Real length, kinetic, energy;  // |p'|, K = E' - m and E', in GeV
+    Real boltzmann;                // exp(-K/T) at the temperature of the proposal
+  };
+
+  /// The uses of the uniform numbers of a proposal.
+  enum Uniform {
+    for_order,
+    for_energy_1,
+    for_energy_2,
+    for_energy_3,
+    for_theta,
+    for_phi,
+    for_sign,
+    for_threshold
+  };
+
+  // Each of these is for one register of proposals, from number i on.
+  [[nodiscard]] Real uniform(Uniform use, int i) const { return uniforms_.at(use, i % UniformLanes::size); }
+  [[nodiscard]] Real of_cell(int entry, int i) const { return Real::load(&cell_values_[entry][i]); }
+  [[nodiscard]] Real of_proposal(int entry, int i) const { return Real::load(&proposal_values_[entry][i]); }
+  [[nodiscard]] Momentum<Real> vector_of_cell(int entry, int i) const {
+    return {of_cell(entry, i), of_cell(entry + 1, i), of_cell(entry + 2, i)};
+  }
+
   [[gnu::flatten]] void propose(int i) {
-    const auto of_cell = [&](int k) { return Real::load(&cell_values_[k][i]); };
-    const auto of_proposal = [&](int k) { return Real::load(&proposal_values_[k][i]); };
-    int used = 0;
-    const auto uniform = [&] { return uniforms_.at(used++, i % UniformLanes::size); };
     if (i % UniformLanes::size == 0) uniforms_.refill();
     const Real mass = Real::load(&mass_[i]);
+    const Thermal thermal = draw_thermal(mass, i);
 
-    // A Gamma law of order n is -ln of a product of n uniform numbers.
-    const Real order = uniform();
-    Real boltzmann = uniform();
-    boltzmann *= if_less(order, of_proposal(EnergyProposal::first_order), 1.0, uniform());
-    boltzmann *= if_less(order, of_proposal(EnergyProposal::up_to_second_order), 1.0, uniform());
-    const Real K = abs(of_proposal(EnergyProposal::temperature) * log(boltzmann));
-    const Real energy = K + mass;
-    const Real length = sqrt(K * (K + 2 * mass));
-    const Real cos_theta = 2 * uniform() - 1;
-    const Real transverse = length * sqrt((1 - cos_theta) * (1 + cos_theta));
-    const auto [c, s] = cos_and_sin(pi * (2 * uniform() - 1));
-    const Momentum<Real> thermal{transverse * c, transverse * s, length * cos_theta};
-
-    // p = +-A p' + centre. Either sign is picked by its flux, or neither.
-    const auto deform = [&](const Momentum<Real>& v) -> Momentum<Real> {
-      return {of_cell(field::a_xx) * v.x + of_cell(field::a_xy) * v.y + of_cell(field::a_xz) * v.z,
-              of_cell(field::a_xy) * v.x + of_cell(field::a_yy) * v.y + of_cell(field::a_yz) * v.z,
-              of_cell(field::a_xz) * v.x + of_cell(field::a_yz) * v.y + of_cell(field::a_zz) * v.z};
-    };
-    const auto vector_at = [&](int k) { return Momentum<Real>{of_cell(k), of_cell(k + 1), of_cell(k + 2)}; };
-    const auto flux = [&](const Momentum<Real>& k) {
-      return max(of_cell(field::sigma_t) + dot(vector_at(field::sigma_x), k) / sqrt(mass * mass + dot(k, k)),
-                 0.0);
-    };
-    const Momentum<Real> stretched = deform(thermal);
+    // p = centre +- A p'. Either sign is picked with the chance of its flux, or neither.
+    const Momentum<Real> drift = vector_of_cell(field::drift_x, i);
+    const Momentum<Real> deformed = deform(thermal.p, i);
     const Momentum<Real> centre =
-        deform(Real::load(&baryon_[i]) * vector_at(field::shift_x) - energy * vector_at(field::drift_x));
-    const Real forward = flux(centre + stretched);
-    const Real pick = uniform();
-    const Real sign = if_less(pick, forward, 1.0, -1.0);
-    if_less(pick, forward + flux(centre - stretched), uniform(), infinity).store(&threshold[i]);
-    store(sign * thermal, x, y, z, i);
-    const Momentum<Real> p = centre + sign * stretched;
+        deform(Real::load(&baryon_[i]) * vector_of_cell(field::shift_x, i) - thermal.energy * drift, i);
+    const Real forward = flux(centre + deformed, mass, i);
+    const Real either = forward + flux(centre - deformed, mass, i);
+    const Real sign = if_less(uniform(for_sign, i), forward, 1.0, -1.0);
+    if_less(uniform(for_sign, i), either, uniform(for_threshold, i), infinity).store(&threshold[i]);
+    const Momentum<Real> p = centre + sign * deformed;
+    store(sign * thermal.p, x, y, z, i);
     store(p, px, py, pz, i);
 
-    const Real jacobian = 1 - sign * dot(vector_at(field::drift_x), thermal) / energy;
-    const Real weight = jacobian * length /
-                        (boltzmann * (of_proposal(EnergyProposal::a) + of_proposal(EnergyProposal::b) * K));
+    // The wanted density in K goes as |p'| E' J f, and the proposed one as (a + b K) E' exp(-K/T).
+    const Real jacobian = 1 - sign * dot(drift, thermal.p) / thermal.energy;  // over det A
+    const Real tangent =
+        of_proposal(EnergyProposal::a, i) + of_proposal(EnergyProposal::b, i) * thermal.kinetic;
+    const Real weight = jacobian * thermal.length / (thermal.boltzmann * tangent);
     weight.store(&per_f[i]);
-    const Real exponent = Real::load(&alpha_[i]) - energy * of_cell(field::beta);
-    const Real fbar = 1 / (1 + Real::load(&theta_[i]) * exp(exponent));
-    const Real chance = weight * exp(exponent - of_proposal(EnergyProposal::log_amplitude)) * fbar;
+    bound_chance(weight, thermal.energy, p, i);
+  }
+
+  /// K follows a mixture of three Gamma laws. That of order n is -ln of a product of n uniform numbers.
+  [[nodiscard]] Thermal draw_thermal(Real mass, int i) const {
+    const Real order = uniform(for_order, i);
+    Real boltzmann = uniform(for_energy_1, i);
+    boltzmann *= if_less(order, of_proposal(EnergyProposal::first_order, i), 1.0, uniform(for_energy_2, i));
+    boltzmann *=
+        if_less(order, of_proposal(EnergyProposal::up_to_second_order, i), 1.0, uniform(for_energy_3, i));
+    const Real K = abs(of_proposal(EnergyProposal::temperature, i) * fast_log(boltzmann));
+    const Real length = fast_sqrt(K * (K + 2 * mass));
+    const Real cos_theta = 2 * uniform(for_theta, i) - 1;
+    const Real transverse = length * fast_sqrt((1 - cos_theta) * (1 + cos_theta));
+    const auto [c, s] = cos_and_sin(pi * (2 * uniform(for_phi, i) - 1));
+    return {{transverse * c, transverse * s, length * cos_theta}, length, K, K + mass, boltzmann};
+  }
+
+  /// A v.
+  [[nodiscard]] Momentum<Real> deform(const Momentum<Real>& v, int i) const {
+    const auto A = [&](int entry) { return of_cell(entry, i); };
+    return {A(field::a_xx) * v.x + A(field::a_xy) * v.y + A(field::a_xz) * v.z,
+            A(field::a_xy) * v.x + A(field::a_yy) * v.y + A(field::a_yz) * v.z,
+            A(field::a_xz) * v.x + A(field::a_yz) * v.y + A(field::a_zz) * v.z};
+  }
+
+  /// max(p.dsigma/E, 0), over its bound for a pair of momenta.
+  [[nodiscard]] Real flux(const Momentum<Real>& p, Real mass, int i) const {
+    const Real energy = fast_sqrt(mass * mass + dot(p, p));
+    return fast_max(of_cell(field::sigma_t, i) + dot(vector_of_cell(field::sigma_x, i), p) / energy, 0.0);
+  }
+
+  /// Sets `low` and `high` from the chance that the cell's thermal distribution with Z = 1 would have.
+  void bound_chance(Real weight, Real thermal_energy, const Momentum<Real>& p, int i) {
+    const Real exponent = Real::load(&alpha_[i]) - thermal_energy * of_cell(field::beta, i);
+    const Real fbar = 1 / (1 + Real::load(&theta_[i]) * fast_exp(exponent));
+    const Real chance = weight * fast_exp(exponent - of_proposal(EnergyProposal::log_amplitude, i)) * fbar;
     if (!tables_.has_corrections()) return squeeze(chance, chance, i);
-    const Real factor = 1 + correction(energy, p, fbar, i);
+    const Real factor = 1 + correction(thermal_energy, p, fbar, i);
     constexpr double margin = 2e-4;  // for the rounding of floats
-    squeeze(chance * max(factor - margin, 0.0), chance * (factor + margin), i);
+    squeeze(chance * fast_max(factor - margin, 0.0), chance * (factor + margin), i);
   }
 
   /// The regulated delta f / f0 of Linearized, with each lane's own coefficients.
@@ -147,19 +186,24 @@ class Candidates {
                       p.x * (b * c(C::bx) + c(C::xx) * p.x + c(C::xy) * p.y + c(C::xz) * p.z) +
                       p.y * (b * c(C::by) + c(C::yy) * p.y + c(C::yz) * p.z) +
                       p.z * (b * c(C::bz) + c(C::zz) * p.z);
-    return max(min(c(C::constant) + fbar * form / if_less(c(C::over_energy), 0.5, 1.0, E), 1.0), -1.0);
+    return fast_max(fast_min(c(C::constant) + fbar * form / if_less(c(C::over_energy), 0.5, 1.0, E), 1.0),
+                    -1.0);
   }
 
+  /// Multiplies both by the Squeeze of each lane, whose two 16-bit halves were copied as one word.
   void squeeze(Real least, Real most, int i) {
-    using Bits = Register<float>::Bits;
-    Bits both;
-    std::memcpy(&both, &squeezes_[i], sizeof both);
-    const auto half = [&](int which) {
-      const int shift = (which == 0) == (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) ? 0 : 16;
-      return Real(__builtin_convertvector(both >> shift & 0xFFFF, Real::Values));
+    Register<float>::Bits words;
+    std::memcpy(&words, &squeezes_[i], sizeof words);
+    const auto half_from = [&](int bit) {
+      return Real(__builtin_convertvector(words >> bit & 0xFFFF, Real::Values));
     };
-    if_less(half(0), 1.0, 0.0, Squeeze::unit * half(0) * least).store(&low[i]);
-    if_less(half(1), Squeeze::unknown, Squeeze::unit * half(1) * most, 2.0).store(&high[i]);
+    constexpr int low_bit = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? 0 : 16;
+    const Real low_units = half_from(low_bit);
+    const Real high_units = half_from(16 - low_bit);
+    constexpr double above_any_chance = 2;
+    if_less(low_units, 1.0, 0.0, Squeeze::unit * low_units * least).store(&low[i]);
+    if_less(high_units, Squeeze::unknown, Squeeze::unit * high_units * most, above_any_chance)
+        .store(&high[i]);
   }
 
   static void store(const Momentum<Real>& p, Column& to_x, Column& to_y, Column& to_z, int i) {

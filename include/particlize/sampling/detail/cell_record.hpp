@@ -30,9 +30,8 @@ enum Index {
 /// Species are sorted by mass into bands, which share a Squeeze.
 inline constexpr int mass_bands = 14;
 
-/// Bounds on f det A / (scale g) over the cell's thermal distribution with Z = 1, times 1 + delta where
-/// there is a CorrectionRecord. Only a proposal that falls
-/// between them needs f itself.
+/// Bounds on f det A / (scale g) over the cell's thermal distribution with Z = 1, times 1 + delta where there
+/// is a CorrectionRecord. Only a proposal that falls between them needs f itself.
 struct Squeeze {
   static constexpr double unit = 1.0 / 65000;
   static constexpr std::uint16_t unknown = 65535;
@@ -95,9 +94,8 @@ struct alignas(64) CellRecord {
   /// and at most tau/2.
   void describe_extent(const EmittingCell& cell, Geometry geometry) {
     const FourTensor basis = cell.frame.basis(cell.position.eta);
-    Array<4> normal;  // in the Milne frame, by the inverse boost
-    for (int k = 0; k < 16; ++k)
-      normal[k / 4] += ((k / 4 == 0) == (k % 4 == 0) ? 1 : -1) * basis(k / 4, k % 4) * cell.dsigma[k % 4];
+    const FourTensor metric = FourVector(1, -1, -1, -1).asDiagonal();
+    FourVector normal = metric * basis * metric * cell.dsigma;  // in the Milne frame, with a lower index
     const bool is_column = geometry == Geometry::boost_invariant;
     if (is_column) normal[3] = 0;
     const double size = normal.norm();

@@ -10,7 +10,7 @@ namespace particlize::detail {
 
 /// Tuned code: takes the hadrons that were kept to the lab frame, and spreads them over their cells as
 /// CellRecord::describe_extent says. From here on all is in doubles, so that the hadrons are on shell.
-class Placement {
+class PARTICLIZE_SIMD_TAG Placement {
  public:
   /// A boost-invariant surface emits evenly in |y| < rapidity.
   Placement(const SamplingTables& tables, const HadronList& list, double rapidity)
@@ -65,16 +65,16 @@ class Placement {
     const Real mass = Real::load(&momentum_[0][k]);
     const Momentum<Real> p{Real::load(&momentum_[1][k]), Real::load(&momentum_[2][k]),
                            Real::load(&momentum_[3][k])};
-    const Real energy = sqrt(mass * mass + dot(p, p));
-    const Real gamma = sqrt(1 + square(cell(field::ux)) + square(cell(field::uy)));
+    const Real energy = fast_sqrt(mass * mass + dot(p, p));
+    const Real gamma = fast_sqrt(1 + square(cell(field::ux)) + square(cell(field::uy)));
     const Real along_flow = cell(field::ux) * p.x + cell(field::uy) * p.y;
     const Real push = energy + along_flow / (1 + gamma);
     const Real px = p.x + cell(field::ux) * push;
     const Real py = p.y + cell(field::uy) * push;
-    const Real mt = sqrt(mass * mass + px * px + py * py);
+    const Real mt = fast_sqrt(mass * mass + px * px + py * py);
     const Real own_rapidity =
         cell(field::flow_rapidity) +
-        if_less(p.z, 0.0, -1.0, 1.0) * log((gamma * energy + along_flow + abs(p.z)) / mt);
+        if_less(p.z, 0.0, -1.0, 1.0) * fast_log((gamma * energy + along_flow + abs(p.z)) / mt);
 
     // A column has no offset in eta, so there the third number gives the rapidity, and eta moves along.
     const Real third = Real::load(&position_[3][k]);
@@ -92,7 +92,7 @@ class Placement {
   }
 
   static void store_boosted(Real size, Real rapidity, Real x, Real y, std::array<Column, 4>& to, int k) {
-    const Real growth = exp(rapidity);
+    const Real growth = fast_exp(rapidity);
     const Real forward = 0.5 * size * growth;
     const Real backward = 0.5 * size / growth;
     (forward + backward).store(&to[0][k]);

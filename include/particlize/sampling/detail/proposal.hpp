@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/cells/emitting_cell.hpp"
+#include "particlize/cooper_frye/detail/cells/kinds.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
 #include "particlize/sampling/detail/random.hpp"
@@ -23,10 +24,10 @@ struct KindBound {
   double gap = infinity;
 
   void cover(const KindBound& other) {
-    height = max(height, other.height);
-    temperature = max(temperature, other.temperature);
-    alpha = max(alpha, other.alpha);
-    gap = min(gap, other.gap);
+    height = fast_max(height, other.height);
+    temperature = fast_max(temperature, other.temperature);
+    alpha = fast_max(alpha, other.alpha);
+    gap = fast_min(gap, other.gap);
   }
 };
 
@@ -41,23 +42,23 @@ struct EnergyProposal {
     const double T = bound.temperature;
     const double touch = T * (m + 2 * T) / (m + T);  // the tangent that encloses least
     const double p = std::sqrt(touch * (touch + 2 * m));
-    const Array<3> shares{m * m * touch / p, m * (m + 2 * touch) / p * T,
-                          2 * (m + touch) / p * T * T};  // of Gamma(1), (2) and (3)
+    const Array<3> weights{m * m * touch / p, m * (m + 2 * touch) / p * T,
+                           2 * (m + touch) / p * T * T};  // of Gamma(1), (2) and (3)
     const double bose = hadron.theta() < 0 ? -1 / std::expm1(-bound.gap) : 1;
     constexpr double margin = 1.001;  // for the rounding of floats
     const double logarithm = std::log(margin * max(bound.height, 1e-30) * bose) + bound.alpha - m / T;
     const Array<count> numbers{T,
                                m * touch / p,
                                (m + touch) / p,
-                               shares[0] / shares.sum(),
-                               (shares[0] + shares[1]) / shares.sum(),
+                               weights[0] / weights.sum(),
+                               (weights[0] + weights[1]) / weights.sum(),
                                logarithm};
     for (int k = 0; k < count; ++k) values[k] = static_cast<float>(numbers[k]);
     amplitude = std::exp(double{values[log_amplitude]});
-    density = radial_phase_space * amplitude * T * shares.sum();
+    density = radial_phase_space * amplitude * T * weights.sum();
   }
 
-  std::array<float, count> values{};  // the two orders are the cumulated shares of Gamma(1) and Gamma(2)
+  std::array<float, count> values{};  // the two orders are the cumulated chances of Gamma(1) and Gamma(2)
   double amplitude;                   // f det(dp/dp') <= scale g amplitude exp(-K/T)
   double density;                     // of the proposals, for scale = g = 1, in 1/fm^3
 };
@@ -93,7 +94,7 @@ inline std::vector<std::size_t> group_cells(const std::vector<const EmittingCell
     for (std::size_t i = 0; i < cells.size() && seen.size() <= most_groups; ++i) {
       const EmittingCell& c = *cells[i];
       const auto bin = [&](double x, double width) { return std::round(x / (width * widening)); };
-      const std::array<double, 4> key{bin(std::log(c.envelope_temperature), 0.01), bin(c.envelope_alpha, 0.1),
+      const std::array<double, 4> key{bin(std::log(c.extent.temperature), 0.01), bin(c.heavy_alpha, 0.1),
                                       bin(c.alpha.strangeness, 0.1), bin(c.alpha.charge, 0.1)};
       groups[i] = seen.try_emplace(key, seen.size()).first->second;
     }

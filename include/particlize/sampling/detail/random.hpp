@@ -54,6 +54,11 @@ class Random {
     return (static_cast<double>(static_cast<std::int64_t>((*this)() >> 12U)) + 0.5) * 0x1p-52;
   }
 
+  /// The seed of one part of a surface. The first part of the first batch keeps the user's.
+  static std::uint64_t seed_of_part(std::uint64_t seed, std::uint64_t batch, std::uint64_t first_cell) {
+    return batch == 0 && first_cell == 0 ? seed : mix(mix(mix(seed) + batch) + first_cell);
+  }
+
   /// An isotropic unit vector.
   Momentum<double> direction() {
     const double z = 2 * uniform() - 1;
@@ -76,7 +81,7 @@ class Random {
 
 /// Eight uniform floats in (0, 1] for each of 16 lanes at a time, the same whatever the width of the
 /// registers.
-class UniformLanes {
+class PARTICLIZE_SIMD_TAG UniformLanes {
  public:
   static constexpr int size = 16;
 

@@ -8,40 +8,13 @@
 #include <optional>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/cells/cell_envelopes.hpp"
 #include "particlize/cooper_frye/options.hpp"
 #include "particlize/core/detail/large_array.hpp"
 #include "particlize/core/parallel.hpp"
-#include "particlize/distributions/linearized.hpp"
-#include "particlize/distributions/policy.hpp"
 #include "particlize/sampling/detail/cell_record.hpp"
 
 namespace particlize::detail {
-
-/// What the envelopes of all kinds of species in one cell look like.
-struct CellEnvelopes {
-  std::vector<Envelope> by_kind;
-  Potentials alpha;       // from which the envelopes' alpha_n follow, if the local distribution says
-  bool is_exact = false;  // f is its own envelope
-  std::optional<CorrectionRecord> correction;  // f is half its envelope times 1 + this correction
-
-  template <class Local>
-  using AlphaOf = decltype(std::declval<const Local&>().alpha());
-
-  template <class Local>
-  [[gnu::flatten]] void fill(const EmittingCell& cell, const Local& local, const Kinds& kinds) {
-    by_kind.resize(kinds.representatives.size());
-    for (std::size_t k = 0; k < by_kind.size(); ++k)
-      by_kind[k] = local.of(*kinds.representatives[k]).envelope();
-    alpha = cell.alpha;
-    if constexpr (std::is_same_v<DetectedOr<void, AlphaOf, Local>, const Potentials&>) alpha = local.alpha();
-    is_exact = std::is_same_v<decltype(local.of(*kinds.representatives[0])), Deformed>;
-    correction.reset();
-    if constexpr (std::is_same_v<Local, LinearizedLocal<>>) {
-      const auto f = local.of(*kinds.representatives[0]);
-      correction = CorrectionRecord::of(f.correction(), f.constant());
-    }
-  }
-};
 
 /// The proposal process of a surface: a rate for each cell, and for each group of cells one for each species.
 class SamplingTables {
@@ -73,7 +46,10 @@ class SamplingTables {
           Bounds own(kinds_.representatives.size());
           for (std::size_t i = chunks.begin(chunk); i < chunks.end(chunk); ++i) {
             describe(*cells[i], kinds_, envelopes);
-            if (has_corrections_) corrections_[i] = envelopes.correction.value_or(CorrectionRecord{});
+            if (has_corrections_)
+              corrections_[i] = envelopes.form != nullptr
+                                    ? CorrectionRecord::of(*envelopes.form, envelopes.constant)
+                                    : CorrectionRecord{};
             weights[i] = bound_cell(*cells[i], envelopes, own, records_[i]);
             records_[i].group = static_cast<std::uint32_t>(group_of[i]);
             const std::lock_guard<std::mutex> lock(locks[group_of[i]]);
@@ -84,7 +60,7 @@ class SamplingTables {
     for (const Bounds& each : bounds) groups_.emplace_back(list, kinds_, each);
     for (std::size_t i = 0; i < cells.size(); ++i) {
       weights[i] *= groups_[group_of[i]].species.total();
-      drifts_ = drifts_ || cells[i]->offset > 0;
+      drifts_ = drifts_ || cells[i]->extent.drift + cells[i]->extent.shift > 0;
     }
     rates_ = AliasTable(weights);
   }
@@ -133,24 +109,25 @@ class SamplingTables {
     const Deformation& map = *first.map;
     Array<mass_bands> low = Array<mass_bands>::constant(infinity);
     Array<mass_bands> high;
-    const bool is_corrected = has_corrections_ && envelopes.correction;
+    const bool is_corrected = has_corrections_ && envelopes.form != nullptr;
     double largest = 1e-30;
     for (std::size_t k = 0; k < bounds.size(); ++k) {
       const Hadron& hadron = *kinds_.representatives[k];
       const Deformed& f = envelopes.by_kind[k].thermal;
-      if (envelopes.by_kind[k].growth != 0 || !(f.weight >= 0) || f.map != &map ||
-          (map.drifts() && f.baryon != hadron.baryon)) {
+      check_height(envelopes.by_kind[k], hadron);
+      if (envelopes.by_kind[k].growth != 0 || f.map != &map || (map.drifts() && f.baryon != hadron.baryon)) {
         throw ModelError(
-            "sampling needs envelopes that are positive, have no growth, and share one Deformation in each "
+            "sampling needs envelopes that have no growth, and share one Deformation in each "
             "cell");
       }
       const double height = f.weight * map.det() / hadron.degeneracy;
       bounds[k] = {height, f.temperature, f.alpha, f.gap()};
-      largest = max(largest, height);
+      largest = fast_max(largest, height);
       const bool is_thermal = f.temperature == first.temperature && f.alpha == envelopes.alpha.of(hadron);
       const double level = is_corrected ? height / 2 : height;
-      low[bands_[k]] = min(low[bands_[k]], is_thermal && (envelopes.is_exact || is_corrected) ? level : 0);
-      high[bands_[k]] = max(high[bands_[k]], is_thermal ? level : std::numeric_limits<double>::max());
+      low[bands_[k]] =
+          fast_min(low[bands_[k]], is_thermal && (envelopes.is_exact || is_corrected) ? level : 0);
+      high[bands_[k]] = fast_max(high[bands_[k]], is_thermal ? level : std::numeric_limits<double>::max());
     }
     record.scale = static_cast<float>(largest * (1 + map.drift()));  // with the largest Jacobian
     const double per_scale = 1.0 / record.scale;

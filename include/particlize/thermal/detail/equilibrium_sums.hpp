@@ -7,7 +7,7 @@
 #include "particlize/core/detail/array.hpp"
 #include "particlize/core/detail/lazy_table.hpp"
 #include "particlize/thermal/detail/families.hpp"
-#include "particlize/thermal/species_moments.hpp"
+#include "particlize/thermal/detail/species_tables.hpp"
 
 namespace particlize::detail {
 
@@ -86,7 +86,8 @@ class EquilibriumSums {
     MomentRows total;
     for (const Hadron& hadron : family) {
       const double suppression = beta * (hadron.mass - family.front().mass);
-      if (suppression > 50 + std::fmax(0.0, alpha)) break;
+      constexpr double negligible = 50;  // e-folds below the lightest member
+      if (suppression > negligible + std::fmax(0.0, alpha)) break;
       total += std::exp(-suppression) * species_(hadron, theta, 1 / beta, alpha);
     }
     return total;

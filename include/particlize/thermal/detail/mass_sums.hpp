@@ -45,18 +45,18 @@ class MassSums {
     }
     lightest_ = species.begin()->first;
     heaviest_ = species.rbegin()->first;
-    blocks_.resize((species.size() + Real::size - 1) / Real::size, {heaviest_, 0, 0, 0, 0, 0});
-    std::size_t i = 0;
+    blocks_.resize((species.size() + block_size - 1) / block_size, {Column::constant(heaviest_)});
+    int i = 0;
     for (const auto& entry : species) {
       const Hadron& h = *entry.second;
-      Block& block = blocks_[i / Real::size];
-      const std::size_t lane = i++ % Real::size;
-      block.mass.values[lane] = h.mass;
-      block.theta.values[lane] = h.theta();
-      block.weight.values[lane] = phase_space * h.degeneracy * std::pow(h.mass, 3);
-      block.baryon.values[lane] = h.baryon;
-      block.strangeness.values[lane] = h.strangeness;
-      block.charge.values[lane] = h.charge;
+      Block& block = blocks_[i / block_size];
+      const int lane = i++ % block_size;
+      block.mass[lane] = h.mass;
+      block.theta[lane] = h.theta();
+      block.weight[lane] = phase_space * h.degeneracy * std::pow(h.mass, 3);
+      block.baryon[lane] = h.baryon;
+      block.strangeness[lane] = h.strangeness;
+      block.charge[lane] = h.charge;
       largest_charge_ =
           std::max({largest_charge_, std::abs(h.baryon), std::abs(h.strangeness), std::abs(h.charge)});
     }
@@ -79,27 +79,36 @@ class MassSums {
   [[nodiscard]] bool symmetric() const { return symmetric_; }
 
  private:
-  using Real = Batch<double>;
-  struct Block {
-    Real mass, theta, weight, baryon, strangeness, charge;
+  // The layout is the same for every width of the registers.
+  static constexpr int block_size = widest_register_bytes / sizeof(double);
+  using Column = Array<block_size>;
+  struct alignas(widest_register_bytes) Block {
+    Column mass, theta{}, weight{}, baryon{}, strangeness{}, charge{};
   };
 
   /// The sums times e^shift.
   [[nodiscard]] Rows direct(double x, const Potentials& alpha, double shift) const {
+    using Real = Batch<double>;
     std::array<Real, mass_sum::count> sums{0, 0, 0, 0, 0};
     const double unshift = shift == 0 ? 1 : std::exp(-shift);
     const double negligible = x * lightest_ + largest_alpha(alpha) + 120;  // baryons count even where rare
-    for (const Block& b : blocks_) {
-      if (x * b.mass[0] > negligible) break;
-      const Real boltzmann = exp(shift + alpha.baryon * b.baryon + alpha.strangeness * b.strangeness +
-                                 alpha.charge * b.charge - x * b.mass);
-      const Real fbar = 1 / (1 + b.theta * unshift * boltzmann);
-      const Real f = b.weight * boltzmann * fbar;
-      sums[mass_sum::energy] += b.mass * f;
-      sums[mass_sum::baryon] += b.baryon * f;
-      sums[mass_sum::energy_slope] += b.mass * f * (b.mass * fbar);
-      sums[mass_sum::mixed_slope] += b.baryon * f * (b.mass * fbar);
-      sums[mass_sum::baryon_slope] += b.baryon * f * (b.baryon * fbar);
+    for (const Block& block : blocks_) {
+      if (x * block.mass[0] > negligible) break;
+      for (int lane = 0; lane < block_size; lane += Real::size) {
+        const auto load = [lane](const Column& column) { return Real::load(&column[lane]); };
+        const Real m = load(block.mass);
+        const Real b = load(block.baryon);
+        const Real boltzmann =
+            fast_exp(shift + alpha.baryon * b + alpha.strangeness * load(block.strangeness) +
+                     alpha.charge * load(block.charge) - x * m);
+        const Real fbar = 1 / (1 + load(block.theta) * unshift * boltzmann);
+        const Real f = load(block.weight) * boltzmann * fbar;
+        sums[mass_sum::energy] += m * f;
+        sums[mass_sum::baryon] += b * f;
+        sums[mass_sum::energy_slope] += m * f * (m * fbar);
+        sums[mass_sum::mixed_slope] += b * f * (m * fbar);
+        sums[mass_sum::baryon_slope] += b * f * (b * fbar);
+      }
     }
     Rows rows;
     for (int i = 0; i < mass_sum::count; ++i) rows[i] = sum_of_lanes(sums[i]);

@@ -1,23 +1,39 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "particlize/core/detail/array.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/core/units.hpp"
+#include "particlize/surface/cell.hpp"
 
 namespace particlize::detail {
 
 /// One species in equilibrium. Theta = 0 stands for Boltzmann statistics.
 struct ThermalState {
   double mass;         // GeV
-  double theta;        // Theta of eq:feq
+  double theta;        // +1 for a fermion, -1 for a boson
   double temperature;  // GeV
   double alpha;        // mu / T
 
   /// (m - mu)/T; a boson condenses where it reaches 0.
   [[nodiscard]] double gap() const { return mass / temperature - alpha; }
 };
+
+/// Throws InputError unless m and T are positive and finite, and mu_n is one that check(mu) allows.
+inline void check_species_state(const Hadron& hadron, double temperature, double alpha) {
+  if (!(temperature > 0 && std::isfinite(temperature)))
+    throw InputError(text("a thermal integral needs T > 0, not ", temperature, " GeV"));
+  if (!(hadron.mass > 0 && std::isfinite(hadron.mass)))
+    throw InputError(text("a thermal integral needs a positive mass, not ", hadron.mass, " GeV"));
+  const int charges = std::abs(hadron.baryon) + std::abs(hadron.strangeness) + std::abs(hadron.charge);
+  const double limit = largest_potential * std::max(charges, 1);
+  if (!(std::abs(alpha * temperature) <= limit)) {
+    throw InputError(text("species ", hadron.pdg, " has mu = ", alpha * temperature,
+                          " GeV, expected a finite number, at most ", limit, " in modulus"));
+  }
+}
 
 /// e^gap Integral d^3p / ((2 pi hbar c)^3 E) f integrand(E, p, fbar), for g = 1 and to about 1e-14. The
 /// factor keeps cold and heavy species from underflowing. The integrand returns an array and is even in p.

@@ -10,7 +10,7 @@ namespace particlize::detail {
 
 /// The slow and sure way to integrate one momentum over one cell: nested adaptive quadrature in eta and phi.
 /// It serves what the ring rule cannot resolve, such as a thin oblique ridge or a kink at a tight tolerance.
-class AdaptiveRule {
+class PARTICLIZE_SIMD_TAG AdaptiveRule {
  public:
   using Real = Batch<double>;
   using Distribution = std::function<Real(const Momentum<Real>&)>;
@@ -18,26 +18,28 @@ class AdaptiveRule {
   explicit AdaptiveRule(Columns columns) : columns_(columns), over_eta_(columns), over_phi_(columns) {}
 
   /// Adds the cell's contribution to one lane of a panel.
-  void integrate(const Distribution& f, const CellGeometry& cell, const EnvelopeShape& shape,
-                 bool mirror_symmetric, const Panel& panel, int lane, PanelSums& sums) {
+  void integrate(const Distribution& f, const CellGeometry& cell, const EnvelopeShape& shape, bool is_even,
+                 const Panel& panel, int lane, PanelSums& sums) {
     const auto& lanes = panel.lanes<double>();
     RingPlan<double> plan(panel, lane - lane % Real::size, cell, shape);
     plan.choose_rules(cell, shape, std::log(panel.accuracy));
-    const int pieces =
-        static_cast<int>(std::clamp(plan.fewest_azimuths / 10, 4.0, cell.boost_invariant ? 64.0 : 1024.0));
+    constexpr double azimuths_per_piece = 10;  // the widest gap between its nodes is a tenth of a piece
+    const int pieces = static_cast<int>(
+        std::clamp(plan.fewest_azimuths / azimuths_per_piece, 4.0, cell.boost_invariant ? 64.0 : 1024.0));
     Task task{f,
+              panel.track.hadron->pdg,
               cell,
               shape.thermal,
               panel.track.azimuth,
               pieces,
               lanes.pt[lane],
               max(panel.accuracy / 2, 1e-13),
-              panel.share()[lane] / cell.unit,
+              panel.typical()[lane] / cell.unit,
               shape.log_height - cell.log_unit};
-    if (mirror_symmetric) task.cell.sigma[3] = 0;
+    if (is_even) task.cell.sigma[3] = 0;
     const double forward = lanes.plus[lane] / (2 * cell.boost);
     const double backward = lanes.minus[lane] * cell.boost / 2;
-    const PointSums point = cell.boost_invariant ? column(task, shape, lanes.mt[lane], mirror_symmetric)
+    const PointSums point = cell.boost_invariant ? column(task, shape, lanes.mt[lane], is_even)
                                                  : ring(task, forward + backward, forward - backward).sums;
     for (int k = 0; k < columns_.count(); ++k) sums[k][lane] += cell.unit * point[k];
   }
@@ -45,11 +47,12 @@ class AdaptiveRule {
  private:
   struct Task {
     const Distribution& f;
+    int pdg;
     CellGeometry cell;
     Deformed envelope;
     std::optional<double> azimuth;
     int pieces;  // of the circle, to begin with
-    double pt, accuracy, share, log_height;
+    double pt, accuracy, typical, log_height;
 
     [[nodiscard]] double log_ceiling(double energy) const {
       return log_height + std::log(energy) - envelope.gap();
@@ -74,11 +77,12 @@ class AdaptiveRule {
           Real(task.pt) * cell.turned(c, s) + Momentum<Real>{-cell.ux * e, -cell.uy * e, Real::load(&pz[i])};
       const Real flux =
           cell.sigma[0] * e + task.pt * (cell.sigma[1] * c + cell.sigma[2] * s) + cell.sigma[3] * p.z;
-      (max(flux, cell.least_flux) * task.f(p)).store(&term[i]);
+      (fast_max(flux, cell.least_flux) * task.f(p)).store(&term[i]);
       const Real exponent =
           envelope.map->thermal_energy(p, envelope.mass, envelope.baryon) / envelope.temperature;
-      (task.log_height + log(e) + envelope.alpha - exponent).store(&log_bound[i]);
+      (task.log_height + fast_log(e) + envelope.alpha - exponent).store(&log_bound[i]);
     }
+    if (!std::isfinite(term.sum())) refuse_non_finite(task.pdg);
     values[0] = term;
     values[columns_.gross()] = term.moduli();
     values[columns_.error()] = {};
@@ -104,20 +108,23 @@ class AdaptiveRule {
     }
 
     auto result = over_phi_.integrate(integrand, -pi, pi, task.pieces, task.log_ceiling(energy),
-                                      task.accuracy, task.share / 4);
+                                      task.accuracy, task.typical / 4);
     result.sums *= 1 / (2 * pi);
     return result;
   }
 
-  /// The integral over eta, out to where the envelope has fallen by e^-60 from its value at one point.
-  PointSums column(const Task& task, const EnvelopeShape& shape, double mt, bool mirror_symmetric) {
+  /// The integral over eta, out to where the envelope has fallen far below its value at one point.
+  PointSums column(const Task& task, const EnvelopeShape& shape, double mt, bool is_even) {
     const CellGeometry& cell = task.cell;
     const Deformed& f = task.envelope;
     const double largest_p = cell.gamma * task.pt + cell.ut * mt + shape.offset;
     const double at_one_point =
         (f.mass + 2 * shape.transverse * largest_p) / (f.temperature * (1 - shape.drift));
-    const double reach = f.mass + shape.offset +
-                         shape.stretch * f.temperature * (min(at_one_point, 700.0) + 60 + std::abs(f.alpha));
+    constexpr double e_folds = 60;
+    constexpr double underflow_exponent = 700;
+    const double reach =
+        f.mass + shape.offset +
+        shape.stretch * f.temperature * (min(at_one_point, underflow_exponent) + e_folds + std::abs(f.alpha));
     const double end = std::acosh(max((reach + cell.ut * task.pt) / (cell.gamma * mt), 1.1));
     const auto integrand = [&](const Lanes& eta, PanelSums& values, Lanes& log_bound) {
       Lanes energy;
@@ -135,12 +142,12 @@ class AdaptiveRule {
         log_bound[i] = at_eta.log_peak;
       }
     };
-    const int sides = mirror_symmetric ? 1 : 2;
+    const int sides = is_even ? 1 : 2;
     // The inner errors are noise to the outer rule, which therefore gets more room.
     return (2.0 / sides) * over_eta_
                                .integrate(integrand, (1 - sides) * end, end, task.pieces / 2 * sides,
                                           task.log_ceiling(mt * std::cosh(end)), 1.5 * task.accuracy,
-                                          task.share * sides / 2)
+                                          task.typical * sides / 2)
                                .sums;
   }
 

@@ -12,12 +12,11 @@ namespace particlize::detail {
 
 /// Adds cells, one by one, to a set of panels. For each it takes the cheapest way that meets the panel's
 /// accuracy: skip it, the ring rule in floats, the ring rule in doubles, or the adaptive rule.
-class CellIntegrator {
+class PARTICLIZE_SIMD_TAG CellIntegrator {
  public:
-  /// `cells` is the number in the whole sum. Most of their rounding errors average out, though many may be
-  /// alike.
+  /// `cells` is the number in the whole sum.
   CellIntegrator(Geometry geometry, bool outflow_only, Columns columns, double cells)
-      : coherence_(0.25 + 1.75 / std::sqrt(max(cells / 12, 1))),
+      : coherence_(rounding_coherence(cells)),
         geometry_(geometry),
         outflow_only_(outflow_only),
         columns_(columns),
@@ -35,29 +34,39 @@ class CellIntegrator {
   [[nodiscard]] PanelSums sums(std::size_t panel) const {
     const Job& job = jobs_[panel];
     PanelSums result = job.sums;
-    result[columns_.error()] += job.skipped * job.panel->share();
+    result[columns_.error()] += job.skipped * job.panel->typical();
     return result;
   }
 
+  /// `is_even_in_pz` says that of the distribution of every species.
   template <class Local>
-  void add(const EmittingCell& emitter, const Local& local) {
+  void add(const EmittingCell& emitter, const Local& local, bool is_even_in_pz) {
     const CellGeometry cell(emitter, geometry_, outflow_only_);
     if (!cell.emits) return;
+    // The term of p.dsigma in pz then integrates to zero, unless the flux is cut.
+    const bool is_even = cell.boost_invariant && is_even_in_pz && !(cell.cuts_flux && cell.sigma[3] != 0);
     for (auto job = jobs_.begin(); job != jobs_.end();) {
       const Hadron* hadron = job->panel->track.hadron;
       const auto end =
           std::find_if(job, jobs_.end(), [&](const Job& j) { return j.panel->track.hadron != hadron; });
-      add_species(local.of(*hadron), cell, job, end);
+      add_species(local.of(*hadron), cell, is_even, job, end);
       job = end;
     }
   }
 
  private:
+  /// The factor by which the cells' rounding errors count. It is 2 for a few cells. Those of many average
+  /// out, but as a safeguard a quarter is kept, since a symmetric surface has many cells that are alike.
+  static double rounding_coherence(double cells) {
+    constexpr double few = 12;
+    return 0.25 + 1.75 / std::sqrt(max(cells / few, 1));
+  }
+
   struct Job {
     const Panel* panel;
     double log_accuracy;
     PanelSums sums;
-    Lanes skipped{};  // the bounds on the cells that were left out, over the share
+    Lanes skipped{};  // the bounds on the cells that were left out, over the typical
   };
   using JobIterator = std::vector<Job>::iterator;
 
@@ -66,37 +75,16 @@ class CellIntegrator {
     const Distribution& f;
     const CellGeometry& cell;
     EnvelopeShape shape;
-    bool mirror_symmetric;
+    bool is_even;
   };
 
-  /// Whether (p.dsigma) f is even in pz, but for a term that integrates to zero. Two generic momenta decide.
   template <class Distribution>
-  [[gnu::flatten]] static bool is_mirror_symmetric(const Distribution& f, const CellGeometry& cell,
-                                                   const Deformed& envelope) {
-    if (cell.cuts_flux && cell.sigma[3] != 0) return false;
-    using Real = Batch<double>;
-    const Matrix3& A = envelope.map->matrix();
-    const double size = envelope.temperature;
-    for (int first = 0; first < 4; first += Real::size) {
-      Momentum<Real> p{0, 1.13 * size * A(1, 1), 0};
-      for (int lane = 0; lane < Real::size; ++lane) {
-        p.x.values[lane] = ((first + lane) % 4 < 2 ? 0.71 : -1.37) * size * A(0, 0);
-        p.z.values[lane] = (lane % 2 == 0 ? 0.93 : -0.93) * size * A(2, 2);
-      }
-      const Real values = f(p);
-      for (int lane = 0; lane < std::min(Real::size, 4); lane += 2) {
-        if (!(std::abs(values[lane] - values[lane + 1]) <= 1e-12 * std::abs(values[lane]))) return false;
-      }
-    }
-    return A(0, 2) * A(0, 2) + A(1, 2) * A(1, 2) <= 1e-24;
-  }
-
-  template <class Distribution>
-  void add_species(const Distribution& f, const CellGeometry& cell, JobIterator first, JobIterator last) {
+  void add_species(const Distribution& f, const CellGeometry& cell, bool is_even, JobIterator first,
+                   JobIterator last) {
     const Envelope envelope = f.envelope();
+    check_height(envelope, *first->panel->track.hadron);
     if (envelope.thermal.weight == 0) return;
-    const Source<Distribution> source{
-        f, cell, {envelope, cell}, cell.boost_invariant && is_mirror_symmetric(f, cell, envelope.thermal)};
+    const Source<Distribution> source{f, cell, {envelope, cell}, is_even};
     for (auto job = first; job != last; ++job) {
       for (int lane = 0; lane < job->panel->used; lane += Batch<float>::size) {
         const Outcome outcome = try_rings<float>(source, *job, lane);
@@ -111,19 +99,19 @@ class CellIntegrator {
 
     RingPlan<Scalar> plan(panel, lane, s.cell, s.shape);
     if (plan.is_negligible(s.cell, s.shape, job.log_accuracy)) {
-      add_scaled(&job.skipped[lane], 1, exp(plan.log_bound - plan.log_share));
+      add_scaled(&job.skipped[lane], 1, fast_exp(plan.log_bound - plan.log_typical));
       return Outcome::done;
     }
     // A ridge that the rings cross could fall between them, unless other azimuths see it.
-    const bool may_hide_ridge = s.cell.boost_invariant && (panel.track.azimuth || !s.mirror_symmetric);
+    const bool may_hide_ridge = s.cell.boost_invariant && (panel.track.azimuth || !s.is_even);
     if (may_hide_ridge && !s.shape.is_gentle()) return Outcome::too_hard;
     plan.choose_rules(s.cell, s.shape, job.log_accuracy);
     if constexpr (std::is_same_v<Scalar, float>) {
       if (panel.track.azimuth || !plan.suits_floats(s.cell, s.shape, float_depth<Distribution>, coherence_))
         return Outcome::imprecise;
     }
-    return std::get<RingRule<Scalar>>(rings_).integrate(s.f, s.cell, s.shape, s.mirror_symmetric, panel, lane,
-                                                        plan, job.sums);
+    return std::get<RingRule<Scalar>>(rings_).integrate(s.f, s.cell, s.shape, s.is_even, panel, lane, plan,
+                                                        job.sums);
   }
 
   template <class Distribution>
@@ -134,7 +122,7 @@ class CellIntegrator {
       if (!too_hard && try_rings<double>(s, job, lane) == Outcome::done) continue;
       const AdaptiveRule::Distribution f = [&](const Momentum<Batch<double>>& p) { return s.f(p); };
       for (int i = lane; i < std::min(lane + Batch<double>::size, end); ++i) {
-        adaptive_.integrate(f, s.cell, s.shape, s.mirror_symmetric, *job.panel, i, job.sums);
+        adaptive_.integrate(f, s.cell, s.shape, s.is_even, *job.panel, i, job.sums);
       }
     }
   }
@@ -147,5 +135,8 @@ class CellIntegrator {
   std::tuple<RingRule<float>, RingRule<double>> rings_;
   AdaptiveRule adaptive_;
 };
+
+/// Hands a cell's local distribution to the integrator.
+using AddCell = void (*)(const EmittingCell&, CellIntegrator&);
 
 }  // namespace particlize::detail

@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/pt/panel.hpp"
+#include "particlize/cooper_frye/detail/cells/panel.hpp"
 #include "particlize/core/batch.hpp"
 #include "particlize/core/errors.hpp"
 
@@ -28,15 +28,15 @@ class PeakQuadrature {
 
   explicit PeakQuadrature(Columns columns) : columns_(columns), values_(columns.count()) {}
 
-  /// The integral over [from, to], to accuracy (gross + share). No log_bound exceeds `log_ceiling`.
+  /// The integral over [from, to], to accuracy (gross + typical). No log_bound exceeds `log_ceiling`.
   Result integrate(const Integrand& integrand, double from, double to, int pieces, double log_ceiling,
-                   double accuracy, double share) {
+                   double accuracy, double typical) {
     pieces_.clear();
     for (int i = 0; i < pieces; ++i) {
       pieces_.push_back(sample(integrand, from + (to - from) * i / pieces,
                                from + (to - from) * (i + 1) / pieces, log_ceiling));
     }
-    while (Piece* worst = next_to_split(log_ceiling, accuracy, share)) {
+    while (Piece* worst = next_to_split(log_ceiling, accuracy, typical)) {
       const double middle = (worst->from + worst->to) / 2;
       const double end = worst->to;
       *worst = sample(integrand, worst->from, middle, log_ceiling);
@@ -52,6 +52,11 @@ class PeakQuadrature {
   }
 
  private:
+  /// Two nodes whose bounds differ by this many e-folds do not resolve what lies between them.
+  static constexpr double unresolved_jump = 5;
+  /// Far below the ceiling, the highest peak need only be found to this fraction of the way there.
+  static constexpr double far_tail_slack = 0.05;
+
   struct Piece {
     double from, to;
     PointSums sums;
@@ -71,20 +76,20 @@ class PeakQuadrature {
       piece.sums[k] = half * rule.weights.dot(column);
       if (k < columns_.harmonics()) piece.error = max(piece.error, half * rule.tail(column));
     }
-    if (!std::isfinite(piece.sums[columns_.gross()])) throw ModelError("the distribution is not finite");
     const auto jumps =
         Array<panel_size - 1>::generate([&](int i) { return std::abs(log_bound[i + 1] - log_bound[i]); });
     for (int i = 0; i < panel_size - 1; ++i) {
       const double jump =
           std::max({jumps[std::max(i - 1, 0)], jumps[i], jumps[std::min(i + 1, panel_size - 2)]});
-      if (jump > 5) piece.log_hidden = max(piece.log_hidden, max(log_bound[i], log_bound[i + 1]) + jump);
+      if (jump > unresolved_jump)
+        piece.log_hidden = max(piece.log_hidden, max(log_bound[i], log_bound[i + 1]) + jump);
     }
     piece.error += 2 * half * std::exp(min(piece.log_hidden, log_ceiling));
     return piece;
   }
 
   /// Null once the error is small enough and the highest peak is found, however little it adds.
-  Piece* next_to_split(double log_ceiling, double accuracy, double share) {
+  Piece* next_to_split(double log_ceiling, double accuracy, double typical) {
     double gross = 0;
     double error = 0;
     double log_seen = -infinity;
@@ -101,8 +106,9 @@ class PeakQuadrature {
     if (pieces_.size() >= most_pieces) {
       throw ConvergenceError(text("a momentum integral did not reach a relative error of ", accuracy));
     }
-    if (suspect->log_hidden > log_seen + 5 + 0.05 * (log_ceiling - log_seen)) return suspect;
-    return error > accuracy * (gross + share) + 1e-290 ? worst : nullptr;
+    if (suspect->log_hidden > log_seen + unresolved_jump + far_tail_slack * (log_ceiling - log_seen))
+      return suspect;
+    return error > accuracy * (gross + typical) + 1e-290 ? worst : nullptr;
   }
 
   Columns columns_;

@@ -41,9 +41,14 @@ class SpeciesQuadrature {
     const double m = thermal.mass;
     const double T = thermal.temperature;
     // The trapezoid rule in t, where |p'| = scale sinh t. The scale follows the nearest singularity.
-    const double pole = thermal.theta < 0 && thermal.gap() > 0 ? std::fmin(thermal.gap(), 8.0) : 8.0;
+    constexpr double thermal_range = 8;  // of the kinetic energy over T, if no Bose pole is nearer
+    const double pole =
+        thermal.theta < 0 && thermal.gap() > 0 ? std::fmin(thermal.gap(), thermal_range) : thermal_range;
     const double scale = std::fmin(m / std::fmax(thermal.map->stretch(), 1.0), std::sqrt(2 * m * T * pole));
-    const double last_kinetic = T * (std::fmin(14.0 + 0.75 * radii_, 50.0) + std::fmax(0.0, -thermal.gap()));
+    // The range grows with the order, from 26 T to 50 T, so that comparing two orders also tests where it
+    // ends.
+    const double e_folds = std::fmin(14.0 + 0.75 * radii_, 50.0);
+    const double last_kinetic = T * (e_folds + std::fmax(0.0, -thermal.gap()));
     const double step = std::asinh(std::sqrt(last_kinetic * (last_kinetic + 2 * m)) / scale) / radii_;
     const FourVector sigma = outflow != nullptr ? *outflow : FourVector(1, 0, 0, 0);
 
@@ -51,18 +56,17 @@ class SpeciesQuadrature {
     for (int first = 0; first < radii_; first += Real::size) {
       Real t = 0;
       for (int lane = 0; lane < Real::size; ++lane) t.values[lane] = step * (first + lane + 0.5);
-      const Real growth = exp(t);
+      const Real growth = fast_exp(t);
       const Real radius = scale / 2 * (growth - 1 / growth);
-      const Real thermal_energy = sqrt(radius * radius + m * m);
+      const Real thermal_energy = fast_sqrt(radius * radius + m * m);
       const Real measure = radial_phase_space * step * radius * radius * (scale * growth - radius);
       for (const Direction& n : directions_) {
         const Momentum<Real> undeformed = along(n.axis, radius);
         const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.baryon);
-        const std::array<Real, 4> four{on_shell_energy(m, p), p.x, p.y, p.z};
+        const std::array<Real, 4> four{fast_energy(m, p), p.x, p.y, p.z};
         const Real flux = sigma[0] * four[0] + sigma[1] * p.x + sigma[2] * p.y + sigma[3] * p.z;
-        const Real weight =
-            if_less(flux, 0.0, 0.0,
-                    n.weight * measure * thermal.map->jacobian(undeformed, thermal_energy) * f(p) / four[0]);
+        const Real weight = if_less(flux, 0.0, 0.0, n.weight * measure) *
+                            thermal.map->jacobian(undeformed, thermal_energy) * f(p) / four[0];
         add_moments(weight, four, sums);
       }
     }

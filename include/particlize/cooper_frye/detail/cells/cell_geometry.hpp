@@ -25,7 +25,7 @@ struct CellGeometry {
     sigma = {gamma * rest[0] - along_flow, rest[1] + ux * pull, rest[2] + uy * pull, rest[3]};
     const double spatial = std::sqrt(square(sigma[1]) + square(sigma[2]) + square(sigma[3]));
     const double size = std::abs(sigma[0]) + spatial;
-    cuts_flux = only_outflow && std::abs(sigma[0]) < spatial;
+    cuts_flux = only_outflow && cell.has_inflow_and_outflow();
     emits = size > 0 && !(only_outflow && sigma[0] <= -spatial);
     unit = phase_space * size;
     log_unit = std::log(unit);

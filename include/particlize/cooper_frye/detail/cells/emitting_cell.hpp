@@ -1,14 +1,66 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
-#include <map>
-#include <tuple>
-#include <vector>
 
+#include "particlize/core/units.hpp"
 #include "particlize/distributions/deformed.hpp"
 #include "particlize/surface/cell.hpp"
 
 namespace particlize::detail {
+
+[[noreturn, gnu::cold]] inline void refuse_non_finite(int pdg) {
+  throw ModelError(text("the policy's distribution of species ", pdg, " is not finite"));
+}
+
+[[noreturn, gnu::cold]] inline void refuse_height(const Envelope& envelope, int pdg) {
+  const Deformed& f = envelope.thermal;
+  if (!std::isfinite(f.weight + f.alpha + f.mass) || std::isnan(envelope.growth)) refuse_non_finite(pdg);
+  if (f.weight < 0 || envelope.growth < 0 || f.mass <= 0)
+    throw ModelError(text("the policy gives species ", pdg, " a negative normalization or envelope"));
+  throw ModelError(text("the policy lets the boson ", pdg, " condense: its mu reaches its mass"));
+}
+
+/// Throws ModelError unless the numbers of an envelope that depend on the species are valid.
+[[gnu::always_inline]] inline void check_height(const Envelope& envelope, const Hadron& hadron) {
+  const Deformed& f = envelope.thermal;
+  const bool is_valid = std::isfinite(f.weight + f.alpha + f.mass) && f.weight >= 0 && envelope.growth >= 0 &&
+                        f.mass > 0 && (f.theta >= 0 || f.mass > f.alpha * f.temperature);
+  if (!is_valid) refuse_height(envelope, hadron.pdg);
+}
+
+/// How far the envelopes of all species in a cell reach in momentum space, and how narrow any of them is.
+struct Extent {
+  double temperature = 0;   // the highest, GeV
+  double excess_alpha = 0;  // the most by which an envelope's alpha is above the cell's
+  double stretch = 0;       // |p| <= stretch |p'| + m drift + |b| shift
+  double drift = 0;
+  double shift = 0;         // GeV
+  double width = infinity;  // the least width in px and py is this times sqrt(m); sqrt(T) in equilibrium
+
+  [[nodiscard]] double offset(const Hadron& hadron) const {
+    return hadron.mass * drift + std::max(std::abs(hadron.baryon), 1) * shift;
+  }
+
+  /// Widens it to an envelope. Throws ModelError for one that describes no distribution.
+  void cover(const Deformed& envelope) {
+    const Deformation& map = *envelope.map;
+    const bool is_valid = envelope.temperature > 0 &&
+                          std::isfinite(envelope.temperature + map.offset(1, 1) + map.det()) &&
+                          is_positive_definite(map.matrix(), map.det()) && map.drift() < 1;
+    if (!is_valid) {
+      throw ModelError(
+          "the policy's distribution has no finite, positive temperature or no invertible momentum map "
+          "with a positive definite matrix");
+    }
+    temperature = max(temperature, envelope.temperature);
+    stretch = max(stretch, map.stretch());
+    drift = max(drift, map.offset(1, 0));
+    shift = max(shift, map.offset(0, 1));
+    const double steepest = max(map.inverse().row(0).squaredNorm(), map.inverse().row(1).squaredNorm());
+    width = min(width, (1 - map.drift()) * std::sqrt(envelope.temperature / steepest));
+  }
+};
 
 /// What the code that names no policy knows of a prepared cell.
 struct EmittingCell {
@@ -18,56 +70,14 @@ struct EmittingCell {
   std::size_t index;  // in its surface
   double temperature;
   Potentials alpha;
+  Extent extent{};
+  double heavy_alpha = 0;      // of the envelope of the heaviest baryon; the sampler sorts cells by it
+  bool is_analytic = true;     // no species' f has a kink
+  bool is_even_in_pz = false;  // every species' f is
 
-  // The extent of its distribution in momentum space, from the envelope of the heaviest baryon, if there is
-  // one.
-  double envelope_temperature = 0;
-  double envelope_alpha = 0;
-  double transverse_width = 0;  // the least scale of px and py, relative to equilibrium
-  double stretch = 0;           // the largest scale of p
-  double offset = 0;            // GeV
-
-  void measure(const Deformed& envelope) {
-    envelope_temperature = envelope.temperature;
-    envelope_alpha = envelope.alpha;
-    transverse_width = (1 - envelope.map->drift()) /
-                       max(row_length(envelope.map->inverse(), 0), row_length(envelope.map->inverse(), 1));
-    stretch = envelope.map->stretch();
-    offset = envelope.map->offset(envelope.mass, 1);
-  }
-};
-
-/// Which charges can tell two species of equal mass and statistics apart on a surface.
-struct Distinctions {
-  bool identity = false;  // the policy may look at anything
-  bool baryon = false;
-  bool strangeness_and_charge = false;
-
-  Distinctions& operator|=(const Distinctions& other) {
-    identity = identity || other.identity;
-    baryon = baryon || other.baryon;
-    strangeness_and_charge = strangeness_and_charge || other.strangeness_and_charge;
-    return *this;
-  }
-};
-
-/// Species sorted into kinds, whose members have the same f/g in every cell.
-struct Kinds {
-  std::vector<const Hadron*> representatives;
-  std::vector<std::size_t> kind_of;  // for each species
-
-  template <class Hadrons>
-  Kinds(const Hadrons& species, const Distinctions& by) {
-    std::map<std::tuple<double, double, int, int, int, int>, std::size_t> seen;
-    for (const Hadron& h : species) {
-      const int others = by.strangeness_and_charge ? 1 : 0;
-      const auto [entry, is_new] =
-          seen.insert({{h.mass, h.theta(), by.identity ? h.pdg : 0, by.baryon ? h.baryon : 0,
-                        others * h.strangeness, others * h.charge},
-                       seen.size()});
-      if (is_new) representatives.push_back(&h);
-      kind_of.push_back(entry->second);
-    }
+  /// Whether p.dsigma changes sign, as it does on a normal that is spacelike.
+  [[nodiscard]] bool has_inflow_and_outflow() const {
+    return square(dsigma[0]) < dsigma.tail<3>().squaredNorm();
   }
 };
 

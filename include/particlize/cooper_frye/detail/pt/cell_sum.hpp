@@ -12,13 +12,19 @@
 
 namespace particlize::detail {
 
+/// Picks one of every `stride` consecutive cells. Its place in the block is scattered by Knuth's
+/// multiplicative hash, so that the choice shares no period with a hydro grid.
+inline bool is_chosen_in_its_block(std::size_t index, std::size_t stride) {
+  constexpr std::size_t golden_ratio_times_2_to_32 = 2654435761U;
+  const std::size_t hash =
+      (index / stride * golden_ratio_times_2_to_32) >> 8U;  // the lowest bits are regular
+  return index % stride == hash % stride;
+}
+
 /// Sums a set of cells into panels, on all threads and in an order that does not depend on their number.
 /// From here on up, the integrator is the same compiled code for every policy.
-class CellSum {
+class PARTICLIZE_SIMD_TAG CellSum {
  public:
-  /// Hands a cell's local distribution to the integrator.
-  using AddCell = void (*)(const EmittingCell&, CellIntegrator&);
-
   CellSum(std::vector<const EmittingCell*> cells, AddCell add_cell, Geometry geometry, const Options& options)
       : cells_(std::move(cells)),
         add_cell_(add_cell),
@@ -32,9 +38,14 @@ class CellSum {
   [[nodiscard]] Columns columns() const { return {options_.harmonics}; }
   [[nodiscard]] const Options& options() const { return options_; }
 
-  /// The same sum over other cells.
-  [[nodiscard]] CellSum over(std::vector<const EmittingCell*> cells) const {
-    return {std::move(cells), add_cell_, geometry_, options_};
+  /// The same sum over the cells for which `keep` is true.
+  template <class Keep>
+  [[nodiscard]] CellSum where(const Keep& keep) const {
+    std::vector<const EmittingCell*> kept;
+    for (const EmittingCell* cell : cells_) {
+      if (keep(*cell)) kept.push_back(cell);
+    }
+    return {std::move(kept), add_cell_, geometry_, options_};
   }
 
   /// One cell of this process, without the team.
@@ -46,14 +57,11 @@ class CellSum {
     return {{cell}, add_cell_, geometry_, alone};
   }
 
-  /// About `count` cells, spread evenly but without a period that a hydro grid could share.
+  /// About `count` cells, spread evenly.
   [[nodiscard]] CellSum sample(double count) const {
-    const std::size_t stride = static_cast<std::size_t>(max(size_ / count, 1));
-    std::vector<const EmittingCell*> chosen;
-    for (const EmittingCell* cell : cells_) {
-      if (cell->index % stride == (cell->index / stride * 2654435761U >> 8U) % stride) chosen.push_back(cell);
-    }
-    CellSum part = over(std::move(chosen));
+    const auto stride = static_cast<std::size_t>(max(size_ / count, 1));
+    CellSum part =
+        where([&](const EmittingCell& cell) { return is_chosen_in_its_block(cell.index, stride); });
     part.options_.progress = {};
     return part.size_ > 0 ? part : *this;
   }
@@ -61,7 +69,8 @@ class CellSum {
   /// The same cells in local equilibrium.
   [[nodiscard]] CellSum in_equilibrium() const {
     const AddCell add = [](const EmittingCell& cell, CellIntegrator& integrator) {
-      integrator.add(cell, DeformedLocal<>(Deformation(), cell.temperature, cell.alpha, 1));
+      integrator.add(cell, DeformedLocal<>(Deformation(), cell.temperature, cell.alpha, 1),
+                     /*is_even_in_pz=*/true);
     };
     return {cells_, add, geometry_, options_};
   }
@@ -78,17 +87,16 @@ class CellSum {
     for (std::size_t block = 0; block < blocks.count() && !panels.empty(); ++block) {
       Panel* const* first = &panels[blocks.begin(block)];
       const std::size_t count = blocks.end(block) - blocks.begin(block);
-      parallel_for(
-          chunks.count(), options_.threads,
-          [&](std::size_t k) {
-            auto integrator = pool.take(*this);
-            integrator->start(first, count);
-            for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) add_cell_(*cells_[i], *integrator);
-            partial[k].resize(count);
-            for (std::size_t i = 0; i < count; ++i) partial[k][i] = integrator->sums(i);
-            pool.give_back(std::move(integrator));
-          },
-          options_.progress);
+      const auto sum_chunk = [&](std::size_t k) {
+        auto integrator = pool.take(*this);
+        integrator->start(first, count);
+        for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) add_cell_(*cells_[i], *integrator);
+        partial[k].resize(count);
+        for (std::size_t i = 0; i < count; ++i) partial[k][i] = integrator->sums(i);
+        pool.give_back(std::move(integrator));
+      };
+      options_.team->all_or_none(
+          [&] { parallel_for(chunks.count(), options_.threads, sum_chunk, options_.progress); });
       add_up(partial, first);
     }
   }
@@ -110,6 +118,9 @@ class CellSum {
     for (std::size_t i = 0; i < partial[0].size(); ++i) {
       panels[i]->sums.resize(columns().count());
       std::memcpy(static_cast<void*>(panels[i]->sums.data()), &total[i * width], width * sizeof(double));
+      for (const Lanes& column : panels[i]->sums) {
+        if (!std::isfinite(column.sum())) refuse_non_finite(panels[i]->track.hadron->pdg);
+      }
     }
   }
 
@@ -141,32 +152,5 @@ class CellSum {
   Options options_;
   double size_;
 };
-
-/// What the tolerance is relative to. Where inflow cancels outflow so well that even the equilibrium result
-/// vanishes, a thousandth of the gross is the last resort.
-inline double tolerance_scale(double value, double equilibrium, double gross) {
-  return std::max({std::abs(value), 0.1 * std::abs(equilibrium), 1e-3 * gross});
-}
-
-/// The share of the tolerance that each cell's quadrature is given at first.
-inline constexpr double quadrature_share = 0.2;
-
-/// Panels are at most this long in rho = asinh(pT/m), so that their nodes see every cell that is not narrow.
-inline double longest_panel(double mass) { return 1.94 / std::sqrt(mass); }
-
-/// Whether a cell could peak between the nodes of such a panel: its width in rho is about
-/// transverse_width sqrt(T/m).
-inline bool is_narrow(const EmittingCell& cell) {
-  return cell.transverse_width * std::sqrt(cell.envelope_temperature) < 0.1;
-}
-
-/// The cells that are not narrow, and those that are.
-inline std::pair<CellSum, CellSum> split_off_narrow(const CellSum& sum) {
-  std::vector<const EmittingCell*> wide;
-  std::vector<const EmittingCell*> narrow;
-  wide.reserve(sum.cells().size());
-  for (const EmittingCell* cell : sum.cells()) (is_narrow(*cell) ? narrow : wide).push_back(cell);
-  return {sum.over(std::move(wide)), sum.over(std::move(narrow))};
-}
 
 }  // namespace particlize::detail

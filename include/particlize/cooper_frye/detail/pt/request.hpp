@@ -4,9 +4,9 @@
 #include <functional>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/pt/solvers.hpp"
 #include "particlize/cooper_frye/detail/pt/spectrum_solver.hpp"
 #include "particlize/cooper_frye/detail/pt/yield_solver.hpp"
-#include "particlize/cooper_frye/results.hpp"
 
 namespace particlize::detail {
 
@@ -14,79 +14,75 @@ namespace particlize::detail {
 /// kind share a track, and so do all rapidities of a boost-invariant surface.
 class Request {
  public:
-  Request(const HadronList& list, const Distinctions& distinctions, Geometry geometry, const Axes& axes,
-          bool pseudorapidity = false)
+  Request(const PreparedSurface& surface, const Axes& axes, Longitudinal longitudinal)
       : axes_(axes),
+        tolerance_(surface.options.tolerance),
         pt_(axes.pt),
-        species_(look_up(list, axes)),
-        kinds_(species_, distinctions),
-        rapidities_(geometry == Geometry::boost_invariant && !pseudorapidity ? 1 : axes.y.size()),
+        species_(look_up(surface, axes)),
+        kinds_(species_, surface.distinctions),
+        rapidities_(surface.geometry == Geometry::boost_invariant && longitudinal == Longitudinal::rapidity
+                        ? 1
+                        : axes.y.size()),
         azimuths_(std::max<std::size_t>(axes.phi.size(), 1)) {
     std::sort(pt_.begin(), pt_.end());
     pt_.erase(std::unique(pt_.begin(), pt_.end()), pt_.end());
     for (const Hadron* hadron : kinds_.representatives) {
       for (std::size_t y = 0; y < rapidities_; ++y) {
         for (std::size_t phi = 0; phi < azimuths_; ++phi) {
-          tracks_.push_back({hadron, axes.y[y], pseudorapidity});
+          tracks_.push_back({hadron, axes.y[y], longitudinal == Longitudinal::pseudorapidity});
           if (!axes.phi.empty()) tracks_.back().azimuth = axes.phi[phi];
         }
       }
     }
   }
 
-  [[nodiscard]] std::vector<Harmonics> spectra(const CellSum& sum) const {
-    if (pt_.empty()) throw InputError("no pT was asked for");
-    return solve<Harmonics>(sum, [&](const std::vector<Track>& tracks, double tolerance) {
-      return SpectrumSolver(tracks, pt_, tolerance).solve(sum);
-    });
-  }
+  /// The requested pT, sorted and each once.
+  [[nodiscard]] const std::vector<double>& pt() const { return pt_; }
 
-  [[nodiscard]] std::vector<Yield> yields(const CellSum& sum) const {
-    return solve<Yield>(sum, [&](const std::vector<Track>& tracks, double tolerance) {
-      return YieldSolver(tracks, tolerance).solve(sum);
-    });
-  }
-
- private:
-  using Species = std::vector<std::reference_wrapper<const Hadron>>;
-
-  static Species look_up(const HadronList& list, const Axes& axes) {
-    check(axes);
-    Species species;
-    for (const int pdg : axes.species) {
-      if (std::count(axes.species.begin(), axes.species.end(), pdg) > 1)
-        throw InputError(text("species ", pdg, " was asked for twice"));
-      species.emplace_back(list.at(pdg));
-    }
-    return species;
-  }
-
+  /// The values on the axes. The solver gives those of some tracks, by track and then by pT.
   template <class Value>
   std::vector<Value> solve(
-      const CellSum& sum,
-      const std::function<std::vector<Value>(const std::vector<Track>&, double)>& solver) const {
-    const double tolerance = sum.options().tolerance;
+      const std::function<std::vector<Value>(const std::vector<Track>&, ErrorBudget)>& solver) const {
+    constexpr std::size_t tracks_at_once = 256;  // bounds the memory
     std::vector<Value> by_track;
-    const Chunks groups(tracks_.size(), 256, tracks_.size());  // bounds the memory
+    const Chunks groups(tracks_.size(), tracks_at_once, tracks_.size());
     for (std::size_t g = 0; g < groups.count(); ++g) {
       const std::vector<Track> group(tracks_.data() + groups.begin(g), tracks_.data() + groups.end(g));
-      // Narrow cells are summed apart from the others; a second try is needed only if the two sums cancel.
-      for (double aim = tolerance;;) {
-        const std::vector<Value> values = solver(group, aim);
+      // A solver sums groups of cells apart; a second try is needed only if their sums cancel.
+      for (double aim = tolerance_;;) {
+        const std::vector<Value> values = solver(group, ErrorBudget(aim));
         double worst = 0;
         for (const Value& value : values) worst = max(worst, value.relative_error());
-        if (worst <= tolerance) {
+        if (worst <= tolerance_) {
           by_track.insert(by_track.end(), values.begin(), values.end());
           break;
         }
-        aim *= tolerance / (2 * worst);
-        if (aim < 1e-4 * tolerance)
+        constexpr double deepest_cancellation = 1e-4;  // a tenth of what tolerance_scale() allows
+        aim *= tolerance_ / (2 * worst);
+        if (!(aim >= deepest_cancellation * tolerance_))
           throw ConvergenceError(text("the estimated error stays at ", worst, ", above the tolerance"));
       }
     }
     return spread(by_track);
   }
 
+ private:
+  using Species = std::vector<std::reference_wrapper<const Hadron>>;
+
+  static Species look_up(const PreparedSurface& surface, const Axes& axes) {
+    Species species;
+    surface.options.team->all_or_none([&] {
+      check(axes);
+      for (const int pdg : axes.species) {
+        if (std::count(axes.species.begin(), axes.species.end(), pdg) > 1)
+          throw InputError(text("species ", pdg, " was asked for twice"));
+        species.emplace_back(surface.gas.hadrons().at(pdg));
+      }
+    });
+    return species;
+  }
+
+  /// From the tracks back to the axes.
   template <class Value>
   [[nodiscard]] std::vector<Value> spread(const std::vector<Value>& by_track) const {
     std::vector<std::size_t> places;  // of the requested pT among the sorted ones
@@ -109,11 +105,33 @@ class Request {
   }
 
   const Axes& axes_;
+  double tolerance_;
   std::vector<double> pt_;
   Species species_;
   Kinds kinds_;
   std::size_t rapidities_, azimuths_;
   std::vector<Track> tracks_;
 };
+
+PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Axes& axes,
+                                                       AddCell add_cell) {
+  const Request request(surface, axes, Longitudinal::rapidity);
+  if (axes.pt.empty()) throw InputError("no pT was asked for");
+  Options options = surface.options;
+  if (!axes.phi.empty()) options.harmonics = 0;
+  const CellSum cells(surface.cells, add_cell, surface.geometry, options);
+  return request.solve<Harmonics>([&](const std::vector<Track>& tracks, ErrorBudget budget) {
+    return sum_spectra(cells, tracks, request.pt(), budget);
+  });
+}
+
+PARTICLIZE_INLINE std::vector<Yield> solve_yields(const PreparedSurface& surface, const Axes& axes,
+                                                  Longitudinal longitudinal, AddCell add_cell) {
+  const Request request(surface, axes, longitudinal);
+  const CellSum cells(surface.cells, add_cell, surface.geometry, surface.options);
+  return request.solve<Yield>([&](const std::vector<Track>& tracks, ErrorBudget budget) {
+    return sum_yields(cells, tracks, budget);
+  });
+}
 
 }  // namespace particlize::detail

@@ -5,105 +5,112 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/pt/pt_interpolation.hpp"
+#include "particlize/cooper_frye/detail/pt/cell_sum.hpp"
+#include "particlize/cooper_frye/detail/pt/error_budget.hpp"
+#include "particlize/cooper_frye/detail/pt/resolution.hpp"
+#include "particlize/cooper_frye/detail/pt/segment.hpp"
 
 namespace particlize::detail {
 
-/// Computes spectra on a set of tracks to a tolerance. It refines the stretches and tightens the cells'
-/// accuracy until the estimated errors of the *sum* are small enough. A small sample of the cells goes first,
-/// so that the whole surface is usually passed over once.
-class SpectrumSolver {
+/// Adds the spectra of a group of cells to the results. It splits the segments and tightens the cells'
+/// accuracy until the estimated errors of the *sum* are within the budget. Small samples of the cells go
+/// first, so that the whole group is usually passed over once.
+class PARTICLIZE_SIMD_TAG SpectrumSolver {
  public:
-  /// `pt` is sorted and has no value twice.
-  SpectrumSolver(const std::vector<Track>& tracks, const std::vector<double>& pt, double tolerance)
-      : tracks_(tracks), pt_(pt), tolerance_(tolerance) {}
+  /// `pt` is sorted and has no value twice. The results go by track and then by pT. Where they already hold
+  /// more than these cells add, the tolerance is relative to that.
+  SpectrumSolver(const CellSum& cells, const std::vector<double>& pt, ErrorBudget budget,
+                 std::vector<Harmonics>& results)
+      : cells_(cells), columns_(cells.columns()), pt_(pt), budget_(budget), results_(results) {}
 
-  /// The spectra, by track and then by pT.
-  [[nodiscard]] std::vector<Harmonics> solve(const CellSum& sum) const {
-    std::vector<Harmonics> results(tracks_.size() * pt_.size(),
-                                   {std::vector<double>(sum.columns().harmonics())});
-    const auto [wide, narrow] = split_off_narrow(sum);
-    // A cut puts kinks into a cell's spectrum, which the interpolant's error estimate can miss.
-    const bool smooth = !sum.options().outflow_only && !sum.options().regulate;
-    if (wide.size() > 0) collect(refine_by_samples(wide, cover(smooth)), wide.columns(), results);
-    if (narrow.size() > 0) {
-      // These are computed at every pT. Where they are a small part of the sum, a small part of its error is
-      // theirs.
-      const SpectrumSolver rest(tracks_, pt_, tolerance_ / 4, &results);
-      collect(rest.refine_by_samples(narrow, cover(false)), narrow.columns(), results);
-    }
-    return results;
+  void add(const std::vector<Track>& tracks, bool may_interpolate) {
+    if (cells_.size() == 0) return;
+    Segments segments = cover(tracks, may_interpolate);
+    if (cells_.size() >= 4 * glance_cells) glance(segments);
+    if (cells_.size() >= fewest_for_a_pilot) segments = rehearse(std::move(segments));
+    for (const Segment& segment : refine(cells_, std::move(segments))) collect(segment);
   }
 
  private:
-  using Stretches = std::vector<Stretch>;
+  using Segments = std::vector<Segment>;
 
-  SpectrumSolver(const std::vector<Track>& tracks, const std::vector<double>& pt, double tolerance,
-                 const std::vector<Harmonics>* background)
-      : tracks_(tracks), pt_(pt), tolerance_(tolerance), background_(background) {}
+  // These sizes trade the cost of a sample against the chance of a second pass over all cells. They do not
+  // enter the accuracy.
+  static constexpr double glance_cells = 24;  // enough for the size of the sums, too few for their shape
+  static constexpr double fewest_for_a_pilot = 2048;
+  static constexpr double pilot_fraction = 1.0 / 24;
+  static constexpr double most_pilot_cells = 1024;
 
-  [[nodiscard]] Stretches cover(bool interpolate) const {
-    Stretches result;
-    for (std::size_t t = 0; t < tracks_.size(); ++t) {
-      Stretches pending{{tracks_[t], t, pt_, 0, pt_.size()}};
-      while (!pending.empty()) {
-        Stretch stretch = std::move(pending.back());
+  struct Verdict {
+    double accuracy;  // that the cells need
+    bool interpolation_holds = true;
+    bool quadrature_holds = true;
+    bool cancels = false;  // somewhere the sum is well below its gross
+  };
+
+  /// The fewest segments that can resolve the spectra.
+  [[nodiscard]] Segments cover(const std::vector<Track>& tracks, bool may_interpolate) const {
+    Segments result;
+    for (std::size_t t = 0; t < tracks.size(); ++t) {
+      const double longest = may_interpolate ? longest_panel(tracks[t].hadron->mass) : 0;
+      for (Segments pending{{tracks[t], t, pt_, 0, pt_.size()}}; !pending.empty();) {
+        Segment segment = std::move(pending.back());
         pending.pop_back();
-        if (stretch.interpolates() &&
-            (!interpolate || stretch.length() > longest_panel(tracks_[t].hadron->mass))) {
-          for (Stretch& half : stretch.halves(!interpolate)) pending.push_back(std::move(half));
+        if (segment.interpolates() && segment.length() >= longest) {
+          for (Segment& half : may_interpolate ? segment.halves_by_length() : segment.halves_by_count())
+            pending.push_back(std::move(half));
         } else {
-          stretch.panel.accuracy = quadrature_share * tolerance_;
-          result.push_back(std::move(stretch));
+          segment.panel.accuracy = budget_.accuracy();
+          result.push_back(std::move(segment));
         }
       }
     }
     return result;
   }
 
-  [[nodiscard]] Stretches refine_by_samples(const CellSum& sum, Stretches stretches) const {
-    constexpr double glance = 24;  // cells: enough for the size of the sums, too few for their shape
-    const double cells = sum.size();
-    if (cells >= 4 * glance) {
-      const CellSum few = sum.sample(glance);
-      for (Stretch& stretch : stretches) stretch.panel.accuracy = 0.03;
-      few.evaluate(panels_of(stretches));
-      for (Stretch& stretch : stretches) budget(stretch, stretch, few, sum, quadrature_share * tolerance_);
-    }
-    if (cells >= 2048) {
-      const CellSum pilot = sum.sample(min(cells / 24, 1024));
-      stretches = refine(pilot, sum, std::move(stretches));
-      for (Stretch& stretch : stretches) {
-        budget(stretch, stretch, pilot, sum, judge(stretch, sum.columns()).accuracy);
-        stretch.tightenings = 0;
-        stretch.remember_sample(pilot.size(), sum.columns());
-      }
-    }
-    return refine(sum, sum, std::move(stretches));
+  /// Finds the typical gross of a cell.
+  void glance(Segments& segments) const {
+    const CellSum few = cells_.sample(glance_cells);
+    for (Segment& segment : segments) segment.panel.accuracy = rough_accuracy;
+    few.evaluate(panels_of(segments));
+    for (Segment& segment : segments) set_goal(segment, budget_.accuracy(), segment, few);
   }
 
-  /// `sum` is `whole`, or a sample of it.
-  [[nodiscard]] Stretches refine(const CellSum& sum, const CellSum& whole, Stretches pending) const {
-    Stretches done;
+  /// Solves the problem on a pilot sample, whose segments and accuracies will mostly serve all cells.
+  [[nodiscard]] Segments rehearse(Segments segments) const {
+    const CellSum pilot = cells_.sample(min(pilot_fraction * cells_.size(), most_pilot_cells));
+    segments = refine(pilot, std::move(segments));
+    for (Segment& segment : segments) {
+      set_goal(segment, judge(segment).accuracy, segment, pilot);
+      segment.failed_attempts = 0;
+      segment.remember_sample(pilot.size(), columns_);
+    }
+    return segments;
+  }
+
+  /// `sum` is the group, or a sample of it.
+  [[nodiscard]] Segments refine(const CellSum& sum, Segments pending) const {
+    Segments done;
     while (!pending.empty()) {
       sum.evaluate(panels_of(pending));
-      for (Stretch& stretch : pending) stretch.scale_equilibrium(sum.size(), sum.columns());
+      for (Segment& segment : pending) segment.scale_equilibrium(sum.size(), columns_);
       find_equilibrium(sum, pending);
-      Stretches next;
-      for (Stretch& stretch : pending) {
-        const Verdict verdict = judge(stretch, sum.columns());
+      Segments next;
+      for (Segment& segment : pending) {
+        const Verdict verdict = judge(segment);
+        double accuracy = min(verdict.accuracy, segment.panel.accuracy);
         if (!verdict.quadrature_holds) {
-          if (++stretch.tightenings > 5) fail(stretch);
-          budget(stretch, stretch, sum, whole,
-                 std::ldexp(min(verdict.accuracy, stretch.panel.accuracy), 1 - 2 * stretch.tightenings));
+          if (++segment.failed_attempts > ErrorBudget::most_attempts) fail(segment);
+          accuracy = ErrorBudget::tightened(accuracy, segment.failed_attempts);
+          set_goal(segment, accuracy, segment, sum);
         }
-        if (!verdict.interpolation_holds) {
-          for (Stretch& half : stretch.halves()) {
-            budget(half, stretch, sum, whole, min(verdict.accuracy, stretch.panel.accuracy));
-            next.push_back(std::move(half));
-          }
-        } else {
-          (verdict.quadrature_holds ? done : next).push_back(std::move(stretch));
+        if (verdict.interpolation_holds) {
+          (verdict.quadrature_holds ? done : next).push_back(std::move(segment));
+          continue;
+        }
+        for (Segment& half : segment.halves_by_length()) {
+          set_goal(half, accuracy, segment, sum);
+          next.push_back(std::move(half));
         }
       }
       pending = std::move(next);
@@ -111,104 +118,112 @@ class SpectrumSolver {
     return done;
   }
 
-  struct Verdict {
-    bool interpolation_holds = true;
-    bool quadrature_holds = true;
-    bool cancels = false;  // somewhere the sum is well below its gross
-    double accuracy;       // that the cells need, given that cancellation
-  };
-
-  [[nodiscard]] double background(const Stretch& stretch, std::size_t point) const {
-    if (background_ == nullptr) return 0;
-    const Harmonics& h = (*background_)[stretch.track_index() * pt_.size() + stretch.first() + point];
-    return max(std::abs(h.value()), h.floor);
-  }
-
-  [[nodiscard]] Verdict judge(const Stretch& stretch, Columns columns) const {
-    const auto points = stretch.points(columns);
-    Verdict verdict{!points.empty(), true, false, quadrature_share * tolerance_};
+  [[nodiscard]] Verdict judge(const Segment& segment) const {
+    const auto points = segment.points(columns_);
+    Verdict verdict{budget_.accuracy(), !points.empty()};
     for (std::size_t i = 0; i < points.size(); ++i) {
-      const auto& point = points[i];
-      const double gross = std::abs(point.sums[columns.gross()]);
+      const Segment::Point& point = points[i];
+      const double gross = std::abs(point.sums[columns_.gross()]);
       const double scale =
-          max(tolerance_scale(point.sums[0], point.equilibrium, gross), background(stretch, i));
-      const double allowed = 0.7 * tolerance_ * scale + 1e-280;  // the errors are estimates
-      const double quadrature_error = point.sums[columns.error()];
-      if (point.interpolation_error + quadrature_error > allowed) {
-        verdict.interpolation_holds =
-            verdict.interpolation_holds && point.interpolation_error <= 0.5 * allowed;
-        verdict.quadrature_holds = verdict.quadrature_holds && quadrature_error <= 0.5 * allowed;
+          max(tolerance_scale(point.sums[0], point.equilibrium, gross), earlier_scale(segment, i));
+      const double quadrature_error = point.sums[columns_.error()];
+      if (point.interpolation_error + quadrature_error > budget_.allowed(scale)) {
+        if (point.interpolation_error > budget_.allowed_each(scale)) verdict.interpolation_holds = false;
+        if (quadrature_error > budget_.allowed_each(scale)) verdict.quadrature_holds = false;
       }
-      verdict.cancels = verdict.cancels || std::abs(point.sums[0]) < 0.1 * gross;
-      if (gross > 0)
-        verdict.accuracy = min(verdict.accuracy, 2.5 * quadrature_share * tolerance_ * scale / gross);
+      if (std::abs(point.sums[0]) < cancellation * gross) verdict.cancels = true;
+      verdict.accuracy = min(verdict.accuracy, budget_.accuracy(scale, gross));
     }
     return verdict;
   }
 
-  /// The equilibrium spectrum only sets the scale where a sum cancels, so it is computed there, and roughly.
-  void find_equilibrium(const CellSum& sum, Stretches& stretches) const {
-    std::vector<Stretch*> needy;
-    Stretches copies;
-    for (Stretch& stretch : stretches) {
-      const Verdict verdict = judge(stretch, sum.columns());
-      if (stretch.equilibrium || !verdict.cancels) continue;
-      needy.push_back(&stretch);
-      copies.push_back(stretch);
-      copies.back().panel.accuracy = 0.02;
+  /// The tolerance_scale() of what other groups have added to a point.
+  [[nodiscard]] double earlier_scale(const Segment& segment, std::size_t point) const {
+    const Harmonics& earlier = results_[segment.first_result() + point];
+    return max(std::abs(earlier.value()), earlier.floor);
+  }
+
+  /// The equilibrium spectrum only sets the scale where a sum cancels, so it is computed there, roughly, and
+  /// erring low.
+  void find_equilibrium(const CellSum& sum, Segments& segments) const {
+    std::vector<Segment*> needy;
+    Segments copies;
+    for (Segment& segment : segments) {
+      if (segment.equilibrium || !judge(segment).cancels) continue;
+      needy.push_back(&segment);
+      copies.emplace_back(segment).panel.accuracy = rough_accuracy;
     }
     if (needy.empty()) return;
     sum.in_equilibrium().evaluate(panels_of(copies));
     for (std::size_t i = 0; i < needy.size(); ++i) {
-      const PanelSums& sums = copies[i].panel.sums;
-      needy[i]->equilibrium = Lanes::generate([&](int j) {
-        return std::copysign(max(std::abs(sums[0][j]) - sums[sum.columns().error()][j], 0.0), sums[0][j]);
-      });
+      const Lanes& value = copies[i].panel.sums[0];
+      const Lanes& error = copies[i].panel.sums[columns_.error()];
+      needy[i]->equilibrium = Lanes::generate(
+          [&](int j) { return std::copysign(max(std::abs(value[j]) - error[j], 0.0), value[j]); });
     }
   }
 
-  /// Sets the accuracy and the share of `stretch` from the gross that `known` has over the cells of `sum`.
-  void budget(Stretch& stretch, const Stretch& known, const CellSum& sum, const CellSum& whole,
-              double accuracy) const {
-    const Lanes& gross = known.panel.sums[sum.columns().gross()];
-    Lanes share;
-    for (int i = 0; i < panel_size; ++i) {
-      share[i] =
-          0.7 * known.roughly(gross, stretch.panel.pt[i]) / sum.size() +
-          background(stretch, static_cast<std::size_t>(std::min(i, stretch.panel.used - 1))) / whole.size();
-    }
-    stretch.panel.set_share(share);
-    stretch.panel.accuracy = max(accuracy, 1e-14);
+  /// Sets a segment's accuracy, and its typical gross from what `known` has over the cells of `sum`.
+  void set_goal(Segment& segment, double accuracy, const Segment& known, const CellSum& sum) const {
+    Panel& panel = segment.panel;
+    const Lanes& gross = known.panel.sums[columns_.gross()];
+    panel.set_typical(Lanes::generate([&](int i) {
+      return sample_caution * known.roughly(gross, panel.pt[i]) / sum.size() +
+             earlier_scale(segment, static_cast<std::size_t>(std::min(i, panel.used - 1))) / cells_.size();
+    }));
+    panel.accuracy = accuracy;
   }
 
-  void collect(const Stretches& stretches, Columns columns, std::vector<Harmonics>& results) const {
-    for (const Stretch& stretch : stretches) {
-      std::size_t index = stretch.track_index() * pt_.size() + stretch.first();
-      for (auto point : stretch.points(columns)) {
-        if (point.sums[columns.gross()] < 1e-275) point = {};  // underflow
-        results[index++].add({{point.sums.values, point.sums.values + columns.harmonics()},
-                              point.sums[columns.error()] + point.interpolation_error,
-                              tolerance_scale(0, point.equilibrium, point.sums[columns.gross()])});
-      }
+  void collect(const Segment& segment) {
+    constexpr double least_gross = 1e5 * underflow;  // below it, terms of the sum have underflowed
+    std::size_t index = segment.first_result();
+    for (Segment::Point point : segment.points(columns_)) {
+      if (point.sums[columns_.gross()] < least_gross) point = {};
+      results_[index++].add({{point.sums.values, point.sums.values + columns_.harmonics()},
+                             point.sums[columns_.error()] + point.interpolation_error,
+                             tolerance_scale(0, point.equilibrium, point.sums[columns_.gross()])});
     }
   }
 
-  static std::vector<Panel*> panels_of(Stretches& stretches) {
+  static std::vector<Panel*> panels_of(Segments& segments) {
     std::vector<Panel*> panels;
-    for (Stretch& stretch : stretches) panels.push_back(&stretch.panel);
+    for (Segment& segment : segments) panels.push_back(&segment.panel);
     return panels;
   }
 
-  [[noreturn]] void fail(const Stretch& stretch) const {
-    throw ConvergenceError(text("the spectrum of ", stretch.panel.track.hadron->pdg,
-                                " at y = ", stretch.panel.track.rapidity, " and pT >= ", stretch.panel.pt[0],
-                                " GeV did not reach the tolerance ", tolerance_));
+  [[noreturn]] void fail(const Segment& segment) const {
+    throw ConvergenceError(text("the spectrum of ", segment.panel.track.hadron->pdg,
+                                " at y = ", segment.panel.track.rapidity, " and pT >= ", segment.panel.pt[0],
+                                " GeV did not reach the tolerance ", budget_.tolerance()));
   }
 
-  const std::vector<Track>& tracks_;
+  const CellSum& cells_;
+  Columns columns_;
   const std::vector<double>& pt_;
-  double tolerance_;
-  const std::vector<Harmonics>* background_ = nullptr;  // the sum over other cells, to which this one adds
+  ErrorBudget budget_;
+  std::vector<Harmonics>& results_;
 };
+
+/// The spectra of all cells, by track and then by pT. Only cells that are smooth in pT are interpolated. The
+/// group that is most of the work gets the whole budget, and each other one a fifth, which the margin covers.
+inline std::vector<Harmonics> sum_spectra(const CellSum& all, const std::vector<Track>& tracks,
+                                          const std::vector<double>& pt, ErrorBudget budget) {
+  const auto is_kinked = [&](const EmittingCell& cell) {
+    return has_kinks(cell, all.options().outflow_only);
+  };
+  const CellSum smooth =
+      all.where([&](const EmittingCell& cell) { return !is_kinked(cell) && !is_narrow(cell); });
+  const CellSum kinked = all.where(is_kinked);
+  const CellSum narrow =
+      all.where([&](const EmittingCell& cell) { return !is_kinked(cell) && is_narrow(cell); });
+  const ErrorBudget minor = budget.part(0.2);
+
+  std::vector<Harmonics> results(tracks.size() * pt.size(), {std::vector<double>(all.columns().harmonics())});
+  SpectrumSolver(smooth, pt, kinked.size() > 0 ? minor : budget, results)
+      .add(tracks, /*may_interpolate=*/true);
+  SpectrumSolver(kinked, pt, budget, results).add(tracks, /*may_interpolate=*/false);
+  SpectrumSolver(narrow, pt, minor, results).add(tracks, /*may_interpolate=*/false);
+  return results;
+}
 
 }  // namespace particlize::detail

@@ -11,7 +11,7 @@ namespace particlize::detail {
 
 /// Equally spaced azimuths, and the waves on them that give the harmonics and measure the error.
 template <class Scalar>
-struct Azimuths {
+struct PARTICLIZE_SIMD_TAG Azimuths {
   int count = 0;
   std::vector<Scalar> cos, sin;  // padded to whole registers
   std::vector<Scalar> waves;     // rows of `count`: cos and sin of each order, then of two probing modes

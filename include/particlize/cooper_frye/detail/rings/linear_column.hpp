@@ -15,14 +15,13 @@ namespace particlize::detail {
 /// depends on u.p alone. So only six moments in d are summed over the rings, once for psi and -psi, and the
 /// Boltzmann factor is a product of a term in eta and a term in psi.
 template <class Scalar>
-class LinearColumn {
+class PARTICLIZE_SIMD_TAG LinearColumn {
  public:
   using Real = Batch<Scalar>;
 
   static bool suits(const Linearized<MomentumForm>& f, const RingPass<Scalar>& pass) {
     const Matrix3& A = f.background().map->matrix();
-    return pass.mirror_symmetric && !pass.shape.has_kinks && pass.azimuths.count > 1 && A(0, 0) == 1 &&
-           A(2, 2) == 1;
+    return pass.is_even && !pass.shape.has_kinks && pass.azimuths.count > 1 && A(0, 0) == 1 && A(2, 2) == 1;
   }
 
   /// Empty if it would take too many rings.
@@ -60,8 +59,8 @@ class LinearColumn {
   /// Goes on until the envelope is negligible, and returns what that leaves out, relative to the sum.
   Real tabulate_rings(int& count) {
     const Deformed& f0 = f_.background();
-    const Real negligible = 0.1 * exp(-pass_.plan.digits);
-    const Real first = exp(f0.alpha - beta_ * least_energy_);
+    const Real negligible = 0.1 * fast_exp(-pass_.plan.e_folds);
+    const Real first = fast_exp(f0.alpha - beta_ * least_energy_);
     const Real quantum = f0.theta * bounded_exp(f0.alpha - beta_ * least_energy_);
     Real total = 0;
     for (RingLadder<Scalar> node(pass_); count < most_rings; node.advance()) {
@@ -79,7 +78,7 @@ class LinearColumn {
   }
 
   /// Zero far below what matters, so that products stay clear of the denormal numbers.
-  static Real bounded_exp(Real x) { return if_less(x, sizeof(Scalar) == 4 ? -24 : -80, 0.0, exp(x)); }
+  static Real bounded_exp(Real x) { return if_less(x, sizeof(Scalar) == 4 ? -24 : -80, 0.0, fast_exp(x)); }
 
   /// Over every other ring.
   template <bool OverEnergy>

@@ -11,7 +11,7 @@ namespace particlize::detail {
 
 /// For any distribution.
 template <class Scalar, class Distribution>
-class GeneralKernel {
+class PARTICLIZE_SIMD_TAG GeneralKernel {
  public:
   using Real = Batch<Scalar>;
 
@@ -41,7 +41,7 @@ class GeneralKernel {
 /// For the deformed shape. r = A^-1 (p - b shift) is linear in the lab momentum, so the matrix goes into the
 /// tables, and with it the factor that makes E' the base-2 exponent.
 template <class Scalar, bool Drifts>
-class DeformedKernel {
+class PARTICLIZE_SIMD_TAG DeformedKernel {
  public:
   using Real = Batch<Scalar>;
 

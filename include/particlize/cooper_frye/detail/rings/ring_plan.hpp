@@ -3,68 +3,27 @@
 #include <algorithm>
 #include <cmath>
 
-#include "particlize/cooper_frye/detail/cells/cell_geometry.hpp"
-#include "particlize/cooper_frye/detail/pt/panel.hpp"
-#include "particlize/distributions/deformed.hpp"
+#include "particlize/cooper_frye/detail/cells/panel.hpp"
+#include "particlize/cooper_frye/detail/rings/envelope_shape.hpp"
 
-// Tuned code: sizes the trapezoid rules in phi and eta from a distribution's envelope. A poor guess costs
-// time, not accuracy, because the rules measure their own error. docs/performance.md has the reasoning.
+// Tuned code: sizes the trapezoid rules in phi and eta from a distribution's envelope; docs/numerics.md
+// derives the formulas. The rules measure their own error, so a constant that is called fitted affects only
+// the time: too low a value repeats a cell, and too high a one wastes points. To refit one, minimize the time
+// of the spectra in benchmarks/run.sh. A constant that is called a safeguard does affect the accuracy.
 namespace particlize::detail {
 
-/// An envelope seen along the flow (n), across it (t) and along z, where M is the inverse of its matrix.
-struct EnvelopeShape {
-  EnvelopeShape(const Envelope& envelope, const CellGeometry& cell)
-      : thermal(envelope.thermal), growth(envelope.growth) {
-    const Deformation& map = *thermal.map;
-    const Momentum<double> Mn = map.inverse() * Momentum<double>{cell.nx, cell.ny, 0};
-    const Momentum<double> Mt = map.inverse() * Momentum<double>{-cell.ny, cell.nx, 0};
-    const Momentum<double> Mz = map.inverse() * Momentum<double>{0, 0, 1};
-    nn = dot(Mn, Mn);
-    tt = dot(Mt, Mt);
-    zz = dot(Mz, Mz);
-    nt = dot(Mn, Mt);
-    nz = dot(Mn, Mz);
-    tz = dot(Mt, Mz);
-    drift = map.drift();
-    stretch = map.stretch();
-    z_stretch = row_length(map.matrix(), 2) + drift * stretch;
-    offset = map.offset(thermal.mass, thermal.baryon);
-    transverse = std::sqrt(std::max(nn, tt));
-    ellipticity = std::sqrt(std::sqrt(square(nn - tt) + 4 * nt * nt));
-    bose = thermal.theta < 0 ? 1 + 1 / max(thermal.gap(), 0.0) : 1;
-    log_height = cell.log_unit + std::log(thermal.weight * bose);
-    has_kinks = !envelope.analytic || cell.cuts_flux;
-    kink_growth = envelope.analytic ? 0 : envelope.growth_between_kinks;
-  }
-
-  /// Whether nothing but the width along z can be much narrower than the rest.
-  [[nodiscard]] bool is_gentle() const { return transverse * stretch < 4; }
-
-  Deformed thermal;
-  double growth;
-  double nn, tt, zz, nt, nz, tz;  // products of M n, M t and M z
-  double drift, stretch, z_stretch, offset;
-  double transverse;   // the larger of |M n| and |M t|
-  double ellipticity;  // zero if M is isotropic in the transverse plane
-  double bose;         // the largest Bose enhancement
-  double log_height;   // E dN/d^3p <= E e^(log_height + alpha - E'/T), but for the growth
-  bool has_kinks;
-  double kink_growth;
-};
-
 /// The relative error of a trapezoid rule on an analytic integrand is about the square of that of the rule
-/// with half its points. We take this many times the square.
+/// with half its points. As a safeguard we take this many times the square.
 inline constexpr double convergence_margin = 4;
 
 /// How to integrate one register's worth of a panel's lanes over one cell.
 template <class Scalar>
-struct RingPlan {
+struct PARTICLIZE_SIMD_TAG RingPlan {
   using Real = Batch<Scalar>;
 
   RingPlan(const Panel& panel, int first_lane, const CellGeometry& cell, const EnvelopeShape& shape) {
     const auto& lanes = panel.lanes<Scalar>();
     const auto load = [&](const auto& values) { return Real::load(values.data() + first_lane); };
-    const Deformed& f = shape.thermal;
     pt = load(lanes.pt);
     energy = load(lanes.mt);
     if (!cell.boost_invariant) {
@@ -73,80 +32,59 @@ struct RingPlan {
       energy = forward + backward;
       pz = forward - backward;
     }
-    // The rest-frame momentum is least where pT points along the flow.
-    along_ = cell.gamma * pt - cell.ut * energy;
-    const Real least_p = sqrt(along_ * along_ + pz * pz);
-    const Real least_thermal_p = max(
-        max((least_p - shape.offset) * (1 / shape.stretch), (abs(pz) - shape.offset) * (1 / shape.z_stretch)),
-        0.0);
-    least_energy_ = sqrt(f.mass * f.mass + least_thermal_p * least_thermal_p);
-    const Real z = least_energy_ * (1 / f.temperature);
-    // (1 + z)^2 e^-z falls from z = 1 on.
-    const Real growth = 1 + std::fmin(shape.growth, 1e10) * square(max(z, 1.0) + 1);
-    log_bound = shape.log_height + f.alpha - z + log(energy * growth);
-    log_share = load(lanes.log_share);
+    log_typical = load(lanes.log_typical);
+    bound_integrand(cell, shape);
   }
 
-  /// Whether the whole contribution is provably far below the error allowed. A column in eta has no such
-  /// bound.
+  /// Whether the whole contribution is provably a factor e below the error allowed. A column in eta has no
+  /// such bound.
   [[nodiscard]] bool is_negligible(const CellGeometry& cell, const EnvelopeShape& shape,
                                    double log_accuracy) const {
-    return !cell.boost_invariant && shape.growth < 1e10 &&
-           all_at_most(log_bound - log_share, log_accuracy - 1);
+    return !cell.boost_invariant && shape.growth < unbounded_growth &&
+           all_at_most(log_bound - log_typical, log_accuracy - 1);
   }
 
-  /// Chooses the rules for an error of e^log_accuracy times the sum of the gross and the share.
+  /// Chooses the rules for an error of e^log_accuracy times the sum of the cell's gross and the typical one.
   void choose_rules(const CellGeometry& cell, const EnvelopeShape& shape, double log_accuracy) {
-    const double T = shape.thermal.temperature;
-    digits = max(-log_accuracy - max(log_share - log_bound, 0.0), 1.5);
-    const Real L =
-        0.5 * (digits + std::log(convergence_margin));  // e-folds that the rule with half the points needs
-    const Real inverse_z = T / least_energy_;
-
-    // The exponent's curvature kappa in phi; the Fourier series then falls as exp(z - sqrt(z^2 + z
-    // k^2/kappa)).
-    const double g = cell.gamma;
-    const Real in_phase = pt * shape.tt - g * (along_ * shape.nn + pz * shape.nz);
-    const Real out_of_phase = (along_ + g * pt) * shape.nt + pz * shape.tz;
-    const Real kappa =
-        pt * (sqrt(in_phase * in_phase + out_of_phase * out_of_phase) * inverse_z * (1 / (T * T)) +
-              (0.25 * g * shape.ellipticity / T) * sqrt(inverse_z) + shape.drift * g * shape.transverse / T);
-    highest_mode = std::sqrt(largest_lane(kappa * L * (2 + 0.5 * L * inverse_z)));
-
-    if (cell.boost_invariant) choose_eta_rule(cell, shape, L);
-    if (!shape.has_kinks) return;
-    // Between two kinks an arc of width w can hide from any rule, and hold curvature w^3 of the ring, or w^4
-    // of a column. No measured error shows that, so the points must be close enough from the start.
-    const Real log_curvature = log(0.25 + shape.kink_growth * square(1 + 1 / inverse_z) * 0.3);
-    fewest_azimuths =
-        2 * pi * std::exp(largest_lane(log_curvature + digits) / (cell.boost_invariant ? 4 : 3));
-    step *= 0.4;
+    constexpr double fewest_e_folds = 1.5;  // a safeguard: a coarser rule cannot measure its error
+    e_folds = fast_max(-log_accuracy - fast_max(log_typical - log_bound, 0.0), fewest_e_folds);
+    const Real coarse_e_folds = 0.5 * (e_folds + std::log(convergence_margin));  // for half the points
+    const Real inverse_z = shape.thermal.temperature / least_energy_;
+    choose_phi_rule(cell, shape, coarse_e_folds, inverse_z);
+    if (cell.boost_invariant) choose_eta_rule(cell, shape, coarse_e_folds);
+    if (shape.has_kinks) allow_for_kinks(cell, shape, inverse_z);
   }
 
-  /// Whether rounding errors and underflow are harmless in floats. Sets `rounding`, of which the share
-  /// `coherence` survives the sum over cells.
+  /// Whether rounding errors and underflow are harmless in floats, which reach `deepest` e-folds below the
+  /// weight. Sets `rounding`, of which the fraction `coherence` survives the sum over cells.
   [[nodiscard]] bool suits_floats(const CellGeometry& cell, const EnvelopeShape& shape, double deepest,
                                   double coherence) {
+    constexpr double float_rounding = 3e-8;   // 2^-25, the mean relative error of one operation
+    constexpr double largest_exponent = 100;  // floats have underflowed by then
+    constexpr double largest_log_factor =
+        30;  // of the weight and the fugacity, a third of the range of floats
     const Deformed& f = shape.thermal;
-    const Real peak =
-        sqrt(f.mass * f.mass + along_ * (along_ * shape.nn + 2 * shape.nz * pz) + pz * pz * shape.zz) *
+    const Real peak_exponent =
+        fast_sqrt(f.mass * f.mass + along_ * (along_ * shape.nn + 2 * shape.nz * pz) + pz * pz * shape.zz) *
         (1 / (f.temperature * (1 - shape.drift)));
     // The rest-frame momentum is a difference of lab terms, whose rounding errors enter the exponent.
     Real terms = (cell.gamma * pt + cell.ut * energy) * shape.transverse;
     if (!cell.boost_invariant) terms += energy * std::sqrt(shape.zz);
-    rounding = (terms * (1 / f.temperature) + min(peak, 100.0) + shape.bose) * (3e-8 * coherence);
-    const Real depth = min(peak - f.alpha, shape.log_height - log_share);
-    return all_at_most(rounding * exp(digits), 1.0) && all_at_most(depth, deepest) && f.gap() > -30 &&
-           std::abs(shape.log_height - cell.log_unit) < 30;
+    rounding = (terms * (1 / f.temperature) + fast_min(peak_exponent, largest_exponent) + shape.bose) *
+               (float_rounding * coherence);
+    const Real depth = fast_min(peak_exponent - f.alpha, shape.log_height - log_typical);
+    return all_at_most(rounding * fast_exp(e_folds), 1.0) && all_at_most(depth, deepest) &&
+           f.gap() > -largest_log_factor && std::abs(shape.log_height - cell.log_unit) < largest_log_factor;
   }
 
   Real pt = 0, energy = 0, pz = 0;  // in the comoving frame; for a column, at eta = y
   Real log_bound = 0;               // of the integrand's modulus
-  Real log_share = 0;
-  Real rounding = 0;        // the relative error that floats add
-  Real digits = 0;          // -ln of the relative accuracy that the lane needs
-  double highest_mode = 0;  // in phi, that is not yet negligible for the rule with half the points
+  Real log_typical = 0;
+  Real rounding = 0;  // the relative error that floats add
+  Real e_folds = 0;   // -ln of the relative error that the lane may have
 
+  // The rule in phi.
+  double highest_mode = 0;  // that is not yet negligible for the rule with half the points
   double fewest_azimuths = 0;
 
   // The rule in eta: sinh(eta - y) = width sinh t, with t = 0, step, 2 step, ...
@@ -155,22 +93,89 @@ struct RingPlan {
   Real last_cosh_eta = 0;  // up to which it may still rise
 
  private:
-  /// With this width the exponent is close to z cosh t, however narrow the distribution is along z.
-  void choose_eta_rule(const CellGeometry& cell, const EnvelopeShape& shape, const Real& L) {
+  /// Stands for a growth that is not known.
+  static constexpr double unbounded_growth = 1e10;
+
+  /// The rest-frame momentum is least where pT points along the flow, and p' is at least that over the
+  /// stretch.
+  void bound_integrand(const CellGeometry& cell, const EnvelopeShape& shape) {
+    const Deformed& f = shape.thermal;
+    along_ = cell.gamma * pt - cell.ut * energy;
+    const Real least_p = fast_sqrt(along_ * along_ + pz * pz);
+    const Real least_thermal_p = fast_max(fast_max((least_p - shape.offset) * (1 / shape.stretch),
+                                                   (abs(pz) - shape.offset) * (1 / shape.z_stretch)),
+                                          0.0);
+    least_energy_ = fast_sqrt(f.mass * f.mass + least_thermal_p * least_thermal_p);
+    const Real z = least_energy_ * (1 / f.temperature);
+    // (1 + z)^2 e^-z falls from z = 1 on.
+    const Real growth = 1 + std::fmin(shape.growth, unbounded_growth) * square(fast_max(z, 1.0) + 1);
+    log_bound = shape.log_height + f.alpha - z + fast_log(energy * growth);
+  }
+
+  /// Near its peak the integrand is exp(kappa cos phi), whose Fourier mode k is exp(-k^2/(2 kappa)). Far from
+  /// it the exponent z = E'/T grows more slowly, so that L e-folds need k^2 = kappa L (2 + far_modes L/z).
+  void choose_phi_rule(const CellGeometry& cell, const EnvelopeShape& shape, const Real& L,
+                       const Real& inverse_z) {
+    constexpr double far_modes = 0.5;            // fitted; a square root would give 1
+    constexpr double ellipticity_weight = 0.25;  // fitted
+    const double T = shape.thermal.temperature;
+    const double g = cell.gamma;
+    // The terms of E'^2/(2 pT) in cos phi and in sin phi, with phi measured from the flow.
+    const Real in_phase = pt * shape.tt - g * (along_ * shape.nn + pz * shape.nz);
+    const Real out_of_phase = (along_ + g * pt) * shape.nt + pz * shape.tz;
+    const Real from_flow =
+        fast_sqrt(in_phase * in_phase + out_of_phase * out_of_phase) * inverse_z * (1 / (T * T));
+    const Real from_ellipticity = (ellipticity_weight * g * shape.ellipticity / T) * fast_sqrt(inverse_z);
+    const double from_drift = shape.drift * g * shape.transverse / T;
+    const Real kappa = pt * (from_flow + from_ellipticity + from_drift);
+    highest_mode = std::sqrt(largest_lane(kappa * L * (2 + far_modes * L * inverse_z)));
+  }
+
+  /// The width makes the exponent close to z cosh t, however narrow the distribution is along z.
+  void choose_eta_rule(const CellGeometry& cell, const EnvelopeShape& shape, const Real& coarse_e_folds) {
     const Real z = least_energy_ * (1 / shape.thermal.temperature);
     const Real pull = cell.ut * energy;
-    const Real curvature = energy * energy * shape.zz - pull * along_ * shape.nn;  // of E'^2 in sinh^2 eta
-    const Real effective =
-        max(max(curvature, -2 * curvature), least_energy_ * pull * (0.5 * std::sqrt(shape.nn)));
-    width =
-        least_energy_ / sqrt(max(effective, energy * least_energy_ * (0.25 * shape.zz * shape.z_stretch)));
-    const double strip = 0.75 - 0.3 / square(cell.gamma);
-    // A polynomial correction raises the integrand off the real axis.
-    const Real e_folds = shape.growth > 0 ? L + 2 : L;
-    step = pi / sqrt(e_folds * (2 * z + strip * e_folds) + 4);
-    last_cosh_t = 1 + digits / z;
+    // E'^2 = least_energy^2 + curvature sinh^2 eta + ... Where that is flat or falls, the next terms set the
+    // width; their factors are fitted.
+    const Real curvature = energy * energy * shape.zz - pull * along_ * shape.nn;
+    const Real from_flow = least_energy_ * pull * (0.5 * std::sqrt(shape.nn));
+    const Real from_pz = energy * least_energy_ * (0.25 * shape.zz * shape.z_stretch);
+    width = least_energy_ /
+            fast_sqrt(fast_max(fast_max(fast_max(curvature, -2 * curvature), from_flow), from_pz));
+
+    constexpr double e_folds_of_a_polynomial =
+        2;  // fitted: a correction raises the integrand off the real axis
+    step = trapezoid_step(z, shape.growth > 0 ? coarse_e_folds + e_folds_of_a_polynomial : coarse_e_folds,
+                          cell.gamma);
+    last_cosh_t = 1 + e_folds / z;
     last_cosh_eta = pt * pull * std::sqrt(square(cell.gamma * shape.nn) + square(shape.nt)) /
                     (pull * pull * shape.nn + energy * energy * shape.zz);
+  }
+
+  /// The step h at which the rule with 2h has the error e^-L on exp(-z cosh t). With k = pi/h, that error is
+  /// exp(-k^2/(2z)) for k << z, and exp(-k d) for k >> z, where the integrand is analytic in |Im t| < d. So
+  /// k^2 = 2 z L + (L/d)^2 serves both.
+  static Real trapezoid_step(const Real& z, const Real& L, double gamma) {
+    // 1/d^2 is fitted. At rest d is nearly pi/2, and the flow brings the branch points of E' closer.
+    constexpr double at_rest = 0.45;
+    constexpr double at_light_speed = 0.75;
+    constexpr double least_k_squared = 4;
+    const double inverse_d2 = at_light_speed + (at_rest - at_light_speed) / square(gamma);
+    return pi / fast_sqrt(L * (2 * z + inverse_d2 * L) + least_k_squared);
+  }
+
+  /// Between two kinks an arc of width w can hide from any rule, and hold curvature w^3 of a ring, or w^4 of
+  /// a column. No measured error shows that, so the points must be close enough from the start.
+  void allow_for_kinks(const CellGeometry& cell, const EnvelopeShape& shape, const Real& inverse_z) {
+    // Safeguards, which the tests on harsh cells under cuts hold.
+    constexpr double curvature_of_the_flux = 0.25;
+    constexpr double curvature_per_growth = 0.3;
+    constexpr double finer_step = 0.4;
+    const Real curvature =
+        curvature_of_the_flux + shape.kink_growth * square(1 + 1 / inverse_z) * curvature_per_growth;
+    fewest_azimuths =
+        2 * pi * std::exp(largest_lane(fast_log(curvature) + e_folds) / (cell.boost_invariant ? 4 : 3));
+    step *= finer_step;
   }
 
   Real along_ = 0;         // the rest-frame momentum along the flow

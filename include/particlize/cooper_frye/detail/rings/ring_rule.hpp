@@ -17,7 +17,7 @@ enum class Outcome { done, imprecise, too_hard };
 
 /// Integrates over phi, and over eta for a boost-invariant cell. One object serves one thread.
 template <class Scalar>
-class RingRule {
+class PARTICLIZE_SIMD_TAG RingRule {
  public:
   using Real = Batch<Scalar>;
 
@@ -26,13 +26,13 @@ class RingRule {
   /// Adds the cell's contribution to the lanes from `first_lane` on, refining the plan until the measured
   /// error is within the panel's accuracy. Adds nothing if that takes too many points or more digits.
   template <class Distribution>
-  Outcome integrate(const Distribution& f, const CellGeometry& cell, const EnvelopeShape& shape,
-                    bool mirror_symmetric, const Panel& panel, int first_lane, RingPlan<Scalar> plan,
-                    PanelSums& sums) {
-    const double most_points = shape.has_kinks ? 2e5 : 5e4;
-    double wanted = panel.track.azimuth
-                        ? 1
-                        : max(2 * plan.highest_mode + 3 + std::max(columns_.order, 4), plan.fewest_azimuths);
+  Outcome integrate(const Distribution& f, const CellGeometry& cell, const EnvelopeShape& shape, bool is_even,
+                    const Panel& panel, int first_lane, RingPlan<Scalar> plan, PanelSums& sums) {
+    const double most_points = shape.has_kinks ? most_points_with_kinks : most_smooth_points;
+    // Harmonic n is aliased by the mode count - n, and the rule with half the points must hold highest_mode.
+    double wanted = panel.track.azimuth ? 1
+                                        : fast_max(2 * plan.highest_mode + 3 + std::max(columns_.order, 4),
+                                                   plan.fewest_azimuths);
     double rings = cell.boost_invariant ? 8 : 1;
     while (wanted <= most_azimuths && wanted * rings <= most_points) {
       const Azimuths<Scalar>& azimuths =
@@ -42,27 +42,27 @@ class RingRule {
                                   plan,
                                   azimuths,
                                   panel.accuracy,
-                                  mirror_symmetric,
+                                  is_even,
                                   static_cast<int>(most_points) / azimuths.count};
       const RingEstimate<Scalar> e = sum_over_eta(f, pass, memory_);
+      if (!std::isfinite(sum_of_lanes(e.gross))) return Outcome::imprecise;  // floats overflow early
       if (e.rings == pass.most_rings) return Outcome::too_hard;
       if (std::is_same_v<Scalar, float> && cell.cuts_flux &&  // the cut may leave only a far tail
           !all_at_most(Real(shape.log_height - float_depth<Distribution> - 10),
-                       log(e.allowed(panel.accuracy)) + std::log(e.unit))) {
+                       fast_log(e.allowed(panel.accuracy)) + std::log(e.unit))) {
         return Outcome::imprecise;
       }
       const Real aliasing = project(azimuths);
       const Real eta_error = extrapolated(e.halving, e.gross, shape.has_kinks || azimuths.count == 1);
-      // The probing modes of two kinks can cancel, so they get a wider margin.
+      constexpr double kink_margin = 4;  // a safeguard: the probing modes of two kinks can cancel
       const Real phi_error =
-          extrapolated(shape.has_kinks ? 4 * aliasing : aliasing, e.gross, shape.has_kinks);
+          extrapolated(shape.has_kinks ? kink_margin * aliasing : aliasing, e.gross, shape.has_kinks);
       const Real allowed = e.allowed(panel.accuracy);
       if (all_at_most(eta_error + phi_error, allowed)) {
         add_to(sums, first_lane, cell, e.unit, e.gross,
                eta_error + phi_error + e.tail + plan.rounding * e.gross);
         return Outcome::done;
       }
-      if (!std::isfinite(sum_of_lanes(e.gross))) return Outcome::too_hard;
       const double finer_eta = refinement(eta_error / allowed, shape.has_kinks);
       plan.step = plan.step * (1 / finer_eta);
       rings = e.rings * finer_eta;
@@ -72,17 +72,22 @@ class RingRule {
   }
 
  private:
+  // Beyond these the adaptive rule is cheaper. They are fitted, in the sense of ring_plan.hpp.
   static constexpr int most_azimuths = 2048;
+  static constexpr double most_smooth_points = 5e4;
+  static constexpr double most_points_with_kinks = 2e5;
 
   /// Across a kink the rule converges only as the square of its step, and at a single azimuth the coarse rule
   /// may be right by accident. In both cases its error must stand as it is.
   static Real extrapolated(const Real& coarse_error, const Real& gross, bool stands) {
-    return stands ? 1.5 * coarse_error
+    constexpr double margin = 1.5;  // a safeguard
+    return stands ? margin * coarse_error
                   : coarse_error *
-                        min(convergence_margin * coarse_error / (gross + RingPass<Scalar>::tiny), 1.0);
+                        fast_min(convergence_margin * coarse_error / (gross + RingPass<Scalar>::tiny), 1.0);
   }
 
   /// By how much to multiply the points of a direction whose error is `excess` times the whole allowance.
+  /// The error falls as 1/points^2 across a kink, and exponentially otherwise. The numbers are fitted.
   static double refinement(const Real& excess, bool has_kinks) {
     const double worst = 2 * largest_lane(excess);
     if (worst <= 1) return 1;
@@ -140,7 +145,7 @@ class RingRule {
         harmonics_[2 * k - 1] = s[0] + s[2];
         harmonics_[2 * k] = s[1] + s[3];
       } else {
-        probes = max(probes, abs(s[0] + s[2]) + abs(s[1] + s[3]));
+        probes = fast_max(probes, abs(s[0] + s[2]) + abs(s[1] + s[3]));
       }
     }
     return probes;
@@ -165,7 +170,7 @@ class RingRule {
   std::vector<std::unique_ptr<Azimuths<Scalar>>> circles_;  // by count/4
   Azimuths<Scalar> single_{1, 0};
   RingMemory<Scalar> memory_;
-  std::array<Real, 33> harmonics_{};
+  std::array<Real, 2 * most_harmonics + 1> harmonics_{};
 };
 
 }  // namespace particlize::detail

@@ -13,7 +13,7 @@ namespace particlize::detail {
 
 /// One sum over eta, at each of some azimuths psi, which are measured from the flow.
 template <class Scalar>
-struct RingPass {
+struct PARTICLIZE_SIMD_TAG RingPass {
   using Real = Batch<Scalar>;
 
   /// Scales all terms, so that those of negligible lanes stay clear of the slow denormal numbers.
@@ -25,27 +25,28 @@ struct RingPass {
   const RingPlan<Scalar>& plan;
   const Azimuths<Scalar>& azimuths;
   double accuracy;
-  bool mirror_symmetric;
+  bool is_even;  // in pz, so that half of the column is enough
   int most_rings;
 };
 
 /// Its result, but for the rows.
 template <class Scalar>
-struct RingEstimate {
+struct PARTICLIZE_SIMD_TAG RingEstimate {
   using Real = Batch<Scalar>;
 
   /// For terms that leave out the factor `weight`.
   RingEstimate(const RingPass<Scalar>& pass, double weight)
       : unit(pass.cell.unit * weight / pass.lift),
-        share(exp(min(pass.plan.log_share - log(Real(weight)) + (std::log(pass.lift) - pass.cell.log_unit),
-                      std::log(pass.lift) + 50))) {}
+        typical(fast_exp(fast_min(
+            pass.plan.log_typical - fast_log(Real(weight)) + (std::log(pass.lift) - pass.cell.log_unit),
+            std::log(pass.lift) + 50))) {}
 
   [[nodiscard]] Real allowed(double accuracy) const {
-    return accuracy * (gross + share) + RingPass<Scalar>::tiny;
+    return accuracy * (gross + typical) + RingPass<Scalar>::tiny;
   }
 
-  double unit;  // of the rows and of all below, in 1/GeV^2
-  Real share;
+  double unit;   // of the rows and of all below, in 1/GeV^2
+  Real typical;  // Panel::typical(), held below overflow
   Real gross = 0;
   Real halving = 0;  // what leaving out every other ring changes
   Real tail = 0;     // beyond the last ring
@@ -54,7 +55,7 @@ struct RingEstimate {
 
 /// The memory of a pass, which one thread reuses.
 template <class Scalar>
-struct RingMemory {
+struct PARTICLIZE_SIMD_TAG RingMemory {
   using Real = Batch<Scalar>;
 
   /// By azimuth. A pass leaves its sums over eta in the first.
@@ -76,7 +77,7 @@ struct RingMemory {
 
 /// The nodes of the rule in eta, from eta = y outwards. A (3+1)d cell has only the first.
 template <class Scalar>
-class RingLadder {
+class PARTICLIZE_SIMD_TAG RingLadder {
  public:
   using Real = Batch<Scalar>;
 
@@ -87,15 +88,17 @@ class RingLadder {
         plan_(pass.plan) {
     if (!pass.cell.boost_invariant) return;
     weight *= plan_.step * plan_.width;
-    measure_ = (pass.mirror_symmetric ? 2 : 1) * weight;
-    growth_ = exp(plan_.step);
+    measure_ = (pass.is_even ? 2 : 1) * weight;
+    growth_ = fast_exp(plan_.step);
   }
 
   void advance() {
-    exp_t_ = min(exp_t_ * growth_, 1e6);  // lanes that are long done must not overflow while the others go on
+    constexpr double largest_exp_t =
+        1e6;  // lanes that are long done must not overflow while the others go on
+    exp_t_ = fast_min(exp_t_ * growth_, largest_exp_t);
     cosh_t = 0.5 * (exp_t_ + 1 / exp_t_);
     const Real sinh_eta = plan_.width * (exp_t_ - cosh_t);
-    const Real cosh_eta = sqrt(1 + sinh_eta * sinh_eta);
+    const Real cosh_eta = fast_sqrt(1 + sinh_eta * sinh_eta);
     energy = plan_.energy * cosh_eta;
     pz = plan_.energy * sinh_eta;
     weight = measure_ * cosh_t / cosh_eta;
@@ -122,7 +125,7 @@ template <class Scalar, class Ring>
   const int count = pass.azimuths.count;
   Real gross = 0;
   for (int j = 0; j < count; ++j) {
-    const Real term = ring(j, max(flux + flux_slope.values * slope[j], least_flux));
+    const Real term = ring(j, fast_max(flux + flux_slope.values * slope[j], least_flux));
     row[j] += term;
     gross += abs(term);
   }
@@ -141,28 +144,29 @@ template <class Kernel, class Scalar, class Distribution>
   const Kernel kernel(f, pass, memory);
   const Scalar* slope = memory.wave(4, pass, cell.sigma[1], cell.sigma[2]);
   const Real sigma_t = cell.sigma[0];
-  const Real sigma_z = pass.mirror_symmetric ? 0 : cell.sigma[3];  // its term is odd in pz
-  auto& rows = memory.rows;                                        // the even and the odd rings
+  const Real sigma_z = pass.is_even ? 0 : cell.sigma[3];  // its term is odd in pz
+  auto& rows = memory.rows;                               // the even and the odd rings
   for (int k = 0; k < (cell.boost_invariant ? 2 : 1); ++k) std::fill_n(rows[k].begin(), count, Real(0));
 
+  constexpr double tail_fraction = 0.3;  // of the error allowed
   RingEstimate<Scalar> e(pass, kernel.weight());
   Real previous = 0;
   for (RingLadder<Scalar> node(pass); e.rings < pass.most_rings;) {
     Real ring = 0;
     Real pz = node.pz;
-    for (int side = e.rings == 0 || pass.mirror_symmetric ? 1 : 2; side > 0; --side, pz = -pz) {
+    for (int side = e.rings == 0 || pass.is_even ? 1 : 2; side > 0; --side, pz = -pz) {
       ring += sum_ring(kernel.ring(node.energy, pz), pass, slope, sigma_t * node.energy + sigma_z * pz,
                        node.weight, rows[e.rings % 2].data());
     }
     e.gross += ring;
     ++e.rings;
     if (!cell.boost_invariant) return e;
-    e.tail = ring * (ring / max(previous - ring,
-                                0.01 * ring + pass.tiny));  // they fall faster than a geometric series
+    // The rings fall faster than a geometric series. One that does not fall counts a hundred times.
+    e.tail = ring * (ring / fast_max(previous - ring, 0.01 * ring + pass.tiny));
     previous = e.rings == 1 ? 2 * ring : ring;
     const bool is_falling = all_at_most(plan.last_cosh_eta * plan.energy, node.energy);
     node.advance();
-    if (e.rings > 2 && is_falling && all_at_most(e.tail, 0.3 * e.allowed(pass.accuracy)) &&
+    if (e.rings > 2 && is_falling && all_at_most(e.tail, tail_fraction * e.allowed(pass.accuracy)) &&
         all_at_most(plan.last_cosh_t, node.cosh_t))
       break;
   }

@@ -88,6 +88,7 @@ inline void add_is3d_layouts(std::vector<SurfaceLayout>& layouts) {
                          [](const double* row) { return unless_temperature(hbarc * row[12]); },
                          typical_from(11),
                          [baryons](const double* row) { return vah_cell(row, baryons); }});
+      layouts.back().completes_shear = true;
     }
   }
   layouts.push_back(

@@ -106,8 +106,8 @@ inline LayoutFit best_fit(std::vector<LayoutFit> fits) {
       return other.rows > fit.rows && fit.layout->shape.columns == 2 * other.layout->shape.columns;
     });
   });
-  // VAH's pi is completed from the flow, and so is transverse whatever the numbers.
-  if (std::all_of(fits.begin(), fits.end(), [](const LayoutFit& fit) { return fit.layout->format != "vah"; }))
+  if (std::none_of(fits.begin(), fits.end(),
+                   [](const LayoutFit& fit) { return fit.layout->completes_shear; }))
     prefer(fits, [](const LayoutFit& fit) { return 2 * fit.transverse > fit.rows; });
   if (fits.size() > 1) {
     std::string names = fits[0].layout->name;

@@ -42,7 +42,8 @@ struct SurfaceLayout {
 
   bool always_three_dimensional = false;
   bool lacks_temperature = false;
-  bool needs_positions = false;                             // from a second file
+  bool needs_positions = false;  // from a second file
+  bool completes_shear = false;  // from the flow, so that pi is transverse whatever the numbers
   BaryonPotential baryon_potential = BaryonPotential::any;  // tells twins with the same columns apart
 
   [[nodiscard]] std::string quantity(std::size_t column) const {

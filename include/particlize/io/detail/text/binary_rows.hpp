@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "particlize/core/parallel.hpp"
+#include "particlize/io/detail/text/content.hpp"
 #include "particlize/io/detail/text/rows.hpp"
-#include "particlize/io/input.hpp"
 
 namespace particlize::detail {
 

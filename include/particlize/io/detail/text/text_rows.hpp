@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "particlize/core/parallel.hpp"
+#include "particlize/io/detail/text/content.hpp"
 #include "particlize/io/detail/text/rows.hpp"
-#include "particlize/io/input.hpp"
 #include "particlize/io/numbers.hpp"
 
 namespace particlize::detail {

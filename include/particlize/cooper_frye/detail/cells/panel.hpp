@@ -6,6 +6,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "particlize/cooper_frye/options.hpp"
 #include "particlize/core/detail/chebyshev.hpp"
 #include "particlize/hadrons/hadron.hpp"
 
@@ -29,8 +30,8 @@ struct Track {
 /// modulus; then the estimated error.
 using PanelSums = std::vector<Lanes>;
 
-/// One lane of them, with room for 16 harmonics.
-using PointSums = Array<35>;
+/// One lane of them, with room for all harmonics.
+using PointSums = Array<2 * most_harmonics + 3>;
 
 inline PointSums lane_of(const PanelSums& sums, int lane) {
   PointSums point;
@@ -48,13 +49,17 @@ struct Columns {
   [[nodiscard]] int count() const { return harmonics() + 2; }
 };
 
-/// Up to 16 momenta on a track, and how well each cell's contribution is to be computed: its error may be
-/// accuracy times the sum of its own gross and `share`, which is about the gross of an average cell.
+/// Up to 16 momenta on a track, and how well each cell's contribution is to be computed. Its error may be
+///
+///     accuracy (its own gross + typical),
+///
+/// where `typical` is about the gross of an average cell. So cells that add little are computed roughly, and
+/// the errors of all add up to at most twice the accuracy times the whole gross.
 class Panel {
  public:
   template <class Scalar>
   struct Kinematics {
-    std::array<Scalar, panel_size> pt, mt, plus, minus, log_share;  // plus and minus are mT e^(+-y)
+    std::array<Scalar, panel_size> pt, mt, plus, minus, log_typical;  // plus and minus are mT e^(+-y)
 
     void set(int lane, double transverse_momentum, double transverse_mass, double y) {
       pt[lane] = static_cast<Scalar>(transverse_momentum);
@@ -73,15 +78,15 @@ class Panel {
       doubles_.set(i, pt[i], mt, y);
       floats_.set(i, pt[i], mt, y);
     }
-    set_share({});
+    set_typical({});
   }
 
-  [[nodiscard]] const Lanes& share() const { return share_; }
-  void set_share(const Lanes& share) {
+  [[nodiscard]] const Lanes& typical() const { return typical_; }
+  void set_typical(const Lanes& typical) {
     for (int i = 0; i < panel_size; ++i) {
-      share_[i] = std::fmax(share[i], 1e-290);
-      doubles_.log_share[i] = std::log(share_[i]);
-      floats_.log_share[i] = static_cast<float>(doubles_.log_share[i]);
+      typical_[i] = std::fmax(typical[i], 1e-290);
+      doubles_.log_typical[i] = std::log(typical_[i]);
+      floats_.log_typical[i] = static_cast<float>(doubles_.log_typical[i]);
     }
   }
 
@@ -103,7 +108,7 @@ class Panel {
  private:
   Kinematics<float> floats_{};
   Kinematics<double> doubles_{};
-  Lanes share_;
+  Lanes typical_;
 };
 
 }  // namespace particlize::detail

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "particlize/cooper_frye/cell_moments.hpp"
+#include "particlize/cooper_frye/detail/angles/species_quadrature.hpp"
+#include "particlize/cooper_frye/detail/cells/emitting_cell.hpp"
+#include "particlize/cooper_frye/detail/cells/kinds.hpp"
+#include "particlize/hadrons/hadron_list.hpp"
+
+namespace particlize::detail {
+
+/// Sums the moments of a local distribution over a gas, each kind of species once.
+class GasQuadrature {
+ public:
+  GasQuadrature(const HadronList& list, const Distinctions& distinctions, int order)
+      : kinds_(list, distinctions), charges_(kinds_.representatives.size()), quadrature_(order) {
+    for (std::size_t i = 0; i < list.size(); ++i) {
+      const Hadron& h = list[i];
+      const std::size_t kind = kinds_.kind_of[i];
+      charges_[kind].add(h.degeneracy, {1.0 * h.baryon, 1.0 * h.strangeness, 1.0 * h.charge, 1});
+    }
+  }
+
+  template <class Local>
+  Moments operator()(const Local& local, const FourVector* outflow) const {
+    Moments m;
+    for (std::size_t kind = 0; kind < charges_.size(); ++kind) {
+      const Hadron& hadron = *kinds_.representatives[kind];
+      const auto f = local.of(hadron);
+      check_height(f.envelope(), hadron);
+      const SpeciesMomentSums sums = quadrature_(f, outflow);
+      if (!std::isfinite(sums.sum())) refuse_non_finite(hadron.pdg);
+      add(m, charges_[kind], 1.0 / hadron.degeneracy * sums);
+    }
+    return m;
+  }
+
+ private:
+  static void add(Moments& m, const Array<4>& charges, const SpeciesMomentSums& sums) {
+    for (int mu = 0, k = 4; mu < 4; ++mu) {
+      m.baryon_current[mu] += charges[0] * sums[mu];
+      m.strangeness_current[mu] += charges[1] * sums[mu];
+      m.charge_current[mu] += charges[2] * sums[mu];
+      m.particle_current[mu] += charges[3] * sums[mu];
+      for (int nu = mu; nu < 4; ++nu) m.stress(nu, mu) = m.stress(mu, nu) += charges[3] * sums[k++];
+    }
+  }
+
+  Kinds kinds_;
+  std::vector<Array<4>> charges_;  // of each kind: the sums of g B, g S, g Q and g
+  SpeciesQuadrature quadrature_;
+};
+
+/// The orders of the rules, each with about 2 or 3 times the points of the last.
+inline constexpr std::array<int, 12> quadrature_orders{2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96};
+
+}  // namespace particlize::detail

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "particlize/distributions/anisotropic.hpp"
+#include "particlize/distributions/anisotropic_chapman_enskog.hpp"
+#include "particlize/distributions/chapman_enskog.hpp"
+#include "particlize/distributions/equilibrium.hpp"
+#include "particlize/distributions/grad14.hpp"
+#include "particlize/distributions/max_entropy.hpp"
+#include "particlize/distributions/ptb.hpp"
+#include "particlize/distributions/ptm.hpp"
+#include "particlize/distributions/ptma.hpp"
+
+/// The built-in policies and their names, for Model and for the compiled target.
+#define PARTICLIZE_FOR_EACH_POLICY(ACTION)           \
+  ACTION(Equilibrium, "equilibrium")                 \
+  ACTION(Grad14, "grad14")                           \
+  ACTION(ChapmanEnskog, "chapman-enskog")            \
+  ACTION(PTM, "ptm")                                 \
+  ACTION(PTB, "ptb")                                 \
+  ACTION(Anisotropic, "anisotropic")                 \
+  ACTION(AnisotropicChapmanEnskog, "anisotropic-ce") \
+  ACTION(PTMA, "ptma")                               \
+  ACTION(MaxEntropy, "max-entropy")

@@ -1,0 +1,228 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <optional>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/cells/admission.hpp"
+#include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
+#include "particlize/cooper_frye/detail/cells/regulation.hpp"
+#include "particlize/core/parallel.hpp"
+#include "particlize/distributions/detail/local_properties.hpp"
+#include "particlize/surface/surface.hpp"
+
+namespace particlize::detail {
+
+/// Calls a policy once for each cell of a surface, and keeps the local distributions. It owns all that it
+/// needs, and stays where it is built.
+template <class Policy>
+class Emitters : public PreparedSurface {
+  using StandIn = StandInOf<Policy>;
+  static_assert(!can_break_down<StandIn>, "a stand-in must not break down itself");
+
+  enum Source : std::size_t { from_policy, from_stand_in, from_equilibrium };
+  struct Emitter : EmittingCell {
+    std::variant<LocalOf<Policy>, LocalOf<StandIn>, LocalOf<Equilibrium>> local;  // by Source
+  };
+
+ public:
+  Emitters(const HadronGas& hadron_gas, const Surface& surface, const Options& chosen, const Policy& policy)
+      : PreparedSurface{hadron_gas, chosen, surface.geometry(), sizeof(Emitter),
+                        std::is_same_v<LocalOf<Policy>, LinearizedLocal<>>},
+        policy_(policy) {
+    if (options.team == nullptr) check(options);
+    const Team& team = *options.team;
+    team.all_or_none([&] {
+      check(options);
+      if (options.regulate) regulable_hadrons_.resize(surface.size());
+      prepare_all(surface);
+    });
+    if (options.regulate) estimate_regulation(surface);
+    if (!surface.empty()) report.geometry = geometry;
+    report.models.insert(label_of(policy_) + switches_label(options));
+    report.hadron_lists.insert(gas.tables().label());
+    report.surface_warnings.insert(surface.warnings().begin(), surface.warnings().end());
+    report.sum_over(team);
+    for (bool* any : {&distinctions.baryon, &distinctions.strangeness_and_charge})
+      *any = sum_over(team, *any ? 1 : 0) > 0;
+  }
+  Emitters(const Emitters&) = delete;
+  Emitters& operator=(const Emitters&) = delete;
+
+  /// Calls action(local) with the local distribution of one of the cells.
+  template <class Action>
+  static decltype(auto) visit(const EmittingCell& cell, const Action& action) {
+    const auto& local = static_cast<const Emitter&>(cell).local;
+    if constexpr (can_break_down<Policy>) {
+      if (local.index() == from_stand_in) return action(*std::get_if<from_stand_in>(&local));
+      if (local.index() == from_equilibrium) return action(*std::get_if<from_equilibrium>(&local));
+    }
+    return action(std::get<from_policy>(local));
+  }
+
+ private:
+  /// What one thread makes of a run of cells.
+  struct Part {
+    std::vector<Emitter> emitters;
+    CellReport report;
+    Distinctions distinctions;
+    std::size_t index = 0;  // of the cell in hand
+  };
+
+  void prepare_all(const Surface& surface) {
+    const Chunks chunks(surface.size(), 16, 128);
+    parts_.resize(chunks.count());
+    const auto prepare_chunk = [&](std::size_t k) {
+      Part part;
+      part.emitters.reserve((chunks.end(k) - chunks.begin(k)) / options.team->size() + 1);
+      for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) {
+        if (!options.team->owns(i)) continue;
+        part.index = i;
+        with_context([&] { return describe_cell(surface.first_index() + i, surface[i].position); },
+                     [&] { prepare(surface[i], part); });
+      }
+      parts_[k] = std::move(part);
+    };
+    parallel_for(chunks.count(), options.threads, prepare_chunk, options.progress);
+    distinctions = {!is_flavour_blind<Policy>, !gas.tables().mass_sums({}).symmetric()};
+    cells.reserve(surface.size());
+    for (const Part& part : parts_) {
+      report += part.report;
+      distinctions |= part.distinctions;
+      for (const Emitter& emitter : part.emitters) cells.push_back(&emitter);
+    }
+  }
+
+  void prepare(const Cell& cell, Part& part) {
+    const std::optional<FluidState> fluid = admit(gas, cell, options, part.report);
+    if (!fluid) return;
+    const LocalState state(gas, *fluid, geometry, options.tolerance);
+    const double volume = std::abs(cell.volume());
+    part.report.volume += volume;
+    part.report.hadrons += volume * state.coefficients.n;
+    if (state.energy_density) {
+      part.report.surface_energy += volume * *state.energy_density;
+      part.report.gas_energy += volume * state.coefficients.e;
+    }
+    part.distinctions |= {false, !state.mu.is_zero() || !is_zero(state.diffusion),
+                          state.mu.strangeness != 0 || state.mu.charge != 0};
+
+    if constexpr (can_break_down<Policy>) {
+      auto outcome = std::as_const(policy_).prepare(state);
+      if (const auto* breakdown = std::get_if<Breakdown>(&outcome))
+        return fall_back(cell, state, breakdown->reason, part);
+      emit<from_policy, Policy>(cell, state, std::get<0>(std::move(outcome)), part);
+    } else {
+      emit<from_policy, Policy>(cell, state, std::as_const(policy_).prepare(state), part);
+    }
+  }
+
+  void fall_back(const Cell& cell, const LocalState& state, std::string_view reason, Part& part) {
+    if (options.on_breakdown == OnBreakdown::fail) throw ModelError(text("the model breaks down: ", reason));
+    ++part.report.fallback_cells;
+    ++part.report.fallback_reasons[std::string(reason)];
+    part.report.fallback_volume += std::abs(cell.volume());
+    if (options.on_breakdown == OnBreakdown::stand_in)
+      emit<from_stand_in, StandIn>(cell, state, StandIn().prepare(state), part);
+    if (options.on_breakdown == OnBreakdown::equilibrium)
+      emit<from_equilibrium, Equilibrium>(cell, state, Equilibrium::prepare(state), part);
+  }
+
+  template <Source source, class Maker, class Local>
+  void emit(const Cell& cell, const LocalState& state, Local local, Part& part) {
+    if constexpr (is_linearized<Local> && declares<DeclaredSmoothness, Maker>) local.declare_smooth();
+    if constexpr (can_regulate<Local>) {
+      if (options.regulate) {
+        local.regulate();
+        regulable_hadrons_[part.index] = std::abs(cell.volume()) * state.coefficients.n;
+      }
+    }
+    EmittingCell head{cell.dsigma, cell.frame, cell.position, part.index, state.temperature, state.alpha};
+    head.is_even_in_pz = is_even_in_pz<Maker>(local, state);
+    measure(std::as_const(local), head);
+    part.emitters.push_back({head, decltype(Emitter::local)(std::in_place_index<source>, std::move(local))});
+  }
+
+  /// In the two ready-made shapes all species share the map, the temperature and the kinks, so that one
+  /// speaks for all. Of any other shape, every species is asked.
+  template <class Local>
+  void measure(const Local& local, EmittingCell& cell) const {
+    const auto cover = [&](const Hadron& hadron) {
+      const auto f = local.of(hadron);
+      const Envelope envelope = f.envelope();
+      cell.extent.cover(envelope.thermal);
+      cell.extent.excess_alpha =
+          max(cell.extent.excess_alpha, envelope.thermal.alpha - cell.alpha.of(hadron));
+      cell.is_analytic = cell.is_analytic && envelope.analytic;
+      return envelope.thermal.alpha;
+    };
+    cell.heavy_alpha = cover(*heaviest_);
+    if constexpr (is_deformed<Local> || is_linearized<Local>) {
+      const Potentials& own = local.alpha();
+      cell.extent.excess_alpha = gas.tables().mass_sums(own).largest_alpha(
+          {own.baryon - cell.alpha.baryon, own.strangeness - cell.alpha.strangeness,
+           own.charge - cell.alpha.charge});
+    } else {
+      for (const Hadron& hadron : gas.hadrons()) cover(hadron);
+    }
+  }
+
+  /// Draws cells by their hadrons, the same ones for any team, and prepares them again without regulation.
+  void estimate_regulation(const Surface& surface) {
+    std::vector<double> cumulated = std::exchange(regulable_hadrons_, {});
+    options.team->sum(cumulated);
+    std::partial_sum(cumulated.begin(), cumulated.end(), cumulated.begin());
+    if (cumulated.empty() || cumulated.back() == 0) return;
+    options.team->all_or_none([&] {
+      for (int draw = 0; draw < regulation_draws; ++draw) {
+        const std::size_t index = item_at(cumulated, (draw + 0.5) / regulation_draws);
+        if (!options.team->owns(index)) continue;
+        const auto cell = std::partition_point(cells.begin(), cells.end(),
+                                               [&](const EmittingCell* c) { return c->index < index; });
+        CellReport ignored;
+        const LocalState state(gas, *admit(gas, surface[index], options, ignored), geometry,
+                               options.tolerance);
+        const double change = with_context(
+            [&] { return describe_cell(surface.first_index() + index, surface[index].position); },
+            [&] { return changed_density(static_cast<const Emitter&>(**cell), state, draw); });
+        report.regulated_hadrons += cumulated.back() / regulation_draws * change / state.coefficients.n;
+      }
+    });
+  }
+
+  double changed_density(const Emitter& cell, const LocalState& state, int draw) const {
+    const auto compare = [&](const auto& regulated, const auto& plain) {
+      const auto drawn = draw_species(gas.hadrons(), state.temperature, state.alpha, draw);
+      const auto with = regulated.of(*drawn.first);
+      const auto without = plain.of(*drawn.first);
+      const double density = rough_density([&](const Momentum<double>& p) { return with(p) - without(p); },
+                                           with.envelope().thermal, draw);
+      if (!std::isfinite(density)) refuse_non_finite(drawn.first->pdg);
+      return density / drawn.second;
+    };
+    if constexpr (can_break_down<Policy> && can_regulate<LocalOf<StandIn>>) {
+      if (const auto* local = std::get_if<from_stand_in>(&cell.local))
+        return compare(*local, StandIn().prepare(state));
+    }
+    if constexpr (can_regulate<LocalOf<Policy>>) {
+      const OrBreakdown<LocalOf<Policy>> plain = policy_.prepare(state);
+      return compare(std::get<from_policy>(cell.local), std::get<0>(plain));
+    }
+    return 0;
+  }
+
+  Policy policy_;
+  const Hadron* heaviest_ =
+      &*std::max_element(gas.hadrons().begin(), gas.hadrons().end(), [](const Hadron& a, const Hadron& b) {
+        return std::pair(a.baryon > 0, a.mass) < std::pair(b.baryon > 0, b.mass);
+      });
+  std::vector<Part> parts_;
+  std::vector<double> regulable_hadrons_;  // by cell, until the estimate is made
+};
+
+}  // namespace particlize::detail

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <map>
+#include <tuple>
+#include <vector>
+
+#include "particlize/hadrons/hadron.hpp"
+
+namespace particlize::detail {
+
+/// Which charges can tell two species of equal mass and statistics apart on a surface.
+struct Distinctions {
+  bool identity = false;  // the policy may look at anything
+  bool baryon = false;
+  bool strangeness_and_charge = false;
+
+  Distinctions& operator|=(const Distinctions& other) {
+    identity = identity || other.identity;
+    baryon = baryon || other.baryon;
+    strangeness_and_charge = strangeness_and_charge || other.strangeness_and_charge;
+    return *this;
+  }
+};
+
+/// Species sorted into kinds, whose members have the same f/g in every cell.
+struct Kinds {
+  std::vector<const Hadron*> representatives;
+  std::vector<std::size_t> kind_of;  // for each species
+
+  template <class Hadrons>
+  Kinds(const Hadrons& species, const Distinctions& by) {
+    std::map<std::tuple<double, double, int, int, int, int>, std::size_t> seen;
+    for (const Hadron& h : species) {
+      const int others = by.strangeness_and_charge ? 1 : 0;
+      const auto [entry, is_new] =
+          seen.insert({{h.mass, h.theta(), by.identity ? h.pdg : 0, by.baryon ? h.baryon : 0,
+                        others * h.strangeness, others * h.charge},
+                       seen.size()});
+      if (is_new) representatives.push_back(&h);
+      kind_of.push_back(entry->second);
+    }
+  }
+};
+
+}  // namespace particlize::detail

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cmath>
+
+#include "particlize/cooper_frye/moments.hpp"
+
+namespace particlize::detail {
+
+/// The largest difference, of T^{mu nu} relative to e/3 and of the currents relative to n.
+inline double difference(const Moments& a, const Moments& b) {
+  double stress = 0;
+  double current = 0;
+  for (int mu = 0; mu < 4; ++mu) {
+    for (int nu = 0; nu < 4; ++nu) stress = max(stress, std::abs(a.stress(mu, nu) - b.stress(mu, nu)));
+    for (const auto member : {&Moments::baryon_current, &Moments::strangeness_current,
+                              &Moments::charge_current, &Moments::particle_current}) {
+      current = max(current, std::abs((a.*member)[mu] - (b.*member)[mu]));
+    }
+  }
+  if (stress == 0 && current == 0) return 0;
+  return max(3 * stress / std::abs(a.stress(0, 0)), current / std::abs(a.particle_current[0]));
+}
+
+PARTICLIZE_INLINE KineticMoments converged_moments(const PreparedSurface& surface, MomentsOfCell moments_of) {
+  if (surface.cells.empty()) return {{}, surface.report};
+  Moments coarse;
+  for (const int order : quadrature_orders) {
+    const GasQuadrature quadrature(surface.gas.hadrons(), surface.distinctions, order);
+    const Moments fine = moments_of(*surface.cells[0], quadrature, nullptr);
+    if (difference(fine, coarse) <= surface.options.tolerance) return {fine, surface.report};
+    coarse = fine;
+  }
+  throw ConvergenceError(text("the moments did not reach the tolerance ", surface.options.tolerance));
+}
+
+}  // namespace particlize::detail

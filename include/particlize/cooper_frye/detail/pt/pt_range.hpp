@@ -1,0 +1,58 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/pt/cell_sum.hpp"
+#include "particlize/cooper_frye/detail/pt/resolution.hpp"
+
+// Where an integral over rho = asinh(pT/m) ends, and where it is cut at first.
+namespace particlize::detail {
+
+/// The pT in GeV from which on a cell's envelope, and equilibrium, have fallen by this many e-folds.
+inline double last_pt(const EmittingCell& cell, const Hadron& hadron, double e_folds) {
+  const double m = hadron.mass;
+  const double T = max(cell.extent.temperature, cell.temperature);
+  const double fermi_energy = max(0.0, T * (cell.alpha.of(hadron) + cell.extent.excess_alpha) - m);
+  const double kinetic = fermi_energy + T * e_folds;
+  const double p =
+      max(cell.extent.stretch, 1.0) * std::sqrt(kinetic * (kinetic + 2 * m)) + cell.extent.offset(hadron);
+  const double ut2 = square(cell.frame.ux) + square(cell.frame.uy);
+  return p * std::sqrt(1 + ut2) + std::sqrt(ut2 * (p * p + m * m));  // boosted along the flow
+}
+
+/// A narrow cell emits hadrons that move with the fluid, give or take its offset. The cuts are a few widths
+/// apart within the offset, and further and further beyond it.
+inline void cut_around_peak(const EmittingCell& cell, const Hadron& hadron, double end,
+                            std::vector<double>& cuts) {
+  constexpr double most_cuts_in_offset = 50;
+  const double peak = std::asinh(std::hypot(cell.frame.ux, cell.frame.uy));
+  const double step = 4 * cell.extent.width / std::sqrt(hadron.mass);
+  const double offset = cell.extent.offset(hadron) / hadron.mass;
+  for (double distance = step; distance < 1;) {
+    for (const double cut : {peak - distance, peak + distance}) {
+      if (cut > 0 && cut < end) cuts.push_back(cut);
+    }
+    distance += distance < offset ? max(step, offset / most_cuts_in_offset) : 3 * distance;
+  }
+}
+
+/// From rho = 0 to where all cells are negligible, sorted.
+inline std::vector<double> first_cuts(const CellSum& sum, const Hadron& hadron, double tolerance) {
+  constexpr double spare_e_folds = 18;      // for the powers of pT in the measure and in a correction
+  constexpr double longest_interval = 1.2;  // a pion's Bose peak and its tail need this
+  double pt = 0;
+  for (const EmittingCell* cell : sum.cells())
+    pt = max(pt, last_pt(*cell, hadron, spare_e_folds - std::log(tolerance)));
+  const double end = std::asinh(largest_over(*sum.options().team, pt) / hadron.mass);
+  const int count = static_cast<int>(std::ceil(end / min(longest_panel(hadron.mass), longest_interval)));
+  std::vector<double> cuts;
+  for (int i = 0; i <= count; ++i) cuts.push_back(end * i / count);
+  if (sum.size() == 1 && !sum.cells().empty() && is_narrow(*sum.cells()[0]))
+    cut_around_peak(*sum.cells()[0], hadron, end, cuts);
+  std::sort(cuts.begin(), cuts.end());
+  return cuts;
+}
+
+}  // namespace particlize::detail

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cmath>
+
+#include "particlize/cooper_frye/detail/cells/emitting_cell.hpp"
+
+// What a panel can resolve. Its variable is the transverse rapidity rho = asinh(pT/m), in which the spectrum
+// of a cell is a peak of width Extent::width/sqrt(m).
+namespace particlize::detail {
+
+/// In sqrt(GeV). It is a quarter of the width in equilibrium at T = 160 MeV.
+inline constexpr double narrow_width = 0.1;
+
+/// Whether a cell's peak could fall between the nodes of a panel.
+inline bool is_narrow(const EmittingCell& cell) { return cell.extent.width < narrow_width; }
+
+/// The longest panel in rho. The widest gap between its 16 nodes is 0.104 of its length, so that a node lies
+/// within one width of the peak of any cell that is not narrow.
+inline double longest_panel(double mass) {
+  constexpr double length_in_widths = 19.4;
+  return length_in_widths * narrow_width / std::sqrt(mass);
+}
+
+/// Whether a cell's spectrum may have kinks in pT, which the error estimate of an interpolation can miss.
+inline bool has_kinks(const EmittingCell& cell, bool outflow_only) {
+  return !cell.is_analytic || (outflow_only && cell.has_inflow_and_outflow());
+}
+
+}  // namespace particlize::detail

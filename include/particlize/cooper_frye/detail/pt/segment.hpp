@@ -1,0 +1,125 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/pt/trend.hpp"
+
+namespace particlize::detail {
+
+/// A run of the requested pT on one track, and the panel that serves it. Up to 16 are computed as they are.
+/// More are interpolated from 16 Chebyshev nodes in rho = asinh(pT/m), in which a spectrum is analytic.
+class Segment {
+ public:
+  /// The sums at one requested pT.
+  struct Point : TrendInterpolation::Point {
+    double equilibrium = 0;  // 0 until it is needed
+  };
+
+  /// The run is pt[first] to pt[last - 1]. `pt` is sorted, and outlives the segment.
+  Segment(const Track& track, std::size_t track_index, const std::vector<double>& pt, std::size_t first,
+          std::size_t last)
+      : panel(track, nodes(track, pt, first, last),
+              static_cast<int>(std::min<std::size_t>(last - first, panel_size))),
+        track_index_(track_index),
+        pt_(&pt),
+        first_(first),
+        last_(last) {}
+
+  /// The place of its first point among the results, which go by track and then by pT.
+  [[nodiscard]] std::size_t first_result() const { return track_index_ * pt_->size() + first_; }
+  [[nodiscard]] bool interpolates() const { return last_ - first_ > panel_size; }
+  /// In rho.
+  [[nodiscard]] double length() const { return rho(panel.pt[panel.used - 1]) - rho(panel.pt[0]); }
+
+  /// Two segments, cut so that the first is a whole number of panels of points.
+  [[nodiscard]] std::vector<Segment> halves_by_count() const {
+    const std::size_t panels = (last_ - first_ + panel_size - 1) / panel_size;
+    return cut_at(first_ + panels / 2 * panel_size);
+  }
+
+  /// Two segments of about equal length, unless cutting by count needs no more panels.
+  [[nodiscard]] std::vector<Segment> halves_by_length() const {
+    const double middle = mass() * std::sinh(rho(panel.pt[0]) + length() / 2);
+    const double* above = std::upper_bound(pt_->data() + first_, pt_->data() + last_, middle);
+    const std::size_t cut = std::max<std::size_t>(above - pt_->data(), first_ + panel_size);
+    return last_ - first_ <= 2 * std::size_t{panel_size} || cut >= last_ ? halves_by_count() : cut_at(cut);
+  }
+
+  /// A column of sums at any pT, linear in its logarithm; 0 between nodes of opposite sign.
+  [[nodiscard]] double roughly(const Lanes& column, double pt) const {
+    int i = 0;
+    while (i + 1 < panel.used && panel.pt[i + 1] <= pt) ++i;
+    if (i + 1 == panel.used || pt <= panel.pt[i]) return column[i];
+    const double ratio = column[i + 1] / column[i];
+    return ratio > 0 && std::isfinite(ratio)
+               ? column[i] * std::pow(ratio, (pt - panel.pt[i]) / (panel.pt[i + 1] - panel.pt[i]))
+               : 0;
+  }
+
+  /// The sums at the requested pT, or nothing if they cannot be interpolated.
+  [[nodiscard]] std::vector<Point> points(Columns columns) const {
+    std::vector<Point> result;
+    if (!interpolates()) {
+      for (int i = 0; i < panel.used; ++i) result.push_back({{lane_of(panel.sums, i)}});
+    } else if (const auto interpolation = TrendInterpolation::of(panel.sums, columns)) {
+      const double from = rho(panel.pt[0]);
+      const double to_x = 2 / length();
+      for (std::size_t i = first_; i < last_; ++i)
+        result.push_back({interpolation->at((rho((*pt_)[i]) - from) * to_x - 1)});
+    }
+    for (std::size_t i = 0; equilibrium && i < result.size(); ++i)
+      result[i].equilibrium = roughly(*equilibrium, (*pt_)[first_ + i]);
+    return result;
+  }
+
+  /// Notes that the present sums are over a sample with this many cells.
+  void remember_sample(double cells, Columns columns) { sample_ = {cells, panel.sums[columns.gross()]}; }
+
+  /// Carries the sample's equilibrium spectrum over to the whole surface, erring low: it grows as the number
+  /// of cells or as the gross, whichever grows less.
+  void scale_equilibrium(double cells, Columns columns) {
+    constexpr double caution = 0.8;
+    for (int j = 0; sample_ && equilibrium && j < panel_size; ++j) {
+      const double gross_ratio = panel.sums[columns.gross()][j] / (sample_->gross[j] + 1e-300);
+      (*equilibrium)[j] *= caution * min(gross_ratio, cells / sample_->cells);
+    }
+    sample_.reset();
+  }
+
+  Panel panel;
+  std::optional<Lanes> equilibrium;  // the equilibrium spectrum at the nodes
+  int failed_attempts = 0;
+
+ private:
+  struct Sample {
+    double cells;
+    Lanes gross;
+  };
+
+  [[nodiscard]] std::vector<Segment> cut_at(std::size_t cut) const {
+    return {{panel.track, track_index_, *pt_, first_, cut}, {panel.track, track_index_, *pt_, cut, last_}};
+  }
+
+  [[nodiscard]] double mass() const { return panel.track.hadron->mass; }
+  [[nodiscard]] double rho(double pt) const { return std::asinh(pt / mass()); }
+
+  static Lanes nodes(const Track& track, const std::vector<double>& pt, std::size_t first, std::size_t last) {
+    const double m = track.hadron->mass;
+    const Lanes rho = PanelRule::rule().nodes_in(std::asinh(pt[first] / m), std::asinh(pt[last - 1] / m));
+    Lanes result;
+    for (int i = 0; i < panel_size; ++i) {
+      result[i] = last - first > panel_size ? m * std::sinh(rho[i]) : pt[std::min(first + i, last - 1)];
+    }
+    return result;
+  }
+
+  std::optional<Sample> sample_;
+  std::size_t track_index_;
+  const std::vector<double>* pt_;
+  std::size_t first_, last_;
+};
+
+}  // namespace particlize::detail

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/angles/gas_quadrature.hpp"
+#include "particlize/cooper_frye/detail/cells/cell_envelopes.hpp"
+#include "particlize/cooper_frye/detail/cells/emitters.hpp"
+#include "particlize/cooper_frye/detail/pt/solvers.hpp"
+
+namespace particlize::detail {
+
+/// The steps of the integrator, the moments and the sampler that need the type of the policy. All the rest is
+/// the same code for every policy. A Model holds them as pointers, and the compiled target has them ready.
+template <class Policy>
+struct Steps {
+  explicit Steps(const Policy& /*policy*/) {}
+
+  static std::shared_ptr<const PreparedSurface> prepare(const HadronGas& gas, const Surface& surface,
+                                                        const Options& options, const Policy& policy);
+
+  /// With azimuths, the values are E dN/d^3p.
+  static std::vector<Harmonics> spectra(const PreparedSurface& surface, const Axes& axes);
+  static std::vector<Yield> yields(const PreparedSurface& surface, const Axes& axes,
+                                   Longitudinal longitudinal);
+
+  /// With `outflow`, a normal in the rest frame, only momenta with p.dsigma > 0 count.
+  static Moments moments(const EmittingCell& cell, const GasQuadrature& quadrature,
+                         const FourVector* outflow);
+
+  static void envelopes(const EmittingCell& cell, const Kinds& kinds, CellEnvelopes& result);
+
+  /// f det A at a thermal momentum p' of the envelope.
+  static double density(const EmittingCell& cell, const Hadron& hadron, const Momentum<double>& thermal);
+
+ private:
+  static void add_cell(const EmittingCell& cell, CellIntegrator& integrator);
+};
+
+using MomentsOfCell = Moments (*)(const EmittingCell&, const GasQuadrature&, const FourVector*);
+using EnvelopesOfCell = void (*)(const EmittingCell&, const Kinds&, CellEnvelopes&);
+using DensityInCell = double (*)(const EmittingCell&, const Hadron&, const Momentum<double>&);
+
+template <class Policy>
+using StepsOf = Steps<typename RequirePolicy<Policy>::Type>;
+
+template <class Policy>
+std::shared_ptr<const PreparedSurface> Steps<Policy>::prepare(const HadronGas& gas, const Surface& surface,
+                                                              const Options& options, const Policy& policy) {
+  return std::make_shared<const Emitters<Policy>>(gas, surface, options, policy);
+}
+
+template <class Policy>
+void Steps<Policy>::add_cell(const EmittingCell& cell, CellIntegrator& integrator) {
+  Emitters<Policy>::visit(cell, [&](const auto& local) { integrator.add(cell, local, cell.is_even_in_pz); });
+}
+
+template <class Policy>
+std::vector<Harmonics> Steps<Policy>::spectra(const PreparedSurface& surface, const Axes& axes) {
+  return solve_spectra(surface, axes, add_cell);
+}
+
+template <class Policy>
+std::vector<Yield> Steps<Policy>::yields(const PreparedSurface& surface, const Axes& axes,
+                                         Longitudinal longitudinal) {
+  return solve_yields(surface, axes, longitudinal, add_cell);
+}
+
+template <class Policy>
+Moments Steps<Policy>::moments(const EmittingCell& cell, const GasQuadrature& quadrature,
+                               const FourVector* outflow) {
+  return Emitters<Policy>::visit(cell, [&](const auto& local) { return quadrature(local, outflow); });
+}
+
+template <class Policy>
+void Steps<Policy>::envelopes(const EmittingCell& cell, const Kinds& kinds, CellEnvelopes& result) {
+  Emitters<Policy>::visit(cell, [&](const auto& local) { result.fill(cell, local, kinds); });
+}
+
+template <class Policy>
+[[gnu::flatten]] double Steps<Policy>::density(const EmittingCell& cell, const Hadron& hadron,
+                                               const Momentum<double>& thermal) {
+  return Emitters<Policy>::visit(cell, [&](const auto& local) -> double {
+    const auto f = local.of(hadron);
+    const Deformation& map = *f.envelope().thermal.map;
+    return map.det() * f(map(thermal, on_shell_energy(hadron.mass, thermal), hadron.baryon));
+  });
+}
+
+}  // namespace particlize::detail
+
+#if defined(PARTICLIZE_COMPILED)
+#include "particlize/cooper_frye/detail/built_in.hpp"
+
+#define PARTICLIZE_DECLARE_STEPS(Policy, name) \
+  extern template struct particlize::detail::Steps<particlize::Policy>;
+PARTICLIZE_FOR_EACH_POLICY(PARTICLIZE_DECLARE_STEPS)
+#undef PARTICLIZE_DECLARE_STEPS
+#endif

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <array>
+#include <cstring>
+#include <type_traits>
+
+#include "particlize/core/batch_type.hpp"
+
+// Tuned code: choices between the lanes of batches, and sums across them.
+namespace particlize::detail {
+
+/// Keeps an argument out of template deduction, so that a double converts to a batch.
+template <class Scalar>
+using BatchOrNumber = std::enable_if_t<true, Batch<Scalar>>;
+
+/// a < b ? then : otherwise, lane by lane.
+template <class Scalar>
+Batch<Scalar> if_less(Batch<Scalar> a, BatchOrNumber<Scalar> b, BatchOrNumber<Scalar> then,
+                      BatchOrNumber<Scalar> otherwise) {
+  return a.values < b.values ? then.values : otherwise.values;
+}
+
+/// Whether a <= b in every lane; false for a NaN.
+template <class Scalar>
+bool all_at_most(Batch<Scalar> a, BatchOrNumber<Scalar> b) {
+#if defined(__AVX512DQ__)
+  if constexpr (std::is_same_v<Scalar, float>) {
+    return _mm512_cmp_ps_mask(a.values, b.values, _CMP_LE_OQ) == 0xFFFF;
+  } else {
+    return _mm512_cmp_pd_mask(a.values, b.values, _CMP_LE_OQ) == 0xFF;
+  }
+#else
+  const auto holds = a.values <= b.values;
+  auto all = holds[0];
+  for (int lane = 1; lane < Batch<Scalar>::size; ++lane) all &= holds[lane];
+  return all != 0;
+#endif
+}
+
+/// Combines the two halves of a vector until one lane is left.
+template <int Bytes, class Scalar, class Values, class Combine>
+[[gnu::always_inline]] inline Scalar fold(const Values& x, const Combine& combine) {
+  if constexpr (Bytes == 2 * sizeof(Scalar)) {
+    return combine(x[0], x[1]);
+  } else {
+    typename Packed<Scalar, Bytes / 2>::Values halves[2];  // NOLINT(modernize-avoid-c-arrays)
+    std::memcpy(&halves, &x, Bytes);
+    return fold<Bytes / 2, Scalar>(combine(halves[0], halves[1]), combine);
+  }
+}
+
+template <class Scalar>
+double largest_lane(Batch<Scalar> x) {
+  return fold<register_bytes, Scalar>(x.values, [](auto a, auto b) { return a < b ? b : a; });
+}
+
+template <class Scalar>
+double sum_of_lanes(Batch<Scalar> x) {
+  return fold<register_bytes, Scalar>(x.values, [](auto a, auto b) { return a + b; });
+}
+
+/// to[i] += factor x[i], in doubles.
+template <class Scalar>
+void add_scaled(double* to, double factor, Batch<Scalar> x) {
+  using Doubles = Batch<double>;
+  if constexpr (std::is_same_v<Scalar, double>) {
+    (Doubles::load(to) + factor * x).store(to);
+  } else {
+    using Wide [[gnu::vector_size(2 * register_bytes)]] = double;
+    const Wide wide = __builtin_convertvector(x.values, Wide);
+    std::array<Doubles, 2> halves;
+    std::memcpy(static_cast<void*>(&halves), &wide, sizeof wide);
+    add_scaled<double>(to, factor, halves[0]);
+    add_scaled<double>(to + Doubles::size, factor, halves[1]);
+  }
+}
+
+}  // namespace particlize::detail

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <algorithm>
+#include <boost/random/poisson_distribution.hpp>
+#include <memory>
+#include <utility>
+
+#include "particlize/sampling/detail/placement.hpp"
+#include "particlize/sampling/detail/thinning.hpp"
+#include "particlize/sampling/sampler.hpp"
+
+namespace particlize::detail {
+
+PARTICLIZE_INLINE Options EventSource::with_cuts(const SamplingOptions& options) {
+  if (!(options.rapidity > 0 && options.rapidity <= 20))
+    throw InputError(
+        text("the rapidity range is ", options.rapidity, ", expected a number above 0 and up to 20"));
+  Options cuts = static_cast<const Options&>(options);
+  cuts.outflow_only = cuts.regulate = true;
+  cuts.team = &Team::alone();
+  return cuts;
+}
+
+PARTICLIZE_INLINE EventSource::EventSource(std::shared_ptr<const PreparedSurface> cells,
+                                           EnvelopesOfCell envelopes, DensityInCell density,
+                                           std::uint64_t user_seed, const SamplingOptions& options,
+                                           std::size_t first_cell)
+    : surface(std::move(cells)),
+      seed(Random::seed_of_part(user_seed, options.batch, first_cell)),
+      tables_(std::make_shared<const SamplingTables>(surface->gas.hadrons(), surface->distinctions,
+                                                     surface->cells, surface->geometry, surface->options,
+                                                     envelopes, surface->has_momentum_forms)),
+      density_(density),
+      rapidity_(options.rapidity) {
+  mean_proposals = tables_->rates().total() * (tables_->boost_invariant() ? 2 * rapidity_ : 1);
+  if (!(mean_proposals <= most_proposals))
+    throw ModelError(
+        text("an event would need ", mean_proposals, " proposals, more than the limit of ", most_proposals));
+}
+
+PARTICLIZE_INLINE void EventSource::make(std::uint64_t number, Event& particles) const {
+  particles.clear();
+  if (mean_proposals <= 0) return;
+  Random random(seed, number, Random::Use::sampling);
+  long left = boost::random::poisson_distribution<long>(mean_proposals)(random);
+  particles.reserve(static_cast<std::size_t>(left));
+  const auto next_block = [&] {
+    const long count = std::min<long>(left, Candidates::capacity);
+    left -= count;
+    return static_cast<int>(count);
+  };
+  Candidates candidates(*tables_, random);
+  const Thinning thin(*surface, *tables_, density_);
+  Placement place(*tables_, surface->gas.hadrons(), rapidity_);
+  candidates.draw(next_block());
+  candidates.draw(next_block());
+  for (candidates.draw(next_block()); candidates.size > 0; candidates.draw(next_block())) {
+    Thinning::Indices kept;
+    place(candidates, kept, thin(candidates, kept), random, particles);
+  }
+}
+
+}  // namespace particlize::detail

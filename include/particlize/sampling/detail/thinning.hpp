@@ -1,0 +1,73 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "particlize/cooper_frye/detail/steps.hpp"
+#include "particlize/sampling/detail/candidates.hpp"
+
+namespace particlize::detail {
+
+/// Decides which proposals become hadrons. Most are decided by the bounds on their chance, and the rest by f.
+class PARTICLIZE_SIMD_TAG Thinning {
+ public:
+  using Indices = std::array<int, Candidates::capacity>;
+
+  Thinning(const PreparedSurface& surface, const SamplingTables& tables, DensityInCell density)
+      : surface_(surface), tables_(tables), density_(density) {}
+
+  /// Lists the proposals that are kept, and returns their number. It checks that no chance is above 1.
+  int operator()(const Candidates& c, Indices& kept) const {
+    Indices undecided;
+    int sure = 0;
+    int open = 0;
+    float largest = 0;
+    for (int i = 0; i < c.size; ++i) {  // without branches: each is written, and counted if it belongs
+      kept[sure] = undecided[open] = i;
+      const int below_low = c.threshold[i] < c.low[i] ? 1 : 0;
+      sure += below_low;
+      open += (c.threshold[i] < c.high[i] ? 1 : 0) - below_low;
+      largest = std::max(largest, c.low[i]);
+    }
+    if (largest > 1) refuse();
+    for (int k = 0; k < open; ++k) prefetch(*surface_.cells[c.cell[undecided[k]]]);
+    for (int k = 0; k < open; ++k) {
+      const int i = kept[sure] = undecided[k];
+      sure += c.threshold[i] < chance(c, i) ? 1 : 0;
+    }
+    return sure;
+  }
+
+ private:
+  /// From f itself.
+  [[nodiscard]] double chance(const Candidates& c, int i) const {
+    const Hadron& hadron = surface_.gas.hadrons()[c.species[i]];
+    const CellRecord& record = tables_.record(c.cell[i]);
+    const double amplitude = tables_.group(record).energies[tables_.species(c.species[i]).kind].amplitude;
+    const double result = density_(*surface_.cells[c.cell[i]], hadron, {c.x[i], c.y[i], c.z[i]}) *
+                          c.per_f[i] / (amplitude * record.scale * hadron.degeneracy);
+    constexpr double rounding = 1e-3;  // of the bounds, which are floats
+    if (!std::isfinite(result)) refuse_non_finite(hadron.pdg);
+    if (result < (1 - rounding) * c.low[i] || result > std::min(1.0, (1 + rounding) * c.high[i])) refuse();
+    return result;
+  }
+
+  /// The local distribution, which lies behind the cell.
+  void prefetch(const EmittingCell& cell) const {
+    constexpr std::size_t line = 64;
+    const char* emitter = reinterpret_cast<const char*>(&cell);
+    for (std::size_t offset = sizeof cell; offset < surface_.emitter_bytes + line - 1; offset += line)
+      __builtin_prefetch(emitter + std::min(offset, surface_.emitter_bytes - 1), 0, 2);
+  }
+
+  [[noreturn]] static void refuse() {
+    throw ModelError("the policy's distribution is negative or above its envelope, so it cannot be sampled");
+  }
+
+  const PreparedSurface& surface_;
+  const SamplingTables& tables_;
+  DensityInCell density_;
+};
+
+}  // namespace particlize::detail

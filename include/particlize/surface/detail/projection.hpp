@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cmath>
+
+#include "particlize/surface/conversion.hpp"
+
+namespace particlize::detail {
+
+[[gnu::flatten]] PARTICLIZE_INLINE Cell project(const MilnePosition& position, const FluidScalars& scalars,
+                                                const FluidTensors& fields, double observer) {
+  check_position(position);
+  require_finite(fields.flow, "the flow velocity");
+  require_finite(fields.shear, "the shear stress");
+  if (asymmetry(fields.shear) > 1e-5 * sum_of_moduli(fields.shear)) {
+    throw InputError("the shear stress is not symmetric; fill both pi(mu, nu) and pi(nu, mu)");
+  }
+  Cell cell{position, {fields.flow.x(), fields.flow.y(), observer}, FourVector::Zero(), {scalars}};
+  if (fields.flow.z() != 0)
+    cell.frame.rapidity += std::asinh(fields.flow.z() / cell.frame.transverse_gamma());
+
+  const FourTensor basis = cell.frame.basis(observer);
+  Eigen::Matrix<double, 4, 3, Eigen::DontAlign> axes = basis.rightCols<3>();  // -X_i with a lower index
+  axes.row(0) *= -1;
+  cell.dsigma = basis.transpose() * fields.dsigma;
+  cell.state.diffusion = axes.transpose() * fields.diffusion;    // V_i = -X_i.V
+  const Matrix3 shear = axes.transpose() * fields.shear * axes;  // pi_ij = X_i.pi.X_j
+  cell.state.shear = (shear + shear.transpose()) / 2 - isotropic(shear.trace() / 3);
+  check(cell);
+  return cell;
+}
+
+}  // namespace particlize::detail

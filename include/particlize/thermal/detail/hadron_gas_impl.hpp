@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cmath>
+#include <memory>
+#include <utility>
+
+#include "particlize/thermal/hadron_gas.hpp"
+
+namespace particlize {
+
+PARTICLIZE_INLINE HadronGas::HadronGas(HadronList list) {
+  if (list.size() == 0) throw InputError("the hadron list " + list.name() + " is empty");
+  tables_ = std::make_shared<const detail::GasTables>(std::move(list));
+}
+
+PARTICLIZE_INLINE Coefficients HadronGas::coefficients(double temperature, const Potentials& mu) const {
+  if (!(temperature > 0) || !std::isfinite(temperature + mu.baryon + mu.strangeness + mu.charge)) {
+    throw InputError(text("the gas needs a finite mu and T > 0, but T = ", temperature,
+                          " GeV and muB = ", mu.baryon, " GeV"));
+  }
+  check(mu);
+  const Potentials alpha = mu / temperature;
+  if (const Hadron* boson = condensing_boson(temperature, alpha)) {
+    throw ModelError(text("the boson ", boson->name, " (", boson->pdg, ") condenses: its mu = ",
+                          mu.of(*boson), " GeV reaches its mass of ", boson->mass, " GeV"));
+  }
+  const Coefficients c = detail::coefficients_from(tables_->equilibrium()(temperature, alpha), temperature);
+  if (!std::isfinite(c.beta_Pi + c.beta_V + c.c_T + c.c_B + c.c_E + c.c_V + c.c_Q + c.c_pi + c.c_pi_exact))
+    throw ModelError(text("the gas's coefficients are not representable at T = ", temperature, " GeV"));
+  return c;
+}
+
+PARTICLIZE_INLINE SpeciesDensity HadronGas::density(const Hadron& hadron, double temperature,
+                                                    double alpha) const {
+  detail::check_species_state(hadron, temperature, alpha);
+  const SpeciesDensity result = tables_->species().density(hadron, temperature, alpha);
+  if (!std::isfinite(result.scaled_n + result.J10_per_n + result.J20_per_n +
+                     (result.gap < 0 ? result.n() : 0)))
+    throw ModelError(
+        text("the density of ", hadron.pdg, " is not representable at T = ", temperature, " GeV"));
+  return result;
+}
+
+}  // namespace particlize
