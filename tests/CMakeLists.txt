@@ -4,7 +4,7 @@ find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 # The policies' templates are most of the cost, so the tests are compiled as two units.
 file(GLOB integrator_tests CONFIGURE_DEPENDS cooper_frye/*.cpp core/*.cpp hadrons/*.cpp surface/*.cpp thermal/*.cpp)
-file(GLOB other_tests CONFIGURE_DEPENDS distributions/*.cpp sampling/*.cpp io/*.cpp)
+file(GLOB other_tests CONFIGURE_DEPENDS distributions/*.cpp regressions/*.cpp sampling/*.cpp io/*.cpp)
 add_executable(particlize_tests ${integrator_tests} ${other_tests} main.cpp)
 set_target_properties(particlize_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${integrator_tests} PROPERTIES UNITY_GROUP integrator)
@@ -14,12 +14,17 @@ target_include_directories(particlize_tests PRIVATE .)
 target_compile_definitions(particlize_tests PRIVATE PARTICLIZE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(particlize_tests PRIVATE particlize_program particlize_hepmc3 Catch2::Catch2 Threads::Threads)
 
-foreach(tag core hadrons surface thermal distributions max-entropy cooper_frye sampling decays io)
+foreach(tag cooper_frye sampling core hadrons surface thermal distributions max-entropy decays io regression shared)
   add_test(NAME ${tag} COMMAND particlize_tests "[${tag}]")
 endforeach()
 
-add_test(NAME driver COMMAND Python3::Interpreter -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR}/driver)
-set_tests_properties(driver PROPERTIES ENVIRONMENT "PARTICLIZE_BUILD=${PROJECT_BINARY_DIR}")
+foreach(name commands failures mpi reference)
+  add_test(NAME driver_${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/driver)
+  set_tests_properties(driver_${name} PROPERTIES ENVIRONMENT "PARTICLIZE_BUILD=${PROJECT_BINARY_DIR}")
+endforeach()
+# All of each of these is skipped, or none.
+set_tests_properties(shared driver_mpi driver_reference PROPERTIES SKIP_REGULAR_EXPRESSION "skipped, since")
 add_test(NAME project COMMAND Python3::Interpreter -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR}/project)
 foreach(example IN LISTS PARTICLIZE_EXAMPLE_NAMES)
   add_test(NAME example_${example} COMMAND ${example} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})

@@ -5,4 +5,15 @@
 #include <catch2/catch.hpp>
 #endif
 
-int main(int argc, char** argv) { return Catch::Session().run(argc, argv); }
+#include <filesystem>
+#include <iostream>
+#include <string_view>
+
+int main(int argc, char** argv) {
+  const bool needs_shared = argc > 1 && std::string_view(argv[1]) == "[shared]";
+  if (needs_shared && !std::filesystem::exists(PARTICLIZE_SOURCE_DIR "/../shared/third_party")) {
+    std::cout << "skipped, since there is no ../shared: the hadron and decay files of other codes\n";
+    return 0;
+  }
+  return Catch::Session().run(argc, argv);
+}

@@ -3,7 +3,7 @@ cmake_minimum_required(VERSION 3.18)
 project(consumer CXX)
 
 if(HOW STREQUAL "find_package")
-  find_package(particlize 1.0 REQUIRED)
+  find_package(particlize 1.0 REQUIRED ${COMPONENTS})
 elseif(HOW STREQUAL "FetchContent")
   include(FetchContent)
   FetchContent_Declare(particlize GIT_REPOSITORY ${SOURCE} GIT_TAG ${TAG})
@@ -13,6 +13,10 @@ else()
 endif()
 
 add_executable(consumer main.cpp spectrum.cpp)
+if(TARGET particlize::compiled)
+  target_link_libraries(consumer PRIVATE particlize::compiled)
+  return()
+endif()
 target_link_libraries(consumer PRIVATE particlize::particlize)
 
 # It must get nothing but the headers.

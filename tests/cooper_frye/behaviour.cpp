@@ -10,16 +10,12 @@ using support::distance_of_all;
 using support::sample_2d;
 using support::sample_3d;
 using support::urqmd;
+using support::whole_surface;
 
 namespace {
 
 pz::Spectra ptm_spectra(const pz::Surface& surface, const pz::Options& options = {}) {
   return pz::CooperFrye<pz::PTM>(urqmd(), surface, options).spectra({211, 2212}, pz::linspace(0, 3, 31));
-}
-
-const pz::Surface& whole_surface() {
-  static const pz::Surface surface = pz::read_surface(PARTICLIZE_SOURCE_DIR "/examples/data/vah_coarse.dat");
-  return surface;
 }
 
 }  // namespace
@@ -64,7 +60,9 @@ TEMPLATE_TEST_CASE("sums over thousands of cells meet the tolerance, and batches
   for (std::size_t first = 0; first < whole_surface().size(); first += 1526)
     sum += spectra(whole_surface().slice(first, first + 1526), 1e-8);
   const pz::Spectra whole = spectra(whole_surface(), 1e-4);
-  CHECK(distance_of_all(whole, sum) < 1e-4);
+  const pz::Spectra ideal =
+      pz::CooperFrye<pz::Equilibrium>(urqmd(), whole_surface()).spectra({211, 2212}, whole.axes().pt);
+  CHECK(distance_of_all(whole, sum, ideal) < 1e-4);
   CHECK(whole.relative_error() <= 1e-4);
   CHECK(sum.report().fallback_reasons == whole.report().fallback_reasons);
   CHECK(sum.report().cells == 6104);

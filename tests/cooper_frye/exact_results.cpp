@@ -25,8 +25,9 @@ void check_reference(const std::string& name, const pz::Surface& surface, std::s
       for (const char* v : {"v1", "v1_sin", "v2", "v2_sin", "v3", "v3_sin", "v4", "v4_sin"})
         expected.sums.push_back(row[v] * expected.value());
       const int pdg = static_cast<int>(row["pdg"]);
-      worst = std::max(worst, support::distance(emission.spectra({pdg}, {row["pT"]}, {row["y"]})(pdg, 0),
-                                                expected, row["scale"]));
+      worst =
+          support::worst({worst, support::distance(emission.spectra({pdg}, {row["pT"]}, {row["y"]})(pdg, 0),
+                                                   expected, row["scale"])});
     }
     INFO(name);
     CHECK(worst < tolerance);

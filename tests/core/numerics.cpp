@@ -1,30 +1,47 @@
 #include <thread>
 
 #include "support/catch.hpp"
-#include "support/random_cells.hpp"
+#include "support/fixtures.hpp"
 
-TEMPLATE_TEST_CASE("SIMD functions agree with the standard library", "[core]", float, double) {
+TEMPLATE_TEST_CASE("the fast SIMD functions agree with the standard library on their ranges", "[core]", float,
+                   double) {
   using Real = pz::Batch<TestType>;
-  const double ulp = std::numeric_limits<TestType>::epsilon();
+  namespace d = pz::detail;
   support::Dice dice(1);
   double worst = 0;
   for (int i = 0; i < 20000; ++i) {
     const double x = static_cast<TestType>(dice.uniform(-65, 65));
     const double positive = static_cast<TestType>(dice.log_uniform(1e-20, 1e20));
     const double angle = static_cast<TestType>(dice.uniform(-support::pi, support::pi));
-    const auto [c, s] = pz::detail::cos_and_sin(Real(angle));
-    worst = std::max(
-        {worst, relative(exp(Real(x))[1], std::exp(x)) / (3 + std::abs(x)),
-         relative(sqrt(Real(positive))[1], std::sqrt(positive)) / 2,
-         std::abs(log(Real(positive))[1] - std::log(positive)) / (2 + 2 * std::abs(std::log(positive))),
-         std::hypot(c[1] - std::cos(angle), s[1] - std::sin(angle)) / 4});
+    const auto [c, s] = d::cos_and_sin(Real(angle));
+    worst = support::worst({worst, relative(d::fast_exp(Real(x))[1], std::exp(x)) / (3 + std::abs(x)),
+                            relative(d::fast_sqrt(Real(positive))[1], std::sqrt(positive)) / 2,
+                            std::abs(d::fast_log(Real(positive))[1] - std::log(positive)) /
+                                (2 + 2 * std::abs(std::log(positive))),
+                            std::hypot(c[1] - std::cos(angle), s[1] - std::sin(angle)) / 4});
   }
-  CHECK(worst < ulp);
-  CHECK(exp(Real(-1e9))[0] == 0);
-  CHECK(std::isfinite(exp(Real(1e9))[0]));
-  CHECK(std::isnan(exp(Real(std::nan("")))[0]));
-  CHECK(sqrt(Real(0))[0] == 0);
-  CHECK(relative(pow(Real(2), 1.5)[0], std::sqrt(8.0)) < 8 * ulp);
+  CHECK(worst < std::numeric_limits<TestType>::epsilon());
+  CHECK(d::fast_exp(Real(-1e9))[0] == 0);
+  CHECK(std::isfinite(d::fast_exp(Real(1e9))[0]));
+  CHECK(std::isnan(d::fast_exp(Real(std::nan("")))[0]));
+  CHECK(d::fast_sqrt(Real(0))[0] == 0);
+}
+
+TEST_CASE("the tests' own comparisons fail on a wrong value and on NaN", "[core]") {
+  const auto spectra = [](double first, double second) {
+    return pz::Spectra({{211}, {0}, {1, 2}}, {{{first, 0, 0}, 0, 1e9}, {{1, second, 0}, 0, 1e9}}, {});
+  };
+  const double nan = std::nan("");
+  CHECK(support::distance_of_all(spectra(1, 0), spectra(1, 0)) == 0);
+  CHECK(support::distance_of_all(spectra(1, 0.5), spectra(1, 0)) == 0.5);  // whatever floor the results claim
+  CHECK(std::isnan(support::distance_of_all(spectra(nan, 0), spectra(1, 0))));
+  CHECK(std::isnan(support::distance_of_all(spectra(1, 0), spectra(1, nan))));
+  CHECK(std::isnan(support::distance_of_all(spectra(nan, nan), spectra(nan, nan))));
+  CHECK(std::isnan(support::distance_of_all(pz::Spectra(), pz::Spectra())));
+  const pz::FluidState state{{0.15}};
+  pz::Moments moments = pz::fluid_moments(state, support::urqmd().coefficients(0.15));
+  moments.baryon_current[2] = nan;
+  CHECK(std::isnan(support::moment_error(moments, state)));
 }
 
 TEST_CASE("a lazy table has no range, and threads may fill it together", "[core]") {
@@ -36,22 +53,21 @@ TEST_CASE("a lazy table has no range, and threads may fill it together", "[core]
     support::Dice dice(seed);
     for (int i = 0; i < 5000; ++i) {
       const double x = dice.log_uniform(1e-30, 1e30);
-      worst[seed] = std::max(
+      worst[seed] = support::worst(
           {worst[seed], relative(table(x)[0], std::pow(x, -3)), relative(table(x)[1], std::log1p(x))});
     }
   };
   std::thread other(probe, 1);
   probe(0);
   other.join();
-  CHECK(std::max(worst[0], worst[1]) < 1e-12);
+  CHECK(support::worst({worst[0], worst[1]}) < 1e-12);
 }
 
 TEST_CASE("a parallel loop throws the error of its first failing task", "[core]") {
   const auto task = [](std::size_t i) {
     if (i % 7 == 5) throw pz::InputError(std::to_string(i));
   };
-  for (const int threads : {1, 2, 4})
-    CHECK(message_of([&] { pz::detail::parallel_for(100, threads, task); }) == "5");
+  for (const int threads : {1, 2, 4}) CHECK(message_of([&] { pz::parallel_for(100, threads, task); }) == "5");
 }
 
 TEST_CASE("principal axes restore their matrix, also if it is degenerate", "[core]") {

@@ -76,7 +76,7 @@ TEST_CASE("PTM's quick test of the densities is the test of every species", "[di
               urqmd().density(h, state.temperature, state.mu.of(h) / state.temperature);
           return 1 + x * (1 + h.baryon * c.G * d.J10_per_n +
                           c.F * d.J20_per_n / (state.temperature * state.temperature)) >=
-                 0;  // eq33
+                 0;  // the Chapman-Enskog density
         });
     REQUIRE(pz::detail::PTMNormalization(pz::LocalState(urqmd(), state), 1).is_never_negative() == all);
     negative += all ? 0 : 1;
@@ -105,7 +105,7 @@ TEMPLATE_TEST_CASE("f is within its envelope, and a modified f is never negative
                                                     bound.thermal.temperature,
                                             2);
             if (bound.thermal(p) > 1e-280)
-              largest = std::max(largest, std::abs(f(p)) / (growth * bound.thermal(p)));
+              largest = support::worst({largest, std::abs(f(p)) / (growth * bound.thermal(p))});
             least = std::min(least, f(p));
           }
           CHECK(largest <= 1 + 1e-12);

@@ -22,7 +22,7 @@ TEST_CASE("maximum entropy has all 14 moments, by brute force, in 1000 random ce
     least_pressures.push_back(least);
   }
   std::vector<double> errors(states.size(), -1);
-  pz::detail::parallel_for(states.size(), 0, [&](std::size_t i) {
+  pz::parallel_for(states.size(), 0, [&](std::size_t i) {
     const pz::LocalState state(urqmd(), states[i], pz::Geometry::three_dimensional, 1e-5);
     const auto outcome = pz::MaxEntropy::prepare(state);
     if (outcome.index() != 0) return;

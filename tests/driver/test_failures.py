@@ -1,4 +1,5 @@
 """Bad input and usage, and output that cannot be written."""
+import gzip
 import resource
 import signal
 import subprocess
@@ -24,7 +25,7 @@ class BadInput(DriverTest):
         self.assert_fails(1, "limit of 4000000", "spectra", "never-opened", "--species", "all", "--pt", "0:3:2000", "--y", "0:1:50")
         self.assert_fails(1, "--no-mu", "spectra", DENSE, "--df", "ptb")
         self.assert_fails(1, "condenses", "coefficients", "--muQ", 0.15)
-        self.assert_fails(1, "temperature is 150", "coefficients", "--T", "0.15,150")
+        self.assert_fails(1, "music_3d.txt: results of a boost-invariant", "yields", FLAT, DENSE, "--event-average")
         self.assert_fails(1, "no decay channels", "yields", FLAT, "--decays")
         self.assert_fails(1, "none of the species heavy", "sample", FLAT, "--species", "heavy")
 
@@ -35,6 +36,7 @@ class BadInput(DriverTest):
     def test_nothing_is_ignored_in_silence(self):
         self.assertIn(b"--rapidity is not used", run("sample", DENSE, "--rapidity", 0.5).stderr)
         self.assert_fails(2, "need --output-format hepmc3", "sample", FLAT, "--beam", 2212)
+        self.assertIn(b"--harmonics is not used", run("spectra", FLAT, "--pt", 1, "--phi", 0, "--harmonics", 4).stderr)
         swollen = self.write("swollen.dat", "1 0 0 0 1 0 0 0 0 0 0 1.2 0.76 0.2 0 0 0 0 0 0.1\n")
         warnings = run("yields", swollen, "--species", 3334).stderr
         self.assertIn(b"a yield is negative", warnings)
@@ -49,6 +51,15 @@ class BadInput(DriverTest):
                 ("--tolerance", "0", "expected 1e-9"), ("--threads", "-2", "whole number"), ("--format", "x", "unknown surface format"),
                 ("--colour", "red", "not expected")):
             self.assert_fails(2, message, "spectra", FLAT, f"{flag}={value}")
+
+    def test_a_value_that_no_input_could_make_right_is_bad_usage(self):
+        self.assert_fails(2, "temperature is 150", "coefficients", "--T", "0.15,150")
+        self.assert_fails(2, "temperature is 0", "moments", "--T", 0)
+        self.assert_fails(2, "muB is 24", "coefficients", "--muB", 24)
+        self.assert_fails(2, "muS is 24", "moments", "--muS", 24)
+        self.assert_fails(2, "temperature is 150", "spectra", FLAT, "--temperature", 150)
+        self.assert_fails(2, "code is 5", "sample", FLAT, "--output-format", "hepmc3", "--beam", 5)
+        self.assert_fails(2, "sqrt(s_NN) is 1", "sample", FLAT, "--output-format", "hepmc3", "--sqrt-snn", 1)
 
     def test_help(self):
         self.assertIn("conservation", self.output("--help"))
@@ -65,6 +76,11 @@ class Output(DriverTest):
         self.assert_only_the_old_file(old)
         self.assertEqual(self.output("spectra", FLAT, "-o", old), "")
         self.assertEqual(len(rows(old.read_text())), 153)
+
+    def test_a_name_that_ends_in_gz_gets_gzip_data(self):
+        for arguments in (["spectra", FLAT], ["sample", FLAT, "--events", 100, "--seed", 1]):
+            self.output(*arguments, "-o", self.folder / "out.gz")
+            self.assertEqual(gzip.decompress((self.folder / "out.gz").read_bytes()).decode(), self.output(*arguments))
 
     def test_the_output_replaces_nothing_else(self):
         surface = self.write("surface.dat", FLAT.read_text())
@@ -85,6 +101,7 @@ class Output(DriverTest):
         def small_disk():
             resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
         self.assert_fails(1, "out.csv: cannot write", "spectra", FLAT, "-o", old, preexec_fn=small_disk)
+        self.assert_fails(1, "out.gz: cannot write", "spectra", FLAT, "-o", self.folder / "out.gz", preexec_fn=small_disk)
         result = run("sample", FLAT, "--events", 50, "-o", old, preexec_fn=small_disk)
         self.assertEqual(result.returncode, 1)
         self.assertIn(b"out.csv: cannot write", result.stderr)

@@ -15,7 +15,7 @@ class Mpi(DriverTest):
 
     def test_tables_agree_to_rounding(self):
         for arguments in (["spectra", WHOLE, "--df", "grad14"], ["spectra", DENSE, "--y=-2:2:5"], ["yields", WHOLE, "--df", "ptb"],
-                          ["spectra", FLAT, WHOLE, DENSE, "--event-average"]):
+                          ["spectra", FLAT, WHOLE, FLAT, "--event-average"]):
             serial, shared = self.output(*arguments), self.output(*arguments, command=TWO_RANKS)
             self.assertEqual(notes(shared), notes(serial))
             self.assertEqual(len(rows(shared)), len(rows(serial)))
@@ -27,6 +27,11 @@ class Mpi(DriverTest):
     def test_events_are_identical(self):
         arguments = "sample", FLAT, "--seed", 3, "--events", 1001, "--first-event", 4
         self.assertEqual(self.output(*arguments, command=TWO_RANKS), self.output(*arguments))
+
+    def test_geometries_are_not_mixed_across_ranks(self):
+        result = run("yields", FLAT, DENSE, "--event-average", command=TWO_RANKS)
+        self.assertEqual((result.returncode != 0, result.stdout), (True, b""))
+        self.assertIn(b"(3+1)d", result.stderr)
 
     def test_an_error_on_one_rank_ends_the_run(self):
         result = run("yields", FLAT, self.folder / "second.dat", "--event-average", command=TWO_RANKS)

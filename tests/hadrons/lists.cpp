@@ -15,12 +15,14 @@ void check_same_hadrons(const pz::HadronList& ours, const pz::HadronList& theirs
 
 }  // namespace
 
-TEST_CASE("the built-in lists are those of iS3D2 and SMASH", "[hadrons]") {
+TEST_CASE("the built-in lists have the sizes of their sources", "[hadrons]") {
   CHECK(pz::hadrons::urqmd().size() == 326);
   CHECK(pz::hadrons::smash().size() == 400);
   CHECK(pz::hadrons::urqmd_afterburner().size() == 284);
   CHECK(pz::hadrons::urqmd_osc2u().size() == 276);
-  if (!support::have_shared("the built-in lists against their sources")) return;
+}
+
+TEST_CASE("the built-in lists equal their sources", "[.shared]") {
   const auto list = [](const char* name) {
     return pz::read_hadrons(support::shared_file("third_party/hadrons/") + name).hadrons;
   };

@@ -1,5 +1,7 @@
 // Every layout reads back what its hydro code would write, and is detected.
 
+#include <particlize/io/detail/surfaces/surface_detection.hpp>
+
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
 #include "support/scratch_folder.hpp"

@@ -118,7 +118,7 @@ TEST_CASE("bad text is refused with the file, the line and the quantity", "[io]"
 TEST_CASE("a file that ends inside its last number is refused", "[io]") {
   std::string fixed_format;
   for (const double value : {1., 0., 0., 0., 1., 0., 0., 0., 0., 0., 0., 1.2, 0.76, 0.2, 0., 0., 0., 0., 0.})
-    fixed_format += pz::detail::text(value, "e+00 ");
+    fixed_format += pz::text(value, "e+00 ");
   CHECK(fingerprint(fixed_format + "-2.6e-02") == fingerprint(fixed_format + "-2.6e-02\n"));
   CHECK(fingerprint(fixed_format + "-0.026\n") == fingerprint(fixed_format + "-2.6e-02\n"));
   for (const char* rest : {"-2.6e-0", "-2.6", "-2."})
@@ -139,16 +139,15 @@ TEST_CASE("numbers are rounded as the C library rounds them", "[io]") {
     std::array<char, 64> text{};
     static_cast<void>(std::snprintf(text.data(), text.size(), i % 2 == 0 ? "%.*g" : "%.*e", i % 23,
                                     dice.uniform(-1, 1) * dice.log_uniform(1e-40, 1e40)));
-    wrong += pz::detail::parse_number(text.data()) == std::strtod(text.data(), nullptr) ? 0 : 1;
+    wrong += pz::parse_number(text.data()) == std::strtod(text.data(), nullptr) ? 0 : 1;
   }
   CHECK(wrong == 0);
-  CHECK(pz::detail::parse_number("1e-999") == 0.0);
+  CHECK(pz::parse_number("1e-999") == 0.0);
   for (const char* token : {"", ".", "-", "1e", "1e+", "0x10", "1 2", "nan"})
-    CHECK_FALSE(pz::detail::parse_number(token));
+    CHECK_FALSE(pz::parse_number(token));
 }
 
-TEST_CASE("hadron files of other codes have their known sizes", "[io]") {
-  if (!support::have_shared("the hadron files of iS3D2, iSS and SMASH")) return;
+TEST_CASE("hadron files of other codes have their known sizes", "[.shared]") {
   const auto read = [](const std::string& name) {
     return pz::read_hadrons(support::shared_file("third_party/hadrons/" + name));
   };

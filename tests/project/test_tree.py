@@ -32,8 +32,19 @@ class Library(unittest.TestCase):
 
     def test_the_integrator_and_the_sampler_name_no_policy(self):
         for header in HEADERS:
-            if layer_of(header) in ("cooper_frye", "sampling"):
+            if layer_of(header) in ("cooper_frye", "sampling") and header.name != "built_in.hpp":
                 self.assertNotRegex(code_of(header), r"PTM|PTB|Grad14|ChapmanEnskog|Anisotropic|MaxEntropy", header)
+
+    def test_private_headers_lie_in_detail_folders(self):
+        for header in HEADERS:
+            if "detail" not in header.relative_to(ROOT).parts:
+                self.assertNotIn("namespace particlize::detail", code_of(header), header)
+
+    def test_the_driver_and_the_examples_use_only_public_names(self):
+        sources = list((ROOT / "examples").rglob("*.?pp"))
+        self.assertGreater(len(sources), 20)
+        for source in sources:
+            self.assertNotRegex(code_of(source), r"\bdetail\b", source)
 
     def test_macros_carry_the_prefix(self):
         macros = [name for header in HEADERS for name in re.findall(r"#\s*define\s+(\w+)", header.read_text())]

@@ -60,12 +60,13 @@ void check_chains(const pz::DecayTable& table, const pz::HadronList& list, int r
       for (const pz::Particle& p : decayed(decays, parent, number++)) {
         missing -= p.momentum;
         charges = {charges[0] - table.particles.at(p.pdg).baryon, charges[1] - p.charge};
-        violation = std::max(violation, std::abs(p.momentum[0] * p.momentum[0] -
-                                                 p.momentum.tail<3>().squaredNorm() - p.mass * p.mass));
+        violation =
+            support::worst({violation, std::abs(p.momentum[0] * p.momentum[0] -
+                                                p.momentum.tail<3>().squaredNorm() - p.mass * p.mass)});
         ++found[p.pdg];
       }
       violation =
-          std::max({violation, missing.norm(), 1.0 * std::abs(charges[0]), 1.0 * std::abs(charges[1])});
+          support::worst({violation, missing.norm(), 1.0 * std::abs(charges[0]), 1.0 * std::abs(charges[1])});
     }
   }
   CHECK(violation < 1e-10);
@@ -136,8 +137,7 @@ TEST_CASE("SMASH's modes are spread over charge states by isospin", "[decays]") 
   CHECK_SAYS(message_of([&] { return read("ρ\n1. 1 π⁺ π⁺\n"); }), "violates charge");
 }
 
-TEST_CASE("the decay tables of other codes conserve in every chain", "[decays]") {
-  if (!support::have_shared("the decay tables of iS3D2, iSS and SMASH")) return;
+TEST_CASE("the decay tables of other codes conserve in every chain", "[.shared]") {
   const std::string folder = support::shared_file("third_party/hadrons/");
   for (const char* name :
        {"is3d2_urqmd.dat", "iss_urqmd.dat", "iss_s95p.dat", "is3d2_smash.dat", "iss_smash.dat"}) {

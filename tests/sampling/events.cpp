@@ -118,3 +118,17 @@ TEMPLATE_TEST_CASE("the rejection bound holds on harsh cells", "[sampling]", PAP
   const double mean = 300 * 4 * pz::conservation<TestType>(urqmd(), surface, cuts).emitted.particles;
   CHECK(std::abs(static_cast<double>(hadrons) - mean) < 4 * std::sqrt(mean) + 2e-3 * mean);
 }
+
+TEST_CASE("batches with their own numbers are independent", "[sampling]") {
+  const pz::Surface step = support::one_cell({{0.15}}, pz::Geometry::three_dimensional, {}, {30, 0, 0, 0});
+  constexpr int events = 4000;
+  Eigen::ArrayXd counts = Eigen::ArrayXd::Zero(events);
+  std::set<std::uint64_t> seeds;
+  for (pz::SamplingOptions options; options.batch < 8; ++options.batch) {
+    const pz::Sampler<pz::Equilibrium> sampler(urqmd(), step, 7, options);
+    seeds.insert(sampler.seed());
+    for (int k = 0; k < events; ++k) counts[k] += static_cast<double>(sampler.event(k).size());
+  }
+  CHECK(std::abs((counts - counts.mean()).square().mean() / counts.mean() - 1) < 4 * std::sqrt(2.0 / events));
+  CHECK((seeds.size() == 8 && seeds.count(7) == 1));
+}

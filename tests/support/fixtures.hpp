@@ -1,8 +1,6 @@
 #pragma once
 
-#include <filesystem>
 #include <fstream>
-#include <iostream>
 #include <map>
 #include <particlize.hpp>
 #include <sstream>
@@ -10,20 +8,15 @@
 #include <vector>
 
 #include "random_cells.hpp"
+#include "worst.hpp"
 
 namespace support {
 
 inline std::string data_file(const std::string& name) { return PARTICLIZE_SOURCE_DIR "/tests/data/" + name; }
 
 /// The reference material is a folder `shared` beside the project. It holds files that may not be copied
-/// here.
+/// here. Tests that need it are tagged [.shared], and tests/main.cpp skips them if it is missing.
 inline std::string shared_file(const std::string& name) { return PARTICLIZE_SOURCE_DIR "/../shared/" + name; }
-
-inline bool have_shared(const std::string& test) {
-  if (std::filesystem::exists(shared_file("third_party"))) return true;
-  std::cout << "skipped, since there is no ../shared: " << test << '\n';
-  return false;
-}
 
 inline std::string contents(const std::string& path) {
   std::ostringstream text;
@@ -72,6 +65,11 @@ inline const pz::Surface& sample_2d() {
   return surface;
 }
 
+inline const pz::Surface& whole_surface() {
+  static const pz::Surface surface = pz::read_surface(PARTICLIZE_SOURCE_DIR "/examples/data/vah_coarse.dat");
+  return surface;
+}
+
 inline const pz::Surface& sample_3d() {
   static const pz::Surface surface = pz::read_surface(data_file("music_3d.txt"));
   return surface;
@@ -104,19 +102,22 @@ inline pz::Surface one_cell(const pz::FluidState& state,
 
 /// The largest difference in the harmonics, relative to the second one's value or to the scale.
 inline double distance(const pz::Harmonics& a, const pz::Harmonics& b, double scale = 0) {
-  double largest = 0;
-  for (std::size_t k = 0; k < b.sums.size(); ++k) {
-    const double difference = std::abs(a.sums.at(k) - b.sums[k]);
-    if (!(difference <= largest)) largest = difference;  // keeps a NaN
-  }
+  double largest = b.sums.empty() || std::isnan(scale) ? std::nan("") : 0;
+  for (std::size_t k = 0; k < b.sums.size(); ++k)
+    largest = worst({largest, std::abs(a.sums.at(k) - b.sums[k])});
   return largest / std::max({std::abs(b.value()), scale, 1e-250});
 }
 
+/// The same over whole results. Where they pass through zero, give those of equilibrium: a tenth of them is
+/// then the least scale, as in the definition of the tolerance.
 template <class Results>
-double distance_of_all(const Results& a, const Results& b) {
-  double largest = 0;
-  for (std::size_t i = 0; i < b.values().size(); ++i)
-    largest = std::max(largest, distance(a.values().at(i), b.values()[i], b.values()[i].floor));
+double distance_of_all(const Results& a, const Results& b, const Results& equilibrium = {}) {
+  double largest = b.values().empty() || a.values().size() != b.values().size() ? std::nan("") : 0;
+  for (std::size_t i = 0; i < b.values().size(); ++i) {
+    const double scale =
+        equilibrium.values().empty() ? 0 : 0.1 * std::abs(equilibrium.values().at(i).value());
+    largest = worst({largest, distance(a.values().at(i), b.values()[i], scale)});
+  }
   return largest;
 }
 
@@ -124,8 +125,9 @@ double distance_of_all(const Results& a, const Results& b) {
 inline double moment_error(const pz::Moments& found, const pz::FluidState& state) {
   const pz::Coefficients c = urqmd().coefficients(state.temperature, state.mu);
   const pz::Moments wanted = pz::fluid_moments(state, c);
-  return std::max((found.stress - wanted.stress).cwiseAbs().maxCoeff() / c.P,
-                  (found.baryon_current - wanted.baryon_current).cwiseAbs().maxCoeff() / c.M10);
+  return worst(
+      {(found.stress - wanted.stress).cwiseAbs().maxCoeff<Eigen::PropagateNaN>() / c.P,
+       (found.baryon_current - wanted.baryon_current).cwiseAbs().maxCoeff<Eigen::PropagateNaN>() / c.M10});
 }
 
 }  // namespace support

@@ -41,7 +41,7 @@ class PlainIntegrator {
  public:
   PlainIntegrator(int rapidities, int azimuths, const pz::Options& cuts = {})
       : azimuths_(azimuths), cuts_(cuts) {
-    for (const auto& [x, w] : gauss_legendre(rapidities)) {  // eq:integration
+    for (const auto& [x, w] : gauss_legendre(rapidities)) {  // sinh(eta) = x/(1 - x^2)
       eta_grid_.emplace_back(std::asinh(x / (1 - x * x)),
                              w * (1 + x * x) / ((1 - x * x) * std::sqrt(1 - x * x + std::pow(x, 4))));
     }
@@ -74,7 +74,8 @@ class PlainIntegrator {
                 const std::vector<double>& pts, double y, double azimuth, pz::Harmonics* sums) const {
     const pz::Deformed thermal = f.envelope().thermal;
     const double width =
-        thermal.map->det() / std::pow(thermal.map->matrix().trace() / 3, 2);  // eq:integration_rescale
+        thermal.map->det() / std::pow(thermal.map->matrix().trace() / 3,
+                                      2);  // of the distribution in eta, relative to equilibrium
     std::vector<std::pair<double, double>> grid{{y - cell.position.eta, 1}};
     if (boost_invariant) grid = eta_grid_;
     const double scale = boost_invariant ? width : 1;

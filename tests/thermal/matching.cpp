@@ -1,9 +1,11 @@
+#include <particlize/thermal/detail/anisotropic_moments.hpp>
+
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
 
 using support::urqmd;
 
-TEST_CASE("PTB's lambda and z meet the reference and eq:zbulk", "[thermal]") {
+TEST_CASE("PTB's lambda and z meet the reference and return e and P + Pi", "[thermal]") {
   const pz::Coefficients c = urqmd().coefficients(0.15);
   const pz::ThermalIntegrals integrals(urqmd().hadrons(), 0.15);
   for (const auto& row : support::read_csv("ptb.csv")) {
