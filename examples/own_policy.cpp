@@ -28,6 +28,8 @@ struct PrattTorrieri {
 // [linear]
 /// A linear shear correction that grows as p^2 / sqrt(E), with a coefficient of the user's choice.
 struct PowerLaw {
+  static constexpr bool smooth_correction = true;  // it has no kink
+  static constexpr bool mirror_symmetric = true;   // it is even in pz if pi is
   double strength = 0.2;
 
   [[nodiscard]] auto prepare(const pz::LocalState& cell) const {
