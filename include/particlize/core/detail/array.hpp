@@ -6,8 +6,9 @@
 
 namespace particlize::detail {
 
-/// N doubles with element-wise arithmetic, zero by default. The numerical internals use it instead of
-/// Eigen::Array, whose expression templates would double the time that every user's file takes to compile.
+/// N doubles with element-wise arithmetic, zero by default: lists of moments, nodes and unknowns. It is an
+/// aggregate that can be constexpr, and its layout does not depend on -march, as that of Eigen::Array would.
+/// Merely doing its arithmetic through Eigen adds 2 s to the 20 of a user's file (GCC 12, -O2).
 template <int N>
 struct Array {
   double values[N]{};  // NOLINT(modernize-avoid-c-arrays): an aggregate that needs no further instantiation
