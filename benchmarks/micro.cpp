@@ -72,7 +72,7 @@ void ring_point(benchmark::State& state) {
   const d::EnvelopeShape shape(f.envelope(), cell);
   d::RingPlan<float> plan(d::Panel({&kaon, 0}, d::PanelRule::rule().nodes_in(0, 3), d::panel_size), 0, cell,
                           shape);
-  plan.choose_rules(cell, shape, std::log(2e-5));
+  plan.choose_rules(cell, shape, d::Goal(2e-5, 1));
   const d::Azimuths<float> azimuths(32, 4);
   d::RingMemory<float> memory;
   for (auto& row : memory.rows) row.resize(32);

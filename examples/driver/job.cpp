@@ -12,12 +12,12 @@
 namespace driver {
 
 Origin Job::stream(const std::vector<std::string>& files,
-                   const std::function<void(const pz::Surface&)>& action, std::size_t batch) const {
+                   const std::function<void(const pz::Surface&)>& action) const {
   pz::ReadOptions reading = settings.reading;
   reading.needs_temperature = settings.command != "info";
   pz::SurfaceReader reader({files.begin(), files.end()}, reading);
   pz::Surface cells(pz::Geometry::boost_invariant);
-  while (reader.next(cells, batch)) {
+  while (reader.next(cells)) {
     console.stage(pz::text("cells ", cells.first_index() + 1, " to ", cells.first_index() + cells.size()));
     const auto where = [&] {
       return files.size() == 1 ? pz::Input(files[0]).name() : std::string("the surface");

@@ -30,9 +30,9 @@ struct Job {
   pz::Model model;
   pz::SamplingOptions options;
 
-  /// Passes a surface to the action in batches of about this many cells, and shows the reader's warnings.
-  Origin stream(const std::vector<std::string>& files, const std::function<void(const pz::Surface&)>& action,
-                std::size_t batch = pz::SurfaceReader::default_batch) const;
+  /// Passes a surface to the action in batches, and shows the reader's warnings.
+  Origin stream(const std::vector<std::string>& files,
+                const std::function<void(const pz::Surface&)>& action) const;
 
   void note_gas(Table& table) const;
   void note_model(Table& table) const;

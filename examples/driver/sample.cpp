@@ -1,7 +1,6 @@
 // The command `sample`.
 
 #include <cstring>
-#include <limits>
 #include <memory>
 #include <random>
 #include <sstream>
@@ -14,6 +13,18 @@
 
 namespace driver {
 namespace {
+
+/// One for each batch of the surface, whose cells need not be kept.
+using Samplers = std::vector<pz::Sampler<pz::Model>>;
+
+void make_event(const Samplers& samplers, std::uint64_t number, pz::Event& event) {
+  samplers[0].event(number, event);
+  pz::Event part;
+  for (std::size_t k = 1; k < samplers.size(); ++k) {
+    samplers[k].event(number, part);
+    event.insert(event.end(), part.begin(), part.end());
+  }
+}
 
 std::uint64_t agree_on_seed(const Job& job) {
   if (job.settings.seed) return *job.settings.seed;
@@ -80,11 +91,15 @@ void collect_events(const pz::Team& team, std::vector<pz::Event>& events) {
 }
 
 /// Makes the events a round at a time, so that memory stays flat. Returns the number of particles.
-double generate(const Job& job, const pz::Sampler<pz::Model>& source, const std::set<int>& species,
+double generate(const Job& job, const Samplers& samplers, std::uint64_t seed, const std::set<int>& species,
                 pz::EventWriter* writer) {
   const Settings& s = job.settings;
-  const auto per_thread =
-      static_cast<std::size_t>(std::clamp(4e4 / (source.mean_proposals() + 1), 1.0, 1000.0));
+  double proposals = 0;
+  for (const auto& sampler : samplers) proposals += sampler.mean_proposals();
+  if (!(proposals <= pz::most_proposals))
+    throw pz::ModelError(pz::text("an event would need ", proposals, " proposals, more than the limit of ",
+                                  pz::most_proposals));
+  const auto per_thread = static_cast<std::size_t>(std::clamp(4e4 / (proposals + 1), 1.0, 1000.0));
   const auto threads =
       static_cast<std::size_t>(pz::largest_over(job.team, pz::thread_count(job.options.threads)));
   std::vector<pz::Event> events;
@@ -95,8 +110,8 @@ double generate(const Job& job, const pz::Sampler<pz::Model>& source, const std:
     pz::parallel_for(events.size(), job.options.threads, [&](std::size_t i) {
       pz::Event event = std::move(events[i]);
       event.clear();
-      if (job.team.owns(i)) source.event(s.first_event + done + i, event);
-      if (job.hadrons.decays) job.hadrons.decays->apply(event, source.seed(), s.first_event + done + i);
+      if (job.team.owns(i)) make_event(samplers, s.first_event + done + i, event);
+      if (job.hadrons.decays) job.hadrons.decays->apply(event, seed, s.first_event + done + i);
       const auto is_unwanted = [&](const pz::Particle& p) { return species.count(p.pdg) == 0; };
       if (!species.empty()) event.erase(std::remove_if(event.begin(), event.end(), is_unwanted), event.end());
       events[i] = std::move(event);
@@ -125,12 +140,11 @@ void sample(const Job& job) {
     throw pz::InputError("all the species asked for decay; keep them with --stable");
   check_format(job, species);
   const std::uint64_t seed = agree_on_seed(job);
-  std::optional<pz::Sampler<pz::Model>> source;
-  const Origin origin = job.stream(
-      job.settings.files,
-      [&](const pz::Surface& cells) { source.emplace(job.hadrons.gas, cells, seed, job.options, job.model); },
-      std::numeric_limits<std::size_t>::max());
-  const pz::CellReport& report = source->report();
+  Samplers samplers;
+  pz::CellReport report;
+  const Origin origin = job.stream(job.settings.files, [&](const pz::Surface& cells) {
+    report += samplers.emplace_back(job.hadrons.gas, cells, seed, job.options, job.model).report();
+  });
   job.console.warn(report.warnings());
   if (!origin.boost_invariant && job.options.rapidity != pz::SamplingOptions().rapidity)
     job.console.warn({"--rapidity is not used: a (3+1)d surface emits at all rapidities"});
@@ -144,7 +158,7 @@ void sample(const Job& job) {
   }
   double particles = 0;
   try {
-    particles = generate(job, *source, {species.begin(), species.end()}, writer.get());
+    particles = generate(job, samplers, seed, {species.begin(), species.end()}, writer.get());
     if (writer) writer->finish();
   } catch (const pz::OutputError&) {
     job.output.check();  // it knows the file and the reason

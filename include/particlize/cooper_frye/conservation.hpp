@@ -42,19 +42,19 @@ struct Conservation {
 namespace detail {
 
 PARTICLIZE_INLINE Conservation balance(const Surface& surface, const PreparedSurface& prepared,
-                                       MomentsOfCell moments_of);
+                                       MomentsOfCell moments_of, FluxesOfCell fluxes_of);
 
 }  // namespace detail
 
 /// The energy, momentum and charges that a policy emits from a surface, and the hydrodynamic fluxes. The
-/// tolerance is relative to the emitted energy and to the number of hadrons; it is verified on 300 cells or
-/// more.
+/// tolerance is relative to the emitted energy and to the number of hadrons; docs/numerics.md says how it is
+/// verified.
 template <class Policy>
 Conservation conservation(const HadronGas& gas, const Surface& surface, Options options = {},
                           const Policy& policy = {}) {
   const detail::StepsOf<Policy> steps(policy);
   options.team = &Team::alone();
-  return detail::balance(surface, *steps.prepare(gas, surface, options, policy), steps.moments);
+  return detail::balance(surface, *steps.prepare(gas, surface, options, policy), steps.moments, steps.fluxes);
 }
 
 }  // namespace particlize

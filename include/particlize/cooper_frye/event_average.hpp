@@ -41,6 +41,9 @@ class EventAverage {
       refuse_mixed_longitudinal();
     static_cast<void>(CellReport(event.report()) += reference.report());  // throws for another geometry
     report_ += event.report();
+    report_.models.insert(reference.report().models.begin(), reference.report().models.end());
+    report_.hadron_lists.insert(reference.report().hadron_lists.begin(),
+                                reference.report().hadron_lists.end());
     longitudinal_ = event.longitudinal();
     const std::size_t points = axes_.size() / (axes_.species.size() * axes_.y.size());
     for (std::size_t y = 0; y < axes_.y.size(); ++y) {
@@ -78,7 +81,9 @@ class EventAverage {
   [[nodiscard]] Yield mean(Index index) const {
     const double* point = point_at(index);
     Yield result;
-    result.add({{{point, point + 2 * order_ + 1}}, point[2 * order_ + 1]}, 1 / std::max(sums_.back(), 1.0));
+    result.add(
+        {{{point, point + 2 * order_ + 1}, point[width() - 2], point[width() - 1]}, point[2 * order_ + 1]},
+        1 / std::max(sums_.back(), 1.0));
     return result;
   }
 
@@ -98,8 +103,9 @@ class EventAverage {
     throw InputError("results in rapidity and in pseudorapidity cannot be averaged together");
   }
 
-  /// For each point: the harmonics, the sum of pT, and for each n the sums of Re V R*, |R|^2 and |V|^2.
-  [[nodiscard]] std::size_t width() const { return 5 * order_ + 2; }
+  /// For each point: the harmonics, the sum of pT, and for each n the sums of Re V R*, |R|^2 and |V|^2;
+  /// and last the error and the floor.
+  [[nodiscard]] std::size_t width() const { return 5 * order_ + 4; }
 
   [[nodiscard]] const double* point_at(std::size_t index) const {
     if (index >= axes_.size()) throw InputError(text("no result ", index, " among ", axes_.size()));
@@ -113,6 +119,8 @@ class EventAverage {
 
   void add_point(double* point, const Harmonics& value, const Harmonics& flow) const {
     for (std::size_t k = 0; k <= 2 * order_; ++k) point[k] += value.sums[k];
+    point[width() - 2] += value.error;
+    point[width() - 1] += value.floor;
     point += 2 * order_ + 2;
     for (int n = 1; n <= static_cast<int>(order_); ++n) {
       *point++ += value.vn(n) * flow.vn(n) + value.vn_sin(n) * flow.vn_sin(n);

@@ -35,16 +35,18 @@ struct Steps<Model> {
         yields(steps.yields),
         moments(steps.moments),
         envelopes(steps.envelopes),
-        density(steps.density) {}
+        fluxes(steps.fluxes),
+        keep(steps.keep) {}
 
-  std::function<std::shared_ptr<const PreparedSurface>(const HadronGas&, const Surface&, const Options&,
-                                                       const Model&)>
+  std::function<std::shared_ptr<PreparedSurface>(const HadronGas&, const Surface&, const Options&,
+                                                 const Model&)>
       prepare;
   std::vector<Harmonics> (*spectra)(const PreparedSurface&, const Axes&);
   std::vector<Yield> (*yields)(const PreparedSurface&, const Axes&, Longitudinal);
   MomentsOfCell moments;
   EnvelopesOfCell envelopes;
-  DensityInCell density;
+  FluxesOfCell fluxes;
+  KeepCells keep;
 };
 
 }  // namespace detail

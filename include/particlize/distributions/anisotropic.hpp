@@ -44,6 +44,7 @@ inline OrBreakdown<AnisotropicState> anisotropic_state(const LocalState& cell) {
 /// the residual terms pi_perp, W and V.
 struct Anisotropic {
   static constexpr bool flavour_blind = true;
+  static constexpr bool smooth_in_mass = true;
   using StandIn = Equilibrium;
 
   static OrBreakdown<DeformedLocal<>> prepare(const LocalState& cell) {

@@ -11,6 +11,7 @@ namespace particlize {
 /// this library's extension.
 struct AnisotropicChapmanEnskog {
   static constexpr bool flavour_blind = true;
+  static constexpr bool smooth_in_mass = true;
   using StandIn = Equilibrium;
 
   static OrBreakdown<LinearizedLocal<>> prepare(const LocalState& cell) {

@@ -9,6 +9,7 @@ namespace particlize {
 /// phi = (Pi/beta_Pi) (b G + E F/T^2 + p^2/(3 E T)) + (b/E - nB/(e + P)) a.p + p.pi.p/(2 beta_pi E T).
 struct ChapmanEnskog {
   static constexpr bool flavour_blind = true;
+  static constexpr bool smooth_in_mass = true;
 
   static LinearizedLocal<> prepare(const LocalState& cell) {
     const Coefficients& c = cell.coefficients;

@@ -53,6 +53,19 @@ struct Envelope {
 
 inline Envelope Deformed::envelope() const { return {*this}; }
 
+namespace detail {
+
+template <class Normalization>
+double normalization_of(const Normalization& Z, [[maybe_unused]] const Hadron& hadron) {
+  if constexpr (std::is_arithmetic_v<Normalization>) {
+    return Z;
+  } else {
+    return Z(hadron);
+  }
+}
+
+}  // namespace detail
+
 /// The deformed distributions of all species in a cell. The normalization Z is a number, or a function of
 /// the hadron.
 template <class Normalization = double>
@@ -69,18 +82,14 @@ class DeformedLocal {
   [[nodiscard]] const Potentials& alpha() const& { return alpha_; }
   [[nodiscard]] Potentials alpha() const&& { return alpha_; }
 
-  /// The map, which all species share.
+  /// Z, and the map, which all species share.
+  [[nodiscard]] Normalization normalization() const { return normalization_; }
   [[nodiscard]] const Deformation& map() const& { return map_; }
   [[nodiscard]] Deformation map() const&& { return map_; }
 
   /// The distribution of one species.
   [[nodiscard]] Deformed of(const Hadron& hadron) const& {
-    double Z = 0;
-    if constexpr (std::is_arithmetic_v<Normalization>) {
-      Z = normalization_;
-    } else {
-      Z = normalization_(hadron);
-    }
+    const double Z = detail::normalization_of(normalization_, hadron);
     return {&map_,        hadron.mass,      hadron.theta(), hadron.baryon, Z * hadron.degeneracy,
             temperature_, alpha_.of(hadron)};
   }

@@ -8,6 +8,7 @@ namespace particlize {
 /// Local equilibrium, f = g/(exp(E/T - alpha) + Theta). It ignores the stresses and the diffusion current.
 struct Equilibrium {
   static constexpr bool flavour_blind = true;
+  static constexpr bool smooth_in_mass = true;
 
   static DeformedLocal<> prepare(const LocalState& cell) {
     return {Deformation(), cell.temperature, cell.alpha, 1};

@@ -11,6 +11,7 @@ namespace particlize {
 /// phi = Pi (c_T m^2 + c_B b E + c_E E^2) - (c_V b + c_Q E) V.p + c_pi p.pi.p.
 struct Grad14 {
   static constexpr bool flavour_blind = true;
+  static constexpr bool smooth_in_mass = true;
 
   /// The paper's shear coefficient returns 0.9916 pi at T = 150 MeV; 1/(2 J42) returns pi exactly.
   bool exact_shear = false;

@@ -48,7 +48,9 @@ class LinearizedLocal {
   /// Promises that the correction has no kink or step in p. A policy does so with `smooth_correction`.
   void declare_smooth() { is_smooth_ = true; }
 
-  /// The correction, which all species share.
+  /// The map of the background, and the correction, which all species share.
+  [[nodiscard]] const Deformation& map() const& { return map_; }
+  [[nodiscard]] Deformation map() const&& { return map_; }
   [[nodiscard]] const Correction& correction() const& { return correction_; }
   [[nodiscard]] Correction correction() const&& { return correction_; }
 
@@ -102,6 +104,12 @@ class Linearized {
   [[nodiscard]] Deformed background() const&& { return f0_; }
   [[nodiscard]] const Correction& correction() const { return local_->correction_; }
   [[nodiscard]] double constant() const { return local_->constant_; }
+  [[nodiscard]] double limit() const {
+    return local_->limit_;
+  }  ///< of |delta f|/f0; infinite unless regulated
+  [[nodiscard]] bool has_isotropic_background() const {
+    return local_->background_.alpha_perp == 1 && local_->background_.alpha_L == 1;
+  }
 
   /// Twice f0 if regulated, and otherwise f0 with the growth of the correction.
   [[nodiscard]] Envelope envelope() const {

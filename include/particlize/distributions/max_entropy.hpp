@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <type_traits>
 
 #include "particlize/distributions/chapman_enskog.hpp"
 #include "particlize/distributions/deformed.hpp"
@@ -15,6 +16,7 @@ class MaxEntropyLocal {
  public:
   /// f = g / (exp[E beta(v) - b alpha(v) - S alpha_S - Q alpha_Q] + Theta) for one species.
   struct Species {
+    using BuiltIn = std::true_type;  // its rounding and its smoothness are known
     const MaxEntropyLocal* local;
     const Hadron* hadron;
 
@@ -66,6 +68,7 @@ class MaxEntropyLocal {
 /// exact in all 14 components of T^{mu nu} and J_B^mu.
 struct MaxEntropy {
   static constexpr bool flavour_blind = true;
+  static constexpr bool smooth_in_mass = true;
   static constexpr bool mirror_symmetric = true;
   using StandIn = ChapmanEnskog;
 

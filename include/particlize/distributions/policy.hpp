@@ -16,6 +16,9 @@
 //                                    optional: f/g depends on a hadron only through its mass, its statistics
 //                                    and those charges whose potential or current is not zero, so that the
 //                                    integrator may compute such species once
+//   static constexpr bool smooth_in_mass = true;
+//                                    optional, with flavour_blind: f/g is an analytic function of the mass,
+//                                    so that most species may be interpolated
 //   static constexpr bool mirror_symmetric = true;
 //                                    optional: f is even in pz in every cell whose pi_xz, pi_yz and V_z
 //                                    vanish, so that half of the integral over eta is enough

@@ -10,6 +10,7 @@ namespace particlize {
 /// The linear form of the PTB distribution: first order in pi, lambda and z - 1. It is defined at mu = 0.
 struct LinearPTB {
   static constexpr bool flavour_blind = true;
+  static constexpr bool smooth_in_mass = true;
 
   static LinearizedLocal<> prepare(const LocalState& any_cell) {
     const LocalState cell = any_cell.at_zero_mu("PTB");
@@ -28,6 +29,7 @@ struct LinearPTB {
 /// The Pratt-Torrieri-Bernhard distribution: f = (z/det A) f_eq(p'), with p = A p'. It is defined at mu = 0.
 struct PTB {
   static constexpr bool flavour_blind = true;
+  static constexpr bool smooth_in_mass = true;
   using StandIn = LinearPTB;
 
   static OrBreakdown<DeformedLocal<>> prepare(const LocalState& any_cell) {

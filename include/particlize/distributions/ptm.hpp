@@ -11,6 +11,7 @@ namespace particlize {
 /// f = Z_n g/(exp(E'/(T + dT) - alpha - b d alpha_B) + Theta), with p = A p' - q E' + b T a.
 struct PTM {
   static constexpr bool flavour_blind = true;
+  static constexpr bool smooth_in_mass = true;
   using StandIn = ChapmanEnskog;
   using Local = DeformedLocal<detail::PTMNormalization>;
 

@@ -11,6 +11,7 @@ namespace particlize {
 /// momentum shift that carries diffusion are this library's extension.
 struct PTMA {
   static constexpr bool flavour_blind = true;
+  static constexpr bool smooth_in_mass = true;
   using StandIn = Equilibrium;
 
   static OrBreakdown<DeformedLocal<>> prepare(const LocalState& cell) {

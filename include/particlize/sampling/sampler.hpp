@@ -29,9 +29,9 @@ class EventSource {
   /// The options with which the cells must be prepared.
   PARTICLIZE_INLINE static Options with_cuts(const SamplingOptions& options);
 
-  PARTICLIZE_INLINE EventSource(std::shared_ptr<const PreparedSurface> cells, EnvelopesOfCell envelopes,
-                                DensityInCell density, std::uint64_t user_seed,
-                                const SamplingOptions& options, std::size_t first_cell);
+  PARTICLIZE_INLINE EventSource(const std::shared_ptr<PreparedSurface>& cells, EnvelopesOfCell envelopes,
+                                KeepCells keep, std::uint64_t user_seed, const SamplingOptions& options,
+                                std::size_t first_cell);
 
   PARTICLIZE_INLINE void make(std::uint64_t number, Event& particles) const;
 
@@ -41,7 +41,7 @@ class EventSource {
 
  private:
   std::shared_ptr<const SamplingTables> tables_;
-  DensityInCell density_;
+  std::shared_ptr<const KeptCells> kept_;
   double rapidity_;
 };
 
@@ -89,7 +89,7 @@ class Sampler {
     const detail::Steps<Checked> steps(policy);
     return {steps.prepare(gas, surface, detail::EventSource::with_cuts(options), policy),
             steps.envelopes,
-            steps.density,
+            steps.keep,
             seed,
             options,
             surface.first_index()};

@@ -5,13 +5,14 @@
 #include <vector>
 
 #include "particlize/cooper_frye/conservation.hpp"
+#include "particlize/cooper_frye/detail/averaged_flux.hpp"
 
 namespace particlize::detail {
 
 /// `cell` is a Cell or an EmittingCell.
 template <class AnyCell>
 Flux flux_through(const AnyCell& cell, Geometry geometry, const Moments& m) {
-  const FourTensor to_lab = cell.frame.basis(geometry == Geometry::boost_invariant ? cell.position.eta : 0);
+  const FourTensor to_lab = boost_to_lab(cell, geometry);
   const FourVector& dsigma = cell.dsigma;
   return {to_lab * (m.stress * dsigma), m.baryon_current.dot(dsigma), m.strangeness_current.dot(dsigma),
           m.charge_current.dot(dsigma), m.particle_current.dot(dsigma)};
@@ -72,7 +73,7 @@ inline Flux emitted_flux(const std::vector<const EmittingCell*>& cells, const Ha
 }
 
 PARTICLIZE_INLINE Conservation balance(const Surface& surface, const PreparedSurface& prepared,
-                                       MomentsOfCell moments_of) {
+                                       MomentsOfCell moments_of, FluxesOfCell fluxes_of) {
   const Options& options = prepared.options;
   Conservation result;
   result.report = prepared.report;
@@ -81,7 +82,10 @@ PARTICLIZE_INLINE Conservation balance(const Surface& surface, const PreparedSur
     return flux_through(cell, prepared.geometry,
                         moments_of(cell, quadrature, options.outflow_only ? &cell.dsigma : nullptr));
   };
-  result.emitted = emitted_flux(prepared.cells, prepared.gas, prepared.distinctions, options, flux_of);
+  const std::optional<Flux> averaged = AveragedFlux::of(prepared, fluxes_of);
+  result.emitted = averaged
+                       ? *averaged
+                       : emitted_flux(prepared.cells, prepared.gas, prepared.distinctions, options, flux_of);
   return result;
 }
 

@@ -4,8 +4,9 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/angles/gas_quadrature.hpp"
+#include "particlize/cooper_frye/detail/angles/random_sphere.hpp"
 #include "particlize/cooper_frye/detail/cells/cell_envelopes.hpp"
-#include "particlize/cooper_frye/detail/cells/emitters.hpp"
+#include "particlize/cooper_frye/detail/cells/kept_cells.hpp"
 #include "particlize/cooper_frye/detail/pt/solvers.hpp"
 
 namespace particlize::detail {
@@ -16,8 +17,8 @@ template <class Policy>
 struct Steps {
   explicit Steps(const Policy& /*policy*/) {}
 
-  static std::shared_ptr<const PreparedSurface> prepare(const HadronGas& gas, const Surface& surface,
-                                                        const Options& options, const Policy& policy);
+  static std::shared_ptr<PreparedSurface> prepare(const HadronGas& gas, const Surface& surface,
+                                                  const Options& options, const Policy& policy);
 
   /// With azimuths, the values are E dN/d^3p.
   static std::vector<Harmonics> spectra(const PreparedSurface& surface, const Axes& axes);
@@ -28,10 +29,15 @@ struct Steps {
   static Moments moments(const EmittingCell& cell, const GasQuadrature& quadrature,
                          const FourVector* outflow);
 
+  /// What each kind carries through the cell, by each of two random rules.
+  static void fluxes(const EmittingCell& cell, const std::vector<const Hadron*>& kinds,
+                     const std::array<RandomSphere, 2>& rules, bool outflow_only,
+                     std::vector<std::array<RandomSphere::Fluxes, 2>>& result);
+
   static void envelopes(const EmittingCell& cell, const Kinds& kinds, CellEnvelopes& result);
 
-  /// f det A at a thermal momentum p' of the envelope.
-  static double density(const EmittingCell& cell, const Hadron& hadron, const Momentum<double>& thermal);
+  /// For a sampler. The surface is left without cells, and must outlive the result.
+  static std::shared_ptr<const KeptCells> keep(PreparedSurface& surface);
 
  private:
   static void add_cell(const EmittingCell& cell, CellIntegrator& integrator);
@@ -39,15 +45,18 @@ struct Steps {
 
 using MomentsOfCell = Moments (*)(const EmittingCell&, const GasQuadrature&, const FourVector*);
 using EnvelopesOfCell = void (*)(const EmittingCell&, const Kinds&, CellEnvelopes&);
-using DensityInCell = double (*)(const EmittingCell&, const Hadron&, const Momentum<double>&);
+using FluxesOfCell = void (*)(const EmittingCell&, const std::vector<const Hadron*>&,
+                              const std::array<RandomSphere, 2>&, bool,
+                              std::vector<std::array<RandomSphere::Fluxes, 2>>&);
+using KeepCells = std::shared_ptr<const KeptCells> (*)(PreparedSurface&);
 
 template <class Policy>
 using StepsOf = Steps<typename RequirePolicy<Policy>::Type>;
 
 template <class Policy>
-std::shared_ptr<const PreparedSurface> Steps<Policy>::prepare(const HadronGas& gas, const Surface& surface,
-                                                              const Options& options, const Policy& policy) {
-  return std::make_shared<const Emitters<Policy>>(gas, surface, options, policy);
+std::shared_ptr<PreparedSurface> Steps<Policy>::prepare(const HadronGas& gas, const Surface& surface,
+                                                        const Options& options, const Policy& policy) {
+  return std::make_shared<Emitters<Policy>>(gas, surface, options, policy);
 }
 
 template <class Policy>
@@ -78,13 +87,21 @@ void Steps<Policy>::envelopes(const EmittingCell& cell, const Kinds& kinds, Cell
 }
 
 template <class Policy>
-[[gnu::flatten]] double Steps<Policy>::density(const EmittingCell& cell, const Hadron& hadron,
-                                               const Momentum<double>& thermal) {
-  return Emitters<Policy>::visit(cell, [&](const auto& local) -> double {
-    const auto f = local.of(hadron);
-    const Deformation& map = *f.envelope().thermal.map;
-    return map.det() * f(map(thermal, on_shell_energy(hadron.mass, thermal), hadron.baryon));
+void Steps<Policy>::fluxes(const EmittingCell& cell, const std::vector<const Hadron*>& kinds,
+                           const std::array<RandomSphere, 2>& rules, bool outflow_only,
+                           std::vector<std::array<RandomSphere::Fluxes, 2>>& result) {
+  Emitters<Policy>::visit(cell, [&](const auto& local) {
+    for (std::size_t k = 0; k < kinds.size(); ++k) {
+      const auto f = local.of(*kinds[k]);
+      check_height(f.envelope(), *kinds[k]);
+      for (std::size_t r = 0; r < rules.size(); ++r) result[k][r] = rules[r](f, cell.dsigma, outflow_only);
+    }
   });
+}
+
+template <class Policy>
+std::shared_ptr<const KeptCells> Steps<Policy>::keep(PreparedSurface& surface) {
+  return std::make_shared<const KeptCellsOf<Policy>>(static_cast<Emitters<Policy>&>(surface));
 }
 
 }  // namespace particlize::detail

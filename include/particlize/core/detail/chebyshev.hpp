@@ -25,15 +25,18 @@ struct Chebyshev {
     return instance;
   }
 
+  /// T_0(x) ... T_(N-1)(x).
+  static Values polynomials(double x) {
+    Values T{1, x};
+    for (int k = 2; k < N; ++k) T[k] = 2 * x * T[k - 1] - T[k - 2];
+    return T;
+  }
+
   /// The weights of the nodes in the value at x of the series up to T_(terms - 1).
   [[nodiscard]] Values interpolation_weights(double x, int terms = N) const {
+    const Values T = polynomials(x);
     Values result;
-    double previous = x;
-    double current = 1;
-    for (int k = 0; k < terms; ++k) {
-      result.add(current, to_coefficient[k]);
-      previous = std::exchange(current, 2 * x * current - previous);
-    }
+    for (int k = 0; k < terms; ++k) result.add(T[k], to_coefficient[k]);
     return result;
   }
 
@@ -54,6 +57,14 @@ struct Chebyshev {
     return 4 *
            std::max({last[0], rate * last[1], rate * rate * last[2], 0.5 * rate * rate * rate * last[3]}) *
            rate / (1 - rate);
+  }
+
+  /// The same for a function with weak kinks, whose coefficients fall as a power and may dip near the end.
+  [[nodiscard]] double tail_with_kinks(const Values& values) const {
+    constexpr double terms_that_count = 6;  // of the order of N/(power - 1), and a half for the aliasing
+    double largest = 0;
+    for (int k = N - 4; k < N; ++k) largest = std::fmax(largest, std::abs(to_coefficient[k].dot(values)));
+    return std::fmax(tail(values), terms_that_count * largest);
   }
 
  private:

@@ -22,10 +22,21 @@ inline constexpr bool is_linearized = false;
 template <class Correction>
 inline constexpr bool is_linearized<LinearizedLocal<Correction>> = true;
 
+template <class Distribution>
+using DeclaredBuiltIn = typename Distribution::BuiltIn;
+
+/// Whether the distribution of a species runs code that the library cannot look into.
+template <class Distribution>
+inline constexpr bool is_own_formula =
+    !std::is_same_v<Distribution, Deformed> && !std::is_same_v<Distribution, Linearized<MomentumForm>> &&
+    !DetectedOr<std::false_type, DeclaredBuiltIn, Distribution>::value;
+
 template <class Policy>
 using DeclaredMirror = std::bool_constant<Policy::mirror_symmetric>;
 template <class Policy>
 using DeclaredSmoothness = std::bool_constant<Policy::smooth_correction>;
+template <class Policy>
+using DeclaredMassSmoothness = std::bool_constant<Policy::smooth_in_mass>;
 template <class Policy>
 using DeclaredVariant =
     decltype(std::string(std::declval<const Policy&>().variant_label()), std::true_type());

@@ -42,7 +42,8 @@ class PARTICLIZE_SIMD_TAG Candidates {
   // A proposal is kept if its threshold is below the chance f per_f det A / (scale g amplitude).
   Column threshold{};  // infinite if its flux failed
   Column per_f{};
-  Column low{}, high{};  // bounds on that chance
+  Column thermal_chance{};  // that chance for Z det A = scale, if f has one of the two shapes
+  Column low{}, high{};     // bounds on that chance
 
  private:
   using Real = Batch<float>;
@@ -171,8 +172,10 @@ class PARTICLIZE_SIMD_TAG Candidates {
     const Real exponent = Real::load(&alpha_[i]) - thermal_energy * of_cell(field::beta, i);
     const Real fbar = 1 / (1 + Real::load(&theta_[i]) * fast_exp(exponent));
     const Real chance = weight * fast_exp(exponent - of_proposal(EnergyProposal::log_amplitude, i)) * fbar;
+    chance.store(&thermal_chance[i]);
     if (!tables_.has_corrections()) return squeeze(chance, chance, i);
     const Real factor = 1 + correction(thermal_energy, p, fbar, i);
+    (chance * factor).store(&thermal_chance[i]);
     constexpr double margin = 2e-4;  // for the rounding of floats
     squeeze(chance * fast_max(factor - margin, 0.0), chance * (factor + margin), i);
   }

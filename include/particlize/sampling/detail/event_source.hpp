@@ -21,16 +21,15 @@ PARTICLIZE_INLINE Options EventSource::with_cuts(const SamplingOptions& options)
   return cuts;
 }
 
-PARTICLIZE_INLINE EventSource::EventSource(std::shared_ptr<const PreparedSurface> cells,
-                                           EnvelopesOfCell envelopes, DensityInCell density,
-                                           std::uint64_t user_seed, const SamplingOptions& options,
-                                           std::size_t first_cell)
-    : surface(std::move(cells)),
+PARTICLIZE_INLINE EventSource::EventSource(const std::shared_ptr<PreparedSurface>& cells,
+                                           EnvelopesOfCell envelopes, KeepCells keep, std::uint64_t user_seed,
+                                           const SamplingOptions& options, std::size_t first_cell)
+    : surface(cells),
       seed(Random::seed_of_part(user_seed, options.batch, first_cell)),
       tables_(std::make_shared<const SamplingTables>(surface->gas.hadrons(), surface->distinctions,
                                                      surface->cells, surface->geometry, surface->options,
                                                      envelopes, surface->has_momentum_forms)),
-      density_(density),
+      kept_(keep(*cells)),
       rapidity_(options.rapidity) {
   mean_proposals = tables_->rates().total() * (tables_->boost_invariant() ? 2 * rapidity_ : 1);
   if (!(mean_proposals <= most_proposals))
@@ -50,7 +49,7 @@ PARTICLIZE_INLINE void EventSource::make(std::uint64_t number, Event& particles)
     return static_cast<int>(count);
   };
   Candidates candidates(*tables_, random);
-  const Thinning thin(*surface, *tables_, density_);
+  const Thinning thin(surface->gas.hadrons(), *tables_, *kept_);
   Placement place(*tables_, surface->gas.hadrons(), rapidity_);
   candidates.draw(next_block());
   candidates.draw(next_block());

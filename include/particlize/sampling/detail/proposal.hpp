@@ -54,12 +54,13 @@ struct EnergyProposal {
                                (weights[0] + weights[1]) / weights.sum(),
                                logarithm};
     for (int k = 0; k < count; ++k) values[k] = static_cast<float>(numbers[k]);
-    amplitude = std::exp(double{values[log_amplitude]});
-    density = radial_phase_space * amplitude * T * weights.sum();
+    density = radial_phase_space * amplitude() * T * weights.sum();
   }
 
+  /// f det(dp/dp') <= scale g amplitude exp(-K/T).
+  [[nodiscard]] double amplitude() const { return std::exp(double{values[log_amplitude]}); }
+
   std::array<float, count> values{};  // the two orders are the cumulated chances of Gamma(1) and Gamma(2)
-  double amplitude;                   // f det(dp/dp') <= scale g amplitude exp(-K/T)
   double density;                     // of the proposals, for scale = g = 1, in 1/fm^3
 };
 
@@ -87,7 +88,8 @@ struct ProposalGroup {
 /// Sorts cells into groups by their T and mu, in bins that widen until there are few enough. The grouping
 /// affects only the efficiency. Returns the group of each cell.
 inline std::vector<std::size_t> group_cells(const std::vector<const EmittingCell*>& cells) {
-  constexpr std::size_t most_groups = 1000;
+  // A group takes 13 kB for the UrQMD list, so the batches of a large surface get fewer.
+  const std::size_t most_groups = cells.size() < 100000 ? 1000 : 400;
   std::vector<std::size_t> groups(cells.size());
   for (double widening = 1;; widening *= 1.5) {
     std::map<std::array<double, 4>, std::size_t> seen;

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "particlize/core/detail/hash.hpp"
 #include "particlize/core/units.hpp"
 #include "particlize/core/vectors.hpp"
 
@@ -68,14 +69,6 @@ class Random {
   }
 
  private:
-  /// The SplitMix64 step.
-  static std::uint64_t mix(std::uint64_t x) {
-    x += 0x9E3779B97F4A7C15U;
-    x = (x ^ x >> 30U) * 0xBF58476D1CE4E5B9U;
-    x = (x ^ x >> 27U) * 0x94D049BB133111EBU;
-    return x ^ x >> 31U;
-  }
-
   std::array<std::uint64_t, 4> state_{};
 };
 

@@ -120,10 +120,19 @@ class SamplingTables {
             "sampling needs envelopes that have no growth, and share one Deformation in each "
             "cell");
       }
+      // The proposals have the hadron's own mass and statistics.
+      const bool is_own = f.mass == hadron.mass && f.theta == hadron.theta();
+      if (!is_own && (f.mass < hadron.mass || f.theta < std::min(hadron.theta(), 0.0) ||
+                      (map.drifts() && f.mass != hadron.mass))) {
+        throw ModelError(text("sampling cannot bound the envelope of species ", hadron.pdg,
+                              ", which is lighter than the hadron, "
+                              "has another mass and a drift, or has more Bose enhancement"));
+      }
       const double height = f.weight * map.det() / hadron.degeneracy;
-      bounds[k] = {height, f.temperature, f.alpha, f.gap()};
+      bounds[k] = {height, f.temperature, f.alpha, hadron.mass / f.temperature - f.alpha};
       largest = fast_max(largest, height);
-      const bool is_thermal = f.temperature == first.temperature && f.alpha == envelopes.alpha.of(hadron);
+      const bool is_thermal =
+          is_own && f.temperature == first.temperature && f.alpha == envelopes.alpha.of(hadron);
       const double level = is_corrected ? height / 2 : height;
       low[bands_[k]] =
           fast_min(low[bands_[k]], is_thermal && (envelopes.is_exact || is_corrected) ? level : 0);

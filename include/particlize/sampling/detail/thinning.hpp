@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "particlize/cooper_frye/detail/steps.hpp"
+#include "particlize/cooper_frye/detail/cells/kept_cells.hpp"
 #include "particlize/sampling/detail/candidates.hpp"
 
 namespace particlize::detail {
@@ -14,8 +14,8 @@ class PARTICLIZE_SIMD_TAG Thinning {
  public:
   using Indices = std::array<int, Candidates::capacity>;
 
-  Thinning(const PreparedSurface& surface, const SamplingTables& tables, DensityInCell density)
-      : surface_(surface), tables_(tables), density_(density) {}
+  Thinning(const HadronList& list, const SamplingTables& tables, const KeptCells& cells)
+      : list_(list), tables_(tables), cells_(cells) {}
 
   /// Lists the proposals that are kept, and returns their number. It checks that no chance is above 1.
   int operator()(const Candidates& c, Indices& kept) const {
@@ -31,7 +31,7 @@ class PARTICLIZE_SIMD_TAG Thinning {
       largest = std::max(largest, c.low[i]);
     }
     if (largest > 1) refuse();
-    for (int k = 0; k < open; ++k) prefetch(*surface_.cells[c.cell[undecided[k]]]);
+    for (int k = 0; k < open; ++k) cells_.prefetch(c.cell[undecided[k]]);
     for (int k = 0; k < open; ++k) {
       const int i = kept[sure] = undecided[k];
       sure += c.threshold[i] < chance(c, i) ? 1 : 0;
@@ -42,32 +42,27 @@ class PARTICLIZE_SIMD_TAG Thinning {
  private:
   /// From f itself.
   [[nodiscard]] double chance(const Candidates& c, int i) const {
-    const Hadron& hadron = surface_.gas.hadrons()[c.species[i]];
+    const Hadron& hadron = list_[c.species[i]];
     const CellRecord& record = tables_.record(c.cell[i]);
-    const double amplitude = tables_.group(record).energies[tables_.species(c.species[i]).kind].amplitude;
-    const double result = density_(*surface_.cells[c.cell[i]], hadron, {c.x[i], c.y[i], c.z[i]}) *
-                          c.per_f[i] / (amplitude * record.scale * hadron.degeneracy);
+    const KeptCells::Density density = cells_.density(c.cell[i], hadron, {c.x[i], c.y[i], c.z[i]});
+    const double per_density =
+        density.is_over_thermal
+            ? c.thermal_chance[i]
+            : c.per_f[i] / tables_.group(record).energies[tables_.species(c.species[i]).kind].amplitude();
+    const double result = density.value * per_density / (double{record.scale} * hadron.degeneracy);
     constexpr double rounding = 1e-3;  // of the bounds, which are floats
     if (!std::isfinite(result)) refuse_non_finite(hadron.pdg);
     if (result < (1 - rounding) * c.low[i] || result > std::min(1.0, (1 + rounding) * c.high[i])) refuse();
     return result;
   }
 
-  /// The local distribution, which lies behind the cell.
-  void prefetch(const EmittingCell& cell) const {
-    constexpr std::size_t line = 64;
-    const char* emitter = reinterpret_cast<const char*>(&cell);
-    for (std::size_t offset = sizeof cell; offset < surface_.emitter_bytes + line - 1; offset += line)
-      __builtin_prefetch(emitter + std::min(offset, surface_.emitter_bytes - 1), 0, 2);
-  }
-
   [[noreturn]] static void refuse() {
     throw ModelError("the policy's distribution is negative or above its envelope, so it cannot be sampled");
   }
 
-  const PreparedSurface& surface_;
+  const HadronList& list_;
   const SamplingTables& tables_;
-  DensityInCell density_;
+  const KeptCells& cells_;
 };
 
 }  // namespace particlize::detail

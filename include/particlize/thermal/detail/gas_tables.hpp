@@ -1,11 +1,14 @@
 #pragma once
 
 #include <cstdint>
+#include <mutex>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "particlize/hadrons/hadron_list.hpp"
+#include "particlize/thermal/detail/energy_table.hpp"
 #include "particlize/thermal/detail/equilibrium_sums.hpp"
 #include "particlize/thermal/detail/families.hpp"
 #include "particlize/thermal/detail/mass_sums.hpp"
@@ -24,6 +27,13 @@ class GasTables {
 
   /// Tells lists apart, also those that were cut from one and have its name.
   [[nodiscard]] const std::string& label() const { return label_; }
+
+  /// It is made when it is first needed.
+  [[nodiscard]] const EnergyTable& energy_table() const {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    if (!energy_table_) energy_table_.emplace(sums_by_baryon_);
+    return *energy_table_;
+  }
 
   /// The coarsest families whose members have the same alpha_n.
   [[nodiscard]] const std::vector<Family>& families(const Potentials& alpha) const {
@@ -57,6 +67,8 @@ class GasTables {
   EquilibriumSums equilibrium_{by_charges_, species_};
   MassSums sums_by_baryon_{by_baryon_};
   MassSums sums_by_charges_{by_charges_};
+  mutable std::mutex mutex_;
+  mutable std::optional<EnergyTable> energy_table_;
 };
 
 }  // namespace particlize::detail

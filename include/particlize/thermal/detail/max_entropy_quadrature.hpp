@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -76,6 +78,8 @@ class MaxEntropyMoments {
       if (h.theta() < 0) needed = std::fmax(needed, largest / h.mass);
     }
     // 1/gamma <= 1 - v^2/2, with equality at rest, where bosons condense.
+    if constexpr (!WithDiffusion)
+      return m.beta - needed + std::fmin(0.0, std::min({x[1], x[2], x[3]}) + needed / 2);
     return minimum_on_ball(m.beta - needed, m.beta_vector, m.beta_tensor + isotropic(needed / 2));
   }
 
@@ -88,6 +92,12 @@ class MaxEntropyMoments {
     const double cutoff = std::fmin(45.0, 18.0 + 2 * order_);
     const double largest_x = std::fmax(cutoff / sums_.lightest_mass(), (cutoff + largest_alpha) / 0.5) + x[0];
     at = {};
+    if constexpr (!WithDiffusion) {
+      const bool is_neutral = alpha_.is_zero() && x[stresses] == 0 && sums_.symmetric();
+      if (is_neutral && least_beta * sums_.lightest_mass() > EnergyTable::least &&
+          largest_x * sums_.lightest_mass() < EnergyTable::most)
+        return sum_neutral(x, least_beta, largest_x, at);
+    }
     VelocityLadder ladder(scale_, 1.2 / order_);
     for (bool more = true; more;) {
       const double radius = ladder.next();
@@ -107,6 +117,50 @@ class MaxEntropyMoments {
     Array<3> axis;
     double weight;
   };
+
+  /// Tuned code: the same sum at mu = 0, where nB vanishes by symmetry, with a speed in each SIMD lane.
+  [[gnu::flatten]] bool sum_neutral(const Vector& x, double least_beta, double largest_x,
+                                    Linearization<size>& at) const {
+    using Real = Batch<double>;
+    const EnergyTable& table = gas_.tables().energy_table();
+    double shortest = infinity;
+    for (const Direction& direction : directions_) shortest = std::fmin(shortest, direction.axis.norm());
+    std::array<Real, stresses> moments{0, 0, 0, 0};
+    std::array<std::array<Real, stresses>, stresses> slopes{moments, moments, moments, moments};
+    VelocityLadder ladder(scale_, 1.2 / order_);
+    for (double last = 0; shortest * last * least_beta < largest_x;) {
+      Real radius2 = 0;
+      Real weight = 0;
+      for (int lane = 0; lane < Real::size; ++lane) {
+        radius2.values[lane] = square(last = ladder.next());
+        weight.values[lane] = ladder.weight();
+      }
+      for (const Direction& direction : directions_) {
+        const Array<3> axis2 = direction.axis * direction.axis;
+        const Real gamma = fast_sqrt(1 + radius2 * axis2.sum());
+        const Real per_gamma = radius2 / gamma;
+        const std::array<Real, stresses> stress{gamma, axis2[0] * per_gamma, axis2[1] * per_gamma,
+                                                axis2[2] * per_gamma};
+        const Real exponent_per_mass =
+            x[0] * gamma + (x[1] * axis2[0] + x[2] * axis2[1] + x[3] * axis2[2]) * per_gamma;
+        if (all_at_most(Real(largest_x), exponent_per_mass)) continue;
+        const auto [energy, slope] = table(exponent_per_mass);
+#pragma GCC unroll 4
+        for (int i = 0; i < stresses; ++i) {
+          const Real term = direction.weight * weight * stress[i];
+          moments[i] += term * energy;
+#pragma GCC unroll 4
+          for (int j = 0; j <= i; ++j) slopes[i][j] -= term * slope * stress[j];
+        }
+      }
+    }
+    for (int i = 0; i < stresses; ++i) {
+      at.residual[i] = sum_of_lanes(moments[i]);
+      for (int j = 0; j <= i; ++j) at.jacobian[i][j] = at.jacobian[j][i] = sum_of_lanes(slopes[i][j]);
+    }
+    at.jacobian[stresses][stresses] = 1;  // alpha stays 0
+    return std::isfinite(at.residual.sum());
+  }
 
   void add(const Vector& x, const Array<3>& v, double gamma, double weight, double largest_x,
            Linearization<size>& at) const {

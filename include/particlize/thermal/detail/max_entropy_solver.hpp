@@ -30,7 +30,8 @@ class MaxEntropySolver {
     start_[0] = 1 / temperature_;
     start_[baryon] = alpha_.baryon;
     equilibrium_ = {c.e, c.P, c.P, c.P};
-    equilibrium_[baryon] = c.nB;
+    equilibrium_[baryon] =
+        alpha_.is_zero() && gas.tables().mass_sums(alpha_).symmetric() ? 0 : c.nB;  // exactly
     target_ = equilibrium_;
     for (int i = 0; i < 3; ++i) {
       target_[1 + i] = pressures[i];

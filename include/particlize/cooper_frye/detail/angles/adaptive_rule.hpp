@@ -5,6 +5,7 @@
 
 #include "particlize/cooper_frye/detail/angles/peak_quadrature.hpp"
 #include "particlize/cooper_frye/detail/rings/ring_plan.hpp"
+#include "particlize/core/grid.hpp"
 
 namespace particlize::detail {
 
@@ -22,7 +23,7 @@ class PARTICLIZE_SIMD_TAG AdaptiveRule {
                  const Panel& panel, int lane, PanelSums& sums) {
     const auto& lanes = panel.lanes<double>();
     RingPlan<double> plan(panel, lane - lane % Real::size, cell, shape);
-    plan.choose_rules(cell, shape, std::log(panel.accuracy));
+    plan.choose_rules(cell, shape, Goal(panel.accuracy, 1));
     constexpr double azimuths_per_piece = 10;  // the widest gap between its nodes is a tenth of a piece
     const int pieces = static_cast<int>(
         std::clamp(plan.fewest_azimuths / azimuths_per_piece, 4.0, cell.boost_invariant ? 64.0 : 1024.0));
@@ -35,7 +36,8 @@ class PARTICLIZE_SIMD_TAG AdaptiveRule {
               lanes.pt[lane],
               max(panel.accuracy / 2, 1e-13),
               panel.typical()[lane] / cell.unit,
-              shape.log_height - cell.log_unit};
+              shape.log_height - cell.log_unit,
+              shape.kink_growth > 0};
     if (is_even) task.cell.sigma[3] = 0;
     const double forward = lanes.plus[lane] / (2 * cell.boost);
     const double backward = lanes.minus[lane] * cell.boost / 2;
@@ -53,6 +55,7 @@ class PARTICLIZE_SIMD_TAG AdaptiveRule {
     std::optional<double> azimuth;
     int pieces;  // of the circle, to begin with
     double pt, accuracy, typical, log_height;
+    bool may_have_slivers;
 
     [[nodiscard]] double log_ceiling(double energy) const {
       return log_height + std::log(energy) - envelope.gap();
@@ -69,7 +72,9 @@ class PARTICLIZE_SIMD_TAG AdaptiveRule {
     Lanes term;
 
     for (int i = 0; i < panel_size; i += Real::size) {
-      const auto [c, s] = cos_and_sin(Real::load(&phi[i]));
+      const Real angle = Real::load(&phi[i]);
+      const auto [c, s] =
+          cos_and_sin(angle - if_less(abs(angle), pi, 0.0, if_less(angle, 0.0, -2 * pi, 2 * pi)));
       c.store(&cos[i]);
       s.store(&sin[i]);
       const Real e = Real::load(&energy[i]);
@@ -95,6 +100,36 @@ class PARTICLIZE_SIMD_TAG AdaptiveRule {
     }
   }
 
+  /// Sets the first pieces of a ring, and says whether there are any. With the cut, they cover just the arc
+  /// where p.sigma = a + b cos(phi - phi_0) > 0. Short ones at its ends find a sliver of a regulated f there.
+  bool cut_circle(const Task& task, double energy, double pz) {
+    const Array<4>& sigma = task.cell.sigma;
+    const double a = sigma[0] * energy + sigma[3] * pz;
+    const double b = task.pt * std::hypot(sigma[1], sigma[2]);
+    if (task.cell.cuts_flux && a <= -b) return false;
+    const bool is_cut = task.cell.cuts_flux && a < b;
+    const double half = is_cut ? std::acos(-a / b) : pi;
+    const double centre = is_cut ? std::atan2(sigma[2], sigma[1]) : 0;
+    phi_cuts_ = linspace(centre - half, centre + half,
+                         static_cast<std::size_t>(std::ceil(task.pieces * half / pi)) + 1);
+    if (is_cut && task.may_have_slivers) {
+      const double end_piece = (phi_cuts_[1] - phi_cuts_[0]) / 16;
+      phi_cuts_.insert(phi_cuts_.begin() + 1, centre - half + end_piece);
+      phi_cuts_.insert(phi_cuts_.end() - 1, centre + half - end_piece);
+    }
+    return true;
+  }
+
+  /// Where a ring has no outflow, the bound at the azimuth that comes closest continues that of its
+  /// neighbours.
+  double log_bound_towards_outflow(const Task& task, double energy, double pz) const {
+    PanelSums values(columns_.count());
+    Lanes log_bound;
+    evaluate(task, Lanes::constant(energy), Lanes::constant(pz),
+             Lanes::constant(std::atan2(task.cell.sigma[2], task.cell.sigma[1])), values, log_bound);
+    return log_bound[0];
+  }
+
   /// The mean over phi, or the value at the one azimuth.
   PeakQuadrature::Result ring(const Task& task, double energy, double pz) {
     const auto integrand = [&](const Lanes& phi, PanelSums& values, Lanes& log_bound) {
@@ -107,8 +142,9 @@ class PARTICLIZE_SIMD_TAG AdaptiveRule {
       return {lane_of(values, 0), log_bound[0]};
     }
 
-    auto result = over_phi_.integrate(integrand, -pi, pi, task.pieces, task.log_ceiling(energy),
-                                      task.accuracy, task.typical / 4);
+    if (!cut_circle(task, energy, pz)) return {{}, log_bound_towards_outflow(task, energy, pz)};
+    auto result =
+        over_phi_.integrate(integrand, phi_cuts_, task.log_ceiling(energy), task.accuracy, task.typical / 4);
     result.sums *= 1 / (2 * pi);
     return result;
   }
@@ -120,7 +156,7 @@ class PARTICLIZE_SIMD_TAG AdaptiveRule {
     const double largest_p = cell.gamma * task.pt + cell.ut * mt + shape.offset;
     const double at_one_point =
         (f.mass + 2 * shape.transverse * largest_p) / (f.temperature * (1 - shape.drift));
-    constexpr double e_folds = 60;
+    const double e_folds = std::isfinite(shape.growth) ? 60 : 600;  // without a bound, as far as doubles go
     constexpr double underflow_exponent = 700;
     const double reach =
         f.mass + shape.offset +
@@ -145,7 +181,8 @@ class PARTICLIZE_SIMD_TAG AdaptiveRule {
     const int sides = is_even ? 1 : 2;
     // The inner errors are noise to the outer rule, which therefore gets more room.
     return (2.0 / sides) * over_eta_
-                               .integrate(integrand, (1 - sides) * end, end, task.pieces / 2 * sides,
+                               .integrate(integrand,
+                                          linspace((1 - sides) * end, end, task.pieces / 2 * sides + 1),
                                           task.log_ceiling(mt * std::cosh(end)), 1.5 * task.accuracy,
                                           task.typical * sides / 2)
                                .sums;
@@ -153,6 +190,7 @@ class PARTICLIZE_SIMD_TAG AdaptiveRule {
 
   Columns columns_;
   PeakQuadrature over_eta_, over_phi_;
+  std::vector<double> phi_cuts_;
 };
 
 }  // namespace particlize::detail

@@ -6,7 +6,8 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/angles/adaptive_rule.hpp"
-#include "particlize/cooper_frye/detail/rings/ring_rule.hpp"
+#include "particlize/cooper_frye/detail/rings/float_check.hpp"
+#include "particlize/cooper_frye/detail/rings/shifted_rule.hpp"
 
 namespace particlize::detail {
 
@@ -15,8 +16,10 @@ namespace particlize::detail {
 class PARTICLIZE_SIMD_TAG CellIntegrator {
  public:
   /// `cells` is the number in the whole sum.
-  CellIntegrator(Geometry geometry, bool outflow_only, Columns columns, double cells)
-      : coherence_(rounding_coherence(cells)),
+  CellIntegrator(Geometry geometry, bool outflow_only, Columns columns, double cells, bool is_sample)
+      : cells_(cells),
+        is_sample_(is_sample),
+        coherence_(rounding_coherence(cells)),
         geometry_(geometry),
         outflow_only_(outflow_only),
         columns_(columns),
@@ -27,7 +30,8 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
   void start(Panel* const* panels, std::size_t count) {
     jobs_.clear();
     for (std::size_t i = 0; i < count; ++i) {
-      jobs_.push_back({panels[i], std::log(panels[i]->accuracy), PanelSums(columns_.count())});
+      jobs_.push_back(
+          {panels[i], Goal(panels[i]->accuracy, cells_, is_sample_), PanelSums(columns_.count())});
     }
   }
 
@@ -64,19 +68,11 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
 
   struct Job {
     const Panel* panel;
-    double log_accuracy;
+    Goal goal;
     PanelSums sums;
     Lanes skipped{};  // the bounds on the cells that were left out, over the typical
   };
   using JobIterator = std::vector<Job>::iterator;
-
-  template <class Distribution>
-  struct Source {
-    const Distribution& f;
-    const CellGeometry& cell;
-    EnvelopeShape shape;
-    bool is_even;
-  };
 
   template <class Distribution>
   void add_species(const Distribution& f, const CellGeometry& cell, bool is_even, JobIterator first,
@@ -84,7 +80,8 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     const Envelope envelope = f.envelope();
     check_height(envelope, *first->panel->track.hadron);
     if (envelope.thermal.weight == 0) return;
-    const Source<Distribution> source{f, cell, {envelope, cell}, is_even};
+    Source<Distribution> source{f, cell, {envelope, cell}, is_even};
+    if constexpr (is_own_formula<Distribution>) source.float_error = float_error(f, envelope);
     for (auto job = first; job != last; ++job) {
       for (int lane = 0; lane < job->panel->used; lane += Batch<float>::size) {
         const Outcome outcome = try_rings<float>(source, *job, lane);
@@ -98,20 +95,30 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     const Panel& panel = *job.panel;
 
     RingPlan<Scalar> plan(panel, lane, s.cell, s.shape);
-    if (plan.is_negligible(s.cell, s.shape, job.log_accuracy)) {
+    if (plan.is_negligible(s.cell, s.shape, job.goal.log_accuracy)) {
       add_scaled(&job.skipped[lane], 1, fast_exp(plan.log_bound - plan.log_typical));
       return Outcome::done;
     }
     // A ridge that the rings cross could fall between them, unless other azimuths see it.
     const bool may_hide_ridge = s.cell.boost_invariant && (panel.track.azimuth || !s.is_even);
     if (may_hide_ridge && !s.shape.is_gentle()) return Outcome::too_hard;
-    plan.choose_rules(s.cell, s.shape, job.log_accuracy);
-    if constexpr (std::is_same_v<Scalar, float>) {
-      if (panel.track.azimuth || !plan.suits_floats(s.cell, s.shape, float_depth<Distribution>, coherence_))
-        return Outcome::imprecise;
+    const auto needs_doubles = [&] {
+      return std::is_same_v<Scalar, float> &&
+             (panel.track.azimuth ||
+              !plan.suits_floats(s.cell, s.shape, float_depth<Distribution>, s.float_error, coherence_));
+    };
+    RingIntegrator<Scalar>& rings = std::get<RingIntegrator<Scalar>>(rings_);
+    // At one azimuth no measure of the error vouches for a cell that is not repeated.
+    if (job.goal.averages(s.shape.has_kinks) && s.shape.is_gentle() &&
+        (s.shape.has_kinks || !panel.track.azimuth)) {
+      plan.choose_shifted_rules(s.cell, s.shape, job.goal);
+      const Outcome outcome = needs_doubles()
+                                  ? Outcome::imprecise
+                                  : integrate_shifted(rings, s, plan, job.goal, panel, lane, job.sums);
+      if (outcome != Outcome::too_hard) return outcome;
     }
-    return std::get<RingRule<Scalar>>(rings_).integrate(s.f, s.cell, s.shape, s.is_even, panel, lane, plan,
-                                                        job.sums);
+    plan.choose_rules(s.cell, s.shape, job.goal);
+    return needs_doubles() ? Outcome::imprecise : integrate_rings(rings, s, plan, panel, lane, job.sums);
   }
 
   template <class Distribution>
@@ -127,12 +134,14 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     }
   }
 
+  double cells_;
+  bool is_sample_;
   double coherence_;
   Geometry geometry_;
   bool outflow_only_;
   Columns columns_;
   std::vector<Job> jobs_;
-  std::tuple<RingRule<float>, RingRule<double>> rings_;
+  std::tuple<RingIntegrator<float>, RingIntegrator<double>> rings_;
   AdaptiveRule adaptive_;
 };
 

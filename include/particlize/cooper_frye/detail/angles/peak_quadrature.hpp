@@ -28,14 +28,13 @@ class PeakQuadrature {
 
   explicit PeakQuadrature(Columns columns) : columns_(columns), values_(columns.count()) {}
 
-  /// The integral over [from, to], to accuracy (gross + typical). No log_bound exceeds `log_ceiling`.
-  Result integrate(const Integrand& integrand, double from, double to, int pieces, double log_ceiling,
+  /// The integral from the first cut to the last, to accuracy (gross + typical). No log_bound exceeds
+  /// `log_ceiling`.
+  Result integrate(const Integrand& integrand, const std::vector<double>& cuts, double log_ceiling,
                    double accuracy, double typical) {
     pieces_.clear();
-    for (int i = 0; i < pieces; ++i) {
-      pieces_.push_back(sample(integrand, from + (to - from) * i / pieces,
-                               from + (to - from) * (i + 1) / pieces, log_ceiling));
-    }
+    for (std::size_t i = 0; i + 1 < cuts.size(); ++i)
+      pieces_.push_back(sample(integrand, cuts[i], cuts[i + 1], log_ceiling));
     while (Piece* worst = next_to_split(log_ceiling, accuracy, typical)) {
       const double middle = (worst->from + worst->to) / 2;
       const double end = worst->to;

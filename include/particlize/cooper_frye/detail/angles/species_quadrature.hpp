@@ -4,10 +4,11 @@
 #include <cmath>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/angles/radial_map.hpp"
 #include "particlize/core/detail/array.hpp"
 #include "particlize/core/detail/gauss_legendre.hpp"
 #include "particlize/core/units.hpp"
-#include "particlize/distributions/deformed.hpp"
+#include "particlize/distributions/detail/local_properties.hpp"
 
 namespace particlize::detail {
 
@@ -20,7 +21,7 @@ using SpeciesMomentSums = Array<14>;
 class SpeciesQuadrature {
  public:
   /// The rule has 8 order^2 directions.
-  explicit SpeciesQuadrature(int order) : radii_(8 * (1 + (order + 1) / 2)) {
+  explicit SpeciesQuadrature(int order) : order_(order) {
     for (const QuadratureNode& polar : half_gauss_legendre(order)) {
       const double s = std::sqrt(1 - polar.x * polar.x);
       for (int j = 0; j < 4 * order; ++j) {
@@ -37,23 +38,24 @@ class SpeciesQuadrature {
   [[nodiscard, gnu::flatten]] SpeciesMomentSums operator()(const Distribution& f,
                                                            const FourVector* outflow) const {
     using Real = Batch<double>;
-    const Deformed thermal = f.envelope().thermal;
+    const Envelope envelope = f.envelope();
+    const Deformed& thermal = envelope.thermal;
+    // Each order has more radii than the last, so that comparing two tests them too. A formula that the
+    // library does not know may have narrow features, and gets many more.
+    const bool is_plain = !is_own_formula<Distribution>;
+    const int radii = 8 * (is_plain ? order_ : 6 * order_);
     const double m = thermal.mass;
-    const double T = thermal.temperature;
-    // The trapezoid rule in t, where |p'| = scale sinh t. The scale follows the nearest singularity.
-    constexpr double thermal_range = 8;  // of the kinetic energy over T, if no Bose pole is nearer
-    const double pole =
-        thermal.theta < 0 && thermal.gap() > 0 ? std::fmin(thermal.gap(), thermal_range) : thermal_range;
-    const double scale = std::fmin(m / std::fmax(thermal.map->stretch(), 1.0), std::sqrt(2 * m * T * pole));
     // The range grows with the order, from 26 T to 50 T, so that comparing two orders also tests where it
     // ends.
-    const double e_folds = std::fmin(14.0 + 0.75 * radii_, 50.0);
-    const double last_kinetic = T * (e_folds + std::fmax(0.0, -thermal.gap()));
-    const double step = std::asinh(std::sqrt(last_kinetic * (last_kinetic + 2 * m)) / scale) / radii_;
+    const RadialMap map(thermal, std::fmin(14.0 + 0.75 * radii, 50.0));
+    const double scale = map.scale;
+    const double step = map.end / radii;
     const FourVector sigma = outflow != nullptr ? *outflow : FourVector(1, 0, 0, 0);
 
+    double whole_gross = 0;
     std::array<Real, 14> sums{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
-    for (int first = 0; first < radii_; first += Real::size) {
+    for (int first = 0;; first += Real::size) {
+      Real gross = 0;
       Real t = 0;
       for (int lane = 0; lane < Real::size; ++lane) t.values[lane] = step * (first + lane + 0.5);
       const Real growth = fast_exp(t);
@@ -68,7 +70,16 @@ class SpeciesQuadrature {
         const Real weight = if_less(flux, 0.0, 0.0, n.weight * measure) *
                             thermal.map->jacobian(undeformed, thermal_energy) * f(p) / four[0];
         add_moments(weight, four, sums);
+        gross += abs(weight) * four[0] * four[0];
       }
+      // A correction without a bound can outlast its envelope.
+      whole_gross += sum_of_lanes(gross);
+      constexpr double negligible = 1e-12;
+      const bool has_ended =
+          std::isfinite(envelope.growth) || !(gross[Real::size - 1] > negligible * whole_gross);
+      if (first + Real::size >= radii && has_ended) break;
+      if (!std::isfinite(whole_gross) || first > 20 * radii)
+        throw ModelError("the policy's distribution is not finite, or its moments diverge");
     }
     return SpeciesMomentSums::generate([&](int k) { return sum_of_lanes(sums[k]); });
   }
@@ -91,7 +102,7 @@ class SpeciesQuadrature {
     }
   }
 
-  int radii_;
+  int order_;
   std::vector<Direction> directions_;
 };
 

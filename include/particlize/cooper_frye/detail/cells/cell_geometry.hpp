@@ -3,9 +3,13 @@
 #include <cmath>
 
 #include "particlize/cooper_frye/detail/cells/emitting_cell.hpp"
+#include "particlize/core/detail/hash.hpp"
 #include "particlize/core/units.hpp"
 
 namespace particlize::detail {
+
+/// The uses of the pseudo-random numbers of a cell.
+enum class Draw { phi_shift, eta_shift, replica, count };
 
 /// A cell in its comoving frame, where the flow is transverse and E = mT cosh(y - y_flow).
 struct CellGeometry {
@@ -16,6 +20,10 @@ struct CellGeometry {
         gamma(std::sqrt(1 + ut * ut)),
         nx(ut > 0 ? ux / ut : 1),
         ny(ut > 0 ? uy / ut : 0),
+        index(cell.index),
+        half_step_in_phi(uniform(Draw::phi_shift) > 0.5),
+        half_step_in_eta(uniform(Draw::eta_shift) > 0.5),
+        replica_threshold(uniform(Draw::replica)),
         boost_invariant(geometry == Geometry::boost_invariant),
         boost(boost_invariant ? 1 : std::exp(cell.frame.rapidity)),
         least_flux(only_outflow ? 0 : -infinity) {
@@ -32,6 +40,12 @@ struct CellGeometry {
     sigma *= 1 / size;
   }
 
+  /// In (0, 1). It follows from the cell's index, so that results are reproducible.
+  [[nodiscard]] double uniform(Draw use, std::uint64_t replica = 0) const {
+    return hashed_uniform(
+        index, static_cast<std::uint64_t>(use) + replica * static_cast<std::uint64_t>(Draw::count));
+  }
+
   /// The transverse rest-frame momentum of a hadron is pT turned(cos phi, sin phi) - u E.
   template <class Real>
   [[nodiscard]] Momentum<Real> turned(const Real& cos_phi, const Real& sin_phi) const {
@@ -41,6 +55,9 @@ struct CellGeometry {
 
   double ux, uy, ut, gamma;
   double nx, ny;  // the direction of the flow
+  std::size_t index;
+  bool half_step_in_phi, half_step_in_eta;  // see shifted_rule.hpp
+  double replica_threshold;
   bool boost_invariant;
   double boost;           // e^y_flow
   double least_flux;      // of p.dsigma

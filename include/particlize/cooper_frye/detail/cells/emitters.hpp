@@ -26,13 +26,12 @@ class Emitters : public PreparedSurface {
   static_assert(!can_break_down<StandIn>, "a stand-in must not break down itself");
 
   enum Source : std::size_t { from_policy, from_stand_in, from_equilibrium };
-  struct Emitter : EmittingCell {
-    std::variant<LocalOf<Policy>, LocalOf<StandIn>, LocalOf<Equilibrium>> local;  // by Source
-  };
 
  public:
+  using Locals = std::variant<LocalOf<Policy>, LocalOf<StandIn>, LocalOf<Equilibrium>>;  // by Source
+
   Emitters(const HadronGas& hadron_gas, const Surface& surface, const Options& chosen, const Policy& policy)
-      : PreparedSurface{hadron_gas, chosen, surface.geometry(), sizeof(Emitter),
+      : PreparedSurface{hadron_gas, chosen, surface.geometry(),
                         std::is_same_v<LocalOf<Policy>, LinearizedLocal<>>},
         policy_(policy) {
     if (options.team == nullptr) check(options);
@@ -57,7 +56,10 @@ class Emitters : public PreparedSurface {
   /// Calls action(local) with the local distribution of one of the cells.
   template <class Action>
   static decltype(auto) visit(const EmittingCell& cell, const Action& action) {
-    const auto& local = static_cast<const Emitter&>(cell).local;
+    return visit(static_cast<const Emitter&>(cell).local, action);
+  }
+  template <class Action>
+  static decltype(auto) visit(const Locals& local, const Action& action) {
     if constexpr (can_break_down<Policy>) {
       if (local.index() == from_stand_in) return action(*std::get_if<from_stand_in>(&local));
       if (local.index() == from_equilibrium) return action(*std::get_if<from_equilibrium>(&local));
@@ -65,7 +67,20 @@ class Emitters : public PreparedSurface {
     return action(std::get<from_policy>(local));
   }
 
+  /// Hands over the local distribution of each cell, in their order, and frees the cells.
+  template <class Take>
+  void drain(const Take& take) {
+    cells = std::vector<const EmittingCell*>();
+    for (Part& part : parts_) {
+      for (Emitter& emitter : std::exchange(part.emitters, {})) take(std::move(emitter.local));
+    }
+  }
+
  private:
+  struct Emitter : EmittingCell {
+    Locals local;
+  };
+
   /// What one thread makes of a run of cells.
   struct Part {
     std::vector<Emitter> emitters;
@@ -90,6 +105,8 @@ class Emitters : public PreparedSurface {
     };
     parallel_for(chunks.count(), options.threads, prepare_chunk, options.progress);
     distinctions = {!is_flavour_blind<Policy>, !gas.tables().mass_sums({}).symmetric()};
+    distinctions.is_smooth_in_mass =
+        declares<DeclaredMassSmoothness, Policy> && declares<DeclaredMassSmoothness, StandIn>;
     cells.reserve(surface.size());
     for (const Part& part : parts_) {
       report += part.report;
@@ -145,7 +162,7 @@ class Emitters : public PreparedSurface {
     EmittingCell head{cell.dsigma, cell.frame, cell.position, part.index, state.temperature, state.alpha};
     head.is_even_in_pz = is_even_in_pz<Maker>(local, state);
     measure(std::as_const(local), head);
-    part.emitters.push_back({head, decltype(Emitter::local)(std::in_place_index<source>, std::move(local))});
+    part.emitters.push_back({head, Locals(std::in_place_index<source>, std::move(local))});
   }
 
   /// In the two ready-made shapes all species share the map, the temperature and the kinks, so that one

@@ -81,4 +81,10 @@ struct EmittingCell {
   }
 };
 
+/// From the rest frame of a Cell or an EmittingCell to the lab, or for a column to the frame of its own eta.
+template <class AnyCell>
+FourTensor boost_to_lab(const AnyCell& cell, Geometry geometry) {
+  return cell.frame.basis(geometry == Geometry::boost_invariant ? cell.position.eta : 0);
+}
+
 }  // namespace particlize::detail

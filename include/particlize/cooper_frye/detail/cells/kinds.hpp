@@ -13,6 +13,16 @@ struct Distinctions {
   bool identity = false;  // the policy may look at anything
   bool baryon = false;
   bool strangeness_and_charge = false;
+  bool is_smooth_in_mass = false;  // as the policy and its stand-in declare
+
+  using Key = std::tuple<double, int, int, int, int>;
+
+  /// The same for two species if only their mass and degeneracy matter.
+  [[nodiscard]] Key key_without_mass(const Hadron& h) const {
+    const int others = strangeness_and_charge ? 1 : 0;
+    return {h.theta(), identity ? h.pdg : 0, baryon ? h.baryon : 0, others * h.strangeness,
+            others * h.charge};
+  }
 
   Distinctions& operator|=(const Distinctions& other) {
     identity = identity || other.identity;
@@ -29,13 +39,9 @@ struct Kinds {
 
   template <class Hadrons>
   Kinds(const Hadrons& species, const Distinctions& by) {
-    std::map<std::tuple<double, double, int, int, int, int>, std::size_t> seen;
+    std::map<std::pair<double, Distinctions::Key>, std::size_t> seen;
     for (const Hadron& h : species) {
-      const int others = by.strangeness_and_charge ? 1 : 0;
-      const auto [entry, is_new] =
-          seen.insert({{h.mass, h.theta(), by.identity ? h.pdg : 0, by.baryon ? h.baryon : 0,
-                        others * h.strangeness, others * h.charge},
-                       seen.size()});
+      const auto [entry, is_new] = seen.insert({{h.mass, by.key_without_mass(h)}, seen.size()});
       if (is_new) representatives.push_back(&h);
       kind_of.push_back(entry->second);
     }

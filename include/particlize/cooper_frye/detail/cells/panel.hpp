@@ -27,11 +27,11 @@ struct Track {
 
 /// Sums over cells at the momenta of a panel, in 1/GeV^2. The columns are the means over phi of E dN/d^3p
 /// times 1, cos phi, sin phi, cos 2 phi, ...; then the gross, which is the same mean with the integrand's
-/// modulus; then the estimated error.
+/// modulus; then the estimated error; and then the variance of the errors that are random, over typical()^2.
 using PanelSums = std::vector<Lanes>;
 
 /// One lane of them, with room for all harmonics.
-using PointSums = Array<2 * most_harmonics + 3>;
+using PointSums = Array<2 * most_harmonics + 4>;
 
 inline PointSums lane_of(const PanelSums& sums, int lane) {
   PointSums point;
@@ -46,7 +46,8 @@ struct Columns {
   [[nodiscard]] int harmonics() const { return 2 * order + 1; }
   [[nodiscard]] int gross() const { return harmonics(); }
   [[nodiscard]] int error() const { return harmonics() + 1; }
-  [[nodiscard]] int count() const { return harmonics() + 2; }
+  [[nodiscard]] int variance() const { return harmonics() + 2; }
+  [[nodiscard]] int count() const { return harmonics() + 3; }
 };
 
 /// Up to 16 momenta on a track, and how well each cell's contribution is to be computed. Its error may be
@@ -54,12 +55,14 @@ struct Columns {
 ///     accuracy (its own gross + typical),
 ///
 /// where `typical` is about the gross of an average cell. So cells that add little are computed roughly, and
-/// the errors of all add up to at most twice the accuracy times the whole gross.
+/// the errors of all add up to at most twice the accuracy times the whole gross. An error that is random
+/// may be larger; see Goal.
 class Panel {
  public:
   template <class Scalar>
   struct Kinematics {
-    std::array<Scalar, panel_size> pt, mt, plus, minus, log_typical;  // plus and minus are mT e^(+-y)
+    std::array<Scalar, panel_size> pt, mt, plus, minus, log_typical,
+        log_roughness;  // plus and minus are mT e^(+-y)
 
     void set(int lane, double transverse_momentum, double transverse_mass, double y) {
       pt[lane] = static_cast<Scalar>(transverse_momentum);
@@ -79,15 +82,26 @@ class Panel {
       floats_.set(i, pt[i], mt, y);
     }
     set_typical({});
+    knows_typical_ = false;
   }
 
   [[nodiscard]] const Lanes& typical() const { return typical_; }
+  [[nodiscard]] bool knows_typical() const { return knows_typical_; }
   void set_typical(const Lanes& typical) {
+    knows_typical_ = true;
     for (int i = 0; i < panel_size; ++i) {
       typical_[i] = std::fmax(typical[i], 1e-290);
       doubles_.log_typical[i] = std::log(typical_[i]);
       floats_.log_typical[i] = static_cast<float>(doubles_.log_typical[i]);
     }
+  }
+
+  /// The factor by which the random errors of shifted rules turned out larger than planned.
+  [[nodiscard]] const Lanes& roughness() const { return roughness_; }
+  void set_roughness(const Lanes& roughness) {
+    roughness_ = roughness;
+    for (int i = 0; i < panel_size; ++i)
+      floats_.log_roughness[i] = static_cast<float>(doubles_.log_roughness[i] = std::log(roughness[i]));
   }
 
   template <class Scalar>
@@ -109,6 +123,8 @@ class Panel {
   Kinematics<float> floats_{};
   Kinematics<double> doubles_{};
   Lanes typical_;
+  Lanes roughness_ = Lanes::constant(1);
+  bool knows_typical_ = false;
 };
 
 }  // namespace particlize::detail

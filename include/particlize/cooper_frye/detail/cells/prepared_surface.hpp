@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstddef>
 #include <vector>
 
 #include "particlize/cooper_frye/cell_report.hpp"
@@ -17,7 +16,6 @@ struct PreparedSurface {
   HadronGas gas;
   Options options;
   Geometry geometry;
-  std::size_t emitter_bytes;
   bool has_momentum_forms;                   // the policy's local distribution is a LinearizedLocal<>
   std::vector<const EmittingCell*> cells{};  // those of this member of the team
   CellReport report{};

@@ -63,6 +63,7 @@ class PARTICLIZE_SIMD_TAG CellSum {
     CellSum part =
         where([&](const EmittingCell& cell) { return is_chosen_in_its_block(cell.index, stride); });
     part.options_.progress = {};
+    part.is_sample_ = stride > 1;
     return part.size_ > 0 ? part : *this;
   }
 
@@ -101,6 +102,15 @@ class PARTICLIZE_SIMD_TAG CellSum {
     }
   }
 
+  /// Sets the roughness of a panel that was just evaluated, such that standard_deviations of its random
+  /// errors will be this multiple of its accuracy. It falls by no more than `least_factor`.
+  void calibrate(Panel& panel, double aim, double least_factor) const {
+    const double wanted = aim * panel.accuracy * size_ / standard_deviations;
+    const Lanes& variance = panel.sums[columns().variance()];
+    panel.set_roughness(Lanes::generate(
+        [&](int i) { return panel.roughness()[i] * max(std::sqrt(variance[i]) / wanted, least_factor); }));
+  }
+
  private:
   /// Adds the chunks in their order, and then the members of the team.
   void add_up(const std::vector<std::vector<PanelSums>>& partial, Panel* const* panels) const {
@@ -121,6 +131,11 @@ class PARTICLIZE_SIMD_TAG CellSum {
       for (const Lanes& column : panels[i]->sums) {
         if (!std::isfinite(column.sum())) refuse_non_finite(panels[i]->track.hadron->pdg);
       }
+      if (size_ < fewest_kinked_to_average) continue;
+      PanelSums& sums = panels[i]->sums;
+      for (int j = 0; j < panel_size; ++j)
+        sums[columns().error()][j] +=
+            standard_deviations * panels[i]->typical()[j] * std::sqrt(sums[columns().variance()][j]);
     }
   }
 
@@ -131,7 +146,7 @@ class PARTICLIZE_SIMD_TAG CellSum {
       const std::lock_guard<std::mutex> lock(mutex_);
       if (idle_.empty())
         return std::make_unique<CellIntegrator>(sum.geometry_, sum.options_.outflow_only, sum.columns(),
-                                                sum.size_);
+                                                sum.size_, sum.is_sample_);
       auto integrator = std::move(idle_.back());
       idle_.pop_back();
       return integrator;
@@ -151,6 +166,7 @@ class PARTICLIZE_SIMD_TAG CellSum {
   Geometry geometry_;
   Options options_;
   double size_;
+  bool is_sample_ = false;
 };
 
 }  // namespace particlize::detail

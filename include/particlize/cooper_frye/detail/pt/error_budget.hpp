@@ -53,6 +53,12 @@ class ErrorBudget {
     return max(2 * accuracy / std::pow(4, attempt), finest_accuracy);
   }
 
+  /// What the random errors should come to, in units of the accuracy: two thirds of what is allowed, and half
+  /// of that where an interpolation doubles them.
+  [[nodiscard]] static double random_aim(bool is_interpolated) {
+    return spent / (1.5 * first_accuracy * sample_caution) / (is_interpolated ? 2 : 1);
+  }
+
   static constexpr int most_attempts = 5;
 
  private:

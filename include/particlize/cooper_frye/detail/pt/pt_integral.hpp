@@ -2,22 +2,24 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/cells/panel.hpp"
+#include "particlize/cooper_frye/detail/pt/trend.hpp"
 #include "particlize/cooper_frye/harmonics.hpp"
 #include "particlize/core/units.hpp"
 
 namespace particlize::detail {
 
-/// The integral of one track's spectrum over pT, by Clenshaw-Curtis rules on intervals of rho = asinh(pT/m):
+/// The integral of one track's spectrum over pT, on intervals of rho = asinh(pT/m):
 ///
 ///     dN/dy = Integral drho 2 pi pT mT <E dN/d^3p>,    and the same times p/E for dN/deta.
 class PtIntegral {
  public:
   /// The intervals lie between the cuts, which are sorted.
-  PtIntegral(const Track& track, const std::vector<double>& cuts) : track_(track), end_(cuts.back()) {
+  PtIntegral(const Track& track, const std::vector<double>& cuts, bool has_kinks)
+      : track_(track), has_kinks_(has_kinks), end_(cuts.back()) {
     for (std::size_t i = 0; i + 1 < cuts.size(); ++i)
       intervals_.push_back(make_interval(cuts[i], cuts[i + 1]));
   }
@@ -43,35 +45,45 @@ class PtIntegral {
       // The typical gross is spread evenly over rho.
       const Lanes weight = interval.measure * (1 / low_mean_pt * interval.panel.pt + 1) +
                            least_measure * interval.measure.largest();
-      interval.panel.set_typical(Lanes::constant(typical_gross_ / end_) / weight);
+      Lanes typical = Lanes::constant(typical_gross_ / end_) / weight;
+      constexpr double most_over_own = 30;  // fitted: the interpolation needs some accuracy at every node
+      for (int i = 0; interval.typical && !has_kinks_ && i < panel_size; ++i)
+        typical[i] = min(typical[i], most_over_own * (*interval.typical)[i]);
+      if (typical_gross_ > 0) interval.panel.set_typical(typical);
       interval.panel.accuracy = accuracy_;
       panels.push_back(&interval.panel);
     }
   }
 
-  /// Sets the four results below from the panels' sums.
-  void add_up(Columns columns) {
-    yield = {{std::vector<double>(columns.harmonics())}};
-    gross = rule_error = 0;
+  /// Sets the four results below from the panels' sums, which are over this many cells.
+  void add_up(Columns columns, double cells) {
+    double plain_gross = 0;
     double gross_pt = 0;
     for (const Interval& interval : intervals_) {
-      const PanelSums& sums = interval.panel.sums;
-      for (int k = 0; k < columns.harmonics(); ++k) yield.sums[k] += interval.integral(sums[k]);
-      yield.pt_sum += interval.integral(interval.panel.pt * sums[0]);
-      gross += interval.integral(sums[columns.gross()]);
-      gross_pt += interval.integral(interval.panel.pt * sums[columns.gross()]);
+      plain_gross += interval.integral(interval.panel.sums[columns.gross()]);
+      gross_pt += interval.integral(interval.panel.pt * interval.panel.sums[columns.gross()]);
     }
+    per_mean_pt_ = gross_pt > 0 ? plain_gross / gross_pt : 0;
+    yield = {{std::vector<double>(columns.harmonics())}};
+    gross = plain_gross;
+    rule_error = 0;
     for (Interval& interval : intervals_) {
       const PanelSums& sums = interval.panel.sums;
-      // Errors count in proportion to pT/<pT> where that is above 1, which covers the mean pT.
-      const Lanes emphasis = Lanes::generate(
-          [&](int i) { return gross_pt > 0 ? max(interval.panel.pt[i] * gross / gross_pt, 1) : 1; });
-      yield.error += interval.integral(emphasis * sums[columns.error()]);
-      double tail = 0;
-      for (int k = 0; k < columns.harmonics(); ++k)
-        tail = max(tail, PanelRule::rule().tail(interval.measure * sums[k]));
-      rule_error += interval.error = emphasis.largest() * tail * (interval.to - interval.from) / 2;
-      if (interval.to == end_) at_end = (emphasis * interval.measure * sums[columns.gross()])[panel_size - 1];
+      const auto quadrature_error = [&](const Rule& r) {
+        return max(r.yield.moduli().dot(sums[columns.error()]),
+                   per_mean_pt_ * r.pt.moduli().dot(sums[columns.error()]));
+      };
+      Rule rule = plain_rule(interval, columns);
+      if (const auto interpolation = TrendInterpolation::of(sums, columns, has_kinks_)) {
+        const Rule other = interpolating_rule(interval, *interpolation);
+        if (other.error + quadrature_error(other) < rule.error + quadrature_error(rule)) rule = other;
+      }
+      for (int k = 0; k < columns.harmonics(); ++k) yield.sums[k] += rule.yield.dot(sums[k]);
+      yield.pt_sum += rule.pt.dot(sums[0]);
+      yield.error += quadrature_error(rule);
+      rule_error += interval.error = rule.error;
+      interval.typical = 1 / cells * sums[columns.gross()];
+      if (interval.to == end_) beyond_end = continued(interval, columns);
     }
   }
 
@@ -86,7 +98,15 @@ class PtIntegral {
     }
   }
 
-  /// Goes on to a higher pT.
+  /// Makes the last interval longer.
+  void stretch(double rho) {
+    for (Interval& interval : intervals_) {
+      if (interval.to == end_) interval = make_interval(interval.from, end_ + rho);
+    }
+    end_ += rho;
+  }
+
+  /// Goes on to a higher pT with a further interval.
   void extend(double rho) {
     intervals_.push_back(make_interval(end_, end_ + rho));
     end_ = intervals_.back().to;
@@ -95,7 +115,7 @@ class PtIntegral {
   Yield yield;  // its error is that of the cells' quadratures
   double gross = 0;
   double rule_error = 0;  // of the rules in rho
-  double at_end = 0;      // the gross per unit of rho at the highest pT
+  double beyond_end = 0;  // an estimate of what lies above the highest pT
 
  private:
   struct Interval {
@@ -104,26 +124,77 @@ class PtIntegral {
     Lanes measure;  // dN/(dy drho) over E dN/d^3p
     bool has_sums = false;
     double error = 0;
+    std::optional<Lanes> typical{};  // the gross of a cell in the last pass
 
     [[nodiscard]] double integral(const Lanes& values) const {
       return (to - from) / 2 * PanelRule::rule().weights.dot(measure * values);
     }
   };
 
-  [[nodiscard]] Interval make_interval(double from, double to) const {
+  /// Weights of an interval's nodes, for the yield and for the sum of pT, and the error of that rule.
+  struct Rule {
+    Lanes yield, pt;
+    double error = 0;
+  };
+
+  /// Errors count in proportion to pT/<pT> where that is above 1, which covers the mean pT.
+  [[nodiscard]] double emphasis(double pt) const { return max(pt * per_mean_pt_, 1); }
+
+  /// The Clenshaw-Curtis rule.
+  [[nodiscard]] Rule plain_rule(const Interval& interval, Columns columns) const {
+    const Panel& panel = interval.panel;
+    const double half = (interval.to - interval.from) / 2;
+    const Lanes weights = half * PanelRule::rule().weights * interval.measure;
+    double tail = 0;
+    for (int k = 0; k < columns.harmonics(); ++k)
+      tail = max(tail, PanelRule::rule().tail(interval.measure * panel.sums[k]));
+    return {weights, weights * panel.pt, half * emphasis(panel.pt[panel_size - 1]) * tail};
+  }
+
+  /// The integral of the interpolated spectrum. One panel then serves many decades.
+  [[nodiscard]] Rule interpolating_rule(const Interval& interval,
+                                        const TrendInterpolation& interpolation) const {
+    constexpr int fine_size = 48;
+    const auto rho = Chebyshev<fine_size>::rule().nodes_in(interval.from, interval.to);
+    const auto pt =
+        Array<fine_size>::generate([&](int i) { return track_.hadron->mass * std::sinh(rho[i]); });
+    const auto weight =
+        Array<fine_size>::generate([&](int i) { return (interval.to - interval.from) / 2 * measure(pt[i]); });
+    const auto for_yield = interpolation.integration_rule(weight);
+    const auto for_pt = interpolation.integration_rule(weight * pt);
+    return {for_yield.weights, for_pt.weights, max(for_yield.error, per_mean_pt_ * for_pt.error)};
+  }
+
+  /// What would follow if the integrand went on falling as between the last nodes. It falls faster.
+  [[nodiscard]] double continued(const Interval& last, Columns columns) const {
+    constexpr int before = panel_size - 3;
+    constexpr double least_slope = 0.1;  // stands for one that does not fall
+    const Lanes integrand = last.measure * last.panel.sums[columns.gross()];
+    const double at_end = integrand[panel_size - 1];
+    if (at_end == 0) return 0;
+    const double distance = (last.to - last.from) / 2 * (1 - PanelRule::rule().nodes[before]);
+    return emphasis(last.panel.pt[panel_size - 1]) * at_end /
+           max(std::log(integrand[before] / at_end) / distance, least_slope);
+  }
+
+  /// dN/(dy drho), or dN/(deta drho), over E dN/d^3p.
+  [[nodiscard]] double measure(double pt) const {
     const double m = track_.hadron->mass;
+    const double p = pt * std::cosh(track_.rapidity);
+    return 2 * pi * pt * std::hypot(pt, m) * (track_.is_pseudorapidity ? p / std::hypot(p, m) : 1);
+  }
+
+  [[nodiscard]] Interval make_interval(double from, double to) const {
     const Lanes rho = PanelRule::rule().nodes_in(from, to);
-    const Lanes pt = Lanes::generate([&](int i) { return m * std::sinh(rho[i]); });
-    const Lanes measure = Lanes::generate([&](int i) {
-      const double p = pt[i] * std::cosh(track_.rapidity);
-      return 2 * pi * pt[i] * std::hypot(pt[i], m) * (track_.is_pseudorapidity ? p / std::hypot(p, m) : 1);
-    });
-    return {from, to, Panel(track_, pt, panel_size), measure};
+    const Lanes pt = Lanes::generate([&](int i) { return track_.hadron->mass * std::sinh(rho[i]); });
+    return {from, to, Panel(track_, pt, panel_size), Lanes::generate([&](int i) { return measure(pt[i]); })};
   }
 
   Track track_;
+  bool has_kinks_;
   double end_;  // rho
   std::vector<Interval> intervals_;
+  double per_mean_pt_ = 0;  // of the gross, 1/GeV
   double accuracy_ = 0;
   double typical_gross_ = 0;
 };

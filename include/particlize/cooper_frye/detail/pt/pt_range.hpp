@@ -38,15 +38,21 @@ inline void cut_around_peak(const EmittingCell& cell, const Hadron& hadron, doub
   }
 }
 
-/// From rho = 0 to where all cells are negligible, sorted.
+/// From rho = 0 to where the sum is probably negligible, sorted. The solver checks that it is, and can rely
+/// on every cell falling steeply there.
 inline std::vector<double> first_cuts(const CellSum& sum, const Hadron& hadron, double tolerance) {
-  constexpr double spare_e_folds = 18;      // for the powers of pT in the measure and in a correction
-  constexpr double longest_interval = 1.2;  // a pion's Bose peak and its tail need this
+  constexpr double spare_e_folds = 8;   // fitted: for the powers of pT in the measure and in a correction
+  constexpr double fewest_e_folds = 8;  // a safeguard
+  constexpr double fastest_cells = 20;  // fitted: about so many reach the highest pT
+  constexpr double longest_in_panels = 1.6;  // a node within 1.6 widths of a peak still sees a quarter of it
+  const double e_folds =
+      max(spare_e_folds - std::log(tolerance * max(sum.size() / fastest_cells, 1)), fewest_e_folds);
   double pt = 0;
-  for (const EmittingCell* cell : sum.cells())
-    pt = max(pt, last_pt(*cell, hadron, spare_e_folds - std::log(tolerance)));
+  for (const EmittingCell* cell : sum.cells()) pt = max(pt, last_pt(*cell, hadron, e_folds));
   const double end = std::asinh(largest_over(*sum.options().team, pt) / hadron.mass);
-  const int count = static_cast<int>(std::ceil(end / min(longest_panel(hadron.mass), longest_interval)));
+  constexpr double longest_interval = 3;  // fitted: a pion's Bose peak and its tail need two
+  const int count = static_cast<int>(
+      std::ceil(end / min(longest_in_panels * longest_panel(hadron.mass), longest_interval)));
   std::vector<double> cuts;
   for (int i = 0; i <= count; ++i) cuts.push_back(end * i / count);
   if (sum.size() == 1 && !sum.cells().empty() && is_narrow(*sum.cells()[0]))

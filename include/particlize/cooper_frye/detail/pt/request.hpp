@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <functional>
+#include <iterator>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/pt/over_masses.hpp"
 #include "particlize/cooper_frye/detail/pt/solvers.hpp"
 #include "particlize/cooper_frye/detail/pt/spectrum_solver.hpp"
 #include "particlize/cooper_frye/detail/pt/yield_solver.hpp"
@@ -11,12 +13,14 @@
 namespace particlize::detail {
 
 /// Turns the axes that a user asks for into tracks, each computed once, and the results back. Species of one
-/// kind share a track, and so do all rapidities of a boost-invariant surface.
+/// kind share their tracks, and so do all rapidities of a boost-invariant surface.
 class Request {
  public:
   Request(const PreparedSurface& surface, const Axes& axes, Longitudinal longitudinal)
       : axes_(axes),
         tolerance_(surface.options.tolerance),
+        longitudinal_(longitudinal),
+        distinctions_(surface.distinctions),
         pt_(axes.pt),
         species_(look_up(surface, axes)),
         kinds_(species_, surface.distinctions),
@@ -26,44 +30,36 @@ class Request {
         azimuths_(std::max<std::size_t>(axes.phi.size(), 1)) {
     std::sort(pt_.begin(), pt_.end());
     pt_.erase(std::unique(pt_.begin(), pt_.end()), pt_.end());
-    for (const Hadron* hadron : kinds_.representatives) {
-      for (std::size_t y = 0; y < rapidities_; ++y) {
-        for (std::size_t phi = 0; phi < azimuths_; ++phi) {
-          tracks_.push_back({hadron, axes.y[y], longitudinal == Longitudinal::pseudorapidity});
-          if (!axes.phi.empty()) tracks_.back().azimuth = axes.phi[phi];
-        }
-      }
-    }
   }
 
   /// The requested pT, sorted and each once.
   [[nodiscard]] const std::vector<double>& pt() const { return pt_; }
 
-  /// The values on the axes. The solver gives those of some tracks, by track and then by pT.
+  /// Adds what a group of cells gives on some tracks to the values, which go by track and then by pT.
   template <class Value>
-  std::vector<Value> solve(
-      const std::function<std::vector<Value>(const std::vector<Track>&, ErrorBudget)>& solver) const {
-    constexpr std::size_t tracks_at_once = 256;  // bounds the memory
-    std::vector<Value> by_track;
-    const Chunks groups(tracks_.size(), tracks_at_once, tracks_.size());
-    for (std::size_t g = 0; g < groups.count(); ++g) {
-      const std::vector<Track> group(tracks_.data() + groups.begin(g), tracks_.data() + groups.end(g));
-      // A solver sums groups of cells apart; a second try is needed only if their sums cancel.
-      for (double aim = tolerance_;;) {
-        const std::vector<Value> values = solver(group, ErrorBudget(aim));
-        double worst = 0;
-        for (const Value& value : values) worst = max(worst, value.relative_error());
-        if (worst <= tolerance_) {
-          by_track.insert(by_track.end(), values.begin(), values.end());
-          break;
-        }
-        constexpr double deepest_cancellation = 1e-4;  // a tenth of what tolerance_scale() allows
-        aim *= tolerance_ / (2 * worst);
-        if (!(aim >= deepest_cancellation * tolerance_))
-          throw ConvergenceError(text("the estimated error stays at ", worst, ", above the tolerance"));
-      }
+  using Adder = std::function<void(const CellSum&, Texture, const std::vector<Track>&, ErrorBudget,
+                                   std::vector<Value>&)>;
+
+  /// The values on the axes.
+  template <class Value>
+  std::vector<Value> solve(const CellSum& cells, const Adder<Value>& add) const {
+    const auto texture_is = [&](Texture wanted) {
+      return cells.where(
+          [&](const EmittingCell& cell) { return texture_of(cell, cells.options().outflow_only) == wanted; });
+    };
+    const Groups groups{texture_is(Texture::smooth), texture_is(Texture::kinked),
+                        texture_is(Texture::narrow)};
+    // A second try is needed only if the sums of the groups cancel.
+    for (double aim = tolerance_;;) {
+      const std::vector<Value> values = sum_groups(groups, ErrorBudget(aim), add);
+      double worst = 0;
+      for (const Value& value : values) worst = max(worst, value.relative_error());
+      if (worst <= tolerance_) return spread(values);
+      constexpr double deepest_cancellation = 1e-4;  // a tenth of what tolerance_scale() allows
+      aim *= tolerance_ / (2 * worst);
+      if (!(aim >= deepest_cancellation * tolerance_))
+        throw ConvergenceError(text("the estimated error stays at ", worst, ", above the tolerance"));
     }
-    return spread(by_track);
   }
 
  private:
@@ -82,6 +78,60 @@ class Request {
     return species;
   }
 
+  struct PARTICLIZE_SIMD_TAG Groups {
+    CellSum smooth, kinked, narrow;
+  };
+
+  /// Only the smooth cells are interpolated in the mass. The group that is most of the work gets the whole
+  /// budget, and each other one a fifth, which the margin covers.
+  template <class Value>
+  std::vector<Value> sum_groups(const Groups& groups, ErrorBudget budget, const Adder<Value>& add) const {
+    const std::size_t per_kind = rapidities_ * azimuths_ * points_per_track();
+    Value zero;
+    zero.sums.resize(groups.smooth.columns().harmonics());
+    const auto zeros = [&](std::size_t kinds) { return std::vector<Value>(kinds * per_kind, zero); };
+    const auto smooth_part = [&](const std::vector<const Hadron*>& kinds, ErrorBudget its_budget) {
+      std::vector<Value> values = zeros(kinds.size());
+      add_group(groups.smooth, Texture::smooth, kinds, its_budget, add, values);
+      std::vector<std::vector<Value>> by_kind;
+      for (auto first = values.begin(); first != values.end(); first += per_kind)
+        by_kind.emplace_back(std::make_move_iterator(first), std::make_move_iterator(first + per_kind));
+      return by_kind;
+    };
+    const ErrorBudget minor = budget.part(0.2);
+    std::vector<Value> values;
+    for (auto& of_kind : OverMasses<Value>::solve(kinds_.representatives, distinctions_,
+                                                  groups.kinked.size() > 0 ? minor : budget, smooth_part))
+      std::move(of_kind.begin(), of_kind.end(), std::back_inserter(values));
+    add_group(groups.kinked, Texture::kinked, kinds_.representatives, budget, add, values);
+    add_group(groups.narrow, Texture::narrow, kinds_.representatives, minor, add, values);
+    return values;
+  }
+
+  template <class Value>
+  void add_group(const CellSum& cells, Texture texture, const std::vector<const Hadron*>& kinds,
+                 ErrorBudget budget, const Adder<Value>& add, std::vector<Value>& values) const {
+    if (cells.size() == 0) return;
+    constexpr std::size_t tracks_at_once = 256;  // bounds the memory
+    const std::size_t count = kinds.size() * rapidities_ * azimuths_;
+    const Chunks runs(count, tracks_at_once, count);
+    for (std::size_t r = 0; r < runs.count(); ++r) {
+      std::vector<Track> tracks;
+      for (std::size_t t = runs.begin(r); t < runs.end(r); ++t) {
+        Track& track = tracks.emplace_back(Track{kinds[t / azimuths_ / rapidities_],
+                                                 axes_.y[t / azimuths_ % rapidities_],
+                                                 longitudinal_ == Longitudinal::pseudorapidity});
+        if (!axes_.phi.empty()) track.azimuth = axes_.phi[t % azimuths_];
+      }
+      Value* first = &values[runs.begin(r) * points_per_track()];
+      std::vector<Value> part(first, first + tracks.size() * points_per_track());
+      add(cells, texture, tracks, budget, part);
+      std::move(part.begin(), part.end(), first);
+    }
+  }
+
+  [[nodiscard]] std::size_t points_per_track() const { return std::max<std::size_t>(pt_.size(), 1); }
+
   /// From the tracks back to the axes.
   template <class Value>
   [[nodiscard]] std::vector<Value> spread(const std::vector<Value>& by_track) const {
@@ -97,7 +147,7 @@ class Request {
       for (std::size_t i = 0; i < axes_.y.size() * azimuths_; ++i) {
         const std::size_t track = kind * rapidities_ * azimuths_ + i % (rapidities_ * azimuths_);
         for (const std::size_t place : places) {
-          values.emplace_back().add(by_track[track * std::max<std::size_t>(pt_.size(), 1) + place], weight);
+          values.emplace_back().add(by_track[track * points_per_track() + place], weight);
         }
       }
     }
@@ -106,11 +156,12 @@ class Request {
 
   const Axes& axes_;
   double tolerance_;
+  Longitudinal longitudinal_;
+  Distinctions distinctions_;
   std::vector<double> pt_;
   Species species_;
   Kinds kinds_;
   std::size_t rapidities_, azimuths_;
-  std::vector<Track> tracks_;
 };
 
 PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Axes& axes,
@@ -120,18 +171,18 @@ PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& su
   Options options = surface.options;
   if (!axes.phi.empty()) options.harmonics = 0;
   const CellSum cells(surface.cells, add_cell, surface.geometry, options);
-  return request.solve<Harmonics>([&](const std::vector<Track>& tracks, ErrorBudget budget) {
-    return sum_spectra(cells, tracks, request.pt(), budget);
-  });
+  return request.solve<Harmonics>(
+      cells, [&](const CellSum& group, Texture texture, const std::vector<Track>& tracks, ErrorBudget budget,
+                 std::vector<Harmonics>& values) {
+        SpectrumSolver(group, request.pt(), texture, budget, values).add(tracks);
+      });
 }
 
 PARTICLIZE_INLINE std::vector<Yield> solve_yields(const PreparedSurface& surface, const Axes& axes,
                                                   Longitudinal longitudinal, AddCell add_cell) {
   const Request request(surface, axes, longitudinal);
   const CellSum cells(surface.cells, add_cell, surface.geometry, surface.options);
-  return request.solve<Yield>([&](const std::vector<Track>& tracks, ErrorBudget budget) {
-    return sum_yields(cells, tracks, budget);
-  });
+  return request.solve<Yield>(cells, add_yields);
 }
 
 }  // namespace particlize::detail

@@ -21,9 +21,20 @@ inline double longest_panel(double mass) {
   return length_in_widths * narrow_width / std::sqrt(mass);
 }
 
-/// Whether a cell's spectrum may have kinks in pT, which the error estimate of an interpolation can miss.
-inline bool has_kinks(const EmittingCell& cell, bool outflow_only) {
+/// How the spectra of a group of cells depend on pT.
+enum class Texture {
+  smooth,
+  kinked,  ///< each has weak kinks; those of many cells blur in the sum
+  narrow
+};
+
+inline bool has_kinks_in_pt(const EmittingCell& cell, bool outflow_only) {
   return !cell.is_analytic || (outflow_only && cell.has_inflow_and_outflow());
+}
+
+inline Texture texture_of(const EmittingCell& cell, bool outflow_only) {
+  if (is_narrow(cell)) return Texture::narrow;
+  return has_kinks_in_pt(cell, outflow_only) ? Texture::kinked : Texture::smooth;
 }
 
 }  // namespace particlize::detail

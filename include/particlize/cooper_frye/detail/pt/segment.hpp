@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/pt/error_budget.hpp"
 #include "particlize/cooper_frye/detail/pt/trend.hpp"
 
 namespace particlize::detail {
@@ -34,17 +35,19 @@ class Segment {
   /// In rho.
   [[nodiscard]] double length() const { return rho(panel.pt[panel.used - 1]) - rho(panel.pt[0]); }
 
-  /// Two segments, cut so that the first is a whole number of panels of points.
+  /// Two segments, cut so that the second is a whole number of panels of points. High pT cost most.
   [[nodiscard]] std::vector<Segment> halves_by_count() const {
     const std::size_t panels = (last_ - first_ + panel_size - 1) / panel_size;
-    return cut_at(first_ + panels / 2 * panel_size);
+    return cut_at(last_ - panels / 2 * panel_size);
   }
 
   /// Two segments of about equal length, unless cutting by count needs no more panels.
   [[nodiscard]] std::vector<Segment> halves_by_length() const {
     const double middle = mass() * std::sinh(rho(panel.pt[0]) + length() / 2);
     const double* above = std::upper_bound(pt_->data() + first_, pt_->data() + last_, middle);
-    const std::size_t cut = std::max<std::size_t>(above - pt_->data(), first_ + panel_size);
+    auto cut = static_cast<std::size_t>(above - pt_->data());
+    if (cut < first_ + panel_size * 3 / 2)
+      cut = first_ + panel_size;  // too few more are not worth interpolating
     return last_ - first_ <= 2 * std::size_t{panel_size} || cut >= last_ ? halves_by_count() : cut_at(cut);
   }
 
@@ -60,11 +63,11 @@ class Segment {
   }
 
   /// The sums at the requested pT, or nothing if they cannot be interpolated.
-  [[nodiscard]] std::vector<Point> points(Columns columns) const {
+  [[nodiscard]] std::vector<Point> points(Columns columns, bool has_kinks) const {
     std::vector<Point> result;
     if (!interpolates()) {
       for (int i = 0; i < panel.used; ++i) result.push_back({{lane_of(panel.sums, i)}});
-    } else if (const auto interpolation = TrendInterpolation::of(panel.sums, columns)) {
+    } else if (const auto interpolation = TrendInterpolation::of(panel.sums, columns, has_kinks)) {
       const double from = rho(panel.pt[0]);
       const double to_x = 2 / length();
       for (std::size_t i = first_; i < last_; ++i)
@@ -89,8 +92,17 @@ class Segment {
     sample_.reset();
   }
 
+  /// Drops a sample's equilibrium spectrum, and notes whether that of all cells may set the scale.
+  void forget_equilibrium() {
+    constexpr double margin = 2;
+    wants_equilibrium =
+        equilibrium && (panel.sums[0].moduli() - margin * cancellation * equilibrium->moduli()).least() < 0;
+    equilibrium.reset();
+  }
+
   Panel panel;
   std::optional<Lanes> equilibrium;  // the equilibrium spectrum at the nodes
+  bool wants_equilibrium = false;    // though nothing cancels
   int failed_attempts = 0;
 
  private:
@@ -100,7 +112,14 @@ class Segment {
   };
 
   [[nodiscard]] std::vector<Segment> cut_at(std::size_t cut) const {
-    return {{panel.track, track_index_, *pt_, first_, cut}, {panel.track, track_index_, *pt_, cut, last_}};
+    std::vector<Segment> halves{{panel.track, track_index_, *pt_, first_, cut},
+                                {panel.track, track_index_, *pt_, cut, last_}};
+    for (Segment& half : halves) {
+      half.wants_equilibrium = wants_equilibrium;
+      half.panel.set_roughness(
+          Lanes::generate([&](int i) { return roughly(panel.roughness(), half.panel.pt[i]); }));
+    }
+    return halves;
   }
 
   [[nodiscard]] double mass() const { return panel.track.hadron->mass; }

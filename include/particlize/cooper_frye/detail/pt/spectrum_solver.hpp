@@ -19,15 +19,25 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
  public:
   /// `pt` is sorted and has no value twice. The results go by track and then by pT. Where they already hold
   /// more than these cells add, the tolerance is relative to that.
-  SpectrumSolver(const CellSum& cells, const std::vector<double>& pt, ErrorBudget budget,
+  SpectrumSolver(const CellSum& cells, const std::vector<double>& pt, Texture texture, ErrorBudget budget,
                  std::vector<Harmonics>& results)
-      : cells_(cells), columns_(cells.columns()), pt_(pt), budget_(budget), results_(results) {}
+      : cells_(cells),
+        columns_(cells.columns()),
+        pt_(pt),
+        texture_(texture),
+        budget_(budget),
+        results_(results) {}
 
-  void add(const std::vector<Track>& tracks, bool may_interpolate) {
+  void add(const std::vector<Track>& tracks) {
     if (cells_.size() == 0) return;
-    Segments segments = cover(tracks, may_interpolate);
+    // The kinks of a few cells could pass the error estimate of an interpolation.
+    const bool is_blurred =
+        texture_ == Texture::kinked && cells_.size() >= fewest_for_a_pilot && !tracks[0].azimuth;
+    Segments segments = cover(tracks, texture_ == Texture::smooth || is_blurred);
     if (cells_.size() >= 4 * glance_cells) glance(segments);
-    if (cells_.size() >= fewest_for_a_pilot) segments = rehearse(std::move(segments));
+    if (cells_.size() >= fewest_for_a_pilot)
+      segments =
+          texture_ == Texture::kinked ? rehearse_kinks(std::move(segments)) : rehearse(std::move(segments));
     for (const Segment& segment : refine(cells_, std::move(segments))) collect(segment);
   }
 
@@ -53,7 +63,10 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
     Segments result;
     for (std::size_t t = 0; t < tracks.size(); ++t) {
       const double longest = may_interpolate ? longest_panel(tracks[t].hadron->mass) : 0;
-      for (Segments pending{{tracks[t], t, pt_, 0, pt_.size()}}; !pending.empty();) {
+      Segments pending{{tracks[t], t, pt_, 0, pt_.size()}};
+      if (texture_ == Texture::kinked && pending[0].interpolates())
+        pending = pending[0].halves_by_length();  // one seldom holds
+      while (!pending.empty()) {
         Segment segment = std::move(pending.back());
         pending.pop_back();
         if (segment.interpolates() && segment.length() >= longest) {
@@ -70,15 +83,23 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
 
   /// Finds the typical gross of a cell.
   void glance(Segments& segments) const {
-    const CellSum few = cells_.sample(glance_cells);
+    // The way of a cell with kinks depends on its part of the whole gross, which must then be known well.
+    const CellSum few =
+        cells_.sample(texture_ == Texture::kinked ? max(pilot_cells(), 8 * glance_cells) : glance_cells);
     for (Segment& segment : segments) segment.panel.accuracy = rough_accuracy;
     few.evaluate(panels_of(segments));
-    for (Segment& segment : segments) set_goal(segment, budget_.accuracy(), segment, few);
+    // Regulation can leave far less than a tenth of equilibrium, without any cancellation.
+    for (Segment& segment : segments) segment.wants_equilibrium = texture_ == Texture::kinked;
+    if (texture_ == Texture::kinked) find_equilibrium(few, segments);
+    for (Segment& segment : segments) {
+      set_goal(segment, budget_.accuracy(), segment, few);
+      segment.forget_equilibrium();
+    }
   }
 
   /// Solves the problem on a pilot sample, whose segments and accuracies will mostly serve all cells.
   [[nodiscard]] Segments rehearse(Segments segments) const {
-    const CellSum pilot = cells_.sample(min(pilot_fraction * cells_.size(), most_pilot_cells));
+    const CellSum pilot = cells_.sample(pilot_cells());
     segments = refine(pilot, std::move(segments));
     for (Segment& segment : segments) {
       set_goal(segment, judge(segment).accuracy, segment, pilot);
@@ -86,6 +107,41 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
       segment.remember_sample(pilot.size(), columns_);
     }
     return segments;
+  }
+
+  /// With kinks, a pilot is less smooth than the whole. It gets the grids that all cells will have, and tells
+  /// how fine they must be, and which segments are far too rough to be interpolated.
+  [[nodiscard]] Segments rehearse_kinks(Segments pending) const {
+    constexpr double least_factor = 0.25;  // on coarser grids, other errors take over
+    const CellSum pilot = cells_.sample(pilot_cells());
+    const double slack = std::sqrt(cells_.size() / pilot.size());
+    const SpectrumSolver lenient(cells_, pt_, texture_, budget_.part(slack), results_);
+    Segments done;
+    while (!pending.empty()) {
+      for (Segment& segment : pending) segment.panel.accuracy = slack * budget_.accuracy();
+      pilot.evaluate(panels_of(pending));
+      find_equilibrium(pilot, pending);
+      Segments next;
+      for (Segment& segment : pending) {
+        if (!lenient.judge(segment).interpolation_holds) {
+          for (Segment& half : segment.halves_by_count())
+            set_goal(next.emplace_back(std::move(half)), 0, segment, pilot);
+          continue;
+        }
+        pilot.calibrate(segment.panel, ErrorBudget::random_aim(segment.interpolates()), least_factor);
+        segment.panel.accuracy = budget_.accuracy();
+        segment.forget_equilibrium();
+        done.push_back(std::move(segment));
+      }
+      pending = std::move(next);
+    }
+    return done;
+  }
+
+  [[nodiscard]] double pilot_cells() const {
+    return min(
+        max(pilot_fraction * cells_.size(), texture_ == Texture::kinked ? 2 * fewest_kinked_to_average : 0),
+        most_pilot_cells);
   }
 
   /// `sum` is the group, or a sample of it.
@@ -101,6 +157,7 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
         double accuracy = min(verdict.accuracy, segment.panel.accuracy);
         if (!verdict.quadrature_holds) {
           if (++segment.failed_attempts > ErrorBudget::most_attempts) fail(segment);
+          sum.calibrate(segment.panel, ErrorBudget::random_aim(segment.interpolates()), 1);
           accuracy = ErrorBudget::tightened(accuracy, segment.failed_attempts);
           set_goal(segment, accuracy, segment, sum);
         }
@@ -119,7 +176,7 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
   }
 
   [[nodiscard]] Verdict judge(const Segment& segment) const {
-    const auto points = segment.points(columns_);
+    const auto points = segment.points(columns_, texture_ == Texture::kinked);
     Verdict verdict{budget_.accuracy(), !points.empty()};
     for (std::size_t i = 0; i < points.size(); ++i) {
       const Segment::Point& point = points[i];
@@ -143,13 +200,13 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
     return max(std::abs(earlier.value()), earlier.floor);
   }
 
-  /// The equilibrium spectrum only sets the scale where a sum cancels, so it is computed there, roughly, and
+  /// The equilibrium spectrum only sets the scale where a sum is small, so it is computed there, roughly, and
   /// erring low.
   void find_equilibrium(const CellSum& sum, Segments& segments) const {
     std::vector<Segment*> needy;
     Segments copies;
     for (Segment& segment : segments) {
-      if (segment.equilibrium || !judge(segment).cancels) continue;
+      if (segment.equilibrium || !(segment.wants_equilibrium || judge(segment).cancels)) continue;
       needy.push_back(&segment);
       copies.emplace_back(segment).panel.accuracy = rough_accuracy;
     }
@@ -166,7 +223,9 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
   /// Sets a segment's accuracy, and its typical gross from what `known` has over the cells of `sum`.
   void set_goal(Segment& segment, double accuracy, const Segment& known, const CellSum& sum) const {
     Panel& panel = segment.panel;
-    const Lanes& gross = known.panel.sums[columns_.gross()];
+    Lanes gross = known.panel.sums[columns_.gross()];
+    for (int i = 0; known.equilibrium && i < panel_size; ++i)
+      gross[i] = max(gross[i], cancellation * std::abs((*known.equilibrium)[i]));
     panel.set_typical(Lanes::generate([&](int i) {
       return sample_caution * known.roughly(gross, panel.pt[i]) / sum.size() +
              earlier_scale(segment, static_cast<std::size_t>(std::min(i, panel.used - 1))) / cells_.size();
@@ -177,7 +236,7 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
   void collect(const Segment& segment) {
     constexpr double least_gross = 1e5 * underflow;  // below it, terms of the sum have underflowed
     std::size_t index = segment.first_result();
-    for (Segment::Point point : segment.points(columns_)) {
+    for (Segment::Point point : segment.points(columns_, texture_ == Texture::kinked)) {
       if (point.sums[columns_.gross()] < least_gross) point = {};
       results_[index++].add({{point.sums.values, point.sums.values + columns_.harmonics()},
                              point.sums[columns_.error()] + point.interpolation_error,
@@ -200,30 +259,9 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
   const CellSum& cells_;
   Columns columns_;
   const std::vector<double>& pt_;
+  Texture texture_;
   ErrorBudget budget_;
   std::vector<Harmonics>& results_;
 };
-
-/// The spectra of all cells, by track and then by pT. Only cells that are smooth in pT are interpolated. The
-/// group that is most of the work gets the whole budget, and each other one a fifth, which the margin covers.
-inline std::vector<Harmonics> sum_spectra(const CellSum& all, const std::vector<Track>& tracks,
-                                          const std::vector<double>& pt, ErrorBudget budget) {
-  const auto is_kinked = [&](const EmittingCell& cell) {
-    return has_kinks(cell, all.options().outflow_only);
-  };
-  const CellSum smooth =
-      all.where([&](const EmittingCell& cell) { return !is_kinked(cell) && !is_narrow(cell); });
-  const CellSum kinked = all.where(is_kinked);
-  const CellSum narrow =
-      all.where([&](const EmittingCell& cell) { return !is_kinked(cell) && is_narrow(cell); });
-  const ErrorBudget minor = budget.part(0.2);
-
-  std::vector<Harmonics> results(tracks.size() * pt.size(), {std::vector<double>(all.columns().harmonics())});
-  SpectrumSolver(smooth, pt, kinked.size() > 0 ? minor : budget, results)
-      .add(tracks, /*may_interpolate=*/true);
-  SpectrumSolver(kinked, pt, budget, results).add(tracks, /*may_interpolate=*/false);
-  SpectrumSolver(narrow, pt, minor, results).add(tracks, /*may_interpolate=*/false);
-  return results;
-}
 
 }  // namespace particlize::detail

@@ -19,14 +19,14 @@ class TrendInterpolation {
   };
 
   /// Nothing if the gross has underflowed at a node. The sums must outlive the result.
-  static std::optional<TrendInterpolation> of(const PanelSums& sums, Columns columns) {
+  static std::optional<TrendInterpolation> of(const PanelSums& sums, Columns columns, bool has_kinks) {
     constexpr double least_gross = 1e-250;
     const Lanes& gross = sums[columns.gross()];
     if (!(gross.least() > least_gross)) return std::nullopt;
     // The gross of a linear model has kinks, which a high order would follow. So the best of a few is taken.
     std::optional<TrendInterpolation> best;
     for (const int terms : {3, 4, 5, 7}) {
-      const TrendInterpolation tried(sums, columns, terms);
+      const TrendInterpolation tried(sums, columns, terms, has_kinks);
       if (!best || tried.relative_error() < best->relative_error()) best = tried;
     }
     return best;
@@ -41,15 +41,48 @@ class TrendInterpolation {
     return point;
   }
 
+  /// Integral dx weight(x) times the interpolant is a sum over the nodes with these weights.
+  struct Rule {
+    Lanes weights;
+    double error;  // from the interpolation
+  };
+
+  /// The weight is given at the nodes of a finer rule. The terms that the interpolation lacks oscillate, and
+  /// add to the integral no more than its upper half of Chebyshev polynomials does.
+  template <int FineSize>
+  [[nodiscard]] Rule integration_rule(const Array<FineSize>& weight) const {
+    const auto& fine = Chebyshev<FineSize>::rule();
+    const auto integrand = weight * Array<FineSize>::generate([&](int i) { return trend(fine.nodes[i]); });
+    Lanes moments;  // of the integrand with each Chebyshev polynomial
+    for (int i = 0; i < FineSize; ++i)
+      moments.add(fine.weights[i] * integrand[i], PanelRule::polynomials(fine.nodes[i]));
+    Rule rule{{}, fine.tail(integrand)};
+    // A safeguard, for the highest terms, which look like low ones on the nodes.
+    constexpr double least_part = 0.03;
+    double response = has_kinks_ ? moments[0] : least_part * moments[0];
+    for (int k = 0; k < panel_size; ++k) {
+      rule.weights.add(moments[k], PanelRule::rule().to_coefficient[k]);
+      if (2 * k >= panel_size) response = max(response, std::abs(moments[k]));
+    }
+    rule.weights = rule.weights / trend_at_nodes_;
+    rule.error = rule.error * (*sums_)[0].moduli().dot(rule.weights.moduli()) / moments[0] +
+                 response * error_over_trend_;
+    return rule;
+  }
+
  private:
-  TrendInterpolation(const PanelSums& sums, Columns columns, int terms)
+  TrendInterpolation(const PanelSums& sums, Columns columns, int terms, bool has_kinks)
       : sums_(&sums),
         columns_(columns),
+        has_kinks_(has_kinks),
         terms_(terms),
         log_gross_(Lanes::generate([&](int j) { return std::log(sums[columns.gross()][j]); })),
         trend_at_nodes_(Lanes::generate([&](int j) { return trend(PanelRule::rule().nodes[j]); })) {
-    for (int k = 0; k < columns.harmonics(); ++k)
-      error_over_trend_ = max(error_over_trend_, PanelRule::rule().tail(sums[k] / trend_at_nodes_));
+    for (int k = 0; k < columns.harmonics(); ++k) {
+      const Lanes ratio = sums[k] / trend_at_nodes_;
+      const PanelRule& rule = PanelRule::rule();
+      error_over_trend_ = max(error_over_trend_, has_kinks ? rule.tail_with_kinks(ratio) : rule.tail(ratio));
+    }
   }
 
   [[nodiscard]] double trend(double x) const {
@@ -63,6 +96,7 @@ class TrendInterpolation {
 
   const PanelSums* sums_;
   Columns columns_;
+  bool has_kinks_;
   int terms_;
   Lanes log_gross_, trend_at_nodes_;
   double error_over_trend_ = 0;

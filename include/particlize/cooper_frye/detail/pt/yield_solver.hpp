@@ -19,31 +19,38 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
   /// On each track the tolerance is relative to at least its `least_scale`.
   YieldSolver(const CellSum& cells, const std::vector<Track>& tracks, ErrorBudget budget,
               const std::vector<double>& least_scales)
-      : cells_(cells), budget_(budget), tracks_(tracks.size()) {
+      : cells_(cells), budget_(budget) {
+    double kinked_cells = 0;
+    for (const EmittingCell* cell : cells.cells())
+      kinked_cells += has_kinks_in_pt(*cell, cells.options().outflow_only) ? 1 : 0;
+    const bool has_kinks = sum_over(*cells.options().team, kinked_cells) > 0;
     std::vector<double> cuts;
-    for (std::size_t t = 0; t < tracks.size() && cells.size() > 0; ++t) {
+    for (std::size_t t = 0; t < tracks.size(); ++t) {
       if (t == 0 || tracks[t].hadron != tracks[t - 1].hadron)
         cuts = first_cuts(cells, *tracks[t].hadron, budget.tolerance());
-      tasks_.push_back({{tracks[t], cuts}, least_scales[t]});
+      tasks_.push_back({{tracks[t], cuts, has_kinks}, least_scales[t]});
     }
   }
 
   /// By track.
   [[nodiscard]] std::vector<Yield> solve() {
-    if (tasks_.empty()) return {tracks_, {{std::vector<double>(cells_.columns().harmonics())}}};
-    glance();
-    for (bool more = true; more;) {
-      evaluate(cells_, tasks_);
-      more = false;
-      for (Task& task : tasks_) more = improve(task) || more;
-    }
+    // The sizes of the samples do not enter the accuracy.
+    const CellSum few = cells_.sample(max(fewest_kinked_to_average, cells_.size() / 64));
+    for (Task& task : tasks_) task.integral.set_goal(rough_accuracy, 0, /*anew=*/true);
+    evaluate(few, tasks_);
+    constexpr double fewest_for_a_pilot = 2000;
+    if (cells_.size() >= fewest_for_a_pilot) refine(few, few.size());
+    refine(cells_, few.size());
     std::vector<Yield> results;
     for (const Task& task : tasks_)
-      results.emplace_back(task.integral.yield).error += task.integral.rule_error;
+      results.emplace_back(task.integral.yield).error += task.integral.rule_error + task.integral.beyond_end;
     return results;
   }
 
  private:
+  /// A pilot must do better than the whole, which then seldom needs a second pass.
+  static constexpr double pilot_caution = 0.6;
+
   struct Task {
     PtIntegral integral;
     double least_scale;
@@ -55,36 +62,39 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
     std::vector<Panel*> panels;
     for (Task& task : tasks) task.integral.list_panels(panels);
     sum.evaluate(panels);
-    for (Task& task : tasks) task.integral.add_up(sum.columns());
+    for (Task& task : tasks) task.integral.add_up(sum.columns(), sum.size());
   }
 
-  /// Finds the typical gross of a cell from a sample, whose size does not enter the accuracy.
-  void glance() {
-    const CellSum few = cells_.sample(max(24, cells_.size() / 64));
-    for (Task& task : tasks_)
-      task.integral.set_goal(rough_accuracy, task.least_scale / few.size(), /*anew=*/true);
-    evaluate(few, tasks_);
+  /// `sum` is the group, or a sample of it that is to settle the intervals. The last pass was over
+  /// `known_cells`.
+  void refine(const CellSum& sum, double known_cells) {
     for (Task& task : tasks_) {
       const double typical =
-          sample_caution * task.integral.gross / few.size() + task.least_scale / cells_.size();
-      task.integral.set_goal(budget_.accuracy() / 2, typical,
-                             /*anew=*/true);  // half, for the weight of high pT
+          sample_caution * task.integral.gross / known_cells + task.least_scale / cells_.size();
+      task.integral.set_goal(min(task.integral.accuracy(), budget_.accuracy()), typical, /*anew=*/true);
+      task.equilibrium.reset();
+      task.rounds = 0;
+    }
+    for (bool more = true; more;) {
+      evaluate(sum, tasks_);
+      more = false;
+      for (Task& task : tasks_) more = improve(sum, task) || more;
     }
   }
 
   /// Marks what must be computed anew, and says whether there is anything.
-  bool improve(Task& task) const {
+  bool improve(const CellSum& sum, Task& task) const {
+    const bool is_pilot = sum.size() < cells_.size();
+    const double least_scale = task.least_scale * sum.size() / cells_.size();
     PtIntegral& integral = task.integral;
     if (!task.equilibrium && std::abs(integral.yield.value()) < cancellation * integral.gross)
-      task.equilibrium = equilibrium_yield(task);
+      task.equilibrium = equilibrium_yield(sum, task);
     integral.yield.floor = tolerance_scale(0, task.equilibrium.value_or(0), integral.gross);
-    const double scale = std::max({std::abs(integral.yield.value()), integral.yield.floor, task.least_scale});
-    const double allowed = budget_.allowed_each(scale);
-    const double gross = integral.gross + task.least_scale;
+    const double scale = std::max({std::abs(integral.yield.value()), integral.yield.floor, least_scale});
+    const double allowed = (is_pilot ? pilot_caution : 1) * budget_.allowed_each(scale);
+    const double gross = integral.gross + least_scale;
     const bool quadrature_holds = integral.yield.error <= allowed;
-    // A correction without a bound can outlast the envelope. A spectrum falls by far more than e in a unit of
-    // rho.
-    const bool range_holds = integral.at_end <= allowed / 10;
+    const bool range_holds = integral.beyond_end <= allowed / 4;  // from the margin
     if (quadrature_holds && range_holds && integral.rule_error <= allowed) return false;
 
     constexpr int most_rounds = 40;
@@ -96,61 +106,57 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
     const double accuracy =
         quadrature_holds
             ? integral.accuracy()
-            : ErrorBudget::tightened(min(integral.accuracy(), budget_.accuracy(scale, gross) / 2), 1);
-    integral.set_goal(accuracy, gross / cells_.size(), /*anew=*/!quadrature_holds);
-    if (quadrature_holds && integral.rule_error > allowed) integral.split(allowed);
-    if (!range_holds) integral.extend(0.25);
+            : ErrorBudget::tightened(min(integral.accuracy(), budget_.accuracy(scale, gross)), 1);
+    integral.set_goal(accuracy, gross / sum.size(), /*anew=*/!quadrature_holds);
+    if (quadrature_holds && integral.rule_error > allowed && !(is_pilot && !range_holds))
+      integral.split(allowed);
+    if (!range_holds) is_pilot ? integral.stretch(0.15) : integral.extend(0.5);
     return true;
   }
 
   /// It only sets the scale where a sum cancels, so it is computed roughly, and erring low.
-  [[nodiscard]] double equilibrium_yield(const Task& task) const {
+  static double equilibrium_yield(const CellSum& sum, const Task& task) {
     std::vector<Task> copy{task};
     PtIntegral& integral = copy[0].integral;
-    integral.set_goal(rough_accuracy, integral.gross / cells_.size(), /*anew=*/true);
-    evaluate(cells_.in_equilibrium(), copy);
+    integral.set_goal(rough_accuracy, integral.gross / sum.size(), /*anew=*/true);
+    evaluate(sum.in_equilibrium(), copy);
     return max(0.0, std::abs(integral.yield.value()) - integral.yield.error - integral.rule_error);
   }
 
   const CellSum& cells_;
   ErrorBudget budget_;
-  std::size_t tracks_;
   std::vector<Task> tasks_;
 };
 
-inline void add_yields(std::vector<Yield>& total, const std::vector<Yield>& part) {
-  total.resize(std::max(total.size(), part.size()));
-  for (std::size_t t = 0; t < part.size(); ++t) total[t].add(part[t]);
-}
-
-/// The yields of all cells, by track. Each narrow cell is integrated by itself, with cuts around its peak and
-/// a small part of the error of the others.
-inline std::vector<Yield> sum_yields(const CellSum& all, const std::vector<Track>& tracks,
-                                     ErrorBudget budget) {
-  const CellSum wide = all.where([](const EmittingCell& cell) { return !is_narrow(cell); });
-  const CellSum narrow = all.where(is_narrow);
-  std::vector<double> scales(tracks.size());
-  std::vector<Yield> results = YieldSolver(wide, tracks, budget, scales).solve();
-  if (narrow.size() == 0) return results;
-
-  for (std::size_t t = 0; t < tracks.size(); ++t) scales[t] = std::abs(results[t].value()) / narrow.size();
-  const Chunks chunks(narrow.cells().size(), 1, 64);
-  std::vector<std::vector<Yield>> partial(chunks.count());
-  const auto sum_chunk = [&](std::size_t k) {
-    for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i)
-      add_yields(partial[k],
-                 YieldSolver(narrow.only(narrow.cells()[i]), tracks, budget.part(1.0 / 7), scales).solve());
+/// Adds the yields of a group of cells, by track. Where they already hold more than these cells add, the
+/// tolerance is relative to that. Each narrow cell is integrated by itself, with cuts around its peak.
+inline void add_yields(const CellSum& cells, Texture texture, const std::vector<Track>& tracks,
+                       ErrorBudget budget, std::vector<Yield>& yields) {
+  const auto add = [](std::vector<Yield>& total, const std::vector<Yield>& part) {
+    for (std::size_t t = 0; t < part.size(); ++t) total[t].add(part[t]);
   };
-  const Team& team = *all.options().team;
-  team.all_or_none([&] { parallel_for(chunks.count(), all.options().threads, sum_chunk); });
-  std::vector<Yield> peaks(tracks.size(), {{std::vector<double>(all.columns().harmonics())}});
-  for (const auto& part : partial) add_yields(peaks, part);
+  std::vector<double> scales;
+  for (const Yield& earlier : yields)
+    scales.push_back(std::abs(earlier.value()) / (texture == Texture::narrow ? cells.size() : 1));
+  if (texture != Texture::narrow) return add(yields, YieldSolver(cells, tracks, budget, scales).solve());
+
+  const std::vector<Yield> zeros(tracks.size(), {{std::vector<double>(cells.columns().harmonics())}});
+  const Chunks chunks(cells.cells().size(), 1, 64);
+  std::vector<std::vector<Yield>> partial(chunks.count(), zeros);
+  const auto sum_chunk = [&](std::size_t k) {
+    for (std::size_t i = chunks.begin(k); i < chunks.end(k);
+         ++i)  // each may be wrong by its own part and by the mean one
+      add(partial[k], YieldSolver(cells.only(cells.cells()[i]), tracks, budget.part(0.5), scales).solve());
+  };
+  const Team& team = *cells.options().team;
+  team.all_or_none([&] { parallel_for(chunks.count(), cells.options().threads, sum_chunk); });
+  std::vector<Yield> peaks = zeros;
+  for (const auto& part : partial) add(peaks, part);
   for (Yield& yield : peaks) {
     team.sum(yield.sums);
     for (double* value : {&yield.pt_sum, &yield.error, &yield.floor}) *value = sum_over(team, *value);
   }
-  add_yields(results, peaks);
-  return results;
+  add(yields, peaks);
 }
 
 }  // namespace particlize::detail

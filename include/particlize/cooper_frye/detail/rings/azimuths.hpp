@@ -13,12 +13,15 @@ namespace particlize::detail {
 template <class Scalar>
 struct PARTICLIZE_SIMD_TAG Azimuths {
   int count = 0;
+  double cos_half_step, sin_half_step;
   std::vector<Scalar> cos, sin;  // padded to whole registers
   std::vector<Scalar> waves;     // rows of `count`: cos and sin of each order, then of two probing modes
 
   /// Harmonic n is aliased by the mode count - n. The probes are half as high.
   Azimuths(int points, int order)
       : count(points),
+        cos_half_step(std::cos(pi / points)),
+        sin_half_step(std::sin(pi / points)),
         cos(points + Batch<Scalar>::size),
         sin(cos.size()),
         waves(static_cast<std::size_t>(points) * 2 * (order + 2)) {

@@ -20,8 +20,7 @@ class PARTICLIZE_SIMD_TAG LinearColumn {
   using Real = Batch<Scalar>;
 
   static bool suits(const Linearized<MomentumForm>& f, const RingPass<Scalar>& pass) {
-    const Matrix3& A = f.background().map->matrix();
-    return pass.is_even && !pass.shape.has_kinks && pass.azimuths.count > 1 && A(0, 0) == 1 && A(2, 2) == 1;
+    return pass.is_even && !pass.shape.has_kinks && pass.azimuths.count > 1 && f.has_isotropic_background();
   }
 
   /// Empty if it would take too many rings.
@@ -63,7 +62,7 @@ class PARTICLIZE_SIMD_TAG LinearColumn {
     const Real first = fast_exp(f0.alpha - beta_ * least_energy_);
     const Real quantum = f0.theta * bounded_exp(f0.alpha - beta_ * least_energy_);
     Real total = 0;
-    for (RingLadder<Scalar> node(pass_); count < most_rings; node.advance()) {
+    for (RingLadder<Scalar> node(pass_, pass_.eta_shift); count < most_rings; node.advance()) {
       const Real d = node.pz * node.pz / (node.energy + pass_.plan.energy);
       const Real rise = pass_.cell.gamma * d;
       const Real fall = bounded_exp(-beta_ * rise);
@@ -123,13 +122,16 @@ class PARTICLIZE_SIMD_TAG LinearColumn {
     Real gross = 0;
     Real halving = 0;
 
-    for (int j = 0; 2 * j <= count; ++j) {
-      const Real rise = cell.ut * pt * (1 - pass_.azimuths.cos[j]);
+    const Scalar* along_flow = memory.wave(3, pass_, cell.nx, cell.ny);
+    const int mirror = pass_.phi_is_at_half_step ? count - 1 : count;  // azimuth j has the image mirror - j
+    for (int j = 0; 2 * j <= mirror; ++j) {
+      const Real rise = cell.ut * pt * (1 - along_flow[j]);
       const Real energy = least_energy_ + rise;
       const Real fall = bounded_exp(-beta_ * rise);
       const std::array<Moments, 2> parts{moments<OverEnergy>(0, e.rings, energy, fall),
                                          moments<OverEnergy>(1, e.rings, energy, fall)};
-      for (int k = j, left = j == 0 || 2 * j == count ? 1 : 2; left > 0; --left, k = count - j) {
+      for (int k = j, left = mirror - j == count || mirror - j == j ? 1 : 2; left > 0;
+           --left, k = mirror - j) {
         const Momentum<Real> p{at_rest.x + pt.values * x[k], at_rest.y + pt.values * y[k], 0};
         const Real n0 = form.numerator(b, energy, p);
         const Real n1 =

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "particlize/cooper_frye/detail/rings/linear_column.hpp"
+#include "particlize/cooper_frye/detail/rings/linear_kernel.hpp"
 #include "particlize/cooper_frye/detail/rings/ring_sums.hpp"
 
 // Tuned code: f on a ring of constant eta. A kernel tabulates what depends on the azimuth alone, and then
@@ -101,6 +102,10 @@ RingEstimate<Scalar> sum_over_eta(const Distribution& f, const RingPass<Scalar>&
     if constexpr (std::is_same_v<Distribution, Linearized<MomentumForm>>) {
       if (LinearColumn<Scalar>::suits(f, pass)) {
         if (const auto estimate = LinearColumn<Scalar>::sum(f, pass, memory)) return *estimate;
+      }
+      if (f.has_isotropic_background()) {
+        return f.correction().over_energy ? sum_rings<LinearKernel<Scalar, true>>(f, pass, memory)
+                                          : sum_rings<LinearKernel<Scalar, false>>(f, pass, memory);
       }
     }
     return sum_rings<GeneralKernel<Scalar, Distribution>>(f, pass, memory);

@@ -5,6 +5,7 @@
 
 #include "particlize/cooper_frye/detail/cells/panel.hpp"
 #include "particlize/cooper_frye/detail/rings/envelope_shape.hpp"
+#include "particlize/cooper_frye/detail/rings/goal.hpp"
 
 // Tuned code: sizes the trapezoid rules in phi and eta from a distribution's envelope; docs/numerics.md
 // derives the formulas. The rules measure their own error, so a constant that is called fitted affects only
@@ -33,6 +34,7 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
       pz = forward - backward;
     }
     log_typical = load(lanes.log_typical);
+    log_roughness_ = load(lanes.log_roughness);
     bound_integrand(cell, shape);
   }
 
@@ -44,21 +46,49 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
            all_at_most(log_bound - log_typical, log_accuracy - 1);
   }
 
-  /// Chooses the rules for an error of e^log_accuracy times the sum of the cell's gross and the typical one.
-  void choose_rules(const CellGeometry& cell, const EnvelopeShape& shape, double log_accuracy) {
-    constexpr double fewest_e_folds = 1.5;  // a safeguard: a coarser rule cannot measure its error
-    e_folds = fast_max(-log_accuracy - fast_max(log_typical - log_bound, 0.0), fewest_e_folds);
-    const Real coarse_e_folds = 0.5 * (e_folds + std::log(convergence_margin));  // for half the points
-    const Real inverse_z = shape.thermal.temperature / least_energy_;
-    choose_phi_rule(cell, shape, coarse_e_folds, inverse_z);
-    if (cell.boost_invariant) choose_eta_rule(cell, shape, coarse_e_folds);
-    if (shape.has_kinks) allow_for_kinks(cell, shape, inverse_z);
+  /// Chooses the rules with which the cell meets the goal by itself.
+  void choose_rules(const CellGeometry& cell, const EnvelopeShape& shape, const Goal& goal) {
+    set_e_folds(goal);
+    highest_mode = std::sqrt(largest_lane(highest_mode_squared(cell, shape, coarse_e_folds())));
+    if (cell.boost_invariant) choose_eta_rule(cell, shape, coarse_e_folds());
+    if (shape.has_kinks) allow_for_kinks(cell, shape);
+  }
+
+  /// Chooses the rules for a random shift. No error that this cell shows enters, since a choice that depends
+  /// on the shift would spoil the mean.
+  void choose_shifted_rules(const CellGeometry& cell, const EnvelopeShape& shape, const Goal& goal) {
+    constexpr double resolving_e_folds = 3;  // a safeguard: a coarser rule would hardly see the peak
+    set_e_folds(goal);
+    const Real wanted =
+        fast_min(0.5 * (log_bound - log_typical) - goal.log_scatter, e_folds + 1) + log_roughness_;
+    if (shape.has_kinks) {
+      // The points that resolve the envelope, and more as the kinks need. Their error falls as points^-2 on a
+      // ring, and as points^-2.5 in each direction of a column.
+      constexpr double kink_error = 2e-3;  // fitted: the relative error of a usual kink on that rule
+      const Real finer =
+          fast_exp(fast_max(wanted + std::log(kink_error), 0.0) * (cell.boost_invariant ? 1 / 2.5 : 1 / 2.0));
+      const Real modes = fast_sqrt(highest_mode_squared(cell, shape, resolving_e_folds)) + 1;
+      const double in_phi = cell.boost_invariant ? 0.7 : 2;  // fitted; the sum over eta blurs the kinks
+      highest_mode = largest_lane(modes * fast_max(in_phi * finer, 1.5));
+      if (!cell.boost_invariant) return;
+      choose_eta_rule(cell, shape, resolving_e_folds);
+      step /= finer;
+      return;
+    }
+    // The mean over both shifts is the rule with twice the points, which must meet the goal by itself.
+    const Real least = fast_max(coarse_e_folds(), resolving_e_folds);
+    highest_mode = std::sqrt(largest_lane(highest_mode_squared(cell, shape, fast_max(wanted, least))));
+    if (!cell.boost_invariant) return;
+    const double for_the_bose_pole = fast_min(shape.bose - 1, 2);  // fitted
+    choose_eta_rule(cell, shape, fast_max(wanted + for_the_bose_pole, least));
+    step *= 2;
   }
 
   /// Whether rounding errors and underflow are harmless in floats, which reach `deepest` e-folds below the
-  /// weight. Sets `rounding`, of which the fraction `coherence` survives the sum over cells.
+  /// weight. Sets `rounding`, of which the fraction `coherence` survives the sum over cells. It
+  /// includes `own_error`, that of a formula which the library does not know.
   [[nodiscard]] bool suits_floats(const CellGeometry& cell, const EnvelopeShape& shape, double deepest,
-                                  double coherence) {
+                                  double own_error, double coherence) {
     constexpr double float_rounding = 3e-8;   // 2^-25, the mean relative error of one operation
     constexpr double largest_exponent = 100;  // floats have underflowed by then
     constexpr double largest_log_factor =
@@ -71,7 +101,8 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
     Real terms = (cell.gamma * pt + cell.ut * energy) * shape.transverse;
     if (!cell.boost_invariant) terms += energy * std::sqrt(shape.zz);
     rounding = (terms * (1 / f.temperature) + fast_min(peak_exponent, largest_exponent) + shape.bose) *
-               (float_rounding * coherence);
+                   (float_rounding * coherence) +
+               own_error;
     const Real depth = fast_min(peak_exponent - f.alpha, shape.log_height - log_typical);
     return all_at_most(rounding * fast_exp(e_folds), 1.0) && all_at_most(depth, deepest) &&
            f.gap() > -largest_log_factor && std::abs(shape.log_height - cell.log_unit) < largest_log_factor;
@@ -84,7 +115,7 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
   Real e_folds = 0;   // -ln of the relative error that the lane may have
 
   // The rule in phi.
-  double highest_mode = 0;  // that is not yet negligible for the rule with half the points
+  double highest_mode = 0;  // that counts; for choose_rules(), in the rule with half the points
   double fewest_azimuths = 0;
 
   // The rule in eta: sinh(eta - y) = width sinh t, with t = 0, step, 2 step, ...
@@ -95,6 +126,16 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
  private:
   /// Stands for a growth that is not known.
   static constexpr double unbounded_growth = 1e10;
+
+  /// A safeguard: a coarser rule cannot measure its error.
+  static constexpr double fewest_e_folds = 1.5;
+
+  /// The bound stands for the cell's gross.
+  void set_e_folds(const Goal& goal) {
+    e_folds = fast_max(-goal.log_accuracy - fast_max(log_typical - log_bound, 0.0), fewest_e_folds);
+  }
+  /// What the rule with half the points needs.
+  [[nodiscard]] Real coarse_e_folds() const { return 0.5 * (e_folds + std::log(convergence_margin)); }
 
   /// The rest-frame momentum is least where pT points along the flow, and p' is at least that over the
   /// stretch.
@@ -114,11 +155,12 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
 
   /// Near its peak the integrand is exp(kappa cos phi), whose Fourier mode k is exp(-k^2/(2 kappa)). Far from
   /// it the exponent z = E'/T grows more slowly, so that L e-folds need k^2 = kappa L (2 + far_modes L/z).
-  void choose_phi_rule(const CellGeometry& cell, const EnvelopeShape& shape, const Real& L,
-                       const Real& inverse_z) {
+  [[nodiscard]] Real highest_mode_squared(const CellGeometry& cell, const EnvelopeShape& shape,
+                                          const Real& L) const {
     constexpr double far_modes = 0.5;            // fitted; a square root would give 1
     constexpr double ellipticity_weight = 0.25;  // fitted
     const double T = shape.thermal.temperature;
+    const Real inverse_z = T / least_energy_;
     const double g = cell.gamma;
     // The terms of E'^2/(2 pT) in cos phi and in sin phi, with phi measured from the flow.
     const Real in_phase = pt * shape.tt - g * (along_ * shape.nn + pz * shape.nz);
@@ -128,11 +170,11 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
     const Real from_ellipticity = (ellipticity_weight * g * shape.ellipticity / T) * fast_sqrt(inverse_z);
     const double from_drift = shape.drift * g * shape.transverse / T;
     const Real kappa = pt * (from_flow + from_ellipticity + from_drift);
-    highest_mode = std::sqrt(largest_lane(kappa * L * (2 + far_modes * L * inverse_z)));
+    return kappa * L * (2 + far_modes * L * inverse_z);
   }
 
   /// The width makes the exponent close to z cosh t, however narrow the distribution is along z.
-  void choose_eta_rule(const CellGeometry& cell, const EnvelopeShape& shape, const Real& coarse_e_folds) {
+  void choose_eta_rule(const CellGeometry& cell, const EnvelopeShape& shape, const Real& L) {
     const Real z = least_energy_ * (1 / shape.thermal.temperature);
     const Real pull = cell.ut * energy;
     // E'^2 = least_energy^2 + curvature sinh^2 eta + ... Where that is flat or falls, the next terms set the
@@ -145,8 +187,7 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
 
     constexpr double e_folds_of_a_polynomial =
         2;  // fitted: a correction raises the integrand off the real axis
-    step = trapezoid_step(z, shape.growth > 0 ? coarse_e_folds + e_folds_of_a_polynomial : coarse_e_folds,
-                          cell.gamma);
+    step = trapezoid_step(z, shape.growth > 0 ? L + e_folds_of_a_polynomial : L, cell.gamma);
     last_cosh_t = 1 + e_folds / z;
     last_cosh_eta = pt * pull * std::sqrt(square(cell.gamma * shape.nn) + square(shape.nt)) /
                     (pull * pull * shape.nn + energy * energy * shape.zz);
@@ -166,18 +207,20 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
 
   /// Between two kinks an arc of width w can hide from any rule, and hold curvature w^3 of a ring, or w^4 of
   /// a column. No measured error shows that, so the points must be close enough from the start.
-  void allow_for_kinks(const CellGeometry& cell, const EnvelopeShape& shape, const Real& inverse_z) {
+  void allow_for_kinks(const CellGeometry& cell, const EnvelopeShape& shape) {
     // Safeguards, which the tests on harsh cells under cuts hold.
     constexpr double curvature_of_the_flux = 0.25;
     constexpr double curvature_per_growth = 0.3;
     constexpr double finer_step = 0.4;
-    const Real curvature =
-        curvature_of_the_flux + shape.kink_growth * square(1 + 1 / inverse_z) * curvature_per_growth;
+    const Real curvature = curvature_of_the_flux + shape.kink_growth *
+                                                       square(1 + least_energy_ / shape.thermal.temperature) *
+                                                       curvature_per_growth;
     fewest_azimuths =
         2 * pi * std::exp(largest_lane(fast_log(curvature) + e_folds) / (cell.boost_invariant ? 4 : 3));
     step *= finer_step;
   }
 
+  Real log_roughness_ = 0;
   Real along_ = 0;         // the rest-frame momentum along the flow
   Real least_energy_ = 0;  // a lower bound on E'
 };

@@ -11,7 +11,7 @@
 // Tuned code: what the ways of summing over eta have in common.
 namespace particlize::detail {
 
-/// One sum over eta, at each of some azimuths psi, which are measured from the flow.
+/// One sum over eta, at each of some azimuths psi.
 template <class Scalar>
 struct PARTICLIZE_SIMD_TAG RingPass {
   using Real = Batch<Scalar>;
@@ -27,6 +27,9 @@ struct PARTICLIZE_SIMD_TAG RingPass {
   double accuracy;
   bool is_even;  // in pz, so that half of the column is enough
   int most_rings;
+  double nx = cell.nx, ny = cell.ny;  // the direction of psi = 0
+  bool phi_is_at_half_step = false;   // from the flow
+  double eta_shift = 0;               // in steps, from eta = y
 };
 
 /// Its result, but for the rows.
@@ -48,8 +51,9 @@ struct PARTICLIZE_SIMD_TAG RingEstimate {
   double unit;   // of the rows and of all below, in 1/GeV^2
   Real typical;  // Panel::typical(), held below overflow
   Real gross = 0;
-  Real halving = 0;  // what leaving out every other ring changes
-  Real tail = 0;     // beyond the last ring
+  Real halving = 0;  // what leaving out every other ring changes, summed over the azimuths in modulus
+  Real halving_deviation = 0;  // the same as a random error, which is smaller; only for shifted rules
+  Real tail = 0;               // beyond the last ring
   int rings = 0;
 };
 
@@ -61,17 +65,24 @@ struct PARTICLIZE_SIMD_TAG RingMemory {
   /// By azimuth. A pass leaves its sums over eta in the first.
   std::array<std::vector<Real>, 2> rows{std::vector<Real>(1), std::vector<Real>(1)};
   std::array<std::vector<Scalar>, 5> waves;
+  std::vector<Real> factors;  // a kernel's own
 
-  /// Sets a table to c cos(phi) + s sin(phi), where phi is the azimuth in the lab.
-  const Scalar* wave(int index, const RingPass<Scalar>& pass, double c, double s) {
+  /// Sets a table to function(cos psi, sin psi).
+  template <class Function>
+  const Scalar* tabulate(int index, const RingPass<Scalar>& pass, const Function& function) {
     const Azimuths<Scalar>& psi = pass.azimuths;
     std::vector<Scalar>& values = waves[index];
     if (values.size() < psi.cos.size()) values.resize(psi.cos.size());
-    const Real along = c * pass.cell.nx + s * pass.cell.ny;
-    const Real across = s * pass.cell.nx - c * pass.cell.ny;
     for (int j = 0; j < psi.count; j += Real::size)
-      (along * Real::load(&psi.cos[j]) + across * Real::load(&psi.sin[j])).store(&values[j]);
+      function(Real::load(&psi.cos[j]), Real::load(&psi.sin[j])).store(&values[j]);
     return values.data();
+  }
+
+  /// Sets a table to c cos(phi) + s sin(phi), where phi is the azimuth in the lab.
+  const Scalar* wave(int index, const RingPass<Scalar>& pass, double c, double s) {
+    const Real along = c * pass.nx + s * pass.ny;
+    const Real across = s * pass.nx - c * pass.ny;
+    return tabulate(index, pass, [&](Real cos, Real sin) { return along * cos + across * sin; });
   }
 };
 
@@ -81,7 +92,8 @@ class PARTICLIZE_SIMD_TAG RingLadder {
  public:
   using Real = Batch<Scalar>;
 
-  explicit RingLadder(const RingPass<Scalar>& pass)
+  /// The first node is at this fraction of a step.
+  RingLadder(const RingPass<Scalar>& pass, double first_step)
       : energy(pass.plan.energy),
         pz(pass.plan.pz),
         weight(pass.lift / pass.azimuths.count),
@@ -90,12 +102,22 @@ class PARTICLIZE_SIMD_TAG RingLadder {
     weight *= plan_.step * plan_.width;
     measure_ = (pass.is_even ? 2 : 1) * weight;
     growth_ = fast_exp(plan_.step);
+    if (first_step > 0) move_to(fast_exp(first_step * plan_.step));
   }
 
   void advance() {
     constexpr double largest_exp_t =
         1e6;  // lanes that are long done must not overflow while the others go on
-    exp_t_ = fast_min(exp_t_ * growth_, largest_exp_t);
+    move_to(fast_min(exp_t_ * growth_, largest_exp_t));
+  }
+
+  Real energy, pz;  // in the comoving frame
+  Real weight;
+  Real cosh_t = 1;
+
+ private:
+  void move_to(const Real& exp_t) {
+    exp_t_ = exp_t;
     cosh_t = 0.5 * (exp_t_ + 1 / exp_t_);
     const Real sinh_eta = plan_.width * (exp_t_ - cosh_t);
     const Real cosh_eta = fast_sqrt(1 + sinh_eta * sinh_eta);
@@ -104,11 +126,6 @@ class PARTICLIZE_SIMD_TAG RingLadder {
     weight = measure_ * cosh_t / cosh_eta;
   }
 
-  Real energy, pz;  // in the comoving frame
-  Real weight;
-  Real cosh_t = 1;
-
- private:
   const RingPlan<Scalar>& plan_;
   Real measure_ = 0, growth_ = 1, exp_t_ = 1;
 };
@@ -132,6 +149,22 @@ template <class Scalar, class Ring>
   return gross;
 }
 
+/// How much the even and the odd rings differ in any one harmonic: in the sum over the azimuths, and in
+/// quadrature for what changes from one to the next. `size` keeps the squares in range.
+template <class Real>
+Real deviation(const Real* even, const Real* odd, int count, Real size) {
+  const Real per_size = 1 / size;
+  Real sum = 0;
+  Real squares = 0;
+  for (int j = 0; j < count; ++j) {
+    const Real difference =
+        (even[j] - odd[j]) * per_size + 1e-15;  // not so small that its square is denormal
+    sum += difference;
+    squares += difference * difference;
+  }
+  return size * fast_sqrt(sum * sum + squares);
+}
+
 /// Sums ring by ring with a kernel of ring_kernels.hpp, until the rings are negligible.
 template <class Kernel, class Scalar, class Distribution>
 [[gnu::flatten, gnu::noinline]] RingEstimate<Scalar> sum_rings(const Distribution& f,
@@ -150,26 +183,38 @@ template <class Kernel, class Scalar, class Distribution>
 
   constexpr double tail_fraction = 0.3;  // of the error allowed
   RingEstimate<Scalar> e(pass, kernel.weight());
-  Real previous = 0;
-  for (RingLadder<Scalar> node(pass); e.rings < pass.most_rings;) {
-    Real ring = 0;
-    Real pz = node.pz;
-    for (int side = e.rings == 0 || pass.is_even ? 1 : 2; side > 0; --side, pz = -pz) {
-      ring += sum_ring(kernel.ring(node.energy, pz), pass, slope, sigma_t * node.energy + sigma_z * pz,
-                       node.weight, rows[e.rings % 2].data());
+  // Nodes that are symmetric about eta = y are summed outwards on both sides at once, and others side by
+  // side.
+  const bool is_shifted = cell.boost_invariant && pass.eta_shift != 0 && pass.eta_shift != 0.5;
+  const bool has_centre = !cell.boost_invariant || pass.eta_shift == 0;
+  for (int half = 0; half < (is_shifted ? 2 : 1); ++half) {
+    RingLadder<Scalar> node(pass, half == 0 ? pass.eta_shift : 1 - pass.eta_shift);
+    Real previous = 0;
+    Real tail = 0;
+    for (int k = 0; e.rings < pass.most_rings; ++k) {
+      Real ring = 0;
+      Real pz = half == 0 ? node.pz : -node.pz;
+      for (int side = (k == 0 && has_centre) || pass.is_even || is_shifted ? 1 : 2; side > 0;
+           --side, pz = -pz) {
+        ring += sum_ring(kernel.ring(node.energy, pz), pass, slope, sigma_t * node.energy + sigma_z * pz,
+                         node.weight, rows[(k + half) % 2].data());
+      }
+      e.gross += ring;
+      ++e.rings;
+      if (!cell.boost_invariant) return e;
+      // The rings fall faster than a geometric series. One that does not fall counts a hundred times.
+      tail = ring * (ring / fast_max(previous - ring, 0.01 * ring + pass.tiny));
+      previous = k == 0 && has_centre ? 2 * ring : ring;
+      const bool is_falling = all_at_most(plan.last_cosh_eta * plan.energy, node.energy);
+      node.advance();
+      if (k >= (has_centre ? 2 : 1) && is_falling &&
+          all_at_most(tail, (is_shifted ? tail_fraction / 2 : tail_fraction) * e.allowed(pass.accuracy)) &&
+          all_at_most(plan.last_cosh_t, node.cosh_t))
+        break;
     }
-    e.gross += ring;
-    ++e.rings;
-    if (!cell.boost_invariant) return e;
-    // The rings fall faster than a geometric series. One that does not fall counts a hundred times.
-    e.tail = ring * (ring / fast_max(previous - ring, 0.01 * ring + pass.tiny));
-    previous = e.rings == 1 ? 2 * ring : ring;
-    const bool is_falling = all_at_most(plan.last_cosh_eta * plan.energy, node.energy);
-    node.advance();
-    if (e.rings > 2 && is_falling && all_at_most(e.tail, tail_fraction * e.allowed(pass.accuracy)) &&
-        all_at_most(plan.last_cosh_t, node.cosh_t))
-      break;
+    e.tail += tail;
   }
+  if (is_shifted) e.halving_deviation = deviation(rows[0].data(), rows[1].data(), count, e.gross + pass.tiny);
   for (int j = 0; j < count; ++j) {
     e.halving += abs(rows[0][j] - rows[1][j]);
     rows[0][j] += rows[1][j];

@@ -1,0 +1,134 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+
+#include "particlize/cooper_frye/detail/angles/radial_map.hpp"
+#include "particlize/core/detail/array.hpp"
+#include "particlize/core/detail/hash.hpp"
+#include "particlize/core/units.hpp"
+#include "particlize/distributions/detail/local_properties.hpp"
+
+namespace particlize::detail {
+
+/// A rule for the integral over all momenta that is small and random, and has the right mean for any
+/// integrand: 16 radii with a random shift, each with the 12 corners of an icosahedron that is turned at
+/// random. The corners integrate polynomials up to the fifth degree exactly.
+class RandomSphere {
+ public:
+  /// The number, and the four-momentum in the rest frame.
+  using Fluxes = Array<5>;
+
+  /// The rule follows from the cell's index and the number of the replica. It reaches a kinetic energy of so
+  /// many T.
+  RandomSphere(std::size_t cell, std::uint64_t replica, double e_folds) : e_folds_(e_folds) {
+    const std::uint64_t key = mix(cell) + replica;
+    shift_ = hashed_uniform(key, 3);
+    const Matrix3 turn = rotation(key);
+    static const Axes fixed = turned_icosahedra();
+    for (int j = 0; j < axis_count; ++j) {
+      for (int i = 0; i < 3; ++i) {
+        for (int lane = 0; lane < radii; lane += Batch<float>::size) {
+          const auto load = [&](int k) { return turn(i, k) * Batch<float>::load(&fixed[j][k][lane]); };
+          (load(0) + load(1) + load(2)).store(&axes_[j][i][lane]);
+        }
+      }
+    }
+  }
+
+  /// What one species carries through the rest-frame normal, in floats. It is NaN for a formula that the
+  /// library does not know, whose rounding and range need the careful rule.
+  template <class Distribution>
+  [[nodiscard, gnu::flatten]] Fluxes operator()(const Distribution& f, const FourVector& dsigma,
+                                                bool outflow_only) const {
+    if constexpr (is_own_formula<Distribution>) {
+      return Fluxes::constant(std::nan(""));
+    } else {
+      using Real = Batch<float>;
+      const Deformed thermal = f.envelope().thermal;
+      const RadialMap map(thermal, e_folds_);
+      const double step = map.end / radii;
+      const double size = sum_of_moduli(dsigma) + 1e-300;
+      const std::array<Real, 4> sigma{dsigma[0] / size, dsigma[1] / size, dsigma[2] / size, dsigma[3] / size};
+      const Real least_flux = outflow_only ? 0 : -infinity;
+      std::array<Real, 5> sums{0, 0, 0, 0, 0};
+      for (int lane = 0; lane < radii; lane += Real::size) {
+        // The two sides of an axis have opposite shifts, which cancels the error at p = 0.
+        for (const double side : {1, -1}) {
+          const Real growth =
+              fast_exp(step * (Real::load(&counting[lane]) + (side > 0 ? shift_ : 1 - shift_)));
+          const Real radius = map.scale / 2 * (growth - 1 / growth);
+          const Real thermal_energy = fast_sqrt(radius * radius + square(thermal.mass));
+          const Real measure = radius * radius * (map.scale * growth - radius);
+          for (const auto& axis : axes_) {
+            const Momentum<Real> undeformed =
+                (side * radius) * Momentum<Real>{Real::load(&axis[0][lane]), Real::load(&axis[1][lane]),
+                                                 Real::load(&axis[2][lane])};
+            const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.baryon);
+            const Real energy = fast_energy(thermal.mass, p);
+            const Real flux =
+                fast_max(least_flux, sigma[0] + (sigma[1] * p.x + sigma[2] * p.y + sigma[3] * p.z) / energy);
+            Real density = measure * thermal.map->jacobian(undeformed, thermal_energy);
+            if constexpr (std::is_same_v<Distribution, Deformed>) {
+              density *= f.at_thermal_energy(thermal_energy);
+            } else {
+              density *= f(p);
+            }
+            const Real number = flux * density;
+            sums = {sums[0] + number, sums[1] + number * energy, sums[2] + number * p.x,
+                    sums[3] + number * p.y, sums[4] + number * p.z};
+          }
+        }
+      }
+      return radial_phase_space * size * step / (2 * axis_count) *
+             Fluxes::generate([&](int k) { return sum_of_lanes(sums[k]); });
+    }
+  }
+
+ private:
+  static constexpr int radii = 16;
+  static constexpr int axis_count = 6;
+  static constexpr std::array<float, radii> counting{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  using Axes =
+      std::array<std::array<std::array<float, radii>, 3>, axis_count>;  // by axis, component and radius
+
+  /// Uniformly distributed, from Shoemake's random quaternion.
+  static Matrix3 rotation(std::uint64_t key) {
+    const double u = hashed_uniform(key, 0);
+    const double a = 2 * pi * hashed_uniform(key, 1);
+    const double b = 2 * pi * hashed_uniform(key, 2);
+    const double w = std::sqrt(u) * std::cos(a);
+    const Vector3 v(std::sqrt(u) * std::sin(a), std::sqrt(1 - u) * std::cos(b),
+                    std::sqrt(1 - u) * std::sin(b));
+    Matrix3 turn;
+    for (int i = 0; i < 3; ++i) {
+      for (int j = 0; j < 3; ++j)
+        turn(i, j) =
+            2 * v[i] * v[j] + (i == j ? 2 * w * w - 1 : (j == (i + 1) % 3 ? -2 : 2) * w * v[3 - i - j]);
+    }
+    return turn;
+  }
+
+  /// Another one for each radius, so that their errors average out.
+  static Axes turned_icosahedra() {
+    const double golden = (1 + std::sqrt(5.0)) / 2;
+    Axes axes{};
+    for (int lane = 0; lane < radii; ++lane) {
+      for (int j = 0; j < axis_count; ++j) {
+        Vector3 corner = Vector3::Zero();
+        corner[j % 3] = (j < 3 ? 1 : -1) / std::hypot(1, golden);
+        corner[(j + 1) % 3] = golden / std::hypot(1, golden);
+        const Vector3 turned = rotation(lane) * corner;
+        for (int i = 0; i < 3; ++i) axes[j][i][lane] = static_cast<float>(turned[i]);
+      }
+    }
+    return axes;
+  }
+
+  double e_folds_;
+  double shift_ = 0;
+  Axes axes_{};
+};
+
+}  // namespace particlize::detail

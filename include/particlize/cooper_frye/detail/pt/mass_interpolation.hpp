@@ -1,0 +1,93 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "particlize/core/batch.hpp"
+
+namespace particlize::detail {
+
+/// Interpolation in x = sqrt(m) among species that differ only in their mass and degeneracy. The nodes are
+/// species of the list itself, in Leja's order: the lightest, the heaviest, and then always the one that is
+/// furthest from those before. So a further node wastes none of the others, and with all of them nothing is
+/// left to interpolate.
+class MassInterpolation {
+ public:
+  /// The masses are different, in GeV.
+  explicit MassInterpolation(const std::vector<double>& masses) {
+    std::vector<double> distances(masses.size(), 1);  // the product of those to the nodes so far
+    for (const double mass : masses) x_.push_back(std::sqrt(mass));
+    std::size_t next = std::min_element(x_.begin(), x_.end()) - x_.begin();
+    while (order_.size() < x_.size()) {
+      order_.push_back(next);
+      const double largest = distances[next];
+      for (std::size_t i = 0; i < x_.size(); ++i)
+        distances[i] *= distances[i] > 0 ? std::abs(x_[i] - x_[next]) / largest : 1;
+      distances[next] = -1;
+      next = std::max_element(distances.begin(), distances.end()) - distances.begin();
+    }
+  }
+
+  /// The species, in the order in which they become nodes.
+  [[nodiscard]] const std::vector<std::size_t>& order() const { return order_; }
+
+  /// What gives the value of one species, and its error, from those at the nodes.
+  class Weights {
+   public:
+    [[nodiscard]] double value(const std::vector<double>& at_nodes) const { return dot(all_, at_nodes); }
+
+    /// The last term of Newton's series, which is the error with one node less. It may vanish by accident, so
+    /// a part of the term before it counts too.
+    [[nodiscard]] double error(const std::vector<double>& at_nodes) const {
+      constexpr double fall_per_term =
+          0.15;  // a safeguard; the terms of a thermal spectrum fall by about 0.1
+      const double rougher = dot(without_one_, at_nodes);
+      return max(std::abs(value(at_nodes) - rougher),
+                 fall_per_term * std::abs(rougher - dot(without_two_, at_nodes)));
+    }
+
+    /// The error that comes from these errors at the nodes.
+    [[nodiscard]] double carried(const std::vector<double>& errors) const {
+      double sum = 0;
+      for (std::size_t j = 0; j < all_.size(); ++j) sum += std::abs(all_[j]) * errors[j];
+      return sum;
+    }
+
+   private:
+    friend class MassInterpolation;
+
+    static double dot(const std::vector<double>& weights, const std::vector<double>& values) {
+      double sum = 0;
+      for (std::size_t j = 0; j < weights.size(); ++j) sum += weights[j] * values[j];
+      return sum;
+    }
+
+    std::vector<double> all_, without_one_, without_two_;
+  };
+
+  /// For the first `nodes` of order(), at least three.
+  [[nodiscard]] Weights weights(std::size_t species, std::size_t nodes) const {
+    Weights result;
+    result.all_ = lagrange(species, nodes);
+    result.without_one_ = lagrange(species, nodes - 1);
+    result.without_two_ = lagrange(species, nodes - 2);
+    return result;
+  }
+
+ private:
+  [[nodiscard]] std::vector<double> lagrange(std::size_t species, std::size_t nodes) const {
+    std::vector<double> weights(nodes, 1);
+    for (std::size_t j = 0; j < nodes; ++j) {
+      for (std::size_t k = 0; k < nodes; ++k) {
+        if (k != j) weights[j] *= (x_[species] - x_[order_[k]]) / (x_[order_[j]] - x_[order_[k]]);
+      }
+    }
+    return weights;
+  }
+
+  std::vector<double> x_;
+  std::vector<std::size_t> order_;
+};
+
+}  // namespace particlize::detail

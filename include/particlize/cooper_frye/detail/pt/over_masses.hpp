@@ -1,0 +1,161 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <map>
+#include <optional>
+#include <tuple>
+#include <type_traits>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/cells/kinds.hpp"
+#include "particlize/cooper_frye/detail/pt/error_budget.hpp"
+#include "particlize/cooper_frye/detail/pt/mass_interpolation.hpp"
+
+namespace particlize::detail {
+
+/// Computes results for many kinds of species from those of a few: log(value/g), each v_n and the mean pT are
+/// interpolated in the mass. Nodes are added until the estimated error of every result is within the budget.
+template <class Value>
+class OverMasses {
+ public:
+  /// The results of one kind, the same number for each.
+  using Values = std::vector<Value>;
+  /// Gives them for each of some kinds.
+  using Solver = std::function<std::vector<Values>(const std::vector<const Hadron*>&, ErrorBudget)>;
+
+  /// By kind.
+  static std::vector<Values> solve(const std::vector<const Hadron*>& kinds, const Distinctions& by,
+                                   ErrorBudget budget, const Solver& solver) {
+    OverMasses all(kinds, budget);
+    std::vector<std::size_t> single;
+    std::vector<Series> open;
+    for (const std::vector<std::size_t>& members : alike_but_for_mass(kinds, by)) {
+      std::vector<double> masses;
+      for (const std::size_t k : members) masses.push_back(kinds[k]->mass);
+      if (members.size() > first_nodes + 1) {
+        open.push_back({members, MassInterpolation(masses)});
+      } else {
+        single.insert(single.end(), members.begin(), members.end());
+      }
+    }
+    std::sort(single.begin(), single.end());
+    all.compute(single, budget, solver);
+    while (!open.empty()) {
+      std::vector<std::size_t> wanted;
+      for (Series& series : open) {
+        for (; series.nodes < series.wanted_nodes; ++series.nodes)
+          wanted.push_back(series.kind(series.nodes));
+      }
+      all.compute(wanted, budget.part(part_of_a_node), solver);
+      open.erase(
+          std::remove_if(open.begin(), open.end(), [&](Series& series) { return all.complete(series); }),
+          open.end());
+    }
+    return std::move(all.results_);
+  }
+
+ private:
+  /// A safeguard: with these, a node lies within two widths of the peak of any cell that is not narrow.
+  static constexpr std::size_t first_nodes = 6;
+  /// Beyond these, the errors at the nodes grow faster than that of the interpolation falls.
+  static constexpr std::size_t most_nodes = 16;
+  /// The errors at the nodes come back up to three times as large.
+  static constexpr double part_of_a_node = 0.4;
+  /// In GeV. The pion is too far from the rest.
+  static constexpr double lightest_mass = 0.4;
+
+  struct Series {
+    std::vector<std::size_t> members;
+    MassInterpolation interpolation;
+    std::size_t nodes = 0;
+    std::size_t wanted_nodes = first_nodes;
+
+    [[nodiscard]] std::size_t kind(std::size_t place) const { return members[interpolation.order()[place]]; }
+  };
+
+  OverMasses(const std::vector<const Hadron*>& kinds, ErrorBudget budget)
+      : kinds_(kinds), budget_(budget), results_(kinds.size()) {}
+
+  static std::vector<std::vector<std::size_t>> alike_but_for_mass(const std::vector<const Hadron*>& kinds,
+                                                                  const Distinctions& by) {
+    std::map<Distinctions::Key, std::vector<std::size_t>> series;
+    std::vector<std::vector<std::size_t>> result;
+    for (std::size_t k = 0; k < kinds.size(); ++k) {
+      const bool stands_alone = !by.is_smooth_in_mass || kinds[k]->mass < lightest_mass;
+      (stands_alone ? result.emplace_back() : series[by.key_without_mass(*kinds[k])]).push_back(k);
+    }
+    for (const auto& entry : series) result.push_back(entry.second);
+    return result;
+  }
+
+  void compute(const std::vector<std::size_t>& wanted, ErrorBudget budget, const Solver& solver) {
+    if (wanted.empty()) return;
+    std::vector<const Hadron*> hadrons;
+    for (const std::size_t k : wanted) hadrons.push_back(kinds_[k]);
+    std::vector<Values> values = solver(hadrons, budget);
+    for (std::size_t i = 0; i < wanted.size(); ++i) results_[wanted[i]] = std::move(values[i]);
+  }
+
+  /// Interpolates the members that are no nodes. If one is not good enough, it asks for more nodes instead.
+  bool complete(Series& series) {
+    for (std::size_t place = series.nodes; place < series.members.size(); ++place) {
+      const auto weights = series.interpolation.weights(series.interpolation.order()[place], series.nodes);
+      Values& values = results_[series.kind(place)];
+      values.clear();
+      for (std::size_t point = 0; point < results_[series.kind(0)].size(); ++point) {
+        const std::optional<Value> value =
+            interpolate(series, weights, point, kinds_[series.kind(place)]->degeneracy);
+        if (!value || !(value->error <= budget_.allowed(value->value()))) {
+          series.wanted_nodes = value && series.nodes < most_nodes ? series.nodes + 1 : series.members.size();
+          return false;
+        }
+        values.push_back(*value);
+      }
+    }
+    return true;
+  }
+
+  /// Nothing unless the value is positive at every node, or zero at all.
+  [[nodiscard]] std::optional<Value> interpolate(const Series& series,
+                                                 const MassInterpolation::Weights& weights, std::size_t point,
+                                                 int degeneracy) const {
+    std::vector<double> at_nodes(series.nodes);
+    const auto gather = [&](const auto& quantity) -> const std::vector<double>& {
+      for (std::size_t j = 0; j < series.nodes; ++j)
+        at_nodes[j] = quantity(results_[series.kind(j)][point], kinds_[series.kind(j)]->degeneracy);
+      return at_nodes;
+    };
+    Value result = results_[series.kind(0)][point];
+    gather([](const Value& v, int) { return std::abs(v.value()) + v.floor; });
+    if (*std::max_element(at_nodes.begin(), at_nodes.end()) == 0) return result;
+
+    gather([](const Value& v, int g) { return std::log(v.value() / g); });
+    const double value = degeneracy * std::exp(weights.value(at_nodes));
+    if (!(value > 0 && std::isfinite(value))) return std::nullopt;
+    const double value_error = weights.error(at_nodes);  // this and the next are relative to the value
+    double error = value_error;
+    result.sums[0] = value;
+    for (std::size_t k = 1; k < result.sums.size(); ++k) {
+      const double v_n = weights.value(gather([k](const Value& v, int) { return v.sums[k] / v.value(); }));
+      result.sums[k] = value * v_n;
+      error = max(error, weights.error(at_nodes) + std::abs(v_n) * value_error);
+    }
+    if constexpr (std::is_same_v<Value, Yield>) {
+      const double mean_pt = weights.value(gather([](const Yield& v, int) { return v.mean_pt(); }));
+      result.pt_sum = value * mean_pt;
+      error = max(error, weights.error(at_nodes) / std::abs(mean_pt) + value_error);
+    }
+    result.error =
+        value * (error + weights.carried(gather([](const Value& v, int) { return v.error / v.value(); })));
+    result.floor = 0;
+    return result;
+  }
+
+  const std::vector<const Hadron*>& kinds_;
+  ErrorBudget budget_;
+  std::vector<Values> results_;
+};
+
+}  // namespace particlize::detail

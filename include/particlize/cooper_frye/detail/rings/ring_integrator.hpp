@@ -1,0 +1,149 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/rings/ring_kernels.hpp"
+#include "particlize/cooper_frye/detail/rings/ring_plan.hpp"
+
+// Tuned code: one pass of the trapezoid rule on rings of constant eta, where nearly all the time is spent.
+namespace particlize::detail {
+
+enum class Outcome { done, imprecise, too_hard };
+
+/// One species in one cell.
+template <class Distribution>
+struct Source {
+  const Distribution& f;
+  const CellGeometry& cell;
+  EnvelopeShape shape;
+  bool is_even;            // in pz, so that half of the column is enough
+  double float_error = 0;  // of a policy's own formula; see float_check.hpp
+};
+
+/// Makes passes, takes their harmonics, and adds them to a panel's sums. One object serves one thread.
+template <class Scalar>
+class PARTICLIZE_SIMD_TAG RingIntegrator {
+ public:
+  using Real = Batch<Scalar>;
+  using Harmonics = std::array<Real, 2 * most_harmonics + 1>;
+
+  // Beyond these the adaptive rule is cheaper. They are fitted, in the sense of ring_plan.hpp.
+  static constexpr int most_azimuths = 2048;
+  static constexpr int most_smooth_points = 50000;
+  static constexpr int most_points_with_kinks = 200000;
+
+  explicit RingIntegrator(Columns columns) : columns_(columns) {}
+
+  [[nodiscard]] Columns columns() const { return columns_; }
+
+  /// A pass with at least so many azimuths, or with the one of the track.
+  template <class Distribution>
+  RingPass<Scalar> prepare(const Source<Distribution>& s, const RingPlan<Scalar>& plan, const Panel& panel,
+                           double wanted) {
+    const Azimuths<Scalar>& azimuths = panel.track.azimuth ? single_ : circle(wanted);
+    const int most_points = s.shape.has_kinks ? most_points_with_kinks : most_smooth_points;
+    RingPass<Scalar> pass{
+        s.cell, s.shape, plan, azimuths, panel.accuracy, s.is_even, most_points / azimuths.count};
+    if (panel.track.azimuth) {
+      pass.nx = std::cos(*panel.track.azimuth);
+      pass.ny = std::sin(*panel.track.azimuth);
+    }
+    return pass;
+  }
+
+  /// Sums over eta. The outcome says whether that came to its end within the range of the numbers.
+  template <class Distribution>
+  std::pair<RingEstimate<Scalar>, Outcome> sum(const Distribution& f, const RingPass<Scalar>& pass) {
+    const RingEstimate<Scalar> e = sum_over_eta(f, pass, memory_);
+    if (!all_at_most(e.gross, std::numeric_limits<Scalar>::max())) return {e, Outcome::imprecise};
+    if (e.rings == pass.most_rings) return {e, Outcome::too_hard};
+    constexpr double spare_e_folds = 10;
+    const bool has_only_a_far_tail =
+        std::is_same_v<Scalar, float> && pass.cell.cuts_flux &&
+        !all_at_most(Real(pass.shape.log_height - float_depth<Distribution> - spare_e_folds),
+                     fast_log(e.allowed(pass.accuracy)) + std::log(e.unit));
+    return {e, has_only_a_far_tail ? Outcome::imprecise : Outcome::done};
+  }
+
+  /// Takes the harmonics of the last pass, and returns the size of the probing modes.
+  Real project(const RingPass<Scalar>& pass) {
+    const Azimuths<Scalar>& azimuths = pass.azimuths;
+    const int count = azimuths.count;
+    const Real* row = memory_.rows[0].data();
+    Real probes = 0;
+    harmonics[0] = row[0];
+    if (count == 1) return probes;
+    // Points half a turn apart have the same wave, up to the sign (-1)^mode.
+    const int half = count / 2;
+    Real* even = memory_.rows[0].data();
+    Real* odd = memory_.rows[1].data();
+    Real mean = 0;
+    for (int j = 0; j < half; ++j) {
+      odd[j] = row[j] - row[j + half];
+      mean += even[j] = row[j] + row[j + half];
+    }
+    harmonics[0] = mean;
+    double turn_cos = 1;
+    double turn_sin = 0;
+    for (int k = 1; k <= columns_.order + 2; ++k) {
+      const Scalar* cos = &azimuths.waves[static_cast<std::size_t>(count) * 2 * (k - 1)];
+      const Scalar* sin = cos + count;
+      const Real* folded = cos[half] > 0 ? even : odd;
+      std::array<Real, 4> s{0, 0, 0, 0};
+      for (int j = 0; j < half; j += 2) {
+        s[0] += folded[j].values * cos[j];
+        s[1] += folded[j].values * sin[j];
+        s[2] += folded[j + 1].values * cos[j + 1];
+        s[3] += folded[j + 1].values * sin[j + 1];
+      }
+      if (k <= columns_.order) {
+        turn_sin = turn_sin * pass.nx + std::exchange(turn_cos, turn_cos * pass.nx - turn_sin * pass.ny) *
+                                            pass.ny;  // from psi to the lab's azimuth
+        harmonics[2 * k - 1] = turn_cos * (s[0] + s[2]) - turn_sin * (s[1] + s[3]);
+        harmonics[2 * k] = turn_sin * (s[0] + s[2]) + turn_cos * (s[1] + s[3]);
+      } else {
+        probes = fast_max(probes, abs(s[0] + s[2]) + abs(s[1] + s[3]));
+      }
+    }
+    return probes;
+  }
+
+  /// Adds the harmonics, the gross and the errors. The tail and the rounding come on top of `sure_error`.
+  void add_to(PanelSums& sums, int first_lane, const RingPass<Scalar>& pass, const RingEstimate<Scalar>& e,
+              const Real& sure_error) const {
+    for (int k = 0; k < columns_.harmonics(); ++k) add_scaled(&sums[k][first_lane], e.unit, harmonics[k]);
+    add_scaled(&sums[columns_.gross()][first_lane], e.unit, e.gross);
+    add_scaled(&sums[columns_.error()][first_lane], e.unit,
+               sure_error + e.tail + pass.plan.rounding * e.gross);
+  }
+
+  Harmonics harmonics{};
+
+ private:
+  const Azimuths<Scalar>& circle(double wanted) {
+    // Multiples of 4, in steps that grow with the count so that few tables are built.
+    const int grain = wanted <= 64 ? 4 : wanted <= 256 ? 16 : 128;
+    const int count =
+        (std::max(static_cast<int>(std::ceil(wanted)), 2 * columns_.order + 4) + grain - 1) & -grain;
+    if (circles_.size() <= static_cast<std::size_t>(count / 4)) circles_.resize(count / 4 + 1);
+    auto& table = circles_[count / 4];
+    if (!table) {
+      table = std::make_unique<Azimuths<Scalar>>(count, columns_.order);
+      for (auto& row : memory_.rows) row.resize(std::max<std::size_t>(row.size(), count));
+    }
+    return *table;
+  }
+
+  Columns columns_;
+  std::vector<std::unique_ptr<Azimuths<Scalar>>> circles_;  // by count/4
+  Azimuths<Scalar> single_{1, 0};
+  RingMemory<Scalar> memory_;
+};
+
+}  // namespace particlize::detail

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+
+#include "particlize/cooper_frye/detail/rings/ring_rule.hpp"
+
+// The ring rule for a cell that is one of many. A trapezoid rule whose origin is shifted at random has the
+// right mean for any integrand. Each cell has its own shift, so that their errors add in quadrature, and each
+// may be far larger. Some cells are integrated twice, with different shifts, which gives the variance.
+namespace particlize::detail {
+
+/// With kinks the shifts are uniform. Without, they are 0 or half a step, which keeps the symmetries that the
+/// kernels use, and cancels all of the error but about its square. The replica then takes the other ones.
+template <class Scalar>
+void shift(RingPass<Scalar>& pass, std::uint64_t replica) {
+  const CellGeometry& cell = pass.cell;
+  double c = 1;
+  double s = 0;
+  if (pass.shape.has_kinks) {
+    const double angle = 2 * pi * cell.uniform(Draw::phi_shift, replica) / pass.azimuths.count;
+    c = std::cos(angle);
+    s = std::sin(angle);
+    pass.eta_shift = cell.uniform(Draw::eta_shift, replica);
+    pass.is_even = false;
+  } else {
+    pass.phi_is_at_half_step = cell.half_step_in_phi == (replica == 0);
+    pass.eta_shift = cell.half_step_in_eta == (replica == 0) ? 0.5 : 0;
+    if (pass.phi_is_at_half_step) {
+      c = pass.azimuths.cos_half_step;
+      s = pass.azimuths.sin_half_step;
+    }
+  }
+  if (pass.azimuths.count == 1) return;
+  pass.nx = c * cell.nx - s * cell.ny;
+  pass.ny = s * cell.nx + c * cell.ny;
+}
+
+/// The chance that a cell is integrated twice, if it is this part of the whole gross. All three are
+/// safeguards.
+inline double chance_of_a_replica(const Goal& goal, double part) {
+  constexpr double least_chance = 1.0 / 16;
+  constexpr double fewest_replicas = 400;
+  constexpr double sure_part = 1.0 / 200;
+  return goal.is_sample
+             ? 1
+             : std::min(std::max({least_chance, fewest_replicas / goal.cells, part / sure_part}), 1.0);
+}
+
+/// Adds the cell's contribution to the lanes from `first_lane` on. Adds nothing if the cell, or what halving
+/// its rule changes, is too large a part of the whole sum to be averaged away.
+template <class Scalar, class Distribution>
+Outcome integrate_shifted(RingIntegrator<Scalar>& rings, const Source<Distribution>& s,
+                          RingPlan<Scalar>& plan, const Goal& goal, const Panel& panel, int first_lane,
+                          PanelSums& sums) {
+  using Real = Batch<Scalar>;
+  // Safeguards, as parts of the whole gross and of its error. Even across a step, a rule's error is at most
+  // half of what halving it changes.
+  constexpr double largest_part = 1.0 / 16;
+  constexpr double largest_halving = 0.4;
+  const bool has_kinks = s.shape.has_kinks;
+  // Harmonic n is aliased by the mode count - n.
+  for (double wanted = plan.highest_mode + std::max(rings.columns().order, 4); wanted <= rings.most_azimuths;
+       wanted *= 2, plan.step *= 0.5) {
+    RingPass<Scalar> pass = rings.prepare(s, plan, panel, wanted);
+    shift(pass, 0);
+    const auto [e, outcome] = rings.sum(s.f, pass);
+    if (outcome != Outcome::done) return outcome;
+    const Real aliasing = rings.project(pass);
+    const Real doubt =
+        has_kinks ? fast_max(aliasing, e.halving_deviation) : extrapolated(aliasing, e.gross, false);
+    if (!panel.knows_typical()) {  // only the size of the sum is wanted
+      rings.add_to(sums, first_lane, pass, e, doubt);
+      return Outcome::done;
+    }
+    const Real per_typical = 1 / (e.typical + pass.tiny);
+    const double part = largest_lane(e.gross * per_typical) / goal.cells;
+    if (!goal.is_sample && !(part <= largest_part)) return Outcome::too_hard;
+    if (!goal.is_sample && !all_at_most(doubt * per_typical, largest_halving * goal.accuracy * goal.cells))
+      continue;
+
+    const double chance = chance_of_a_replica(goal, part);
+    if (s.cell.replica_threshold >= chance) {
+      rings.add_to(sums, first_lane, pass, e, 0);
+      return Outcome::done;
+    }
+    const auto first = rings.harmonics;
+    shift(pass, 1);
+    if (const Outcome again = rings.sum(s.f, pass).second; again != Outcome::done) return again;
+    rings.project(pass);
+    Real difference = 0;
+    for (int k = 0; k < rings.columns().harmonics(); ++k)
+      difference = fast_max(difference, abs(rings.harmonics[k] - first[k]));
+    rings.harmonics = first;
+    // Each replica stands for 1/chance cells. Two independent errors differ by sqrt(2) deviations.
+    const Real bias = has_kinks ? Real(0) : extrapolated(0.5 * difference, e.gross, false);
+    rings.add_to(sums, first_lane, pass, e, bias * (1 / chance));
+    const Real deviation =
+        fast_min(fast_max(difference * per_typical, 1e-18), 1e9);  // its square fits a float
+    add_scaled(&sums[rings.columns().variance()][first_lane], 0.5 / chance, deviation * deviation);
+    return Outcome::done;
+  }
+  return Outcome::too_hard;
+}
+
+}  // namespace particlize::detail

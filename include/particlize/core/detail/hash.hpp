@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstdint>
+
+#include "particlize/core/config.hpp"
+
+namespace particlize::detail {
+
+/// The SplitMix64 step: a bijection whose values look independent.
+inline std::uint64_t mix(std::uint64_t x) {
+  x += 0x9E3779B97F4A7C15U;
+  x = (x ^ x >> 30U) * 0xBF58476D1CE4E5B9U;
+  x = (x ^ x >> 27U) * 0x94D049BB133111EBU;
+  return x ^ x >> 31U;
+}
+
+/// Number `which` of an item's pseudo-random numbers in (0, 1).
+inline double hashed_uniform(std::uint64_t item, std::uint64_t which) {
+  return (static_cast<double>(static_cast<std::int64_t>(mix(mix(item) + which) >> 12U)) + 0.5) * 0x1p-52;
+}
+
+}  // namespace particlize::detail
