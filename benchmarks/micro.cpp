@@ -69,16 +69,17 @@ void ring_point(benchmark::State& state) {
   const pz::Deformed f = local.of(kaon);
   const d::CellGeometry cell({{1, 0.2, 0.1, 0}, {0.6, 0.3, 0}, {}, 0, 0.15, {}},
                              pz::Geometry::boost_invariant, false);
-  const d::EnvelopeShape shape(f.envelope(), cell);
-  d::RingPlan<float> plan(d::Panel({&kaon, 0}, d::PanelRule::rule().nodes_in(0, 3), d::panel_size), 0, cell,
-                          shape);
+  d::EnvelopeShape shape(f.envelope(), cell);
+  shape.exponent = d::ExponentMap(f, cell);
+  d::RingPlan<float> plan(d::Panel({&kaon, 0}, d::PanelRule::rule().nodes_in(0, 3), d::panel_size), 0, cell);
+  plan.bound_integrand(shape);
   plan.choose_rules(cell, shape, d::Goal(2e-5, 1));
   const d::Azimuths<float> azimuths(32, 4);
   d::RingMemory<float> memory;
   for (auto& row : memory.rows) row.resize(32);
   std::size_t rings = 0;
   while (state.KeepRunning())
-    rings = d::sum_over_eta<float>(f, {cell, shape, plan, azimuths, 2e-5, true, 100}, memory).rings;
+    rings = d::sum_over_eta<float>(f, {cell, shape, plan, azimuths, 2e-5, true, 3200}, memory).rings;
   count(state, rings * 32 * pz::Batch<float>::size);
 }
 

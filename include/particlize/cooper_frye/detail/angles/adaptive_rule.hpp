@@ -22,7 +22,8 @@ class PARTICLIZE_SIMD_TAG AdaptiveRule {
   void integrate(const Distribution& f, const CellGeometry& cell, const EnvelopeShape& shape, bool is_even,
                  const Panel& panel, int lane, PanelSums& sums) {
     const auto& lanes = panel.lanes<double>();
-    RingPlan<double> plan(panel, lane - lane % Real::size, cell, shape);
+    RingPlan<double> plan(panel, lane - lane % Real::size, cell);
+    plan.bound_integrand(shape);
     plan.choose_rules(cell, shape, Goal(panel.accuracy, 1));
     constexpr double azimuths_per_piece = 10;  // the widest gap between its nodes is a tenth of a piece
     const int pieces = static_cast<int>(

@@ -66,6 +66,10 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     return 0.25 + 1.75 / std::sqrt(max(cells / few, 1));
   }
 
+  /// A cell that is provably so far below its goal is skipped without a closer look, and counts with that
+  /// bound.
+  static constexpr double far_e_folds = 2;
+
   struct Job {
     const Panel* panel;
     Goal goal;
@@ -81,6 +85,7 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     check_height(envelope, *first->panel->track.hadron);
     if (envelope.thermal.weight == 0) return;
     Source<Distribution> source{f, cell, {envelope, cell}, is_even};
+    if constexpr (std::is_same_v<Distribution, Deformed>) source.shape.exponent = ExponentMap(f, cell);
     if constexpr (is_own_formula<Distribution>) source.float_error = float_error(f, envelope);
     for (auto job = first; job != last; ++job) {
       for (int lane = 0; lane < job->panel->used; lane += Batch<float>::size) {
@@ -94,7 +99,12 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
   Outcome try_rings(const Source<Distribution>& s, Job& job, int lane) {
     const Panel& panel = *job.panel;
 
-    RingPlan<Scalar> plan(panel, lane, s.cell, s.shape);
+    RingPlan<Scalar> plan(panel, lane, s.cell);
+    if (!s.cell.boost_invariant && plan.is_far_away(s.shape, job.goal.log_accuracy - far_e_folds)) {
+      add_scaled(&job.skipped[lane], job.goal.accuracy * std::exp(-far_e_folds), Batch<Scalar>(1));
+      return Outcome::done;
+    }
+    plan.bound_integrand(s.shape);
     if (plan.is_negligible(s.cell, s.shape, job.goal.log_accuracy)) {
       add_scaled(&job.skipped[lane], 1, fast_exp(plan.log_bound - plan.log_typical));
       return Outcome::done;

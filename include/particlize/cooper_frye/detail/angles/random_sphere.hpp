@@ -54,30 +54,37 @@ class RandomSphere {
       const Real least_flux = outflow_only ? 0 : -infinity;
       std::array<Real, 5> sums{0, 0, 0, 0, 0};
       for (int lane = 0; lane < radii; lane += Real::size) {
-        // The two sides of an axis have opposite shifts, which cancels the error at p = 0.
-        for (const double side : {1, -1}) {
+        // Half of the axes have the opposite shift, which cancels the error at p = 0.
+        for (int half = 0; half < 2; ++half) {
           const Real growth =
-              fast_exp(step * (Real::load(&counting[lane]) + (side > 0 ? shift_ : 1 - shift_)));
+              fast_exp(step * (Real::load(&counting[lane]) + (half == 0 ? shift_ : 1 - shift_)));
           const Real radius = map.scale / 2 * (growth - 1 / growth);
           const Real thermal_energy = fast_sqrt(radius * radius + square(thermal.mass));
           const Real measure = radius * radius * (map.scale * growth - radius);
-          for (const auto& axis : axes_) {
-            const Momentum<Real> undeformed =
-                (side * radius) * Momentum<Real>{Real::load(&axis[0][lane]), Real::load(&axis[1][lane]),
-                                                 Real::load(&axis[2][lane])};
-            const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.baryon);
+          const Real own_density = measure * thermal.map->det() * thermal.at_thermal_energy(thermal_energy);
+          // Adds so many hadrons with the momentum p, and so many with -p.
+          const auto add = [&](const Momentum<Real>& p, const Real& with_p, const Real& with_minus_p) {
             const Real energy = fast_energy(thermal.mass, p);
-            const Real flux =
-                fast_max(least_flux, sigma[0] + (sigma[1] * p.x + sigma[2] * p.y + sigma[3] * p.z) / energy);
-            Real density = measure * thermal.map->jacobian(undeformed, thermal_energy);
-            if constexpr (std::is_same_v<Distribution, Deformed>) {
-              density *= f.at_thermal_energy(thermal_energy);
-            } else {
-              density *= f(p);
+            const Real across = (sigma[1] * p.x + sigma[2] * p.y + sigma[3] * p.z) / energy;
+            const Real forward = with_p * fast_max(least_flux, sigma[0] + across);
+            const Real backward = with_minus_p * fast_max(least_flux, sigma[0] - across);
+            const Real both = forward + backward;
+            const Real net = forward - backward;
+            sums = {sums[0] + both, sums[1] + both * energy, sums[2] + net * p.x, sums[3] + net * p.y,
+                    sums[4] + net * p.z};
+          };
+          for (int j = half; j < axis_count; j += 2) {
+            Momentum<Real> undeformed =
+                radius * Momentum<Real>{Real::load(&axes_[j][0][lane]), Real::load(&axes_[j][1][lane]),
+                                        Real::load(&axes_[j][2][lane])};
+            if (std::is_same_v<Distribution, Deformed> && !thermal.map->drifts()) {
+              add(thermal.map->matrix() * undeformed, own_density, own_density);
+              continue;
             }
-            const Real number = flux * density;
-            sums = {sums[0] + number, sums[1] + number * energy, sums[2] + number * p.x,
-                    sums[3] + number * p.y, sums[4] + number * p.z};
+            for (int side = 0; side < 2; ++side, undeformed = Real(-1) * undeformed) {
+              const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.baryon);
+              add(p, measure * thermal.map->jacobian(undeformed, thermal_energy) * f(p), 0);
+            }
           }
         }
       }

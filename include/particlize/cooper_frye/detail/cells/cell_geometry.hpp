@@ -26,6 +26,7 @@ struct CellGeometry {
         replica_threshold(uniform(Draw::replica)),
         boost_invariant(geometry == Geometry::boost_invariant),
         boost(boost_invariant ? 1 : std::exp(cell.frame.rapidity)),
+        half_inverse_boost(0.5 / boost),
         least_flux(only_outflow ? 0 : -infinity) {
     const FourVector& rest = cell.dsigma;
     const double along_flow = ux * rest[1] + uy * rest[2];
@@ -59,7 +60,8 @@ struct CellGeometry {
   bool half_step_in_phi, half_step_in_eta;  // see shifted_rule.hpp
   double replica_threshold;
   bool boost_invariant;
-  double boost;           // e^y_flow
+  double boost;  // e^y_flow
+  double half_inverse_boost;
   double least_flux;      // of p.dsigma
   Array<4> sigma;         // dsigma_mu, scaled so that |p.sigma| <= E
   double unit, log_unit;  // turns (p.sigma) f into E dN/d^3p

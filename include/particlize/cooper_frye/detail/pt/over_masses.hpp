@@ -27,7 +27,8 @@ class OverMasses {
 
   /// By kind.
   static std::vector<Values> solve(const std::vector<const Hadron*>& kinds, const Distinctions& by,
-                                   ErrorBudget budget, const Solver& solver) {
+                                   ErrorBudget budget, const Solver& solver,
+                                   std::size_t first_nodes = nodes_for_peaks) {
     OverMasses all(kinds, budget);
     std::vector<std::size_t> single;
     std::vector<Series> open;
@@ -35,7 +36,7 @@ class OverMasses {
       std::vector<double> masses;
       for (const std::size_t k : members) masses.push_back(kinds[k]->mass);
       if (members.size() > first_nodes + 1) {
-        open.push_back({members, MassInterpolation(masses)});
+        open.push_back({members, MassInterpolation(masses), first_nodes});
       } else {
         single.insert(single.end(), members.begin(), members.end());
       }
@@ -58,7 +59,7 @@ class OverMasses {
 
  private:
   /// A safeguard: with these, a node lies within two widths of the peak of any cell that is not narrow.
-  static constexpr std::size_t first_nodes = 6;
+  static constexpr std::size_t nodes_for_peaks = 6;
   /// Beyond these, the errors at the nodes grow faster than that of the interpolation falls.
   static constexpr std::size_t most_nodes = 16;
   /// The errors at the nodes come back up to three times as large.
@@ -69,8 +70,8 @@ class OverMasses {
   struct Series {
     std::vector<std::size_t> members;
     MassInterpolation interpolation;
+    std::size_t wanted_nodes;
     std::size_t nodes = 0;
-    std::size_t wanted_nodes = first_nodes;
 
     [[nodiscard]] std::size_t kind(std::size_t place) const { return members[interpolation.order()[place]]; }
   };

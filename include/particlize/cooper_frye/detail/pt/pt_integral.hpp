@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/pt/error_budget.hpp"
 #include "particlize/cooper_frye/detail/pt/trend.hpp"
 #include "particlize/cooper_frye/harmonics.hpp"
 #include "particlize/core/units.hpp"
@@ -56,7 +57,7 @@ class PtIntegral {
   }
 
   /// Sets the four results below from the panels' sums, which are over this many cells.
-  void add_up(Columns columns, double cells) {
+  void add_up(Columns columns, double cells, double negligible) {
     double plain_gross = 0;
     double gross_pt = 0;
     for (const Interval& interval : intervals_) {
@@ -73,8 +74,10 @@ class PtIntegral {
         return max(r.yield.moduli().dot(sums[columns.error()]),
                    per_mean_pt_ * r.pt.moduli().dot(sums[columns.error()]));
       };
-      Rule rule = plain_rule(interval, columns);
-      if (const auto interpolation = TrendInterpolation::of(sums, columns, has_kinks_)) {
+      Rule rule = plain_rule(interval, columns, negligible);
+      const bool is_settled = rule.error <= negligible;
+      if (const auto interpolation =
+              is_settled ? std::nullopt : TrendInterpolation::of(sums, columns, has_kinks_)) {
         const Rule other = interpolating_rule(interval, *interpolation);
         if (other.error + quadrature_error(other) < rule.error + quadrature_error(rule)) rule = other;
       }
@@ -141,10 +144,13 @@ class PtIntegral {
   [[nodiscard]] double emphasis(double pt) const { return max(pt * per_mean_pt_, 1); }
 
   /// The Clenshaw-Curtis rule.
-  [[nodiscard]] Rule plain_rule(const Interval& interval, Columns columns) const {
+  [[nodiscard]] Rule plain_rule(const Interval& interval, Columns columns, double negligible) const {
     const Panel& panel = interval.panel;
     const double half = (interval.to - interval.from) / 2;
     const Lanes weights = half * PanelRule::rule().weights * interval.measure;
+    const double largest = 2 * half * emphasis(panel.pt[panel_size - 1]) *
+                           (interval.measure * panel.sums[columns.gross()]).largest();
+    if (largest <= negligible) return {weights, weights * panel.pt, largest};
     double tail = 0;
     for (int k = 0; k < columns.harmonics(); ++k)
       tail = max(tail, PanelRule::rule().tail(interval.measure * panel.sums[k]));

@@ -40,7 +40,8 @@ inline void cut_around_peak(const EmittingCell& cell, const Hadron& hadron, doub
 
 /// From rho = 0 to where the sum is probably negligible, sorted. The solver checks that it is, and can rely
 /// on every cell falling steeply there.
-inline std::vector<double> first_cuts(const CellSum& sum, const Hadron& hadron, double tolerance) {
+inline std::vector<double> first_cuts(const CellSum& sum, const Hadron& hadron, double width,
+                                      double tolerance) {
   constexpr double spare_e_folds = 8;   // fitted: for the powers of pT in the measure and in a correction
   constexpr double fewest_e_folds = 8;  // a safeguard
   constexpr double fastest_cells = 20;  // fitted: about so many reach the highest pT
@@ -52,10 +53,10 @@ inline std::vector<double> first_cuts(const CellSum& sum, const Hadron& hadron, 
   const double end = std::asinh(largest_over(*sum.options().team, pt) / hadron.mass);
   constexpr double longest_interval = 3;  // fitted: a pion's Bose peak and its tail need two
   const int count = static_cast<int>(
-      std::ceil(end / min(longest_in_panels * longest_panel(hadron.mass), longest_interval)));
+      std::ceil(end / min(longest_in_panels * longest_panel(hadron.mass, width), longest_interval)));
   std::vector<double> cuts;
   for (int i = 0; i <= count; ++i) cuts.push_back(end * i / count);
-  if (sum.size() == 1 && !sum.cells().empty() && is_narrow(*sum.cells()[0]))
+  if (sum.size() == 1 && !sum.cells().empty() && sum.cells()[0]->extent.width < width)
     cut_around_peak(*sum.cells()[0], hadron, end, cuts);
   std::sort(cuts.begin(), cuts.end());
   return cuts;

@@ -15,10 +15,10 @@ inline constexpr double narrow_width = 0.1;
 inline bool is_narrow(const EmittingCell& cell) { return cell.extent.width < narrow_width; }
 
 /// The longest panel in rho. The widest gap between its 16 nodes is 0.104 of its length, so that a node lies
-/// within one width of the peak of any cell that is not narrow.
-inline double longest_panel(double mass) {
+/// within one width of the peak of any cell that is no narrower than `width`.
+inline double longest_panel(double mass, double width = narrow_width) {
   constexpr double length_in_widths = 19.4;
-  return length_in_widths * narrow_width / std::sqrt(mass);
+  return length_in_widths * width / std::sqrt(mass);
 }
 
 /// How the spectra of a group of cells depend on pT.

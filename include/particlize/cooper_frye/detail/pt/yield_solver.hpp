@@ -16,8 +16,9 @@ namespace particlize::detail {
 /// estimated errors of the *sum* are within the budget.
 class PARTICLIZE_SIMD_TAG YieldSolver {
  public:
-  /// On each track the tolerance is relative to at least its `least_scale`.
-  YieldSolver(const CellSum& cells, const std::vector<Track>& tracks, ErrorBudget budget,
+  /// On each track the tolerance is relative to at least its `least_scale`. The width is that of
+  /// first_cuts().
+  YieldSolver(const CellSum& cells, double width, const std::vector<Track>& tracks, ErrorBudget budget,
               const std::vector<double>& least_scales)
       : cells_(cells), budget_(budget) {
     double kinked_cells = 0;
@@ -27,8 +28,9 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
     std::vector<double> cuts;
     for (std::size_t t = 0; t < tracks.size(); ++t) {
       if (t == 0 || tracks[t].hadron != tracks[t - 1].hadron)
-        cuts = first_cuts(cells, *tracks[t].hadron, budget.tolerance());
-      tasks_.push_back({{tracks[t], cuts, has_kinks}, least_scales[t]});
+        cuts = first_cuts(cells, *tracks[t].hadron, width, budget.tolerance());
+      tasks_.push_back(
+          {{tracks[t], cuts, has_kinks}, least_scales[t], budget.allowed(least_scales[t]) / 100});
     }
   }
 
@@ -54,6 +56,7 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
   struct Task {
     PtIntegral integral;
     double least_scale;
+    double negligible;                    // an interval with less gross needs no closer look
     std::optional<double> equilibrium{};  // the yield, once it is needed
     int rounds = 0;
   };
@@ -62,7 +65,7 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
     std::vector<Panel*> panels;
     for (Task& task : tasks) task.integral.list_panels(panels);
     sum.evaluate(panels);
-    for (Task& task : tasks) task.integral.add_up(sum.columns(), sum.size());
+    for (Task& task : tasks) task.integral.add_up(sum.columns(), sum.size(), task.negligible);
   }
 
   /// `sum` is the group, or a sample of it that is to settle the intervals. The last pass was over
@@ -128,35 +131,54 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
   std::vector<Task> tasks_;
 };
 
-/// Adds the yields of a group of cells, by track. Where they already hold more than these cells add, the
-/// tolerance is relative to that. Each narrow cell is integrated by itself, with cuts around its peak.
-inline void add_yields(const CellSum& cells, Texture texture, const std::vector<Track>& tracks,
-                       ErrorBudget budget, std::vector<Yield>& yields) {
-  const auto add = [](std::vector<Yield>& total, const std::vector<Yield>& part) {
-    for (std::size_t t = 0; t < part.size(); ++t) total[t].add(part[t]);
-  };
-  std::vector<double> scales;
-  for (const Yield& earlier : yields)
-    scales.push_back(std::abs(earlier.value()) / (texture == Texture::narrow ? cells.size() : 1));
-  if (texture != Texture::narrow) return add(yields, YieldSolver(cells, tracks, budget, scales).solve());
+inline void accumulate(std::vector<Yield>& total, const std::vector<Yield>& part) {
+  for (std::size_t t = 0; t < part.size(); ++t) total[t].add(part[t]);
+}
 
+/// The yields of cells that are each integrated by themselves, with cuts around their peaks.
+inline std::vector<Yield> yields_one_by_one(const CellSum& cells, const std::vector<Track>& tracks,
+                                            ErrorBudget budget, std::vector<double> scales) {
+  for (double& scale : scales) scale /= cells.size();
   const std::vector<Yield> zeros(tracks.size(), {{std::vector<double>(cells.columns().harmonics())}});
   const Chunks chunks(cells.cells().size(), 1, 64);
   std::vector<std::vector<Yield>> partial(chunks.count(), zeros);
   const auto sum_chunk = [&](std::size_t k) {
     for (std::size_t i = chunks.begin(k); i < chunks.end(k);
          ++i)  // each may be wrong by its own part and by the mean one
-      add(partial[k], YieldSolver(cells.only(cells.cells()[i]), tracks, budget.part(0.5), scales).solve());
+      accumulate(
+          partial[k],
+          YieldSolver(cells.only(cells.cells()[i]), narrow_width, tracks, budget.part(0.5), scales).solve());
   };
   const Team& team = *cells.options().team;
   team.all_or_none([&] { parallel_for(chunks.count(), cells.options().threads, sum_chunk); });
   std::vector<Yield> peaks = zeros;
-  for (const auto& part : partial) add(peaks, part);
+  for (const auto& part : partial) accumulate(peaks, part);
   for (Yield& yield : peaks) {
     team.sum(yield.sums);
     for (double* value : {&yield.pt_sum, &yield.error, &yield.floor}) *value = sum_over(team, *value);
   }
-  add(yields, peaks);
+  return peaks;
+}
+
+/// Adds the yields of a group of cells, by track. Where they already hold more than these cells add, the
+/// tolerance is relative to that. Narrow cells are summed in classes of width, each with intervals that
+/// resolve it.
+inline void add_yields(const CellSum& cells, Texture texture, const std::vector<Track>& tracks,
+                       ErrorBudget budget, std::vector<Yield>& yields) {
+  std::vector<double> scales;
+  for (const Yield& earlier : yields) scales.push_back(std::abs(earlier.value()));
+  if (texture != Texture::narrow)
+    return accumulate(yields, YieldSolver(cells, narrow_width, tracks, budget, scales).solve());
+
+  double widest = narrow_width;
+  for (const double least : {narrow_width / 3, narrow_width / 9, 0.0}) {
+    const CellSum some = cells.where(
+        [&](const EmittingCell& cell) { return cell.extent.width >= least && cell.extent.width < widest; });
+    widest = least;
+    if (some.size() == 0) continue;
+    accumulate(yields, least > 0 ? YieldSolver(some, least, tracks, budget.part(1.0 / 3), scales).solve()
+                                 : yields_one_by_one(some, tracks, budget.part(1.0 / 3), scales));
+  }
 }
 
 }  // namespace particlize::detail

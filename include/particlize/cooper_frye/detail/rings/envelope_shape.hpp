@@ -8,6 +8,31 @@
 
 namespace particlize::detail {
 
+/// E'/T of a deformed distribution, for the base 2, as a function of the comoving momentum.
+///
+/// With r = A^-1 (p - b shift) and h = r.s/(1 - s^2), E' = h + sqrt(h^2 + (m^2 + r^2)/(1 - s^2)). The four
+/// components r/sqrt(1 - s^2) and h are linear in pT cos phi, pT sin phi, E and pz.
+struct ExponentMap {
+  ExponentMap() = default;
+  ExponentMap(const Deformed& f, const CellGeometry& cell) {
+    const Deformation& map = *f.map;
+    const double root = map.drifts() ? 1 / std::sqrt(1 - map.inner_drift().squaredNorm()) : 1;
+    const double scale = root * log2_e / f.temperature;
+    const auto components = [&](const Momentum<double>& r) {
+      return Array<4>{scale * r.x, scale * r.y, scale * r.z, scale * root * dot(map.inner_drift(), r)};
+    };
+    of_cos = components(map.inverse() * cell.turned(1.0, 0.0));
+    of_sin = components(map.inverse() * cell.turned(0.0, 1.0));
+    of_energy = components(map.inverse() * Momentum<double>{-cell.ux, -cell.uy, 0});
+    of_pz = components(map.inverse() * Momentum<double>{0, 0, 1});
+    if (map.drifts()) constant = components(along(map.inner_shift(), -1.0 * f.baryon));
+    mass_squared = square(scale * f.mass);
+  }
+
+  Array<4> constant, of_cos, of_sin, of_energy, of_pz;
+  double mass_squared = 0;
+};
+
 /// An envelope seen along the flow (n), across it (t) and along z, where M is the inverse of its matrix.
 struct EnvelopeShape {
   EnvelopeShape(const Envelope& envelope, const CellGeometry& cell)
@@ -41,6 +66,7 @@ struct EnvelopeShape {
   }
 
   Deformed thermal;
+  ExponentMap exponent;           // only set if f is its own envelope
   double growth;                  // Envelope::growth
   double nn, tt, zz, nt, nz, tz;  // products of M n, M t and M z
   double drift, stretch, offset;  // those of the Deformation

@@ -26,7 +26,8 @@ struct Goal {
         cells(cells_in_sum),
         is_sample(of_a_sample),
         scatter(deviation_per_accuracy * accuracy * std::sqrt(cells)),
-        log_scatter(std::log(scatter)) {}
+        log_scatter(std::log(scatter)),
+        least_chance(is_sample ? 1 : min(max(least_replica_chance, fewest_replicas / cells), 1)) {}
 
   [[nodiscard]] bool averages(bool has_kinks) const {
     return cells >= (has_kinks ? fewest_kinked_to_average : fewest_smooth_to_average);
@@ -35,10 +36,15 @@ struct Goal {
   /// So that four deviations are about the accuracy.
   static constexpr double deviation_per_accuracy = 0.3;
 
+  // Safeguards, so that the variance is known well.
+  static constexpr double least_replica_chance = 1.0 / 16;
+  static constexpr double fewest_replicas = 400;
+
   double accuracy, log_accuracy;
   double cells;
   bool is_sample;  // whose sum only plans that of all cells
   double scatter, log_scatter;
+  double least_chance;  // that a cell is integrated twice, for the variance
 };
 
 }  // namespace particlize::detail

@@ -2,8 +2,9 @@
 
 #include <array>
 #include <optional>
+#include <type_traits>
 
-#include "particlize/cooper_frye/detail/rings/ring_sums.hpp"
+#include "particlize/cooper_frye/detail/rings/form_on_rings.hpp"
 #include "particlize/distributions/linearized.hpp"
 
 namespace particlize::detail {
@@ -30,8 +31,11 @@ class PARTICLIZE_SIMD_TAG LinearColumn {
     RingEstimate<Scalar> e(pass, f.background().weight);
     const Real tail = column.tabulate_rings(e.rings);
     if (e.rings == most_rings) return std::nullopt;
-    f.correction().over_energy ? column.template sum_azimuths<true>(memory, e)
-                               : column.template sum_azimuths<false>(memory, e);
+    const auto sum_with = [&](auto over_energy) {
+      pass.wants_halving ? column.template sum_azimuths<decltype(over_energy)::value, 2>(memory, e)
+                         : column.template sum_azimuths<decltype(over_energy)::value, 1>(memory, e);
+    };
+    f.correction().over_energy ? sum_with(std::true_type()) : sum_with(std::false_type());
     e.tail = tail * e.gross;
     return e;
   }
@@ -79,12 +83,12 @@ class PARTICLIZE_SIMD_TAG LinearColumn {
   /// Zero far below what matters, so that products stay clear of the denormal numbers.
   static Real bounded_exp(Real x) { return if_less(x, sizeof(Scalar) == 4 ? -24 : -80, 0.0, fast_exp(x)); }
 
-  /// Over every other ring.
-  template <bool OverEnergy>
+  /// Over all rings, or every other one.
+  template <bool OverEnergy, int Stride>
   [[nodiscard]] Moments moments(int first, int count, Real energy, Real fall) const {
     Moments m{0, 0, 0, 0, 0, 0};
 
-    for (int j = first; j < count; j += 2) {
+    for (int j = first; j < count; j += Stride) {
       const Ring& ring = rings_[j];
       const Real inverse_f0bar = 1 + ring.quantum * fall;
       const Real divisor = OverEnergy ? inverse_f0bar * (energy + ring.energy) : inverse_f0bar;
@@ -97,55 +101,57 @@ class PARTICLIZE_SIMD_TAG LinearColumn {
     return m;
   }
 
-  template <bool OverEnergy>
+  /// With two parts, the even and the odd rings are summed apart, for the error.
+  template <bool OverEnergy, int Parts>
   void sum_azimuths(RingMemory<Scalar>& memory, RingEstimate<Scalar>& e) const {
     const CellGeometry& cell = pass_.cell;
     const Real pt = pass_.plan.pt;
     const Real mt = pass_.plan.energy;
+    const Real forward = cell.gamma * pt - cell.ut * mt;
     const int count = pass_.azimuths.count;
-    const Scalar* x = memory.wave(0, pass_, cell.turned(1.0, 0.0).x, cell.turned(0.0, 1.0).x);
-    const Scalar* y = memory.wave(1, pass_, cell.turned(1.0, 0.0).y, cell.turned(0.0, 1.0).y);
-    const Scalar* slope = memory.wave(2, pass_, cell.sigma[1], cell.sigma[2]);
-    // The numerator is n0 + n1 d + n2 d^2, with pz^2 = d (d + 2 mT).
-    const MomentumForm form = f_.correction();  // a copy, which no store can alias
-    const Momentum<double> recoil{-cell.ux, -cell.uy, 0};
-    const MomentumForm::Gradient gradient = form.gradient(cell.gamma, recoil);
-    const double zz = form.momentum_squared(2, 2);
-    const double b = f_.background().baryon;
-    const Real n2 = (gradient.energy * cell.gamma + dot(gradient.momentum, recoil)) / 2 + zz;
-    const Real n1_base =
-        b * (form.baryon_energy * cell.gamma + dot(form.baryon_momentum, recoil)) + 2 * zz * mt;
+    // The numerator is n0 + n1 d + n2 d^2, since p moves by d times `outward`, and pz^2 = d (d + 2 mT).
+    const FormOnRings<Scalar> form(f_.correction(), f_.background().baryon, pass_, memory);
+    const typename FormOnRings<Scalar>::FourMomentum outward{cell.gamma, {-cell.ux, -cell.uy, 0}};
+    const double zz = f_.correction().momentum_squared(2, 2);
+    const auto n0 = form.on_ring(least_energy_, forward, 0);
+    const Real n1_constant = form.slope(form.slopes(outward), least_energy_, forward, 0) + 2 * zz * mt;
+    const Real n1_per_c = 2 * form.product(outward, form.along) * pt;
+    const Real n1_per_s = 2 * form.product(outward, form.across) * pt;
+    const Real n2 = form.product(outward, outward) + zz;
+    const Scalar* slope = memory.wave(3, pass_, cell.sigma[1], cell.sigma[2]);
     const Real level = 1 + f_.constant();
     const Real sigma_t = cell.sigma[0];
-    const Momentum<Real> at_rest = mt * Momentum<Real>{-cell.ux, -cell.uy, 0};
+    const Real rise_per_c = -cell.ut * pt;
     Real* __restrict row = memory.rows[0].data();
     Real gross = 0;
     Real halving = 0;
 
-    const Scalar* along_flow = memory.wave(3, pass_, cell.nx, cell.ny);
     const int mirror = pass_.phi_is_at_half_step ? count - 1 : count;  // azimuth j has the image mirror - j
     for (int j = 0; 2 * j <= mirror; ++j) {
-      const Real rise = cell.ut * pt * (1 - along_flow[j]);
-      const Real energy = least_energy_ + rise;
+      const Real rise = rise_per_c.values * form.c[j];
       const Real fall = bounded_exp(-beta_ * rise);
-      const std::array<Moments, 2> parts{moments<OverEnergy>(0, e.rings, energy, fall),
-                                         moments<OverEnergy>(1, e.rings, energy, fall)};
+      std::array<Moments, Parts> parts;
+#pragma GCC unroll 2
+      for (int part = 0; part < Parts; ++part)
+        parts[part] = moments<OverEnergy, Parts>(part, e.rings, least_energy_ + rise, fall);
       for (int k = j, left = mirror - j == count || mirror - j == j ? 1 : 2; left > 0;
            --left, k = mirror - j) {
-        const Momentum<Real> p{at_rest.x + pt.values * x[k], at_rest.y + pt.values * y[k], 0};
-        const Real n0 = form.numerator(b, energy, p);
-        const Real n1 =
-            n1_base + gradient.energy * energy + gradient.momentum.x * p.x + gradient.momentum.y * p.y;
+        const Real at_0 = n0.constant + n0.per_c.values * form.c[k] + n0.per_s.values * form.s[k] +
+                          (pt * pt).values * form.quadratic[k];
+        const Real n1 = n1_constant + n1_per_c.values * form.c[k] + n1_per_s.values * form.s[k];
         const Real flux = sigma_t * mt + pt.values * slope[k];
-        const auto plain = [&](const Moments& m) { return level * (flux * m[0] + sigma_t * m[1]); };
-        const auto correction = [&](const Moments& m) {
-          return flux * (n0 * m[2] + n1 * m[3] + n2 * m[4]) + sigma_t * (n0 * m[3] + n1 * m[4] + n2 * m[5]);
-        };
-        const std::array<Real, 4> terms{plain(parts[0]), plain(parts[1]), correction(parts[0]),
-                                        correction(parts[1])};
-        row[k] = fall * (terms[0] + terms[1] + terms[2] + terms[3]);
-        gross += fall * (abs(terms[0]) + abs(terms[1]) + abs(terms[2]) + abs(terms[3]));
-        halving += fall * abs(terms[0] - terms[1] + terms[2] - terms[3]);
+        std::array<Real, 2> sums{0, 0};
+#pragma GCC unroll 2
+        for (int part = 0; part < Parts; ++part) {
+          const Moments& m = parts[part];
+          const Real plain = level * (flux * m[0] + sigma_t * m[1]);
+          const Real correction =
+              flux * (at_0 * m[2] + n1 * m[3] + n2 * m[4]) + sigma_t * (at_0 * m[3] + n1 * m[4] + n2 * m[5]);
+          sums[part] = fall * (plain + correction);
+          gross += fall * (abs(plain) + abs(correction));
+        }
+        row[k] = Parts == 2 ? sums[0] + sums[1] : sums[0];
+        if constexpr (Parts == 2) halving += abs(sums[0] - sums[1]);
       }
     }
     e.gross = gross;

@@ -48,8 +48,7 @@ class PARTICLIZE_SIMD_TAG RingIntegrator {
                            double wanted) {
     const Azimuths<Scalar>& azimuths = panel.track.azimuth ? single_ : circle(wanted);
     const int most_points = s.shape.has_kinks ? most_points_with_kinks : most_smooth_points;
-    RingPass<Scalar> pass{
-        s.cell, s.shape, plan, azimuths, panel.accuracy, s.is_even, most_points / azimuths.count};
+    RingPass<Scalar> pass{s.cell, s.shape, plan, azimuths, panel.accuracy, s.is_even, most_points};
     if (panel.track.azimuth) {
       pass.nx = std::cos(*panel.track.azimuth);
       pass.ny = std::sin(*panel.track.azimuth);
@@ -62,7 +61,8 @@ class PARTICLIZE_SIMD_TAG RingIntegrator {
   std::pair<RingEstimate<Scalar>, Outcome> sum(const Distribution& f, const RingPass<Scalar>& pass) {
     const RingEstimate<Scalar> e = sum_over_eta(f, pass, memory_);
     if (!all_at_most(e.gross, std::numeric_limits<Scalar>::max())) return {e, Outcome::imprecise};
-    if (e.rings == pass.most_rings) return {e, Outcome::too_hard};
+    if (e.rings * pass.azimuths.count >= pass.most_points) return {e, Outcome::too_hard};
+    if (!all_at_most(pass.plan.rounding * e.gross, e.allowed(pass.accuracy))) return {e, Outcome::imprecise};
     constexpr double spare_e_folds = 10;
     const bool has_only_a_far_tail =
         std::is_same_v<Scalar, float> && pass.cell.cuts_flux &&

@@ -39,37 +39,28 @@ class PARTICLIZE_SIMD_TAG GeneralKernel {
   const Scalar* y_;
 };
 
-/// For the deformed shape. r = A^-1 (p - b shift) is linear in the lab momentum, so the matrix goes into the
-/// tables, and with it the factor that makes E' the base-2 exponent.
+/// For the deformed shape, which is its own envelope.
 template <class Scalar, bool Drifts>
 class PARTICLIZE_SIMD_TAG DeformedKernel {
  public:
   using Real = Batch<Scalar>;
 
   DeformedKernel(const Deformed& f, const RingPass<Scalar>& pass, RingMemory<Scalar>& memory)
-      : weight_(f.weight), pt_(pass.plan.pt), theta_(f.theta), alpha_(log2_e * f.alpha) {
-    const CellGeometry& cell = pass.cell;
-    // E' = h + sqrt(h^2 + (m^2 + r^2)/(1 - s^2)) with h = r.s/(1 - s^2); the components are r/sqrt(1 - s^2)
-    // and h.
-    const double root = Drifts ? 1 / std::sqrt(1 - f.map->inner_drift().squaredNorm()) : 1;
-    const double scale = root * log2_e / f.temperature;
-    const auto components = [&](const Momentum<double>& r) {
-      return scale * Array<4>{r.x, r.y, r.z, Drifts ? root * dot(f.map->inner_drift(), r) : 0};
-    };
-    const Matrix3& inverse = f.map->inverse();
-    const Array<4> of_cos = components(inverse * cell.turned(1.0, 0.0));
-    const Array<4> of_sin = components(inverse * cell.turned(0.0, 1.0));
-    of_energy_ = components(inverse * Momentum<double>{-cell.ux, -cell.uy, 0});
-    of_pz_ = components(inverse * Momentum<double>{0, 0, 1});
-    if constexpr (Drifts) constant_ = components(along(f.map->inner_shift(), -1.0 * f.baryon));
-    for (int k = 0; k < count; ++k) waves_[k] = memory.wave(k, pass, of_cos[k], of_sin[k]);
-    mass_squared_ = square(scale * f.mass);
+      : map_(pass.shape.exponent),
+        weight_(f.weight),
+        pt_(pass.plan.pt),
+        theta_(f.theta),
+        alpha_(log2_e * f.alpha),
+        mass_squared_(map_.mass_squared) {
+    for (int k = 0; k < count; ++k) waves_[k] = memory.wave(k, pass, map_.of_cos[k], map_.of_sin[k]);
   }
 
   [[nodiscard]] double weight() const { return weight_; }
 
   [[nodiscard]] auto ring(Real energy, Real pz) const {
-    const auto centre = [&](int k) { return constant_[k] + of_energy_[k] * energy + of_pz_[k] * pz; };
+    const auto centre = [&](int k) {
+      return map_.constant[k] + map_.of_energy[k] * energy + map_.of_pz[k] * pz;
+    };
     return [this, c = std::array<Real, 4>{centre(0), centre(1), centre(2), centre(3)}](int j, Real w) {
       const auto at = [&](int k) { return Real(c[k] + pt_.values * waves_[k][j]); };
       Real squares = mass_squared_ + square(at(0)) + square(at(1)) + square(at(2));
@@ -85,9 +76,9 @@ class PARTICLIZE_SIMD_TAG DeformedKernel {
  private:
   static constexpr int count = Drifts ? 4 : 3;
 
+  const ExponentMap& map_;
   double weight_;
-  Real pt_, theta_, alpha_, mass_squared_ = 0;
-  Array<4> constant_, of_energy_, of_pz_;
+  Real pt_, theta_, alpha_, mass_squared_;
   std::array<const Scalar*, 4> waves_{};
 };
 

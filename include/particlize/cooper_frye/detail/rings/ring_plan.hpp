@@ -22,20 +22,45 @@ template <class Scalar>
 struct PARTICLIZE_SIMD_TAG RingPlan {
   using Real = Batch<Scalar>;
 
-  RingPlan(const Panel& panel, int first_lane, const CellGeometry& cell, const EnvelopeShape& shape) {
+  RingPlan(const Panel& panel, int first_lane, const CellGeometry& cell) {
     const auto& lanes = panel.lanes<Scalar>();
     const auto load = [&](const auto& values) { return Real::load(values.data() + first_lane); };
     pt = load(lanes.pt);
     energy = load(lanes.mt);
     if (!cell.boost_invariant) {
-      const Real forward = load(lanes.plus) * (0.5 / cell.boost);
+      const Real forward = load(lanes.plus) * cell.half_inverse_boost;
       const Real backward = load(lanes.minus) * (0.5 * cell.boost);
       energy = forward + backward;
       pz = forward - backward;
     }
     log_typical = load(lanes.log_typical);
     log_roughness_ = load(lanes.log_roughness);
-    bound_integrand(cell, shape);
+    along_ = cell.gamma * pt - cell.ut * energy;
+  }
+
+  /// Whether the contribution of a (3+1)d cell is provably below e^log_part of the typical one. This cheap
+  /// bound takes E' >= |p'| and ln E <= 2 + E/20.
+  [[nodiscard]] bool is_far_away(const EnvelopeShape& shape, double log_part) const {
+    const Real exponent =
+        (shape.log_height + shape.thermal.alpha + 2 - log_part) - log_typical + 0.05 * energy;
+    const Real p = fast_max(exponent, 0.0) * (shape.stretch * shape.thermal.temperature) + shape.offset;
+    return shape.growth == 0 && all_at_most(p * p, along_ * along_ + pz * pz);
+  }
+
+  /// Sets log_bound, which all that follows needs.
+  /// The rest-frame momentum is least where pT points along the flow, and p' is at least that over the
+  /// stretch.
+  void bound_integrand(const EnvelopeShape& shape) {
+    const Deformed& f = shape.thermal;
+    const Real least_p = fast_sqrt(along_ * along_ + pz * pz);
+    const Real least_thermal_p = fast_max(fast_max((least_p - shape.offset) * (1 / shape.stretch),
+                                                   (abs(pz) - shape.offset) * (1 / shape.z_stretch)),
+                                          0.0);
+    least_energy_ = fast_sqrt(f.mass * f.mass + least_thermal_p * least_thermal_p);
+    const Real z = least_energy_ * (1 / f.temperature);
+    // (1 + z)^2 e^-z falls from z = 1 on.
+    const Real growth = 1 + fast_min(shape.growth, unbounded_growth) * square(fast_max(z, 1.0) + 1);
+    log_bound = shape.log_height + f.alpha - z + fast_log(energy * growth);
   }
 
   /// Whether the whole contribution is provably a factor e below the error allowed. A column in eta has no
@@ -104,7 +129,11 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
                    (float_rounding * coherence) +
                own_error;
     const Real depth = fast_min(peak_exponent - f.alpha, shape.log_height - log_typical);
-    return all_at_most(rounding * fast_exp(e_folds), 1.0) && all_at_most(depth, deepest) &&
+    // The bound may be far above the gross. If the cell is thus likely to be minor, the rule judges
+    // afterwards.
+    constexpr double hopeful_e_folds = 3;  // fitted
+    const double hope = shape.is_gentle() ? 0 : hopeful_e_folds;
+    return all_at_most(rounding * fast_exp(e_folds - hope), 1.0) && all_at_most(depth, deepest) &&
            f.gap() > -largest_log_factor && std::abs(shape.log_height - cell.log_unit) < largest_log_factor;
   }
 
@@ -136,22 +165,6 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
   }
   /// What the rule with half the points needs.
   [[nodiscard]] Real coarse_e_folds() const { return 0.5 * (e_folds + std::log(convergence_margin)); }
-
-  /// The rest-frame momentum is least where pT points along the flow, and p' is at least that over the
-  /// stretch.
-  void bound_integrand(const CellGeometry& cell, const EnvelopeShape& shape) {
-    const Deformed& f = shape.thermal;
-    along_ = cell.gamma * pt - cell.ut * energy;
-    const Real least_p = fast_sqrt(along_ * along_ + pz * pz);
-    const Real least_thermal_p = fast_max(fast_max((least_p - shape.offset) * (1 / shape.stretch),
-                                                   (abs(pz) - shape.offset) * (1 / shape.z_stretch)),
-                                          0.0);
-    least_energy_ = fast_sqrt(f.mass * f.mass + least_thermal_p * least_thermal_p);
-    const Real z = least_energy_ * (1 / f.temperature);
-    // (1 + z)^2 e^-z falls from z = 1 on.
-    const Real growth = 1 + std::fmin(shape.growth, unbounded_growth) * square(fast_max(z, 1.0) + 1);
-    log_bound = shape.log_height + f.alpha - z + fast_log(energy * growth);
-  }
 
   /// Near its peak the integrand is exp(kappa cos phi), whose Fourier mode k is exp(-k^2/(2 kappa)). Far from
   /// it the exponent z = E'/T grows more slowly, so that L e-folds need k^2 = kappa L (2 + far_modes L/z).

@@ -26,10 +26,11 @@ struct PARTICLIZE_SIMD_TAG RingPass {
   const Azimuths<Scalar>& azimuths;
   double accuracy;
   bool is_even;  // in pz, so that half of the column is enough
-  int most_rings;
+  int most_points;
   double nx = cell.nx, ny = cell.ny;  // the direction of psi = 0
-  bool phi_is_at_half_step = false;   // from the flow
-  double eta_shift = 0;               // in steps, from eta = y
+  bool wants_halving = true;
+  bool phi_is_at_half_step = false;  // from the flow
+  double eta_shift = 0;              // in steps, from eta = y
 };
 
 /// Its result, but for the rows.
@@ -191,7 +192,7 @@ template <class Kernel, class Scalar, class Distribution>
     RingLadder<Scalar> node(pass, half == 0 ? pass.eta_shift : 1 - pass.eta_shift);
     Real previous = 0;
     Real tail = 0;
-    for (int k = 0; e.rings < pass.most_rings; ++k) {
+    for (int k = 0; e.rings * count < pass.most_points; ++k) {
       Real ring = 0;
       Real pz = half == 0 ? node.pz : -node.pz;
       for (int side = (k == 0 && has_centre) || pass.is_even || is_shifted ? 1 : 2; side > 0;

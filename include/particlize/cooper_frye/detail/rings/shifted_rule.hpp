@@ -18,6 +18,7 @@ void shift(RingPass<Scalar>& pass, std::uint64_t replica) {
   const CellGeometry& cell = pass.cell;
   double c = 1;
   double s = 0;
+  pass.wants_halving = pass.shape.has_kinks;
   if (pass.shape.has_kinks) {
     const double angle = 2 * pi * cell.uniform(Draw::phi_shift, replica) / pass.azimuths.count;
     c = std::cos(angle);
@@ -37,17 +38,6 @@ void shift(RingPass<Scalar>& pass, std::uint64_t replica) {
   pass.ny = s * cell.nx + c * cell.ny;
 }
 
-/// The chance that a cell is integrated twice, if it is this part of the whole gross. All three are
-/// safeguards.
-inline double chance_of_a_replica(const Goal& goal, double part) {
-  constexpr double least_chance = 1.0 / 16;
-  constexpr double fewest_replicas = 400;
-  constexpr double sure_part = 1.0 / 200;
-  return goal.is_sample
-             ? 1
-             : std::min(std::max({least_chance, fewest_replicas / goal.cells, part / sure_part}), 1.0);
-}
-
 /// Adds the cell's contribution to the lanes from `first_lane` on. Adds nothing if the cell, or what halving
 /// its rule changes, is too large a part of the whole sum to be averaged away.
 template <class Scalar, class Distribution>
@@ -59,32 +49,38 @@ Outcome integrate_shifted(RingIntegrator<Scalar>& rings, const Source<Distributi
   // half of what halving it changes.
   constexpr double largest_part = 1.0 / 16;
   constexpr double largest_halving = 0.4;
+  constexpr double sure_part = 1.0 / 200;  // from here on, a cell always gets a replica
   const bool has_kinks = s.shape.has_kinks;
   // Harmonic n is aliased by the mode count - n.
   for (double wanted = plan.highest_mode + std::max(rings.columns().order, 4); wanted <= rings.most_azimuths;
        wanted *= 2, plan.step *= 0.5) {
     RingPass<Scalar> pass = rings.prepare(s, plan, panel, wanted);
     shift(pass, 0);
-    const auto [e, outcome] = rings.sum(s.f, pass);
-    if (outcome != Outcome::done) return outcome;
+    const auto result = rings.sum(s.f, pass);
+    const RingEstimate<Scalar>& e = result.first;
+    if (result.second != Outcome::done) return result.second;
     const Real aliasing = rings.project(pass);
-    const Real doubt =
-        has_kinks ? fast_max(aliasing, e.halving_deviation) : extrapolated(aliasing, e.gross, false);
+    const auto doubt = [&] {
+      return has_kinks ? fast_max(aliasing, e.halving_deviation) : extrapolated(aliasing, e.gross, false);
+    };
     if (!panel.knows_typical()) {  // only the size of the sum is wanted
-      rings.add_to(sums, first_lane, pass, e, doubt);
+      rings.add_to(sums, first_lane, pass, e, doubt());
       return Outcome::done;
     }
-    const Real per_typical = 1 / (e.typical + pass.tiny);
-    const double part = largest_lane(e.gross * per_typical) / goal.cells;
-    if (!goal.is_sample && !(part <= largest_part)) return Outcome::too_hard;
-    if (!goal.is_sample && !all_at_most(doubt * per_typical, largest_halving * goal.accuracy * goal.cells))
-      continue;
+    const Real whole = goal.cells * e.typical + pass.tiny;
+    if (!goal.is_sample && !all_at_most(e.gross, largest_part * whole)) return Outcome::too_hard;
+    const Real largest_doubt = largest_halving * goal.accuracy * whole;
+    const bool is_beyond_doubt = goal.is_sample || (!has_kinks && all_at_most(aliasing, largest_doubt)) ||
+                                 all_at_most(doubt(), largest_doubt);
+    if (!is_beyond_doubt) continue;
 
-    const double chance = chance_of_a_replica(goal, part);
-    if (s.cell.replica_threshold >= chance) {
+    // The chance of a replica grows with the cell's part of the whole.
+    const double luck = s.cell.replica_threshold;
+    if (luck >= goal.least_chance && all_at_most(e.gross, luck * sure_part * whole)) {
       rings.add_to(sums, first_lane, pass, e, 0);
       return Outcome::done;
     }
+    const double chance = std::clamp(largest_lane(e.gross / whole) / sure_part, goal.least_chance, 1.0);
     const auto first = rings.harmonics;
     shift(pass, 1);
     if (const Outcome again = rings.sum(s.f, pass).second; again != Outcome::done) return again;
@@ -97,7 +93,7 @@ Outcome integrate_shifted(RingIntegrator<Scalar>& rings, const Source<Distributi
     const Real bias = has_kinks ? Real(0) : extrapolated(0.5 * difference, e.gross, false);
     rings.add_to(sums, first_lane, pass, e, bias * (1 / chance));
     const Real deviation =
-        fast_min(fast_max(difference * per_typical, 1e-18), 1e9);  // its square fits a float
+        fast_min(fast_max(difference / (e.typical + pass.tiny), 1e-18), 1e9);  // its square fits a float
     add_scaled(&sums[rings.columns().variance()][first_lane], 0.5 / chance, deviation * deviation);
     return Outcome::done;
   }
