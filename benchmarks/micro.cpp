@@ -104,6 +104,36 @@ void prepare(benchmark::State& state) {
   count(state, solved);
 }
 
+/// A shear correction, as a MomentumForm or as a lambda that declares what docs/policies.md lists.
+template <bool AsLambda>
+struct Shear {
+  static constexpr bool smooth_correction = true;
+  static constexpr bool mirror_symmetric = true;
+
+  static auto prepare(const pz::LocalState& cell) {
+    const pz::Matrix3 c = cell.shear / (2 * cell.coefficients.beta_pi * pz::detail::square(cell.temperature));
+    if constexpr (AsLambda) {
+      return pz::LinearizedLocal({cell.temperature, cell.alpha},
+                                 [c](const pz::Hadron&, auto, const auto& p) { return dot(p, c * p); });
+    } else {
+      return pz::LinearizedLocal<>({cell.temperature, cell.alpha}, pz::MomentumForm{false, 0, {0, 0, 0}, c});
+    }
+  }
+};
+
+/// For each cell: pi, K and p at 51 pT.
+template <bool AsLambda>
+void own_shear(benchmark::State& state) {
+  const pz::Surface cells = some_cells(50000);
+  pz::Options options;
+  options.threads = 1;
+  while (state.KeepRunning()) {
+    benchmark::DoNotOptimize(pz::CooperFrye<Shear<AsLambda>>(gas(), cells, options)
+                                 .spectra({211, 321, 2212}, pz::linspace(0, 3, 51)));
+  }
+  count(state, cells.size());
+}
+
 /// For each byte, from text to rows of numbers.
 void parse_text(benchmark::State& state) {
   std::ostringstream text;
@@ -127,5 +157,7 @@ BENCHMARK_TEMPLATE(prepare, pz::PTM);
 BENCHMARK_TEMPLATE(prepare, pz::PTB);
 BENCHMARK_TEMPLATE(prepare, pz::PTMA);
 BENCHMARK_TEMPLATE(prepare, pz::MaxEntropy);
+BENCHMARK_TEMPLATE(own_shear, false);
+BENCHMARK_TEMPLATE(own_shear, true);
 BENCHMARK(parse_text);
 BENCHMARK_MAIN();

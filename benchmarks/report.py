@@ -25,6 +25,7 @@ class Setup:
     scratch: Path
     is3d: Is3d | None
     frzout: Path | None
+    baseline: Path | None
 
     def spectra(self, *options: object, driver: Path = DRIVER, threads: int = 1) -> list[object]:
         return [driver, "spectra", self.large_bulk, "--threads", threads, *options]
@@ -53,7 +54,8 @@ def spectra_rows(s: Setup, plain: float) -> Rows:
     three_d = s.is3d.seconds_per_cell(ROOT / "tests/data/music_3d.txt", mode=6, dimension=3, df_mode=3, include_baryon=1,
                                       include_baryondiff_deltaf=1) if s.is3d else 0
     jobs = [(df, s.spectra("--df", df), peer.get(df, 0), 5) for df in DF_MODES]
-    jobs += [("ptm, all 326 species", s.spectra("--species", "all"), ptm * 326 / 3, 1),
+    jobs += [("grad14, regulated", s.spectra("--df", "grad14", "--regulate"), peer.get("grad14", 0), 3),
+             ("ptm, all 326 species", s.spectra("--species", "all"), ptm * 326 / 3, 1),
              ("max-entropy, against iS3D2's ptm", s.spectra("--df", "max-entropy"), ptm, 1),
              ("ptm with diffusion, (3+1)d, 21 rapidities", [DRIVER, "spectra", s.dense, "--y=-5:5:21", "--threads", 1], three_d, 5)]
     for name, build in (("ptm, built for AVX2", "build-avx2"), ("ptm, built without -march", "build-portable")):
@@ -66,9 +68,26 @@ def spectra_rows(s: Setup, plain: float) -> Rows:
                f"{theirs / ours:,.0f}" if theirs else "", f"{plain / ours:,.0f}" if name == "ptm" else ""]
 
 
-def ratio_rows(s: Setup) -> Rows:
+def whole_job_rows(s: Setup) -> Rows:
+    jobs = [(job, s.large_bulk) for job in ("spectra", "spectra --df grad14", "spectra --species all", "yields --species all",
+                                            "conservation", "spectra --outflow-only", "spectra --df max-entropy")]
+    jobs += [(job, s.dense) for job in ("spectra --y=-5:5:21", "yields --species charged --total --pseudorapidity --y=-4:4:9")]
+    for job, surface in jobs:
+        arguments = [*job.split(), surface, "--threads", 1]
+        commands = [[driver, *arguments] for driver in (DRIVER, s.baseline) if driver]
+        runs = fastest_of_each(commands, 1)
+        if runs[-1].seconds < 2:
+            runs = fastest_of_each(commands, 9)
+        ours, theirs = runs[0].seconds, runs[-1].seconds
+        yield [f"`{job}`" + ", (3+1)d" * (surface == s.dense), f"{ours:.2f} s", f"{theirs / ours:.1f}" if s.baseline else ""]
+
+
+def ratio_rows(s: Setup, micro: dict[str, float]) -> Rows:
     one, two = fastest_of_each([s.spectra(), s.spectra(threads=2)], 15)
     yield ["two threads over one", f"{one.seconds / two.seconds:.2f}"]
+    plain, regulated = fastest_of_each([s.spectra(), s.spectra("--regulate")])
+    yield ["time of PTM with `--regulate` over without", f"{regulated.seconds / plain.seconds:.2f}"]
+    yield ["time of a smooth lambda over its `MomentumForm`", f"{micro['own_shear<true>'] / micro['own_shear<false>']:.2f}"]
     for name, grid in (("one rapidity", "--y=0"), ("21 rapidities", "--y=-5:5:21")):
         command = [DRIVER, "spectra", s.dense, grid, "--threads", 1]
         full, neutral = fastest_of_each([command, [*command, "--no-mu"]], 9)
@@ -76,11 +95,8 @@ def ratio_rows(s: Setup) -> Rows:
 
 
 def option_rows(s: Setup) -> Rows:
-    for options in ("--tolerance 1e-2", "--tolerance 1e-3", "--tolerance 1e-4", "--tolerance 1e-5", "--tolerance 1e-6",
-                    "--tolerance 1e-7", "--tolerance 1e-9", "--outflow-only"):
-        yield [f"`{options}`", f"{fastest(s.spectra(*options.split()), 3 if 'tolerance' in options else 1).seconds:.2f} s"]
-    regulated = run_once([DRIVER, "spectra", ROOT / "tests/data/vah_large_bulk.dat", "--df", "grad14", "--regulate", "--threads", 1])
-    yield ["`--df grad14 --regulate`, on a sample of the cells", f"{regulated.seconds / note(regulated.output, 'cells'):.2f} s a cell"]
+    for tolerance in ("1e-2", "1e-3", "1e-4", "1e-5", "1e-6", "1e-7", "1e-9"):
+        yield [tolerance, f"{fastest(s.spectra('--tolerance', tolerance), 3).seconds:.2f} s"]
 
 
 def scale_rows(s: Setup) -> Rows:
@@ -110,6 +126,10 @@ def sampling_rows(s: Setup) -> Rows:
            f"{single.seconds / s.is3d.seconds_for_one_event(s.small_bulk):.2f} of iS3D2's time" if s.is3d else ""]
     few, many = run_once(command("ptm", 100)), run_once(command("ptm", 100_000))
     yield ["memory for 100 and for 100,000 events", f"{few.megabytes:.0f} and {many.megabytes:.0f} MB", ""]
+    piped = [DRIVER, "sample", "-", "--events", 0, "--output-format", "none", "--threads", 1]
+    small, large = (run_once(piped, feed=s.small_bulk.read_bytes(), copies=copies) for copies in (10, 40))
+    more_cells = note(large.output, "cells") - note(small.output, "cells")
+    yield ["memory for each further cell", f"{(large.megabytes - small.megabytes) * 1024e3 / more_cells:.0f} bytes", ""]
 
 
 def step_rows(micro: dict[str, float]) -> Rows:
@@ -137,18 +157,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--is3d", type=Path, help="the iS3D2 executable, in the top folder of its checkout")
     parser.add_argument("--frzout", type=Path, help="a folder from which this Python can import frzout")
+    parser.add_argument("--baseline", type=Path, help="the driver of an earlier release, built with the same flags")
     parser.add_argument("--surfaces", type=Path, default=ROOT.parent / "shared/surfaces")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         large_bulk, small_bulk, dense = find_surfaces(args.surfaces, scratch)
-        s = Setup(large_bulk, small_bulk, dense, scratch, Is3d(args.is3d, scratch) if args.is3d else None, args.frzout)
+        s = Setup(large_bulk, small_bulk, dense, scratch, Is3d(args.is3d, scratch) if args.is3d else None, args.frzout, args.baseline)
         micro = micro_benchmarks(large_bulk)
         print_table(["job", "time", "a cell", "iS3D2, a cell", "times iS3D2", "times plain"], spectra_rows(s, micro["plain_integrator"]))
-        print_table(["ratio", "value"], ratio_rows(s))
+        print_table(["job", "time", "times the baseline"], whole_job_rows(s))
+        print_table(["ratio", "value"], ratio_rows(s, micro))
         print_table(["sampling", "measured", "against the peer"], sampling_rows(s))
         print_table(["step", "cost"], step_rows(micro))
-        print_table(["options", "time"], option_rows(s))
+        print_table(["tolerance", "time"], option_rows(s))
         print_table(["cells", "time", "a cell", "memory"], scale_rows(s))
 
 

@@ -14,7 +14,7 @@ target_include_directories(particlize_tests PRIVATE .)
 target_compile_definitions(particlize_tests PRIVATE PARTICLIZE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(particlize_tests PRIVATE particlize_program particlize_hepmc3 Catch2::Catch2 Threads::Threads)
 
-foreach(tag cooper_frye sampling core hadrons surface thermal distributions max-entropy decays io regression shared)
+foreach(tag sampling cooper_frye many-cells core hadrons surface thermal distributions max-entropy decays io regression shared)
   add_test(NAME ${tag} COMMAND particlize_tests "[${tag}]")
 endforeach()
 

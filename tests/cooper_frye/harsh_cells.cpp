@@ -4,23 +4,15 @@
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
 #include "support/plain_integrator.hpp"
+#include "support/trials.hpp"
+
+using support::check_trials;
 
 namespace {
 
 const pz::HadronGas& gas_with_heavy_meson() {
   static const pz::HadronGas gas(pz::hadrons::urqmd().add({443, "J/psi", 3.0, 3}));
   return gas;
-}
-
-/// Runs the trials on all threads. Each returns its largest error over the tolerance.
-void check_trials(unsigned first_seed, std::size_t count, const std::function<double(unsigned)>& trial) {
-  std::vector<double> errors(count);
-  pz::parallel_for(count, 0,
-                   [&](std::size_t i) { errors[i] = trial(first_seed + static_cast<unsigned>(i)); });
-  for (std::size_t i = 0; i < count; ++i) {
-    INFO("seed " << first_seed + i);
-    CHECK(errors[i] < 1);
-  }
 }
 
 /// One random cell and species on a grid in pT, of which three points are checked.

@@ -110,6 +110,13 @@ class Inputs(DriverTest):
 
 
 class Events(DriverTest):
+    def test_all_batches_of_a_large_surface_are_sampled(self):
+        options = ("--events", 10, "--seed", 1, "--output-format", "none", "--species", 211, "--rapidity", 0.5)
+        text = self.output("sample", "-", *options, input=WHOLE.read_bytes() * 25)
+        one, = rows(self.output("yields", WHOLE, "--species", 211, "--outflow-only", "--regulate"))
+        mean = 10 * 25 * float(one["dN_dy"])
+        self.assertAlmostEqual(int(notes(text)["hadrons"]), mean, delta=4 * math.sqrt(mean))
+
     def test_a_run_can_be_split_and_does_not_depend_on_threads(self):
         def events(*arguments):
             return self.output("sample", FLAT, "--seed", 5, *arguments).splitlines()[3:]

@@ -16,6 +16,11 @@ class Reference(DriverTest):
             result = run(DRIVER, *tight, command=(sys.executable, SHARED / "tools/check_spectra.py"))
             self.assertEqual(result.returncode, 0, result.stdout.decode())
 
+    def test_reference_spectra_under_cuts(self):
+        result = run(DRIVER, "--cases", SHARED / "reference/more_cases.json", "--group", "cuts",
+                     command=(sys.executable, SHARED / "tools/check_spectra.py"))
+        self.assertEqual(result.returncode, 0, result.stdout.decode())
+
     def test_info_on_every_real_file(self):
         for row in rows((SHARED / "reference/surfaces.csv").read_text()):
             temperature = ["--temperature", 0.1489851797] * (row["layout"] == "osu_binary")

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -14,6 +15,9 @@ namespace particlize::detail {
 /// left to interpolate.
 class MassInterpolation {
  public:
+  /// The terms of Newton's series oscillate, so that two in a row can be small by accident.
+  static constexpr std::size_t terms_in_error = 3;
+
   /// The masses are different, in GeV.
   explicit MassInterpolation(const std::vector<double>& masses) {
     std::vector<double> distances(masses.size(), 1);  // the product of those to the nodes so far
@@ -35,22 +39,22 @@ class MassInterpolation {
   /// What gives the value of one species, and its error, from those at the nodes.
   class Weights {
    public:
-    [[nodiscard]] double value(const std::vector<double>& at_nodes) const { return dot(all_, at_nodes); }
+    [[nodiscard]] double value(const std::vector<double>& at_nodes) const {
+      return dot(without_[0], at_nodes);
+    }
 
-    /// The last term of Newton's series, which is the error with one node less. It may vanish by accident, so
-    /// a part of the term before it counts too.
+    /// The largest of the last terms of Newton's series.
     [[nodiscard]] double error(const std::vector<double>& at_nodes) const {
-      constexpr double fall_per_term =
-          0.15;  // a safeguard; the terms of a thermal spectrum fall by about 0.1
-      const double rougher = dot(without_one_, at_nodes);
-      return max(std::abs(value(at_nodes) - rougher),
-                 fall_per_term * std::abs(rougher - dot(without_two_, at_nodes)));
+      double largest = 0;
+      for (std::size_t k = 0; k < terms_in_error; ++k)
+        largest = max(largest, std::abs(dot(without_[k], at_nodes) - dot(without_[k + 1], at_nodes)));
+      return largest;
     }
 
     /// The error that comes from these errors at the nodes.
     [[nodiscard]] double carried(const std::vector<double>& errors) const {
       double sum = 0;
-      for (std::size_t j = 0; j < all_.size(); ++j) sum += std::abs(all_[j]) * errors[j];
+      for (std::size_t j = 0; j < errors.size(); ++j) sum += std::abs(without_[0][j]) * errors[j];
       return sum;
     }
 
@@ -63,15 +67,13 @@ class MassInterpolation {
       return sum;
     }
 
-    std::vector<double> all_, without_one_, without_two_;
+    std::array<std::vector<double>, terms_in_error + 1> without_;  // by the number of nodes that are left out
   };
 
-  /// For the first `nodes` of order(), at least three.
+  /// For the first `nodes` of order(), more than terms_in_error.
   [[nodiscard]] Weights weights(std::size_t species, std::size_t nodes) const {
     Weights result;
-    result.all_ = lagrange(species, nodes);
-    result.without_one_ = lagrange(species, nodes - 1);
-    result.without_two_ = lagrange(species, nodes - 2);
+    for (std::size_t k = 0; k <= terms_in_error; ++k) result.without_[k] = lagrange(species, nodes - k);
     return result;
   }
 

@@ -39,7 +39,7 @@ inline void cut_around_peak(const EmittingCell& cell, const Hadron& hadron, doub
 }
 
 /// From rho = 0 to where the sum is probably negligible, sorted. The solver checks that it is, and can rely
-/// on every cell falling steeply there.
+/// on every cell falling steeply there. The intervals resolve cells down to this Extent::width.
 inline std::vector<double> first_cuts(const CellSum& sum, const Hadron& hadron, double width,
                                       double tolerance) {
   constexpr double spare_e_folds = 8;   // fitted: for the powers of pT in the measure and in a correction

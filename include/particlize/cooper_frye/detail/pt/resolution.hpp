@@ -24,7 +24,7 @@ inline double longest_panel(double mass, double width = narrow_width) {
 /// How the spectra of a group of cells depend on pT.
 enum class Texture {
   smooth,
-  kinked,  ///< each has weak kinks; those of many cells blur in the sum
+  kinked,  ///< where a cut sets in
   narrow
 };
 

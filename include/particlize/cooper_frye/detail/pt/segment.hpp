@@ -63,11 +63,11 @@ class Segment {
   }
 
   /// The sums at the requested pT, or nothing if they cannot be interpolated.
-  [[nodiscard]] std::vector<Point> points(Columns columns, bool has_kinks) const {
+  [[nodiscard]] std::vector<Point> points(Columns columns) const {
     std::vector<Point> result;
     if (!interpolates()) {
       for (int i = 0; i < panel.used; ++i) result.push_back({{lane_of(panel.sums, i)}});
-    } else if (const auto interpolation = TrendInterpolation::of(panel.sums, columns, has_kinks)) {
+    } else if (const auto interpolation = TrendInterpolation::of(panel.sums, columns, /*has_kinks=*/false)) {
       const double from = rho(panel.pt[0]);
       const double to_x = 2 / length();
       for (std::size_t i = first_; i < last_; ++i)

@@ -30,10 +30,8 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
 
   void add(const std::vector<Track>& tracks) {
     if (cells_.size() == 0) return;
-    // The kinks of a few cells could pass the error estimate of an interpolation.
-    const bool is_blurred =
-        texture_ == Texture::kinked && cells_.size() >= fewest_for_a_pilot && !tracks[0].azimuth;
-    Segments segments = cover(tracks, texture_ == Texture::smooth || is_blurred);
+    // A kink can hide between the nodes of an interpolation, and those of many cells may all lie at one pT.
+    Segments segments = cover(tracks, /*may_interpolate=*/texture_ == Texture::smooth);
     if (cells_.size() >= 4 * glance_cells) glance(segments);
     if (cells_.size() >= fewest_for_a_pilot)
       segments =
@@ -64,8 +62,6 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
     for (std::size_t t = 0; t < tracks.size(); ++t) {
       const double longest = may_interpolate ? longest_panel(tracks[t].hadron->mass) : 0;
       Segments pending{{tracks[t], t, pt_, 0, pt_.size()}};
-      if (texture_ == Texture::kinked && pending[0].interpolates())
-        pending = pending[0].halves_by_length();  // one seldom holds
       while (!pending.empty()) {
         Segment segment = std::move(pending.back());
         pending.pop_back();
@@ -109,33 +105,20 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
     return segments;
   }
 
-  /// With kinks, a pilot is less smooth than the whole. It gets the grids that all cells will have, and tells
-  /// how fine they must be, and which segments are far too rough to be interpolated.
-  [[nodiscard]] Segments rehearse_kinks(Segments pending) const {
+  /// With kinks, the pilot gets the grids that all cells will have, and tells how fine they must be.
+  [[nodiscard]] Segments rehearse_kinks(Segments segments) const {
     constexpr double least_factor = 0.25;  // on coarser grids, other errors take over
     const CellSum pilot = cells_.sample(pilot_cells());
-    const double slack = std::sqrt(cells_.size() / pilot.size());
-    const SpectrumSolver lenient(cells_, pt_, texture_, budget_.part(slack), results_);
-    Segments done;
-    while (!pending.empty()) {
-      for (Segment& segment : pending) segment.panel.accuracy = slack * budget_.accuracy();
-      pilot.evaluate(panels_of(pending));
-      find_equilibrium(pilot, pending);
-      Segments next;
-      for (Segment& segment : pending) {
-        if (!lenient.judge(segment).interpolation_holds) {
-          for (Segment& half : segment.halves_by_count())
-            set_goal(next.emplace_back(std::move(half)), 0, segment, pilot);
-          continue;
-        }
-        pilot.calibrate(segment.panel, ErrorBudget::random_aim(segment.interpolates()), least_factor);
-        segment.panel.accuracy = budget_.accuracy();
-        segment.forget_equilibrium();
-        done.push_back(std::move(segment));
-      }
-      pending = std::move(next);
+    for (Segment& segment : segments)
+      segment.panel.accuracy = std::sqrt(cells_.size() / pilot.size()) * budget_.accuracy();
+    pilot.evaluate(panels_of(segments));
+    find_equilibrium(pilot, segments);
+    for (Segment& segment : segments) {
+      pilot.calibrate(segment.panel, ErrorBudget::random_aim(/*is_interpolated=*/false), least_factor);
+      segment.panel.accuracy = budget_.accuracy();
+      segment.forget_equilibrium();
     }
-    return done;
+    return segments;
   }
 
   [[nodiscard]] double pilot_cells() const {
@@ -176,7 +159,7 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
   }
 
   [[nodiscard]] Verdict judge(const Segment& segment) const {
-    const auto points = segment.points(columns_, texture_ == Texture::kinked);
+    const auto points = segment.points(columns_);
     Verdict verdict{budget_.accuracy(), !points.empty()};
     for (std::size_t i = 0; i < points.size(); ++i) {
       const Segment::Point& point = points[i];
@@ -236,7 +219,7 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
   void collect(const Segment& segment) {
     constexpr double least_gross = 1e5 * underflow;  // below it, terms of the sum have underflowed
     std::size_t index = segment.first_result();
-    for (Segment::Point point : segment.points(columns_, texture_ == Texture::kinked)) {
+    for (Segment::Point point : segment.points(columns_)) {
       if (point.sums[columns_.gross()] < least_gross) point = {};
       results_[index++].add({{point.sums.values, point.sums.values + columns_.harmonics()},
                              point.sums[columns_.error()] + point.interpolation_error,

@@ -38,48 +38,46 @@ void shift(RingPass<Scalar>& pass, std::uint64_t replica) {
   pass.ny = s * cell.nx + c * cell.ny;
 }
 
-/// Adds the cell's contribution to the lanes from `first_lane` on. Adds nothing if the cell, or what halving
-/// its rule changes, is too large a part of the whole sum to be averaged away.
+/// Adds the cell's contribution to the lanes from `first_lane` on. Adds nothing if the cell is too large a
+/// part of the whole sum to be averaged away. A result that looks bad is kept, and counts in the variance: to
+/// keep only those shifts that look good would be a bias.
 template <class Scalar, class Distribution>
 Outcome integrate_shifted(RingIntegrator<Scalar>& rings, const Source<Distribution>& s,
-                          RingPlan<Scalar>& plan, const Goal& goal, const Panel& panel, int first_lane,
+                          const RingPlan<Scalar>& plan, const Goal& goal, const Panel& panel, int first_lane,
                           PanelSums& sums) {
   using Real = Batch<Scalar>;
-  // Safeguards, as parts of the whole gross and of its error. Even across a step, a rule's error is at most
-  // half of what halving it changes.
+  // Safeguards, as parts of the whole gross and of its error.
   constexpr double largest_part = 1.0 / 16;
-  constexpr double largest_halving = 0.4;
+  constexpr double largest_doubt = 1;
   constexpr double sure_part = 1.0 / 200;  // from here on, a cell always gets a replica
   const bool has_kinks = s.shape.has_kinks;
   // Harmonic n is aliased by the mode count - n.
-  for (double wanted = plan.highest_mode + std::max(rings.columns().order, 4); wanted <= rings.most_azimuths;
-       wanted *= 2, plan.step *= 0.5) {
-    RingPass<Scalar> pass = rings.prepare(s, plan, panel, wanted);
-    shift(pass, 0);
-    const auto result = rings.sum(s.f, pass);
-    const RingEstimate<Scalar>& e = result.first;
-    if (result.second != Outcome::done) return result.second;
-    const Real aliasing = rings.project(pass);
-    const auto doubt = [&] {
-      return has_kinks ? fast_max(aliasing, e.halving_deviation) : extrapolated(aliasing, e.gross, false);
-    };
-    if (!panel.knows_typical()) {  // only the size of the sum is wanted
-      rings.add_to(sums, first_lane, pass, e, doubt());
-      return Outcome::done;
-    }
-    const Real whole = goal.cells * e.typical + pass.tiny;
-    if (!goal.is_sample && !all_at_most(e.gross, largest_part * whole)) return Outcome::too_hard;
-    const Real largest_doubt = largest_halving * goal.accuracy * whole;
-    const bool is_beyond_doubt = goal.is_sample || (!has_kinks && all_at_most(aliasing, largest_doubt)) ||
-                                 all_at_most(doubt(), largest_doubt);
-    if (!is_beyond_doubt) continue;
+  const double wanted = plan.highest_mode + std::max(rings.columns().order, 4);
+  if (!(wanted <= rings.most_azimuths)) return Outcome::too_hard;
+  RingPass<Scalar> pass = rings.prepare(s, plan, panel, wanted);
+  shift(pass, 0);
+  const auto result = rings.sum(s.f, pass);
+  const RingEstimate<Scalar>& e = result.first;
+  if (result.second != Outcome::done) return result.second;
+  const Real aliasing = rings.project(pass);
+  const Real doubt =
+      has_kinks ? fast_max(aliasing, e.halving_deviation) : extrapolated(aliasing, e.gross, false);
+  if (!panel.knows_typical()) {  // only the size of the sum is wanted
+    rings.add_to(sums, first_lane, pass, e, doubt);
+    return Outcome::done;
+  }
+  const Real whole = goal.cells * e.typical + pass.tiny;
+  if (!goal.is_sample && !all_at_most(e.gross, largest_part * whole)) return Outcome::too_hard;
+  const auto add_variance = [&](double weight, const Real& deviation) {
+    const Real relative =
+        fast_min(fast_max(deviation / (e.typical + pass.tiny), 1e-18), 1e9);  // its square fits a float
+    add_scaled(&sums[rings.columns().variance()][first_lane], weight, relative * relative);
+  };
 
-    // The chance of a replica grows with the cell's part of the whole.
-    const double luck = s.cell.replica_threshold;
-    if (luck >= goal.least_chance && all_at_most(e.gross, luck * sure_part * whole)) {
-      rings.add_to(sums, first_lane, pass, e, 0);
-      return Outcome::done;
-    }
+  // The chance of a replica grows with the cell's part of the whole.
+  const double luck = s.cell.replica_threshold;
+  Real bias = 0;
+  if (luck < goal.least_chance || !all_at_most(e.gross, luck * sure_part * whole)) {
     const double chance = std::clamp(largest_lane(e.gross / whole) / sure_part, goal.least_chance, 1.0);
     const auto first = rings.harmonics;
     shift(pass, 1);
@@ -90,14 +88,15 @@ Outcome integrate_shifted(RingIntegrator<Scalar>& rings, const Source<Distributi
       difference = fast_max(difference, abs(rings.harmonics[k] - first[k]));
     rings.harmonics = first;
     // Each replica stands for 1/chance cells. Two independent errors differ by sqrt(2) deviations.
-    const Real bias = has_kinks ? Real(0) : extrapolated(0.5 * difference, e.gross, false);
-    rings.add_to(sums, first_lane, pass, e, bias * (1 / chance));
-    const Real deviation =
-        fast_min(fast_max(difference / (e.typical + pass.tiny), 1e-18), 1e9);  // its square fits a float
-    add_scaled(&sums[rings.columns().variance()][first_lane], 0.5 / chance, deviation * deviation);
-    return Outcome::done;
+    if (!has_kinks) bias = extrapolated(0.5 * difference, e.gross, false) * (1 / chance);
+    add_variance(0.5 / chance, difference);
   }
-  return Outcome::too_hard;
+  // The replicas could miss a rare cell with a large error. Even across a step, that is at most half of what
+  // halving the rule changes, which is about two deviations.
+  const Real excess = doubt - largest_doubt * goal.accuracy * whole;
+  if (!goal.is_sample && !all_at_most(excess, Real(0))) add_variance(1, 0.25 * fast_max(excess, 0.0));
+  rings.add_to(sums, first_lane, pass, e, bias);
+  return Outcome::done;
 }
 
 }  // namespace particlize::detail
