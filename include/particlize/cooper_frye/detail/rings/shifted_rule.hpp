@@ -39,8 +39,7 @@ void shift(RingPass<Scalar>& pass, std::uint64_t replica) {
 }
 
 /// Adds the cell's contribution to the lanes from `first_lane` on. Adds nothing if the cell is too large a
-/// part of the whole sum to be averaged away. A result that looks bad is kept, and counts in the variance: to
-/// keep only those shifts that look good would be a bias.
+/// part of the whole sum to be averaged away.
 template <class Scalar, class Distribution>
 Outcome integrate_shifted(RingIntegrator<Scalar>& rings, const Source<Distribution>& s,
                           const RingPlan<Scalar>& plan, const Goal& goal, const Panel& panel, int first_lane,
@@ -74,6 +73,13 @@ Outcome integrate_shifted(RingIntegrator<Scalar>& rings, const Source<Distributi
     add_scaled(&sums[rings.columns().variance()][first_lane], weight, relative * relative);
   };
 
+  // The replicas could miss a rare cell with a large error. With kinks its doubt depends much on the shift,
+  // and to keep only the shifts that look good would be a bias. Even across a step, the error is at most half
+  // of the doubt, which is about two deviations.
+  const Real excess = doubt - largest_doubt * goal.accuracy * whole;
+  const bool is_doubtful = !goal.is_sample && !all_at_most(excess, Real(0));
+  if (is_doubtful && !has_kinks) return Outcome::too_hard;
+
   // The chance of a replica grows with the cell's part of the whole.
   const double luck = s.cell.replica_threshold;
   Real bias = 0;
@@ -91,10 +97,7 @@ Outcome integrate_shifted(RingIntegrator<Scalar>& rings, const Source<Distributi
     if (!has_kinks) bias = extrapolated(0.5 * difference, e.gross, false) * (1 / chance);
     add_variance(0.5 / chance, difference);
   }
-  // The replicas could miss a rare cell with a large error. Even across a step, that is at most half of what
-  // halving the rule changes, which is about two deviations.
-  const Real excess = doubt - largest_doubt * goal.accuracy * whole;
-  if (!goal.is_sample && !all_at_most(excess, Real(0))) add_variance(1, 0.25 * fast_max(excess, 0.0));
+  if (is_doubtful) add_variance(1, 0.25 * fast_max(excess, 0.0));
   rings.add_to(sums, first_lane, pass, e, bias);
   return Outcome::done;
 }
