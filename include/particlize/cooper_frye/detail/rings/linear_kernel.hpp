@@ -32,13 +32,13 @@ class PARTICLIZE_SIMD_TAG LinearKernel {
     const Real pt = pass_.plan.pt;
     const Real E0 = cell.gamma * energy - cell.ut * pt;
     return
-        [c = form_.c, s = form_.s, quadratic = form_.quadratic, of_azimuth = of_azimuth_, E0,
+        [c = form_.c, s = form_.s, quadratic = form_.quadratic, of_azimuth = of_azimuth_, energy_at_0 = E0,
          per_c = -cell.ut * pt, pt2 = pt * pt, n = form_.on_ring(E0, cell.gamma * pt - cell.ut * energy, pz),
          of_ring = power_of_two(beta_ * E0 - log2_e * f_.background().alpha),
          theta = Real(f_.background().theta), level = Real(1 + f_.constant()), least = Real(1 - f_.limit()),
          most = Real(1 + f_.limit())](int j, Real w) {
           Real phi = n.constant + n.per_c.values * c[j] + n.per_s.values * s[j] + pt2.values * quadratic[j];
-          if constexpr (OverEnergy) phi /= E0 + per_c.values * c[j];
+          if constexpr (OverEnergy) phi /= energy_at_0 + per_c.values * c[j];
           const Real f0 = 1 / (fast_min(Real(largest), of_ring * of_azimuth[j]) + theta);
           return w * f0 * fast_max(least, fast_min(most, level + (1 - theta * f0) * phi));
         };
