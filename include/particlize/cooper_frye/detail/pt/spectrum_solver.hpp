@@ -32,7 +32,7 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
     if (cells_.size() == 0) return;
     // A kink can hide between the nodes of an interpolation, and those of many cells may all lie at one pT.
     Segments segments = cover(tracks, /*may_interpolate=*/texture_ == Texture::smooth);
-    if (cells_.size() >= 4 * glance_cells) glance(segments);
+    cells_.size() >= 4 * glance_cells ? glance(segments) : lean_on_earlier_groups(segments);
     if (cells_.size() >= fewest_for_a_pilot)
       segments =
           texture_ == Texture::kinked ? rehearse_kinks(std::move(segments)) : rehearse(std::move(segments));
@@ -90,6 +90,14 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
     for (Segment& segment : segments) {
       set_goal(segment, budget_.accuracy(), segment, few);
       segment.forget_equilibrium();
+    }
+  }
+
+  /// A few cells beside many others need only be accurate relative to those.
+  void lean_on_earlier_groups(Segments& segments) const {
+    for (Segment& segment : segments) {
+      const Lanes typical = earlier_share(segment);
+      if (typical.least() > 0) segment.panel.set_typical(typical);
     }
   }
 
@@ -183,6 +191,14 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
     return max(std::abs(earlier.value()), earlier.floor);
   }
 
+  /// The same at the nodes, for each cell. Only the first group is interpolated, so the nodes are points.
+  [[nodiscard]] Lanes earlier_share(const Segment& segment) const {
+    return Lanes::generate([&](int i) {
+      return earlier_scale(segment, static_cast<std::size_t>(std::min(i, segment.panel.used - 1))) /
+             cells_.size();
+    });
+  }
+
   /// The equilibrium spectrum only sets the scale where a sum is small, so it is computed there, roughly, and
   /// erring low.
   void find_equilibrium(const CellSum& sum, Segments& segments) const {
@@ -210,9 +226,9 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
     for (int i = 0; known.equilibrium && i < panel_size; ++i)
       gross[i] = max(gross[i], cancellation * std::abs((*known.equilibrium)[i]));
     panel.set_typical(Lanes::generate([&](int i) {
-      return sample_caution * known.roughly(gross, panel.pt[i]) / sum.size() +
-             earlier_scale(segment, static_cast<std::size_t>(std::min(i, panel.used - 1))) / cells_.size();
-    }));
+                        return sample_caution * known.roughly(gross, panel.pt[i]) / sum.size();
+                      }) +
+                      earlier_share(segment));
     panel.accuracy = accuracy;
   }
 

@@ -38,8 +38,12 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
   [[nodiscard]] std::vector<Yield> solve() {
     // The sizes of the samples do not enter the accuracy.
     const CellSum few = cells_.sample(max(fewest_kinked_to_average, cells_.size() / 64));
-    for (Task& task : tasks_) task.integral.set_goal(rough_accuracy, 0, /*anew=*/true);
-    evaluate(few, tasks_);
+    for (Task& task : tasks_)
+      task.integral.set_goal(rough_accuracy, task.least_scale / cells_.size(), /*anew=*/true);
+    // A few cells beside many others need only be accurate relative to those.
+    const auto has_scale = [](const Task& task) { return task.least_scale > 0; };
+    if (cells_.size() >= fewest_kinked_to_average || !std::all_of(tasks_.begin(), tasks_.end(), has_scale))
+      evaluate(few, tasks_);
     constexpr double fewest_for_a_pilot = 2000;
     if (cells_.size() >= fewest_for_a_pilot) refine(few, few.size());
     refine(cells_, few.size());
