@@ -6,14 +6,10 @@
 #include <vector>
 
 #include "particlize/core/vectors.hpp"
+#include "particlize/decays/detail/decay_momentum.hpp"
 #include "particlize/sampling/detail/random.hpp"
 
 namespace particlize::detail {
-
-/// The momentum of each daughter when the mass M decays at rest into m1 and m2.
-inline double decay_momentum(double M, double m1, double m2) {
-  return std::sqrt(max((M - m1 - m2) * (M + m1 + m2) * (M - m1 + m2) * (M + m1 - m2), 0.0)) / (2 * M);
-}
 
 /// Takes p from the rest frame of a particle of this mass to the frame where it has the momentum `frame`.
 inline FourVector boosted(const FourVector& p, const FourVector& frame, double mass) {

@@ -7,17 +7,15 @@
 #include <utility>
 #include <vector>
 
+#include "particlize/hadrons/detail/multiplet_channels.hpp"
 #include "particlize/io/detail/text/word_lines.hpp"
 #include "particlize/io/hadron_file.hpp"
 
 namespace particlize::detail {
 
-/// One of SMASH's names in ASCII, as the built-in lists spell it.
-struct SmashName {
-  std::string multiplet;
-  bool is_anti = false;       // it has an overbar
-  std::optional<int> charge;  // from its superscripts
-
+/// One of SMASH's names in ASCII, as the built-in lists spell it. An overbar marks an antiparticle, and
+/// superscripts give the charge.
+struct SmashName : StateName {
   explicit SmashName(std::string_view name) {
     static constexpr std::pair<std::string_view, std::string_view> letters[] = {
         // NOLINT(modernize-avoid-c-arrays)
