@@ -1,0 +1,33 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "particlize/core/detail/gauss_legendre.hpp"
+
+namespace particlize::detail {
+
+/// The sizes of the rules of the feed-down. Each is about sqrt(2) times the one before, which squares the
+/// error on a Gaussian.
+inline constexpr std::array rule_sizes{2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192};
+
+/// The positive nodes of the Gauss-Legendre rule with 2 rule_sizes[rank] points.
+inline const std::vector<QuadratureNode>& half_rule(int rank) {
+  static const auto rules = [] {
+    std::vector<std::vector<QuadratureNode>> all;
+    for (const int size : rule_sizes) all.push_back(half_gauss_legendre(size));
+    return all;
+  }();
+  return rules.at(rank);
+}
+
+/// Calls add(x, weight) for all nodes of that rule, moved to [from, to].
+template <class Add>
+void for_each_node(int rank, double from, double to, const Add& add) {
+  const double half = (to - from) / 2;
+  for (const QuadratureNode& node : half_rule(rank)) {
+    for (const double x : {-node.x, node.x}) add(from + half * (1 + x), half * node.weight);
+  }
+}
+
+}  // namespace particlize::detail
