@@ -38,6 +38,13 @@ struct CellReport {
   std::set<std::string> hadron_lists{};      ///< likewise
   std::set<std::string> surface_warnings{};  ///< Surface::warnings()
 
+  /// After decays: which table, and what is odd about it.
+  std::set<std::string> decays{};
+  std::set<std::string> decay_warnings{};
+  /// The channels that are left out as closed at the pole masses, with the number of decays that each would
+  /// have had. That is estimated in equilibrium at the mean T and mu, and is per unit of y in (2+1)d.
+  std::map<std::string, double> closed_channels{};
+
   /// The share of the volume in which the policy broke down.
   [[nodiscard]] double fallback_share() const { return volume > 0 ? fallback_volume / volume : 0; }
 
@@ -53,7 +60,8 @@ struct CellReport {
   /// of the hadrons.
   [[nodiscard]] PARTICLIZE_INLINE std::vector<std::string> warnings() const;
 
-  /// Throws InputError, and changes nothing, if one is of (2+1)d cells and the other of (3+1)d ones.
+  /// Throws InputError, and changes nothing, if one is of (2+1)d cells and the other of (3+1)d ones, or
+  /// if one is from before the decays and the other from after them.
   PARTICLIZE_INLINE CellReport& operator+=(const CellReport& other);
 
   /// Replaces the report of each member of a team by the sum of all.

@@ -28,7 +28,7 @@ class CooperFrye {
   [[nodiscard]] Spectra spectra(std::vector<int> species, std::vector<double> pt,
                                 std::vector<double> y = {0}) const {
     const Axes axes{std::move(species), std::move(y), std::move(pt)};
-    return {axes, steps_.spectra(*surface_, axes), report()};
+    return {axes, steps_.spectra(*surface_, axes, Longitudinal::rapidity), report()};
   }
 
   /// E dN/d^3p at each pT, azimuth and rapidity. The tolerance holds at each azimuth.
@@ -37,7 +37,7 @@ class CooperFrye {
                                                    std::vector<double> y = {0}) const {
     if (phi.empty()) throw InputError("no azimuth was asked for");
     const Axes axes{std::move(species), std::move(y), std::move(pt), std::move(phi)};
-    return {axes, steps_.spectra(*surface_, axes), report()};
+    return {axes, steps_.spectra(*surface_, axes, Longitudinal::rapidity), report()};
   }
 
   /// dN/dy, mean pT and v_n, integrated over all pT, at each rapidity.
@@ -58,6 +58,8 @@ class CooperFrye {
   [[nodiscard]] CellReport report() const&& { return surface_->report; }
 
  private:
+  friend class detail::Emission;
+
   detail::Steps<Checked> steps_;
   std::shared_ptr<const detail::PreparedSurface> surface_;
 };

@@ -41,8 +41,8 @@ struct Steps<Model> {
   std::function<std::shared_ptr<PreparedSurface>(const HadronGas&, const Surface&, const Options&,
                                                  const Model&)>
       prepare;
-  std::vector<Harmonics> (*spectra)(const PreparedSurface&, const Axes&);
-  std::vector<Yield> (*yields)(const PreparedSurface&, const Axes&, Longitudinal);
+  SpectraOfSurface spectra;
+  YieldsOfSurface yields;
   MomentsOfCell moments;
   EnvelopesOfCell envelopes;
   FluxesOfCell fluxes;

@@ -19,7 +19,8 @@ inline constexpr std::array report_sums{&CellReport::volume,         &CellReport
                                         &CellReport::surface_energy, &CellReport::gas_energy,
                                         &CellReport::hadrons,        &CellReport::regulated_hadrons};
 inline constexpr std::array report_texts{&CellReport::models, &CellReport::hadron_lists,
-                                         &CellReport::surface_warnings};
+                                         &CellReport::surface_warnings, &CellReport::decays,
+                                         &CellReport::decay_warnings};
 
 [[noreturn]] inline void refuse_mixed_geometry() {
   throw InputError(
@@ -27,6 +28,12 @@ inline constexpr std::array report_texts{&CellReport::models, &CellReport::hadro
 }
 
 inline std::string percent(double share) { return text(std::round(1000 * share) / 10, " %"); }
+
+/// To two digits.
+inline double roughly(double x) {
+  const double unit = std::pow(10, std::floor(std::log10(x)) - 1);
+  return unit > 0 ? std::round(x / unit) * unit : x;
+}
 
 inline std::string listed(const std::set<std::string>& items) {
   std::string result;
@@ -44,6 +51,16 @@ inline std::vector<std::string> texts_of_all(const Team& team, const std::set<st
     for (std::string item; std::getline(in, item, '\0');) all.push_back(item);
   }
   return all;
+}
+
+/// Replaces numbers with names by their sums over a team.
+template <class Map>
+void sum_by_name(const Team& team, Map& numbers) {
+  std::set<std::string> names;
+  for (const auto& entry : numbers) names.insert(entry.first);
+  for (const std::string& name : texts_of_all(team, names)) numbers.try_emplace(name);
+  for (auto& entry : numbers)
+    entry.second = static_cast<typename Map::mapped_type>(sum_over(team, static_cast<double>(entry.second)));
 }
 
 }  // namespace detail
@@ -76,11 +93,26 @@ PARTICLIZE_INLINE std::vector<std::string> CellReport::warnings() const {
   if (models.size() > 1) result.push_back("the sum mixes different models: " + detail::listed(models));
   if (hadron_lists.size() > 1)
     result.push_back("the sum mixes different hadron lists: " + detail::listed(hadron_lists));
+  if (decays.size() > 1) result.push_back("the sum mixes different decays: " + detail::listed(decays));
+  result.insert(result.end(), decay_warnings.begin(), decay_warnings.end());
+  if (!closed_channels.empty()) {
+    auto largest = closed_channels.begin();
+    double all = 0;
+    for (auto channel = largest; channel != closed_channels.end(); ++channel) {
+      all += channel->second;
+      if (channel->second > largest->second) largest = channel;
+    }
+    result.push_back(text("the closed channels that are left out would have had about ", detail::roughly(all),
+                          " decays, most of them ", largest->first, " with ",
+                          detail::roughly(largest->second)));
+  }
   return result;
 }
 
 PARTICLIZE_INLINE CellReport& CellReport::operator+=(const CellReport& other) {
   if (geometry && other.geometry && geometry != other.geometry) detail::refuse_mixed_geometry();
+  if (geometry && other.geometry && decays.empty() != other.decays.empty())
+    throw InputError("results from before the decays do not add to those from after them");
   if (other.geometry) geometry = other.geometry;
   for (const auto count : detail::report_counts) this->*count += other.*count;
   for (const auto sum : detail::report_sums) this->*sum += other.*sum;
@@ -88,6 +120,7 @@ PARTICLIZE_INLINE CellReport& CellReport::operator+=(const CellReport& other) {
     for (const std::string& item : other.*texts) (this->*texts).insert(item);
   }
   for (const auto& [reason, count] : other.fallback_reasons) fallback_reasons[reason] += count;
+  for (const auto& [channel, count] : other.closed_channels) closed_channels[channel] += count;
   return *this;
 }
 
@@ -105,11 +138,8 @@ PARTICLIZE_INLINE void CellReport::sum_over(const Team& team) {
   for (const auto texts : detail::report_texts) {
     for (const std::string& item : detail::texts_of_all(team, this->*texts)) (this->*texts).insert(item);
   }
-  std::set<std::string> reasons;  // each behind its count
-  for (const auto& [reason, count] : fallback_reasons) reasons.insert(text(count, ' ', reason));
-  fallback_reasons.clear();
-  for (const std::string& item : detail::texts_of_all(team, reasons))
-    fallback_reasons[item.substr(item.find(' ') + 1)] += std::stoull(item);
+  detail::sum_by_name(team, fallback_reasons);
+  detail::sum_by_name(team, closed_channels);
 }
 
 }  // namespace particlize

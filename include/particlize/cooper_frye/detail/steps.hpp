@@ -7,6 +7,7 @@
 #include "particlize/cooper_frye/detail/angles/random_sphere.hpp"
 #include "particlize/cooper_frye/detail/cells/cell_envelopes.hpp"
 #include "particlize/cooper_frye/detail/cells/kept_cells.hpp"
+#include "particlize/cooper_frye/detail/emission.hpp"
 #include "particlize/cooper_frye/detail/pt/solvers.hpp"
 
 namespace particlize::detail {
@@ -21,7 +22,8 @@ struct Steps {
                                                   const Options& options, const Policy& policy);
 
   /// With azimuths, the values are E dN/d^3p.
-  static std::vector<Harmonics> spectra(const PreparedSurface& surface, const Axes& axes);
+  static std::vector<Harmonics> spectra(const PreparedSurface& surface, const Axes& axes,
+                                        Longitudinal longitudinal);
   static std::vector<Yield> yields(const PreparedSurface& surface, const Axes& axes,
                                    Longitudinal longitudinal);
 
@@ -65,8 +67,9 @@ void Steps<Policy>::add_cell(const EmittingCell& cell, CellIntegrator& integrato
 }
 
 template <class Policy>
-std::vector<Harmonics> Steps<Policy>::spectra(const PreparedSurface& surface, const Axes& axes) {
-  return solve_spectra(surface, axes, add_cell);
+std::vector<Harmonics> Steps<Policy>::spectra(const PreparedSurface& surface, const Axes& axes,
+                                              Longitudinal longitudinal) {
+  return solve_spectra(surface, axes, longitudinal, add_cell);
 }
 
 template <class Policy>

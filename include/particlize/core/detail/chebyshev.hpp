@@ -19,6 +19,7 @@ struct Chebyshev {
   Values nodes;                          // rising
   Values weights;                        // of the integral over [-1, 1]
   std::array<Values, N> to_coefficient;  // from the values at the nodes to the coefficient of T_k
+  std::array<Values, N> at_node;         // T_0 ... T_(N-1) at each node
 
   static const Chebyshev& rule() {
     static const Chebyshev instance;
@@ -30,6 +31,16 @@ struct Chebyshev {
     Values T{1, x};
     for (int k = 2; k < N; ++k) T[k] = 2 * x * T[k - 1] - T[k - 2];
     return T;
+  }
+
+  /// The coefficients from the values at the nodes, and back.
+  [[nodiscard]] Values series(const Values& values) const {
+    Values result;
+    for (int j = 0; j < N; ++j) result.add(values[j], from_node_[j]);
+    return result;
+  }
+  [[nodiscard]] Values at_nodes(const Values& series) const {
+    return Values::generate([&](int j) { return at_node[j].dot(series); });
   }
 
   /// The weights of the nodes in the value at x of the series up to T_(terms - 1).
@@ -75,12 +86,15 @@ struct Chebyshev {
       nodes[j] = std::cos(angle);
       for (int k = 0; k < N; ++k) {
         to_coefficient[k][j] = 2 * halved_at_ends(j) * halved_at_ends(k) * std::cos(k * angle) / (N - 1);
+        from_node_[j][k] = to_coefficient[k][j];
+        at_node[j][k] = std::cos(k * angle);
         if (k % 2 == 0) weights[j] += to_coefficient[k][j] * 2 / (1 - k * k);
         if (k >= N - 8) to_last_[j][N - 1 - k] = to_coefficient[k][j];
       }
     }
   }
 
+  std::array<Values, N> from_node_;
   std::array<Array<8>, N> to_last_;  // from one value to the highest coefficients, the last one first
 };
 

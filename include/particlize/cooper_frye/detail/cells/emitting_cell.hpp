@@ -38,6 +38,9 @@ struct Extent {
   double shift = 0;         // GeV
   double width = infinity;  // the least width in px and py is this times sqrt(m); sqrt(T) in equilibrium
 
+  float across = infinity;  // likewise the larger spread of px and py, whatever the other components are
+  float along = infinity;   // and that of pz
+
   [[nodiscard]] double offset(const Hadron& hadron) const {
     return hadron.mass * drift + std::max(std::abs(hadron.baryon), 1) * shift;
   }
@@ -59,6 +62,11 @@ struct Extent {
     shift = max(shift, map.offset(0, 1));
     const double steepest = max(map.inverse().row(0).squaredNorm(), map.inverse().row(1).squaredNorm());
     width = min(width, (1 - map.drift()) * std::sqrt(envelope.temperature / steepest));
+    const auto spread = [&](int axis) {
+      return static_cast<float>(std::sqrt(envelope.temperature * map.matrix().row(axis).squaredNorm()));
+    };
+    across = std::min(across, std::max(spread(0), spread(1)));
+    along = std::min(along, spread(2));
   }
 };
 

@@ -165,8 +165,8 @@ class Request {
 };
 
 PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Axes& axes,
-                                                       AddCell add_cell) {
-  const Request request(surface, axes, Longitudinal::rapidity);
+                                                       Longitudinal longitudinal, AddCell add_cell) {
+  const Request request(surface, axes, longitudinal);
   if (axes.pt.empty()) throw InputError("no pT was asked for");
   Options options = surface.options;
   if (!axes.phi.empty()) options.harmonics = 0;

@@ -11,7 +11,7 @@
 namespace particlize::detail {
 
 PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Axes& axes,
-                                                       AddCell add_cell);
+                                                       Longitudinal longitudinal, AddCell add_cell);
 
 PARTICLIZE_INLINE std::vector<Yield> solve_yields(const PreparedSurface& surface, const Axes& axes,
                                                   Longitudinal longitudinal, AddCell add_cell);

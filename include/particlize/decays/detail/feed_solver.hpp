@@ -1,0 +1,203 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "particlize/decays/detail/parent_table.hpp"
+#include "particlize/decays/detail/point_solver.hpp"
+
+namespace particlize::detail {
+
+/// What the decays of one surface's hadrons add to some final species, at any momenta. It keeps one table of
+/// the parents for all of them, and mends it until its errors are within the tolerance at every point.
+class FeedSolver {
+ public:
+  FeedSolver(const Emission& emission, const Descents& descents, const std::vector<int>& species)
+      : emission_(emission), channels_(descents.channels()) {
+    const Kinds kinds(emission.hadrons(), emission.surface().distinctions);
+    std::vector<int> tabulated;
+    std::vector<std::tuple<int, std::size_t, Feeder>>
+        feeders;  // behind the final species and the place in a table
+    for (const int final : species) {
+      std::map<std::size_t, std::pair<Descents::Parents, double>> by_kind;  // with their highest momentum
+      for (std::size_t s = 0; s < emission.hadrons().size(); ++s) {
+        const Hadron& parent = emission.hadrons()[s];
+        const double momentum = descents.highest_momentum(parent.pdg, final);
+        if (momentum == 0) continue;
+        auto& [parents, highest] = by_kind[kinds.kind_of[s]];
+        parents.emplace_back(parent.pdg,
+                             1.0 * parent.degeneracy / kinds.representatives[kinds.kind_of[s]]->degeneracy);
+        highest = max(highest, momentum);
+      }
+      Sources& sources = sources_[final];
+      for (const auto& [kind, entry] : by_kind) {
+        const Hadron& hadron = *kinds.representatives[kind];
+        const std::size_t index =
+            std::find(tabulated.begin(), tabulated.end(), hadron.pdg) - tabulated.begin();
+        if (index == tabulated.size()) tabulated.push_back(hadron.pdg);
+        feeders.emplace_back(final, index,
+                             Feeder{nullptr, hadron.mass, ShellRapidity(mass(final)).of(entry.second),
+                                    &descents.rules(entry.first, final)});
+        sources.highest_momentum = max(sources.highest_momentum, entry.second);
+      }
+    }
+    if (tabulated.empty()) return;
+    for (const Emission& group : groups_of(emission))
+      tables_.emplace_back(group, tabulated, for_cells * emission.options().tolerance);
+    for (auto [final, index, feeder] : feeders) {
+      for (ParentTable& table : tables_) {
+        feeder.tiling = &table.tiling(index);
+        sources_[final].feeders.push_back(feeder);
+      }
+    }
+  }
+
+  /// Sets the feed of each point roughly, from the table as it is.
+  void estimate(std::vector<FeedPoint>& points) {
+    std::vector<FeedPoint*> pending = start(points);
+    pass(pending, Pass::rough);
+  }
+
+  /// Sets it to the point's tolerance.
+  void solve(std::vector<FeedPoint>& points) {
+    constexpr int most_rounds = 60;
+    std::vector<FeedPoint*> pending = start(points);
+    int rounds = 0;
+    const auto mend = [&](const Flaws& flaws) {
+      if (++rounds > most_rounds) throw ConvergenceError("the table of the parents' spectra did not settle");
+      for (const auto& [tiling, factors] : flaws) tiling->mend(factors);
+      for (ParentTable& table : tables_) table.fill();
+    };
+    for (std::vector<FeedPoint*> unsettled = pending; !unsettled.empty();) mend(pass(unsettled, Pass::rough));
+    while (!pending.empty()) mend(pass(pending, Pass::exact));
+  }
+
+ private:
+  /// The parts of the tolerance that the parents' spectra are first computed to, and that the table's errors
+  /// may have in the end. The rough passes aim lower.
+  static constexpr double for_cells = 0.5;
+  static constexpr double for_table = 1 - PointSolver::for_rules;
+  static constexpr double caution = 0.8;
+
+  enum class Pass { rough, exact };
+  using Flaws = std::map<Tiling*, ByFlaw>;  // as for Tiling::mend
+
+  struct Sources {
+    std::vector<Feeder> feeders;
+    double highest_momentum = 0;
+  };
+
+  [[nodiscard]] double mass(int pdg) const { return channels_.particle(pdg).mass; }
+
+  /// A few strongly deformed cells put a fine structure into the (3+1)d spectra. In a table of their own, its
+  /// many patches cost little. The limits are fitted, and do not enter the accuracy.
+  static std::vector<Emission> groups_of(const Emission& emission) {
+    const auto is_rough = [](const EmittingCell& cell) {
+      constexpr double least_width = 0.55;  // of the one in equilibrium
+      constexpr double largest_stretch = 1.25;
+      constexpr double largest_drift = 0.2;
+      constexpr double largest_shift = 0.6;  // GeV
+      const Extent& e = cell.extent;
+      return min(e.width, e.along) < least_width * std::sqrt(cell.temperature) ||
+             e.stretch > largest_stretch || e.drift > largest_drift || e.shift > largest_shift;
+    };
+    const Emission rough = emission.where(is_rough);
+    constexpr double most_rough_cells = 0.3;
+    constexpr double fewest_cells = 2000;
+    if (emission.is_boost_invariant() || emission.size() < fewest_cells || rough.size() == 0 ||
+        rough.size() > most_rough_cells * emission.size())
+      return {emission};
+    return {emission.where(std::not_fn(is_rough)), rough};
+  }
+
+  /// The points that are fed at all.
+  std::vector<FeedPoint*> start(std::vector<FeedPoint>& points) {
+    std::vector<FeedPoint*> fed;
+    double from = infinity;
+    double to = -infinity;
+    for (FeedPoint& point : points) {
+      const Sources& sources = sources_.at(point.pdg);
+      if (sources.feeders.empty()) {
+        point.feed = {std::vector<double>(Columns{emission_.options().harmonics}.harmonics())};
+        continue;
+      }
+      const double mt = std::hypot(point.pt, mass(point.pdg));
+      if (mt == 0)
+        throw InputError(text("the spectrum of the massless species ", point.pdg,
+                              " can diverge at pT = 0; ask for pT > 0"));
+      const double reach = std::asinh(sources.highest_momentum / mt);
+      from = min(from, point.y - reach);
+      to = max(to, point.y + reach);
+      fed.push_back(&point);
+    }
+    if (fed.empty()) return fed;
+    for (ParentTable& table : tables_) {
+      table.cover(from, to);
+      table.fill();
+    }
+    return fed;
+  }
+
+  /// Leaves the points for which the table is not good enough, and returns what to mend.
+  Flaws pass(std::vector<FeedPoint*>& points, Pass kind) const {
+    Flaws flaws;
+    std::mutex mutex;
+    double peak_level = -infinity;
+    for (const ParentTable& table : tables_) peak_level = max(peak_level, table.peak_level());
+    const auto compute = [&](std::size_t i) {
+      FeedPoint& point = *points[i];
+      const std::vector<Feeder>& feeders = sources_.at(point.pdg).feeders;
+      PointSolver solver(peak_level, emission_, feeders, mass(point.pdg), point);
+      const double error = kind == Pass::rough ? solver.estimate() : solver.solve();
+      const double allowed = for_table * point.tolerance * point.scale();
+      if (error <= (kind == Pass::rough ? caution : 1) * allowed) {
+        points[i] = nullptr;
+        return;
+      }
+      const std::lock_guard<std::mutex> lock(mutex);
+      choose_flaws(solver, feeders, caution * allowed, flaws);
+    };
+    parallel_for(points.size(), emission_.options().threads, compute, emission_.options().progress);
+    points.erase(std::remove(points.begin(), points.end(), nullptr), points.end());
+    return flaws;
+  }
+
+  /// The largest ones, until the rest is well within what is allowed.
+  static void choose_flaws(const PointSolver& solver, const std::vector<Feeder>& feeders, double allowed,
+                           Flaws& flaws) {
+    std::vector<std::tuple<double, std::size_t, std::size_t, Flaw>> errors;  // with their feeder and patch
+    double rest = 0;
+    for (std::size_t k = 0; k < feeders.size(); ++k) {
+      for (std::size_t patch = 0; patch < solver.blame(k).size(); ++patch) {
+        for (const Flaw flaw : {of_cells, along_pt, along_y, above_pt, outside_y}) {
+          if (const double error = solver.blame(k)[patch][flaw]; error > 0)
+            rest += std::get<0>(errors.emplace_back(error, k, patch, flaw));
+        }
+      }
+    }
+    std::sort(errors.rbegin(), errors.rend());
+    for (const auto& [error, k, patch, flaw] : errors) {
+      // The cells' errors are noise, which the interpolation takes for structure.
+      const bool is_noise = (flaw == along_pt || flaw == along_y) && error < solver.blame(k)[patch][of_cells];
+      ByFlaw& factors = flaws.try_emplace(feeders[k].tiling, solver.blame(k).size()).first->second;
+      double& factor = factors[patch][is_noise ? of_cells : flaw];
+      constexpr double tightening = 4;  // one for all, so that the parents' patches stay alike
+      factor = max(factor, error > allowed ? square(tightening) : tightening);
+      rest -= error;
+      if (rest <= caution * allowed) break;
+    }
+  }
+
+  Emission emission_;
+  const OpenChannels& channels_;
+  std::map<int, Sources> sources_;
+  std::vector<ParentTable> tables_;
+};
+
+}  // namespace particlize::detail
