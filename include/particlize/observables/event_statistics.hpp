@@ -1,0 +1,143 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <vector>
+
+#include "particlize/decays/window.hpp"
+
+namespace particlize {
+
+/// A value with its statistical error, which is one standard deviation.
+struct Estimate {
+  double value, error;
+};
+
+/// How much an event counts in a cumulant or a fluctuation.
+enum class EventWeights {
+  equal,
+  multiplicity  ///< N^k for a correlation of k particles, as in experiments
+};
+
+/// Statistics over hydro events of the particles in one window. With V_n = v_n + i v_n_sin,
+///
+///     v_n{2}^2 = <|V_n|^2>,    v_n{4}^4 = 2 <|V_n|^2>^2 - <|V_n|^4>.
+///
+/// The events are smooth, so there is no self-correlation to remove, and no non-flow. Errors are the
+/// jackknife's. Every result throws InputError for fewer than two events.
+class EventStatistics {
+ public:
+  explicit EventStatistics(EventWeights weights = EventWeights::equal) : weights_(weights) {}
+
+  /// Throws InputError, and changes nothing, unless the event has a positive number of particles.
+  void add(const WindowYield& event) {
+    if (!(event.value() > 0))
+      throw InputError(
+          text("an event has ", event.value(), " particles in the window, and so no mean pT or flow"));
+    events_.push_back(event);
+  }
+
+  /// The single events, in the order in which they were added.
+  [[nodiscard]] const std::vector<WindowYield>& events() const& { return events_; }
+  [[nodiscard]] std::vector<WindowYield> events() const&& { return events_; }
+
+  /// The means over the events, which all count alike.
+  [[nodiscard]] Estimate number() const {
+    return mean({[](const WindowYield& e) { return e.value(); }, 0});
+  }
+  [[nodiscard]] Estimate transverse_energy() const {
+    return mean({[](const WindowYield& e) { return e.transverse_energy; }, 0});
+  }
+  /// Of the particles of all events together.
+  [[nodiscard]] Estimate mean_pt() const {
+    return jackknife({{[](const WindowYield& e) { return e.pt_sum; }, 0}, {&WindowYield::value, 0}},
+                     [](const Means& m, double) { return m[0] / m[1]; });
+  }
+
+  /// The standard deviation of the events' mean pT, over their mean. For equal weights its square has no
+  /// bias.
+  [[nodiscard]] Estimate pt_fluctuation() const {
+    const double centre = mean_pt().value;
+    const auto offset = [centre](const WindowYield& e) { return e.mean_pt() - centre; };
+    const auto squared = [offset](const WindowYield& e) { return offset(e) * offset(e); };
+    return jackknife({{offset, 1}, {offset, 2}, {squared, 2}}, [centre](const Means& m, double count) {
+      const double variance = (m[2] - 2 * m[0] * m[1] + m[0] * m[0]) * count / std::max(count - 1, 1.0);
+      return std::sqrt(std::max(variance, 0.0)) / (centre + m[0]);
+    });
+  }
+
+  [[nodiscard]] Estimate vn2(int n) const {
+    return jackknife({flow(n, 2)}, [](const Means& m, double) { return std::sqrt(m[0]); });
+  }
+
+  /// Where its fourth power is negative, as for large fluctuations, it is minus the root of the modulus.
+  [[nodiscard]] Estimate vn4(int n) const {
+    return jackknife({flow(n, 2), flow(n, 4)}, [](const Means& m, double) {
+      const double fourth_power = 2 * m[0] * m[0] - m[1];
+      return std::copysign(std::pow(std::abs(fourth_power), 0.25), fourth_power);
+    });
+  }
+
+ private:
+  using Means = std::vector<double>;
+
+  /// Something that each event has, and the number of particles that it correlates.
+  struct Quantity {
+    std::function<double(const WindowYield&)> of;
+    int particles;
+  };
+
+  /// |V_n|^power.
+  static Quantity flow(int n, int power) {
+    return {[n, power](const WindowYield& e) { return std::pow(std::hypot(e.vn(n), e.vn_sin(n)), power); },
+            power};
+  }
+
+  [[nodiscard]] Estimate mean(const Quantity& quantity) const {
+    return jackknife({quantity}, [](const Means& m, double) { return m[0]; });
+  }
+
+  /// `result` is a function of the quantities' means and of the number of events.
+  [[nodiscard]] Estimate jackknife(const std::vector<Quantity>& quantities,
+                                   const std::function<double(const Means&, double)>& result) const {
+    const std::size_t size = events_.size();
+    if (size < 2) throw InputError(text("statistics need two events or more, but there are ", size));
+    Means all;
+    std::vector<Means> without(size);  // each event
+    for (const Quantity& quantity : quantities) {
+      // Sums from both ends, since one event may have nearly all of the weight.
+      struct Sum {
+        double weight = 0, weighted = 0;
+      };
+      const auto plus = [&](const Sum& sum, const WindowYield& event) {
+        const double weight =
+            weights_ == EventWeights::equal ? 1 : std::pow(event.value(), quantity.particles);
+        return Sum{sum.weight + weight, sum.weighted + weight * quantity.of(event)};
+      };
+      std::vector<Sum> after(size + 1);
+      for (std::size_t i = size; i > 0; --i) after[i - 1] = plus(after[i], events_[i - 1]);
+      all.push_back(after[0].weighted / after[0].weight);
+      Sum before;
+      for (std::size_t i = 0; i < size; before = plus(before, events_[i++]))
+        without[i].push_back((before.weighted + after[i + 1].weighted) /
+                             (before.weight + after[i + 1].weight));
+    }
+    const auto count = static_cast<double>(size);
+    std::vector<double> values;
+    double centre = 0;
+    for (const Means& means : without) centre += values.emplace_back(result(means, count - 1)) / count;
+    double variance = 0;
+    for (const double value : values) variance += (value - centre) * (value - centre) * (count - 1) / count;
+    const Estimate estimate{result(all, count), std::sqrt(variance)};
+    if (!std::isfinite(estimate.value + estimate.error))
+      throw InputError("the statistics of these events are not finite");
+    return estimate;
+  }
+
+  EventWeights weights_;
+  std::vector<WindowYield> events_;
+};
+
+}  // namespace particlize
