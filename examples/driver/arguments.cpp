@@ -31,6 +31,13 @@ std::vector<double> values_from(const std::string& flag, const std::string& text
   return pz::linspace(values[0], values[1], static_cast<std::size_t>(values[2]));
 }
 
+/// "FROM:TO", where TO may be "inf".
+std::vector<double> range_from(const std::string& flag, const std::string& text) {
+  const std::vector<std::string> parts = split(text, ':');
+  if (parts.size() != 2) throw UsageError(flag + ": expected FROM:TO");
+  return {number_from(flag, parts[0]), parts[1] == "inf" ? pz::Window().pt_to : number_from(flag, parts[1])};
+}
+
 /// Adds the options of one command. Numbers go through the library's parser, which refuses NaN and overflow.
 class Command {
  public:
@@ -89,21 +96,27 @@ class Command {
     return flag("--rematch", s_.options.rematch, true, "Re-solve T and muB from each cell's e and nB");
   }
 
-  Command& grid() {
+  Command& results() {
     text("--species", s_.species, "SPECIES",
          "PDG codes or names with commas, all, charged or @FILE (default: 211,321,2212)");
-    values("--y", s_.y, "Rapidities (default: 0)");
     whole("--harmonics", s_.options.harmonics, "The highest n of v_n (default: 4)");
     return flag("--event-average", s_.event_average, true,
                 "Each file is one event: give their mean and v_n{2}");
   }
 
+  Command& grid() { return results().values("--y", s_.y, "Rapidities (default: 0)"); }
+
+  Command& total() { return flag("--total", s_.total, true, "Give the sum over the species, as pdg 0"); }
+
   Command& decays() {
     app_->add_option_function<std::string>(
             "--decays", [&s = s_](const std::string& file) { s.decays = file; },
-            "Decay resonances by this pdg.dat or decaymodes.txt (default: the --hadrons file)")
+            "Decay resonances by this pdg.dat or decaymodes.txt (default: the list's own channels)")
         ->expected(0, 1)
         ->type_name("FILE");
+    choice<std::string>("--after", s_.after,
+                        "The last kind of decays that has happened (default: as the table says)",
+                        {{"strong", "strong"}, {"electromagnetic", "electromagnetic"}, {"weak", "weak"}});
     text("--stable", s_.stable, "SPECIES", "Do not decay these");
     return text("--unstable", s_.unstable, "SPECIES", "Decay these, though the table counts them as stable");
   }
@@ -131,6 +144,11 @@ class Command {
   Command& values(const std::string& flag, std::vector<double>& target, const std::string& help) {
     return call(flag, "A,B,...|FROM:TO:COUNT", help,
                 [&target](auto& name, auto& value) { target = values_from(name, value); });
+  }
+
+  Command& range(const std::string& flag, std::vector<double>& target, const std::string& help) {
+    return call(flag, "FROM:TO", help,
+                [&target](auto& name, auto& value) { target = range_from(name, value); });
   }
 
   template <class Target, class Integer = Target>
@@ -182,6 +200,7 @@ void add_commands(CLI::App& app, Settings& s) {
       .model("1e-4")
       .cells()
       .grid()
+      .decays()
       .values("--pt", s.pt, "Transverse momenta in GeV (default: 0:3:51)")
       .values("--phi", s.phi, "Give E dN/d^3p at these azimuths, in radians, instead of the harmonics");
   Command(app, s, "yields", "dN/dy, mean pT and v_n, integrated over pT")
@@ -192,7 +211,20 @@ void add_commands(CLI::App& app, Settings& s) {
       .decays()
       .flag("--pseudorapidity", s.pseudorapidity, true,
             "--y gives pseudorapidities, and the yield is dN/deta")
-      .flag("--total", s.total, true, "Give the sum over the species, as pdg 0");
+      .total();
+  Command(app, s, "observables", "Number, mean pT, transverse energy and v_n inside a window")
+      .surface()
+      .model("1e-4")
+      .cells()
+      .results()
+      .decays()
+      .total()
+      .range("--pt-range", s.pt_range, "In GeV (default: 0:inf)")
+      .range("--y-range", s.y_range, "The window in rapidity")
+      .range("--eta-range", s.eta_range, "The window in pseudorapidity")
+      .flag("--per-event", s.per_event, true, "Each file is one event: give the values of each")
+      .flag("--multiplicity-weights", s.multiplicity_weights, true,
+            "With --event-average: weigh correlations of k particles by N^k");
   Command(app, s, "sample", "Events for an afterburner")
       .surface()
       .model("1e-4")
@@ -228,18 +260,33 @@ void add_commands(CLI::App& app, Settings& s) {
       .number("--Vz", s.cell.Vz, "V_z/beta_V");
 }
 
+pz::Window window_of(const Settings& s) {
+  if (s.y_range.empty() == s.eta_range.empty()) throw UsageError("expected either --y-range or --eta-range");
+  const bool is_eta = s.y_range.empty();
+  const std::vector<double>& range = is_eta ? s.eta_range : s.y_range;
+  pz::Window window{is_eta ? pz::Longitudinal::pseudorapidity : pz::Longitudinal::rapidity, range[0],
+                    range[1]};
+  if (!s.pt_range.empty()) std::tie(window.pt_from, window.pt_to) = std::pair(s.pt_range[0], s.pt_range[1]);
+  return window;
+}
+
 void check_combinations(const Settings& s) {
   const auto refuse = [](bool wrong, const char* message) {
     if (wrong) throw UsageError(message);
   };
   refuse(s.exact_shear && s.model != "grad14", "--exact-shear needs --df grad14");
   refuse(!s.decays && !(s.stable.empty() && s.unstable.empty()), "--stable and --unstable need --decays");
-  refuse(s.event_average && (!s.phi.empty() || s.total || s.decays),
-         "--event-average does not go with --phi, --total or --decays");
+  refuse(s.event_average && (!s.phi.empty() || (s.command == "yields" && (s.total || s.decays))),
+         "--event-average does not go with --phi, nor in yields with --total or --decays; see the command "
+         "observables");
+  refuse(s.decays && !s.phi.empty(), "--decays gives harmonics, and does not go with --phi");
+  refuse(s.multiplicity_weights && (!s.event_average || s.per_event),
+         "--multiplicity-weights needs --event-average, and no --per-event");
+  refuse(s.window && s.event_average && !s.per_event && s.files.size() < 2,
+         "--event-average needs two files or more");
   refuse(s.output_format != "hepmc3" && (s.beam != Settings().beam || s.sqrt_snn != Settings().sqrt_snn),
          "--beam and --sqrt-snn need --output-format hepmc3");
-  refuse(s.decays && s.pseudorapidity,
-         "the feed-down is exact for dN/dy only; use `sample --decays` for dN/deta");
+
   refuse(s.events > ~s.first_event, "--first-event plus --events is beyond 2^64");
   refuse(!(s.options.rapidity > 0 && s.options.rapidity <= 20),
          "--rapidity: expected a number above 0 and up to 20");
@@ -252,6 +299,7 @@ void check_combinations(const Settings& s) {
   try {
     pz::check(s.options);
     pz::check(pz::Axes{{0}, s.y, s.pt, s.phi});
+    if (s.window) pz::check(*s.window);
     pz::check(s.reading);
     pz::check(pz::Beams{s.beam, s.sqrt_snn});
     for (const double mu : s.baryon_potentials) pz::check(pz::Potentials{mu, s.mu.strangeness, s.mu.charge});
@@ -282,9 +330,12 @@ std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool 
   }
   if (app.get_subcommands().empty())
     throw UsageError(
-        "expected a command: spectra, yields, sample, info, conservation, coefficients or moments");
+        "expected a command: spectra, yields, observables, sample, info, conservation, coefficients or "
+        "moments");
   s.command = app.get_subcommands()[0]->get_name();
   if (s.command == "spectra" && s.pt.empty()) s.pt = pz::linspace(0, 3, 51);
+  if (s.command == "observables") s.window = window_of(s);
+  if (!s.after.empty() && !s.decays) s.decays = "";
   s.reading.threads = s.options.threads;
   check_combinations(s);
   if (!s.phi.empty() && app.get_subcommands()[0]->count("--harmonics") > 0)

@@ -6,63 +6,29 @@ namespace driver {
 namespace {
 
 /// The axes, checked before any cell is read.
-pz::Axes axes_of(const Job& job) {
+pz::Axes axes_of(const Job& job, bool with_unstable = false) {
   const Settings& s = job.settings;
-  pz::Axes axes{select_species(s.species.empty() ? "211,321,2212" : s.species, job.hadrons.gas.hadrons()),
-                s.y, s.pt, s.phi};
-  if (axes.species.empty()) throw pz::InputError("the hadron list has none of the species " + s.species);
+  pz::Axes axes{job.species(with_unstable), s.y, s.pt, s.phi};
   pz::check(axes);
   return axes;
 }
 
-using Emission = pz::CooperFrye<pz::Model>;
-
-/// The invariant ones if there are azimuths.
-pz::Spectra spectra_on(const pz::Axes& axes, const Emission& emission) {
+/// After the decays if there is a feed-down; the invariant ones if there are azimuths.
+pz::Spectra spectra_on(const pz::Axes& axes, const Emission& emission,
+                       const std::optional<pz::FeedDown>& feed_down) {
+  if (feed_down) return feed_down->spectra(emission, axes.species, axes.pt, axes.y);
   if (axes.phi.empty()) return emission.spectra(axes.species, axes.pt, axes.y);
   const pz::InvariantSpectra full = emission.invariant_spectra(axes.species, axes.pt, axes.phi, axes.y);
   return {axes, full.values(), full.report()};
 }
 
-/// The sums over all batches of one surface. What has no axes is not computed.
-struct Integrals {
-  pz::Spectra spectra;
-  pz::Yields yields;
-  Origin origin;
-};
-
-Integrals integrate(const Job& job, const std::vector<std::string>& files, const pz::Team& team,
-                    const pz::Axes& for_spectra, const pz::Axes& for_yields) {
-  pz::Options options = job.options;
-  options.team = &team;
-  Integrals sum;
-  sum.origin = job.stream(files, [&](const pz::Surface& cells) {
-    if (job.hadrons.decays && !cells.boost_invariant()) {
-      throw pz::InputError(
-          "the feed-down to dN/dy is exact only for a boost-invariant surface; use `sample --decays`");
-    }
-    const Emission emission(job.hadrons.gas, cells, options, job.model);
-    if (!for_spectra.species.empty()) sum.spectra += spectra_on(for_spectra, emission);
-    if (for_yields.species.empty()) return;
-    sum.yields += job.settings.pseudorapidity
-                      ? emission.pseudorapidity_yields(for_yields.species, for_yields.y)
-                      : emission.yields(for_yields.species, for_yields.y);
-  });
-  if (const double error = pz::max(sum.spectra.relative_error(), sum.yields.relative_error());
-      error > options.tolerance) {
-    job.console.warn({pz::text("the batches of this large surface cancel each other, so the error may reach ",
-                               error, " at some points; lower --tolerance to make up for it")});
-  }
-  return sum;
-}
-
-Table start_table(const Job& job, const Origin& origin, const pz::CellReport& report) {
-  job.console.clear_bar();
-  Table table(job.output.stream());
-  job.note_model(table);
-  job.note_surface(table, origin);
-  job.note_cells(table, report);
-  return table;
+pz::Yields yields_on(const Job& job, const std::vector<int>& species, const Emission& emission,
+                     const std::optional<pz::FeedDown>& feed_down) {
+  const std::vector<double>& y = job.settings.y;
+  if (job.settings.pseudorapidity)
+    return feed_down ? feed_down->pseudorapidity_yields(emission, species, y)
+                     : emission.pseudorapidity_yields(species, y);
+  return feed_down ? feed_down->yields(emission, species, y) : emission.yields(species, y);
 }
 
 void add_titles(Table& table, const Job& job, const pz::Axes& axes) {
@@ -73,7 +39,7 @@ void add_titles(Table& table, const Job& job, const pz::Axes& axes) {
     return;
   }
   table.field(!axes.pt.empty() ? "pT,dN_2pipTdpTdy" : eta ? "dN_deta,mean_pT" : "dN_dy,mean_pT");
-  for (int n = 1; n <= job.options.harmonics; ++n) table.field(pz::text("v", n, ",v", n, "_sin"));
+  table.flow_titles(job.options.harmonics);
 }
 
 /// The place of result number `index` on the axes, and the result.
@@ -86,37 +52,29 @@ void add_result(Table& table, const pz::Axes& axes, std::size_t index, const pz:
   if (!axes.pt.empty()) table.field(axes.pt[index % pts]);
   table.result(value.value());
   if (axes.pt.empty()) table.result(mean_pt);
-  for (int n = 1; n <= value.order(); ++n) table.result(value.vn(n)).result(value.vn_sin(n));
+  table.flow(value);
 }
 
 /// Each file is an event, and the members of a team share the files.
 void average_events(const Job& job, const pz::Axes& axes) {
   const bool for_spectra = !axes.pt.empty();
   pz::EventAverage average(axes, job.options.harmonics);
-  std::string formats;
-  job.console.set_speaking(true);
-  for (std::size_t i = 0; i < job.settings.files.size(); ++i) {
-    if (!job.team.owns(i)) continue;
-    const Integrals event = integrate(job, {job.settings.files[i]}, pz::Team::alone(),
-                                      for_spectra ? axes : pz::Axes(), {axes.species, axes.y});
+  const Origin origin = job.for_each_event([&](std::size_t i) {
+    pz::Spectra spectra;
+    pz::Yields yields;
+    Origin own = job.integrate({job.settings.files[i]}, pz::Team::alone(), [&](const Emission& emission) {
+      if (for_spectra) spectra += spectra_on(axes, emission, job.hadrons.feed_down);
+      yields += yields_on(job, axes.species, emission, job.hadrons.feed_down);
+    });
+    job.check_error(pz::max(spectra.relative_error(), yields.relative_error()));
     pz::with_context([&] { return pz::Input(job.settings.files[i]).name(); },
-                     [&] {
-                       for_spectra ? average.add(event.spectra, event.yields)
-                                   : average.add(event.yields, event.yields);
-                     });
-    formats += event.origin.format + (event.origin.boost_invariant ? " (2+1)d," : " (3+1)d,");
-  }
+                     [&] { for_spectra ? average.add(spectra, yields) : average.add(yields, yields); });
+    return own;
+  });
   average.sum_over(job.team);
-  std::set<std::string> kinds;
-  for (const std::string& theirs : job.team.share(formats)) {
-    for (const std::string& kind : split(theirs, ',')) kinds.insert(kind);
-  }
   if (job.team.rank() != 0) return;
 
-  Origin origin{"", true, job.settings.reading.temperature.has_value()};
-  for (const std::string& kind : kinds) origin.format += (origin.format.empty() ? "" : ", ") + kind;
-  origin.boost_invariant = origin.format.find("(3+1)d") == std::string::npos;
-  Table table = start_table(job, origin, average.report());
+  Table table = job.start_table(origin, average.report());
   table.note("events", average.events());
   add_titles(table, job, axes);
   for (int n = 1; n <= job.options.harmonics; ++n) table.field(pz::text("v", n, "_2,v", n, "_rms"));
@@ -130,14 +88,13 @@ void average_events(const Job& job, const pz::Axes& axes) {
   }
 }
 
-/// dN/dy of some species together, after all decays.
-double after_decays(const pz::Decays& decays, const pz::Yields& all, const std::vector<int>& species,
-                    std::size_t y) {
-  std::map<int, double> primordial;
-  for (const int pdg : all.axes().species) primordial[pdg] = all(pdg, y).value();
-  std::map<int, double> stable = decays.feed_down(primordial);
-  double sum = 0;
-  for (const int pdg : species) sum += stable[pdg];
+/// The sum of those of some species that were computed.
+pz::Yield sum_of(const Job& job, const pz::Yields& yields, const std::vector<int>& species, std::size_t y) {
+  pz::Yield sum{{std::vector<double>(2 * job.options.harmonics + 1)}};
+  for (const int pdg : species) {
+    const std::vector<int>& computed = yields.axes().species;
+    if (std::count(computed.begin(), computed.end(), pdg) > 0) sum.add(yields(pdg, y));
+  }
   return sum;
 }
 
@@ -146,39 +103,58 @@ double after_decays(const pz::Decays& decays, const pz::Yields& all, const std::
 void spectra(const Job& job) {
   const pz::Axes axes = axes_of(job);
   if (job.settings.event_average) return average_events(job, axes);
-  const Integrals sum = integrate(job, job.settings.files, job.team, axes, {});
+  pz::Spectra sum;
+  const Origin origin = job.integrate(job.settings.files, job.team, [&](const Emission& emission) {
+    sum += spectra_on(axes, emission, job.hadrons.feed_down);
+  });
+  job.check_error(sum.relative_error());
   if (job.team.rank() != 0) return;
-  Table table = start_table(job, sum.origin, sum.spectra.report());
+  Table table = job.start_table(origin, sum.report());
   add_titles(table, job, axes);
   table.end_row();
   for (std::size_t i = 0; i < axes.size(); ++i) {
-    add_result(table, axes, i, sum.spectra.values()[i]);
+    add_result(table, axes, i, sum.values()[i]);
     table.end_row();
   }
 }
 
 void yields(const Job& job) {
-  const pz::Axes axes = axes_of(job);
+  const pz::Axes axes = axes_of(job, /*with_unstable=*/true);
   if (job.settings.event_average) return average_events(job, axes);
-  const std::optional<pz::Decays>& decays = job.hadrons.decays;
-  const pz::Axes needed{decays ? job.hadrons.gas.hadrons().codes() : axes.species, axes.y};
-  const Integrals sum = integrate(job, job.settings.files, job.team, {}, needed);
+  const std::optional<pz::FeedDown>& feed_down = job.hadrons.feed_down;
+  // Without channels it gives the thermal yield also of a K0S, and 0 for what is not in the gas.
+  std::optional<pz::FeedDown> no_decays;
+  if (feed_down)
+    no_decays.emplace(pz::DecayTable{job.hadrons.decays->particles(), {}, {}, {}}, job.hadrons.gas.hadrons());
+  const std::vector<int> final_species =
+      job.hadrons.select(job.settings.species.empty() ? default_species : job.settings.species);
+  pz::Yields thermal;
+  pz::Yields final;
+  const Origin origin = job.integrate(job.settings.files, job.team, [&](const Emission& emission) {
+    thermal += yields_on(job, axes.species, emission, no_decays);
+    if (feed_down && !final_species.empty()) final += yields_on(job, final_species, emission, feed_down);
+  });
+  job.check_error(pz::max(thermal.relative_error(), final.relative_error()));
   if (job.team.rank() != 0) return;
-  Table table = start_table(job, sum.origin, sum.yields.report());
+
+  job.console.warn(thermal.report().warnings());
+  Table table = job.start_table(origin, (final.values().empty() ? thermal : final).report());
   if (job.settings.total)
-    table.note("sum_of", job.settings.species.empty() ? "211,321,2212" : job.settings.species);
+    table.note("sum_of", job.settings.species.empty() ? default_species : job.settings.species);
   add_titles(table, job, axes);
-  if (decays) table.field("dN_dy_after_decays");
+  if (feed_down) {
+    table.field(job.settings.pseudorapidity ? "dN_deta_after_decays" : "dN_dy_after_decays");
+    table.field("mean_pT_after_decays").flow_titles(job.options.harmonics, "_after_decays");
+  }
   table.end_row();
   const pz::Axes shown{job.settings.total ? std::vector<int>{0} : axes.species, axes.y};
   for (std::size_t i = 0; i < shown.size(); ++i) {
-    const std::size_t y = i % axes.y.size();
     const std::vector<int> members =
         job.settings.total ? axes.species : std::vector<int>{axes.species[i / axes.y.size()]};
-    pz::Yield yield;
-    for (const int pdg : members) yield.add(sum.yields(pdg, y));
-    add_result(table, shown, i, yield, yield.mean_pt());
-    if (decays) table.result(after_decays(*decays, sum.yields, members, y));
+    const pz::Yield before = sum_of(job, thermal, members, i % axes.y.size());
+    add_result(table, shown, i, before, before.mean_pt());
+    const pz::Yield after = sum_of(job, final, members, i % axes.y.size());
+    if (feed_down) table.result(after.value()).result(after.mean_pt()).flow(after);
     table.end_row();
   }
 }

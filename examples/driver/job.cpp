@@ -11,6 +11,13 @@
 
 namespace driver {
 
+std::vector<int> Job::species(bool with_unstable) const {
+  std::vector<int> codes =
+      hadrons.select(settings.species.empty() ? default_species : settings.species, with_unstable);
+  if (codes.empty()) throw pz::InputError("the hadron list has none of the species " + settings.species);
+  return codes;
+}
+
 Origin Job::stream(const std::vector<std::string>& files,
                    const std::function<void(const pz::Surface&)>& action) const {
   pz::ReadOptions reading = settings.reading;
@@ -28,9 +35,50 @@ Origin Job::stream(const std::vector<std::string>& files,
   if (files.size() > 1 && (cells.boost_invariant() || reader.format().rfind("music", 0) != 0)) {
     console.warn(
         {"the files are added as parts of one surface; if they are separate events, run them one by one, or "
-         "use --event-average for spectra and yields"});
+         "use --event-average"});
   }
   return {reader.format(), cells.boost_invariant(), reader.lacks_temperature(), reader.summary()};
+}
+
+Origin Job::integrate(const std::vector<std::string>& files, const pz::Team& sharing,
+                      const std::function<void(const Emission&)>& action) const {
+  pz::Options shared = options;
+  shared.team = &sharing;
+  return stream(files,
+                [&](const pz::Surface& cells) { action(Emission(hadrons.gas, cells, shared, model)); });
+}
+
+Origin Job::for_each_event(const std::function<Origin(std::size_t)>& action) const {
+  std::string formats;
+  console.set_speaking(true);
+  for (std::size_t i = 0; i < settings.files.size(); ++i) {
+    if (!team.owns(i)) continue;
+    const Origin event = action(i);
+    formats += event.format + (event.boost_invariant ? " (2+1)d," : " (3+1)d,");
+  }
+  std::set<std::string> kinds;
+  for (const std::string& theirs : team.share(formats)) {
+    for (const std::string& kind : split(theirs, ',')) kinds.insert(kind);
+  }
+  Origin origin{"", true, settings.reading.temperature.has_value()};
+  for (const std::string& kind : kinds) origin.format += (origin.format.empty() ? "" : ", ") + kind;
+  origin.boost_invariant = origin.format.find("(3+1)d") == std::string::npos;
+  return origin;
+}
+
+void Job::check_error(double relative_error) const {
+  if (relative_error <= options.tolerance) return;
+  console.warn({pz::text("the batches of this large surface cancel each other, so the error may reach ",
+                         relative_error, " at some points; lower --tolerance to make up for it")});
+}
+
+Table Job::start_table(const Origin& origin, const pz::CellReport& report) const {
+  console.clear_bar();
+  Table table(output.stream());
+  note_model(table);
+  note_surface(table, origin);
+  note_cells(table, report);
+  return table;
 }
 
 void Job::note_gas(Table& table) const {
@@ -40,6 +88,7 @@ void Job::note_gas(Table& table) const {
   table.note("species_in_gas", hadrons.gas.hadrons().size());
   if (!settings.decays) return;
   table.note("decays", settings.decays->empty() ? settings.hadrons : *settings.decays);
+  if (!settings.after.empty()) table.note("after", settings.after);
   if (!settings.stable.empty()) table.note("stable", settings.stable);
   if (!settings.unstable.empty()) table.note("unstable", settings.unstable);
 }
@@ -78,6 +127,8 @@ void Job::note_cells(Table& table, const pz::CellReport& report) const {
       .note("fallback_volume_share", pz::text(report.fallback_share()));
   if (options.regulate) table.note("regulated_hadron_share", pz::text(report.regulated_share()));
   for (const auto& [reason, count] : report.fallback_reasons) table.note("fallback (" + reason + ")", count);
+  for (const auto& [channel, count] : report.closed_channels)
+    table.note("closed (" + channel + ")", pz::text(count));
 }
 
 namespace {
@@ -98,13 +149,14 @@ void check_files(const Settings& s) {
 void run_command(const Settings& settings, const pz::Team& team) {
   const std::map<std::string, void (*)(const Job&)> commands{{"spectra", spectra},
                                                              {"yields", yields},
+                                                             {"observables", observables},
                                                              {"sample", sample},
                                                              {"info", info},
                                                              {"conservation", conservation},
                                                              {"coefficients", coefficients},
                                                              {"moments", moments}};
-  const bool is_shared =
-      settings.command == "spectra" || settings.command == "yields" || settings.command == "sample";
+  const bool is_shared = settings.command == "spectra" || settings.command == "yields" ||
+                         settings.command == "observables" || settings.command == "sample";
   if (team.rank() != 0 && !is_shared) return;
   if (team.size() > 1 && std::count(settings.files.begin(), settings.files.end(), "-") > 0) {
     throw UsageError("standard input reaches only one MPI rank; give a file");

@@ -12,6 +12,10 @@
 
 namespace driver {
 
+inline constexpr const char* default_species = "211,321,2212";
+
+using Emission = pz::CooperFrye<pz::Model>;
+
 /// What was found while reading a surface.
 struct Origin {
   std::string format;
@@ -30,9 +34,25 @@ struct Job {
   pz::Model model;
   pz::SamplingOptions options;
 
+  /// Those of --species, or pi+, K+ and p; see Hadrons::select.
+  [[nodiscard]] std::vector<int> species(bool with_unstable = false) const;
+
   /// Passes a surface to the action in batches, and shows the reader's warnings.
   Origin stream(const std::vector<std::string>& files,
                 const std::function<void(const pz::Surface&)>& action) const;
+
+  /// Passes each batch of a surface to the action as an integrator, which this team shares.
+  Origin integrate(const std::vector<std::string>& files, const pz::Team& sharing,
+                   const std::function<void(const Emission&)>& action) const;
+
+  /// Passes each file that falls to this process to the action, with its number. Returns the origin of all.
+  Origin for_each_event(const std::function<Origin(std::size_t)>& action) const;
+
+  /// Warns if the error of a sum over batches is above the tolerance.
+  void check_error(double relative_error) const;
+
+  /// A table with all the notes below.
+  [[nodiscard]] Table start_table(const Origin& origin, const pz::CellReport& report) const;
 
   void note_gas(Table& table) const;
   void note_model(Table& table) const;
@@ -43,6 +63,7 @@ struct Job {
 
 void spectra(const Job& job);
 void yields(const Job& job);
+void observables(const Job& job);
 void sample(const Job& job);
 void info(const Job& job);
 void conservation(const Job& job);

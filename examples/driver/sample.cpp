@@ -130,14 +130,19 @@ double generate(const Job& job, const Samplers& samplers, std::uint64_t seed, co
 
 void sample(const Job& job) {
   const std::vector<int> species =
-      select_species(job.settings.species == "all" ? "" : job.settings.species,
-                     job.hadrons.decays ? job.hadrons.whole_list : job.hadrons.gas.hadrons());
+      job.hadrons.select(job.settings.species == "all" ? "" : job.settings.species);
   if (species.empty() && !job.settings.species.empty() && job.settings.species != "all")
     throw pz::InputError("the hadron list has none of the species " + job.settings.species);
   if (const auto& decays = job.hadrons.decays;
       decays && !species.empty() &&
       std::none_of(species.begin(), species.end(), [&](int pdg) { return decays->is_stable(pdg); }))
     throw pz::InputError("all the species asked for decay; keep them with --stable");
+  for (const int pdg : species) {
+    if (job.hadrons.decays && (pdg == 310 || pdg == 130) && job.hadrons.decays->is_stable(311) &&
+        !job.hadrons.gas.hadrons().contains(pdg))
+      throw pz::InputError(
+          "events hold the K0, and no K0S or K0L, unless --after electromagnetic or --unstable 311 is given");
+  }
   check_format(job, species);
   const std::uint64_t seed = agree_on_seed(job);
   Samplers samplers;
@@ -166,11 +171,7 @@ void sample(const Job& job) {
   }
   if (writer) return job.console.warn(writer->warnings());
   if (job.team.rank() != 0) return;
-  job.console.clear_bar();
-  Table table(job.output.stream());
-  job.note_model(table);
-  job.note_surface(table, origin);
-  job.note_cells(table, report);
+  Table table = job.start_table(origin, report);
   table.note("seed", seed).note("first_event", job.settings.first_event).note("events", job.settings.events);
   if (origin.boost_invariant) table.note("rapidity", job.options.rapidity);
   Table(job.output.stream(), "").note("hadrons", static_cast<std::uint64_t>(particles));

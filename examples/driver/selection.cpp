@@ -9,7 +9,8 @@
 namespace driver {
 namespace {
 
-std::vector<int> codes_of(const std::string& word, const pz::HadronList& list) {
+std::vector<int> codes_of(const std::string& word, const pz::HadronList& list,
+                          const std::map<int, pz::Hadron>& others) {
   if (word == "all") return list.codes();
   if (word == "charged") return pz::charged(list);
   if (word == "heavy" || word == "charm")
@@ -18,17 +19,27 @@ std::vector<int> codes_of(const std::string& word, const pz::HadronList& list) {
   if (const auto code = pz::parse_integer(word)) return {*code};
   // Files spell these in many ways.
   const std::map<std::string, int> common{
-      {"pi+", 211},     {"pi0", 111},          {"pi-", -211},     {"K+", 321},       {"K-", -321},
-      {"p", 2212},      {"n", 2112},           {"anti-p", -2212}, {"pion", 211},     {"kaon", 321},
-      {"proton", 2212}, {"antiproton", -2212}, {"neutron", 2112}, {"sigma", 9000221}};
-  return {common.count(word) != 0 ? common.at(word) : list.named(word).pdg};
+      {"pi+", 211},     {"pi0", 111},          {"pi-", -211},     {"K+", 321},        {"K-", -321},
+      {"p", 2212},      {"n", 2112},           {"anti-p", -2212}, {"pion", 211},      {"kaon", 321},
+      {"proton", 2212}, {"antiproton", -2212}, {"neutron", 2112}, {"sigma", 9000221}, {"K0S", 310},
+      {"K0L", 130},     {"gamma", 22},         {"photon", 22}};
+  if (common.count(word) != 0) return {common.at(word)};
+  std::vector<int> named;
+  for (const auto& [pdg, particle] : others) {
+    if (particle.name == word) named.push_back(pdg);
+  }
+  return {named.size() == 1 ? named[0] : list.named(word).pdg};
 }
 
-pz::HadronFile built_in_or_file(const std::string& name) {
-  if (name == "urqmd") return {pz::hadrons::urqmd(), {}, {}};
-  if (name == "smash") return {pz::hadrons::smash(), {}, {}};
-  if (name == "urqmd-afterburner") return {pz::hadrons::urqmd_afterburner(), {}, {}};
-  if (name == "urqmd-osc2u") return {pz::hadrons::urqmd_osc2u(), {}, {}};
+pz::HadronFile built_in_or_file(const std::string& name, bool with_decays) {
+  namespace lists = pz::hadrons;
+  const auto built_in = [&](const pz::HadronList& list, pz::DecayTable (*decays)(const pz::HadronList&)) {
+    return pz::HadronFile{list, with_decays ? decays(list) : pz::DecayTable(), {}};
+  };
+  if (name == "urqmd") return built_in(lists::urqmd(), lists::urqmd_decays);
+  if (name == "smash") return built_in(lists::smash(), lists::smash_decays);
+  if (name == "urqmd-afterburner") return built_in(lists::urqmd_afterburner(), lists::urqmd_decays);
+  if (name == "urqmd-osc2u") return built_in(lists::urqmd_osc2u(), lists::urqmd_decays);
   if (std::error_code ignored; name != "-" && !std::filesystem::exists(name, ignored))
     throw pz::InputError(name +
                          ": cannot open the file, and it is none of the built-in lists urqmd, smash, "
@@ -51,20 +62,36 @@ std::vector<std::string> split(const std::string& text, char separator) {
   return parts;
 }
 
-std::vector<int> select_species(const std::string& selection, const pz::HadronList& list) {
+std::vector<int> select_species(const std::string& selection, const pz::HadronList& list,
+                                const std::map<int, pz::Hadron>& others) {
   std::vector<int> codes;
   if (selection.empty()) return codes;
   for (const std::string& word : split(selection, ',')) {
     if (word.empty()) throw UsageError("the species " + pz::quoted_token(selection) + " have an empty entry");
-    for (const int code : codes_of(word, list)) {
-      if (std::count(codes.begin(), codes.end(), code) == 0) codes.push_back(list.at(code).pdg);
+    for (const int code : codes_of(word, list, others)) {
+      if (std::count(codes.begin(), codes.end(), code) == 0)
+        codes.push_back(others.count(code) != 0 ? code : list.at(code).pdg);
     }
   }
   return codes;
 }
 
+std::vector<int> Hadrons::select(const std::string& selection, bool with_unstable) const {
+  if (!decays) return select_species(selection, gas.hadrons());
+  pz::HadronList list =
+      gas.hadrons().where([&](const pz::Hadron& h) { return with_unstable || decays->is_stable(h.pdg); });
+  std::map<int, double> one_of_each;
+  for (const pz::Hadron& hadron : gas.hadrons()) one_of_each[hadron.pdg] = 1;
+  for (const auto& entry : decays->feed_down(one_of_each)) {
+    constexpr int first_hadron = 100;  // below are leptons and the photon
+    if (std::abs(entry.first) >= first_hadron && !list.contains(entry.first))
+      list.add(decays->particle(entry.first));
+  }
+  return select_species(selection, list, decays->particles());
+}
+
 Hadrons load_hadrons(const Settings& settings, Console& console) {
-  pz::HadronFile file = built_in_or_file(settings.hadrons);
+  pz::HadronFile file = built_in_or_file(settings.hadrons, settings.decays == "");
   console.warn(file.warnings);
   const std::vector<int> dropped = select_species(settings.drop, file.hadrons);
   const pz::HadronList kept =
@@ -72,7 +99,7 @@ Hadrons load_hadrons(const Settings& settings, Console& console) {
   Hadrons hadrons{pz::HadronGas(kept.where([&](const pz::Hadron& h) {
                     return std::count(dropped.begin(), dropped.end(), h.pdg) == 0;
                   })),
-                  file.hadrons, std::nullopt};
+                  file.hadrons};
   if (!settings.decays) return hadrons;
 
   if (!settings.decays->empty()) file.decays = pz::read_decays(*settings.decays, file.hadrons);
@@ -80,9 +107,17 @@ Hadrons load_hadrons(const Settings& settings, Console& console) {
     throw pz::InputError("the list " + settings.hadrons +
                          " has no decay channels; give --decays a pdg.dat or decaymodes.txt file");
   }
+  const std::map<int, pz::Hadron> known = pz::OpenChannels(file.decays, hadrons.gas.hadrons()).particles();
+  const std::map<std::string, pz::FinalState> final_states{
+      {"", pz::FinalState::of_table},
+      {"strong", pz::FinalState::strong},
+      {"electromagnetic", pz::FinalState::electromagnetic},
+      {"weak", pz::FinalState::weak}};
   hadrons.decays.emplace(std::move(file.decays), hadrons.gas.hadrons(),
-                         pz::DecayOptions{select_species(settings.stable, file.hadrons),
-                                          select_species(settings.unstable, file.hadrons)});
+                         pz::DecayOptions{select_species(settings.stable, file.hadrons, known),
+                                          select_species(settings.unstable, file.hadrons, known),
+                                          final_states.at(settings.after)});
+  hadrons.feed_down.emplace(*hadrons.decays);
   console.warn(hadrons.decays->warnings());
   return hadrons;
 }

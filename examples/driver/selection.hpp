@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,14 +13,20 @@ namespace driver {
 /// The pieces between the separators, without blanks at their ends.
 std::vector<std::string> split(const std::string& text, char separator);
 
-/// The codes that "211,K+,charged,@file" stands for in a list, each once.
-std::vector<int> select_species(const std::string& selection, const pz::HadronList& list);
+/// The codes that "211,K+,charged,@file" stands for in a list, each once. The others can be named too.
+std::vector<int> select_species(const std::string& selection, const pz::HadronList& list,
+                                const std::map<int, pz::Hadron>& others = {});
 
 /// The gas and the decays that the command line asks for.
 struct Hadrons {
   pz::HadronGas gas;
   pz::HadronList whole_list;  ///< before --drop and --only
-  std::optional<pz::Decays> decays;
+  std::optional<pz::Decays> decays{};
+  std::optional<pz::FeedDown> feed_down{};
+
+  /// The codes that a selection stands for. After decays its groups have the final hadrons, also those that
+  /// are not in the gas, and on request the gas's unstable ones.
+  [[nodiscard]] std::vector<int> select(const std::string& selection, bool with_unstable = false) const;
 };
 
 Hadrons load_hadrons(const Settings& settings, Console& console);

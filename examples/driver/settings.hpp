@@ -47,6 +47,11 @@ struct Settings {
   bool total = false;
   bool event_average = false;
 
+  std::optional<pz::Window> window;
+  std::vector<double> pt_range, y_range, eta_range;
+  bool per_event = false;
+  bool multiplicity_weights = false;
+
   std::vector<double> temperatures, baryon_potentials;
   pz::Potentials mu;  // muS and muQ
   TestCell cell;
@@ -58,7 +63,8 @@ struct Settings {
   int beam = 1000822080;
   double sqrt_snn = 2760;
 
-  std::optional<std::string> decays;  // empty: the channels of the hadron list's own file
+  std::optional<std::string> decays;  // empty: the hadron list's own channels
+  std::string after;
   std::string stable;
   std::string unstable;
 

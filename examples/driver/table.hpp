@@ -40,6 +40,16 @@ class Table {
     return *this;
   }
 
+  /// The titles of the v_n up to an order, and their values.
+  Table& flow_titles(int order, const char* suffix = "") {
+    for (int n = 1; n <= order; ++n) field(pz::text("v", n, suffix, ",v", n, "_sin", suffix));
+    return *this;
+  }
+  Table& flow(const pz::Harmonics& value) {
+    for (int n = 1; n <= value.order(); ++n) result(value.vn(n)).result(value.vn_sin(n));
+    return *this;
+  }
+
   void end_row() {
     row_.back() = '\n';
     out_ << row_;
