@@ -5,6 +5,7 @@
 #include <atomic>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -23,7 +24,7 @@ class Descents {
   /// Parents with one spectrum, each with the factor by which it has it.
   using Parents = std::vector<std::pair<int, double>>;
 
-  /// The highest rank of rule(). Its chains have some million shells.
+  /// The highest rank of a rule. Its chains have some million shells.
   static constexpr int last_rank = 10;
 
   explicit Descents(OpenChannels channels) : channels_(std::move(channels)) {}
@@ -50,32 +51,42 @@ class Descents {
     return reach(hadron, final);
   }
 
-  /// The Gauss rules of some parents together.
+  /// The rules of some parents together.
   class Rules {
    public:
     Rules(const Descents& descents, Parents parents, int final)
         : descents_(descents), parents_(std::move(parents)), final_(final) {}
 
+    enum Kind { radau, gauss };
+
     /// With up to rule_sizes[rank] shells.
-    [[nodiscard]] const MomentumLaw& of_rank(int rank) const {
-      if (is_ready_.at(rank)) return rules_[rank];
+    [[nodiscard]] const MomentumLaw& of_rank(int rank, Kind kind) const {
+      Rule& rule = rules_.at(rank)[kind];
+      if (rule.is_ready) return rule.law;
       const std::lock_guard<std::mutex> lock(descents_.mutex_);
-      if (is_ready_[rank]) return rules_[rank];
+      if (rule.is_ready) return rule.law;
       constexpr int least_rank = 5;  // of the chains; they are finer than any rule that is made from them
       MomentumLaw sum;
-      for (const auto& [pdg, factor] : parents_)
+      std::optional<double> top;
+      for (const auto& [pdg, factor] : parents_) {
         add_to(sum, factor, descents_.law(pdg, final_, std::max(least_rank, rank + 1 + rank % 2)));
-      rules_[rank] = condensed(sum, descents_.mass(final_), rule_sizes.at(rank));
-      is_ready_[rank] = true;
-      return rules_[rank];
+        if (kind == radau) top = std::max(top.value_or(0), descents_.reach(pdg, final_));
+      }
+      rule.law = condensed(sum, descents_.mass(final_), rule_sizes.at(rank), top);
+      rule.is_ready = true;
+      return rule.law;
     }
 
    private:
+    struct Rule {
+      MomentumLaw law;
+      std::atomic<bool> is_ready{false};
+    };
+
     const Descents& descents_;
     Parents parents_;
     int final_;
-    mutable std::array<MomentumLaw, last_rank + 1> rules_;
-    mutable std::array<std::atomic<bool>, last_rank + 1> is_ready_{};
+    mutable std::array<std::array<Rule, 2>, last_rank + 1> rules_;
   };
 
   /// They live as long as this object.

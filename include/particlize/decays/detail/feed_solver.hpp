@@ -2,13 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <map>
 #include <mutex>
 #include <tuple>
 #include <utility>
 #include <vector>
 
+#include "particlize/decays/detail/cell_groups.hpp"
 #include "particlize/decays/detail/parent_table.hpp"
 #include "particlize/decays/detail/point_solver.hpp"
 
@@ -95,27 +95,6 @@ class FeedSolver {
 
   [[nodiscard]] double mass(int pdg) const { return channels_.particle(pdg).mass; }
 
-  /// A few strongly deformed cells put a fine structure into the (3+1)d spectra. In a table of their own, its
-  /// many patches cost little. The limits are fitted, and do not enter the accuracy.
-  static std::vector<Emission> groups_of(const Emission& emission) {
-    const auto is_rough = [](const EmittingCell& cell) {
-      constexpr double least_width = 0.55;  // of the one in equilibrium
-      constexpr double largest_stretch = 1.25;
-      constexpr double largest_drift = 0.2;
-      constexpr double largest_shift = 0.6;  // GeV
-      const Extent& e = cell.extent;
-      return min(e.width, e.along) < least_width * std::sqrt(cell.temperature) ||
-             e.stretch > largest_stretch || e.drift > largest_drift || e.shift > largest_shift;
-    };
-    const Emission rough = emission.where(is_rough);
-    constexpr double most_rough_cells = 0.3;
-    constexpr double fewest_cells = 2000;
-    if (emission.is_boost_invariant() || emission.size() < fewest_cells || rough.size() == 0 ||
-        rough.size() > most_rough_cells * emission.size())
-      return {emission};
-    return {emission.where(std::not_fn(is_rough)), rough};
-  }
-
   /// The points that are fed at all.
   std::vector<FeedPoint*> start(std::vector<FeedPoint>& points) {
     std::vector<FeedPoint*> fed;
@@ -183,10 +162,16 @@ class FeedSolver {
     }
     std::sort(errors.rbegin(), errors.rend());
     for (const auto& [error, k, patch, flaw] : errors) {
-      // The cells' errors are noise, which the interpolation takes for structure.
-      const bool is_noise = (flaw == along_pt || flaw == along_y) && error < solver.blame(k)[patch][of_cells];
-      ByFlaw& factors = flaws.try_emplace(feeders[k].tiling, solver.blame(k).size()).first->second;
-      double& factor = factors[patch][is_noise ? of_cells : flaw];
+      // The cells' errors are noise, which the interpolation takes for structure. And they seem larger than
+      // they are on a patch that is far too coarse.
+      constexpr double far_larger = 10;
+      const auto& blame = solver.blame(k)[patch];
+      const Flaw coarsest = blame[along_pt] > blame[along_y] ? along_pt : along_y;
+      Flaw cause = flaw;
+      if ((flaw == along_pt || flaw == along_y) && error < blame[of_cells]) cause = of_cells;
+      if (flaw == of_cells && blame[coarsest] > far_larger * error) cause = coarsest;
+      double& factor =
+          flaws.try_emplace(feeders[k].tiling, solver.blame(k).size()).first->second[patch][cause];
       constexpr double tightening = 4;  // one for all, so that the parents' patches stay alike
       factor = max(factor, error > allowed ? square(tightening) : tightening);
       rest -= error;

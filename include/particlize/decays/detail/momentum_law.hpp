@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <vector>
 
 #include "particlize/core/detail/principal_axes.hpp"
@@ -48,7 +49,10 @@ inline void add_to(MomentumLaw& sum, double factor, const MomentumLaw& law) {
 /// The Gauss rule of a law, in the square of the rapidity: at most `size` shells with positive counts, which
 /// keep its first 2 size moments. Lanczos's recurrence gives the Jacobi matrix, whose eigenvalues are the
 /// nodes (Golub and Welsch 1969).
-inline MomentumLaw condensed(const MomentumLaw& law, double mass, int size) {
+///
+/// With `top`, the highest momentum of the law, it is Radau's rule: one shell lies there, at the price of one
+/// moment (Golub 1973). For a function that rises steeply, Gauss's rule is too low and Radau's too high.
+inline MomentumLaw condensed(const MomentumLaw& law, double mass, int size, std::optional<double> top = {}) {
   if (law.size() <= 1) return law;
   const ShellRapidity rapidity(mass);
   const double total = total_count(law);
@@ -60,7 +64,7 @@ inline MomentumLaw condensed(const MomentumLaw& law, double mass, int size) {
     polynomial[i] = std::sqrt(law[i].count / total);
   }
   const double least = x.minCoeff();
-  const double largest = x.maxCoeff();
+  const double largest = std::max(x.maxCoeff(), square(rapidity.of(top.value_or(0))));
   const double exhausted = 1e-8 * largest;  // its square is the rounding
   Eigen::VectorXd diagonal(size);
   Eigen::VectorXd beside(size);
@@ -73,6 +77,11 @@ inline MomentumLaw condensed(const MomentumLaw& law, double mass, int size) {
     beside[n] = norm = previous.norm();
     previous.swap(polynomial);
     if (norm > 0) polynomial /= norm;
+  }
+  if (const bool is_exact = n == shells || beside[n - 1] <= exhausted; top && !is_exact) {
+    double pivot = diagonal[0] - largest;
+    for (Eigen::Index i = 1; i < n - 1; ++i) pivot = diagonal[i] - largest - square(beside[i - 1]) / pivot;
+    diagonal[n - 1] = largest + square(beside[n - 2]) / pivot;
   }
   Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
   solver.computeFromTridiagonal(diagonal.head(n), beside.head(n - 1));

@@ -73,6 +73,7 @@ class PARTICLIZE_SIMD_TAG PointSolver {
     for (;;) {
       const double table_error = add_up();
       const double allowed = for_rules * point_.tolerance * point_.scale();
+
       if (point_.feed.error - table_error <= allowed) return table_error;
       // Those with the smallest changes stay as they are, and use up a part of what is allowed.
       std::vector<double> changes;
@@ -131,11 +132,13 @@ class PARTICLIZE_SIMD_TAG PointSolver {
                                   " did not reach the tolerance, as the parents' spectra have too fine a "
                                   "structure; loosen it, or sample the decays"));
     }
+    // At high pT the rare, fastest shells give most. The two kinds take turns, since they enclose that part.
+    const auto kind = state.level % 2 == 0 ? Descents::Rules::radau : Descents::Rules::gauss;
     const double e_folds = state.level == 0 ? 2 - std::log(point_.tolerance) : infinity;
     return integrate_({feeder.tiling, feeder.mass, mass_, point_.pt, point_.y, order, rank + 1,
                        rule_sizes.at(std::min(first_rank_in_z + state.level, Descents::last_rank + 2)),
                        state.least_level, e_folds, &state.blame},
-                      feeder.rules->of_rank(rank));
+                      feeder.rules->of_rank(rank, kind));
   }
 
   double add_up() {

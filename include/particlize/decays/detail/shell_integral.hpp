@@ -56,7 +56,7 @@ struct Contribution {
   PointSums sums;           // the harmonics
   double gross = 0;         // the first one, with the modulus of the parent's spectrum
   double table_error = 0;   // from the flaws of the table
-  double peak = -infinity;  // the highest level of the parent's spectrum that was met
+  double peak = -infinity;  // the highest level of the parent's spectrum, plus that of its shell
 };
 
 /// Sums the shells of one parent. Each thread needs its own.
@@ -82,8 +82,10 @@ class PARTICLIZE_SIMD_TAG ShellIntegrator {
     std::fill_n(sums_.begin(), columns, Real(0));
     gross_ = 0;
     const double mt = std::hypot(task.mass, task.pt);
+    const double mean_count = total_count(law) / static_cast<double>(law.size());
     for (auto shell = law.rbegin(); shell != law.rend(); ++shell) {  // the peak is mostly on the fastest
       const double range = std::asinh(shell->momentum / mt);
+      shell_level_ = std::log(shell->count / mean_count);
       for (const QuadratureNode& node : half_rule(task.rank_in_y)) {
         const double Y = range * node.x;
         const ParentLine line(task.parent_mass, task.mass, task.pt, shell->momentum, mt * std::sinh(Y));
@@ -127,8 +129,8 @@ class PARTICLIZE_SIMD_TAG ShellIntegrator {
       crossings_.push_back({index, polynomials, patch.fit->levels(polynomials)});
     }
     const double peak = peak_on(line);
-    result_.peak = max(result_.peak, peak);
-    const double least_level = max(task_.least_level, result_.peak - task_.e_folds);
+    result_.peak = max(result_.peak, peak + shell_level_);
+    const double least_level = max(task_.least_level, result_.peak - task_.e_folds) - shell_level_;
     if (crossings_.back().index == slab.back()) judge_end(line, weight, least_level);
     if (!(peak > least_level)) return;
 
@@ -267,6 +269,7 @@ class PARTICLIZE_SIMD_TAG ShellIntegrator {
   bool is_boost_invariant_;
   Task task_{};
   Contribution result_;
+  double shell_level_ = 0;  // the logarithm of the present shell's count, over that of a mean one
   std::vector<Crossing> crossings_;
   std::vector<Points> points_;
   std::array<Lanes, most_columns> ratios_;

@@ -41,7 +41,7 @@ class Tiling {
   /// Fitted, as are the next two: a wrong value costs a second pass, and no accuracy.
   static constexpr double strip_width = 1.5;
   /// In GeV. Parents above it matter little for the usual pT.
-  static constexpr double usual_pt = 5.5;
+  static constexpr double usual_pt = 7;
   static constexpr double slack_at_high_pt = 16;
 
   /// The strips end at `last_pt` or above. Without `has_rapidity` there is only one, of no width.
