@@ -78,14 +78,10 @@ std::vector<int> select_species(const std::string& selection, const pz::HadronLi
 
 std::vector<int> Hadrons::select(const std::string& selection, bool with_unstable) const {
   if (!decays) return select_species(selection, gas.hadrons());
-  pz::HadronList list =
-      gas.hadrons().where([&](const pz::Hadron& h) { return with_unstable || decays->is_stable(h.pdg); });
-  std::map<int, double> one_of_each;
-  for (const pz::Hadron& hadron : gas.hadrons()) one_of_each[hadron.pdg] = 1;
-  for (const auto& entry : decays->feed_down(one_of_each)) {
-    constexpr int first_hadron = 100;  // below are leptons and the photon
-    if (std::abs(entry.first) >= first_hadron && !list.contains(entry.first))
-      list.add(decays->particle(entry.first));
+  const pz::HadronList final = decays->final_hadrons(gas.hadrons());
+  pz::HadronList list = with_unstable ? gas.hadrons() : final;
+  for (const pz::Hadron& hadron : final) {
+    if (!list.contains(hadron.pdg)) list.add(hadron);
   }
   return select_species(selection, list, decays->particles());
 }

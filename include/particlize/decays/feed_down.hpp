@@ -42,6 +42,8 @@ class FeedDown {
     return yields_on(emission, {species, eta}, Longitudinal::pseudorapidity);
   }
 
+  [[nodiscard]] PARTICLIZE_INLINE OpenChannels channels() const;
+
   /// The operator, for the library's own use.
   [[nodiscard]] const detail::Descents& descents() const { return *descents_; }
 

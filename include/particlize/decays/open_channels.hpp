@@ -56,6 +56,9 @@ class OpenChannels {
   [[nodiscard]] PARTICLIZE_INLINE std::map<int, double> ever_present(
       const std::map<int, double>& primordial) const;
 
+  /// The hadrons that are left of a gas. Photons and leptons are not among them.
+  [[nodiscard]] PARTICLIZE_INLINE HadronList final_hadrons(const HadronList& gas) const;
+
   /// Whether this code is left as it is.
   [[nodiscard]] bool is_stable(int pdg) const { return open_.count(pdg) == 0; }
 

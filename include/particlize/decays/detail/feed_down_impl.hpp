@@ -12,6 +12,8 @@ namespace particlize {
 PARTICLIZE_INLINE FeedDown::FeedDown(const OpenChannels& channels)
     : descents_(std::make_shared<const detail::Descents>(channels)) {}
 
+PARTICLIZE_INLINE OpenChannels FeedDown::channels() const { return descents_->channels(); }
+
 PARTICLIZE_INLINE Spectra FeedDown::spectra(const detail::Emission& emission, std::vector<int> species,
                                             std::vector<double> pt, std::vector<double> y) const {
   const Axes axes{std::move(species), std::move(y), std::move(pt)};

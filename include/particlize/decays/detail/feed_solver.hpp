@@ -79,11 +79,8 @@ class FeedSolver {
   }
 
  private:
-  /// The parts of the tolerance that the parents' spectra are first computed to, and that the table's errors
-  /// may have in the end. The rough passes aim lower.
-  static constexpr double for_cells = 0.5;
-  static constexpr double for_table = 1 - PointSolver::for_rules;
-  static constexpr double caution = 0.8;
+  static constexpr double for_cells = 0.5;  // the part of the tolerance that the parents' spectra first get
+  static constexpr double caution = 0.8;    // the rough passes and the mending aim so much lower
 
   enum class Pass { rough, exact };
   using Flaws = std::map<Tiling*, ByFlaw>;  // as for Tiling::mend
@@ -134,7 +131,7 @@ class FeedSolver {
       const std::vector<Feeder>& feeders = sources_.at(point.pdg).feeders;
       PointSolver solver(peak_level, emission_, feeders, mass(point.pdg), point);
       const double error = kind == Pass::rough ? solver.estimate() : solver.solve();
-      const double allowed = for_table * point.tolerance * point.scale();
+      const double allowed = solver.allowed_for_table();
       if (error <= (kind == Pass::rough ? caution : 1) * allowed) {
         points[i] = nullptr;
         return;

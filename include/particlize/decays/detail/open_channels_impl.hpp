@@ -87,6 +87,17 @@ PARTICLIZE_INLINE std::map<int, double> OpenChannels::ever_present(
   return counts;
 }
 
+PARTICLIZE_INLINE HadronList OpenChannels::final_hadrons(const HadronList& gas) const {
+  HadronList list = gas.where([&](const Hadron& hadron) { return is_stable(hadron.pdg); });
+  std::map<int, double> one_of_each;
+  for (const Hadron& hadron : gas) one_of_each[hadron.pdg] = 1;
+  for (const auto& entry : feed_down(one_of_each)) {
+    constexpr int first_hadron = 100;  // below are leptons and the photon
+    if (std::abs(entry.first) >= first_hadron && !list.contains(entry.first)) list.add(particle(entry.first));
+  }
+  return list;
+}
+
 PARTICLIZE_INLINE std::string OpenChannels::label() const {
   std::size_t count = 0;
   double released = 0;

@@ -41,8 +41,9 @@ struct FeedPoint {
 /// quadrature.
 class PARTICLIZE_SIMD_TAG PointSolver {
  public:
-  /// The part of the tolerance for those changes.
+  /// The parts of the tolerance for those changes, and for the table's errors.
   static constexpr double for_rules = 0.3;
+  static constexpr double for_table = 1 - for_rules;
 
   /// `peak_level` is the highest of any parent.
   PointSolver(double peak_level, const Emission& emission, const std::vector<Feeder>& feeders, double mass,
@@ -64,7 +65,7 @@ class PARTICLIZE_SIMD_TAG PointSolver {
     return add_up();
   }
 
-  /// The same to the tolerance.
+  /// The same to the tolerance, unless the table turns out too poor for that.
   double solve() {
     for (std::size_t k = 0; k < states_.size(); ++k) {
       states_[k].sum = integrate(k, order_);
@@ -74,7 +75,7 @@ class PARTICLIZE_SIMD_TAG PointSolver {
       const double table_error = add_up();
       const double allowed = for_rules * point_.tolerance * point_.scale();
 
-      if (point_.feed.error - table_error <= allowed) return table_error;
+      if (point_.feed.error - table_error <= allowed || table_error > allowed_for_table()) return table_error;
       // Those with the smallest changes stay as they are, and use up a part of what is allowed.
       std::vector<double> changes;
       for (const State& state : states_) changes.push_back(state.change);
@@ -86,6 +87,8 @@ class PARTICLIZE_SIMD_TAG PointSolver {
       }
     }
   }
+
+  [[nodiscard]] double allowed_for_table() const { return for_table * point_.tolerance * point_.scale(); }
 
   /// The table's error in the last result, for one feeder.
   [[nodiscard]] const ByFlaw& blame(std::size_t feeder) const { return states_[feeder].blame; }
@@ -127,10 +130,13 @@ class PARTICLIZE_SIMD_TAG PointSolver {
         state.level +
         static_cast<int>(std::lower_bound(rule_sizes.begin(), rule_sizes.end(), size) - rule_sizes.begin());
     if (rank > Descents::last_rank) {
+      constexpr double softest = 0.005;  // GeV; below it a photon needs ever finer rules
+      const char* cause = std::hypot(point_.pt, mass_) < softest
+                              ? "its momentum is too small"
+                              : "the parents' spectra have too fine a structure";
       throw ConvergenceError(text("the feed-down to ", point_.pdg, " at pT = ", point_.pt,
-                                  " GeV and y = ", point_.y,
-                                  " did not reach the tolerance, as the parents' spectra have too fine a "
-                                  "structure; loosen it, or sample the decays"));
+                                  " GeV and y = ", point_.y, " did not reach the tolerance, as ", cause,
+                                  "; loosen it, or sample the decays"));
     }
     // At high pT the rare, fastest shells give most. The two kinds take turns, since they enclose that part.
     const auto kind = state.level % 2 == 0 ? Descents::Rules::radau : Descents::Rules::gauss;

@@ -82,10 +82,11 @@ class PARTICLIZE_SIMD_TAG ShellIntegrator {
     std::fill_n(sums_.begin(), columns, Real(0));
     gross_ = 0;
     const double mt = std::hypot(task.mass, task.pt);
-    const double mean_count = total_count(law) / static_cast<double>(law.size());
+
     for (auto shell = law.rbegin(); shell != law.rend(); ++shell) {  // the peak is mostly on the fastest
       const double range = std::asinh(shell->momentum / mt);
-      shell_level_ = std::log(shell->count / mean_count);
+      shell_level_ = std::log(static_cast<double>(law.size()) * shell->count * range /
+                              (shell->momentum * std::hypot(shell->momentum, task.mass)));
       for (const QuadratureNode& node : half_rule(task.rank_in_y)) {
         const double Y = range * node.x;
         const ParentLine line(task.parent_mass, task.mass, task.pt, shell->momentum, mt * std::sinh(Y));
@@ -269,7 +270,7 @@ class PARTICLIZE_SIMD_TAG ShellIntegrator {
   bool is_boost_invariant_;
   Task task_{};
   Contribution result_;
-  double shell_level_ = 0;  // the logarithm of the present shell's count, over that of a mean one
+  double shell_level_ = 0;  // about the logarithm of the present shell's weight, whatever their number
   std::vector<Crossing> crossings_;
   std::vector<Points> points_;
   std::array<Lanes, most_columns> ratios_;

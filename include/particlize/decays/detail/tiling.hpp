@@ -39,7 +39,7 @@ using ByFlaw = std::vector<std::array<double, flaw_count>>;
 class Tiling {
  public:
   /// Fitted, as are the next two: a wrong value costs a second pass, and no accuracy.
-  static constexpr double strip_width = 1.5;
+  static constexpr double strip_width = 1;
   /// In GeV. Parents above it matter little for the usual pT.
   static constexpr double usual_pt = 7;
   static constexpr double slack_at_high_pt = 16;
@@ -118,6 +118,7 @@ class Tiling {
 
   void add_strip(double y_from, double y_to) {
     patches.push_back({0, Patch::u_of(usual_pt), y_from, y_to, tolerance_});
+    if (has_rapidity_) halve(patches.size() - 1, along_pt);  // one is hardly ever enough
     if (last_pt_ > usual_pt) extend(patches.size() - 1);
     while (patches.back().to < Patch::u_of(last_pt_)) extend(patches.size() - 1);
   }
