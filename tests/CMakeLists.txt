@@ -2,23 +2,26 @@ find_package(Catch2 REQUIRED)
 find_package(Threads REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
-# The policies' templates are most of the cost, so the tests are compiled as two units.
+# The policies' templates are most of the cost, so the tests are compiled as few units.
 file(GLOB integrator_tests CONFIGURE_DEPENDS cooper_frye/*.cpp core/*.cpp hadrons/*.cpp surface/*.cpp thermal/*.cpp)
 file(GLOB other_tests CONFIGURE_DEPENDS distributions/*.cpp regressions/*.cpp sampling/*.cpp io/*.cpp)
-add_executable(particlize_tests ${integrator_tests} ${other_tests} main.cpp)
+file(GLOB decay_tests CONFIGURE_DEPENDS decays/*.cpp observables/*.cpp)
+add_executable(particlize_tests ${integrator_tests} ${other_tests} ${decay_tests} main.cpp)
 set_target_properties(particlize_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${integrator_tests} PROPERTIES UNITY_GROUP integrator)
 set_source_files_properties(${other_tests} PROPERTIES UNITY_GROUP other)
+set_source_files_properties(${decay_tests} PROPERTIES UNITY_GROUP decays)
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 target_include_directories(particlize_tests PRIVATE .)
 target_compile_definitions(particlize_tests PRIVATE PARTICLIZE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(particlize_tests PRIVATE particlize_program particlize_hepmc3 Catch2::Catch2 Threads::Threads)
 
-foreach(tag sampling cooper_frye many-cells core hadrons surface thermal distributions max-entropy decays io regression shared)
+foreach(tag sampling cooper_frye many-cells feed-down feed-down-sampled observables core hadrons surface thermal
+    distributions max-entropy decays io regression shared)
   add_test(NAME ${tag} COMMAND particlize_tests "[${tag}]")
 endforeach()
 
-foreach(name commands failures mpi reference)
+foreach(name commands decays failures mpi reference)
   add_test(NAME driver_${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/driver)
   set_tests_properties(driver_${name} PROPERTIES ENVIRONMENT "PARTICLIZE_BUILD=${PROJECT_BINARY_DIR}")

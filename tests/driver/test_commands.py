@@ -7,10 +7,6 @@ import subprocess
 
 from support import DENSE, DRIVER, FLAT, ROOT, WHOLE, DriverTest, notes, rows, run
 
-TOY_LIST = """211 pi+ 0.138 0 1 0 0 0 0 3 1 1\n211 1 1 211 0 0 0 0
--211 pi- 0.138 0 1 0 0 0 0 3 -1 1\n-211 1 1 -211 0 0 0 0
-113 rho0 0.776 0.15 3 0 0 0 0 3 0 1\n113 2 1 211 -211 0 0 0\n"""
-
 
 class Tables(DriverTest):
     def test_spectra_follow_the_contract_and_the_reference(self):
@@ -34,15 +30,6 @@ class Tables(DriverTest):
         each, total = rows(self.output(*arguments)), rows(self.output(*arguments, "--total"))
         self.assertEqual([row["pdg"] for row in each], ["211", "-211", "2212"])
         self.assertAlmostEqual(sum(float(row["dN_deta"]) for row in each), float(total[0]["dN_deta"]), places=9)
-
-    def test_feed_down_is_what_sampled_decays_give(self):
-        common = FLAT, "--hadrons", self.write("pdg.dat", TOY_LIST), "--df", "equilibrium", "--outflow-only", "--decays"
-        pion, rho = rows(self.output("yields", *common, "--species", "211,113"))
-        after = float(pion["dN_dy_after_decays"])
-        self.assertAlmostEqual(after, float(pion["dN_dy"]) + float(rho["dN_dy"]), places=9)
-        sampled = notes(self.output("sample", *common, "--species", 211, "--events", 3000, "--seed", 1, "--output-format", "none"))
-        self.assertAlmostEqual(int(sampled["hadrons"]), 12000 * after, delta=4 * math.sqrt(12000 * after))
-        self.assert_fails(1, "boost-invariant", "yields", DENSE, *common[1:], "--species", 211)
 
     def test_coefficients_and_moments_have_the_columns_of_the_reference(self):
         for name, arguments, index in (("coefficients", ["--T", 0.06, "--muB", 0.24], 2), (

@@ -21,6 +21,22 @@ class Reference(DriverTest):
                      command=(sys.executable, SHARED / "tools/check_spectra.py"))
         self.assertEqual(result.returncode, 0, result.stdout.decode())
 
+    def test_reference_spectra_after_decays(self):
+        for tight in ([], ["--tight"]):
+            result = run(DRIVER, "--cases", SHARED / "reference/more_cases.json", "--group", "decays", *tight,
+                         command=(sys.executable, SHARED / "tools/check_spectra.py"))
+            self.assertEqual(result.returncode, 0, result.stdout.decode())
+
+    def test_reference_windows(self):
+        for row in rows((SHARED / "reference/windows.csv").read_text()):
+            found, = rows(self.output(
+                "observables", SHARED / "reference" / row["surface"], "--hadrons", SHARED / "third_party/hadrons/is3d2_urqmd.dat",
+                "--decays", "--df", row["df"], "--species", row["species"], "--total", "--pt-range", f"{row['pT_from']}:{row['pT_to']}",
+                f"--{row['cut']}-range=-{row['half_width']}:{row['half_width']}"))
+            for column in list(row)[7:]:
+                expected = float(row[column])
+                self.assertAlmostEqual(float(found[column]), expected, delta=1e-4 * (1 if column[0] == "v" else expected), msg=row)
+
     def test_info_on_every_real_file(self):
         for row in rows((SHARED / "reference/surfaces.csv").read_text()):
             temperature = ["--temperature", 0.1489851797] * (row["layout"] == "osu_binary")

@@ -5,7 +5,7 @@ import unittest
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-LAYERS = ["core", "hadrons", "surface", "thermal", "distributions", "cooper_frye", "sampling", "io"]
+LAYERS = ["core", "hadrons", "surface", "thermal", "distributions", "cooper_frye", "decays", "observables", "sampling", "io"]
 HEADERS = sorted((ROOT / "include/particlize").rglob("*.hpp"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -32,7 +32,7 @@ class Library(unittest.TestCase):
 
     def test_the_integrator_and_the_sampler_name_no_policy(self):
         for header in HEADERS:
-            if layer_of(header) in ("cooper_frye", "sampling") and header.name != "built_in.hpp":
+            if layer_of(header) in ("cooper_frye", "decays", "observables", "sampling") and header.name != "built_in.hpp":
                 self.assertNotRegex(code_of(header), r"PTM|PTB|Grad14|ChapmanEnskog|Anisotropic|MaxEntropy", header)
 
     def test_private_headers_lie_in_detail_folders(self):
