@@ -128,6 +128,8 @@ void yields(const Job& job) {
     no_decays.emplace(pz::DecayTable{job.hadrons.decays->particles(), {}, {}, {}}, job.hadrons.gas.hadrons());
   const std::vector<int> final_species =
       job.hadrons.select(job.settings.species.empty() ? default_species : job.settings.species);
+  const std::vector<int> thermal_total =
+      job.settings.total ? without_double_kaons(axes.species, job.hadrons) : axes.species;
   pz::Yields thermal;
   pz::Yields final;
   const Origin origin = job.integrate(job.settings.files, job.team, [&](const Emission& emission) {
@@ -151,7 +153,8 @@ void yields(const Job& job) {
   for (std::size_t i = 0; i < shown.size(); ++i) {
     const std::vector<int> members =
         job.settings.total ? axes.species : std::vector<int>{axes.species[i / axes.y.size()]};
-    const pz::Yield before = sum_of(job, thermal, members, i % axes.y.size());
+    const pz::Yield before =
+        sum_of(job, thermal, job.settings.total ? thermal_total : members, i % axes.y.size());
     add_result(table, shown, i, before, before.mean_pt());
     const pz::Yield after = sum_of(job, final, members, i % axes.y.size());
     if (feed_down) table.result(after.value()).result(after.mean_pt()).flow(after);

@@ -89,6 +89,8 @@ void note_window(Table& table, const Settings& s) {
 void observables(const Job& job) {
   const Settings& s = job.settings;
   const std::vector<int> species = job.species();
+  if (s.total && job.hadrons.decays && job.hadrons.decays->is_stable(311))
+    without_double_kaons(species, job.hadrons);
   const std::vector<int> codes = s.total ? std::vector<int>{0} : species;
   const bool has_events = s.event_average || s.per_event;
   const bool averages = s.event_average && !s.per_event;

@@ -86,6 +86,19 @@ std::vector<int> Hadrons::select(const std::string& selection, bool with_unstabl
   return select_species(selection, list, decays->particles());
 }
 
+std::vector<int> without_double_kaons(std::vector<int> species, const Hadrons& hadrons) {
+  const auto is_alias = [&](int pdg) {
+    return (pdg == 310 || pdg == 130) && !hadrons.gas.hadrons().contains(pdg);
+  };
+  const auto kaons =
+      std::count_if(species.begin(), species.end(), [](int pdg) { return std::abs(pdg) == 311; });
+  if (kaons == 0 || std::none_of(species.begin(), species.end(), is_alias)) return species;
+  if (kaons == 1 || hadrons.decays->is_stable(311))
+    throw pz::InputError("the total would count neutral kaons twice: as K0, and as K0S or K0L");
+  species.erase(std::remove_if(species.begin(), species.end(), is_alias), species.end());
+  return species;
+}
+
 Hadrons load_hadrons(const Settings& settings, Console& console) {
   pz::HadronFile file = built_in_or_file(settings.hadrons, settings.decays == "");
   console.warn(file.warnings);

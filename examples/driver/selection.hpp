@@ -29,6 +29,10 @@ struct Hadrons {
   [[nodiscard]] std::vector<int> select(const std::string& selection, bool with_unstable = false) const;
 };
 
+/// The K0S and the K0L are the K0 under another name, unless the gas has them. Returns the species of a sum
+/// without them if it has both K0 and anti-K0 and these have decayed; any other overlap is an InputError.
+std::vector<int> without_double_kaons(std::vector<int> species, const Hadrons& hadrons);
+
 Hadrons load_hadrons(const Settings& settings, Console& console);
 
 }  // namespace driver

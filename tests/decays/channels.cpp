@@ -98,6 +98,16 @@ TEST_CASE("the presets say what is final", "[decays]") {
   CHECK(relative(urqmd_after(FinalState::weak).feed_down({{-3312, 1}}).at(-2212), 0.641) < 1e-12);
 }
 
+TEST_CASE("the K0 follows what is said of the K0S, and the reverse", "[decays]") {
+  const auto with = [](const pz::DecayOptions& options) {
+    return pz::OpenChannels(pz::hadrons::urqmd_decays(), support::urqmd().hadrons(), options);
+  };
+  CHECK(relative(with({{}, {310}}).feed_down({{-311, 1}}).at(211), 0.692 / 0.999 / 2) < 1e-12);
+  CHECK(with({{311}, {}, pz::FinalState::weak}).is_stable(310));
+  CHECK_SAYS(support::joined(with({{311}, {310}}).warnings()), "the K0S is kept");
+  CHECK_SAYS(support::joined(with({{313}, {-313}}).warnings()), "as stable and as unstable");
+}
+
 TEST_CASE("a K0S is half of the neutral kaons, and what decays is gone", "[feed-down]") {
   const pz::HadronGas gas(pz::hadrons::urqmd().only({311, -311, 313, 333}));
   const pz::CooperFrye<pz::Equilibrium> emission(gas, support::one_cell({{0.15, {0, 0.05, 0}}}));

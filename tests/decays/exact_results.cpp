@@ -16,12 +16,12 @@ pz::Surface hot_cell(const pz::RestFrame& flow) {
 
 /// The largest error over the tolerance.
 double miss_of_textbook(const pz::OpenChannels& channels, const pz::HadronGas& gas, const pz::Surface& cell,
-                        const pz::Axes& axes, double tolerance) {
+                        const pz::Axes& axes, double tolerance, int masses = 24) {
   pz::Options options = support::with_tolerance(tolerance);
   options.harmonics = 2;
   const pz::CooperFrye<pz::Equilibrium> emission(gas, cell, options);
   const pz::Spectra found = pz::FeedDown(channels).spectra(emission, axes.species, axes.pt, axes.y);
-  const support::IsotropicDecays textbook(channels, gas.hadrons(), cell[0]);
+  const support::IsotropicDecays textbook(channels, gas.hadrons(), cell[0], masses);
   double miss = 0;
   for (const int pdg : axes.species) {
     for (std::size_t j = 0; j < axes.y.size(); ++j) {
@@ -87,7 +87,7 @@ TEST_CASE("a rare, fast branch of a chain is not lost at high pT", "[feed-down][
 TEST_CASE("nor is the rare, slow one that gives the softest photons", "[feed-down]") {
   const pz::HadronGas gas(pz::hadrons::urqmd().only({221}));
   const pz::OpenChannels channels(pz::hadrons::urqmd_decays(), gas.hadrons());
-  CHECK(miss_of_textbook(channels, gas, hot_cell({}), {{22}, {0}, {0.005, 0.01, 0.03}}, 1e-3) < 1);
+  CHECK(miss_of_textbook(channels, gas, hot_cell({}), {{22}, {0}, {0.005, 0.01, 0.03}}, 1e-4, 400) < 1);
 }
 
 TEST_CASE("the feed-down conserves four-momentum, baryon number and charge", "[feed-down][slow]") {

@@ -29,7 +29,7 @@ class Decays(DriverTest):
 
     def test_yields_are_a_thin_window(self):
         for surface in (FLAT, DENSE):
-            common = surface, "--hadrons", self.write("pdg.dat", TOY_LIST), "--df", "equilibrium", "--decays", "--species", "charged", "--total"
+            common = surface, "--hadrons", self.write("pdg.dat", TOY_LIST), "--df", "equilibrium", "--no-mu", "--decays", "--species", "charged", "--total"
             dense, = rows(self.output("yields", *common, "--pseudorapidity", "--y", 0.7))
             thin, = rows(self.output("observables", *common, "--eta-range", "0.699:0.701"))
             self.assert_close(dense["dN_deta_after_decays"], float(thin["N"]) / 0.002)
@@ -43,10 +43,19 @@ class Decays(DriverTest):
         self.assertEqual(codes("--after", "electromagnetic"), {211, 321, 2212, 3112, 3222, 3312, 3334})
         self.assertEqual(codes("--after", "weak", "--stable", 3334), {211, 321, 2212, 3334})
 
+    def test_a_total_counts_neutral_kaons_once(self):
+        common = "yields", FLAT, "--only", "311,-311", "--df", "equilibrium", "--total"
+        thermal, = rows(self.output(*common, "--species", "all"))
+        mixed, = rows(self.output(*common, "--species", "all", "--after", "electromagnetic"))
+        for column in ("dN_dy", "dN_dy_after_decays"):
+            self.assert_close(mixed[column], thermal["dN_dy"])
+        for command in (common, ("observables", *common[1:], "--y-range", "0:1")):
+            self.assertIn(b"twice", run(*command, "--species", "311,-311,K0S", "--decays").stderr)
+
     def test_the_report_names_closed_channels(self):
-        text = self.output("spectra", FLAT, "--hadrons", "smash", "--decays", "--species", "K0S,gamma", "--pt", 1)
+        text = self.output("spectra", FLAT, "--decays", "--species", "K0S,gamma", "--pt", 1)
         self.assertEqual([row["pdg"] for row in rows(text)], ["310", "22"])
-        self.assertGreater(float(notes(text)["closed (f0(980) -> K+ K-)"]), 0)
+        self.assertGreater(float(notes(text)["closed (N(1650)+ -> Sigma+ K0)"]), 0)
 
     def test_statistics_come_from_the_single_events(self):
         common = "observables", FLAT, WHOLE, "--eta-range=-0.8:0.8", "--pt-range", "0.2:5", "--species", "p,pi+", "--total"
@@ -64,9 +73,8 @@ class Decays(DriverTest):
         self.assert_fails(2, "either --y-range or --eta-range", "observables", FLAT)
         self.assert_fails(2, "two files or more", "observables", FLAT, "--y-range", "0:1", "--event-average")
         self.assert_fails(2, "does not go with --phi", "spectra", FLAT, "--decays", "--phi", 0)
-        unknown = self.write("unknown.dat", TOY_LIST.replace("1 211 -211", "1 211 -213"))
-        self.assert_fails(1, "-213", "spectra", FLAT, "--hadrons", unknown, "--decays", "--species", 211)
-        looped = self.write("loop.dat", TOY_LIST.replace("3 0 1\n", "3 0 2\n") + "113 3 1 113 211 -211 0 0\n")
-        result = run("spectra", FLAT, "--hadrons", looped, "--decays", "--species", 211, "--df", "equilibrium")
-        self.assertEqual(result.returncode, 0)
-        self.assertIn(b"which is a loop", result.stderr)
+        for table, warning in ((TOY_LIST.replace("1 211 -211", "1 211 -213"), b"is not in the file"),
+                               (TOY_LIST.replace("3 0 1\n", "3 0 2\n") + "113 3 1 113 211 -211 0 0\n", b"which is a loop")):
+            result = run("spectra", FLAT, "--hadrons", self.write("flawed.dat", table), "--decays", "--species", 211, "--df", "equilibrium")
+            self.assertEqual(result.returncode, 0)
+            self.assertIn(warning, result.stderr)

@@ -16,7 +16,7 @@ class Mpi(DriverTest):
     def test_tables_agree_to_rounding(self):
         for arguments in (["spectra", WHOLE, "--df", "grad14"], ["spectra", DENSE, "--y=-2:2:5"], ["yields", WHOLE, "--df", "ptb"],
                           ["spectra", FLAT, WHOLE, FLAT, "--event-average"], ["spectra", FLAT, "--decays"],
-                          ["observables", DENSE, "--eta-range=-1:0.5", "--decays", "--only", "211,113", "--species", 211, "--df", "equilibrium"],
+                          ["observables", DENSE, "--eta-range=-1:0.5", "--decays", "--only", "211,113,2212", "--species", 211, "--df", "equilibrium"],
                           ["observables", FLAT, WHOLE, FLAT, "--y-range=-1:1", "--event-average"]):
             serial, shared = self.output(*arguments), self.output(*arguments, command=TWO_RANKS)
             self.assertEqual(notes(shared), notes(serial))

@@ -51,6 +51,7 @@ TEST_CASE("multiplicity weights count pairs and quadruplets", "[observables]") {
   CHECK(relative(s.vn4(2).value, std::pow(2 * pairs * pairs - (1e-4 + 16 * 16e-4) / 17, 0.25)) < 1e-14);
   CHECK(relative(s.mean_pt().value, 0.7) < 1e-14);
   CHECK(relative(s.number().error, 0.5) < 1e-14);
+  CHECK(s.pt_fluctuation().error > 0.5 * s.pt_fluctuation().value);
   CHECK_SAYS(message_of([&] { return s.vn2(3); }), "v_3 was not computed");
 }
 

@@ -86,6 +86,26 @@ TEST_CASE("a source at rest has dN/deta = N/(2 cosh^2 eta), and E_T = pi/4 E", "
                  pions / 2 / std::pow(std::cosh(1.5), 2)) < 1e-4);
 }
 
+TEST_CASE("that holds far forward too, where all particles have a tiny pT", "[observables]") {
+  const pz::HadronGas gas(support::toy_gas().hadrons().only({211, 113, 2212}));
+  const pz::CooperFrye<pz::Equilibrium> emission(
+      gas, support::one_cell({{0.15}}, pz::Geometry::three_dimensional));
+  const pz::FeedDown feed_down(support::toy_chains().decays, gas.hadrons());
+  for (const double eta : {5.0, 7.0, 9.0, -12.0, 18.0}) {
+    const auto expected = [&](int pdg) {
+      return gas.density(gas.hadrons().at(pdg), 0.15, 0).n() / 2 / std::pow(std::cosh(eta), 2);
+    };
+    const pz::Window thin{pz::Longitudinal::pseudorapidity, eta - 1e-3, eta + 1e-3};
+    INFO(eta);
+    for (const int pdg : {211, 2212}) {
+      CHECK(relative(emission.pseudorapidity_yields({pdg}, {eta})(pdg).value(), expected(pdg)) < 1e-4);
+      CHECK(relative(pz::observables(emission, {pdg}, {thin})(pdg).value(), 2e-3 * expected(pdg)) < 1e-4);
+    }
+    CHECK(relative(feed_down.pseudorapidity_yields(emission, {211}, {eta})(211).value(),
+                   expected(211) + expected(113)) < 1e-4);
+  }
+}
+
 TEST_CASE("a narrow peak does not hide between the nodes of a window", "[observables]") {
   const pz::HadronGas gas(pz::hadrons::urqmd().only({3334}));
   const pz::Surface cell = support::one_cell({{0.012}}, pz::Geometry::three_dimensional, {0.1, 0, 0.43});

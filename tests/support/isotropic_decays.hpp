@@ -16,8 +16,8 @@ namespace support {
 /// It follows the chains one step at a time, and knows two and three daughters.
 class IsotropicDecays {
  public:
-  IsotropicDecays(pz::OpenChannels channels, pz::HadronList gas, pz::Cell cell)
-      : channels_(std::move(channels)), gas_(std::move(gas)), cell_(std::move(cell)) {
+  IsotropicDecays(pz::OpenChannels channels, pz::HadronList gas, pz::Cell cell, int masses)
+      : channels_(std::move(channels)), gas_(std::move(gas)), cell_(std::move(cell)), masses_(masses) {
     std::map<int, double> one_of_each;
     for (const pz::Hadron& hadron : gas_) one_of_each[hadron.pdg] = 1;
     for (const auto& entry : channels_.ever_present(one_of_each)) {
@@ -66,7 +66,7 @@ class IsotropicDecays {
       }
       const std::size_t first = steps.size();
       double sum = 0;
-      for (const auto& [x, weight] : gauss_legendre(24)) {
+      for (const auto& [x, weight] : gauss_legendre(masses_)) {
         const double angle = pi / 4 * (1 + x);
         const double W = m(1) + m(2) + (mass(parent) - m(0) - m(1) - m(2)) * std::pow(std::sin(angle), 2);
         const double q = momentum(mass(parent), m(0), W);
@@ -103,6 +103,7 @@ class IsotropicDecays {
   pz::OpenChannels channels_;
   pz::HadronList gas_;
   pz::Cell cell_;
+  int masses_;                              // the nodes in W
   std::map<int, std::vector<Step>> steps_;  // by daughter
   std::vector<std::pair<double, double>> rule_ = gauss_legendre(24);
 };

@@ -62,10 +62,14 @@ class EventStatistics {
     const double centre = mean_pt().value;
     const auto offset = [centre](const WindowYield& e) { return e.mean_pt() - centre; };
     const auto squared = [offset](const WindowYield& e) { return offset(e) * offset(e); };
-    return jackknife({{offset, 1}, {offset, 2}, {squared, 2}}, [centre](const Means& m, double count) {
-      const double variance = (m[2] - 2 * m[0] * m[1] + m[0] * m[0]) * count / std::max(count - 1, 1.0);
-      return std::sqrt(std::max(variance, 0.0)) / (centre + m[0]);
-    });
+    Estimate estimate =
+        jackknife({{offset, 1}, {offset, 2}, {squared, 2}}, [centre](const Means& m, double count) {
+          const double variance = (m[2] - 2 * m[0] * m[1] + m[0] * m[0]) * count / std::max(count - 1, 1.0);
+          return std::sqrt(std::max(variance, 0.0)) / (centre + m[0]);
+        });
+    // One event has no spread for the jackknife to compare, so two get the error of Gaussian ones.
+    if (events_.size() == 2) estimate.error = estimate.value / std::sqrt(2.0);
+    return estimate;
   }
 
   [[nodiscard]] Estimate vn2(int n) const {

@@ -78,7 +78,7 @@ class BoxSpectra {
       Axes axes;
       for (const KronrodRule::Node& node : group[0]->in_y.nodes) axes.y.push_back(node.x);
       for (const Task* task : group) {
-        for (const KronrodRule::Node& node : task->in_pt.nodes) axes.pt.push_back(WindowBox::pt_of(node.x));
+        for (const KronrodRule::Node& node : task->in_pt.nodes) axes.pt.push_back(task->box->pt_of(node.x));
       }
       const Longitudinal longitudinal = std::get<0>(key);
       const double tolerance = for_thermal_part * std::get<3>(key);
@@ -98,7 +98,7 @@ class BoxSpectra {
     for (const Task& task : tasks) {
       for (std::size_t k = 0; k < task.thermal.size(); ++k) {
         const double y = task.box->point(wanted_.mass(task.species(k)), task.u(k).x, task.y(k).x).y;
-        points.push_back({wanted_.codes()[task.species(k)], WindowBox::pt_of(task.u(k).x), y,
+        points.push_back({wanted_.codes()[task.species(k)], task.box->pt_of(task.u(k).x), y,
                           for_points * task.box->tolerance, task.thermal[k].value()});
       }
     }

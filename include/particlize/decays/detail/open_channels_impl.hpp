@@ -136,15 +136,15 @@ PARTICLIZE_INLINE void OpenChannels::drop_flawed_channels() {
       const bool violates =
           baryon != 0 || charge != 0 ||
           (channel.daughters.size() < 2 && !detail::is_kaon_mixing(parent, channel, table_));
-      dropped += violates ? 1 : 0;
+      dropped += violates || channel.branching < 0 ? 1 : 0;
       return violates || !(channel.branching > 0);
     };
     channels.erase(std::remove_if(channels.begin(), channels.end(), is_useless), channels.end());
   }
   if (dropped > 0) {
-    warnings_.push_back(
-        text("left out ", dropped,
-             " decay channels that violate charge or baryon number, or have only one daughter"));
+    warnings_.push_back(text("left out ", dropped,
+                             " decay channels that violate charge or baryon number, or have only one "
+                             "daughter or a negative ratio"));
   }
 }
 
@@ -189,6 +189,26 @@ PARTICLIZE_INLINE std::set<int> OpenChannels::stable_species(const DecayOptions&
   for (const int pdg : options.stable) static_cast<void>(particle(pdg));
   keep(options.unstable, false);
   keep(options.stable, true);
+
+  const auto names = [](const std::vector<int>& codes, int pdg) {
+    return std::any_of(codes.begin(), codes.end(), [&](int code) { return std::abs(code) == std::abs(pdg); });
+  };
+  for (const int pdg : options.unstable) {
+    if (names(options.stable, pdg))
+      warnings_.push_back(
+          text("the ", particle(pdg).name, " (", pdg, ") is named as stable and as unstable, and is kept"));
+  }
+  // The K0 is half a K0S and half a K0L, so these decay only if it does.
+  for (const int pdg : {detail::short_kaon, detail::long_kaon}) {
+    if (stable.count(pdg) != 0 || table_.channels.count(detail::neutral_kaon) == 0) continue;
+    if (names(options.stable, detail::neutral_kaon)) {
+      stable.insert(pdg);
+      if (names(options.unstable, pdg))
+        warnings_.push_back(text("the ", particle(pdg).name, " is kept, as the K0 is"));
+    } else if (names(options.unstable, pdg)) {
+      keep(std::array{detail::neutral_kaon}, false);
+    }
+  }
   return stable;
 }
 

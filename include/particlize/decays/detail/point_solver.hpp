@@ -129,7 +129,12 @@ class PARTICLIZE_SIMD_TAG PointSolver {
     const int rank =
         state.level +
         static_cast<int>(std::lower_bound(rule_sizes.begin(), rule_sizes.end(), size) - rule_sizes.begin());
-    if (rank > Descents::last_rank) {
+    // At high pT the rare, fastest shells give most. The two kinds take turns, since they enclose that part.
+    const auto kind = state.level % 2 == 0 ? Descents::Rules::radau : Descents::Rules::gauss;
+    const MomentumLaw& law = feeder.rules->of_rank(std::min(rank, Descents::last_rank), kind);
+    const bool is_exact =
+        static_cast<int>(law.size()) < rule_sizes[Descents::last_rank];  // as for two bodies
+    if (rank > (is_exact ? static_cast<int>(rule_sizes.size()) - 2 : Descents::last_rank)) {
       constexpr double softest = 0.005;  // GeV; below it a photon needs ever finer rules
       const char* cause = std::hypot(point_.pt, mass_) < softest
                               ? "its momentum is too small"
@@ -138,13 +143,11 @@ class PARTICLIZE_SIMD_TAG PointSolver {
                                   " GeV and y = ", point_.y, " did not reach the tolerance, as ", cause,
                                   "; loosen it, or sample the decays"));
     }
-    // At high pT the rare, fastest shells give most. The two kinds take turns, since they enclose that part.
-    const auto kind = state.level % 2 == 0 ? Descents::Rules::radau : Descents::Rules::gauss;
     const double e_folds = state.level == 0 ? 2 - std::log(point_.tolerance) : infinity;
     return integrate_({feeder.tiling, feeder.mass, mass_, point_.pt, point_.y, order, rank + 1,
                        rule_sizes.at(std::min(first_rank_in_z + state.level, Descents::last_rank + 2)),
                        state.least_level, e_folds, &state.blame},
-                      feeder.rules->of_rank(rank, kind));
+                      law);
   }
 
   double add_up() {

@@ -40,8 +40,6 @@ struct KronrodRule {
 ///
 ///     N = Integral du dy 2 pi pT (dpT/du) <E dN/d^3p>,    and dy = (p/E) deta.
 struct WindowBox {
-  static constexpr double pt_unit = 0.2;  // GeV; a pion's spectrum has features of this size
-
   /// The sum for one species. Its error is that of the spectrum.
   struct Sum : WindowYield {
     std::array<double, 3> gross_of{};  // the number, the sum of pT and the transverse energy
@@ -50,12 +48,14 @@ struct WindowBox {
 
   std::size_t window;
   Longitudinal longitudinal;
+  double pt_unit;   // GeV
   double from, to;  // u
   double y_from, y_to;
   double tolerance;         // of the spectra
   std::vector<Sum> sums{};  // by species
 
-  static double pt_of(double u) { return pt_unit * std::sinh(u); }
+  [[nodiscard]] double pt_of(double u) const { return pt_unit * std::sinh(u); }
+  [[nodiscard]] double u_of(double pt) const { return std::asinh(pt / pt_unit); }
 
   /// A node, with what multiplies the spectrum there.
   struct Point {

@@ -61,23 +61,40 @@ class WindowSolver {
 
   void cover(std::size_t w, double last_pt) {
     const Window& window = windows_[w];
-    const double first = std::asinh(window.pt_from / WindowBox::pt_unit);
-    const double last =
-        std::asinh(min(window.pt_to, max(last_pt, window.pt_from + usual_pt)) / WindowBox::pt_unit);
-    const int count = static_cast<int>(std::ceil((last - first) / longest_in_u));
-    const int strips = std::max(static_cast<int>(std::ceil((window.to - window.from) / longest_in_y)), 1);
     const auto cut = [](double from, double to, int i, int parts) {
       return i == parts ? to : from + (to - from) * i / parts;
     };
+    const int strips = std::max(static_cast<int>(std::ceil((window.to - window.from) / longest_in_y)), 1);
     for (int j = 0; j < strips; ++j) {
+      WindowBox box{w,
+                    window.longitudinal,
+                    0,
+                    0,
+                    0,
+                    cut(window.from, window.to, j, strips),
+                    cut(window.from, window.to, j + 1, strips),
+                    0};
+      box.pt_unit = least_feature(box);
+      const double first = box.u_of(window.pt_from);
+      const double last = box.u_of(min(window.pt_to, max(last_pt, window.pt_from + usual_pt)));
+      const int count = static_cast<int>(std::ceil((last - first) / longest_in_u));
       for (int i = 0; i < count; ++i) {
-        const double from = cut(first, last, i, count);
-        const double slack = WindowBox::pt_of(from) > window.pt_from + usual_pt ? slack_at_high_pt : 1;
-        boxes_.push_back({w, window.longitudinal, from, cut(first, last, i + 1, count),
-                          cut(window.from, window.to, j, strips), cut(window.from, window.to, j + 1, strips),
-                          min(slack * tolerance_, 0.1)});
+        box.from = cut(first, last, i, count);
+        box.to = cut(first, last, i + 1, count);
+        const double slack = box.pt_of(box.from) > window.pt_from + usual_pt ? slack_at_high_pt : 1;
+        box.tolerance = min(slack * tolerance_, 0.1);
+        boxes_.push_back(box);
       }
     }
+  }
+
+  /// In pT. Far forward in pseudorapidity, the particles of a cell at rest have pT = p/cosh(eta).
+  [[nodiscard]] double least_feature(const WindowBox& box) const {
+    constexpr double of_a_pion = 0.2;    // GeV
+    constexpr double thermal_range = 3;  // GeV, of p
+    if (box.longitudinal == Longitudinal::rapidity || wanted_.emission().is_boost_invariant())
+      return of_a_pion;
+    return min(of_a_pion, thermal_range / std::cosh(max(std::abs(box.y_from), std::abs(box.y_to))));
   }
 
   /// Halves the new boxes in which the thermal spectra could have peaks between the nodes.
@@ -85,7 +102,7 @@ class WindowSolver {
     const SourceShape shape(wanted_.emission(), wanted_.thermal());
     for (std::size_t i = 0; i < boxes_.size() && boxes_.size() <= most_boxes * windows_.size();) {
       const WindowBox& box = boxes_[i];
-      Region region{WindowBox::pt_of(box.from), WindowBox::pt_of(box.to), box.y_from, box.y_to};
+      Region region{box.pt_of(box.from), box.pt_of(box.to), box.y_from, box.y_to};
       region.is_pseudorapidity = box.longitudinal == Longitudinal::pseudorapidity;
       const std::optional<Flaw> hides =
           box.sums.empty() ? shape.hidden_peak(region, tolerance_) : std::nullopt;
@@ -132,8 +149,8 @@ class WindowSolver {
              (box.y_from == box.y_to || min(other.y_to, box.y_to) > max(other.y_from, box.y_from));
     };
     if (flaw != above_pt) return box.sums[s].errors[flaw];
-    const bool ends_early = box.to < std::asinh(windows_[box.window].pt_to / WindowBox::pt_unit) &&
-                            std::none_of(boxes_.begin(), boxes_.end(), is_above);
+    const bool ends_early =
+        box.to < box.u_of(windows_[box.window].pt_to) && std::none_of(boxes_.begin(), boxes_.end(), is_above);
     return ends_early ? box.sums[s].errors[flaw] : std::array<double, 3>{};
   }
 
@@ -179,7 +196,7 @@ class WindowSolver {
     constexpr double step = 0.7;  // doubles pT
     WindowBox next = boxes_[last];
     next.from = next.to;
-    next.to = min(next.to + step, std::asinh(windows_[next.window].pt_to / WindowBox::pt_unit));
+    next.to = min(next.to + step, next.u_of(windows_[next.window].pt_to));
     next.sums.clear();
     boxes_.push_back(next);
   }

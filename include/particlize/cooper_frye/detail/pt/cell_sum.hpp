@@ -36,6 +36,7 @@ class PARTICLIZE_SIMD_TAG CellSum {
   [[nodiscard]] const std::vector<const EmittingCell*>& cells() const { return cells_; }
   [[nodiscard]] double size() const { return size_; }
   [[nodiscard]] Columns columns() const { return {options_.harmonics}; }
+  [[nodiscard]] Geometry geometry() const { return geometry_; }
   [[nodiscard]] const Options& options() const { return options_; }
 
   /// The same sum over the cells for which `keep` is true.

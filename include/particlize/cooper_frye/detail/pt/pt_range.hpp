@@ -38,6 +38,17 @@ inline void cut_around_peak(const EmittingCell& cell, const Hadron& hadron, doub
   }
 }
 
+/// Far forward in pseudorapidity, the hadrons of a cell at rest all lie near rho = 1/sinh(eta). This adds
+/// cuts until the first node, at a hundredth of its interval, is below that.
+inline std::vector<double> with_soft_cuts(std::vector<double> cuts, const Track& track, Geometry geometry) {
+  constexpr double first_node = 0.011;
+  constexpr double step = 8;
+  if (!track.is_pseudorapidity || geometry == Geometry::boost_invariant) return cuts;
+  while (first_node * cuts[1] * std::abs(std::sinh(track.rapidity)) > 1)
+    cuts.insert(cuts.begin() + 1, cuts[1] / step);
+  return cuts;
+}
+
 /// From rho = 0 to where the sum is probably negligible, sorted. The solver checks that it is, and can rely
 /// on every cell falling steeply there. The intervals resolve cells down to this Extent::width.
 inline std::vector<double> first_cuts(const CellSum& sum, const Hadron& hadron, double width,

@@ -29,8 +29,9 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
     for (std::size_t t = 0; t < tracks.size(); ++t) {
       if (t == 0 || tracks[t].hadron != tracks[t - 1].hadron)
         cuts = first_cuts(cells, *tracks[t].hadron, width, budget.tolerance());
-      tasks_.push_back(
-          {{tracks[t], cuts, has_kinks}, least_scales[t], budget.allowed(least_scales[t]) / 100});
+      tasks_.push_back({{tracks[t], with_soft_cuts(cuts, tracks[t], cells.geometry()), has_kinks},
+                        least_scales[t],
+                        budget.allowed(least_scales[t]) / 100});
     }
   }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "particlize/hadrons/detail/multiplet_channels.hpp"
 #include "particlize/io/detail/text/word_lines.hpp"
 #include "particlize/io/hadron_file.hpp"
 
@@ -26,6 +27,7 @@ class PdgTable {
                             " lines before the last channel of ", order_.back()));
     }
     for (const int pdg : order_) add_to_list(table().particles.at(pdg));
+    add_photon_and_leptons(table());
     check_daughters();
     for (const int pdg : implied_) {
       if (table().channels.count(pdg) != 0) table().mirror(pdg);
