@@ -134,6 +134,25 @@ void own_shear(benchmark::State& state) {
   count(state, cells.size());
 }
 
+/// For each cell: pi, K and p after the decays, with an operator that has been used before, or else the
+/// thermal spectra of all species.
+template <bool AfterDecays>
+void final_spectra(benchmark::State& state) {
+  const pz::Surface cells = some_cells(50000);
+  const std::vector<double> pt = pz::linspace(0, 3, 51);
+  const pz::FeedDown feed_down(pz::hadrons::urqmd_decays(), gas().hadrons());
+  pz::Options options;
+  options.threads = 1;
+  const auto run = [&] {
+    const pz::CooperFrye<pz::PTM> emission(gas(), cells, options);
+    return AfterDecays ? feed_down.spectra(emission, {211, 321, 2212}, pt)
+                       : emission.spectra(gas().hadrons().codes(), pt);
+  };
+  benchmark::DoNotOptimize(run());
+  while (state.KeepRunning()) benchmark::DoNotOptimize(run());
+  count(state, cells.size());
+}
+
 /// For each byte, from text to rows of numbers.
 void parse_text(benchmark::State& state) {
   std::ostringstream text;
@@ -159,5 +178,7 @@ BENCHMARK_TEMPLATE(prepare, pz::PTMA);
 BENCHMARK_TEMPLATE(prepare, pz::MaxEntropy);
 BENCHMARK_TEMPLATE(own_shear, false);
 BENCHMARK_TEMPLATE(own_shear, true);
+BENCHMARK_TEMPLATE(final_spectra, false)->Iterations(3);
+BENCHMARK_TEMPLATE(final_spectra, true)->Iterations(3);
 BENCHMARK(parse_text);
 BENCHMARK_MAIN();

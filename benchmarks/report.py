@@ -45,7 +45,7 @@ def micro_benchmarks(surface: Path) -> dict[str, float]:
     """Seconds for each item."""
     command = [str(ROOT / "build/benchmarks/micro_benchmarks"), "--benchmark_format=json"]
     report = json.loads(subprocess.check_output(command, env={**os.environ, "PARTICLIZE_SURFACE": str(surface)}))
-    return {entry["name"]: 1 / entry["items_per_second"] for entry in report["benchmarks"]}
+    return {entry["name"].partition("/")[0]: 1 / entry["items_per_second"] for entry in report["benchmarks"]}
 
 
 def spectra_rows(s: Setup, plain: float) -> Rows:
@@ -82,12 +82,33 @@ def whole_job_rows(s: Setup) -> Rows:
         yield [f"`{job}`" + ", (3+1)d" * (surface == s.dense), f"{ours:.2f} s", f"{theirs / ours:.1f}" if s.baseline else ""]
 
 
+def decay_rows(s: Setup) -> Rows:
+    """Each job beside the one that it is measured against."""
+    def row(name: str, command: list[object], other: str, against: list[object], repeats: int) -> list[str]:
+        ours, theirs = fastest_of_each([command, against], repeats)
+        return [name, f"{ours.seconds:.2f} s", f"{ours.megabytes:.0f} MB", f"{ours.seconds / theirs.seconds:.1f} times {other}"]
+
+    def on(surface: Path, job: str) -> list[object]:
+        command, *flags = job.split()
+        return [DRIVER, command, surface, *flags, "--threads", 1]
+    thermal = s.spectra(driver=s.baseline or DRIVER)
+    name = "the baseline's thermal spectra" if s.baseline else "the thermal spectra"
+    for job, repeats in (("spectra --decays", 5), ("yields --decays", 3), ("spectra --decays --outflow-only", 1),
+                         ("observables --decays --species charged --total --eta-range=-0.8:0.8 --pt-range 0.2:5", 3)):
+        yield row(f"`{job}`", on(s.large_bulk, job), name, thermal, repeats)
+    for grid in ("--y=0", "--y=-5:5:21"):
+        yield row(f"`spectra --decays {grid}`, (3+1)d", on(s.dense, f"spectra --decays {grid}"), "`--species all` without decays",
+                  on(s.dense, f"spectra --species all {grid}"), 1)
+
+
 def ratio_rows(s: Setup, micro: dict[str, float]) -> Rows:
     one, two = fastest_of_each([s.spectra(), s.spectra(threads=2)], 15)
     yield ["two threads over one", f"{one.seconds / two.seconds:.2f}"]
     plain, regulated = fastest_of_each([s.spectra(), s.spectra("--regulate")])
     yield ["time of PTM with `--regulate` over without", f"{regulated.seconds / plain.seconds:.2f}"]
     yield ["time of a smooth lambda over its `MomentumForm`", f"{micro['own_shear<true>'] / micro['own_shear<false>']:.2f}"]
+    yield ["time of a further surface after decays over its thermal spectra of all species",
+           f"{micro['final_spectra<true>'] / micro['final_spectra<false>']:.2f}"]
     for name, grid in (("one rapidity", "--y=0"), ("21 rapidities", "--y=-5:5:21")):
         command = [DRIVER, "spectra", s.dense, grid, "--threads", 1]
         full, neutral = fastest_of_each([command, [*command, "--no-mu"]], 9)
@@ -167,6 +188,7 @@ def main() -> None:
         micro = micro_benchmarks(large_bulk)
         print_table(["job", "time", "a cell", "iS3D2, a cell", "times iS3D2", "times plain"], spectra_rows(s, micro["plain_integrator"]))
         print_table(["job", "time", "times the baseline"], whole_job_rows(s))
+        print_table(["job", "time", "memory", "ratio"], decay_rows(s))
         print_table(["ratio", "value"], ratio_rows(s, micro))
         print_table(["sampling", "measured", "against the peer"], sampling_rows(s))
         print_table(["step", "cost"], step_rows(micro))

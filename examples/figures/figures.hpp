@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-// Each function prints the data of a figure of the paper as "panel,curve,x,y" lines, for plot.py.
+// Each function prints the data of a figure as "panel,curve,x,y" lines, for plot.py.
 namespace figures {
 
 namespace pz = particlize;
@@ -16,6 +16,7 @@ void ptma_closure();
 void reynolds_numbers(const pz::Surface& surface);
 void viscous_spectra(const pz::Surface& surface);
 void anisotropic_spectra(const pz::Surface& surface);
+void final_spectra(const pz::Surface& surface);
 
 /// These print rows of the table in docs/validation.md.
 void quoted_closure_errors();

@@ -14,6 +14,7 @@ int main(int argc, char** argv) {
       {"reynolds_numbers", reynolds_numbers},
       {"viscous_spectra", viscous_spectra},
       {"anisotropic_spectra", anisotropic_spectra},
+      {"final_spectra", final_spectra},
       {"quoted_surface_numbers", quoted_surface_numbers}};
   try {
     if (argc == 2 && of_cells.count(argv[1]) != 0) {

@@ -16,10 +16,12 @@ Panels = dict[str, dict[str, Any]]  # panel, curve, and the arrays x and y
 STYLES: dict[str, dict[str, Any]] = {
     "input": {"color": "black", "lw": 0.8}, "ideal": {"color": "black", "lw": 0.8},
     "14-moment": {"ls": ":"}, "Chapman-Enskog": {"ls": "--"}, "PTM": {"ls": "-"}, "PTB": {"ls": "-."},
-    "PTMA": {"ls": "--"}, "leading order": {"ls": ":", "lw": 2.4},
+    "PTMA": {"ls": "--"}, "PTMA (anisotropic)": {"ls": (0, (6, 1, 1, 1, 1, 1, 1, 1))},
+    "leading order": {"ls": ":", "lw": 2.4},
     "max-entropy": {"ls": "", "marker": "o", "ms": 3.5, "mfc": "none", "markevery": 0.06},
 }
-COLOURS = {"shear": "C3", "bulk": "C0", "both": "C4", "anisotropic": "C9", "e": "C3", "P_L": "C4", "P_perp": "C0",
+COLOURS = {"shear": "C3", "bulk": "C0", "both": "C4", "anisotropic": "C9", "thermal": "C0", "final": "C3",
+           "e": "C3", "P_L": "C4", "P_perp": "C0",
            "P_x": "C0", "P_y": "C2", "W_x": "C1", "V_z": "C0", "Q_z": "C2"}
 INPUTS = {"shear": r"$\pi_{zz}/P$", "bulk": r"$\Pi/P$", "diffusion": r"$V_z/\beta_V$", "pi_perp": r"$\pi_\perp^{xx}/P$",
           "W": "$W_x/P$"}
@@ -107,6 +109,24 @@ def against_ideal(panels: Panels, quantity: str, title: str) -> Figure:
     return figure
 
 
+def before_and_after(panels: Panels, title: str) -> Figure:
+    """Spectra over v2, each without the decays and with them."""
+    figure = Figure(figsize=(10.5, 6.5))
+    columns = figure.subplots(2, 3, sharex=True, sharey="row").T
+    for (top, bottom), name in zip(columns, ("pi+", "K+", "p")):
+        for curve, (x, y) in panels[f"spectrum {name}"].items():
+            is_shown = np.logical_and.accumulate(y > 0)
+            draw(top, curve, x[is_shown], y[is_shown])
+            draw(bottom, curve, *panels[f"v2 {name}"][curve][:, is_shown])
+        top.set(title=name, yscale="log", ylim=(1e-4, 2e3))
+        bottom.set(xlabel="$p_T$ [GeV]", xlim=(0, 3), ylim=(-0.01, 0.25))
+    columns[0][0].set_ylabel(r"$dN/2\pi p_T dp_T dy$ [GeV$^{-2}$]")
+    columns[0][1].set_ylabel("$v_2$")
+    figure.suptitle(title)
+    add_legend(figure, panels)
+    return figure
+
+
 def find_surfaces(folder: Path) -> dict[str, Path]:
     names = [f"{kind}_{bulk}_bulk" for kind in ("central", "noncentral") for bulk in ("small", "large")]
     surfaces = {name: folder / f"{name}.dat.gz" for name in names}
@@ -146,6 +166,8 @@ def main() -> None:
             panels = data(program, path)
             for quantity in quantities:
                 save(against_ideal(panels, quantity, name.replace("_", " ")), f"{quantity}_{suffix}")
+
+    save(before_and_after(data("final_spectra", surfaces["noncentral_large_bulk"]), "noncentral large bulk"), "final_spectra")
 
     table = "| quantity | paper | particlize |\n|---|---|---|\n" + run(args.program, "quoted_closure_errors")
     if "central_large_bulk" in surfaces:

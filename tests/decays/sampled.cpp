@@ -83,6 +83,7 @@ void check_against_sampled_decays(const pz::Surface& surface) {
   options.rapidity = 5;  // parents beyond it give 1e-4 of the photons
   const pz::Sampler<Policy> sampler(support::toy_gas(), surface, 7, options);
   const double events = std::ceil(2e4 / bins[0].mean);
+  REQUIRE(events < 1e6);
   pz::Event event;
   for (std::uint64_t k = 0; k < static_cast<std::uint64_t>(events); ++k) {
     sampler.event(k, event);
