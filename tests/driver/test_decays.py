@@ -29,7 +29,8 @@ class Decays(DriverTest):
 
     def test_yields_are_a_thin_window(self):
         for surface in (FLAT, DENSE):
-            common = surface, "--hadrons", self.write("pdg.dat", TOY_LIST), "--df", "equilibrium", "--no-mu", "--decays", "--species", "charged", "--total"
+            common = (surface, "--hadrons", self.write("pdg.dat", TOY_LIST), "--df", "equilibrium", "--no-mu", "--decays",
+                      "--species", "charged", "--total")
             dense, = rows(self.output("yields", *common, "--pseudorapidity", "--y", 0.7))
             thin, = rows(self.output("observables", *common, "--eta-range", "0.699:0.701"))
             self.assert_close(dense["dN_deta_after_decays"], float(thin["N"]) / 0.002)

@@ -15,6 +15,7 @@ inline constexpr std::array rule_sizes{2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96
 inline const std::vector<QuadratureNode>& half_rule(int rank) {
   static const auto rules = [] {
     std::vector<std::vector<QuadratureNode>> all;
+    all.reserve(rule_sizes.size());
     for (const int size : rule_sizes) all.push_back(half_gauss_legendre(size));
     return all;
   }();

@@ -38,8 +38,8 @@ struct Extent {
   double shift = 0;         // GeV
   double width = infinity;  // the least width in px and py is this times sqrt(m); sqrt(T) in equilibrium
 
-  float across = infinity;  // likewise the larger spread of px and py, whatever the other components are
-  float along = infinity;   // and that of pz
+  float across = HUGE_VALF;  // likewise the larger spread of px and py, whatever the other components are
+  float along = HUGE_VALF;   // and that of pz
 
   [[nodiscard]] double offset(const Hadron& hadron) const {
     return hadron.mass * drift + std::max(std::abs(hadron.baryon), 1) * shift;

@@ -34,6 +34,7 @@ class OverMasses {
     std::vector<Series> open;
     for (const std::vector<std::size_t>& members : alike_but_for_mass(kinds, by)) {
       std::vector<double> masses;
+      masses.reserve(members.size());
       for (const std::size_t k : members) masses.push_back(kinds[k]->mass);
       if (members.size() > first_nodes + 1) {
         open.push_back({members, MassInterpolation(masses), first_nodes});
@@ -94,6 +95,7 @@ class OverMasses {
   void compute(const std::vector<std::size_t>& wanted, ErrorBudget budget, const Solver& solver) {
     if (wanted.empty()) return;
     std::vector<const Hadron*> hadrons;
+    hadrons.reserve(wanted.size());
     for (const std::size_t k : wanted) hadrons.push_back(kinds_[k]);
     std::vector<Values> values = solver(hadrons, budget);
     for (std::size_t i = 0; i < wanted.size(); ++i) results_[wanted[i]] = std::move(values[i]);

@@ -171,6 +171,7 @@ inline std::vector<Yield> yields_one_by_one(const CellSum& cells, const std::vec
 inline void add_yields(const CellSum& cells, Texture texture, const std::vector<Track>& tracks,
                        ErrorBudget budget, std::vector<Yield>& yields) {
   std::vector<double> scales;
+  scales.reserve(yields.size());
   for (const Yield& earlier : yields) scales.push_back(std::abs(earlier.value()));
   if (texture != Texture::narrow)
     return accumulate(yields, YieldSolver(cells, narrow_width, tracks, budget, scales).solve());

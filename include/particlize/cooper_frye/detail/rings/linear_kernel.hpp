@@ -38,7 +38,7 @@ class PARTICLIZE_SIMD_TAG LinearKernel {
          theta = Real(f_.background().theta), level = Real(1 + f_.constant()), least = Real(1 - f_.limit()),
          most = Real(1 + f_.limit())](int j, Real w) {
           Real phi = n.constant + n.per_c.values * c[j] + n.per_s.values * s[j] + pt2.values * quadratic[j];
-          if constexpr (OverEnergy) phi /= energy_at_0 + per_c.values * c[j];
+          if (OverEnergy) phi /= energy_at_0 + per_c.values * c[j];
           const Real f0 = 1 / (fast_min(Real(largest), of_ring * of_azimuth[j]) + theta);
           return w * f0 * fast_max(least, fast_min(most, level + (1 - theta * f0) * phi));
         };
