@@ -5,8 +5,9 @@
 #include <optional>
 #include <vector>
 
-#include "particlize/cooper_frye/conservation.hpp"
 #include "particlize/cooper_frye/detail/pt/over_masses.hpp"
+#include "particlize/cooper_frye/detail/steps.hpp"
+#include "particlize/cooper_frye/flux.hpp"
 
 namespace particlize::detail {
 

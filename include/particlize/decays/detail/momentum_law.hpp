@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "particlize/core/detail/principal_axes.hpp"
+#include "particlize/core/units.hpp"
 #include "particlize/decays/detail/rule_sizes.hpp"
 
 // Every step of a chain is isotropic, so all that a chain does is in the law of the momentum p* that a final

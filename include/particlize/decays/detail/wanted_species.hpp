@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/cells/panel.hpp"
 #include "particlize/cooper_frye/detail/emission.hpp"
 #include "particlize/decays/detail/descents.hpp"
 
