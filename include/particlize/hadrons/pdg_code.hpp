@@ -13,6 +13,9 @@
 namespace particlize {
 namespace detail {
 
+/// Below it are the leptons and the photon.
+inline constexpr int first_hadron_code = 100;
+
 inline bool is_nucleus(int pdg) { return std::abs(pdg) >= 1000000000; }
 
 /// q1, q2, q3, where 1 to 5 are d, u, s, c, b. A meson has q1 = 0.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -10,9 +12,10 @@ namespace particlize {
 
 /// What a file of hadrons holds.
 struct HadronFile {
-  HadronList hadrons;                 ///< with antiparticles, without photons and leptons
-  DecayTable decays;                  ///< no channels for SMASH's list, which has them in a second file
-  std::vector<std::string> warnings;  ///< what is odd about the species
+  HadronList hadrons;                            ///< with antiparticles, without photons and leptons
+  DecayTable decays;                             ///< only pdg.dat has its channels in the same file
+  std::vector<std::string> warnings;             ///< what is odd about the species
+  std::map<int, std::array<int, 2>> isospins{};  ///< 2 I and 2 I_3 by code, where the decay file needs them
 };
 
 }  // namespace particlize

@@ -24,13 +24,6 @@ inline void scale_to(std::vector<DecayChannel>& channels, double total) {
   for (DecayChannel& channel : channels) channel.branching *= total / sum;
 }
 
-/// A K0 that becomes a K0S or a K0L, which is the only channel with one daughter.
-inline bool is_kaon_mixing(const Hadron& parent, const DecayChannel& channel, const DecayTable& table) {
-  return std::abs(parent.pdg) == neutral_kaon && channel.daughters.size() == 1 &&
-         (channel.daughters[0] == short_kaon || channel.daughters[0] == long_kaon) &&
-         table.particles.at(channel.daughters[0]).mass == parent.mass;
-}
-
 /// Whether some chain of a table's channels leads from one species to another, or they are the same.
 inline bool leads_to(const DecayTable& table, int from, int to) {
   std::set<int> seen{from};
@@ -60,11 +53,14 @@ PARTICLIZE_INLINE OpenChannels::OpenChannels(DecayTable table, const HadronList&
 }
 
 PARTICLIZE_INLINE void OpenChannels::check(const HadronList& gas) const {
+  constexpr const char* advice = "use the list that belongs to the table: for a pdg.dat, that same file";
   for (const Hadron& hadron : gas) {
+    if (table_.particles.count(hadron.pdg) == 0)
+      throw InputError(text("no species ", hadron.pdg, " in the decay table; ", advice));
     if (!(std::abs(particle(hadron.pdg).mass - hadron.mass) <= detail::mass_rounding)) {
       throw InputError(text("the ", hadron.name, " (", hadron.pdg, ") has the mass ", hadron.mass,
                             " GeV in the list ", gas.name(), " but ", particle(hadron.pdg).mass,
-                            " GeV in the decay table"));
+                            " GeV in the decay table; ", advice));
     }
   }
 }
@@ -92,8 +88,8 @@ PARTICLIZE_INLINE HadronList OpenChannels::final_hadrons(const HadronList& gas) 
   std::map<int, double> one_of_each;
   for (const Hadron& hadron : gas) one_of_each[hadron.pdg] = 1;
   for (const auto& entry : feed_down(one_of_each)) {
-    constexpr int first_hadron = 100;  // below are leptons and the photon
-    if (std::abs(entry.first) >= first_hadron && !list.contains(entry.first)) list.add(particle(entry.first));
+    if (std::abs(entry.first) >= detail::first_hadron_code && !list.contains(entry.first))
+      list.add(particle(entry.first));
   }
   return list;
 }
@@ -182,6 +178,13 @@ PARTICLIZE_INLINE std::set<int> OpenChannels::stable_species(const DecayOptions&
     keep(std::array{detail::neutral_kaon}, options.final_state == FinalState::strong);
     keep(detail::decaying_weakly, options.final_state != FinalState::weak);
   }
+  const auto decays_by_table = [&](int pdg) {
+    return table_.channels.count(pdg) != 0 && stable.count(pdg) == 0;
+  };
+  if (options.final_state == FinalState::of_table && options.stable.empty() &&
+      std::any_of(detail::decaying_weakly.begin(), detail::decaying_weakly.end(), decays_by_table))
+    warnings_.emplace_back(
+        "the table includes weak decays; leave them out with --after (DecayOptions::final_state)");
   for (const int pdg : options.unstable) {
     if (table_.channels.count(pdg) == 0)
       throw InputError(text("species ", pdg, " has no channels in the decay table"));

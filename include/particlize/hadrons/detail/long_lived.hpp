@@ -20,12 +20,29 @@ inline constexpr std::array decaying_electromagnetically{111, 221, 3212};
 inline constexpr std::array decaying_weakly{short_kaon, 3122, 3222, 3112, 3322, 3312, 3334};
 inline constexpr std::array reaching_a_detector{211, 321, long_kaon, 2112};
 
-/// Adds the K0S and the K0L to a table that has the K0, which is half of each.
-inline void add_kaon_mixing(DecayTable& table) {
+/// In GeV. A narrower hadron is no resonance, as in SMASH.
+inline constexpr double least_resonance_width = 1e-5;
+
+/// A K0 that becomes a K0S or a K0L, which is the only channel with one daughter.
+inline bool is_kaon_mixing(const Hadron& parent, const DecayChannel& channel, const DecayTable& table) {
+  return std::abs(parent.pdg) == neutral_kaon && channel.daughters.size() == 1 &&
+         (channel.daughters[0] == short_kaon || channel.daughters[0] == long_kaon) &&
+         table.particles.at(channel.daughters[0]).mass == parent.mass;
+}
+
+/// Adds the K0S and the K0L to a table that has the K0.
+inline void add_neutral_kaons(DecayTable& table) {
   if (table.particles.count(neutral_kaon) == 0) return;
   const double mass = table.particles.at(neutral_kaon).mass;
   table.particles.emplace(short_kaon, Hadron{short_kaon, "K0S", mass});
   table.particles.emplace(long_kaon, Hadron{long_kaon, "K0L", mass});
+}
+
+/// The K0 is half of each.
+inline void add_kaon_mixing(DecayTable& table) {
+  if (table.particles.count(neutral_kaon) == 0) return;
+  add_neutral_kaons(table);
+  const double mass = table.particles.at(neutral_kaon).mass;
   if (table.particles.at(short_kaon).mass != mass || table.particles.at(long_kaon).mass != mass) return;
   for (const int pdg : {neutral_kaon, table.conjugate(neutral_kaon)}) {
     if (table.channels.emplace(pdg, std::vector<DecayChannel>{{0.5, {short_kaon}}, {0.5, {long_kaon}}})

@@ -11,17 +11,21 @@
 
 namespace particlize::detail {
 
+inline constexpr int photon = 22;
+
 /// Adds the photon and the leptons that a table lacks.
 inline void add_photon_and_leptons(DecayTable& table) {
   table.particles.emplace(22, Hadron{22, "gamma", 0, 2, 0, 0, 0, 0, "gamma"});
   for (const Hadron& lepton :
        {Hadron{11, "e", 0.000511, 2, 0, 0, -1, 0, "e"}, Hadron{12, "ve", 0, 1, 0, 0, 0, 0, "ve"},
-        Hadron{13, "mu", 0.105658, 2, 0, 0, -1, 0, "mu"},
-        Hadron{15, "tau", 1.77686, 2, 0, 0, -1, 0, "tau"}}) {
+        Hadron{13, "mu", 0.105658, 2, 0, 0, -1, 0, "mu"}, Hadron{14, "vmu", 0, 1, 0, 0, 0, 0, "vmu"},
+        Hadron{16, "vtau", 0, 1, 0, 0, 0, 0, "vtau"}, Hadron{15, "tau", 1.77686, 2, 0, 0, -1, 0, "tau"}}) {
     Hadron anti = conjugate(lepton);
     anti.name = "anti-" + lepton.name;
-    table.particles.emplace(lepton.pdg, lepton);
-    table.particles.emplace(anti.pdg, anti);
+    // One list has tagged photons under the codes from 14 on.
+    const Hadron& listed = table.particles.emplace(lepton.pdg, lepton).first->second;
+    if (listed.charge == lepton.charge && (lepton.pdg < 14 || listed.name == lepton.name || listed.mass > 0))
+      table.particles.emplace(anti.pdg, anti);
   }
 }
 

@@ -5,50 +5,59 @@
 #include <string>
 #include <vector>
 
-#include "particlize/hadrons/detail/multiplet_channels.hpp"
-#include "particlize/io/detail/text/word_lines.hpp"
-#include "particlize/io/hadron_file.hpp"
+#include "particlize/io/detail/hadrons/table_builder.hpp"
 
 namespace particlize::detail {
 
-/// The pdg.dat layout of MUSIC, iSS and iS3D: a line of 12 fields for a species, then lines of 8 for its
-/// channels.
+/// The pdg.dat layout of MUSIC, iSS and iS3D. Further fields are ignored.
+///
+///     code name mass width degeneracy B S C bottom isospin Q [channels]
+///     code daughters branching d1 d2 d3 d4 d5
 class PdgTable {
  public:
-  static constexpr std::size_t species_fields = 12;
+  /// Whether a line has the form of a species.
+  static bool is_species(const WordLine& line) {
+    return line.words.size() >= species_fields && line.is_number(0) && !line.is_number(1);
+  }
 
   PdgTable(const std::vector<WordLine>& lines, const std::string& name) {
     file_.hadrons = HadronList({}, name);
     for_each_word_line(lines, [&](const WordLine& line) {
-      line.words.size() == species_fields ? read_species(line) : read_channel(line);
+      // A flawed line is a channel if it has no name, or if it starts as the channels around it do.
+      const bool continues = !species_.empty() && parse_integer(line.words[0]) == species_.back().hadron.pdg;
+      const bool has_name = line.words.size() > 1 && !line.is_number(1);
+      const bool is_named_by_number = !continues && line.words.size() == species_fields + 1;
+      if (species_.empty() || is_species(line) || (has_name && !continues) || is_named_by_number)
+        return read_species(line);
+      ++species_.back().found_channels;
+      channels_.try_channel(line.number, [&] { read_channel(line); });
     });
-    if (channels_left_ > 0) {
-      throw InputError(text("line ", lines.back().number, ": the file ends ", channels_left_,
-                            " lines before the last channel of ", order_.back()));
-    }
-    for (const int pdg : order_) add_to_list(table().particles.at(pdg));
-    add_photon_and_leptons(table());
-    check_daughters();
+    add_all_species();
+    channels_.finish(file_.decays);
     for (const int pdg : implied_) {
-      if (table().channels.count(pdg) != 0) table().mirror(pdg);
+      if (file_.decays.channels.count(pdg) != 0) file_.decays.mirror(pdg);
     }
-    note(file_.warnings, false_bottom_,
-         " species without a b quark have a bottom number; that column is not used");
-    note(file_.warnings, miscounted_species_, " species have another number of channels than they state");
-    note(table().warnings, miscounted_channels_,
-         " decay channels have another number of daughters than they state; the listed ones are used");
+    if (false_bottom_ > 0)
+      file_.warnings.push_back(
+          text(false_bottom_, " species without a b quark have a bottom number; that column is not used"));
+    note_channel_counts();
   }
 
   [[nodiscard]] HadronFile& file() { return file_; }
 
  private:
-  DecayTable& table() { return file_.decays; }
+  static constexpr std::size_t species_fields = 11;
 
-  static void note(std::vector<std::string>& warnings, int count, const char* what) {
-    if (count > 0) warnings.push_back(text(count, what));
-  }
+  struct Species {
+    Hadron hadron;
+    std::size_t line;
+    int stated_channels;
+    int found_channels = 0;
+  };
 
   void read_species(const WordLine& line) {
+    if (line.words.size() < species_fields)
+      throw InputError(text("found ", line.words.size(), " fields, expected the 12 of a species"));
     const Hadron h{line.integer(0, "code"),
                    line.words[1],
                    line.real(2, "mass"),
@@ -57,77 +66,75 @@ class PdgTable {
                    line.small_integer(6, "strangeness"),
                    line.small_integer(10, "charge"),
                    line.real(3, "width")};
-    if (h.mass < 0 || (is_in_gas(h) && (h.mass == 0 || h.degeneracy < 1))) {
-      throw InputError(text("the mass is ", h.mass, " GeV and the degeneracy ", h.degeneracy,
-                            ", expected both to be positive"));
-    }
-    if (!table().particles.emplace(h.pdg, h).second)
-      throw InputError(text("the code ", h.pdg, " occurs twice"));
     const auto q = quarks(h.pdg);
     false_bottom_ += line.real(8, "bottom number") != 0 && std::count(q.begin(), q.end(), 5) == 0 ? 1 : 0;
-    miscounted_species_ += channels_left_ != 0 ? 1 : 0;
-    channels_left_ = line.small_integer(11, "number of channels");
-    order_.push_back(h.pdg);
+    const int channels =
+        line.words.size() > species_fields ? parse_integer(line.words[species_fields]).value_or(0) : 0;
+    species_.push_back({h, line.number, channels});
   }
 
   void read_channel(const WordLine& line) {
-    if (line.words.size() != 8)
-      throw InputError(
-          text("found ", line.words.size(), " fields, expected 12 for a species or 8 for a decay channel"));
+    constexpr std::size_t first_daughter = 3;
+    constexpr std::size_t most_daughters = 5;
+    if (line.words.size() <= first_daughter)
+      throw InputError(text("found ", line.words.size(), " fields, expected the 8 of a channel"));
     const int parent = line.integer(0, "parent's code");
-    if (order_.empty() || parent != order_.back())
+    if (parent != species_.back().hadron.pdg)
       throw InputError(text("a channel of ", parent, " does not follow that species"));
+    // A negative count marks a channel that is closed at the pole masses.
+    const auto stated = static_cast<std::size_t>(std::abs(line.small_integer(1, "number of daughters")));
+    const std::size_t places = std::min(line.words.size() - first_daughter, most_daughters);
+    if (stated > places) throw InputError(text("found ", places, " daughters, expected ", stated));
     DecayChannel channel{line.real(2, "branching ratio"), {}};
-    for (std::size_t i = 3; i < 8; ++i) {
-      if (const int daughter = line.integer(i, "daughter's code"); daughter != 0)
+    for (std::size_t i = 0; i < places; ++i) {
+      if (const int daughter = line.integer(first_daughter + i, "daughter's code"); daughter != 0)
         channel.daughters.push_back(daughter);
     }
-    --channels_left_;
-    // A negative count marks a channel that is closed at the pole masses.
-    miscounted_channels_ +=
-        static_cast<std::size_t>(std::abs(line.small_integer(1, "number of daughters"))) !=
-                channel.daughters.size()
-            ? 1
-            : 0;
-    if (channel.daughters != std::vector<int>{parent})
-      table().channels[parent].push_back(channel);  // else it is stable
-  }
-
-  static bool is_in_gas(const Hadron& h) { return std::abs(h.pdg) >= 100; }
-
-  void add_to_list(const Hadron& hadron) {
-    if (!is_in_gas(hadron)) return;
-    file_.hadrons.add(hadron);
-    if (hadron.baryon <= 0 || table().particles.count(-hadron.pdg) != 0) return;
-    Hadron anti = conjugate(hadron);
-    anti.name = "anti-" + hadron.name;
-    file_.hadrons.add(anti);
-    table().particles.emplace(anti.pdg, anti);
-    implied_.push_back(hadron.pdg);
-  }
-
-  /// A list from which species were cut may still name them as daughters. That only matters for decays.
-  void check_daughters() {
-    int unknown = 0;
-    for (auto& entry : table().channels) {
-      std::vector<DecayChannel>& channels = entry.second;
-      const auto has_unknown = [&](const DecayChannel& channel) {
-        return std::any_of(channel.daughters.begin(), channel.daughters.end(),
-                           [&](int pdg) { return table().particles.count(pdg) == 0; });
-      };
-      const auto end = std::remove_if(channels.begin(), channels.end(), has_unknown);
-      unknown += static_cast<int>(channels.end() - end);
-      channels.erase(end, channels.end());
+    if (channel.daughters == std::vector<int>{parent}) return;  // it is stable
+    if (channel.daughters.size() > stated)
+      channels_.add(line.number, text("the channel states ", stated, " daughters; the ",
+                                      channel.daughters.size(), " listed ones are used"));
+    if (channel.daughters.size() < stated) {
+      channels_.add(line.number,
+                    text("the channel states ", stated, " daughters; a 0 among them is taken as a photon"));
+      channel.daughters.resize(stated, photon);
     }
-    note(table().warnings, unknown, " decay channels are left out because a daughter is not in the file");
+    channels_.add_channel(line.number, parent, channel);
+  }
+
+  /// Antibaryons are implied, unless the file has them.
+  void add_all_species() {
+    std::set<int> listed;
+    for (const Species& species : species_) listed.insert(species.hadron.pdg);
+    for (const Species& species : species_) {
+      const Hadron& h = species.hadron;
+      const bool is_implied = is_in_gas(h) && h.baryon > 0 && listed.count(-h.pdg) == 0;
+      with_context([&] { return text("line ", species.line); }, [&] { add_species(file_, h, is_implied); });
+      if (is_implied) implied_.push_back(h.pdg);
+    }
+  }
+
+  /// A list without any channel states the counts of its decay file.
+  void note_channel_counts() {
+    const auto has_channels = [](const Species& s) { return s.found_channels > 0; };
+    const auto is_miscounted = [](const Species& s) { return s.found_channels != s.stated_channels; };
+    if (std::none_of(species_.begin(), species_.end(), has_channels)) return;
+    if (const auto first = std::find_if(species_.begin(), species_.end(), is_miscounted);
+        first != species_.end()) {
+      file_.warnings.push_back(
+          text(std::count_if(first, species_.end(), is_miscounted),
+               " species have another number of channels than they state, first on line ", first->line));
+    }
+    if (const Species& last = species_.back(); last.found_channels < last.stated_channels)
+      file_.warnings.push_back(
+          text("the file ends before the last channel of ", last.hadron.pdg, ", and may be cut off"));
   }
 
   HadronFile file_;
-  std::vector<int> order_, implied_;
-  int channels_left_ = 0;
+  ChannelCollector channels_;
+  std::vector<Species> species_;
+  std::vector<int> implied_;
   int false_bottom_ = 0;
-  int miscounted_species_ = 0;
-  int miscounted_channels_ = 0;
 };
 
 }  // namespace particlize::detail

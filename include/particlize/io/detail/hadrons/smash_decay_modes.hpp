@@ -6,6 +6,7 @@
 
 #include "particlize/hadrons/detail/multiplet_channels.hpp"
 #include "particlize/io/detail/hadrons/smash_particles.hpp"
+#include "particlize/io/detail/hadrons/table_builder.hpp"
 
 namespace particlize::detail {
 
@@ -14,10 +15,20 @@ namespace particlize::detail {
 class SmashDecayModes {
  public:
   SmashDecayModes(const std::vector<WordLine>& lines, const HadronList& list) : channels_(list) {
-    for_each_word_line(
-        lines, [&](const WordLine& line) { line.words.size() == 1 ? open_block(line) : read_channel(line); });
+    for (const WordLine& line : lines) {
+      const bool is_name = line.words.size() == 1 && !line.is_number(0);
+      is_name ? open_block(line) : remarks_.try_channel(line.number, [&] { read_channel(line); });
+    }
     table_ = channels_.table();
-    for (const Hadron& hadron : list) check_stability(hadron);
+    remarks_.report_to(table_.warnings);
+    for (const Hadron& hadron : list) {
+      if (hadron.width < least_resonance_width) table_.stable.insert(hadron.pdg);
+    }
+    constexpr const char* advice = "'smash', or the particles.txt beside it";
+    if (foreign_blocks_ > 0 && mentioned_.empty())
+      throw InputError(text("none of its multiplets is in the list ", list.name(),
+                            "; give the list that belongs to it with --hadrons: ", advice));
+    check_coverage(table_, list, mentioned_, advice);
     if (foreign_blocks_ > 0)
       table_.warnings.push_back(
           text(foreign_blocks_, " multiplets with decay modes are not in the list ", list.name()));
@@ -30,16 +41,19 @@ class SmashDecayModes {
     parents_ = channels_.states(SmashName(line.words[0]));
     has_block_ = true;
     foreign_blocks_ += parents_.empty() ? 1 : 0;
-    if (!parents_.empty() && !seen_.insert(parents_[0]->pdg).second)
-      throw InputError("a second block for " + quoted_token(line.words[0]));
+    if (!parents_.empty() && mentioned_.count(parents_[0]->pdg) != 0) {
+      remarks_.add(line.number, "a second block for " + quoted_token(line.words[0]) + " is left out");
+      parents_.clear();
+    }
+    for (const Hadron* parent : parents_) mentioned_.insert(parent->pdg);
   }
 
   void read_channel(const WordLine& line) {
-    if (!has_block_ || line.words.size() < 4 || line.words.size() > 5) {
-      throw InputError(
-          "expected the name of a multiplet, or below one a branching ratio, L and two or three daughters");
-    }
+    constexpr std::size_t most_daughters = 5;
+    if (!has_block_ || line.words.size() < 4 || line.words.size() > 2 + most_daughters)
+      throw InputError("expected the name of a multiplet, or below one a branching ratio, L and daughters");
     const double branching = line.real(0, "branching ratio");
+    if (branching < 0) throw InputError(text("the branching ratio is ", branching));
     static_cast<void>(line.integer(1, "angular momentum"));
     if (parents_.empty()) return;
     std::vector<StateName> daughters;
@@ -51,20 +65,11 @@ class SmashDecayModes {
     channels_.add(parents_, branching, daughters);
   }
 
-  void check_stability(const Hadron& hadron) {
-    constexpr double stable_width = 1e-5;  // GeV, as in SMASH
-    if (hadron.width < stable_width) {
-      table_.stable.insert(hadron.pdg);
-    } else if (table_.channels.count(hadron.pdg) == 0) {
-      throw InputError(
-          text("the ", hadron.name, " (", hadron.pdg, ") is unstable, but has no decay modes in the file"));
-    }
-  }
-
   MultipletChannels channels_;
+  LineRemarks remarks_;
   DecayTable table_;
   MultipletChannels::States parents_;
-  std::set<int> seen_;
+  std::set<int> mentioned_;
   bool has_block_ = false;
   int foreign_blocks_ = 0;
 };

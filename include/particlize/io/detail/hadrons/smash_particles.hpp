@@ -58,8 +58,7 @@ inline HadronFile read_smash_particles(const std::vector<WordLine>& lines, const
       throw InputError("expected a name, a mass, a width, the parity + or -, and PDG codes");
     Multiplet multiplet{SmashName(line.words[0]).multiplet, line.real(1, "mass"), line.real(2, "width"), {}};
     for (std::size_t i = 4; i < line.words.size(); ++i) {
-      constexpr int first_hadron = 100;  // below are leptons and the photon
-      if (const int code = line.integer(i, "code"); std::abs(code) >= first_hadron)
+      if (const int code = line.integer(i, "code"); std::abs(code) >= first_hadron_code)
         multiplet.codes.push_back(code);
     }
     file.hadrons.add_multiplet(multiplet);

@@ -14,6 +14,8 @@ struct WordLine {
   std::size_t number;
   std::vector<std::string> words;
 
+  [[nodiscard]] bool is_number(std::size_t i) const { return parse_number(words.at(i)).has_value(); }
+
   [[nodiscard]] double real(std::size_t i, const char* quantity) const {
     if (const auto value = parse_number(words.at(i))) return *value;
     throw InputError(text("the ", quantity, " is ", quoted_token(words[i]), ", expected a finite number"));
@@ -49,7 +51,10 @@ inline std::vector<WordLine> read_word_lines(const Input& input) {
       WordLine words{number, {}};
       bool in_word = false;
       int brackets = 0;  // a name may hold a comma between brackets
-      for (const char c : line.substr(0, line.find('#'))) {
+      std::size_t comment = line.find('#');
+      while (comment != std::string_view::npos && error_code_length(&line[comment]) > 0)
+        comment = line.find('#', comment + error_code_length(&line[comment]));
+      for (const char c : line.substr(0, comment)) {
         brackets += c == '(' ? 1 : c == ')' ? -1 : 0;
         const bool separates = is_blank(c) || (is_delimiter(c) && brackets <= 0);
         if (!separates) (in_word ? words.words.back() : words.words.emplace_back()) += c;
@@ -58,7 +63,7 @@ inline std::vector<WordLine> read_word_lines(const Input& input) {
       if (!words.words.empty()) result.push_back(std::move(words));
     });
   }
-  if (result.empty()) throw InputError("the file is empty");
+
   return result;
 }
 

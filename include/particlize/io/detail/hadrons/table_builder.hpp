@@ -1,0 +1,156 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "particlize/hadrons/detail/long_lived.hpp"
+#include "particlize/io/detail/text/word_lines.hpp"
+#include "particlize/io/hadron_file.hpp"
+
+// What the readers of hadron tables share. A flawed species is an error, but a flawed channel costs only
+// itself.
+namespace particlize::detail {
+
+inline bool is_in_gas(const Hadron& hadron) { return std::abs(hadron.pdg) >= first_hadron_code; }
+
+/// Adds a species to a file, and with `has_antiparticle` that too. Photons and leptons are only daughters,
+/// and so is a species with no degeneracy.
+inline void add_species(HadronFile& file, const Hadron& hadron, bool has_antiparticle = false) {
+  if (hadron.mass < 0 || (is_in_gas(hadron) && (hadron.mass == 0 || hadron.degeneracy < 0))) {
+    throw InputError(text("the mass is ", hadron.mass, " GeV and the degeneracy ", hadron.degeneracy,
+                          ", expected both to be positive"));
+  }
+  std::vector<Hadron> states{hadron};
+  if (has_antiparticle) states.emplace_back(conjugate(hadron)).name = "anti-" + hadron.name;
+  for (const Hadron& state : states) {
+    if (!file.decays.particles.emplace(state.pdg, state).second)
+      throw InputError(text("the code ", state.pdg, " occurs twice"));
+    if (is_in_gas(state) && state.degeneracy > 0) file.hadrons.add(state);
+  }
+  if (is_in_gas(hadron) && hadron.degeneracy == 0)
+    file.warnings.push_back(
+        text("the ", hadron.name, " (", hadron.pdg, ") has the degeneracy 0, and is not in the gas"));
+}
+
+/// Remarks on single lines, of which the first few are shown.
+class LineRemarks {
+ public:
+  void add(std::size_t line, const std::string& remark) { remarks_.emplace_back(line, remark); }
+
+  /// Runs the action for a line. If it throws InputError, the line's channel is left out.
+  void try_channel(std::size_t line, const std::function<void()>& action) {
+    try {
+      action();
+    } catch (const InputError& error) {
+      add(line, text(error.what(), "; the channel is left out"));
+    }
+  }
+
+  void report_to(std::vector<std::string>& warnings) {
+    constexpr std::size_t most_shown = 10;
+    constexpr std::size_t most_listed = 100;
+    std::stable_sort(remarks_.begin(), remarks_.end(),
+                     [](const auto& a, const auto& b) { return a.first < b.first; });
+    for (std::size_t i = 0; i < remarks_.size() && i < most_listed; ++i) {
+      if (i < most_shown) warnings.push_back(text("line ", remarks_[i].first, ": ", remarks_[i].second));
+      if (i == most_shown)
+        warnings.push_back(text(remarks_.size() - i, " more channels are flawed, on the lines"));
+      if (i >= most_shown) warnings.back() += text(" ", remarks_[i].first);
+    }
+  }
+
+ private:
+  std::vector<std::pair<std::size_t, std::string>> remarks_;
+};
+
+/// Collects the channels of a file, and checks them once all species are known.
+class ChannelCollector : public LineRemarks {
+ public:
+  void add_channel(std::size_t line, int parent, DecayChannel channel) {
+    entries_.push_back({line, parent, std::move(channel)});
+  }
+
+  /// Puts the sound ones into the table, with the photon, the leptons, the K0S and the K0L.
+  void finish(DecayTable& table) {
+    add_photon_and_leptons(table);
+    add_neutral_kaons(table);
+    std::map<int, double> sums;
+    for (const Entry& entry : entries_) {
+      std::vector<DecayChannel>& channels = table.channels[entry.parent];
+      sums[entry.parent] += entry.channel.branching;
+      try_channel(entry.line, [&] {
+        check(entry, table);
+        channels.push_back(entry.channel);
+      });
+    }
+    report_to(table.warnings);
+    const auto is_off = [](const std::pair<const int, double>& sum) {
+      constexpr double rounding = 0.02;
+      return std::abs(sum.second - 1) > rounding;
+    };
+    if (const auto first = std::find_if(sums.begin(), sums.end(), is_off); first != sums.end()) {
+      table.warnings.push_back(text("the branching ratios of ", std::count_if(first, sums.end(), is_off),
+                                    " species do not add up to 1, and are normalized; those of ",
+                                    first->first, " give ", first->second));
+    }
+  }
+
+ private:
+  struct Entry {
+    std::size_t line;
+    int parent;
+    DecayChannel channel;
+  };
+
+  static void check(const Entry& entry, const DecayTable& table) {
+    const Hadron& parent = table.particles.at(entry.parent);
+    int baryon = parent.baryon;
+    int charge = parent.charge;
+    for (const int pdg : entry.channel.daughters) {
+      const auto daughter = table.particles.find(pdg);
+      if (daughter == table.particles.end())
+        throw InputError(text("the daughter ", pdg, " of the ", parent.name, " is not in the list"));
+      baryon -= daughter->second.baryon;
+      charge -= daughter->second.charge;
+    }
+    if (baryon != 0 || charge != 0)
+      throw InputError(
+          text("this decay of the ", parent.name, " violates ", charge != 0 ? "charge" : "baryon number"));
+    if (entry.channel.branching < 0)
+      throw InputError(text("the branching ratio is ", entry.channel.branching));
+    if (entry.channel.daughters.size() < 2 && !is_kaon_mixing(parent, entry.channel, table))
+      throw InputError(text("this decay of the ", parent.name, " has fewer than two daughters"));
+  }
+
+  std::vector<Entry> entries_;
+};
+
+/// For a decay file that is apart from its list. Resonances that it does not mention are kept, with a
+/// warning. If it mentions some but lacks many, it belongs to another list. `advice` says which.
+inline void check_coverage(DecayTable& table, const HadronList& list, const std::set<int>& mentioned,
+                           const char* advice) {
+  constexpr double most_lacking = 0.2;
+  std::vector<const Hadron*> kept;
+  double resonances = 0;
+  double lacking = 0;
+  for (const Hadron& hadron : list) {
+    if (hadron.width < least_resonance_width || table.stable.count(hadron.pdg) != 0) continue;
+    ++resonances;
+    lacking += mentioned.count(hadron.pdg) + mentioned.count(-hadron.pdg) == 0 ? 1 : 0;
+    if (table.channels.count(hadron.pdg) == 0) kept.push_back(&hadron);
+  }
+  if (kept.empty()) return;
+  const std::string fact =
+      text(kept.size(), " resonances of the list ", list.name(),
+           " have no decay modes in the file, such as the ", kept[0]->name, " (", kept[0]->pdg, ")");
+  constexpr double few = 4;  // as in one multiplet
+  if (lacking > std::max(most_lacking * resonances, few) && !table.channels.empty())
+    throw InputError(text(fact, "; give the list that belongs to it with --hadrons: ", advice));
+  table.warnings.push_back(fact + "; they are kept");
+}
+
+}  // namespace particlize::detail
