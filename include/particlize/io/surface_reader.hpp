@@ -17,7 +17,7 @@ class SurfaceStream;
 
 /// What a file cannot say itself, or what should overrule the detection.
 struct ReadOptions {
-  /// vah, music, vhlle, osu, vish, beshydro, hic-eventgen, or the name of one layout; empty to detect it.
+  /// A family or a layout of docs/formats.md, such as music or vhlle-cartesian; empty to detect it.
   std::string format{};
   std::optional<double> temperature{};  ///< GeV, for osu-hydro files, which do not hold it
   std::optional<Geometry> geometry{};   ///< detected if empty

@@ -2,14 +2,14 @@
 
 #include <cmath>
 #include <cstdio>
-#include <deque>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "particlize/io/detail/surfaces/surface_layout.hpp"
 #include "particlize/io/detail/text/text_rows.hpp"
-#include "particlize/surface/cell.hpp"
 
+// Some codes spread a cell over several files, whose rows correspond.
 namespace particlize::detail {
 
 /// The path of the file `name`, or of `name`.gz, in the folder of an input; nothing if there is none.
@@ -25,50 +25,51 @@ inline std::optional<std::string> file_beside(const Input& input, const std::str
   return std::nullopt;
 }
 
-/// The surface.dat of VISH2+1, whose rows give the positions of those in decdat2.dat.
-class VishPositions {
+/// One of the further files, read a row at a time.
+class CompanionFile {
  public:
-  explicit VishPositions(const Input& input)
+  CompanionFile(const Input& input, const Companion& kind)
       : name_(input.name()),
+        kind_(&kind),
         rows_(with_context([&] { return name_; }, [&] { return TextRows(Content(input)); })) {
-    if (rows_.columns() != 7)
-      throw InputError(text(name_, " has ", rows_.columns(), " columns, expected the 7 of VISH2+1"));
+    if (rows_.columns() != kind.columns && rows_.columns() != 0)
+      throw InputError(text(name_, " has ", rows_.columns(), " columns, expected ", kind.columns));
   }
 
-  /// The position of the next cell, which must have this tau.
-  MilnePosition next(double tau) {
-    if (!fill()) throw InputError(name_ + " has fewer rows than this file");
-    const auto [line, position] = pending_.front();
-    pending_.pop_front();
-    with_context([&, at = line] { return text(name_, ": line ", at); },
-                 [&, &at = position] {
-                   check_position(at);
-                   if (std::abs(at.tau - tau) > 1e-4 * tau)
-                     throw InputError(text("tau is ", at.tau, ", expected ", tau));
+  /// Adds its next row to a cell.
+  void complete(RawCell& cell) {
+    if (!has_row()) throw InputError(name_ + " has fewer rows than this file");
+    const Rows& part = parts_[part_];
+    const double* row = part[row_];
+    with_context([&] { return text(name_, ": line ", part.places[row_]); },
+                 [&] {
+                   for (std::size_t j = 0; j < part.columns; ++j) require_finite(row[j], "a value");
+                   kind_->complete(row, cell);
                  });
-    return position;
+    ++row_;
   }
 
   void expect_end() {
-    if (fill())
-      throw InputError(text(name_, " has more rows than this file, from its line ", pending_.front().first));
+    if (has_row())
+      throw InputError(
+          text(name_, " has more rows than this file, from its line ", parts_[part_].places[row_]));
   }
 
  private:
-  bool fill() {
-    std::vector<Rows> parts;
-    while (pending_.empty() && with_context([&] { return name_; }, [&] { return rows_.next(parts, 1); })) {
-      for (const Rows& part : parts) {
-        for (std::size_t i = 0; i < part.size(); ++i)
-          pending_.emplace_back(part.places[i], MilnePosition{part[i][1], part[i][2], part[i][3], 0});
-      }
+  bool has_row() {
+    for (;; row_ = 0) {
+      if (part_ < parts_.size() && row_ < parts_[part_].size()) return true;
+      if (++part_ < parts_.size()) continue;
+      part_ = 0;
+      if (!with_context([&] { return name_; }, [&] { return rows_.next(parts_, 1); })) return false;
     }
-    return !pending_.empty();
   }
 
   std::string name_;
+  const Companion* kind_;
   TextRows rows_;
-  std::deque<std::pair<std::size_t, MilnePosition>> pending_;
+  std::vector<Rows> parts_;
+  std::size_t part_ = 0, row_ = 0;
 };
 
 }  // namespace particlize::detail

@@ -27,8 +27,7 @@ inline RawCell milne_cell(const double* row, std::size_t flow) {
 
 inline RawCell vah_cell(const double* row, bool has_baryons) {
   RawCell cell = milne_cell(row, 8);
-  for (int k = 0; k < 5; ++k)
-    cell.shear(1 + k / 3, k < 3 ? 1 + k : k - 1) = hbarc * row[14 + k];  // xx, xy, xeta, yy, yeta
+  set_independent_shear(cell, {row[14], row[15], row[16], row[17], row[18]}, hbarc);
   cell.bulk = hbarc * row[19];
   if (has_baryons) {
     cell.mu.baryon = hbarc * row[20];
@@ -40,14 +39,17 @@ inline RawCell vah_cell(const double* row, bool has_baryons) {
   return cell;
 }
 
-inline RawCell beshydro_cell(const double* row) {
+/// iS3D 1's default input has the first 26 or 27 of these 32 columns.
+inline RawCell beshydro_cell(const double* row, std::size_t columns) {
   RawCell cell = milne_cell(row, 9);
   cell.written_u0 = row[8];
   cell.shear = from_upper_triangle(row + 15, hbarc);
   cell.bulk = hbarc * row[25];
-  cell.mu.baryon = hbarc * row[26];
-  cell.baryon_density = row[27];
-  cell.diffusion = four_vector_at(row + 28);
+  if (columns > 26) cell.mu.baryon = hbarc * row[26];
+  if (columns > 27) {
+    cell.baryon_density = row[27];
+    cell.diffusion = four_vector_at(row + 28);
+  }
   scale_eta(cell, row[0]);
   return cell;
 }
@@ -91,20 +93,23 @@ inline void add_is3d_layouts(std::vector<SurfaceLayout>& layouts) {
       layouts.back().completes_shear = true;
     }
   }
-  layouts.push_back(
-      {"beshydro_32",
-       "beshydro",
-       {32, 0},
-       text(start, "u^tau u^x u^y u^eta e T P ", full_shear, "Pi muB nB V^tau V^x V^y V^eta"),
-       [](const double* row) {  // u^tau is interpolated on its own
-         return either(unless_normalized(row[8], row[9], row[10], row[0] * row[11], 0.02),
-                       unless_temperature(hbarc * row[13]));
-       },
-       // MUSIC has muB where this has P, and a positive (e+P)/T where this has a part of a traceless pi.
-       [typical = typical_from(12)](const double* row) {
-         return typical(row) && max(row[15], row[17]) * row[13] < 0.9 * row[12];
-       },
-       beshydro_cell});
+  for (const std::size_t columns : {26, 27, 32}) {
+    const std::string format = columns == 32 ? "beshydro" : "gpuvh";
+    layouts.push_back(
+        {text(format, "_", columns),
+         format,
+         {columns, 0},
+         text(start, "u^tau u^x u^y u^eta e T P ", full_shear, "Pi muB nB V^tau V^x V^y V^eta"),
+         [](const double* row) {  // u^tau is interpolated on its own
+           return either(unless_normalized(row[8], row[9], row[10], row[0] * row[11], 0.02),
+                         unless_temperature(hbarc * row[13]));
+         },
+         // MUSIC has muB where this has P, and a positive (e+P)/T where this has a part of a traceless pi.
+         [typical = typical_from(12)](const double* row) {
+           return typical(row) && max(row[15], row[17]) * row[13] < 0.9 * row[12];
+         },
+         [columns](const double* row) { return beshydro_cell(row, columns); }});
+  }
   layouts.push_back({"is3d_26",
                      "hic-eventgen",
                      {26, 0},

@@ -69,6 +69,17 @@ inline SurfaceLayout music_layout(const MusicColumns& columns, const std::string
           columns};
 }
 
+inline bool is_music_record(const char* bytes) {
+  const auto column = [&](std::size_t i) { return value_at<float>(bytes + i * sizeof(float)); };
+  return column(0) > 0 && is_normalized(column(8), column(9), column(10), column(11), 1e-3);
+}
+
+/// Whether a row has more muB than the noise of a table.
+inline bool has_baryon_potential(double muB) {
+  constexpr double noise = 1e-6;  // GeV
+  return std::abs(muB) > noise;
+}
+
 inline void add_music_layouts(std::vector<SurfaceLayout>& layouts) {
   for (const bool recent : {true, false}) {
     for (unsigned present = 0; present < 8; ++present) {
@@ -77,7 +88,7 @@ inline void add_music_layouts(std::vector<SurfaceLayout>& layouts) {
           text(recent ? "music_text_" : "music_2018_text_", c.count(), c.bulk ? "_bulk" : "",
                c.baryon_density ? "_rhob" : "", c.diffusion ? "_diffusion" : "");
       SurfaceLayout& layout = layouts.emplace_back(music_layout(c, name, {c.count(), 0}));
-      // A lone column after pi is nB if the file has any muB, and Pi otherwise.
+      // Without music_input, a lone column after pi is taken as nB if the file has muB, and as Pi otherwise.
       using Need = SurfaceLayout::BaryonPotential;
       if (c.bulk != c.baryon_density) layout.baryon_potential = c.bulk ? Need::nowhere : Need::somewhere;
     }
@@ -85,8 +96,11 @@ inline void add_music_layouts(std::vector<SurfaceLayout>& layouts) {
   constexpr std::size_t vorticity = 38;
   for (const bool xscape : {false, true}) {
     const MusicColumns c{true, true, true, xscape, true};
+    // A (2+1)d run writes no vorticity for its initial-time cells.
     for (const std::size_t count : {c.count(), c.count() + vorticity}) {
-      layouts.push_back(music_layout(c, text("music_binary_", count), {count, sizeof(float)}));
+      const std::size_t other = 2 * c.count() + vorticity - count;
+      layouts.push_back(
+          music_layout(c, text("music_binary_", count), {count, sizeof(float), other, is_music_record}));
     }
   }
   layouts.push_back(

@@ -51,6 +51,15 @@ inline void add_osu_layouts(std::vector<SurfaceLayout>& layouts) {
   }
 }
 
+inline constexpr Companion vish_positions{"surface.dat", 7,
+                                          [](const double* row, RawCell& cell) {
+                                            const double tau = cell.position.tau;
+                                            cell.position = {row[1], row[2], row[3], 0};
+                                            if (std::abs(row[1] - tau) > 1e-4 * tau)
+                                              throw InputError(text("tau is ", row[1], ", expected ", tau));
+                                          },
+                                          Companion::required};
+
 /// The rows of decdat2.dat; x and y come from surface.dat.
 inline void add_vish_layouts(std::vector<SurfaceLayout>& layouts) {
   for (const std::size_t columns : {19, 20}) {
@@ -77,7 +86,7 @@ inline void add_vish_layouts(std::vector<SurfaceLayout>& layouts) {
                          return looks_hadronic(row[8], row[6], row[11]) && std::abs(row[12]) < 0.3 * row[6];
                        },
                        convert});
-    layouts.back().needs_positions = true;
+    layouts.back().companions = {vish_positions};
   }
 }
 

@@ -1,13 +1,50 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "particlize/io/detail/surfaces/surface_layout.hpp"
 #include "particlize/surface/surface.hpp"
 
 namespace particlize::detail {
+
+/// The few values that the energy density has on a surface, or on several that were mixed.
+class SwitchingDensities {
+ public:
+  void add(double density, std::size_t cells = 1) {
+    if (is_spread_) return;
+    constexpr double rounding = 1e-4;
+    constexpr std::size_t most_values = 8;
+    const auto found = std::find_if(values_.begin(), values_.end(), [&](const auto& known) {
+      return std::abs(known.first - density) <= rounding * std::abs(density);
+    });
+    found != values_.end() ? void(found->second += cells) : values_.push_back({density, cells});
+    is_spread_ = values_.size() > most_values;
+  }
+
+  SwitchingDensities& operator+=(const SwitchingDensities& other) {
+    for (const auto& [density, cells] : other.values_) add(density, cells);
+    return *this;
+  }
+
+  /// Those that so many cells have; none unless that holds for all.
+  [[nodiscard]] std::vector<double> of_at_least(std::size_t cells) const {
+    std::vector<double> result;
+    for (const auto& value : values_) {
+      if (is_spread_ || value.second < cells) return {};
+      result.push_back(value.first);
+    }
+    return result;
+  }
+
+ private:
+  std::vector<std::pair<double, std::size_t>> values_;  // GeV/fm^3, with their cells
+  bool is_spread_ = false;
+};
 
 /// Watches the cells of a file for what is legal but probably wrong, and for signs of a third dimension.
 struct SurfaceAudit {
@@ -20,6 +57,10 @@ struct SurfaceAudit {
   double earliest_flat = infinity;  // tau of the cells that lie at constant tau
   double coldest_flat = infinity;
   double hottest = 0;
+  std::array<std::size_t, 3> remarks{};  // by Remark
+  bool has_bulk = false, has_baryon_density = false;
+  double eta_squares = 0, eta_times_flow = 0;  // sums over the cells, with the flow's rapidity
+  SwitchingDensities densities;
 
   void add(const RawCell& raw) {
     summary.add(raw, raw.written_volume());
@@ -36,6 +77,16 @@ struct SurfaceAudit {
     if (raw.dsigma[1] == 0 && raw.dsigma[2] == 0) {
       earliest_flat = min(earliest_flat, raw.position.tau);
       coldest_flat = min(coldest_flat, raw.temperature);
+    } else if (raw.energy_density) {
+      densities.add(*raw.energy_density);
+    }
+    ++remarks.at(static_cast<std::size_t>(raw.remark));
+    has_bulk = has_bulk || raw.bulk != 0;
+    has_baryon_density = has_baryon_density || raw.baryon_density.value_or(0) != 0;
+    if (raw.temperature > coldest_temperature && raw.observer != raw.position.eta) {
+      eta_squares += square(raw.position.eta);
+      eta_times_flow +=
+          raw.position.eta * std::asinh(raw.flow.z() / std::sqrt(1 + raw.flow.head<2>().squaredNorm()));
     }
   }
 
@@ -50,12 +101,26 @@ struct SurfaceAudit {
     earliest_flat = min(earliest_flat, other.earliest_flat);
     coldest_flat = min(coldest_flat, other.coldest_flat);
     hottest = max(hottest, other.hottest);
+    for (std::size_t i = 0; i < remarks.size(); ++i) remarks.at(i) += other.remarks.at(i);
+    has_bulk = has_bulk || other.has_bulk;
+    has_baryon_density = has_baryon_density || other.has_baryon_density;
+    eta_squares += other.eta_squares;
+    eta_times_flow += other.eta_times_flow;
+    densities += other.densities;
     return *this;
   }
 
   /// Whether the cells lie in one plane of eta, as those of a (2+1)d run with noise or an offset do.
   [[nodiscard]] bool is_one_slice() const {
     return summary.cells() > 1 && tilted_cells == 0 && largest_eta - least_eta < 1e-6;
+  }
+
+  /// Of Cartesian tensors at a Milne position. Their flow's rapidity is about eta; it is nearly 0 if the
+  /// tensors are really in the Milne frame, and about z/t if "eta" is really z.
+  [[nodiscard]] bool flow_follows_eta() const {
+    constexpr double least_slope = 0.5;
+    constexpr double scatter = 0.5;  // of one cell's rapidity
+    return eta_times_flow + scatter * std::sqrt(eta_squares) >= least_slope * eta_squares;
   }
 
   /// For the whole surface.
@@ -73,6 +138,12 @@ struct SurfaceAudit {
       result.push_back(text("pi is far from transverse to the flow (by over 10 %) in ", skewed_cells, " of ",
                             cells, " cells; only its transverse part is used"));
     }
+    if (const std::size_t moved = remarks[static_cast<std::size_t>(Remark::outside_light_cone)]; moved > 0)
+      result.push_back(text(moved,
+                            " cells have t <= |z|; their sampled hadrons start just inside the light cone, "
+                            "and their spectra are exact"));
+    if (remarks[static_cast<std::size_t>(Remark::unused_currents)] > 0)
+      result.emplace_back("the diffusion currents of strangeness and electric charge are not used");
     if (format == "music" && boost_invariant && earliest_flat <= earliest * (1 + 1e-6) &&
         coldest_flat < 0.99 * hottest) {
       result.emplace_back(

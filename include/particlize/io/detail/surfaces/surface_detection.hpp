@@ -6,8 +6,11 @@
 #include <string>
 #include <vector>
 
+#include "particlize/io/detail/surfaces/ccake.hpp"
+#include "particlize/io/detail/surfaces/clvisc.hpp"
 #include "particlize/io/detail/surfaces/is3d.hpp"
 #include "particlize/io/detail/surfaces/music.hpp"
+#include "particlize/io/detail/surfaces/named_table.hpp"
 #include "particlize/io/detail/surfaces/osu_hydro.hpp"
 #include "particlize/io/detail/surfaces/vhlle.hpp"
 
@@ -16,8 +19,8 @@ namespace particlize::detail {
 inline const std::vector<SurfaceLayout>& surface_layouts() {
   static const std::vector<SurfaceLayout> all = [] {
     std::vector<SurfaceLayout> layouts;
-    for (const auto add :
-         {add_is3d_layouts, add_music_layouts, add_vhlle_layouts, add_osu_layouts, add_vish_layouts})
+    for (const auto add : {add_is3d_layouts, add_music_layouts, add_vhlle_layouts, add_osu_layouts,
+                           add_vish_layouts, add_clvisc_layouts, add_ccake_layouts})
       add(layouts);
     return layouts;
   }();
@@ -27,13 +30,16 @@ inline const std::vector<SurfaceLayout>& surface_layouts() {
 /// The layouts of a family or of one name; all of them for an empty format.
 inline std::vector<const SurfaceLayout*> layouts_named(const std::string& format) {
   std::vector<const SurfaceLayout*> found;
-  for (const SurfaceLayout& layout : surface_layouts()) {
-    if (format.empty() || layout.format == format || layout.name == format) found.push_back(&layout);
-  }
+  const auto consider = [&](const SurfaceLayout& layout) {
+    if (format.empty() ? !layout.is_only_by_name : layout.format == format || layout.name == format)
+      found.push_back(&layout);
+  };
+  for (const SurfaceLayout& layout : surface_layouts()) consider(layout);
+  consider(named_layout());
   if (found.empty()) {
     throw InputError(text("unknown surface format '", format,
-                          "', expected vah, music, vhlle, osu, vish, beshydro, "
-                          "hic-eventgen or the name of a layout"));
+                          "', expected vah, music, vhlle, vhlle-cartesian, vhlle-milne, osu, vish, beshydro, "
+                          "gpuvh, hic-eventgen, clvisc, ccake, table or the name of a layout"));
   }
   return found;
 }
@@ -45,7 +51,7 @@ struct LayoutFit {
   std::size_t possible = 0;
   std::size_t typical = 0;
   std::size_t transverse = 0;  // rows whose pi is
-  bool has_baryon_potential = false;
+  bool has_baryons = false;
   bool leaves_bytes = false;  // the file does not end with a record
   std::string first_objection{};
 
@@ -54,7 +60,8 @@ struct LayoutFit {
     for (std::size_t i = 0; i < sample.size(); ++i) {
       const double* row = sample[i];
       constexpr std::size_t music_baryon_potential = 14;
-      has_baryon_potential = has_baryon_potential || std::abs(row[music_baryon_potential]) > 0;
+      if (layout->baryon_potential != SurfaceLayout::BaryonPotential::any)
+        has_baryons = has_baryons || has_baryon_potential(hbarc * row[music_baryon_potential]);
       if (rows >= 500) continue;
       ++rows;
       // A field that is no number is reported later, with the name of its column.
@@ -64,7 +71,8 @@ struct LayoutFit {
       if (objection.empty() || (is_text && !complete)) ++possible;
       if (objection.empty() && layout->is_typical(row)) {
         ++typical;
-        if (complete && row[0] > 0 && skewness(layout->convert(row)) < 0.1) ++transverse;
+        if (complete && (row[0] > 0 || !layout->starts_with_tau) && skewness(layout->convert(row)) < 0.1)
+          ++transverse;
       }
       if (first_objection.empty() && !objection.empty())
         first_objection = text(unit, sample.places[i], ": ", objection);
@@ -76,7 +84,7 @@ struct LayoutFit {
   [[nodiscard]] bool agrees_on_baryons() const {
     using Need = SurfaceLayout::BaryonPotential;
     return layout->baryon_potential == Need::any ||
-           has_baryon_potential == (layout->baryon_potential == Need::somewhere);
+           has_baryons == (layout->baryon_potential == Need::somewhere);
   }
 };
 
@@ -89,6 +97,12 @@ inline void prefer(std::vector<LayoutFit>& fits, const std::function<bool(const 
 /// The one layout that fits. A few bad rows do not matter here; reading them gives the error.
 inline LayoutFit best_fit(std::vector<LayoutFit> fits) {
   prefer(fits, &LayoutFit::agrees_on_baryons);
+  for (const LayoutFit& fit : fits) {
+    if (fit.layout->refusal != nullptr && fit.is_typical()) throw InputError(fit.layout->refusal);
+  }
+  fits.erase(std::remove_if(fits.begin(), fits.end(),
+                            [](const LayoutFit& fit) { return fit.layout->refusal != nullptr; }),
+             fits.end());
   if (std::none_of(fits.begin(), fits.end(), std::mem_fn(&LayoutFit::is_possible))) {
     std::string reasons;
     for (const LayoutFit& fit : fits)
@@ -103,7 +117,7 @@ inline LayoutFit best_fit(std::vector<LayoutFit> fits) {
   const std::vector<LayoutFit> all = fits;
   prefer(fits, [&](const LayoutFit& fit) {
     return std::none_of(all.begin(), all.end(), [&](const LayoutFit& other) {
-      return other.rows > fit.rows && fit.layout->shape.columns == 2 * other.layout->shape.columns;
+      return other.rows >= fit.rows && fit.layout->shape.columns == 2 * other.layout->shape.columns;
     });
   });
   if (std::none_of(fits.begin(), fits.end(),

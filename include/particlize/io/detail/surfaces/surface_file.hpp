@@ -7,6 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "particlize/io/detail/surfaces/companion_files.hpp"
+#include "particlize/io/detail/surfaces/music_input.hpp"
 #include "particlize/io/detail/surfaces/surface_detection.hpp"
 #include "particlize/io/detail/text/binary_rows.hpp"
 #include "particlize/io/detail/text/text_rows.hpp"
@@ -16,28 +18,39 @@ namespace particlize::detail {
 /// One surface file: finds its layout, and then hands out its rows.
 class SurfaceFile {
  public:
-  /// The layout is one of `allowed`.
-  SurfaceFile(const Input& input, const std::vector<const SurfaceLayout*>& allowed, int threads)
-      : threads_(threads) {
+  /// The layout is one of `allowed`. Unless the user has named those, the cells must look like hadronic
+  /// matter.
+  SurfaceFile(const Input& input, const std::vector<const SurfaceLayout*>& allowed, bool is_named,
+              int threads)
+      : is_named_(is_named), threads_(threads) {
     Content content(input);
-    if (content.is_text()) {
-      open_text(std::move(content), allowed);
-    } else {
+    if (!content.is_text()) {
       open_binary(std::move(content), allowed);
+    } else if (!open_table(content, input, allowed)) {
+      open_text(std::move(content), input, allowed);
     }
   }
 
   /// Null for a file without rows, and for the positions of a VISH2+1 surface.
   [[nodiscard]] const SurfaceLayout* layout() const { return layout_; }
-  [[nodiscard]] bool holds_positions() const { return text_ && text_->columns() == position_columns; }
-  [[nodiscard]] const char* unit() const { return text_ ? "line " : "record "; }
+  [[nodiscard]] bool holds_positions() const { return text_ && text_->columns() == vish_positions.columns; }
+  [[nodiscard]] const char* unit() const { return binary_ ? "record " : "line "; }
+
+  /// Whether a lone column after pi was told by muB alone.
+  [[nodiscard]] bool is_a_guess() const { return is_a_guess_; }
+
+  [[nodiscard]] RawCell convert(const double* row) const {
+    return table_ ? named_cell(table_->names(), row) : layout_->convert(row);
+  }
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
   /// The value in a comment such as "# T = 0.15" above the rows.
-  [[nodiscard]] std::optional<double> header_value(char name) const {
+  [[nodiscard]] std::optional<double> header_value(const std::string& name) const {
     for (std::string line : text_ ? text_->comments() : std::vector<std::string>()) {
       line.erase(std::remove_if(line.begin(), line.end(), is_blank), line.end());
-      if (line.compare(0, 3, {'#', name, '='}) == 0) return parse_number(line.substr(3));
+      const std::string key = "#" + name + "=";
+      if (line.compare(0, key.size(), key) == 0)
+        return parse_number(line.substr(key.size(), line.find(';') - key.size()));
     }
     return std::nullopt;
   }
@@ -48,13 +61,67 @@ class SurfaceFile {
       parts = std::exchange(sample_, {});
       return true;
     }
+    if (table_) return table_->next(parts);
     return text_ ? text_->next(parts, threads_) : binary_->next(parts, threads_);
   }
 
-  static constexpr std::size_t position_columns = 7;
-
  private:
-  void open_text(Content content, const std::vector<const SurfaceLayout*>& allowed) {
+  SurfaceFile() = default;
+
+  /// Takes the content if it is a table with named columns. Such a header may also be the mere title of a
+  /// fixed layout, in that one's units.
+  bool open_table(Content& content, const Input& input, const std::vector<const SurfaceLayout*>& allowed) {
+    if (allowed.back() != &named_layout()) return false;
+    const std::string head(content.peek_lines(0).substr(0, 2 * longest_line));
+    const Input start = Input::from_memory(head.substr(0, head.rfind('\n') + 1));
+    const auto header = NamedTable::find_header(head.substr(0, head.rfind('\n') + 1));
+    if (!header && allowed.size() == 1) throw InputError("found no header that names the columns");
+    if (!header) return false;
+    const auto& [names, line] = *header;
+    const std::string objection = names.objection();
+    const bool is_plain =
+        objection.empty() && names.ignored().empty() && is_in_gev(NamedTable(Content(start), names, line));
+    if (!is_plain && allowed.size() > 1 && fits_fixed_layout(start, input, allowed, objection.empty()))
+      return false;
+    if (!objection.empty()) throw InputError(text("line ", line, ": ", objection));
+    if (!is_named_ && !is_in_gev(NamedTable(Content(start), names, line)))
+      throw InputError("T is above 0.4, expected GeV; if it is, say --format table (ReadOptions::format)");
+    std::string ignored;
+    for (const std::string& title : names.ignored())
+      ignored += (ignored.empty() ? "" : ", ") + quoted_token(title);
+    if (!ignored.empty()) warnings_.push_back("these columns are not used: " + ignored);
+    table_.emplace(std::move(content), names, line);
+    layout_ = &named_layout();
+    return true;
+  }
+
+  /// Flaws show when the table is read in earnest.
+  static bool is_in_gev(NamedTable table) {
+    std::vector<Rows> parts;
+    try {
+      table.next(parts);
+    } catch (const InputError&) {
+      parts[0].values.resize(parts[0].size() * column::count);
+    }
+    std::size_t hot = 0;
+    for (std::size_t i = 0; i < parts[0].size(); ++i) hot += parts[0][i][column::T] >= 0.4 ? 1 : 0;
+    return 2 * hot <= parts[0].size();
+  }
+
+  /// Against a complete header, only a layout that has all that it needs in this one file has a say.
+  static bool fits_fixed_layout(const Input& start, const Input& input,
+                                const std::vector<const SurfaceLayout*>& allowed, bool has_rival) {
+    try {
+      SurfaceFile file;
+      file.open_text(Content(start), input, allowed);
+      return file.layout_ != nullptr &&
+             (!has_rival || (!file.layout_->lacks_temperature && file.layout_->companions.empty()));
+    } catch (const InputError&) {
+      return false;
+    }
+  }
+
+  void open_text(Content content, const Input& input, const std::vector<const SurfaceLayout*>& allowed) {
     TextRows& rows = text_.emplace(std::move(content));
     if (!rows.title().empty()) {
       if (rows.columns() == 0) throw InputError(rows.title() + " is not a row of numbers, and none follows");
@@ -72,7 +139,18 @@ class SurfaceFile {
       throw InputError(text("line ", sample_[0].places.at(0), ": found ", rows.columns(),
                             " columns, expected ", text_columns(allowed)));
     }
+    const auto is_twin = [](const SurfaceLayout* l) {
+      return l->baryon_potential != SurfaceLayout::BaryonPotential::any;
+    };
+    const bool may_choose =
+        fits.size() > 1 &&
+        std::any_of(fits.begin(), fits.end(), [&](const LayoutFit& fit) { return is_twin(fit.layout); });
+    std::optional<bool> is_bulk;
+    if (const auto parameters = may_choose ? file_beside(input, "music_input") : std::nullopt)
+      is_bulk = with_context([&] { return *parameters; }, [&] { return lone_column_is_bulk(*parameters); });
+    for (LayoutFit& fit : fits) fit.has_baryons = is_bulk ? !*is_bulk : fit.has_baryons;
     accept(best_fit(fits));
+    is_a_guess_ = may_choose && !is_bulk && is_twin(layout_);
   }
 
   void open_binary(Content content, const std::vector<const SurfaceLayout*>& allowed) {
@@ -81,8 +159,13 @@ class SurfaceFile {
     for (const SurfaceLayout* layout : allowed) {
       if (layout->shape.bytes_per_value == 0) continue;
       LayoutFit& fit = fits.emplace_back(LayoutFit{layout});
-      fit.add(layout->shape.decode(head.substr(0, 1 << 17), 1));
-      fit.leaves_bytes = content.exhausted() && head.size() % layout->shape.bytes() != 0;
+      std::size_t length = layout->shape.bytes();
+      const std::vector<std::size_t> cuts = layout->shape.cuts(head, content.exhausted(), length);
+      constexpr std::size_t most_records = 1000;
+      fit.add(layout->shape.decode(head, cuts.data(), std::min(cuts.size() - 1, most_records), 1));
+      fit.leaves_bytes = content.exhausted() && cuts.back() != head.size();
+      if (cuts.size() > 1 && cuts[1] != layout->shape.bytes() && allowed.size() > 1)
+        fits.pop_back();  // the first record gives the name
     }
     if (fits.empty()) throw InputError("the file is binary, but the format asked for is text");
     // Any bytes are some doubles, so osu-hydro's must also look like a surface unless they were asked for.
@@ -102,10 +185,13 @@ class SurfaceFile {
 
   void accept(const LayoutFit& fit) {
     layout_ = fit.layout;
-    if (!fit.is_typical())
-      warnings_.push_back(
-          text("read as ", layout_->name,
-               ", the cells do not look like hadronic matter; check the units and the format"));
+    if (fit.is_typical()) return;
+    const std::string doubt =
+        text("read as ", layout_->name,
+             ", the cells do not look like hadronic matter; check the units and the format");
+    if (!is_named_)
+      throw InputError(text(doubt, ", or insist with --format ", layout_->name, " (ReadOptions::format)"));
+    warnings_.push_back(doubt);
   }
 
   static std::string text_columns(const std::vector<const SurfaceLayout*>& layouts) {
@@ -119,10 +205,13 @@ class SurfaceFile {
     return list.empty() ? "a binary file" : "one of " + list;
   }
 
-  int threads_;
+  bool is_named_ = false;
+  int threads_ = 1;
+  bool is_a_guess_ = false;
   const SurfaceLayout* layout_ = nullptr;
   std::optional<TextRows> text_;
   std::optional<BinaryRows> binary_;
+  std::optional<NamedTable> table_;
   std::vector<Rows> sample_;
   std::vector<std::string> warnings_;
 };

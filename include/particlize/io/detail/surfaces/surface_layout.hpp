@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <functional>
 #include <optional>
@@ -12,17 +13,31 @@
 
 namespace particlize::detail {
 
+/// What the user must be told about a cell.
+enum class Remark { none, outside_light_cone, unused_currents };
+
 /// A row in GeV and fm, with its tensors in an orthonormal frame that moves along z with rapidity `observer`.
 struct RawCell : FluidScalars, FluidTensors {
   MilnePosition position{};
   double observer = 0;
   std::optional<double> written_u0{};  // a cell takes u^0 from u.u = 1 instead
+  Remark remark = Remark::none;
 
   /// u.dsigma with the numbers of the file.
   [[nodiscard]] double written_volume() const {
     return written_u0.value_or(std::sqrt(1 + flow.squaredNorm())) * dsigma[0] + flow[0] * dsigma[1] +
            flow[1] * dsigma[2] + flow[2] * dsigma[3];
   }
+};
+
+/// A further file of a surface, with a row for each cell.
+struct Companion {
+  enum Role { optional, expected, required, holds_temperature };
+
+  const char* name;
+  std::size_t columns;
+  void (*complete)(const double* row, RawCell& cell);
+  Role role = optional;
 };
 
 /// One way in which a hydro code lays out a cell.
@@ -42,8 +57,11 @@ struct SurfaceLayout {
 
   bool always_three_dimensional = false;
   bool lacks_temperature = false;
-  bool needs_positions = false;  // from a second file
-  bool completes_shear = false;  // from the flow, so that pi is transverse whatever the numbers
+  bool starts_with_tau = true;
+  std::vector<Companion> companions{};
+  bool is_only_by_name = false;   // it has the same form as another one
+  const char* refusal = nullptr;  // of a file that looks like a surface and is none
+  bool completes_shear = false;   // from the flow, so that pi is transverse whatever the numbers
   BaryonPotential baryon_potential = BaryonPotential::any;  // tells twins with the same columns apart
 
   [[nodiscard]] std::string quantity(std::size_t column) const {
@@ -70,6 +88,21 @@ inline FourTensor from_upper_triangle(const double* v, double unit) {
   return t;
 }
 
+/// xx, xy, xz, yy and yz, from which complete_orthonormal() makes the rest.
+inline void set_independent_shear(RawCell& cell, const std::array<double, 5>& v, double unit = 1) {
+  for (int k = 0; k < 5; ++k) cell.shear(1 + k / 3, k < 3 ? 1 + k : k - 1) = unit * v.at(k);
+}
+
+/// A point outside the light cone has no tau, and is moved forward in time until it has. Spectra do not
+/// depend on it.
+inline void place_cartesian(RawCell& cell, const FourVector& at) {
+  constexpr double least_t_over_z = 1.001;
+  const double z = at[3];
+  if (!(at[0] > std::abs(z))) cell.remark = Remark::outside_light_cone;
+  const double t = at[0] > std::abs(z) ? at[0] : least_t_over_z * max(std::abs(z), 1e-3);
+  cell.position = {std::sqrt((t - z) * (t + z)), at[1], at[2], std::atanh(z / t)};
+}
+
 /// The largest component of pi.u/u^0, over the largest of pi; 0 where pi is too small to tell.
 inline double skewness(const RawCell& cell) {
   const double u0 = std::sqrt(1 + cell.flow.squaredNorm());
@@ -86,10 +119,14 @@ inline double skewness(const RawCell& cell) {
 }
 
 /// For the orthonormal components u^0 ... u^3. `slack` allows for the digits of the file.
-inline std::string unless_normalized(double u0, double u1, double u2, double u3, double slack) {
+inline bool is_normalized(double u0, double u1, double u2, double u3, double slack) {
   const double norm = u0 * u0 - u1 * u1 - u2 * u2 - u3 * u3;
-  if (u0 > 0 && norm > 0 && std::abs(norm - 1) <= slack * u0 * u0) return {};
-  return text("the flow velocity has u.u = ", norm, " and u^0 = ", u0,
+  return u0 > 0 && norm > 0 && std::abs(norm - 1) <= slack * u0 * u0;
+}
+
+inline std::string unless_normalized(double u0, double u1, double u2, double u3, double slack) {
+  if (is_normalized(u0, u1, u2, u3, slack)) return {};
+  return text("the flow velocity has u.u = ", u0 * u0 - u1 * u1 - u2 * u2 - u3 * u3, " and u^0 = ", u0,
               ", expected u.u = 1 and a velocity below 1");
 }
 
@@ -97,9 +134,9 @@ inline std::string unless_slower_than_light(double v) {
   return v < 1 ? std::string() : text("the flow velocity is ", v, ", expected |v| < 1");
 }
 
-/// T in GeV.
+/// T in GeV. An interpolation can leave a negative one in the vacuum, which counts as 0.
 inline std::string unless_temperature(double T) {
-  return T >= 0 && T < 1 ? std::string() : text("the temperature is ", T, " GeV, expected 0 <= T < 1 GeV");
+  return std::abs(T) < 1 ? std::string() : text("the temperature is ", T, " GeV, expected T < 1 GeV");
 }
 
 /// The first of the objections that is not empty.
@@ -107,10 +144,11 @@ inline std::string either(std::string first, std::string second) {
   return first.empty() ? std::move(second) : std::move(first);
 }
 
-/// T in GeV; e and P in GeV/fm^3.
+/// T in GeV; e and P in GeV/fm^3. A file may leave both at 0.
 inline bool looks_hadronic(double T, double e, double P) {
   const double degrees = e * hbarc * hbarc * hbarc / (T * T * T * T);
-  return T > 0.02 && T < 0.4 && degrees > 0.05 && degrees < 300 && P > 0.01 * e && P < 0.5 * e;
+  const bool fits_T = degrees > 0.05 && degrees < 300 && P > 0.01 * e && P < 0.5 * e;
+  return T > 0.02 && T < 0.4 && (fits_T || (e == 0 && P == 0));
 }
 
 }  // namespace particlize::detail

@@ -13,7 +13,6 @@
 #include "particlize/core/parallel.hpp"
 #include "particlize/io/detail/surfaces/surface_audit.hpp"
 #include "particlize/io/detail/surfaces/surface_file.hpp"
-#include "particlize/io/detail/surfaces/vish_positions.hpp"
 #include "particlize/io/surface_reader.hpp"
 
 namespace particlize {
@@ -43,11 +42,17 @@ class SurfaceStream {
     const std::size_t first = summary().cells();
     std::vector<Cell>& out = SurfaceAccess::cells(batch);
     out.clear();
-    out.reserve(std::min(cells, SurfaceReader::default_batch) * 5 / 4);  // untouched pages cost nothing
     while (out.size() < std::max<std::size_t>(cells, 1) && !finished_) {
       with_context([&] { return name_; }, [&] { read_block(out); });
+      constexpr std::size_t many_cells = 1000;
+      if (out.size() > many_cells)
+        out.reserve(std::min(cells, SurfaceReader::default_batch) * 5 / 4);  // untouched pages cost nothing
     }
-    with_context([&] { return name_; }, [&] { settle_geometry(); });
+    with_context([&] { return name_; },
+                 [&] {
+                   settle_geometry();
+                   refuse_doubtful_variant();
+                 });
     if (finished_) finish();
     SurfaceAccess::describe(batch, *geometry_, first, warnings_);
     return true;
@@ -64,46 +69,67 @@ class SurfaceStream {
  private:
   using Layout = SurfaceLayout;
 
+  static constexpr const char* doubtful_variant =
+      "the flow along the beam does not follow eta, so this may be a variant of vHLLE's file; say --format "
+      "vhlle-cartesian "
+      "if the positions are t x y z, --format vhlle-milne if the tensors are in the Milne frame";
+
   void read_block(std::vector<Cell>& out) {
     if (!file_) open(inputs_[next_input_++]);
     if (file_->layout() != nullptr && file_->next(parts_)) return convert_block(out);
-    if (positions_) positions_->expect_end();
-    positions_.reset();
+    for (CompanionFile& companion : companions_) companion.expect_end();
+    companions_.clear();
     file_.reset();
+    refuse_mixed_surfaces();
     finished_ = next_input_ == inputs_.size();
   }
 
   void open(Input input) {
     name_ = input.name();
-    file_.emplace(input, allowed_, options_.threads);
+    file_.emplace(input, allowed_, !options_.format.empty(), options_.threads);
     std::optional<Input> positions;
     if (file_->holds_positions()) {
       positions = input;
-      input = beside(input, "decdat2.dat");
+      input = beside(input, "decdat2.dat", "VISH2+1");
       name_ = input.name();
-      file_.emplace(input, allowed_, options_.threads);
-      if (file_->layout() == nullptr || !file_->layout()->needs_positions)
+      file_.emplace(input, allowed_, !options_.format.empty(), options_.threads);
+      if (file_->layout() == nullptr || file_->layout()->format != "vish")
         throw InputError("expected the cells of a VISH2+1 surface");
     }
     for (const std::string& warning : file_->warnings()) warnings_.push_back(text(name_, ": ", warning));
-    has_header_ = has_header_ || file_->header_value('T');
+    has_header_ = has_header_ || header_temperature();
     if (file_->layout() == nullptr) return;
     adopt(*file_->layout());
-    if (layout_->needs_positions) {
-      positions_.emplace(positions ? *positions : beside(input, "surface.dat"));
+    is_a_guess_ = is_a_guess_ || file_->is_a_guess();
+    takes_header_ = layout_->lacks_temperature;
+    positions ? void(companions_.emplace_back(*positions, vish_positions)) : open_companions(input);
+    if (layout_->format == "vish") {
       if (const auto potentials = file_beside(input, "decdat_mu.dat")) {
         warnings_.push_back(*potentials +
                             " holds the potentials of partial chemical equilibrium, which are not used: "
                             "the yields are those of full equilibrium");
       }
     }
-    if (layout_->lacks_temperature) find_temperature();
+    if (takes_header_) find_temperature();
   }
 
-  static Input beside(const Input& input, const std::string& name) {
+  void open_companions(const Input& input) {
+    for (const Companion& kind : layout_->companions) {
+      if (kind.role == Companion::required || file_beside(input, kind.name)) {
+        companions_.emplace_back(beside(input, kind.name, layout_->format == "vish" ? "VISH2+1" : "CLVisc"),
+                                 kind);
+        takes_header_ = takes_header_ && kind.role != Companion::holds_temperature;
+      } else if (kind.role == Companion::expected) {
+        warnings_.push_back(
+            text(name_, ": there is no ", kind.name, " beside it, so its values are taken as 0"));
+      }
+    }
+  }
+
+  static Input beside(const Input& input, const std::string& name, const std::string& code) {
     const auto path = file_beside(input, name);
     if (!path)
-      throw InputError("this looks like one file of a VISH2+1 surface, but there is no " + name +
+      throw InputError("this looks like one file of a " + code + " surface, but there is no " + name +
                        " beside it");
     return *path;
   }
@@ -114,22 +140,28 @@ class SurfaceStream {
     const bool twins = layout.baryon_potential != Layout::BaryonPotential::any &&
                        layout_->baryon_potential != Layout::BaryonPotential::any &&
                        layout.shape.columns == layout_->shape.columns;
-    if (&layout != layout_ && !twins) {
+    const bool mixes_records =
+        layout.shape.other_columns != 0 && layout.shape.other_columns == layout_->shape.columns;
+    if (&layout != layout_ && !twins && !mixes_records) {
       throw InputError(text("the file is ", layout.name, ", but the files before it are ", layout_->name));
     }
   }
 
+  [[nodiscard]] std::optional<double> header_temperature() const {
+    return file_->header_value("T") ? file_->header_value("T") : file_->header_value("Tfrz");
+  }
+
   void find_temperature() {
-    header_ = {file_->header_value('T').value_or(options_.temperature.value_or(0)),
+    header_ = {header_temperature().value_or(options_.temperature.value_or(0)),
                {},
                0,
-               file_->header_value('e'),
-               file_->header_value('p')};
-    lacks_temperature_ = !file_->header_value('T');
+               file_->header_value("e"),
+               file_->header_value("p")};
+    lacks_temperature_ = !header_temperature();
     if (lacks_temperature_ && !options_.temperature && options_.needs_temperature) {
-      throw InputError(
-          "an osu-hydro file does not hold its temperature; give it in GeV with --temperature "
-          "(ReadOptions::temperature)");
+      throw InputError(text(
+          layout_->format == "osu" ? "an osu-hydro file" : "this file",
+          " does not hold its temperature; give it in GeV with --temperature (ReadOptions::temperature)"));
     }
   }
 
@@ -138,7 +170,7 @@ class SurfaceStream {
     for (const Rows& part : parts_) offsets.push_back(offsets.back() + part.size());
     out.resize(offsets.back());
     std::vector<SurfaceAudit> audits(parts_.size());
-    parallel_for(parts_.size(), positions_ ? 1 : options_.threads, [&](std::size_t k) {
+    parallel_for(parts_.size(), companions_.empty() ? options_.threads : 1, [&](std::size_t k) {
       SurfaceAudit audit;
       for (std::size_t i = 0; i < parts_[k].size(); ++i) {
         with_context([&] { return text(file_->unit(), parts_[k].places[i]); },
@@ -150,7 +182,10 @@ class SurfaceStream {
       }
       audits[k] = audit;
     });
-    for (const SurfaceAudit& audit : audits) audit_ += audit;
+    for (const SurfaceAudit& audit : audits) {
+      audit_ += audit;
+      densities_of_file_ += audit.densities;
+    }
   }
 
   RawCell convert(const Rows& rows, std::size_t index) {
@@ -161,22 +196,47 @@ class SurfaceStream {
       throw InputError(text("column ", j + 1, " (", layout_->quantity(j), ") is ",
                             has_token ? rows.first_bad_token : text(row[j]), ", expected a finite number"));
     }
-    check_position({row[0]});
+    if (layout_->starts_with_tau) check_position({row[0]});
     if (const std::string objection = layout_->objection(row); !objection.empty())
       throw InputError(objection);
-    RawCell raw = layout_->convert(row);
-    if (positions_) raw.position = positions_->next(raw.position.tau);
-    if (layout_->lacks_temperature) {
+    RawCell raw = layout_ == &named_layout() ? file_->convert(row) : layout_->convert(row);
+    if (takes_header_) {
       raw.temperature = header_.temperature;
       raw.energy_density = header_.energy_density;
       raw.pressure = header_.pressure;
     }
-    if (layout_->baryon_potential == Layout::BaryonPotential::nowhere && raw.mu.baryon != 0 &&
-        allowed_.size() > 1) {
+    for (CompanionFile& companion : companions_) companion.complete(raw);
+    raw.temperature = max(raw.temperature, 0);  // it is then counted as cold
+    if (layout_->baryon_potential == Layout::BaryonPotential::nowhere &&
+        has_baryon_potential(raw.mu.baryon) && is_a_guess_) {
       throw InputError(text("muB is not zero here, though it is in the first rows, which made the file ",
                             layout_->name, "; name the layout with --format (ReadOptions::format)"));
     }
     return raw;
+  }
+
+  /// MUSIC writes one surface for each switching density, and their names differ little from those of the
+  /// parts of one.
+  void refuse_mixed_surfaces() {
+    const std::vector<double> own = std::exchange(densities_of_file_, {}).of_at_least(1);
+    if (own.size() == 1) densities_by_file_.add(own[0]);
+    constexpr std::size_t many_cells = 20;  // if the files were joined
+    for (const std::vector<double>& values :
+         {densities_by_file_.of_at_least(1), audit_.densities.of_at_least(many_cells)}) {
+      if (values.size() > 1 && layout_->format == "music") {
+        throw InputError(text("the cells are of surfaces at different energy densities, ", values[0], " and ",
+                              values[1],
+                              " GeV/fm^3, which would count the hadrons twice; give those of one"));
+      }
+    }
+  }
+
+  void refuse_doubtful_variant() const {
+    if (layout_ == nullptr || layout_->format != "vhlle" || !options_.format.empty() ||
+        audit_.flow_follows_eta())
+      return;
+    throw InputError(
+        text(doubtful_variant, ", or --format vhlle if it is the usual one (ReadOptions::format)"));
   }
 
   void settle_geometry() {
@@ -205,6 +265,10 @@ class SurfaceStream {
     } else if (options_.temperature && !lacks_temperature_) {
       warnings_.emplace_back("the given temperature is not used, because the file has its own");
     }
+    if (layout_ != nullptr && layout_->format == "vhlle" && !audit_.flow_follows_eta())
+      warnings_.emplace_back(doubtful_variant);
+    if (is_a_guess_ && (audit_.has_bulk || audit_.has_baryon_density))
+      warnings_.push_back(guess_of_lone_column());
     const bool boost_invariant = geometry_ == Geometry::boost_invariant;
     if (boost_invariant && audit_.three_dimensional_cells > 0) {
       warnings_.push_back(text("the surface is taken as boost invariant, though ",
@@ -219,6 +283,14 @@ class SurfaceStream {
       warnings_.push_back(std::move(warning));
   }
 
+  [[nodiscard]] std::string guess_of_lone_column() const {
+    const bool is_bulk = layout_->baryon_potential == Layout::BaryonPotential::nowhere;
+    return text("the column after pi is taken as ", is_bulk ? "Pi, as muB vanishes" : "nB, as there is a muB",
+                "; if it is ", is_bulk ? "nB" : "Pi", ", say --format ",
+                replace_all(layout_->name, is_bulk ? "_bulk" : "_rhob", is_bulk ? "_rhob" : "_bulk"),
+                " (ReadOptions::format), or put the run's music_input beside the file");
+  }
+
   std::vector<Input> inputs_;
   ReadOptions options_;
   std::vector<const Layout*> allowed_;
@@ -227,12 +299,15 @@ class SurfaceStream {
   std::size_t next_input_ = 0;
   std::string name_;
   std::optional<SurfaceFile> file_;
-  std::optional<VishPositions> positions_;
+  std::vector<CompanionFile> companions_;
+  bool takes_header_ = false;  // for its T, e and P
   FluidScalars header_;
   std::vector<Rows> parts_;
 
   const Layout* layout_ = nullptr;
   SurfaceAudit audit_;
+  SwitchingDensities densities_of_file_, densities_by_file_;
+  bool is_a_guess_ = false;
   std::vector<std::string> warnings_;
   bool has_header_ = false;
   bool lacks_temperature_ = false;

@@ -5,7 +5,8 @@
 
 #include "particlize/io/detail/surfaces/surface_layout.hpp"
 
-// vHLLE: a Milne position with Cartesian tensors, in GeV and fm.
+// vHLLE: a Milne position with Cartesian tensors, in GeV and fm. Two variants have the same columns, with
+// both Cartesian or both in the Milne frame.
 namespace particlize::detail {
 
 inline RawCell vhlle_cell(const double* row, bool extended) {
@@ -49,7 +50,28 @@ inline void add_vhlle_layouts(std::vector<SurfaceLayout>& layouts) {
          is_typical,
          [extended](const double* row) { return vhlle_cell(row, extended); },
          true});
+    const SurfaceLayout usual = layouts.back();
+    for (const bool is_cartesian : {true, false}) {
+      SurfaceLayout& variant = layouts.emplace_back(usual);
+      variant.format = is_cartesian ? "vhlle-cartesian" : "vhlle-milne";
+      variant.name = text(is_cartesian ? "vhlle_cartesian_" : "vhlle_milne_", columns);
+      variant.is_only_by_name = true;
+      variant.starts_with_tau = !is_cartesian;
+      variant.convert = [extended, is_cartesian](const double* row) {
+        RawCell cell = vhlle_cell(row, extended);
+        is_cartesian ? place_cartesian(cell, four_vector_at(row)) : void(cell.observer = cell.position.eta);
+        return cell;
+      };
+    }
   }
+  // Its last column is e. MUSIC's, of the same number, is V^eta.
+  const auto is_beta = [](const double* row) {
+    return row[32] > 0 && looks_hadronic(row[12], row[32], row[32] / 6);
+  };
+  layouts.push_back(
+      {"vhlle_beta_33", "vhlle", {33, 0}, "", objection, is_beta, [](const double*) { return RawCell(); }});
+  layouts.back().refusal =
+      "this is vHLLE's beta.dat, which has no stresses and no corona cells; give its freezeout.dat";
 }
 
 }  // namespace particlize::detail

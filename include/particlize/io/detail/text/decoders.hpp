@@ -34,6 +34,10 @@ class Gunzip {
       state_.next_in = reinterpret_cast<Bytef*>(buffer_.data());
       state_.avail_in = static_cast<uInt>(buffer_.size());
     }
+    // Archives and tapes pad a file with zeros.
+    for (; between_members_ && state_.avail_in > 0 && *state_.next_in == 0; --state_.avail_in)
+      ++state_.next_in;
+    if (between_members_ && state_.avail_in == 0) return true;
     const std::size_t before = out.size();
     out.resize(before + read_size);
     state_.next_out = reinterpret_cast<Bytef*>(&out[before]);

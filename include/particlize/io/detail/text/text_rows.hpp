@@ -11,6 +11,7 @@
 
 #include "particlize/core/parallel.hpp"
 #include "particlize/io/detail/text/content.hpp"
+#include "particlize/io/detail/text/error_codes.hpp"
 #include "particlize/io/detail/text/rows.hpp"
 #include "particlize/io/numbers.hpp"
 
@@ -21,7 +22,8 @@ inline bool is_blank(char c) {
 }
 inline bool is_delimiter(char c) { return c == ',' || c == ';'; }
 inline bool ends_row(const char* p) {
-  return *p == '\n' || *p == '#' || *p == '%' || *p == '!' || (*p == '/' && p[1] == '/');
+  return *p == '\n' || (*p == '#' && error_code_length(p) == 0) || *p == '%' || *p == '!' ||
+         (*p == '/' && p[1] == '/');
 }
 
 /// Calls action(line, number) for each line of a text that ends in '\n', which stays in memory behind the
@@ -59,7 +61,7 @@ inline std::size_t append_fields(const char* p, Rows& rows) {
     if (end != nullptr && (*end == ' ' || is_blank(*end) || is_delimiter(*end) || ends_row(end))) {
       rows.values.push_back(value);
     } else {
-      for (end = p; !is_blank(*end) && !is_delimiter(*end) && !ends_row(end);) ++end;
+      for (end = p + error_code_length(p); !is_blank(*end) && !is_delimiter(*end) && !ends_row(end);) ++end;
       bad_field({p, static_cast<std::size_t>(end - p)});
     }
     for (p = end; *p == ' ' || is_blank(*p);) ++p;
@@ -149,12 +151,13 @@ class TextRows {
     return head;
   }
 
-  /// A row that a failed simulation filled with NaN is no title.
+  /// A row that a failed simulation filled with NaN is no title, nor is one of error codes.
   static bool starts_with_nan(const Rows& row) {
     std::string token = row.first_bad_token;
     std::transform(token.begin(), token.end(), token.begin(),
                    [](char c) { return static_cast<char>(c | 0x20); });
-    return token == "'nan'" || token == "'-nan'" || token == "'inf'" || token == "'-inf'";
+    return token.compare(0, 2, "'#") == 0 || token == "'nan'" || token == "'-nan'" || token == "'inf'" ||
+           token == "'-inf'";
   }
 
   /// A file that ends inside a number has lost its exponent. That shows in a row whose other numbers all have

@@ -1,0 +1,173 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "particlize/io/detail/text/delimited_rows.hpp"
+
+// The header of a table with named columns. docs/formats.md lists the names.
+namespace particlize::detail {
+
+namespace column {
+// clang-format off
+enum Column {
+  tau, x, y, eta, t, z, T,
+  dsigma_tau, dsigma_x, dsigma_y, dsigma_eta, dsigma_t, dsigma_z,
+  ux, uy, ueta, uz,
+  pi_xx, pi_xy, pi_yy, pi_xeta, pi_yeta, pi_xz, pi_yz, bulk,
+  muB, muS, muQ, e, P, nB,
+  diffusion_x, diffusion_y, diffusion_eta, diffusion_z,
+  count
+};
+inline constexpr std::array<const char*, count> names{
+  "tau", "x", "y", "eta", "t", "z", "T",
+  "dsigma_tau", "dsigma_x", "dsigma_y", "dsigma_eta", "dsigma_t", "dsigma_z",
+  "ux", "uy", "ueta", "uz",
+  "pi_xx", "pi_xy", "pi_yy", "pi_xeta", "pi_yeta", "pi_xz", "pi_yz", "bulk",
+  "muB", "muS", "muQ", "e", "P", "nB",
+  "diffusion_x", "diffusion_y", "diffusion_eta", "diffusion_z"};
+// clang-format on
+}  // namespace column
+
+/// In lower case, and without what only decorates a name.
+inline std::string plain_name(std::string name) {
+  name.erase(
+      std::remove_if(name.begin(), name.end(), [](char c) { return std::strchr("_^{} ", c) != nullptr; }),
+      name.end());
+  for (char& c : name) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return name;
+}
+
+class ColumnNames {
+ public:
+  /// The reading of a line in which most columns are known.
+  explicit ColumnNames(std::string_view line) {
+    line.remove_prefix(std::min(line.find_first_not_of("#% "), line.size()));
+    for (const char delimiter : {';', '\t', ',', '|', ' '}) {
+      if (const auto fields = split_record(line, delimiter)) {
+        const ColumnNames reading(*fields, delimiter);
+        if (reading.known() > known()) *this = reading;
+      }
+    }
+  }
+
+  [[nodiscard]] char delimiter() const { return delimiter_; }
+  [[nodiscard]] const std::vector<std::string>& titles() const { return titles_; }
+  [[nodiscard]] std::optional<std::size_t> place(int quantity) const { return places_.at(quantity); }
+  [[nodiscard]] bool has(int quantity) const { return places_.at(quantity).has_value(); }
+  [[nodiscard]] long known() const {
+    return std::count_if(places_.begin(), places_.end(), [](const auto& place) { return place.has_value(); });
+  }
+
+  /// The titles that are not read, but for an index and for components that follow from others.
+  [[nodiscard]] const std::vector<std::string>& ignored() const { return ignored_; }
+
+  /// Why cells cannot be made from these columns; empty if they can.
+  [[nodiscard]] std::string objection() const {
+    using namespace column;
+    if (!flaw_.empty()) return flaw_;
+    const bool is_cartesian = has(dsigma_t);
+    const auto along_z = is_cartesian ? std::array{uz, dsigma_z, pi_xz, pi_yz, diffusion_z}
+                                      : std::array{ueta, dsigma_eta, pi_xeta, pi_yeta, diffusion_eta};
+    for (const Column other : is_cartesian ? std::array{ueta, dsigma_eta, pi_xeta, pi_yeta, diffusion_eta}
+                                           : std::array{uz, dsigma_z, pi_xz, pi_yz, diffusion_z}) {
+      if (has(other) && (has(dsigma_tau) || is_cartesian))
+        return text("the column ", names.at(other), " does not go with ",
+                    is_cartesian ? "dsigma_t" : "dsigma_tau",
+                    "; give only Milne or only Cartesian components");
+    }
+    if (is_cartesian && has(dsigma_tau)) return "the columns dsigma_t and dsigma_tau exclude each other";
+    const bool is_3d = is_cartesian || !has(tau) || has(eta) ||
+                       std::any_of(along_z.begin(), along_z.end(), [&](Column c) { return has(c); });
+    const bool has_position = has(tau) || !has(t);
+    std::vector<Column> needed{
+        has_position ? tau : t, x, y, T, ux, uy, is_cartesian ? dsigma_t : dsigma_tau, dsigma_x, dsigma_y};
+    if (is_3d) needed.insert(needed.end(), {has_position ? eta : z, along_z[0], along_z[1]});
+    const auto all_or_none = [&](std::vector<Column> group, const std::vector<Column>& longitudinal) {
+      const auto is_there = [&](Column c) { return has(c); };
+      if (is_3d) group.insert(group.end(), longitudinal.begin(), longitudinal.end());
+      if (std::any_of(group.begin(), group.end(), is_there))
+        needed.insert(needed.end(), group.begin(), group.end());
+    };
+    all_or_none({pi_xx, pi_xy, pi_yy}, {along_z[2], along_z[3]});
+    all_or_none({diffusion_x, diffusion_y}, {along_z[4]});
+    std::string missing;
+    for (const Column c : needed) missing += has(c) ? "" : text(missing.empty() ? "" : ", ", names.at(c));
+    return missing.empty() ? missing : "the header lacks the columns " + missing;
+  }
+
+  /// Throws InputError if a title or a row of units gives one that is not ours.
+  static void check_unit(int quantity, const std::string& unit) {
+    const std::string plain = plain_name(unit);
+    const bool is_energy = quantity == column::T || (quantity >= column::pi_xx && quantity <= column::P);
+    const bool has_letters = plain.find_first_of("abcdefghijklmnopqrstuvwxyz") != std::string::npos;
+    if (is_energy ? has_letters && plain.find("gev") == std::string::npos
+                  : plain.find("ev") != std::string::npos)
+      throw InputError(text("the column ", column::names.at(quantity), " is in ", quoted_token(unit),
+                            ", expected GeV and fm"));
+  }
+
+ private:
+  ColumnNames(const std::vector<std::string>& fields, char delimiter) : delimiter_(delimiter) {
+    for (const std::string& field : fields) {
+      const bool is_unit = delimiter == ' ' && !titles_.empty() && (field[0] == '[' || field[0] == '(');
+      is_unit ? void(titles_.back() += field) : titles_.push_back(field);
+    }
+    const auto is_t = [](const std::string& title) {
+      return plain_name(title.substr(0, title.find_first_of("[("))) == "t";
+    };
+    const auto is_temperature = [](const std::string& title) {
+      return plain_name(title).compare(0, 4, "temp") == 0;
+    };
+    const bool tells_t_apart = std::count_if(titles_.begin(), titles_.end(), is_t) > 1;
+    const bool spells_temperature = std::any_of(titles_.begin(), titles_.end(), is_temperature);
+    for (std::size_t i = 0; i < titles_.size(); ++i) {
+      const std::size_t bracket = std::min(titles_[i].find_first_of("[("), titles_[i].size());
+      std::string name = plain_name(titles_[i].substr(0, bracket));
+      if (name == "t")
+        name = spells_temperature || (tells_t_apart && titles_[i][0] == 't') ? "time" : "temperature";
+      adopt(i, name, titles_[i].substr(bracket));
+    }
+  }
+
+  void adopt(std::size_t place, const std::string& name, const std::string& unit) {
+    using namespace column;
+    constexpr std::array<std::pair<const char*, Column>, 8> other_names{{{"time", t},
+                                                                         {"temperature", T},
+                                                                         {"temp", T},
+                                                                         {"etas", eta},
+                                                                         {"pi", bulk},
+                                                                         {"bulkpressure", bulk},
+                                                                         {"energydensity", e},
+                                                                         {"pressure", P}}};
+    constexpr std::array unneeded{"",       "index",  "unnamed:0", "utau",         "ut",        "pitautau",
+                                  "pitaux", "pitauy", "pitaueta",  "pietaeta",     "pitt",      "pitx",
+                                  "pity",   "pitz",   "pizz",      "diffusiontau", "diffusiont"};
+    std::optional<int> quantity;
+    for (int c = 0; c < count; ++c) quantity = plain_name(names.at(c)) == name ? c : quantity;
+    for (const auto& [other, c] : other_names) quantity = name == other ? c : quantity;
+    if (!quantity) {
+      if (std::find(unneeded.begin(), unneeded.end(), name) == unneeded.end())
+        ignored_.push_back(titles_[place]);
+      return;
+    }
+    try {
+      if (has(*quantity)) throw InputError(text("the header has the column ", names.at(*quantity), " twice"));
+      places_.at(*quantity) = place;
+      check_unit(*quantity, unit);
+    } catch (const InputError& error) {
+      flaw_ = error.what();
+    }
+  }
+
+  char delimiter_ = ' ';
+  std::vector<std::string> titles_, ignored_;
+  std::array<std::optional<std::size_t>, column::count> places_{};
+  std::string flaw_;
+};
+
+}  // namespace particlize::detail
