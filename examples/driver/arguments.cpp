@@ -6,6 +6,7 @@
 #include <map>
 #include <particlize/io/beams.hpp>
 
+#include "implied_settings.hpp"
 #include "selection.hpp"
 #include "settings.hpp"
 
@@ -46,7 +47,7 @@ class Command {
     text("-o,--output", s_.output, "FILE",
          "Write to this file, gzipped if it ends in .gz; it is replaced only if the run succeeds");
     text("--hadrons", s_.hadrons, "LIST",
-         "urqmd (default), smash, urqmd-afterburner, urqmd-osc2u, or a pdg.dat or particles.txt file");
+         "urqmd (default), smash, urqmd-afterburner, urqmd-iebe, urqmd-osc2u, or a file");
     text("--drop", s_.drop, "SPECIES", "Take these out of the gas, such as sigma or heavy");
     text("--only", s_.only, "SPECIES", "Keep just these in the gas, such as @chosen_particles.dat");
     whole("--threads", s_.options.threads, "Threads (default: all); results do not depend on it");
@@ -54,10 +55,10 @@ class Command {
 
   Command& surface() {
     app_->add_option("SURFACE", s_.files,
-                     "Surface file, or - for standard input; several are parts of one surface")
-        ->required();
+                     "Surface file, or - for standard input; several are parts of one surface");
     text("--format", s_.reading.format, "NAME",
-         "vah, music, vhlle, osu, vish, beshydro, hic-eventgen or a layout (default: detected)");
+         "vah, music, vhlle, vhlle-cartesian, vhlle-milne, osu, vish, beshydro, gpuvh, hic-eventgen, clvisc, "
+         "ccake, table or a layout (default: detected)");
     call("--temperature", "GEV", "T for a file that does not hold it",
          [&s = s_](auto& flag, auto& value) { s.reading.temperature = number_from(flag, value); });
     return choice<std::optional<pz::Geometry>>(
@@ -111,7 +112,7 @@ class Command {
   Command& decays() {
     app_->add_option_function<std::string>(
             "--decays", [&s = s_](const std::string& file) { s.decays = file; },
-            "Decay resonances by this pdg.dat or decaymodes.txt (default: the list's own channels)")
+            "Decay resonances by the channels of this file (default: the list's own channels)")
         ->expected(0, 1)
         ->type_name("FILE");
     choice<std::string>("--after", s_.after,
@@ -242,8 +243,12 @@ void add_commands(CLI::App& app, Settings& s) {
                             {"urqmd", "urqmd"},
                             {"hepmc3", "hepmc3"},
                             {"none", "none"}})
-      .whole("--beam", s.beam, "For hepmc3: the PDG code of both beams (default: lead)")
-      .number("--sqrt-snn", s.sqrt_snn, "For hepmc3: the collision energy in GeV (default: 2760)");
+      .choice<std::string>("--for", s.target, "Pick the list, the format and the settings for this program",
+                           {{"smash", "smash"}, {"urqmd", "urqmd"}, {"iebe", "iebe"}, {"rivet", "rivet"}})
+      .number("--centrality", s.beams.centrality, "For hepmc3: in percent")
+      .number("--impact-parameter", s.beams.impact_parameter, "For hepmc3: in fm")
+      .whole("--beam", s.beams.pdg, "For hepmc3: the PDG code of both beams (default: lead)")
+      .number("--sqrt-snn", s.beams.sqrt_snn, "For hepmc3: the collision energy in GeV (default: 2760)");
   Command(app, s, "info", "The format, size and mean state of a surface").surface();
   Command(app, s, "conservation", "Emitted energy, momentum and charges beside the hydrodynamic fluxes")
       .surface()
@@ -284,8 +289,11 @@ void check_combinations(const Settings& s) {
          "--multiplicity-weights needs --event-average, and no --per-event");
   refuse(s.window && s.event_average && !s.per_event && s.files.size() < 2,
          "--event-average needs two files or more");
-  refuse(s.output_format != "hepmc3" && (s.beam != Settings().beam || s.sqrt_snn != Settings().sqrt_snn),
-         "--beam and --sqrt-snn need --output-format hepmc3");
+  const auto members = [](const pz::Beams& b) {
+    return std::tuple(b.pdg, b.sqrt_snn, b.centrality, b.impact_parameter);
+  };
+  refuse(s.output_format != "hepmc3" && members(s.beams) != members({}),
+         "--beam, --sqrt-snn, --centrality and --impact-parameter need --output-format hepmc3");
 
   refuse(s.events > ~s.first_event, "--first-event plus --events is beyond 2^64");
   refuse(!(s.options.rapidity > 0 && s.options.rapidity <= 20),
@@ -301,7 +309,7 @@ void check_combinations(const Settings& s) {
     pz::check(pz::Axes{{0}, s.y, s.pt, s.phi});
     if (s.window) pz::check(*s.window);
     pz::check(s.reading);
-    pz::check(pz::Beams{s.beam, s.sqrt_snn});
+    pz::check(s.beams);
     for (const double mu : s.baryon_potentials) pz::check(pz::Potentials{mu, s.mu.strangeness, s.mu.charge});
   } catch (const pz::InputError& error) {
     throw UsageError(error.what());
@@ -334,11 +342,16 @@ std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool 
         "moments");
   s.command = app.get_subcommands()[0]->get_name();
   if (s.command == "spectra" && s.pt.empty()) s.pt = pz::linspace(0, 3, 51);
+  const CLI::App& command = *app.get_subcommands()[0];
+  take_surface_from_decays(s, {argv, argv + argc});
+  if (s.files.empty() && command.get_option_no_throw("SURFACE") != nullptr)
+    throw UsageError("SURFACE is required");
+  if (s.command == "sample") fit_to_target(s, [&](const char* flag) { return command.count(flag) > 0; });
   if (s.command == "observables") s.window = window_of(s);
   if (!s.after.empty() && !s.decays) s.decays = "";
   s.reading.threads = s.options.threads;
   check_combinations(s);
-  if (!s.phi.empty() && app.get_subcommands()[0]->count("--harmonics") > 0)
+  if (!s.phi.empty() && command.count("--harmonics") > 0)
     s.warnings.emplace_back("--harmonics is not used: --phi gives the spectrum at each azimuth instead");
   return s;
 }

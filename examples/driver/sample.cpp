@@ -33,24 +33,53 @@ std::uint64_t agree_on_seed(const Job& job) {
   return std::stoull(job.team.share(std::to_string(own))[0]);
 }
 
+/// All that events may hold, but for the photon, which every reader knows.
+pz::HadronList written_species(const Hadrons& hadrons, const std::vector<int>& species) {
+  pz::HadronList list = hadrons.gas.hadrons();
+  if (hadrons.decays) {
+    std::map<int, double> one_of_each;
+    for (const pz::Hadron& hadron : list) one_of_each[hadron.pdg] = 1;
+    list = pz::HadronList({}, list.name());
+    for (const auto& entry : hadrons.decays->feed_down(one_of_each)) {
+      if (hadrons.decays->particle(entry.first).mass > 0) list.add(hadrons.decays->particle(entry.first));
+    }
+  }
+  return list.where([&](const pz::Hadron& h) {
+    return species.empty() || std::count(species.begin(), species.end(), h.pdg) > 0;
+  });
+}
+
 void check_format(const Job& job, const std::vector<int>& species) {
   const std::string& format = job.settings.output_format;
 #ifndef PARTICLIZE_WITH_HEPMC3
   if (format == "hepmc3")
     throw UsageError("this build has no HepMC3; install it (Debian: libhepmc3-dev) and build again");
 #endif
-  if (format == "none" || format == "hepmc3") return;
-  const pz::HadronList written =
-      (job.hadrons.decays ? job.hadrons.whole_list : job.hadrons.gas.hadrons())
-          .where([&](const pz::Hadron& h) {
-            return (!job.hadrons.decays || job.hadrons.decays->is_stable(h.pdg)) &&
-                   (species.empty() || std::count(species.begin(), species.end(), h.pdg) > 0);
-          });
+  if (format == "none" && job.settings.target.empty()) return;
+  const pz::HadronList written = written_species(job.hadrons, species);
+  const auto is_resonance = [](const pz::Hadron& h) { return h.width > 1e-5; };  // GeV
+  if (format == "hepmc3" || job.settings.target == "rivet") {
+    if (std::any_of(written.begin(), written.end(), is_resonance))
+      job.console.warn(
+          {"resonances are written as final particles, which Rivet's analyses do not expect; see --for "
+           "rivet"});
+    return;
+  }
   using pz::Afterburner;
-  const Afterburner reader = format == "oscar2013" ? Afterburner::smash
-                             : format == "urqmd"   ? Afterburner::urqmd
-                                                   : Afterburner::urqmd_oscar1997;
-  job.console.warn(pz::check_list(written, reader));
+  const std::string& target = job.settings.target;
+  if (target == "smash") return pz::require_list(written, Afterburner::smash);
+  if (target == "urqmd" || format == "urqmd") return pz::require_list(written, Afterburner::urqmd);
+  if (target.empty() && format == "oscar2013") {  // SPARKX takes any code
+    for (const std::string& flaw : pz::check_list(written, Afterburner::smash))
+      job.console.warn({flaw + ", or --for smash"});
+    return;
+  }
+  const bool is_for_the_original = target.empty() &&
+                                   !pz::check_list(written, Afterburner::urqmd_iebe).empty() &&
+                                   pz::check_list(written, Afterburner::urqmd_oscar1997).empty();
+  if (!is_for_the_original) return pz::require_list(written, Afterburner::urqmd_iebe);
+  job.console.warn(
+      {"these codes are for the original osc2u, and iEBE's would change some; for that one use --for iebe"});
 }
 
 std::unique_ptr<pz::EventWriter> open_writer(const Job& job, std::uint64_t seed, bool boost_invariant) {
@@ -62,8 +91,7 @@ std::unique_ptr<pz::EventWriter> open_writer(const Job& job, std::uint64_t seed,
   if (s.output_format == "oscar1997") return std::make_unique<pz::Oscar1997Writer>(out);
   if (s.output_format == "urqmd") return std::make_unique<pz::UrqmdWriter>(out);
 #ifdef PARTICLIZE_WITH_HEPMC3
-  if (s.output_format == "hepmc3")
-    return std::make_unique<pz::HepMC3Writer>(out, pz::Beams{s.beam, s.sqrt_snn}, remark);
+  if (s.output_format == "hepmc3") return std::make_unique<pz::HepMC3Writer>(out, s.beams, remark);
 #endif
   return nullptr;
 }
@@ -90,9 +118,21 @@ void collect_events(const pz::Team& team, std::vector<pz::Event>& events) {
   }
 }
 
-/// Makes the events a round at a time, so that memory stays flat. Returns the number of particles.
-double generate(const Job& job, const Samplers& samplers, std::uint64_t seed, const std::set<int>& species,
-                pz::EventWriter* writer) {
+/// Decays carry hadrons over the ends of the range in rapidity, so a wider one is sampled.
+pz::SamplingOptions sampled_options(const Job& job) {
+  pz::SamplingOptions options = job.options;
+  if (job.hadrons.decays) options.rapidity = std::min(options.rapidity + pz::Decays::margin, 20.0);
+  return options;
+}
+
+struct Tally {
+  double particles = 0;
+  double latest_time = 0;  // fm
+};
+
+/// Makes the events a round at a time, so that memory stays flat.
+Tally generate(const Job& job, const Samplers& samplers, bool boost_invariant, std::uint64_t seed,
+               const std::set<int>& species, pz::EventWriter* writer) {
   const Settings& s = job.settings;
   double proposals = 0;
   for (const auto& sampler : samplers) proposals += sampler.mean_proposals();
@@ -103,7 +143,9 @@ double generate(const Job& job, const Samplers& samplers, std::uint64_t seed, co
   const auto threads =
       static_cast<std::size_t>(pz::largest_over(job.team, pz::thread_count(job.options.threads)));
   std::vector<pz::Event> events;
-  double particles = 0;
+  Tally tally;
+  const bool has_margin = job.hadrons.decays && boost_invariant;
+  const double sampled_rapidity = sampled_options(job).rapidity;
   job.console.stage("events");
   for (std::uint64_t done = 0; done < s.events; done += events.size()) {
     events.resize(std::min<std::uint64_t>(per_thread * threads * job.team.size(), s.events - done));
@@ -111,19 +153,31 @@ double generate(const Job& job, const Samplers& samplers, std::uint64_t seed, co
       pz::Event event = std::move(events[i]);
       event.clear();
       if (job.team.owns(i)) make_event(samplers, s.first_event + done + i, event);
-      if (job.hadrons.decays) job.hadrons.decays->apply(event, seed, s.first_event + done + i);
-      const auto is_unwanted = [&](const pz::Particle& p) { return species.count(p.pdg) == 0; };
-      if (!species.empty()) event.erase(std::remove_if(event.begin(), event.end(), is_unwanted), event.end());
+      if (has_margin) {
+        job.hadrons.decays->apply(event, seed, s.first_event + done + i, sampled_rapidity);
+      } else if (job.hadrons.decays) {
+        job.hadrons.decays->apply(event, seed, s.first_event + done + i);
+      }
+      const auto is_unwanted = [&](const pz::Particle& p) {
+        return (!species.empty() && species.count(p.pdg) == 0) ||
+               (has_margin && !(std::abs(p.rapidity()) < job.options.rapidity));
+      };
+      if (!species.empty() || has_margin)
+        event.erase(std::remove_if(event.begin(), event.end(), is_unwanted), event.end());
       events[i] = std::move(event);
     });
-    for (const pz::Event& event : events) particles += static_cast<double>(event.size());
+    for (const pz::Event& event : events) {
+      tally.particles += static_cast<double>(event.size());
+      for (std::size_t k = 0; s.target == "smash" && k < event.size(); ++k)
+        tally.latest_time = std::max(tally.latest_time, event[k].position[0]);
+    }
     if (job.team.size() > 1 && s.output_format != "none") collect_events(job.team, events);
     if (writer != nullptr)
       writer->write(s.first_event + done, events.data(), events.size(), job.options.threads);
     if (writer == nullptr || !s.output.empty() || isatty(STDOUT_FILENO) == 0)
       job.console.progress(static_cast<double>(done) / static_cast<double>(s.events));
   }
-  return pz::sum_over(job.team, particles);
+  return {pz::sum_over(job.team, tally.particles), pz::largest_over(job.team, tally.latest_time)};
 }
 
 }  // namespace
@@ -148,10 +202,11 @@ void sample(const Job& job) {
   Samplers samplers;
   pz::CellReport report;
   const Origin origin = job.stream(job.settings.files, [&](const pz::Surface& cells) {
-    report += samplers.emplace_back(job.hadrons.gas, cells, seed, job.options, job.model).report();
+    report += samplers.emplace_back(job.hadrons.gas, cells, seed, sampled_options(job), job.model).report();
   });
   job.console.warn(report.warnings());
-  if (!origin.boost_invariant && job.options.rapidity != pz::SamplingOptions().rapidity)
+  if (!origin.boost_invariant && job.options.rapidity != pz::SamplingOptions().rapidity &&
+      job.settings.target != "rivet")
     job.console.warn({"--rapidity is not used: a (3+1)d surface emits at all rapidities"});
   job.console.clear_bar();
   const auto writer = job.team.rank() == 0 ? open_writer(job, seed, origin.boost_invariant) : nullptr;
@@ -161,20 +216,24 @@ void sample(const Job& job) {
                               ", fallback_cells: ", report.fallback_cells, ", with ",
                               100 * report.fallback_share(), " % of the volume"));
   }
-  double particles = 0;
+  Tally tally;
   try {
-    particles = generate(job, samplers, seed, {species.begin(), species.end()}, writer.get());
+    tally =
+        generate(job, samplers, origin.boost_invariant, seed, {species.begin(), species.end()}, writer.get());
     if (writer) writer->finish();
   } catch (const pz::OutputError&) {
     job.output.check();  // it knows the file and the reason
     throw;
   }
+  if (writer && job.settings.target == "smash")
+    job.console.note(pz::text("SMASH needs an End_Time above ", std::ceil(tally.latest_time),
+                              " and Nevents of at most ", job.settings.events));
   if (writer) return job.console.warn(writer->warnings());
   if (job.team.rank() != 0) return;
   Table table = job.start_table(origin, report);
   table.note("seed", seed).note("first_event", job.settings.first_event).note("events", job.settings.events);
   if (origin.boost_invariant) table.note("rapidity", job.options.rapidity);
-  Table(job.output.stream(), "").note("hadrons", static_cast<std::uint64_t>(particles));
+  Table(job.output.stream(), "").note("hadrons", static_cast<std::uint64_t>(tally.particles));
 }
 
 }  // namespace driver

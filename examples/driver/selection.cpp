@@ -39,11 +39,12 @@ pz::HadronFile built_in_or_file(const std::string& name, bool with_decays) {
   if (name == "urqmd") return built_in(lists::urqmd(), lists::urqmd_decays);
   if (name == "smash") return built_in(lists::smash(), lists::smash_decays);
   if (name == "urqmd-afterburner") return built_in(lists::urqmd_afterburner(), lists::urqmd_decays);
+  if (name == "urqmd-iebe") return built_in(lists::urqmd_iebe(), lists::urqmd_decays);
   if (name == "urqmd-osc2u") return built_in(lists::urqmd_osc2u(), lists::urqmd_decays);
   if (std::error_code ignored; name != "-" && !std::filesystem::exists(name, ignored))
     throw pz::InputError(name +
                          ": cannot open the file, and it is none of the built-in lists urqmd, smash, "
-                         "urqmd-afterburner and urqmd-osc2u");
+                         "urqmd-afterburner, urqmd-iebe and urqmd-osc2u");
   return pz::read_hadrons(name);
 }
 
@@ -111,10 +112,14 @@ Hadrons load_hadrons(const Settings& settings, Console& console) {
                   file.hadrons};
   if (!settings.decays) return hadrons;
 
-  if (!settings.decays->empty()) file.decays = pz::read_decays(*settings.decays, file.hadrons);
-  if (file.decays.channels.empty()) {
-    throw pz::InputError("the list " + settings.hadrons +
-                         " has no decay channels; give --decays a pdg.dat or decaymodes.txt file");
+  if (!settings.decays->empty()) file.decays = pz::read_decays_of(*settings.decays, file);
+  if (settings.decays->empty() && file.decays.channels.empty()) {
+    const std::string fact = "the list " + settings.hadrons + " has no decay channels";
+    const pz::HadronList& gas = hadrons.gas.hadrons();
+    constexpr double least_width = 1e-7;  // GeV; that of what decays by itself, down to the eta
+    if (std::any_of(gas.begin(), gas.end(), [](const pz::Hadron& h) { return h.width > least_width; }))
+      throw pz::InputError(fact + "; give --decays the decay file that belongs to it");
+    console.warn({fact});
   }
   const std::map<int, pz::Hadron> known = pz::OpenChannels(file.decays, hadrons.gas.hadrons()).particles();
   const std::map<std::string, pz::FinalState> final_states{

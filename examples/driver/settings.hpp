@@ -60,8 +60,8 @@ struct Settings {
   std::uint64_t first_event = 0;
   std::optional<std::uint64_t> seed;
   std::string output_format = "oscar2013";
-  int beam = 1000822080;
-  double sqrt_snn = 2760;
+  std::string target;  // of --for
+  pz::Beams beams;
 
   std::optional<std::string> decays;  // empty: the hadron list's own channels
   std::string after;

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <map>
+#include <set>
+#include <string>
 #include <vector>
 
 #include "particlize/hadrons/hadron_list.hpp"
@@ -120,18 +122,34 @@ inline HadronList urqmd_afterburner() {
   return HadronList({known.begin(), known.end()}, "urqmd-afterburner");
 }
 
-/// The 276 of these that the original osc2u, which reads OSCAR1997A, can translate, under its older codes.
-/// Its table has one code for the K1(1270) and the K*0(1430), so neither is here.
-inline HadronList urqmd_osc2u() {
+/// The 321 hadrons of urqmd() that the osc2u of iEBE, which reads OSCAR1997A, can translate, under its older
+/// codes. It is the list of iSS.
+inline HadronList urqmd_iebe() {
   const std::map<int, int> older_codes{{9010221, 10221}, {9000211, 10211}, {9000111, 10111}, {10221, 20221},
-                                       {100223, 50223},  {30223, 60223},   {100333, 10333},  {100213, 40213},
-                                       {100113, 40113},  {100323, 30323},  {100313, 30313},  {30323, 40323},
-                                       {30313, 40313}};
+                                       {100223, 50223},  {30223, 60223},   {100213, 40213},  {100113, 40113},
+                                       {100323, 30323},  {100313, 30313},  {30323, 40323},   {30313, 40313}};
   std::vector<Hadron> known;
-  for (Hadron hadron : urqmd_afterburner()) {
-    if (hadron.multiplet == "K1(1270)" || hadron.multiplet == "K*0(1430)") continue;
+  for (Hadron hadron : urqmd()) {
+    if (hadron.multiplet == "f1(1420)" || hadron.multiplet == "a0(1450)" || hadron.multiplet == "phi(1900)")
+      continue;
     if (const auto older = older_codes.find(std::abs(hadron.pdg)); older != older_codes.end())
       hadron.pdg = hadron.pdg > 0 ? older->second : -older->second;
+    known.push_back(hadron);
+  }
+  return HadronList(known, "urqmd-iebe");
+}
+
+/// The 276 of these that the original osc2u can translate. It has the phi(1680) under the code of the
+/// h1'(1380), and one code for the K1(1270) and the K*0(1430), so neither is here.
+inline HadronList urqmd_osc2u() {
+  std::set<std::string> multiplets;
+  for (const Hadron& hadron : urqmd_afterburner()) multiplets.insert(hadron.multiplet);
+  std::vector<Hadron> known;
+  for (Hadron hadron : urqmd_iebe()) {
+    if (multiplets.count(hadron.multiplet) == 0 || hadron.multiplet == "K1(1270)" ||
+        hadron.multiplet == "K*0(1430)")
+      continue;
+    if (hadron.multiplet == "phi(1680)") hadron.pdg = 10333;
     known.push_back(hadron);
   }
   return HadronList(known, "urqmd-osc2u");

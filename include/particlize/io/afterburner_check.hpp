@@ -15,8 +15,9 @@ namespace particlize {
 /// The hadronic transport code that is to read the events.
 enum class Afterburner {
   smash,
-  urqmd,           ///< through the converter of urqmd-afterburner
-  urqmd_oscar1997  ///< through the original osc2u, which has older codes
+  urqmd,            ///< through the converter of urqmd-afterburner
+  urqmd_oscar1997,  ///< through the original osc2u, which has older codes
+  urqmd_iebe        ///< through the osc2u of iEBE, which has those codes and more
 };
 
 namespace detail {
@@ -41,7 +42,8 @@ inline AfterburnerTraits traits_of(Afterburner afterburner) {
         false,
         {1218, 2128, 40223, 103316, 103326, 203312, 203316, 203322, 203326}}},
       {Afterburner::urqmd_oscar1997,
-       {"the original osc2u", hadrons::urqmd_osc2u, false, false, {1218, 2128, 40223}}}};
+       {"the original osc2u", hadrons::urqmd_osc2u, false, false, {1218, 2128, 40223}}},
+      {Afterburner::urqmd_iebe, {"iEBE's osc2u", hadrons::urqmd_iebe, false, false, {40223}}}};
   return table.at(afterburner);
 }
 
@@ -77,6 +79,12 @@ inline std::vector<std::string> check_list(const HadronList& list, Afterburner a
                             ", such as ", unknown[0], "; ", advice));
   }
   return warnings;
+}
+
+/// Throws InputError where check_list() would warn: the afterburner would lose or change a hadron.
+inline void require_list(const HadronList& list, Afterburner afterburner) {
+  const std::vector<std::string> flaws = check_list(list, afterburner);
+  if (!flaws.empty()) throw InputError(flaws[0]);
 }
 
 }  // namespace particlize

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <HepMC3/GenEvent.h>
+#include <HepMC3/GenHeavyIon.h>
 #include <HepMC3/GenParticle.h>
 #include <HepMC3/GenRunInfo.h>
 #include <HepMC3/GenVertex.h>
@@ -18,7 +19,7 @@
 namespace particlize {
 
 /// HepMC3 text. Two beams (status 4) meet in one vertex, from which all particles leave as final (status 1).
-/// Positions are not written.
+/// Positions are not written. The heavy-ion record has what the Beams know.
 class HepMC3Writer : public EventWriter {
  public:
   /// The remark, such as the seed, goes into the description of the tool.
@@ -43,6 +44,10 @@ class HepMC3Writer : public EventWriter {
     for (std::size_t i = 0; i < count; ++i) {
       HepMC3::GenEvent record(run_, HepMC3::Units::GEV, HepMC3::Units::MM);
       record.set_event_number(static_cast<int>(first_number + i));
+      const auto heavy_ion = std::make_shared<HepMC3::GenHeavyIon>();
+      heavy_ion->impact_parameter = beams_.impact_parameter;
+      heavy_ion->centrality = beams_.centrality;
+      record.set_heavy_ion(heavy_ion);
       const auto vertex = std::make_shared<HepMC3::GenVertex>();
       // HepMC3 cannot read back a vertex from which nothing leaves.
       for (const double direction : {1, -1})

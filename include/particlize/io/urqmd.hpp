@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <charconv>
 #include <string>
 #include <vector>
@@ -19,6 +20,14 @@ void append_column(std::string& out, std::size_t width, const char* after, Numbe
   if (digits.size() > width)
     throw OutputError(text(digits, " does not fit a column of ", width, " characters"));
   out.append(width - digits.size(), ' ').append(digits).append(after);
+}
+
+/// osc2u takes the root of E^2 - p^2, which rounding can make negative for a photon. This raises E by some
+/// 1e-15 then.
+inline FourVector timelike(FourVector p) {
+  constexpr double margin = 1 + 2e-15;
+  p[0] = std::max(p[0], margin * p.tail<3>().norm());
+  return p;
 }
 
 /// Leaves out empty events, which crash UrQMD, and counts those that are too large for it.
@@ -72,9 +81,10 @@ class UrqmdWriter : public detail::UrqmdInput {
     out += "# " + std::to_string(event.size()) + "\n";
     for (const Particle& p : event) {
       detail::append_number(out, p.pdg);
+      const FourVector momentum = detail::timelike(p.momentum);
       for (int k = 0; k < 8; ++k) {
         out += ' ';
-        detail::append_number(out, k < 4 ? p.position[k] : p.momentum[k - 4], std::chars_format::scientific,
+        detail::append_number(out, k < 4 ? p.position[k] : momentum[k - 4], std::chars_format::scientific,
                               16);
       }
       out += '\n';
@@ -82,7 +92,7 @@ class UrqmdWriter : public detail::UrqmdInput {
   }
 };
 
-/// OSCAR1997A in the fixed columns of the original osc2u. Event k is numbered k + 1, and empty events are
+/// OSCAR1997A in the fixed columns of osc2u. Event k is numbered k + 1, and empty events are
 /// left out and counted. The header's collision system is a placeholder, since a surface does not know it.
 class Oscar1997Writer : public detail::UrqmdInput {
  public:
@@ -99,8 +109,8 @@ class Oscar1997Writer : public detail::UrqmdInput {
       const Particle& p = event[i];
       detail::append_column(out, 10, "  ", i + 1);
       detail::append_column(out, 10, "", p.pdg);
-      for (const double value : {p.momentum[1], p.momentum[2], p.momentum[3], p.momentum[0], p.mass,
-                                 p.position[1], p.position[2], p.position[3], p.position[0]}) {
+      for (const double value : {p.momentum[1], p.momentum[2], p.momentum[3], detail::timelike(p.momentum)[0],
+                                 p.mass, p.position[1], p.position[2], p.position[3], p.position[0]}) {
         out += "  ";
         detail::append_column(out, 24, "", value, std::chars_format::scientific, 16);
       }

@@ -46,6 +46,29 @@ class Decays : public OpenChannels {
     }
   }
 
+  /// For an event of a boost-invariant surface that was sampled in |y| < rapidity. The daughters that leave
+  /// this range stand for those that would enter it, and are boosted by its width, so that it stays flat.
+  /// Pairs across its two ends are then correlated; sample a range that is wider by `margin`, and keep the
+  /// inner one.
+  void apply(Event& event, std::uint64_t seed, std::uint64_t event_number, double rapidity) const {
+    if (!(rapidity > 0))
+      throw InputError(text("the rapidity range is ", rapidity, ", expected a number above 0"));
+    apply(event, seed, event_number);
+    for (Particle& p : event) {
+      const double y = p.rapidity();
+      if (std::abs(y) < rapidity) continue;
+      const double shift = std::remainder(y, 2 * rapidity) - y;
+      const double mt = std::hypot(p.mass, p.pt());
+      p.momentum = {mt * std::cosh(y + shift), p.momentum[1], p.momentum[2], mt * std::sinh(y + shift)};
+      const double ahead = (p.position[0] + p.position[3]) * std::exp(shift);  // on the light cone
+      const double behind = (p.position[0] - p.position[3]) * std::exp(-shift);
+      p.position = {(ahead + behind) / 2, p.position[1], p.position[2], (ahead - behind) / 2};
+    }
+  }
+
+  /// In rapidity. Hardly any two hadrons of one chain are twice as far apart.
+  static constexpr double margin = 1.5;
+
  private:
   static const DecayChannel& choose(const std::vector<DecayChannel>& channels, double uniform) {
     for (const DecayChannel& channel : channels) {

@@ -72,7 +72,8 @@ PARTICLIZE_INLINE std::vector<std::string> CellReport::warnings() const {
     result.push_back(
         text("the hadron list does not fit the hydro equation of state: the gas's energy density is ",
              percent(std::abs(energy_mismatch())), energy_mismatch() > 0 ? " above" : " below",
-             " the surface's; choose another list, or re-solve T and muB with --rematch (Options::rematch)"));
+             " the surface's; re-solve T and muB with --rematch (Options::rematch), or, unless an "
+             "afterburner needs this list, choose another"));
   }
   if (fallback_share() > 0.05) {
     result.push_back(text("the model breaks down in ", fallback_cells, " cells with ",
