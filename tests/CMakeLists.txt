@@ -21,7 +21,7 @@ foreach(tag sampling cooper_frye many-cells feed-down feed-down-sampled observab
   add_test(NAME ${tag} COMMAND particlize_tests "[${tag}]")
 endforeach()
 
-foreach(name commands decays failures mpi reference)
+foreach(name cases commands decays failures handover mpi reference)
   add_test(NAME driver_${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/driver)
   set_tests_properties(driver_${name} PROPERTIES ENVIRONMENT "PARTICLIZE_BUILD=${PROJECT_BINARY_DIR}")

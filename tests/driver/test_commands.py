@@ -116,5 +116,5 @@ class Events(DriverTest):
 
     def test_the_afterburners_get_a_warning_about_the_list(self):
         self.assertIn(b"use the hadron list 'smash'", run("sample", FLAT).stderr)
-        self.assertIn(b"'urqmd-osc2u'", run("sample", FLAT, "--output-format", "oscar1997").stderr)
+        self.assert_fails(1, "'urqmd-iebe'", "sample", FLAT, "--output-format", "oscar1997", "--hadrons", "urqmd")
         self.assertNotIn(b"does not know", run("sample", FLAT, "--output-format", "urqmd", "--hadrons", "urqmd-afterburner").stderr)

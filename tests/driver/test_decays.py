@@ -74,7 +74,7 @@ class Decays(DriverTest):
         self.assert_fails(2, "either --y-range or --eta-range", "observables", FLAT)
         self.assert_fails(2, "two files or more", "observables", FLAT, "--y-range", "0:1", "--event-average")
         self.assert_fails(2, "does not go with --phi", "spectra", FLAT, "--decays", "--phi", 0)
-        for table, warning in ((TOY_LIST.replace("1 211 -211", "1 211 -213"), b"is not in the file"),
+        for table, warning in ((TOY_LIST.replace("1 211 -211", "1 211 -213"), b"line 6: the daughter -213"),
                                (TOY_LIST.replace("3 0 1\n", "3 0 2\n") + "113 3 1 113 211 -211 0 0\n", b"which is a loop")):
             result = run("spectra", FLAT, "--hadrons", self.write("flawed.dat", table), "--decays", "--species", 211, "--df", "equilibrium")
             self.assertEqual(result.returncode, 0)

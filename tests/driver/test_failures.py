@@ -27,7 +27,7 @@ class BadInput(DriverTest):
         self.assert_fails(1, "condenses", "coefficients", "--muQ", 0.15)
         self.assert_fails(1, "music_3d.txt: results of a boost-invariant", "yields", FLAT, DENSE, "--event-average")
         self.assert_fails(1, "no decay channels", "yields", FLAT, "--decays", "--hadrons",
-                          self.write("pdg.dat", "211 pi+ 0.138 0 1 0 0 0 0 3 1 1\n211 1 1 211 0 0 0 0\n"))
+                          self.write("pdg.dat", "113 rho0 0.776 0.15 3 0 0 0 0 3 0 1\n"))
         self.assert_fails(1, "none of the species heavy", "sample", FLAT, "--species", "heavy")
 
     def test_a_file_is_not_counted_twice(self):

@@ -45,6 +45,19 @@ class Reference(DriverTest):
             for column in list(row)[3:]:
                 self.assertTrue(math.isclose(float(found[column]), float(row[column]), rel_tol=1e-6), (row["file"], column))
 
+    def test_every_hadron_table_loads_with_its_decays(self):
+        folder = SHARED / "third_party/hadrons"
+        decay_files = {"fist_list.dat": "fist_decays.dat", "pdg2021plus_species.dat": "pdg2021plus_decays.dat",
+                       "share_particles.data": "share_decays.data", "smash_particles.txt": "smash_decaymodes.txt",
+                       "smash_box_particles.txt": "smash_box_decaymodes.txt", "is3d2_box.txt": "smash_box_decaymodes.txt"}
+        for path in sorted(set(folder.iterdir()) - {folder / name for name in decay_files.values()}):
+            decays = [folder / decay_files[path.name]] if path.name in decay_files else []
+            pion, proton, hyperon = rows(self.output(
+                "yields", SHARED / "cases/cell_2d.dat", "--df", "equilibrium", "--tolerance", 1e-2, "--hadrons", path, "--decays", *decays,
+                "--after", "electromagnetic", "--species", "211,2212,3122"))
+            for row, least, most in ((pion, 2.2, 2.9), (proton, 2.2, 3.3), (hyperon, 3.2, 5.2)):
+                self.assertTrue(least < float(row["dN_dy_after_decays"]) / float(row["dN_dy"]) < most, (path.name, row))
+
     def test_real_files_get_their_warnings(self):
         for file, warning in (("third_party/surfaces/osu_text_flipped_normal.dat", b"volume is negative"),
                               ("third_party/surfaces/osu_text.dat", b"far from transverse"),

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <map>
 #include <particlize/hadrons/smash.hpp>
+#include <particlize/io/detail/surfaces/surface_file.hpp>
 #include <particlize/io/hadron_reader.hpp>
 #include <particlize/io/surface_reader.hpp>
 #include <particlize/sampling/decays.hpp>
@@ -37,10 +38,27 @@ void decay_modes(const pz::Input& input) {
 
 void codes(const pz::Input& input) { static_cast<void>(pz::read_codes(input)); }
 
-void positions(const pz::Input& input) {
-  pz::detail::VishPositions rows(input);
-  rows.next(0.63);
-  rows.expect_end();
+void companions(const pz::Input& input) {
+  static const auto kinds = [] {
+    std::vector<pz::detail::Companion> all = pz::detail::clvisc_companions();
+    all.push_back(pz::detail::vish_positions);
+    return all;
+  }();
+  const std::size_t columns = pz::detail::TextRows(pz::detail::Content(input)).columns();
+  for (const pz::detail::Companion& kind : kinds) {
+    pz::detail::RawCell cell;
+    if (kind.columns == columns) pz::detail::CompanionFile(input, kind).complete(cell);
+  }
+}
+
+void music_input(const pz::Input& input) { static_cast<void>(pz::detail::lone_column_is_bulk(input)); }
+
+void share_decays(const pz::Input& input) {
+  static const pz::HadronFile list =
+      pz::read_hadrons(pz::Input::from_memory("pip 0.138 0 0 1 1 1 0 1 0 0 0 211\npi0 0.138 0 0 1 0 1 0 1 0 "
+                                              "0 0 111\npim 0.138 0 0 1 -1 1 0 1 0 0 0 -211\n"
+                                              "rho 0.776 0.15 1 1 1 1 0 1 0 0 0 213\n"));
+  static_cast<void>(pz::Decays(pz::read_decays_of(input, list), list.hadrons));
 }
 
 }  // namespace
@@ -49,9 +67,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   static const auto target = [] {
     const char* name = std::getenv("PARTICLIZE_FUZZ");  // NOLINT(concurrency-mt-unsafe)
     const std::map<std::string, void (*)(const pz::Input&)> targets{
-        {"text_surface", surface},    {"binary_surface", surface},  {"pdg_table", hadrons},
-        {"smash_particles", hadrons}, {"decay_modes", decay_modes}, {"codes", codes},
-        {"positions", positions}};
+        {"text_surface", surface},     {"binary_surface", surface},  {"pdg_table", hadrons},
+        {"smash_particles", hadrons},  {"decay_modes", decay_modes}, {"codes", codes},
+        {"companions", companions},    {"named_table", surface},     {"music_input", music_input},
+        {"fist_list", hadrons},        {"share_list", hadrons},      {"fist_decays", decay_modes},
+        {"share_decays", share_decays}};
     return targets.at(name != nullptr ? name : "text_surface");
   }();
   try {

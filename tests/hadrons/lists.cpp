@@ -19,6 +19,7 @@ TEST_CASE("the built-in lists have the sizes of their sources", "[hadrons]") {
   CHECK(pz::hadrons::urqmd().size() == 326);
   CHECK(pz::hadrons::smash().size() == 400);
   CHECK(pz::hadrons::urqmd_afterburner().size() == 284);
+  CHECK(pz::hadrons::urqmd_iebe().size() == 321);
   CHECK(pz::hadrons::urqmd_osc2u().size() == 276);
 }
 
@@ -28,6 +29,7 @@ TEST_CASE("the built-in lists equal their sources", "[.shared]") {
   };
   const auto is_light = [](const pz::Hadron& h) { return !pz::has_heavy_flavour(h.pdg); };
   check_same_hadrons(pz::hadrons::urqmd(), list("is3d2_urqmd.dat"));
+  check_same_hadrons(pz::hadrons::urqmd_iebe(), list("iss_urqmd.dat"));
   check_same_hadrons(pz::hadrons::smash(), list("smash_particles.txt").where(is_light));
   // iSS spells out the charges that we decode.
   for (const pz::Hadron& h : list("iss_smash.dat").where(is_light)) {

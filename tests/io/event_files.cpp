@@ -150,6 +150,7 @@ TEST_CASE("HepMC3's own reader reads our events", "[io]") {
     REQUIRE_FALSE(reader.failed());
     CHECK(event.event_number() == number);
     CHECK(event.weights().size() == 1);
+    CHECK(event.heavy_ion() != nullptr);
     REQUIRE(event.beams().size() == 2);
     CHECK(event.beams()[0]->status() == 4);
     CHECK(relative(event.beams()[0]->momentum().e(), 208 * 1380) < 1e-12);

@@ -5,56 +5,24 @@
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
 #include "support/scratch_folder.hpp"
-#include "support/surface_writers.hpp"
+#include "support/surface_bytes.hpp"
 
 using support::as_text;
+using support::cell_distance;
+using support::from_bytes;
+using support::rows_of;
 using support::urqmd;
-
-namespace {
-
-double cell_distance(const pz::Cell& a, const pz::Cell& b) {
-  const auto scalars = [](const pz::Cell& c) {
-    const pz::FluidState& s = c.state;
-    return std::array{c.position.tau / 10, c.position.x / 10, c.position.y / 10, c.position.eta,
-                      c.frame.ux,          c.frame.uy,        c.frame.rapidity,  s.temperature,
-                      s.mu.baryon,         s.mu.strangeness,  s.mu.charge,       100 * s.bulk};
-  };
-  double sum = (a.dsigma - b.dsigma).norm() + 100 * (a.state.shear - b.state.shear).norm() +
-               100 * (a.state.diffusion - b.state.diffusion).norm();
-  for (std::size_t i = 0; i < scalars(a).size(); ++i) sum += std::abs(scalars(a)[i] - scalars(b)[i]);
-  for (const auto member :
-       {&pz::FluidScalars::energy_density, &pz::FluidScalars::pressure, &pz::FluidScalars::baryon_density}) {
-    if (a.state.*member) sum += std::abs((a.state.*member).value_or(0) - (b.state.*member).value_or(0));
-  }
-  return sum;
-}
-
-std::string rows_of(const std::string& layout, int count, unsigned seed = 1) {
-  support::Dice dice(seed);
-  std::string bytes;
-  for (int i = 0; i < count; ++i) {
-    const support::Numbers row = support::random_cell_for(layout, dice, urqmd()).row(layout);
-    bytes += layout == "osu_binary"       ? support::as_binary<double>(row)
-             : contains(layout, "binary") ? support::as_binary<float>(row)
-                                          : as_text(row);
-  }
-  return bytes;
-}
-
-pz::Surface from_bytes(const std::string& bytes, const pz::ReadOptions& options = {}) {
-  return pz::read_surface(pz::Input::from_memory(bytes, "file"), options);
-}
-
-}  // namespace
 
 TEST_CASE("one random cell reads back the same from every layout, without a format", "[io]") {
   support::ScratchFolder folder;
   for (const pz::detail::SurfaceLayout& layout : pz::detail::surface_layouts()) {
+    if (layout.refusal != nullptr || layout.format == "clvisc") continue;
     for (unsigned seed = 0; seed < 40; ++seed) {
       support::Dice dice(seed);
       const pz::Cell cell = support::random_cell_for(layout.name, dice, urqmd()).cell;
       folder.write("surface.dat", as_text({0, cell.position.tau, cell.position.x, cell.position.y, 0, 0, 0}));
       pz::ReadOptions options;
+      if (layout.is_only_by_name) options.format = layout.format;
       if (layout.lacks_temperature) options.temperature = cell.state.temperature;
       INFO(layout.name << ", seed " << seed);
       pz::SurfaceReader reader({folder.write("decdat2.dat", rows_of(layout.name, 1, seed))}, options);
@@ -64,7 +32,8 @@ TEST_CASE("one random cell reads back the same from every layout, without a form
       REQUIRE(surface.size() == 1);
       CHECK(cell_distance(surface[0], cell) < (layout.shape.bytes_per_value == 4 ? 1e-5 : 1e-8));
       CHECK(surface.boost_invariant() == (cell.position.eta == 0));
-      CHECK(support::joined(surface.warnings()).empty());
+      const bool is_a_guess = layout.baryon_potential != pz::detail::SurfaceLayout::BaryonPotential::any;
+      CHECK(surface.warnings().size() == (is_a_guess ? 1U : 0U));
     }
   }
 }
@@ -99,7 +68,7 @@ TEST_CASE("binary errors name the record and the quantity", "[io]") {
   CHECK_SAYS(spoiled(13, std::nanf("")), "record 7: column 14 (T) is nan");
   CHECK_SAYS(spoiled(0, -1), "record 7: tau is -1");
   CHECK_SAYS(spoiled(9, 50), "record 7: the flow velocity");
-  CHECK_SAYS(message_of([&] { return from_bytes(good + rows_of("music_binary_72", 2)); }), "record 12");
+  CHECK_SAYS(message_of([&] { return from_bytes(good + rows_of("music_binary_74", 2)); }), "record 12");
   CHECK_SAYS(message_of([&] { return from_bytes(std::string(4000, '\1')); }), "fits no surface format");
   CHECK_SAYS(message_of([&] { return from_bytes(rows_of("osu_binary", 3)); }), "--temperature");
 }

@@ -5,24 +5,16 @@
 
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
+#include "support/saved_text.hpp"
+
+using support::in_utf16;
+using support::replaced;
 
 namespace {
 
 const std::string clean_text =
     "0.5 1.25 -2.5 0 1.5e-03 -2.5e-04 1e-100 0 0.25 -0.125 0 1.22 0.76 0.208 0.07 -7.5e-06 0 0.078 0 -0.02\n"
     "3.5 -1.5 0.75 0 2.5e-02 1.5e-02 -0.003 0 -0.5 0.375 0 1.21 0.761 0.207 0.02 1.5e-03 0 0.025 0 -0.06\n";
-
-std::string replaced(std::string text, const std::string& from, const std::string& to) {
-  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))
-    text.replace(at, from.size(), to);
-  return text;
-}
-
-std::string in_utf16(const std::string& ascii, bool big_endian, bool mark) {
-  std::string wide = !mark ? "" : big_endian ? "\xFE\xFF" : "\xFF\xFE";
-  for (const char c : ascii) wide += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
-  return wide;
-}
 
 std::vector<double> fingerprint(const std::string& text) {
   std::vector<double> values;
@@ -64,6 +56,7 @@ TEST_CASE("any way of saving the text gives the clean file's cells", "[io]") {
                                           replaced(t, "e-0", "E-00"),
                                           replaced(t, "1e-100", "0.1-099"),
                                           "   " + replaced(t, " ", "    "),
+                                          "#### 2 cells\n#3 4 5\n#N cells\n" + t,
                                           t + "\x1A"};
   for (const std::string& text : variants) {
     INFO(text);
@@ -93,11 +86,13 @@ TEST_CASE("bad text is refused with the file, the line and the quantity", "[io]"
   CHECK_SAYS(refusal(" -0.06", ""), "file: line 6: found 19 columns, expected 20");
   CHECK_SAYS(refusal("0.761", "NaN"), "file: line 6: column 13 (T) is 'NaN', expected a finite number");
   CHECK_SAYS(refusal("0.375", "0.3x5"), "line 6: column 10 (u^y) is '0.3x5'");
+  for (const char* code : {"#N/A", "#DIV/0!", "#NAME?", "#NV", "#\xC2\xA1VALOR!", "#####,"})
+    CHECK_SAYS(refusal("3.5 -1.5", code + std::string(" -1.5")), "line 6: column 1 (tau) is '#");
   CHECK_SAYS(refusal("0.375", "1e999"), "line 6: column 10 (u^y) is inf");
   CHECK_SAYS(refusal("0.375", "********"), "line 6: column 10");
   CHECK_SAYS(refusal("0.375", "0.3-5"), "line 6: column 10");
   CHECK_SAYS(refusal("3.5 -1.5", "0 -1.5"), "line 6: tau is 0 fm");
-  CHECK_SAYS(refusal("0.761", "-0.761"), "line 6: the temperature");
+  CHECK_SAYS(refusal("0.761", "7.61"), "line 6: the temperature");
   CHECK_SAYS(refusal("0.375", std::string(70000, '1')), "line 6: the line is longer than the limit of 65536");
   CHECK_SAYS(message_of([] { return fingerprint(replaced(replaced(clean_text, " ", ","), "0.375", "")); }),
              "line 2: column 10 (u^y) is ''");
@@ -147,42 +142,37 @@ TEST_CASE("numbers are rounded as the C library rounds them", "[io]") {
     CHECK_FALSE(pz::parse_number(token));
 }
 
-TEST_CASE("hadron files of other codes have their known sizes", "[.shared]") {
-  const auto read = [](const std::string& name) {
-    return pz::read_hadrons(support::shared_file("third_party/hadrons/" + name));
-  };
-  const std::map<std::string, std::size_t> sizes{
-      {"is3d2_urqmd.dat", 326}, {"iss_urqmd.dat", 321},       {"iss_s95p.dat", 319}, {"is3d2_smash.dat", 492},
-      {"iss_smash.dat", 617},   {"smash_particles.txt", 625}, {"is3d2_box.txt", 372}};
-  for (const auto& [name, size] : sizes) CHECK(read(name).hadrons.size() == size);
-  CHECK_SAYS(read("is3d2_urqmd.dat").warnings.at(0), "bottom number");
-  CHECK(read("is3d2_smash.dat").hadrons.at(1000010020).theta() == -1);
-  CHECK_SAYS(
-      message_of([&] { return pz::check_list(read("iss_urqmd.dat").hadrons, pz::Afterburner::urqmd); }),
-      "takes it for the");
-}
-
-TEST_CASE("hadron files are read as saved, and refused by their line", "[io]") {
-  const std::string list =
-      "211 Pion(+) 0.138 0 1 0 0 0 1 3 1 1\n211 1 1.0 211 0 0 0 0\n2212 p 0.938 0 2 1 0 0 0 2 1 1\n2212 1 "
-      "1.0 2212 0 0 0 0\n";
-  const auto read = [](const std::string& text) {
-    return pz::read_hadrons(pz::Input::from_memory(text, "list"));
-  };
+TEST_CASE("a table with named columns reads as a spreadsheet or pandas saves it", "[io]") {
+  const std::string t =
+      "tau,x,y,T,ux,uy,dsigma_tau,dsigma_x,dsigma_y,Pi,note\n5,1,-2.5,0.15,0.5,0,1500.5,0,2,-0.01,a\n6,1,2,0."
+      "15,0.25,0,500,0,3,-0.02,b\n";
+  const std::string german = replaced(replaced(t, ",", ";"), ".", ",");
   for (const std::string& text :
-       {list, replaced(list, "\n", "\r\n\r\n"), list.substr(0, list.size() - 1), in_utf16(list, true, true),
-        "my hadrons\n" + replaced(list, " ", ","),
-        std::string("π 0.138 0 - 211\nN 0.938 0 + 2212 # proton\ne⁻ 0.000511 0 + 11")}) {
-    const pz::HadronList found = read(text).hadrons.where([](const pz::Hadron& h) { return h.pdg != -211; });
-    CHECK(found.codes() == std::vector{211, 2212, -2212});
-    CHECK(found.at(-2212).charge == -1);
+       {german, replaced(german, "1500,5", "1.500,5"), replaced(t, ",", "\t"), replaced(t, ",", "  "),
+        in_utf16(german, false, true), "sep=;\n" + german, "my run\n\n" + t + ",,,\n",
+        replaced(t, "tau,x,y,T,", "TAU,X [fm],Y,t (GeV),"), replaced(t, ",a", ",\"a, \"\"b\"\"\nc\""),
+        replaced(replaced("," + t, "\n5", "\n0,5"), "\n6", "\n1,6"),
+        replaced(replaced(t, "\n5", "\n\"1\",5"), "\n6", "\n\"2\",6"), replaced(t, "0.15", "\"0.15\""),
+        replaced(t, "\n6", "\n#5,1,1,0.15,0,0,1,0,0,0,c\n" + t.substr(0, t.find('\n')) + "\n6"),
+        replaced(t, "-", "\xE2\x88\x92")}) {
+    INFO(text);
+    CHECK(fingerprint(text) == fingerprint(t));
   }
-  CHECK_SAYS(read(list).warnings.at(0), "bottom number");
-  CHECK_SAYS(message_of([&] { return read(replaced(list, "0.938", "heavy")); }),
-             "list: line 3: the mass is 'heavy'");
-  CHECK_SAYS(message_of([&] { return read(list + list); }), "line 5: the code 211 occurs twice");
-  CHECK_SAYS(message_of([&] { return read(list.substr(0, list.rfind("2212 1 1.0"))); }),
-             "the file ends 1 lines before");
-  CHECK_SAYS(message_of([&] { return read("211 pi 0.138 0 1 0 0 1\n"); }), "line 1: found 8 fields");
-  CHECK(pz::read_codes(pz::Input::from_memory("\t211\r\n-321")) == std::vector{211, -321});
+  CHECK_SAYS(pz::read_surface(pz::Input::from_memory(t)).warnings().at(0), "not used: 'note'");
+  const auto refusal = [&](const std::string& from, const std::string& to) {
+    return message_of([&] { return fingerprint(replaced(t, from, to)); });
+  };
+  CHECK_SAYS(refusal(",uy,", ",vy,"), "line 1: the header lacks the columns uy");
+  CHECK_SAYS(refusal("note", "pi_xx"), "lacks the columns pi_xy, pi_yy");
+  CHECK_SAYS(refusal("note", "eta"), "lacks the columns ueta, dsigma_eta");
+  CHECK_SAYS(refusal("note", "uz"), "uz does not go with dsigma_tau");
+  CHECK_SAYS(refusal("note", "UX"), "the column ux twice");
+  CHECK_SAYS(refusal("Pi", "Pi [1/fm^4]"), "expected GeV and fm");
+  CHECK_SAYS(refusal("0.15", "0.76"), "expected GeV");
+  CHECK_SAYS(refusal("\n6", "\n#N/A"), "line 3: column 1 (tau) is '#N/A'");
+  CHECK_SAYS(refusal("0.25", ""), "line 3: column 5 (ux) is ''");
+  CHECK_SAYS(refusal("0.25", "0,25"), "line 3: found 12 fields");
+  CHECK_SAYS(refusal(",b", ",\"b"), "a quote is not closed");
+  CHECK_SAYS(message_of([&] { return fingerprint(replaced(german, ";500;", ";1.500;")); }),
+             "earlier numbers have a ','");
 }

@@ -102,6 +102,26 @@ TEST_CASE("the user chooses what is stable, and the table must fit the gas", "[d
              "no species 333");
 }
 
+TEST_CASE("daughters that leave a boost-invariant range come back at its other end", "[decays]") {
+  const pz::HadronFile file = toy_list();
+  const pz::Decays decays(file.decays, file.hadrons);
+  int moved = 0;
+  for (std::uint64_t number = 0; number < 100; ++number) {
+    const pz::Event free = decayed(decays, file.hadrons.at(223), number, {0.4, 0, 0});
+    pz::Event kept{{223, 0, 0.783, {1, 0, 0, 0}, {std::hypot(0.783, 0.4), 0.4, 0, 0}}};
+    decays.apply(kept, 1, number, 0.25);
+    for (std::size_t i = 0; i < free.size(); ++i) {
+      const double shift = kept[i].rapidity() - free[i].rapidity();
+      const auto eta = [](const pz::Particle& p) { return std::atanh(p.position[3] / p.position[0]); };
+      CHECK(
+          support::worst({std::abs(std::remainder(shift, 0.5)), std::abs(eta(kept[i]) - eta(free[i]) - shift),
+                          std::abs(kept[i].rapidity()) - 0.25}) < 1e-10);
+      moved += std::abs(shift) > 0.1 ? 1 : 0;
+    }
+  }
+  CHECK(moved > 100);
+}
+
 TEST_CASE("phase space is flat", "[decays]") {
   // For n massless daughters, x = 2E/M has the density x (1 - x)^(n - 3), and each is isotropic.
   pz::detail::Random random(1, 2, pz::detail::Random::Use::decays);
@@ -133,8 +153,8 @@ TEST_CASE("SMASH's modes are spread over charge states by isospin", "[decays]") 
   CHECK(relative(decays.feed_down({{2214, 1}}).at(111), 0.9 * 2 / 3) < 1e-12);
   CHECK(relative(decays.feed_down({{-2114, 1}}).at(211), 1.0 / 3) < 1e-12);
   CHECK_SAYS(message_of([&] { return read("ρ\n1. 1 π π\n"); }), "no decay modes");
-  CHECK_SAYS(message_of([&] { return read("ρ\n1. 1 π X\n"); }), "modes: line 2: the daughter 'X'");
-  CHECK_SAYS(message_of([&] { return read("ρ\n1. 1 π⁺ π⁺\n"); }), "violates charge");
+  CHECK_SAYS(read("ρ\n1. 1 π X\nΔ\n1 1 N π\n").warnings.at(0), "modes: line 2: the daughter 'X'");
+  CHECK_SAYS(read("ρ\n1. 1 π⁺ π⁺\nΔ\n1 1 N π\n").warnings.at(0), "violates charge");
 }
 
 TEST_CASE("the decay tables of other codes conserve in every chain", "[.shared]") {

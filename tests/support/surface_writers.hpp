@@ -77,15 +77,13 @@ struct WrittenCell {
              Numbers(has("_72") || has("_74") ? 38 : 0, 0.02);
     }
     if (has("vhlle")) {
-      const pz::FourTensor& q = lab.pi;
-      return position + Numbers{lab.dsigma[0], lab.dsigma[1], lab.dsigma[2],
-                                lab.dsigma[3], lab.u[0],      lab.u[1],
-                                lab.u[2],      lab.u[3],      T,
-                                s.mu.baryon,   s.mu.charge,   s.mu.strangeness,
-                                q(0, 0),       q(0, 1),       q(1, 1),
-                                q(0, 2),       q(1, 2),       q(2, 2),
-                                q(0, 3),       q(1, 3),       q(2, 3),
-                                q(3, 3),       s.bulk} +
+      const Tensors& t = has("milne") ? hat : lab;
+      const pz::FourTensor& q = t.pi;
+      return (has("cartesian") ? Numbers{tau * std::cosh(eta), x, y, tau * std::sinh(eta)} : position) +
+             Numbers{t.dsigma[0], t.dsigma[1], t.dsigma[2], t.dsigma[3], t.u[0],      t.u[1],
+                     t.u[2],      t.u[3],      T,           s.mu.baryon, s.mu.charge, s.mu.strangeness,
+                     q(0, 0),     q(0, 1),     q(1, 1),     q(0, 2),     q(1, 2),     q(2, 2),
+                     q(0, 3),     q(1, 3),     q(2, 3),     q(3, 3),     s.bulk} +
              (has("29") ? Numbers{e, nB} : Numbers());
     }
     if (has("osu"))
@@ -100,9 +98,26 @@ struct WrittenCell {
              Numbers{s.bulk, T, e, P, s.mu.baryon};
     const Numbers fluid{u[1], u[2], u[3] / tau, e / h, T / h, P / h};
     const Numbers diffusion{hat.V[1], hat.V[2], hat.V[3] / tau};
-    if (has("beshydro")) {
-      return position + milne_normal + Numbers{u[0]} + fluid + triangle(1 / h, 1 / tau) +
-             Numbers{s.bulk / h, s.mu.baryon / h, nB, hat.V[0]} + diffusion;
+    if (has("ccake")) {
+      const bool is_3d = has("45");
+      const auto with_eta = [&](Numbers values, double along) {
+        return is_3d ? values + Numbers{along} : values;
+      };
+      const double length = std::sqrt(std::abs(n[0] * n[0] - n.tail<3>().squaredNorm()));
+      return with_eta({n[0] / length, n[1] / length, n[2] / length}, n[3] * tau / length) +
+             with_eta({u[0], u[1], u[2]}, u[3] / tau) +
+             Numbers{cell.volume(), s.bulk / h,  p(0, 0) / h,
+                     p(1, 1) / h,   p(2, 2) / h, p(3, 3) / (h * tau * tau),
+                     p(1, 2) / h} +
+             with_eta(with_eta({}, p(1, 3) / (h * tau)), p(2, 3) / (h * tau)) + with_eta({tau, x, y}, eta) +
+             Numbers{1, e / h, T, s.mu.baryon / h, s.mu.strangeness / h, s.mu.charge / h, (e + P) / h, 0.15} +
+             (has("24") ? Numbers() : Numbers{nB, 0, 0, hat.V[0]} + diffusion + Numbers(9, 0));
+    }
+    if (has("beshydro") || has("gpuvh")) {
+      Numbers all = position + milne_normal + Numbers{u[0]} + fluid + triangle(1 / h, 1 / tau) +
+                    Numbers{s.bulk / h, s.mu.baryon / h, nB, hat.V[0]} + diffusion;
+      all.resize(std::stoul(layout.substr(layout.size() - 2)));
+      return all;
     }
     return position + milne_normal + fluid + Numbers{p(1, 1) / h, p(1, 2) / h,         p(1, 3) / (h * tau),
                                                      p(2, 2) / h, p(2, 3) / (h * tau), s.bulk / h} +
@@ -133,7 +148,7 @@ inline WrittenCell random_cell_for(const std::string& layout, Dice& dice, const 
     return std::any_of(parts.begin(), parts.end(),
                        [&](const char* part) { return layout.find(part) != std::string::npos; });
   };
-  const bool full = !has({"osu", "vish"});
+  const bool full = !has({"osu", "vish", "ccake_24", "ccake_40"});
   pz::Cell cell;
   cell.position = {dice.uniform(0.5, 12), dice.uniform(-9, 9), dice.uniform(-9, 9),
                    full ? dice.uniform(-4, 4) : 0};
@@ -143,10 +158,11 @@ inline WrittenCell random_cell_for(const std::string& layout, Dice& dice, const 
                                full ? dice.uniform(-1, 1) : 0};
   pz::FluidState& s = cell.state;
   s.temperature = dice.uniform(0.11, 0.17);
-  if (has({"rhob", "music_binary", "2018_binary", "vhlle", "vish", "is3d_25", "is3d_31", "beshydro"}) ||
+  if (has({"rhob", "music_binary", "2018_binary", "vhlle", "vish", "is3d_25", "is3d_31", "beshydro",
+           "gpuvh_27", "ccake", "clvisc"}) ||
       layout == "is3d_26")
     s.mu.baryon = dice.uniform(0.01, 0.4);
-  if (s.mu.baryon != 0 && has({"music_text", "music_binary", "vhlle", "vish"}))
+  if (s.mu.baryon != 0 && has({"music_text", "music_binary", "vhlle", "vish", "ccake"}))
     s.mu.strangeness = dice.uniform(0, 0.1);
   if (s.mu.strangeness != 0 && !has({"vish"})) s.mu.charge = dice.uniform(-0.02, 0);
   const pz::Coefficients c = gas.coefficients(s.temperature, s.mu);
@@ -155,7 +171,8 @@ inline WrittenCell random_cell_for(const std::string& layout, Dice& dice, const 
   s.baryon_density = c.nB;
   s.shear = dice.uniform(0, 0.5) * c.P * dice.shear(full);
   if (has({"_text_"}) ? has({"bulk"}) : layout != "vish_19") s.bulk = dice.uniform(-0.4, 0) * c.P;
-  if (has({"diffusion", "music_binary", "2018_binary", "is3d_25", "is3d_31", "beshydro"}))
+  if (has({"diffusion", "music_binary", "2018_binary", "is3d_25", "is3d_31", "beshydro", "ccake_4",
+           "clvisc"}))
     s.diffusion = 0.5 * c.beta_V * dice.direction();
   return {cell};
 }
