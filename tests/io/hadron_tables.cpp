@@ -80,7 +80,7 @@ TEST_CASE("Thermal-FIST's and SHARE's decays are read with their lists", "[io]")
              "2112 n 1 0.939 2 1 1 0 0 0 0 0 0 0\n2214 Delta+ 0 1.232 4 1 1 1 0 0 0 0 0.117 1.07\n"));
   const std::string fist_decays =
       "211\n1\n1 -13 14\n2214 # Delta+\n2\n0.6666666666666667 2212 111\n0.3333333333333333 2112 "
-      "211\n443\n1\n1 11 -11\n";
+      "211\n443\n1\n1 11 -11\n100001010030\n1\n1 2212 2112\n";
   const pz::HadronFile share =
       pz::read_hadrons(memory("pip 0.138 0 0 1 1 1 0 1 0 0 0 211\npi0 0.138 0 0 1 0 1 0 1 0 0 0 111\npim "
                               "0.138 0 0 1 -1 1 0 1 0 0 0 211\n"
@@ -102,5 +102,8 @@ TEST_CASE("Thermal-FIST's and SHARE's decays are read with their lists", "[io]")
   CHECK_SAYS(message_of([&] { return pz::read_hadrons(memory(fist_decays)); }), "give it with --decays");
   CHECK_SAYS(message_of([&] { return pz::read_decays(memory(fist_decays), pz::hadrons::urqmd()); }),
              "give the list that belongs to it");
+  CHECK_SAYS(
+      message_of([&] { return pz::read_decays(memory("X\n1 0 π π\nρ\n1 1 π π\n"), pz::hadrons::urqmd()); }),
+      "'smash'");
   CHECK_SAYS(pz::read_decays_of(memory("# none\n"), fist).warnings.back(), "no channel");
 }

@@ -148,8 +148,9 @@ TEST_CASE("a table with named columns reads as a spreadsheet or pandas saves it"
       "15,0.25,0,500,0,3,-0.02,b\n";
   const std::string german = replaced(replaced(t, ",", ";"), ".", ",");
   for (const std::string& text :
-       {german, replaced(german, "1500,5", "1.500,5"), replaced(t, ",", "\t"), replaced(t, ",", "  "),
-        in_utf16(german, false, true), "sep=;\n" + german, "my run\n\n" + t + ",,,\n",
+       {german, replaced(german, "1500,5", "1.500,5"), replaced(german, "1500,5", "1 500,5"),
+        replaced(t, "note\n", "note\nfm,fm,fm,GeV,1,-,fm^3,fm^3,fm^3,GeV/fm^3,\n"), replaced(t, ",", "\t"),
+        replaced(t, ",", "  "), in_utf16(german, false, true), "sep=;\n" + german, "my run\n\n" + t + ",,,\n",
         replaced(t, "tau,x,y,T,", "TAU,X [fm],Y,t (GeV),"), replaced(t, ",a", ",\"a, \"\"b\"\"\nc\""),
         replaced(replaced("," + t, "\n5", "\n0,5"), "\n6", "\n1,6"),
         replaced(replaced(t, "\n5", "\n\"1\",5"), "\n6", "\n\"2\",6"), replaced(t, "0.15", "\"0.15\""),

@@ -28,7 +28,8 @@ class SmashDecayModes {
     if (foreign_blocks_ > 0 && mentioned_.empty())
       throw InputError(text("none of its multiplets is in the list ", list.name(),
                             "; give the list that belongs to it with --hadrons: ", advice));
-    check_coverage(table_, list, mentioned_, advice);
+    foreign_blocks_ > 0 ? check_coverage(table_, list, mentioned_, advice, 0)
+                        : check_coverage(table_, list, mentioned_, advice);
     if (foreign_blocks_ > 0)
       table_.warnings.push_back(
           text(foreign_blocks_, " multiplets with decay modes are not in the list ", list.name()));

@@ -130,10 +130,9 @@ class ChannelCollector : public LineRemarks {
 };
 
 /// For a decay file that is apart from its list. Resonances that it does not mention are kept, with a
-/// warning. If it mentions some but lacks many, it belongs to another list. `advice` says which.
+/// warning. If it mentions some but lacks over this part, it belongs to another list. `advice` says which.
 inline void check_coverage(DecayTable& table, const HadronList& list, const std::set<int>& mentioned,
-                           const char* advice) {
-  constexpr double most_lacking = 0.2;
+                           const char* advice, double most_lacking = 0.2) {
   std::vector<const Hadron*> kept;
   double resonances = 0;
   double lacking = 0;

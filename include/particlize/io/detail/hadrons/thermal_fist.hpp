@@ -63,11 +63,13 @@ inline DecayTable read_fist_decays(const std::vector<WordLine>& lines, DecayTabl
     const bool is_count =
         std::exchange(expects_count, false) && alone && *alone >= 0 && *alone < first_hadron_code;
     if (is_count) continue;
-    if (line.words.size() == 1 && (alone || !line.is_number(0))) {
+    const bool is_long_code =
+        line.words[0].size() > 9 && std::all_of(line.words[0].begin(), line.words[0].end(), is_digit);
+    if (line.words.size() == 1 && (alone || is_long_code || !line.is_number(0))) {
       parent = alone;
       expects_count = true;
       if (parent && !mentioned.insert(*parent).second) parent.reset();
-      if (!parent)
+      if (!parent && !is_long_code)
         channels.add(line.number, quoted_token(line.words[0]) +
                                       " is not the code of a new species; its channels are left out");
       continue;

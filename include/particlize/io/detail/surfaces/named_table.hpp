@@ -127,6 +127,7 @@ class NamedTable {
 
   /// If the first column is not read, a '#' may be part of it.
   [[nodiscard]] bool is_comment(std::string_view line) const {
+    if (line.substr(0, 3) == "```") return true;
     const std::size_t first = line.find_first_not_of(" \t");
     if (first == std::string_view::npos || line[first] != '#' || error_code_length(&line[first]) > 0)
       return false;
@@ -171,7 +172,13 @@ class NamedTable {
 
   [[nodiscard]] bool is_row_of_units(const std::vector<std::string>& fields) const {
     const auto field = [&](int c) { return fields[*names_.place(c)]; };
-    if (plain_name(field(column::x)).find("fm") == std::string::npos) return false;
+    for (int c = 0; c < column::count; ++c) {
+      const std::string unit = names_.has(c) ? plain_name(field(c)) : "-";
+      const bool is_lost_number =
+          unit.find("nan") != std::string::npos || unit == "na" || unit == "n/a" || unit[0] == '#';
+      if (is_lost_number || (unit != "1" && LocalNumbers()(unit)) || (c == column::T && unit.empty()))
+        return false;
+    }
     for (int c = 0; c < column::count; ++c) {
       if (names_.has(c)) ColumnNames::check_unit(c, field(c));
     }

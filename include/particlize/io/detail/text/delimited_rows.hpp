@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "particlize/io/detail/text/text_rows.hpp"
@@ -50,18 +51,23 @@ inline std::optional<std::vector<std::string>> split_record(std::string_view rec
   return fields;
 }
 
-/// Reads numbers with a decimal point or a decimal comma. One table must keep to one of them, since the other
-/// could then be a separator of thousands.
+/// Reads numbers with a decimal point or a decimal comma. One table must keep to one of them. The other may
+/// separate thousands, but a lone "1.500" among decimal commas is refused until the table has shown that it
+/// does so.
 class LocalNumbers {
  public:
   std::optional<double> operator()(const std::string& field) {
     std::string number = replace_all(field, "\xE2\x88\x92", "-");  // a typographic minus
+    number = replace_all(number, "\xE2\x80\xAF", " ");             // a narrow space
+    for (const char separator : {' ', '\''}) ungroup(number, separator);
+    if (number.find('.') != std::string::npos && number.find(',') != std::string::npos) {
+      has_groups_ = ungroup(number, number[number.find_first_of(".,")]) || has_groups_;
+    } else if (mark_ == '.' || has_groups_) {
+      ungroup(number, mark_ == '.' ? ',' : '.');
+    }
     const std::size_t mark = number.find_last_of(".,");
     if (mark == std::string::npos) return parse_number(number);
-    const char used = number[mark];
-    for (std::size_t group = mark; group > 4 && number[group - 4] == (used == '.' ? ',' : '.'); group -= 4)
-      number.erase(group - 4, 1);
-    std::replace(number.begin(), number.end(), ',', '.');
+    const char used = std::exchange(number[mark], '.');
     const std::optional<double> value = parse_number(number);
     if (!value) return std::nullopt;
     if (mark_ != 0 && mark_ != used)
@@ -72,7 +78,23 @@ class LocalNumbers {
   }
 
  private:
+  /// Takes the separators out of a number that starts with groups of three digits.
+  static bool ungroup(std::string& number, char separator) {
+    constexpr const char* digits = "0123456789";
+    const auto digits_from = [&](std::size_t at) {
+      return std::min(number.find_first_not_of(digits, at), number.size()) - at;
+    };
+    const std::size_t first = std::min(number.find_first_not_of("+-"), number.size());
+    std::size_t at = first + digits_from(first);
+    if (at == first || at > first + 3 || number[first] == '0') return false;
+    const std::size_t before = number.size();
+    for (; at < number.size() && number[at] == separator && digits_from(at + 1) == 3; at += 3)
+      number.erase(at, 1);
+    return number.size() < before;
+  }
+
   char mark_ = 0;
+  bool has_groups_ = false;
 };
 
 }  // namespace particlize::detail
