@@ -15,6 +15,7 @@ class Handover(DriverTest):
             if target != "smash":
                 self.assertEqual(result.stdout.decode(), self.output("sample", CELL, "--seed", 1, "--output-format", name))
             self.assert_fails(1, f"use the hadron list '{hadrons}'", "sample", CELL, "--for", target, "--hadrons", "urqmd")
+        self.assertIn(b"another final state", run("sample", CELL, "--for", "smash", "--after", "electromagnetic").stderr)
         self.assert_fails(2, "needs --output-format urqmd", "sample", CELL, "--for", "urqmd", "--output-format", "oscar2013")
 
     def test_the_original_osc2u_keeps_its_list(self):

@@ -150,7 +150,8 @@ TEST_CASE("a table with named columns reads as a spreadsheet or pandas saves it"
   for (const std::string& text :
        {german, replaced(german, "1500,5", "1.500,5"), replaced(german, "1500,5", "1 500,5"),
         replaced(t, "note\n", "note\nfm,fm,fm,GeV,1,-,fm^3,fm^3,fm^3,GeV/fm^3,\n"), replaced(t, ",", "\t"),
-        replaced(t, ",", "  "), in_utf16(german, false, true), "sep=;\n" + german, "my run\n\n" + t + ",,,\n",
+        replaced(t, ",", "  "), in_utf16(german, false, true), "sep=;\n" + german,
+        replaced(t, "Pi", "Pi..GeV.fm.3."), "my run\n\n" + t + ",,,\n",
         replaced(t, "tau,x,y,T,", "TAU,X [fm],Y,t (GeV),"), replaced(t, ",a", ",\"a, \"\"b\"\"\nc\""),
         replaced(replaced("," + t, "\n5", "\n0,5"), "\n6", "\n1,6"),
         replaced(replaced(t, "\n5", "\n\"1\",5"), "\n6", "\n\"2\",6"), replaced(t, "0.15", "\"0.15\""),
@@ -169,6 +170,10 @@ TEST_CASE("a table with named columns reads as a spreadsheet or pandas saves it"
   CHECK_SAYS(refusal("note", "uz"), "uz does not go with dsigma_tau");
   CHECK_SAYS(refusal("note", "UX"), "the column ux twice");
   CHECK_SAYS(refusal("Pi", "Pi [1/fm^4]"), "expected GeV and fm");
+  CHECK_SAYS(refusal("Pi", "Pi [GeV^4]"), "expected GeV and fm");
+  CHECK_SAYS(refusal("dsigma_x", "dsigma^x"), "has an upper index");
+  CHECK_SAYS(refusal("\n6", "\n# tau,x,y,T,uy,ux,dsigma_tau,dsigma_x,dsigma_y,Pi,note\n6"),
+             "line 3: this header differs");
   CHECK_SAYS(refusal("0.15", "0.76"), "expected GeV");
   CHECK_SAYS(refusal("\n6", "\n#N/A"), "line 3: column 1 (tau) is '#N/A'");
   CHECK_SAYS(refusal("0.25", ""), "line 3: column 5 (ux) is ''");

@@ -32,9 +32,9 @@ struct AfterburnerTraits {
 };
 
 inline AfterburnerTraits traits_of(Afterburner afterburner) {
-  // The further codes are N(1990), f1(1420), and three more Xi.
+  // The further codes are the charged leptons; and N(1990), f1(1420), and three more Xi.
   const std::map<Afterburner, AfterburnerTraits> table{
-      {Afterburner::smash, {"SMASH", hadrons::smash, false, true, {}}},
+      {Afterburner::smash, {"SMASH", hadrons::smash, false, true, {11, 13, 15}}},
       {Afterburner::urqmd,
        {"UrQMD's osc2u",
         hadrons::urqmd_afterburner,
@@ -56,7 +56,9 @@ inline std::vector<std::string> check_list(const HadronList& list, Afterburner a
   const detail::AfterburnerTraits traits = detail::traits_of(afterburner);
   const HadronList known = traits.hadrons();
   const char* program = traits.program;
-  const std::string advice = text("use the hadron list '", known.name(), "'");
+  const std::string advice = list.name() == known.name()
+                                 ? "choose another final state, or write fewer species"
+                                 : text("use the hadron list '", known.name(), "'");
   const auto is_known_otherwise = [&](int pdg) {
     return (traits.knows_heavy_flavour && has_heavy_flavour(pdg)) ||
            std::count(traits.further_codes.begin(), traits.further_codes.end(), std::abs(pdg)) > 0;

@@ -103,10 +103,11 @@ class ColumnNames {
   /// Throws InputError if a title or a row of units gives one that is not ours.
   static void check_unit(int quantity, const std::string& unit) {
     const std::string plain = plain_name(unit);
-    const bool is_energy = quantity == column::T || (quantity >= column::pi_xx && quantity <= column::P);
-    const bool has_letters = plain.find_first_of("abcdefghijklmnopqrstuvwxyz") != std::string::npos;
-    if (is_energy ? has_letters && plain.find("gev") == std::string::npos
-                  : plain.find("ev") != std::string::npos)
+    const auto has = [&](const char* part) { return plain.find(part) != std::string::npos; };
+    const bool is_energy = quantity == column::T || (quantity >= column::muB && quantity <= column::muQ);
+    const bool is_pressure = !is_energy && quantity >= column::pi_xx && quantity <= column::P;
+    if (plain.find_first_of("abcdefghijklmnopqrstuvwxyz") == std::string::npos) return;
+    if (is_energy || is_pressure ? !has("gev") || has("fm") != is_pressure : has("ev"))
       throw InputError(text("the column ", column::names.at(quantity), " is in ", quoted_token(unit),
                             ", expected GeV and fm"));
   }
@@ -126,7 +127,9 @@ class ColumnNames {
     const bool tells_t_apart = std::count_if(titles_.begin(), titles_.end(), is_t) > 1;
     const bool spells_temperature = std::any_of(titles_.begin(), titles_.end(), is_temperature);
     for (std::size_t i = 0; i < titles_.size(); ++i) {
-      const std::size_t bracket = std::min(titles_[i].find_first_of("[("), titles_[i].size());
+      // R writes "T [GeV]" as "T..GeV.".
+      const std::size_t bracket =
+          std::min({titles_[i].find_first_of("[("), titles_[i].find(".."), titles_[i].size()});
       std::string name = plain_name(titles_[i].substr(0, bracket));
       if (name == "t")
         name = spells_temperature || (tells_t_apart && titles_[i][0] == 't') ? "time" : "temperature";
@@ -159,6 +162,10 @@ class ColumnNames {
       if (has(*quantity)) throw InputError(text("the header has the column ", names.at(*quantity), " twice"));
       places_.at(*quantity) = place;
       check_unit(*quantity, unit);
+      if (*quantity >= dsigma_tau && *quantity <= dsigma_z &&
+          titles_[place].find('^') < titles_[place].size() - unit.size())
+        throw InputError("the column " + quoted_token(titles_[place]) +
+                         " has an upper index, expected a lower one");
     } catch (const InputError& error) {
       flaw_ = error.what();
     }

@@ -61,7 +61,6 @@ class NamedTable {
  public:
   /// A header among the first lines of a text, with the number of its line. It need not be complete.
   static std::optional<std::pair<ColumnNames, std::size_t>> find_header(std::string_view lines) {
-    constexpr long fewest_names = 5;
     constexpr std::size_t most_lines = 100;
     std::optional<std::pair<ColumnNames, std::size_t>> best;
     for (std::size_t number = 1; !lines.empty() && number <= most_lines; ++number) {
@@ -94,6 +93,8 @@ class NamedTable {
   }
 
  private:
+  static constexpr long fewest_names = 5;  // of a header
+
   void refuse_row_above(std::string_view line, std::size_t number) const {
     const std::vector<std::string> fields =
         split_record(line, names_.delimiter()).value_or(std::vector<std::string>());
@@ -131,6 +132,11 @@ class NamedTable {
     const std::size_t first = line.find_first_not_of(" \t");
     if (first == std::string_view::npos || line[first] != '#' || error_code_length(&line[first]) > 0)
       return false;
+    if (const ColumnNames other(line); other.known() >= fewest_names) {
+      if (other.titles() != names_.titles())
+        throw InputError("this header differs from the first; give the tables as separate files");
+      return true;
+    }
     const bool reads_first =
         std::count(names_.ignored().begin(), names_.ignored().end(), names_.titles()[0]) == 0;
     if (!reads_first && names_.delimiter() != ' ' &&
