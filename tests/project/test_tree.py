@@ -75,6 +75,7 @@ class Docs(unittest.TestCase):
             self.assertIn(f"(docs/{page.name})", PAGES[0].read_text())
 
     def test_every_flag_of_the_driver_is_documented(self):
-        flags = set(re.findall(r'\("(?:-o,)?(--[\w-]+)"', (ROOT / "examples/driver/arguments.cpp").read_text()))
+        source = "".join((ROOT / "examples/driver" / name).read_text() for name in ("arguments.cpp", "command.hpp"))
+        flags = set(re.findall(r'\("(?:-o,)?(--[\w-]+)"', source))
         self.assertGreater(len(flags), 40)
         self.assertEqual(flags - set(re.findall(r"--[\w-]+", (ROOT / "docs/driver.md").read_text())), set())

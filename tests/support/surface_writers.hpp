@@ -100,7 +100,7 @@ struct WrittenCell {
     const Numbers diffusion{hat.V[1], hat.V[2], hat.V[3] / tau};
     if (has("ccake")) {
       const bool is_3d = has("45");
-      const auto with_eta = [&](Numbers values, double along) {
+      const auto with_eta = [&](const Numbers& values, double along) {
         return is_3d ? values + Numbers{along} : values;
       };
       const double length = std::sqrt(std::abs(n[0] * n[0] - n.tail<3>().squaredNorm()));

@@ -1,0 +1,195 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+#include <charconv>
+#include <map>
+
+#include "selection.hpp"
+#include "settings.hpp"
+
+// The kinds of flags, and the groups of them that commands share.
+namespace driver {
+
+inline double number_from(const std::string& flag, const std::string& text) {
+  if (const auto value = pz::parse_number(text)) return *value;
+  throw UsageError(flag + ": " + pz::quoted_token(text) + " is not a finite number");
+}
+
+/// "1,2,3" or "FROM:TO:COUNT".
+inline std::vector<double> values_from(const std::string& flag, const std::string& text) {
+  const bool is_range = text.find(':') != std::string::npos;
+  std::vector<double> values;
+  for (const std::string& part : split(text, is_range ? ':' : ',')) values.push_back(number_from(flag, part));
+  if (!is_range) return values;
+  if (values.size() != 3 || values[2] != std::round(values[2]) || values[2] < 1 ||
+      values[2] > pz::most_results || (values[2] == 1 && values[0] != values[1])) {
+    throw UsageError(pz::text(flag, ": expected FROM:TO:COUNT with a whole COUNT from 2 to the limit of ",
+                              pz::most_results));
+  }
+  return pz::linspace(values[0], values[1], static_cast<std::size_t>(values[2]));
+}
+
+/// "FROM:TO", where TO may be "inf".
+inline std::vector<double> range_from(const std::string& flag, const std::string& text) {
+  const std::vector<std::string> parts = split(text, ':');
+  if (parts.size() != 2) throw UsageError(flag + ": expected FROM:TO");
+  return {number_from(flag, parts[0]), parts[1] == "inf" ? pz::Window().pt_to : number_from(flag, parts[1])};
+}
+
+/// Adds the options of one command. Numbers go through the library's parser, which refuses NaN and overflow.
+class Command {
+ public:
+  Command(CLI::App& app, Settings& settings, const std::string& name, const std::string& description)
+      : app_(app.add_subcommand(name, description)), s_(settings) {
+    text("-o,--output", s_.output, "FILE",
+         "Write to this file, gzipped if it ends in .gz; it is replaced only if the run succeeds");
+    text("--hadrons", s_.hadrons, "LIST",
+         "urqmd (default), smash, urqmd-afterburner, urqmd-iebe, urqmd-osc2u, or a file");
+    text("--drop", s_.drop, "SPECIES", "Take these out of the gas, such as sigma or heavy");
+    text("--only", s_.only, "SPECIES", "Keep just these in the gas, such as @chosen_particles.dat");
+    whole("--threads", s_.options.threads, "Threads (default: all); results do not depend on it");
+  }
+
+  Command& surface() {
+    app_->add_option("SURFACE", s_.files,
+                     "Surface file, or - for standard input; several are parts of one surface");
+    text("--format", s_.reading.format, "NAME",
+         "vah, music, vhlle, vhlle-cartesian, vhlle-milne, osu, vish, beshydro, gpuvh, hic-eventgen, clvisc, "
+         "ccake, table or a layout (default: detected)");
+    call("--temperature", "GEV", "T for a file that does not hold it",
+         [&s = s_](auto& flag, auto& value) { s.reading.temperature = number_from(flag, value); });
+    return choice<std::optional<pz::Geometry>>(
+        "--boost-invariant", s_.reading.geometry, "Overrule the detection",
+        {{"yes", pz::Geometry::boost_invariant}, {"no", pz::Geometry::three_dimensional}});
+  }
+
+  Command& model(const std::string& tolerance) {
+    std::map<std::string, std::string> names;
+    for (const std::string& name : pz::Model::names()) names[name] = name;
+    choice("--df", s_.model, "The distribution (default: ptm)", names);
+    pz::Options& o = s_.options;
+    number("--tolerance", o.tolerance, "Relative error allowed (default: " + tolerance + ")");
+    app_->preparse_callback(
+        [&o, tolerance](std::size_t) { o.tolerance = number_from("--tolerance", tolerance); });
+    flag("--no-shear", o.shear, false, "Set pi to zero");
+    flag("--no-bulk", o.bulk, false, "Set Pi to zero");
+    flag("--no-diffusion", o.diffusion, false, "Set V to zero");
+    flag("--no-mu", o.chemical_potentials, false, "Set muB, muS, muQ and V to zero");
+    flag("--regulate", o.regulate, true, "Hold a linear delta f within +-f");
+    flag("--exact-shear", s_.exact_shear, true, "For grad14: the shear coefficient 1/(2 J42)");
+    using pz::OnBreakdown;
+    return choice<OnBreakdown>("--on-breakdown", o.on_breakdown,
+                               "For cells where the model breaks down (default: stand-in)",
+                               {{"stand-in", OnBreakdown::stand_in},
+                                {"equilibrium", OnBreakdown::equilibrium},
+                                {"drop", OnBreakdown::drop},
+                                {"fail", OnBreakdown::fail}});
+  }
+
+  Command& cells() {
+    flag("--skip-inflow-cells", s_.options.skip_inflow_cells, true, "Leave out cells with u.dsigma <= 0");
+    flag("--skip-condensed-cells", s_.options.skip_condensed_cells, true,
+         "Leave out cells where a boson's mu reaches its mass");
+    flag("--outflow-only", s_.options.outflow_only, true, "Keep only p.dsigma > 0");
+    return flag("--rematch", s_.options.rematch, true, "Re-solve T and muB from each cell's e and nB");
+  }
+
+  Command& results() {
+    text("--species", s_.species, "SPECIES",
+         "PDG codes or names with commas, all, charged or @FILE (default: 211,321,2212)");
+    whole("--harmonics", s_.options.harmonics, "The highest n of v_n (default: 4)");
+    return flag("--event-average", s_.event_average, true,
+                "Each file is one event: give their mean and v_n{2}");
+  }
+
+  Command& grid() { return results().values("--y", s_.y, "Rapidities (default: 0)"); }
+
+  Command& total() { return flag("--total", s_.total, true, "Give the sum over the species, as pdg 0"); }
+
+  Command& decays() {
+    app_->add_option_function<std::string>(
+            "--decays", [&s = s_](const std::string& file) { s.decays = file; },
+            "Decay resonances by the channels of this file (default: the list's own channels)")
+        ->expected(0, 1)
+        ->type_name("FILE");
+    choice<std::string>("--after", s_.after,
+                        "The last kind of decays that has happened (default: as the table says)",
+                        {{"strong", "strong"}, {"electromagnetic", "electromagnetic"}, {"weak", "weak"}});
+    text("--stable", s_.stable, "SPECIES", "Do not decay these");
+    return text("--unstable", s_.unstable, "SPECIES", "Decay these, though the table counts them as stable");
+  }
+
+  Command& thermodynamics() {
+    values("--T", s_.temperatures, "Temperatures in GeV (default: 0.15)");
+    values("--muB", s_.baryon_potentials, "Baryon chemical potentials in GeV (default: 0)");
+    number("--muS", s_.mu.strangeness, "In GeV");
+    return number("--muQ", s_.mu.charge, "In GeV");
+  }
+
+  Command& text(const std::string& flag, std::string& target, const std::string& type,
+                const std::string& help) {
+    return call(flag, type, help, [&target](auto& name, auto& value) {
+      if (value.empty()) throw UsageError(name + ": the value is empty");
+      target = value;
+    });
+  }
+
+  Command& number(const std::string& flag, double& target, const std::string& help) {
+    return call(flag, "NUMBER", help,
+                [&target](auto& name, auto& value) { target = number_from(name, value); });
+  }
+
+  Command& values(const std::string& flag, std::vector<double>& target, const std::string& help) {
+    return call(flag, "A,B,...|FROM:TO:COUNT", help,
+                [&target](auto& name, auto& value) { target = values_from(name, value); });
+  }
+
+  Command& range(const std::string& flag, std::vector<double>& target, const std::string& help) {
+    return call(flag, "FROM:TO", help,
+                [&target](auto& name, auto& value) { target = range_from(name, value); });
+  }
+
+  template <class Target, class Integer = Target>
+  Command& whole(const std::string& flag, Target& target, const std::string& help) {
+    return call(flag, "N", help, [&target](auto& name, auto& value) {
+      Integer parsed = 0;
+      const auto [end, error] = std::from_chars(value.data(), value.data() + value.size(), parsed);
+      if (error != std::errc() || end != value.data() + value.size() || value[0] == '-') {
+        throw UsageError(name + ": " + pz::quoted_token(value) + " is not a whole number of 0 or more");
+      }
+      target = parsed;
+    });
+  }
+
+  template <class Value>
+  Command& choice(const std::string& flag, Value& target, const std::string& help,
+                  const std::map<std::string, Value>& choices) {
+    std::string names;
+    for (const auto& entry : choices) names += (names.empty() ? "" : ", ") + entry.first;
+    return call(flag, "NAME", help + ": " + names, [&target, choices, names](auto& name, auto& value) {
+      if (choices.count(value) == 0)
+        throw UsageError(name + ": unknown choice " + pz::quoted_token(value) + ", expected one of " + names);
+      target = choices.at(value);
+    });
+  }
+
+  Command& flag(const std::string& name, bool& target, bool value, const std::string& help) {
+    app_->add_flag_callback(
+        name, [&target, value] { target = value; }, help);
+    return *this;
+  }
+
+ private:
+  Command& call(const std::string& flag, const std::string& type, const std::string& help,
+                const std::function<void(const std::string&, const std::string&)>& action) {
+    app_->add_option_function<std::string>(
+            flag, [flag, action](const std::string& value) { action(flag, value); }, help)
+        ->type_name(type);
+    return *this;
+  }
+
+  CLI::App* app_;
+  Settings& s_;
+};
+
+}  // namespace driver
