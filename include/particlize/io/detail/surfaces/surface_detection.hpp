@@ -44,13 +44,20 @@ inline std::vector<const SurfaceLayout*> layouts_named(const std::string& format
   return found;
 }
 
+inline bool has_proper_shear(const RawCell& cell) {
+  constexpr double slack = 0.1;
+  const FourTensor& t = cell.shear;
+  const double trace = t(0, 0) - t(1, 1) - t(2, 2) - t(3, 3);
+  return skewness(cell) < slack && std::abs(trace) <= slack * t.cwiseAbs().maxCoeff();
+}
+
 /// How well the first rows of a file fit a layout.
 struct LayoutFit {
   const SurfaceLayout* layout;
   std::size_t rows = 0;
   std::size_t possible = 0;
   std::size_t typical = 0;
-  std::size_t transverse = 0;  // rows whose pi is
+  std::size_t transverse = 0;  // rows whose pi is, and is traceless
   bool has_baryons = false;
   bool leaves_bytes = false;  // the file does not end with a record
   std::string first_objection{};
@@ -71,7 +78,7 @@ struct LayoutFit {
       if (objection.empty() || (is_text && !complete)) ++possible;
       if (objection.empty() && layout->is_typical(row)) {
         ++typical;
-        if (complete && (row[0] > 0 || !layout->starts_with_tau) && skewness(layout->convert(row)) < 0.1)
+        if (complete && (row[0] > 0 || !layout->starts_with_tau) && has_proper_shear(layout->convert(row)))
           ++transverse;
       }
       if (first_objection.empty() && !objection.empty())
