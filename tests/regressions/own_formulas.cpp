@@ -74,7 +74,8 @@ TEST_CASE("a correction with a slow tail is followed to its end", "[regression]"
 }
 
 TEST_CASE("a bump in the energy is resolved", "[regression]") {
-  check_yield_and_energy([](auto x) { return pz::exp(-(x - 6) * (x - 6)); });
+  for (const double peak : {6.0, 7.0, 8.0})
+    check_yield_and_energy([peak](auto x) { return pz::exp(-(x - peak) * (x - peak)); });
 }
 
 TEST_CASE("a formula that cancels is not evaluated in floats", "[regression]") {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "particlize/cooper_frye/detail/rings/ring_integrator.hpp"
+#include "particlize/distributions/detail/local_properties.hpp"
 
 // The ring rule for a cell that must meet its goal by itself.
 namespace particlize::detail {
@@ -54,9 +55,12 @@ Outcome integrate_rings(RingIntegrator<Scalar>& rings, const Source<Distribution
     const auto [e, outcome] = rings.sum(s.f, pass);
     if (outcome != Outcome::done) return outcome;
     const Real aliasing = rings.project(pass);
-    const Real eta_error = extrapolated(e.halving, e.gross, has_kinks || pass.azimuths.count == 1);
+    // A policy's own formula may have a small feature that is finer than its envelope. Halving the step does
+    // not square that part of the error.
+    const bool stands = has_kinks || is_own_formula<Distribution>;
+    const Real eta_error = extrapolated(e.halving, e.gross, stands || pass.azimuths.count == 1);
     constexpr double kink_margin = 4;  // a safeguard: the probing modes of two kinks can cancel
-    const Real phi_error = extrapolated(has_kinks ? kink_margin * aliasing : aliasing, e.gross, has_kinks);
+    const Real phi_error = extrapolated(has_kinks ? kink_margin * aliasing : aliasing, e.gross, stands);
     const Real allowed = e.allowed(panel.accuracy);
     if (all_at_most(eta_error + phi_error, allowed)) {
       if (may_hide_a_sliver(pass, e)) return Outcome::too_hard;
