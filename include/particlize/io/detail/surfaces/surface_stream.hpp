@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "particlize/core/parallel.hpp"
+#include "particlize/io/detail/surfaces/misread_checks.hpp"
 #include "particlize/io/detail/surfaces/surface_audit.hpp"
 #include "particlize/io/detail/surfaces/surface_file.hpp"
 #include "particlize/io/surface_reader.hpp"
@@ -51,7 +52,7 @@ class SurfaceStream {
     with_context([&] { return name_; },
                  [&] {
                    settle_geometry();
-                   refuse_doubtful_variant();
+                   if (options_.format.empty()) refuse_doubtful_variant(layout_, audit_);
                  });
     if (finished_) finish();
     SurfaceAccess::describe(batch, *geometry_, first, warnings_);
@@ -69,18 +70,13 @@ class SurfaceStream {
  private:
   using Layout = SurfaceLayout;
 
-  static constexpr const char* doubtful_variant =
-      "the flow along the beam does not follow eta, so this may be a variant of vHLLE's file; say --format "
-      "vhlle-cartesian "
-      "if the positions are t x y z, --format vhlle-milne if the tensors are in the Milne frame";
-
   void read_block(std::vector<Cell>& out) {
     if (!file_) open(inputs_[next_input_++]);
     if (file_->layout() != nullptr && file_->next(parts_)) return convert_block(out);
     for (CompanionFile& companion : companions_) companion.expect_end();
     companions_.clear();
     file_.reset();
-    refuse_mixed_surfaces();
+    mixed_surfaces_.end_file(layout_, audit_);
     finished_ = next_input_ == inputs_.size();
   }
 
@@ -184,7 +180,7 @@ class SurfaceStream {
     });
     for (const SurfaceAudit& audit : audits) {
       audit_ += audit;
-      densities_of_file_ += audit.densities;
+      mixed_surfaces_.add(audit);
     }
   }
 
@@ -215,30 +211,6 @@ class SurfaceStream {
     return raw;
   }
 
-  /// MUSIC writes one surface for each switching density, and their names differ little from those of the
-  /// parts of one.
-  void refuse_mixed_surfaces() {
-    const std::vector<double> own = std::exchange(densities_of_file_, {}).of_at_least(1);
-    if (own.size() == 1) densities_by_file_.add(own[0]);
-    constexpr std::size_t many_cells = 20;  // if the files were joined
-    for (const std::vector<double>& values :
-         {densities_by_file_.of_at_least(1), audit_.densities.of_at_least(many_cells)}) {
-      if (values.size() > 1 && layout_->format == "music") {
-        throw InputError(text("the cells are of surfaces at different energy densities, ", values[0], " and ",
-                              values[1],
-                              " GeV/fm^3, which would count the hadrons twice; give those of one"));
-      }
-    }
-  }
-
-  void refuse_doubtful_variant() const {
-    if (layout_ == nullptr || layout_->format != "vhlle" || !options_.format.empty() ||
-        audit_.flow_follows_eta())
-      return;
-    throw InputError(
-        text(doubtful_variant, ", or --format vhlle if it is the usual one (ReadOptions::format)"));
-  }
-
   void settle_geometry() {
     const bool three_dimensional =
         audit_.three_dimensional_cells > 0 || (layout_ != nullptr && layout_->always_three_dimensional);
@@ -265,10 +237,9 @@ class SurfaceStream {
     } else if (options_.temperature && !lacks_temperature_) {
       warnings_.emplace_back("the given temperature is not used, because the file has its own");
     }
-    if (layout_ != nullptr && layout_->format == "vhlle" && !audit_.flow_follows_eta())
-      warnings_.emplace_back(doubtful_variant);
+    if (is_doubtful_variant(layout_, audit_)) warnings_.emplace_back(doubtful_variant);
     if (is_a_guess_ && (audit_.has_bulk || audit_.has_baryon_density))
-      warnings_.push_back(guess_of_lone_column());
+      warnings_.push_back(guess_of_lone_column(*layout_));
     const bool boost_invariant = geometry_ == Geometry::boost_invariant;
     if (boost_invariant && audit_.three_dimensional_cells > 0) {
       warnings_.push_back(text("the surface is taken as boost invariant, though ",
@@ -281,14 +252,6 @@ class SurfaceStream {
     }
     for (std::string& warning : audit_.warnings(layout_ != nullptr ? layout_->format : "", boost_invariant))
       warnings_.push_back(std::move(warning));
-  }
-
-  [[nodiscard]] std::string guess_of_lone_column() const {
-    const bool is_bulk = layout_->baryon_potential == Layout::BaryonPotential::nowhere;
-    return text("the column after pi is taken as ", is_bulk ? "Pi, as muB vanishes" : "nB, as there is a muB",
-                "; if it is ", is_bulk ? "nB" : "Pi", ", say --format ",
-                replace_all(layout_->name, is_bulk ? "_bulk" : "_rhob", is_bulk ? "_rhob" : "_bulk"),
-                " (ReadOptions::format), or put the run's music_input beside the file");
   }
 
   std::vector<Input> inputs_;
@@ -306,7 +269,7 @@ class SurfaceStream {
 
   const Layout* layout_ = nullptr;
   SurfaceAudit audit_;
-  SwitchingDensities densities_of_file_, densities_by_file_;
+  MixedSurfaceCheck mixed_surfaces_;
   bool is_a_guess_ = false;
   std::vector<std::string> warnings_;
   bool has_header_ = false;
