@@ -37,11 +37,10 @@ std::uint64_t agree_on_seed(const Job& job) {
 pz::HadronList written_species(const Hadrons& hadrons, const std::vector<int>& species) {
   pz::HadronList list = hadrons.gas.hadrons();
   if (hadrons.decays) {
-    std::map<int, double> one_of_each;
-    for (const pz::Hadron& hadron : list) one_of_each[hadron.pdg] = 1;
     list = pz::HadronList({}, list.name());
-    for (const auto& entry : hadrons.decays->feed_down(one_of_each)) {
-      if (hadrons.decays->particle(entry.first).mass > 0) list.add(hadrons.decays->particle(entry.first));
+    for (const int pdg : hadrons.decays->descendants(hadrons.gas.hadrons())) {
+      const pz::Hadron& particle = hadrons.decays->particle(pdg);
+      if (hadrons.decays->is_stable(pdg) && particle.mass > 0) list.add(particle);
     }
   }
   return list.where([&](const pz::Hadron& h) {
@@ -57,7 +56,7 @@ void check_format(const Job& job, const std::vector<int>& species) {
 #endif
   if (format == "none" && job.settings.target.empty()) return;
   const pz::HadronList written = written_species(job.hadrons, species);
-  const auto is_resonance = [](const pz::Hadron& h) { return h.width > 1e-5; };  // GeV
+  const auto is_resonance = [](const pz::Hadron& h) { return h.width > pz::least_resonance_width; };
   if (format == "hepmc3" || job.settings.target == "rivet") {
     if (std::any_of(written.begin(), written.end(), is_resonance))
       job.console.warn(

@@ -82,10 +82,10 @@ TEST_CASE("their feed-down is that of the files of other codes", "[.shared]") {
 TEST_CASE("the presets say what is final", "[decays]") {
   using pz::FinalState;
   const auto final_codes = [](const pz::OpenChannels& channels) {
-    std::map<int, double> one_of_each;
-    for (const int pdg : support::urqmd().hadrons().codes()) one_of_each[pdg] = 1;
     std::set<int> codes;
-    for (const auto& entry : channels.feed_down(one_of_each)) codes.insert(std::abs(entry.first));
+    for (const int pdg : channels.descendants(support::urqmd().hadrons())) {
+      if (channels.is_stable(pdg)) codes.insert(std::abs(pdg));
+    }
     return codes;
   };
   CHECK(final_codes(urqmd_after(FinalState::strong)) ==

@@ -18,12 +18,9 @@ class IsotropicDecays {
  public:
   IsotropicDecays(pz::OpenChannels channels, pz::HadronList gas, pz::Cell cell, int masses)
       : channels_(std::move(channels)), gas_(std::move(gas)), cell_(std::move(cell)), masses_(masses) {
-    std::map<int, double> one_of_each;
-    for (const pz::Hadron& hadron : gas_) one_of_each[hadron.pdg] = 1;
-    for (const auto& entry : channels_.ever_present(one_of_each)) {
-      if (channels_.is_stable(entry.first)) continue;
-      for (const pz::DecayChannel& channel : channels_.channels().at(entry.first))
-        add_steps(entry.first, channel);
+    for (const int pdg : channels_.descendants(gas_)) {
+      if (channels_.is_stable(pdg)) continue;
+      for (const pz::DecayChannel& channel : channels_.channels().at(pdg)) add_steps(pdg, channel);
     }
   }
 

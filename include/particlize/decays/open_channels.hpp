@@ -56,6 +56,9 @@ class OpenChannels {
   [[nodiscard]] PARTICLIZE_INLINE std::map<int, double> ever_present(
       const std::map<int, double>& primordial) const;
 
+  /// The codes of a gas and of all that its decays lead to, stable or not.
+  [[nodiscard]] PARTICLIZE_INLINE std::set<int> descendants(const HadronList& gas) const;
+
   /// The hadrons that are left of a gas. Photons and leptons are not among them.
   [[nodiscard]] PARTICLIZE_INLINE HadronList final_hadrons(const HadronList& gas) const;
 

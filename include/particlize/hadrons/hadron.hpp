@@ -22,6 +22,9 @@ struct Hadron {
   [[nodiscard]] double theta() const { return baryon % 2 != 0 ? 1 : -1; }
 };
 
+/// In GeV. A narrower hadron is no resonance, as in SMASH.
+inline constexpr double least_resonance_width = 1e-5;
+
 /// One number for each conserved charge: chemical potentials mu in GeV, or their ratios alpha = mu/T.
 struct Potentials {
   double baryon = 0;

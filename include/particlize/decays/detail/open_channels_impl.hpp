@@ -24,20 +24,21 @@ inline void scale_to(std::vector<DecayChannel>& channels, double total) {
   for (DecayChannel& channel : channels) channel.branching *= total / sum;
 }
 
-/// Whether some chain of a table's channels leads from one species to another, or they are the same.
-inline bool leads_to(const DecayTable& table, int from, int to) {
-  std::set<int> seen{from};
-  for (std::vector<int> pending{from}; !pending.empty();) {
-    const auto channels = table.channels.find(pending.back());
+/// These species, and all that some chain of the channels leads to from them.
+inline std::set<int> reached_from(std::vector<int> pending,
+                                  const std::map<int, std::vector<DecayChannel>>& all) {
+  std::set<int> seen(pending.begin(), pending.end());
+  while (!pending.empty()) {
+    const auto channels = all.find(pending.back());
     pending.pop_back();
-    if (channels == table.channels.end()) continue;
+    if (channels == all.end()) continue;
     for (const DecayChannel& channel : channels->second) {
       for (const int daughter : channel.daughters) {
         if (seen.insert(daughter).second) pending.push_back(daughter);
       }
     }
   }
-  return seen.count(to) != 0;
+  return seen;
 }
 
 }  // namespace detail
@@ -83,13 +84,15 @@ PARTICLIZE_INLINE std::map<int, double> OpenChannels::ever_present(
   return counts;
 }
 
+PARTICLIZE_INLINE std::set<int> OpenChannels::descendants(const HadronList& gas) const {
+  return detail::reached_from(gas.codes(), open_);
+}
+
 PARTICLIZE_INLINE HadronList OpenChannels::final_hadrons(const HadronList& gas) const {
   HadronList list = gas.where([&](const Hadron& hadron) { return is_stable(hadron.pdg); });
-  std::map<int, double> one_of_each;
-  for (const Hadron& hadron : gas) one_of_each[hadron.pdg] = 1;
-  for (const auto& entry : feed_down(one_of_each)) {
-    if (std::abs(entry.first) >= detail::first_hadron_code && !list.contains(entry.first))
-      list.add(particle(entry.first));
+  for (const int pdg : descendants(gas)) {
+    if (is_stable(pdg) && std::abs(pdg) >= detail::first_hadron_code && !list.contains(pdg))
+      list.add(particle(pdg));
   }
   return list;
 }
@@ -118,22 +121,16 @@ PARTICLIZE_INLINE void OpenChannels::drop_flawed_channels() {
   for (auto& [pdg, channels] : table_.channels) {
     const Hadron& parent = particle(pdg);
     const auto is_useless = [&](const DecayChannel& channel) {
-      int baryon = parent.baryon;
-      int charge = parent.charge;
       for (const int daughter : channel.daughters) {
         if (table_.particles.count(daughter) == 0)
           throw InputError(text("the ", parent.name, " (", parent.pdg, ") has the daughter ", daughter,
                                 ", which is not in the decay table"));
-        baryon -= particle(daughter).baryon;
-        charge -= particle(daughter).charge;
       }
       if (!std::isfinite(channel.branching))
         throw InputError(text("the branching ratio of ", describe(parent.pdg, channel), " is not finite"));
-      const bool violates =
-          baryon != 0 || charge != 0 ||
-          (channel.daughters.size() < 2 && !detail::is_kaon_mixing(parent, channel, table_));
-      dropped += violates || channel.branching < 0 ? 1 : 0;
-      return violates || !(channel.branching > 0);
+      const bool is_flawed = !detail::flaw_of(parent, channel, table_).empty();
+      dropped += is_flawed ? 1 : 0;
+      return is_flawed || channel.branching == 0;
     };
     channels.erase(std::remove_if(channels.begin(), channels.end(), is_useless), channels.end());
   }
@@ -150,7 +147,8 @@ PARTICLIZE_INLINE void OpenChannels::drop_loops() {
   for (auto& [pdg, channels] : table_.channels) {
     const Hadron& parent = particle(pdg);
     const auto leads_back = [&](int daughter) {
-      return particle(daughter).mass >= parent.mass && detail::leads_to(whole, daughter, parent.pdg);
+      return particle(daughter).mass >= parent.mass &&
+             detail::reached_from({daughter}, whole.channels).count(parent.pdg) != 0;
     };
     const auto is_in_loop = [&](const DecayChannel& channel) {
       if (std::none_of(channel.daughters.begin(), channel.daughters.end(), leads_back)) return false;

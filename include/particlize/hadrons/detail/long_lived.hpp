@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <string>
 #include <vector>
 
 #include "particlize/hadrons/detail/multiplet_channels.hpp"
@@ -20,14 +21,27 @@ inline constexpr std::array decaying_electromagnetically{111, 221, 3212};
 inline constexpr std::array decaying_weakly{short_kaon, 3122, 3222, 3112, 3322, 3312, 3334};
 inline constexpr std::array reaching_a_detector{211, 321, long_kaon, 2112};
 
-/// In GeV. A narrower hadron is no resonance, as in SMASH.
-inline constexpr double least_resonance_width = 1e-5;
-
 /// A K0 that becomes a K0S or a K0L, which is the only channel with one daughter.
 inline bool is_kaon_mixing(const Hadron& parent, const DecayChannel& channel, const DecayTable& table) {
   return std::abs(parent.pdg) == neutral_kaon && channel.daughters.size() == 1 &&
          (channel.daughters[0] == short_kaon || channel.daughters[0] == long_kaon) &&
          table.particles.at(channel.daughters[0]).mass == parent.mass;
+}
+
+/// What is wrong with a channel whose daughters are all in the table; empty if nothing is.
+inline std::string flaw_of(const Hadron& parent, const DecayChannel& channel, const DecayTable& table) {
+  int baryon = parent.baryon;
+  int charge = parent.charge;
+  for (const int pdg : channel.daughters) {
+    baryon -= table.particles.at(pdg).baryon;
+    charge -= table.particles.at(pdg).charge;
+  }
+  if (baryon != 0 || charge != 0)
+    return text("this decay of the ", parent.name, " violates ", charge != 0 ? "charge" : "baryon number");
+  if (channel.branching < 0) return text("the branching ratio is ", channel.branching);
+  if (channel.daughters.size() < 2 && !is_kaon_mixing(parent, channel, table))
+    return text("this decay of the ", parent.name, " has fewer than two daughters");
+  return "";
 }
 
 /// Adds the K0S and the K0L to a table that has the K0.

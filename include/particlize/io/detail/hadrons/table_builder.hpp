@@ -108,22 +108,11 @@ class ChannelCollector : public LineRemarks {
 
   static void check(const Entry& entry, const DecayTable& table) {
     const Hadron& parent = table.particles.at(entry.parent);
-    int baryon = parent.baryon;
-    int charge = parent.charge;
     for (const int pdg : entry.channel.daughters) {
-      const auto daughter = table.particles.find(pdg);
-      if (daughter == table.particles.end())
+      if (table.particles.count(pdg) == 0)
         throw InputError(text("the daughter ", pdg, " of the ", parent.name, " is not in the list"));
-      baryon -= daughter->second.baryon;
-      charge -= daughter->second.charge;
     }
-    if (baryon != 0 || charge != 0)
-      throw InputError(
-          text("this decay of the ", parent.name, " violates ", charge != 0 ? "charge" : "baryon number"));
-    if (entry.channel.branching < 0)
-      throw InputError(text("the branching ratio is ", entry.channel.branching));
-    if (entry.channel.daughters.size() < 2 && !is_kaon_mixing(parent, entry.channel, table))
-      throw InputError(text("this decay of the ", parent.name, " has fewer than two daughters"));
+    if (const std::string flaw = flaw_of(parent, entry.channel, table); !flaw.empty()) throw InputError(flaw);
   }
 
   std::vector<Entry> entries_;
