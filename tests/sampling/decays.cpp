@@ -1,25 +1,16 @@
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
+#include "support/toy_decays.hpp"
 
 namespace {
 
-/// A list in the pdg.dat layout, with 2-, 3- and 4-body channels and two that are closed.
+/// With 2-, 3- and 4-body channels, and two that are closed.
 pz::HadronFile toy_list() {
-  return pz::read_hadrons(pz::Input::from_memory(R"(
-22 gamma 0 0 2 0 0 0 0 1 0 1
-22 1 1 22 0 0 0 0
-211 pi+ 0.138 0 1 0 0 0 0 3 1 1
-211 1 1 211 0 0 0 0
-111 pi0 0.138 0 1 0 0 0 0 3 0 1
-111 1 1 111 0 0 0 0
--211 pi- 0.138 0 1 0 0 0 0 3 -1 1
--211 1 1 -211 0 0 0 0
+  return support::toy_list_with(R"(
 321 K+ 0.494 0 1 0 1 0 0 2 1 1
 321 1 1 321 0 0 0 0
 -321 K- 0.494 0 1 0 -1 0 0 2 -1 1
 -321 1 1 -321 0 0 0 0
-113 rho0 0.776 0.15 3 0 0 0 0 3 0 1
-113 2 1 211 -211 0 0 0
 223 omega 0.783 0.008 3 0 0 0 0 1 0 2
 223 -2 0.9 111 113 0 0 0
 223 2 0.1 111 22 0 0 0
@@ -27,11 +18,7 @@ pz::HadronFile toy_list() {
 9010221 -2 0.2 321 -321 0 0 0
 9010221 4 0.2 211 -211 111 111 0
 9010221 2 0.6 111 111 0 0 0
-2212 p 0.938 0 2 1 0 0 0 2 1 1
-2212 1 1 2212 0 0 0 0
-2224 Delta++ 1.232 0.117 4 1 0 0 0 4 2 1
-2224 2 1 2212 211 0 0 0
-)"));
+)");
 }
 
 pz::Event decayed(const pz::Decays& decays, const pz::Hadron& parent, std::uint64_t number,
