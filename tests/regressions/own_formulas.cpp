@@ -78,6 +78,28 @@ TEST_CASE("a bump in the energy is resolved", "[regression]") {
     check_yield_and_energy([peak](auto x) { return pz::exp(-(x - peak) * (x - peak)); });
 }
 
+TEST_CASE("so it is in a sum over many cells, whose errors average out", "[regression]") {
+  constexpr int cells = 2500;
+  for (const double fastest : {0.0, 1.0}) {
+    pz::Surface surface(pz::Geometry::boost_invariant);
+    for (int i = 0; i < cells; ++i)
+      surface.add(pz::Cell{{}, {fastest * i / cells, 0, 0}, {1, 0, 0, 0}, {{cell_temperature}}});
+    for (const double peak : {6.0, 8.0}) {
+      const auto bump = [peak](auto x) { return pz::exp(-(x - peak) * (x - peak)); };
+      const pz::CooperFrye<Isotropic<decltype(bump)>> many(pion_gas(), surface, {}, {bump});
+      CHECK(relative(many.yields({211})(211).value(), cells * radial_integral(bump, 0)) < 1e-4);
+      if (fastest > 0) continue;
+      const pz::CooperFrye<Isotropic<decltype(bump)>> one(pion_gas(), surface.slice(0, 1),
+                                                          support::with_tolerance(1e-7), {bump});
+      const std::vector<double> pt = pz::linspace(0, 1.5, 16);
+      const pz::Spectra found = many.spectra({211}, pt);
+      const pz::Spectra wanted = one.spectra({211}, pt);
+      for (std::size_t i = 0; i < pt.size(); ++i)
+        CHECK(relative(found(211, i).value(), cells * wanted(211, i).value()) < 1e-4);
+    }
+  }
+}
+
 TEST_CASE("a formula that cancels is not evaluated in floats", "[regression]") {
   check_yield_and_energy([](auto x) { return 0.3 * (pz::pow(x, 1e-8) - 1) / 1e-8; });
 }
