@@ -9,6 +9,7 @@
 #include "particlize/cooper_frye/moments.hpp"
 #include "particlize/core/grid.hpp"
 #include "particlize/decays/feed_down.hpp"
+#include "particlize/decays/widths.hpp"
 #include "particlize/distributions/anisotropic.hpp"
 #include "particlize/distributions/anisotropic_chapman_enskog.hpp"
 #include "particlize/distributions/chapman_enskog.hpp"

@@ -102,6 +102,8 @@ void check_combinations(const Settings& s) {
   refuse(s.event_average && (!s.phi.empty() || (s.command == "yields" && (s.total || s.decays))),
          "--event-average does not go with --phi, nor in yields with --total or --decays; see the command "
          "observables");
+  refuse(!s.channels.empty() && (!s.widths || !s.decays.value_or("").empty()),
+         "--channels needs --widths, and no file after --decays");
   refuse(s.decays && !s.phi.empty(), "--decays gives harmonics, and does not go with --phi");
   refuse(s.multiplicity_weights && (!s.event_average || s.per_event),
          "--multiplicity-weights needs --event-average, and no --per-event");

@@ -47,6 +47,8 @@ class Command {
          "urqmd (default), smash, urqmd-afterburner, urqmd-iebe, urqmd-osc2u, or a file");
     text("--drop", s_.drop, "SPECIES", "Take these out of the gas, such as sigma or heavy");
     text("--only", s_.only, "SPECIES", "Keep just these in the gas, such as @chosen_particles.dat");
+    flag("--widths", s_.widths, true, "Give the resonances line shapes instead of their pole masses");
+    text("--channels", s_.channels, "FILE", "For --widths: the decay file of a list that has no channels");
     whole("--threads", s_.options.threads, "Threads (default: all); results do not depend on it");
   }
 

@@ -86,8 +86,10 @@ void Job::note_gas(Table& table) const {
   if (!settings.drop.empty()) table.note("drop", settings.drop);
   if (!settings.only.empty()) table.note("only", settings.only);
   table.note("species_in_gas", hadrons.gas.hadrons().size());
+  if (settings.widths) table.note("widths", true);
+  if (!settings.channels.empty()) table.note("channels", settings.channels);
   if (!settings.decays) return;
-  table.note("decays", settings.decays->empty() ? settings.hadrons : *settings.decays);
+  table.note("decays", settings.decay_file().empty() ? settings.hadrons : settings.decay_file());
   if (!settings.after.empty()) table.note("after", settings.after);
   if (!settings.stable.empty()) table.note("stable", settings.stable);
   if (!settings.unstable.empty()) table.note("unstable", settings.unstable);
@@ -139,7 +141,7 @@ void check_files(const Settings& s) {
   if (std::count(s.files.begin(), s.files.end(), "-") > 1) throw UsageError("standard input is given twice");
   std::error_code missing;
   std::vector<std::string> inputs = s.files;
-  inputs.insert(inputs.end(), {s.hadrons, s.decays.value_or("")});
+  inputs.insert(inputs.end(), {s.hadrons, s.decay_file()});
   for (const std::string& input : inputs) {
     if (fs::is_regular_file(input, missing) && fs::equivalent(input, s.output, missing))
       throw UsageError("the output would replace the input " + input);

@@ -48,6 +48,21 @@ pz::HadronFile built_in_or_file(const std::string& name, bool with_decays) {
   return pz::read_hadrons(name);
 }
 
+void give_widths(pz::HadronFile& file, const Settings& settings, Console& console) {
+  if (file.decays.channels.empty())
+    throw pz::InputError("the list " + settings.hadrons +
+                         " has no decay channels, which --widths needs for the thresholds; give --channels "
+                         "the decay file that belongs to it");
+  pz::WidthOptions options;
+  if (settings.target == "smash")
+    options.least_masses = pz::kinematic_thresholds(pz::hadrons::smash_decays());
+  file.decays = pz::with_widths(file.decays, options);
+  file.hadrons = pz::with_widths(file.hadrons, file.decays);
+  console.warn(file.decays.warnings);
+  if (!file.hadrons.has_widths())
+    console.warn({"no species of the list " + settings.hadrons + " gets a line shape"});
+}
+
 }  // namespace
 
 std::vector<std::string> split(const std::string& text, char separator) {
@@ -101,8 +116,12 @@ std::vector<int> without_double_kaons(std::vector<int> species, const Hadrons& h
 }
 
 Hadrons load_hadrons(const Settings& settings, Console& console) {
-  pz::HadronFile file = built_in_or_file(settings.hadrons, settings.decays == "");
+  const std::string decay_file = settings.decay_file();
+  pz::HadronFile file =
+      built_in_or_file(settings.hadrons, (settings.decays || settings.widths) && decay_file.empty());
   console.warn(file.warnings);
+  if (!decay_file.empty()) file.decays = pz::read_decays_of(decay_file, file);
+  if (settings.widths) give_widths(file, settings, console);
   const std::vector<int> dropped = select_species(settings.drop, file.hadrons);
   const pz::HadronList kept =
       settings.only.empty() ? file.hadrons : file.hadrons.only(select_species(settings.only, file.hadrons));
@@ -112,8 +131,7 @@ Hadrons load_hadrons(const Settings& settings, Console& console) {
                   file.hadrons};
   if (!settings.decays) return hadrons;
 
-  if (!settings.decays->empty()) file.decays = pz::read_decays_of(*settings.decays, file);
-  if (settings.decays->empty() && file.decays.channels.empty()) {
+  if (decay_file.empty() && file.decays.channels.empty()) {
     const std::string fact = "the list " + settings.hadrons + " has no decay channels";
     const pz::HadronList& gas = hadrons.gas.hadrons();
     constexpr double least_width = 1e-7;  // GeV; that of what decays by itself, down to the eta

@@ -40,6 +40,8 @@ struct Settings {
   std::string hadrons = "urqmd";
   std::string drop;
   std::string only;
+  bool widths = false;
+  std::string channels;  // for the thresholds of --widths
   std::string species;
 
   std::vector<double> pt, y, phi;
@@ -69,6 +71,9 @@ struct Settings {
   std::string unstable;
 
   std::vector<std::string> warnings;  // about flags that have no effect
+
+  /// Empty if the channels are the hadron list's own.
+  [[nodiscard]] std::string decay_file() const { return decays.value_or("").empty() ? channels : *decays; }
 };
 
 /// Throws UsageError. Returns nothing once it has answered --help or --version.

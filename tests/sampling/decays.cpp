@@ -117,8 +117,8 @@ TEST_CASE("phase space is flat", "[decays]") {
     std::vector<double> squares(n);
     double along_z = 0;
     for (int k = 0; k < trials; ++k) {
-      const auto momenta =
-          pz::detail::sample_phase_space({1, 0, 0, 0}, 1, std::vector<double>(n, 0.0), random);
+      std::vector<double> masses(n);
+      const auto momenta = pz::detail::sample_phase_space({1, 0, 0, 0}, 1, masses, random);
       for (std::size_t i = 0; i < n; ++i) squares[i] += 4 * momenta[i][0] * momenta[i][0] / trials;
       along_z += std::pow(momenta[0][3] / momenta[0][0], 2) / trials;
     }

@@ -28,7 +28,7 @@ class CooperFrye {
   [[nodiscard]] Spectra spectra(std::vector<int> species, std::vector<double> pt,
                                 std::vector<double> y = {0}) const {
     const Axes axes{std::move(species), std::move(y), std::move(pt)};
-    return {axes, steps_.spectra(*surface_, axes, Longitudinal::rapidity), report()};
+    return {axes, spectra_on(axes), report()};
   }
 
   /// E dN/d^3p at each pT, azimuth and rapidity. The tolerance holds at each azimuth.
@@ -37,20 +37,20 @@ class CooperFrye {
                                                    std::vector<double> y = {0}) const {
     if (phi.empty()) throw InputError("no azimuth was asked for");
     const Axes axes{std::move(species), std::move(y), std::move(pt), std::move(phi)};
-    return {axes, steps_.spectra(*surface_, axes, Longitudinal::rapidity), report()};
+    return {axes, spectra_on(axes), report()};
   }
 
   /// dN/dy, mean pT and v_n, integrated over all pT, at each rapidity.
   [[nodiscard]] Yields yields(std::vector<int> species, std::vector<double> y = {0}) const {
     const Axes axes{std::move(species), std::move(y)};
-    return {axes, steps_.yields(*surface_, axes, Longitudinal::rapidity), report()};
+    return {axes, steps_.yields(*surface_, detail::query_of(*surface_, axes)), report()};
   }
 
   /// The same per unit of pseudorapidity, at each pseudorapidity.
   [[nodiscard]] Yields pseudorapidity_yields(std::vector<int> species, std::vector<double> eta = {0}) const {
     const Axes axes{std::move(species), std::move(eta)};
-    return {axes, steps_.yields(*surface_, axes, Longitudinal::pseudorapidity), report(),
-            Longitudinal::pseudorapidity};
+    return {axes, steps_.yields(*surface_, detail::query_of(*surface_, axes, Longitudinal::pseudorapidity)),
+            report(), Longitudinal::pseudorapidity};
   }
 
   /// Which cells were skipped or fell back, and whether the hadron list fits the surface.
@@ -59,6 +59,12 @@ class CooperFrye {
 
  private:
   friend class detail::Emission;
+
+  [[nodiscard]] std::vector<Harmonics> spectra_on(const Axes& axes) const {
+    const detail::Query query = detail::query_of(*surface_, axes);
+    if (axes.pt.empty()) throw InputError("no pT was asked for");
+    return steps_.spectra(*surface_, query);
+  }
 
   detail::Steps<Checked> steps_;
   std::shared_ptr<const detail::PreparedSurface> surface_;

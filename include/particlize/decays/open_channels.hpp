@@ -25,25 +25,28 @@ struct DecayOptions {
   FinalState final_state = FinalState::of_table;
 };
 
-/// A channel of an unstable species that is closed at the pole masses.
+/// A channel of an unstable species that is closed at all of its masses.
 struct ClosedChannel {
   int parent;
   DecayChannel channel;  ///< with its share of the parent's decays
   bool is_left_out;      ///< or else a daughter's own decay products stand in for it
 };
 
-/// The decays that take place at the pole masses. Smooth and sampled decays both follow them.
+/// The decays that take place. Smooth and sampled decays both follow them.
 ///
 /// In a channel that is closed, the widest unstable daughter is replaced by its own decay products until the
 /// channel opens: omega -> pi rho becomes omega -> pi pi pi. If that never happens, or if a channel violates
 /// a charge or leads back to its parent, it is left out and the others are scaled up. warnings() says so.
+///
+/// A parent with a line shape chooses among the channels whose threshold() is below its mass.
 class OpenChannels {
  public:
   /// Throws InputError unless the table has every daughter, and every species of the gas with the same mass.
   PARTICLIZE_INLINE OpenChannels(DecayTable table, const HadronList& gas, const DecayOptions& options = {});
 
   /// The mean numbers of stable particles that come from these numbers of hadrons, all by PDG code. Exact for
-  /// total yields, and for dN/dy of a boost-invariant surface.
+  /// total yields, and for dN/dy of a boost-invariant surface. Throws InputError if a parent has a line
+  /// shape.
   [[nodiscard]] std::map<int, double> feed_down(const std::map<int, double>& primordial) const {
     std::map<int, double> stable;
     for (const auto& entry : ever_present(primordial)) {
@@ -64,6 +67,12 @@ class OpenChannels {
 
   /// Whether this code is left as it is.
   [[nodiscard]] bool is_stable(int pdg) const { return open_.count(pdg) == 0; }
+
+  /// Whether any species has a line shape.
+  [[nodiscard]] PARTICLIZE_INLINE bool has_widths() const;
+
+  /// The sum of the daughters' least masses, in GeV.
+  [[nodiscard]] PARTICLIZE_INLINE double threshold(const DecayChannel& channel) const;
 
   /// The channels of each unstable species. Their branching ratios add up to 1.
   [[nodiscard]] const std::map<int, std::vector<DecayChannel>>& channels() const& { return open_; }
@@ -89,7 +98,7 @@ class OpenChannels {
   /// Such as "f0(980) -> K+ K-".
   [[nodiscard]] PARTICLIZE_INLINE std::string describe(int parent, const DecayChannel& channel) const;
 
-  /// Throws InputError unless the table has every species of this list, with the same mass.
+  /// Throws InputError unless the table has every species of this list, with the same mass and line shape.
   PARTICLIZE_INLINE void check(const HadronList& gas) const;
 
   /// What was changed in the table, or is odd about it.
@@ -99,10 +108,8 @@ class OpenChannels {
  private:
   using Channels = std::vector<DecayChannel>;
 
-  PARTICLIZE_INLINE void drop_flawed_channels();
-  PARTICLIZE_INLINE void drop_loops();
   [[nodiscard]] PARTICLIZE_INLINE std::set<int> stable_species(const DecayOptions& options);
-  [[nodiscard]] PARTICLIZE_INLINE Channels opened(const DecayChannel& channel, double mass) const;
+  [[nodiscard]] PARTICLIZE_INLINE Channels opened(const DecayChannel& channel, const Hadron& parent) const;
   PARTICLIZE_INLINE void open_channels(const std::set<int>& stable);
 
   DecayTable table_;

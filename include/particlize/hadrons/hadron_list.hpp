@@ -29,9 +29,11 @@ class HadronList {
 
   /// Appends a species.
   HadronList& add(const Hadron& hadron) {
-    if (!(hadron.mass > 0 && std::isfinite(hadron.mass)) || hadron.degeneracy < 1) {
+    if (!(hadron.mass > 0 && std::isfinite(hadron.mass) && hadron.least_mass() > 0) ||
+        hadron.degeneracy < 1) {
       throw InputError(text("hadron ", hadron.pdg, " needs a positive mass and degeneracy, but has ",
-                            hadron.mass, " GeV and ", hadron.degeneracy));
+                            hadron.line_shape ? hadron.least_mass() : hadron.mass, " GeV and ",
+                            hadron.degeneracy));
     }
     if (!index_.emplace(hadron.pdg, hadrons_.size()).second) {
       throw InputError(text("the code ", hadron.pdg, " occurs twice in the hadron list"));
@@ -83,6 +85,11 @@ class HadronList {
     result.reserve(size());
     for (const Hadron& hadron : hadrons_) result.push_back(hadron.pdg);
     return result;
+  }
+
+  /// Whether any species has a line shape.
+  [[nodiscard]] bool has_widths() const {
+    return std::any_of(begin(), end(), [](const Hadron& hadron) { return hadron.line_shape != nullptr; });
   }
 
   /// Whether it has this code; its name; and access as to a vector.

@@ -10,7 +10,7 @@
 
 namespace particlize {
 
-/// Samples full decay chains at the pole masses, with pure phase space.
+/// Samples full decay chains with pure phase space. A daughter with a line shape gets a mass of its own.
 class Decays : public OpenChannels {
  public:
   using OpenChannels::OpenChannels;
@@ -21,21 +21,30 @@ class Decays : public OpenChannels {
   void apply(Event& event, std::uint64_t seed, std::uint64_t event_number) const {
     detail::Random random(seed, event_number, detail::Random::Use::decays);
     std::vector<double> masses;
+    std::vector<const SpectralFunction*> shapes;
     for (std::size_t i = 0; i < event.size();) {
       const Particle parent = event[i];
       if (is_stable(parent.pdg)) {
         ++i;
         continue;
       }
-      if (std::abs(parent.mass - particle(parent.pdg).mass) > 1e-9) {
+      const Hadron& species = particle(parent.pdg);
+      constexpr double rounding = 1e-9;  // GeV
+      if (!(parent.mass >= species.least_mass() - rounding &&
+            parent.mass <= species.largest_mass() + rounding)) {
         throw InputError(text("particle ", parent.pdg, " has the mass ", parent.mass,
                               " GeV, which is not that of the decay table"));
       }
-      const std::vector<int>& daughters = choose(channels().at(parent.pdg), random.uniform()).daughters;
+      const std::vector<int>& daughters = choose(species, parent.mass, random.uniform()).daughters;
       masses.clear();
-      for (const int pdg : daughters) masses.push_back(particle(pdg).mass);
+      shapes.clear();
+      for (const int pdg : daughters) {
+        const Hadron& daughter = particle(pdg);
+        masses.push_back(daughter.least_mass());
+        shapes.push_back(daughter.line_shape.get());
+      }
       const std::vector<FourVector> momenta =
-          detail::sample_phase_space(parent.momentum, parent.mass, masses, random);
+          detail::sample_phase_space(parent.momentum, parent.mass, masses, random, shapes);
       for (std::size_t k = 0; k < daughters.size(); ++k) {
         Particle daughter{daughters[k], particle(daughters[k]).charge, masses[k], parent.position,
                           momenta[k]};
@@ -70,13 +79,36 @@ class Decays : public OpenChannels {
   static constexpr double margin = 1.5;
 
  private:
-  static const DecayChannel& choose(const std::vector<DecayChannel>& channels, double uniform) {
-    for (const DecayChannel& channel : channels) {
-      uniform -= channel.branching;
-      if (uniform < 0) return channel;
+  /// Among the channels that are open at this mass.
+  [[nodiscard]] const DecayChannel& choose(const Hadron& parent, double mass, double uniform) const {
+    const std::vector<DecayChannel>& all = channels().at(parent.pdg);
+    const std::vector<double>* thresholds = parent.line_shape ? &thresholds_.at(parent.pdg) : nullptr;
+    const auto branching = [&](std::size_t k) {
+      return thresholds == nullptr || (*thresholds)[k] <= std::max(mass, parent.least_mass())
+                 ? all[k].branching
+                 : 0;
+    };
+    if (thresholds != nullptr) {
+      double total = 0;
+      for (std::size_t k = 0; k < all.size(); ++k) total += branching(k);
+      uniform *= total;
     }
-    return channels.back();
+    std::size_t chosen = 0;
+    for (std::size_t k = 0; k < all.size() && uniform >= 0; ++k) {
+      if (branching(k) > 0) uniform -= branching(chosen = k);
+    }
+    return all[chosen];
   }
+
+  [[nodiscard]] std::map<int, std::vector<double>> all_thresholds() const {
+    std::map<int, std::vector<double>> result;
+    for (const auto& [pdg, all] : channels()) {
+      for (const DecayChannel& channel : all) result[pdg].push_back(threshold(channel));
+    }
+    return result;
+  }
+
+  std::map<int, std::vector<double>> thresholds_ = all_thresholds();  // of each channel
 };
 
 }  // namespace particlize

@@ -12,7 +12,8 @@
 namespace particlize {
 
 /// An ideal gas of the hadrons in a list, with Bose and Fermi statistics. Its results are good to about 1e-10
-/// at any T and mu. Copies are cheap and share their caches, and threads may share a gas.
+/// at any T and mu, and are averaged over the line shapes that the hadrons have. Copies are cheap and share
+/// their caches, and threads may share a gas.
 class HadronGas {
  public:
   /// Throws InputError for an empty list.
@@ -30,6 +31,9 @@ class HadronGas {
   /// The density of one species at T (GeV) and alpha_n = mu_n/T. It throws as coefficients() does.
   [[nodiscard]] PARTICLIZE_INLINE SpeciesDensity density(const Hadron& hadron, double temperature,
                                                          double alpha) const;
+
+  /// Names the resonances that keep their pole mass in a list with widths.
+  [[nodiscard]] PARTICLIZE_INLINE std::vector<std::string> warnings() const;
 
   /// A boson with alpha_n >= m/T, or null if there is none.
   [[nodiscard]] const Hadron* condensing_boson(double temperature, const Potentials& alpha) const {

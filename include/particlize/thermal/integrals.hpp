@@ -2,7 +2,9 @@
 
 #include <cmath>
 #include <utility>
+#include <vector>
 
+#include "particlize/hadrons/detail/mass_states.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
 #include "particlize/thermal/detail/thermal_quadrature.hpp"
 
@@ -18,36 +20,46 @@ inline double double_factorial(int n) {
   return product;
 }
 
-/// g Integral_p f integrand(E, p, fbar) for one species in equilibrium.
+/// g Integral_p f integrand(E, p, fbar) for one species at one mass, in equilibrium.
 template <class Integrand>
-double thermal_integral(const Hadron& hadron, double temperature, double alpha, const Integrand& integrand) {
+double thermal_integral(const MassState& hadron, double temperature, double alpha,
+                        const Integrand& integrand) {
   check_species_state(hadron, temperature, alpha);
   const ThermalState state{hadron.mass, hadron.theta(), temperature, alpha};
   const auto as_array = [&](double e, double p, double fbar) { return Array<1>{integrand(e, p, fbar)}; };
   const double result =
-      hadron.degeneracy * std::exp(-state.gap()) * scaled_thermal_integral<1>(state, as_array)[0];
+      hadron.weight() * std::exp(-state.gap()) * scaled_thermal_integral<1>(state, as_array)[0];
   if (!std::isfinite(result))
     throw ModelError(
         text("a thermal integral of ", hadron.pdg, " is not finite at T = ", temperature, " GeV"));
   return result;
 }
 
+inline double state_integral(int k, int q, const MassState& hadron, double temperature, double alpha) {
+  const auto integrand = [&](double e, double p, double fbar) {
+    return std::pow(e, k - 2 * q) * std::pow(p, 2 * q) * fbar;
+  };
+  return thermal_integral(hadron, temperature, alpha, integrand) / double_factorial(2 * q + 1);
+}
+
 }  // namespace detail
 
 /// J_kq,n of one species at T (GeV) and alpha_n = mu_n/T.
 inline double species_integral(int k, int q, const Hadron& hadron, double temperature, double alpha) {
-  const auto integrand = [&](double e, double p, double fbar) {
-    return std::pow(e, k - 2 * q) * std::pow(p, 2 * q) * fbar;
-  };
-  return detail::thermal_integral(hadron, temperature, alpha, integrand) /
-         detail::double_factorial(2 * q + 1);
+  if (!hadron.line_shape) return detail::state_integral(k, q, {hadron}, temperature, alpha);
+  double total = 0;
+  for (const detail::MassState& state : detail::thermal_states({hadron}, detail::Sharing::species))
+    total += detail::state_integral(k, q, state, temperature, alpha);
+  return total;
 }
 
 /// The thermal integrals of a gas at one temperature and set of chemical potentials (both in GeV).
 class ThermalIntegrals {
  public:
-  ThermalIntegrals(HadronList list, double temperature, const Potentials& mu = {})
-      : list_(std::move(list)), temperature_(temperature), alpha_(mu / temperature) {
+  ThermalIntegrals(const HadronList& list, double temperature, const Potentials& mu = {})
+      : states_(detail::thermal_states(list, detail::Sharing::charges)),
+        temperature_(temperature),
+        alpha_(mu / temperature) {
     check(mu);
   }
 
@@ -63,7 +75,7 @@ class ThermalIntegrals {
     if (!(lambda >= -1 && std::isfinite(lambda)))
       throw InputError(text("lambda is ", lambda, ", expected -1 or more"));
     double total = 0;
-    for (const Hadron& hadron : list_) {
+    for (const detail::MassState& hadron : states_) {
       total +=
           detail::thermal_integral(hadron, temperature_, alpha_.of(hadron), [&](double e, double p, double) {
             const double scaled = (1 + lambda) * p;
@@ -80,14 +92,15 @@ class ThermalIntegrals {
  private:
   [[nodiscard]] double sum(int k, int q, int baryon_power, int mass_power) const {
     double total = 0;
-    for (const Hadron& hadron : list_) {
+    for (const detail::MassState& hadron : states_) {
       const double weight = std::pow(hadron.baryon, baryon_power) * std::pow(hadron.mass, mass_power);
-      if (weight != 0) total += weight * species_integral(k, q, hadron, temperature_, alpha_.of(hadron));
+      if (weight != 0)
+        total += weight * detail::state_integral(k, q, hadron, temperature_, alpha_.of(hadron));
     }
     return total;
   }
 
-  HadronList list_;
+  std::vector<detail::MassState> states_;
   double temperature_;
   Potentials alpha_;
 };

@@ -11,6 +11,16 @@
 
 namespace particlize::detail {
 
+/// The states of a surface's gas, with rules in the mass that are far within its tolerance.
+inline std::vector<MassState> states_for_fluxes(const PreparedSurface& surface) {
+  constexpr double spare_e_folds = 5;
+  constexpr double steepest_slope = 2;  // of the logarithm of a normalization in the mass, over that of f
+  double coldest = 1;                   // GeV
+  for (const EmittingCell* cell : surface.cells) coldest = min(coldest, cell->temperature);
+  return gas_states(surface.gas.hadrons(), surface.distinctions.sharing(), coldest / steepest_slope,
+                    spare_e_folds - std::log(surface.options.tolerance));
+}
+
 /// The emitted flux of a surface with many cells. Each gets its own RandomSphere, whose errors average out,
 /// and most species are interpolated in the mass.
 class AveragedFlux {
@@ -22,7 +32,7 @@ class AveragedFlux {
         surface.options.tolerance < tightest_tolerance)
       return std::nullopt;
     AveragedFlux sum(surface, fluxes_of);
-    const HadronList& list = surface.gas.hadrons();
+    const std::vector<MassState> list = states_for_fluxes(surface);
     constexpr std::size_t first_nodes = 5;  // fitted; an integral over all momenta has no peaks in the mass
     const Kinds kinds(list, surface.distinctions);
     const auto by_kind = OverMasses<Harmonics>::solve(
@@ -31,10 +41,10 @@ class AveragedFlux {
         first_nodes);
     Flux total;
     for (std::size_t i = 0; i < list.size() && !sum.has_failed_; ++i) {
-      const Hadron& h = list[i];
+      const MassState& h = list[i];
       const std::size_t kind = kinds.kind_of[i];
       const std::vector<double>& s = by_kind[kind][0].sums;
-      const double weight = 1.0 * h.degeneracy / kinds.representatives[kind]->degeneracy;
+      const double weight = h.weight() / kinds.representatives[kind]->degeneracy;
       const double number = weight * s[0];
       total += {weight * sum.unit(h) * FourVector(s[1], s[2], s[3], s[4]), h.baryon * number,
                 h.strangeness * number, h.charge * number, number};

@@ -6,6 +6,7 @@
 
 #include "particlize/cooper_frye/axes.hpp"
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
+#include "particlize/cooper_frye/detail/query.hpp"
 #include "particlize/cooper_frye/harmonics.hpp"
 
 namespace particlize {
@@ -15,8 +16,8 @@ class CooperFrye;
 
 namespace detail {
 
-using SpectraOfSurface = std::vector<Harmonics> (*)(const PreparedSurface&, const Axes&, Longitudinal);
-using YieldsOfSurface = std::vector<Yield> (*)(const PreparedSurface&, const Axes&, Longitudinal);
+using SpectraOfSurface = std::vector<Harmonics> (*)(const PreparedSurface&, const Query&);
+using YieldsOfSurface = std::vector<Yield> (*)(const PreparedSurface&, const Query&);
 
 /// A CooperFrye of any policy, as the feed-down and the windows see it. Each converts to it by itself.
 class Emission {
@@ -51,23 +52,22 @@ class Emission {
     return part;
   }
 
-  /// In the order of Results::values(), and to a tolerance of their own.
-  [[nodiscard]] std::vector<Harmonics> spectra(const Axes& axes, Longitudinal longitudinal,
-                                               double tolerance) const {
-    return spectra_(with(tolerance), axes, longitudinal);
+  /// The same with another Options::tolerance.
+  [[nodiscard]] Emission to_tolerance(double tolerance) const {
+    const auto view = std::make_shared<PreparedSurface>(*surface_);
+    view->options.tolerance = tolerance;
+    Emission other = *this;
+    other.surface_ = view;
+    return other;
   }
-  [[nodiscard]] std::vector<Yield> yields(const Axes& axes, Longitudinal longitudinal,
-                                          double tolerance) const {
-    return yields_(with(tolerance), axes, longitudinal);
+
+  /// In the order of Results::values().
+  [[nodiscard]] std::vector<Harmonics> spectra(const Query& query) const {
+    return spectra_(*surface_, query);
   }
+  [[nodiscard]] std::vector<Yield> yields(const Query& query) const { return yields_(*surface_, query); }
 
  private:
-  [[nodiscard]] PreparedSurface with(double tolerance) const {
-    PreparedSurface view = *surface_;  // of the same cells
-    view.options.tolerance = tolerance;
-    return view;
-  }
-
   std::shared_ptr<const PreparedSurface> owner_;  // of the cells
   std::shared_ptr<const PreparedSurface> surface_;
   SpectraOfSurface spectra_;

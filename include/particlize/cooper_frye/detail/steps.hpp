@@ -22,10 +22,8 @@ struct Steps {
                                                   const Options& options, const Policy& policy);
 
   /// With azimuths, the values are E dN/d^3p.
-  static std::vector<Harmonics> spectra(const PreparedSurface& surface, const Axes& axes,
-                                        Longitudinal longitudinal);
-  static std::vector<Yield> yields(const PreparedSurface& surface, const Axes& axes,
-                                   Longitudinal longitudinal);
+  static std::vector<Harmonics> spectra(const PreparedSurface& surface, const Query& query);
+  static std::vector<Yield> yields(const PreparedSurface& surface, const Query& query);
 
   /// With `outflow`, a normal in the rest frame, only momenta with p.dsigma > 0 count.
   static Moments moments(const EmittingCell& cell, const GasQuadrature& quadrature,
@@ -67,15 +65,13 @@ void Steps<Policy>::add_cell(const EmittingCell& cell, CellIntegrator& integrato
 }
 
 template <class Policy>
-std::vector<Harmonics> Steps<Policy>::spectra(const PreparedSurface& surface, const Axes& axes,
-                                              Longitudinal longitudinal) {
-  return solve_spectra(surface, axes, longitudinal, add_cell);
+std::vector<Harmonics> Steps<Policy>::spectra(const PreparedSurface& surface, const Query& query) {
+  return solve_spectra(surface, query, add_cell);
 }
 
 template <class Policy>
-std::vector<Yield> Steps<Policy>::yields(const PreparedSurface& surface, const Axes& axes,
-                                         Longitudinal longitudinal) {
-  return solve_yields(surface, axes, longitudinal, add_cell);
+std::vector<Yield> Steps<Policy>::yields(const PreparedSurface& surface, const Query& query) {
+  return solve_yields(surface, query, add_cell);
 }
 
 template <class Policy>

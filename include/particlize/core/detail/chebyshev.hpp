@@ -33,6 +33,14 @@ struct Chebyshev {
     return T;
   }
 
+  /// The sum of a series at x, by Clenshaw's recurrence.
+  static double value(const Values& series, double x) {
+    double last = 0;
+    double before = 0;
+    for (int k = N - 1; k > 0; --k) before = std::exchange(last, series[k] - before + 2 * x * last);
+    return series[0] - before + x * last;
+  }
+
   /// The coefficients from the values at the nodes, and back.
   [[nodiscard]] Values series(const Values& values) const {
     Values result;

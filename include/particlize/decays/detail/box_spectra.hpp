@@ -21,7 +21,7 @@ class BoxSpectra {
 
   BoxSpectra(const WantedSpecies& wanted, bool has_thermal_part)
       : wanted_(wanted), emission_(wanted.emission()), has_thermal_part_(has_thermal_part) {
-    if (wanted.descents() != nullptr) feed_.emplace(emission_, *wanted.descents(), wanted.codes());
+    if (wanted.descents() != nullptr) feed_.emplace(wanted);
   }
 
   /// Fills the boxes that lack their sums.
@@ -82,11 +82,12 @@ class BoxSpectra {
       }
       const Longitudinal longitudinal = std::get<0>(key);
       const double tolerance = for_thermal_part * std::get<3>(key);
-      const std::vector<Harmonics> values = wanted_.thermal_parts<Harmonics>(axes, [&](const Axes& on) {
-        const Harmonics zero{std::vector<double>(Columns{emission_.options().harmonics}.harmonics())};
-        return has_thermal_part_ ? emission_.spectra(on, longitudinal, tolerance)
-                                 : std::vector<Harmonics>(on.size(), zero);
-      });
+      const std::vector<Harmonics> values =
+          wanted_.thermal_parts<Harmonics>(axes, longitudinal, tolerance, [&](const Query& query) {
+            const Harmonics zero{std::vector<double>(Columns{emission_.options().harmonics}.harmonics())};
+            return has_thermal_part_ ? emission_.spectra(query)
+                                     : std::vector<Harmonics>(query.species.size() * query.points(), zero);
+          });
       const std::size_t nodes = group[0]->in_pt.nodes.size();
       for (std::size_t k = 0; k < values.size(); ++k)
         group[k / nodes % group.size()]->thermal.push_back(values[k]);
@@ -98,8 +99,8 @@ class BoxSpectra {
     for (const Task& task : tasks) {
       for (std::size_t k = 0; k < task.thermal.size(); ++k) {
         const double y = task.box->point(wanted_.mass(task.species(k)), task.u(k).x, task.y(k).x).y;
-        points.push_back({wanted_.codes()[task.species(k)], task.box->pt_of(task.u(k).x), y,
-                          for_points * task.box->tolerance, task.thermal[k].value()});
+        points.push_back({task.species(k), task.box->pt_of(task.u(k).x), y, for_points * task.box->tolerance,
+                          task.thermal[k].value()});
       }
     }
     return points;
@@ -114,7 +115,7 @@ class BoxSpectra {
     for (const Task& task : tasks) {
       const WindowBox& box = *task.box;
       std::vector<std::array<double, 3>> scale;
-      for (std::size_t s = 0; s < wanted_.codes().size(); ++s) scale.push_back(scales(s, box.window));
+      for (std::size_t s = 0; s < wanted_.size(); ++s) scale.push_back(scales(s, box.window));
       const bool stands_for_all_y = emission_.is_boost_invariant();
       const double y_weight = stands_for_all_y && box.y_to > box.y_from ? box.y_to - box.y_from : 1;
       for (std::size_t k = 0; k < task.thermal.size(); ++k, ++point) {
@@ -137,7 +138,7 @@ class BoxSpectra {
       for (std::size_t k = 0; !points.empty() && k < values.size(); ++k) values[k].add(point++->feed);
       const std::size_t rows = task.in_y.nodes.size();
       task.box->sums.clear();
-      for (std::size_t s = 0; s < wanted_.codes().size(); ++s) {
+      for (std::size_t s = 0; s < wanted_.size(); ++s) {
         task.box->sums.push_back(
             task.box->integrate(wanted_.mass(s), [&](std::size_t j, std::size_t i) -> const Harmonics& {
               return values[(s * rows + j % rows) * task.in_pt.nodes.size() + i];
@@ -153,7 +154,7 @@ class BoxSpectra {
   const WantedSpecies& wanted_;
   Emission emission_;
   bool has_thermal_part_;
-  std::optional<FeedSolver> feed_;
+  std::optional<CheckedFeed> feed_;
 };
 
 }  // namespace particlize::detail

@@ -1,101 +1,74 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
-#include <atomic>
 #include <map>
 #include <mutex>
-#include <optional>
+#include <set>
+
 #include <tuple>
 #include <utility>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/cells/kinds.hpp"
+#include "particlize/decays/detail/broad_descents.hpp"
 #include "particlize/decays/detail/phase_space_law.hpp"
+#include "particlize/decays/detail/sound_channels.hpp"
 #include "particlize/decays/open_channels.hpp"
-#include "particlize/hadrons/detail/long_lived.hpp"
 
 namespace particlize::detail {
 
 /// The operator of the feed-down: the law of each final species in the rest frame of each hadron, summed over
 /// all chains. It depends only on the channels. A law is worked out when it is first needed, and then kept.
-/// Threads may share it.
+/// Threads may share it. BroadDescents has the chains with line shapes.
 class Descents {
  public:
-  /// Parents with one spectrum, each with the factor by which it has it.
-  using Parents = std::vector<std::pair<int, double>>;
-
-  /// The highest rank of a rule. Its chains have some million shells.
-  static constexpr int last_rank = 10;
-
-  explicit Descents(OpenChannels channels) : channels_(std::move(channels)) {}
+  explicit Descents(OpenChannels channels) : channels_(std::move(channels)), broad_(channels_) {
+    if (!channels_.has_widths()) return;
+    for (const auto& entry : channels_.particles()) {
+      for (const int pdg : reached_from({entry.first}, channels_.channels())) {
+        if (channels_.particle(pdg).line_shape) broad_species_.insert(entry.first);
+      }
+    }
+  }
 
   [[nodiscard]] const OpenChannels& channels() const { return channels_; }
 
-  /// How many of the final species a hadron is without any decay: 1 for itself, or 1/2 for a K0 as a K0S.
-  [[nodiscard]] double direct(int hadron, int final) const {
-    if (!channels_.is_stable(final)) return 0;
-    if (hadron == final) return 1;
-    if (channels_.is_stable(hadron)) {
-      const bool mixes = std::abs(hadron) == neutral_kaon && (final == short_kaon || final == long_kaon);
-      return mixes && channels_.particle(hadron).mass == channels_.particle(final).mass ? 0.5 : 0;
-    }
-    double count = 0;
-    for (const DecayChannel& channel : channels_.channels().at(hadron))
-      count += channel.daughters.size() == 1 ? channel.branching * direct(channel.daughters[0], final) : 0;
-    return count;
-  }
+  [[nodiscard]] double direct(int hadron, int final) const { return direct_count(channels_, hadron, final); }
 
-  /// The highest momentum that the decays of a hadron give to the final species, or 0 if they give none.
-  [[nodiscard]] double highest_momentum(int hadron, int final) const {
-    const std::lock_guard<std::mutex> lock(mutex_);
-    return reach(hadron, final);
-  }
+  /// Whether a species, or anything that it decays into, has a line shape.
+  [[nodiscard]] bool is_broad(int pdg) const { return broad_species_.count(pdg) != 0; }
 
-  /// The rules of some parents together.
-  class Rules {
-   public:
-    Rules(const Descents& descents, Parents parents, int final)
-        : descents_(descents), parents_(std::move(parents)), final_(final) {}
-
-    enum Kind { radau, gauss };
-
-    /// With up to rule_sizes[rank] shells.
-    [[nodiscard]] const MomentumLaw& of_rank(int rank, Kind kind) const {
-      Rule& rule = rules_.at(rank)[kind];
-      if (rule.is_ready) return rule.law;
-      const std::lock_guard<std::mutex> lock(descents_.mutex_);
-      if (rule.is_ready) return rule.law;
-      constexpr int least_rank = 5;  // of the chains; they are finer than any rule that is made from them
-      MomentumLaw sum;
-      std::optional<double> top;
-      for (const auto& [pdg, factor] : parents_) {
-        add_to(sum, factor, descents_.law(pdg, final_, std::max(least_rank, rank + 1 + rank % 2)));
-        if (kind == radau) top = std::max(top.value_or(0), descents_.reach(pdg, final_));
+  /// All that feeds a final species in a gas whose spectra differ as the distinctions say. The rules live as
+  /// long as this object. Only those of broad parents depend on the fineness.
+  [[nodiscard]] std::vector<ParentShells> shells(const HadronList& gas, const Distinctions& by,
+                                                 const MassState& final, Fineness fineness) const {
+    const Kinds kinds(gas, by);
+    std::map<std::size_t, Parents> by_kind;
+    std::map<std::pair<Distinctions::Key, int>, std::vector<Hadron>> broad;  // a sharp one by itself
+    for (std::size_t s = 0; s < gas.size(); ++s) {
+      const Hadron& parent = gas[s];
+      if (channels_.is_stable(parent.pdg) || !channels_.is_stable(final.pdg)) continue;
+      if (is_broad(parent.pdg)) {
+        broad[{by.key_without_mass(parent), parent.line_shape ? 0 : parent.pdg}].push_back(parent);
+      } else if (highest_momentum(parent.pdg, final.pdg) > 0) {
+        by_kind[kinds.kind_of[s]].emplace_back(
+            parent.pdg, 1.0 * parent.degeneracy / kinds.representatives[kinds.kind_of[s]]->degeneracy);
       }
-      rule.law = condensed(sum, descents_.mass(final_), rule_sizes.at(rank), top);
-      rule.is_ready = true;
-      return rule.law;
     }
-
-   private:
-    struct Rule {
-      MomentumLaw law;
-      std::atomic<bool> is_ready{false};
-    };
-
-    const Descents& descents_;
-    Parents parents_;
-    int final_;
-    mutable std::array<std::array<Rule, 2>, last_rank + 1> rules_;
-  };
-
-  /// They live as long as this object.
-  [[nodiscard]] const Rules& rules(const Parents& parents, int final) const {
-    const std::lock_guard<std::mutex> lock(mutex_);
-    return rules_.try_emplace({parents, final}, *this, parents, final).first->second;
+    std::vector<ParentShells> result;
+    for (const auto& [kind, parents] : by_kind) {
+      const Hadron& parent = *kinds.representatives[kind];
+      result.push_back({parent.at_mass(parent.mass), &rules(parents, final.pdg)});
+    }
+    for (const auto& entry : broad) {
+      for (const ParentShells& each : broad_.shells(entry.second, final, fineness)) result.push_back(each);
+    }
+    return result;
   }
 
  private:
+  /// Parents with one spectrum, each with the factor by which it has it.
+  using Parents = std::vector<std::pair<int, double>>;
   /// The masses of a decay: the parent's, one daughter's, and the others' in rising order.
   using Step = std::tuple<double, double, std::vector<double>>;
 
@@ -109,6 +82,27 @@ class Descents {
   }
 
   [[nodiscard]] double mass(int pdg) const { return channels_.particle(pdg).mass; }
+
+  /// The highest momentum that the decays of a hadron give to the final species, or 0 if they give none.
+  [[nodiscard]] double highest_momentum(int hadron, int final) const {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    return reach(hadron, final);
+  }
+
+  [[nodiscard]] const ShellRules& rules(const Parents& parents, int final) const {
+    double highest = 0;
+    for (const auto& parent : parents) highest = std::max(highest, highest_momentum(parent.first, final));
+    const auto of_all = [this, parents, final](int rank) {
+      constexpr int least_rank = 5;  // of the chains; they are finer than any rule that is made from them
+      const std::lock_guard<std::mutex> lock(mutex_);
+      MomentumLaw sum;
+      for (const auto& [pdg, factor] : parents)
+        add_to(sum, factor, law(pdg, final, std::max(least_rank, rank + 1 + rank % 2)));
+      return sum;
+    };
+    const std::lock_guard<std::mutex> lock(mutex_);
+    return rules_.try_emplace({parents, final}, mass(final), highest, of_all).first->second;
+  }
 
   [[nodiscard]] const std::map<Step, Daughters>& steps(int parent) const {
     return remembered(steps_, parent, [&] {
@@ -170,12 +164,14 @@ class Descents {
   }
 
   OpenChannels channels_;
+  BroadDescents broad_;
+  std::set<int> broad_species_;
   mutable std::mutex mutex_;
   mutable std::map<int, std::map<Step, Daughters>> steps_;
   mutable std::map<std::pair<int, int>, double> reaches_;
   mutable std::map<std::pair<Step, int>, MomentumLaw> step_laws_;
   mutable std::map<std::tuple<int, int, int>, MomentumLaw> laws_;
-  mutable std::map<std::pair<Parents, int>, Rules> rules_;
+  mutable std::map<std::pair<Parents, int>, ShellRules> rules_;
 };
 
 }  // namespace particlize::detail

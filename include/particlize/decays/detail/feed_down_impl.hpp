@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "particlize/decays/detail/decay_report.hpp"
 #include "particlize/decays/detail/window_solver.hpp"
 #include "particlize/decays/feed_down.hpp"
 
@@ -19,26 +20,34 @@ PARTICLIZE_INLINE Spectra FeedDown::spectra(const detail::Emission& emission, st
   const Axes axes{std::move(species), std::move(y), std::move(pt)};
   check(axes);
   if (axes.pt.empty()) throw InputError("no pT was asked for");
-  const detail::WantedSpecies wanted(emission, descents_.get(), axes.species);
-  return {axes, detail::final_spectra(wanted, axes), wanted.report()};
+  const auto solve = [&](const detail::WantedSpecies& wanted) { return detail::final_spectra(wanted, axes); };
+  return {axes,
+          detail::solve_for_species<Harmonics>(emission, descents_.get(), axes.species,
+                                               axes.y.size() * axes.pt.size(), solve),
+          detail::report_after_decays(emission, descents_->channels(), axes.species)};
 }
 
 PARTICLIZE_INLINE Yields FeedDown::yields_on(const detail::Emission& emission, const Axes& axes,
                                              Longitudinal longitudinal) const {
   check(axes);
-  const detail::WantedSpecies wanted(emission, descents_.get(), axes.species);
+
   const bool are_all_alike = emission.is_boost_invariant() && longitudinal == Longitudinal::rapidity;
   const Axes distinct{axes.species, are_all_alike ? std::vector<double>{0} : axes.y};
   std::vector<Window> windows;
   for (const double y : distinct.y) windows.push_back({longitudinal, y, y});
-  const auto thermal = [&](const Axes& on) {
-    return emission.yields(on, longitudinal, detail::for_thermal_part * emission.options().tolerance);
+  const auto solve = [&](const detail::WantedSpecies& wanted) {
+    const double tolerance = detail::for_thermal_part * wanted.emission().options().tolerance;
+    const auto thermal = [&](const detail::Query& query) { return emission.yields(query); };
+    return detail::WindowSolver(wanted, windows,
+                                wanted.thermal_parts<Yield>(distinct, longitudinal, tolerance, thermal))
+        .solve();
   };
   const std::vector<WindowYield> sums =
-      detail::WindowSolver(wanted, windows, wanted.thermal_parts<Yield>(distinct, thermal)).solve();
+      detail::solve_for_species<WindowYield>(emission, descents_.get(), axes.species, windows.size(), solve);
   std::vector<Yield> values;
   for (std::size_t i = 0; i < axes.size(); ++i) values.push_back(sums[are_all_alike ? i / axes.y.size() : i]);
-  return {axes, values, wanted.report(), longitudinal};
+  return {axes, values, detail::report_after_decays(emission, descents_->channels(), axes.species),
+          longitudinal};
 }
 
 }  // namespace particlize

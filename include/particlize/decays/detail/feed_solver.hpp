@@ -11,6 +11,7 @@
 #include "particlize/decays/detail/cell_groups.hpp"
 #include "particlize/decays/detail/parent_table.hpp"
 #include "particlize/decays/detail/point_solver.hpp"
+#include "particlize/decays/detail/wanted_species.hpp"
 
 namespace particlize::detail {
 
@@ -18,38 +19,32 @@ namespace particlize::detail {
 /// the parents for all of them, and mends it until its errors are within the tolerance at every point.
 class FeedSolver {
  public:
-  FeedSolver(const Emission& emission, const Descents& descents, const std::vector<int>& species)
-      : emission_(emission), channels_(descents.channels()) {
-    const Kinds kinds(emission.hadrons(), emission.surface().distinctions);
-    std::vector<int> tabulated;
-    std::vector<std::tuple<int, std::size_t, Feeder>>
-        feeders;  // behind the final species and the place in a table
-    for (const int final : species) {
-      std::map<std::size_t, std::pair<Descents::Parents, double>> by_kind;  // with their highest momentum
-      for (std::size_t s = 0; s < emission.hadrons().size(); ++s) {
-        const Hadron& parent = emission.hadrons()[s];
-        const double momentum = descents.highest_momentum(parent.pdg, final);
-        if (momentum == 0) continue;
-        auto& [parents, highest] = by_kind[kinds.kind_of[s]];
-        parents.emplace_back(parent.pdg,
-                             1.0 * parent.degeneracy / kinds.representatives[kinds.kind_of[s]]->degeneracy);
-        highest = max(highest, momentum);
-      }
-      Sources& sources = sources_[final];
-      for (const auto& [kind, entry] : by_kind) {
-        const Hadron& hadron = *kinds.representatives[kind];
-        const std::size_t index =
-            std::find(tabulated.begin(), tabulated.end(), hadron.pdg) - tabulated.begin();
-        if (index == tabulated.size()) tabulated.push_back(hadron.pdg);
-        feeders.emplace_back(final, index,
-                             Feeder{nullptr, hadron.mass, ShellRapidity(mass(final)).of(entry.second),
-                                    &descents.rules(entry.first, final)});
-        sources.highest_momentum = max(sources.highest_momentum, entry.second);
+  /// It lives no longer than the species. Their parents' shells are those of this fineness; with `has_check`,
+  /// those of the level before follow as further species.
+  FeedSolver(const WantedSpecies& wanted, Fineness fineness, bool has_check) : emission_(wanted.emission()) {
+    const Distinctions& by = emission_.surface().distinctions;
+    std::vector<Hadron> tabulated;
+    std::map<std::tuple<double, int, Distinctions::Key>, std::size_t> places;  // in a table
+    std::vector<std::tuple<std::size_t, std::size_t, Feeder>>
+        feeders;  // behind the final species and that place
+    for (int level = fineness.level; level >= fineness.level - (has_check ? 1 : 0); --level) {
+      for (const MassState& final : wanted.states()) {
+        Sources& sources = sources_.emplace_back(Sources{&final});
+        for (const auto& [parent, rules, sign] :
+             wanted.descents()->shells(emission_.hadrons(), by, final, {level})) {
+          const auto [place, is_new] =
+              places.insert({{parent.mass, parent.degeneracy, by.key_without_mass(parent)}, places.size()});
+          if (is_new) tabulated.push_back(parent);
+          feeders.emplace_back(sources_.size() - 1, place->second,
+                               Feeder{nullptr, parent.mass,
+                                      ShellRapidity(final.mass).of(rules->highest_momentum()), rules, sign});
+          sources.highest_momentum = max(sources.highest_momentum, rules->highest_momentum());
+        }
       }
     }
     if (tabulated.empty()) return;
-    for (const Emission& group : groups_of(emission))
-      tables_.emplace_back(group, tabulated, for_cells * emission.options().tolerance);
+    for (const Emission& group : groups_of(emission_))
+      tables_.emplace_back(group, tabulated, for_cells * emission_.options().tolerance);
     for (auto [final, index, feeder] : feeders) {
       for (ParentTable& table : tables_) {
         feeder.tiling = &table.tiling(index);
@@ -86,11 +81,10 @@ class FeedSolver {
   using Flaws = std::map<Tiling*, ByFlaw>;  // as for Tiling::mend
 
   struct Sources {
-    std::vector<Feeder> feeders;
+    const Hadron* final;
+    std::vector<Feeder> feeders{};
     double highest_momentum = 0;
   };
-
-  [[nodiscard]] double mass(int pdg) const { return channels_.particle(pdg).mass; }
 
   /// The points that are fed at all.
   std::vector<FeedPoint*> start(std::vector<FeedPoint>& points) {
@@ -98,14 +92,14 @@ class FeedSolver {
     double from = infinity;
     double to = -infinity;
     for (FeedPoint& point : points) {
-      const Sources& sources = sources_.at(point.pdg);
+      const Sources& sources = sources_[point.species];
       if (sources.feeders.empty()) {
         point.feed = {std::vector<double>(Columns{emission_.options().harmonics}.harmonics())};
         continue;
       }
-      const double mt = std::hypot(point.pt, mass(point.pdg));
+      const double mt = std::hypot(point.pt, sources.final->mass);
       if (mt == 0)
-        throw InputError(text("the spectrum of the massless species ", point.pdg,
+        throw InputError(text("the spectrum of the massless species ", sources.final->pdg,
                               " can diverge at pT = 0; ask for pT > 0"));
       const double reach = std::asinh(sources.highest_momentum / mt);
       from = min(from, point.y - reach);
@@ -128,8 +122,8 @@ class FeedSolver {
     for (const ParentTable& table : tables_) peak_level = max(peak_level, table.peak_level());
     const auto compute = [&](std::size_t i) {
       FeedPoint& point = *points[i];
-      const std::vector<Feeder>& feeders = sources_.at(point.pdg).feeders;
-      PointSolver solver(peak_level, emission_, feeders, mass(point.pdg), point);
+      const std::vector<Feeder>& feeders = sources_[point.species].feeders;
+      PointSolver solver(peak_level, emission_, feeders, *sources_[point.species].final, point);
       const double error = kind == Pass::rough ? solver.estimate() : solver.solve();
       const double allowed = solver.allowed_for_table();
       if (error <= (kind == Pass::rough ? caution : 1) * allowed) {
@@ -177,8 +171,8 @@ class FeedSolver {
   }
 
   Emission emission_;
-  const OpenChannels& channels_;
-  std::map<int, Sources> sources_;
+
+  std::vector<Sources> sources_;
   std::vector<ParentTable> tables_;
 };
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "particlize/decays/detail/feed_solver.hpp"
+#include "particlize/decays/detail/checked_feed.hpp"
 #include "particlize/decays/detail/wanted_species.hpp"
 
 namespace particlize::detail {
@@ -17,8 +17,8 @@ inline std::vector<Harmonics> final_spectra(const WantedSpecies& wanted, const A
   const Emission& emission = wanted.emission();
   const double tolerance = emission.options().tolerance;
   const auto thermal_to = [&](double part) {
-    return wanted.thermal_parts<Harmonics>(
-        axes, [&](const Axes& on) { return emission.spectra(on, Longitudinal::rapidity, part * tolerance); });
+    return wanted.thermal_parts<Harmonics>(axes, Longitudinal::rapidity, part * tolerance,
+                                           [&](const Query& query) { return emission.spectra(query); });
   };
   std::vector<Harmonics> values = thermal_to(for_thermal_part);
 
@@ -30,10 +30,10 @@ inline std::vector<Harmonics> final_spectra(const WantedSpecies& wanted, const A
     const std::size_t y = track % axes.y.size();
     point_of.push_back(y < rapidities ? points.size() : point_of[i - axes.pt.size()]);
     if (y < rapidities)
-      points.push_back({axes.species[track / axes.y.size()], axes.pt[i % axes.pt.size()], axes.y[y],
-                        for_feed * tolerance, values[i].value()});
+      points.push_back({track / axes.y.size(), axes.pt[i % axes.pt.size()], axes.y[y], for_feed * tolerance,
+                        values[i].value()});
   }
-  FeedSolver(emission, *wanted.descents(), axes.species).solve(points);
+  CheckedFeed(wanted).solve(points);
 
   const auto add_feed = [&] {
     double worst = 0;

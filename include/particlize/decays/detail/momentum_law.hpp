@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "particlize/core/detail/principal_axes.hpp"
+#include "particlize/core/detail/gauss_rule.hpp"
 #include "particlize/core/units.hpp"
 #include "particlize/decays/detail/rule_sizes.hpp"
 
@@ -47,50 +47,17 @@ inline void add_to(MomentumLaw& sum, double factor, const MomentumLaw& law) {
   for (const Shell& shell : law) sum.push_back({shell.momentum, factor * shell.count});
 }
 
-/// The Gauss rule of a law, in the square of the rapidity: at most `size` shells with positive counts, which
-/// keep its first 2 size moments. Lanczos's recurrence gives the Jacobi matrix, whose eigenvalues are the
-/// nodes (Golub and Welsch 1969).
-///
-/// With `top`, the highest momentum of the law, it is Radau's rule: one shell lies there, at the price of one
-/// moment (Golub 1973). For a function that rises steeply, Gauss's rule is too low and Radau's too high.
+/// The gauss_rule() of a law, in the square of the rapidity. `top` is the law's highest momentum.
 inline MomentumLaw condensed(const MomentumLaw& law, double mass, int size, std::optional<double> top = {}) {
   if (law.size() <= 1) return law;
   const ShellRapidity rapidity(mass);
-  const double total = total_count(law);
-  const auto shells = static_cast<Eigen::Index>(law.size());
-  Eigen::VectorXd x(shells);
-  Eigen::VectorXd polynomial(shells);  // the orthonormal one, times the root of each shell's share
-  for (Eigen::Index i = 0; i < shells; ++i) {
-    x[i] = square(rapidity.of(law[i].momentum));
-    polynomial[i] = std::sqrt(law[i].count / total);
-  }
-  const double least = x.minCoeff();
-  const double largest = std::max(x.maxCoeff(), square(rapidity.of(top.value_or(0))));
-  const double exhausted = 1e-8 * largest;  // its square is the rounding
-  Eigen::VectorXd diagonal(size);
-  Eigen::VectorXd beside(size);
-  Eigen::VectorXd previous = Eigen::VectorXd::Zero(shells);
-  Eigen::Index n = 0;
-  for (double norm = 0; n < std::min<Eigen::Index>(size, shells) && (n == 0 || norm > exhausted); ++n) {
-    previous = x.cwiseProduct(polynomial) - norm * previous;
-    diagonal[n] = previous.dot(polynomial);
-    previous -= diagonal[n] * polynomial;
-    beside[n] = norm = previous.norm();
-    previous.swap(polynomial);
-    if (norm > 0) polynomial /= norm;
-  }
-  if (const bool is_exact = n == shells || beside[n - 1] <= exhausted; top && !is_exact) {
-    double pivot = diagonal[0] - largest;
-    for (Eigen::Index i = 1; i < n - 1; ++i) pivot = diagonal[i] - largest - square(beside[i - 1]) / pivot;
-    diagonal[n - 1] = largest + square(beside[n - 2]) / pivot;
-  }
-  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
-  solver.computeFromTridiagonal(diagonal.head(n), beside.head(n - 1));
+  std::vector<QuadratureNode> measure;
+  measure.reserve(law.size());
+  for (const Shell& shell : law) measure.push_back({square(rapidity.of(shell.momentum)), shell.count});
+  if (top) top = square(rapidity.of(*top));
   MomentumLaw rule;
-  for (Eigen::Index i = 0; i < n; ++i) {
-    rule.push_back({rapidity.momentum(std::sqrt(std::clamp(solver.eigenvalues()[i], least, largest))),
-                    total * square(solver.eigenvectors()(0, i))});
-  }
+  for (const QuadratureNode& node : gauss_rule(measure, size, top))
+    rule.push_back({rapidity.momentum(std::sqrt(node.x)), node.weight});
   return rule;
 }
 
@@ -105,7 +72,7 @@ inline MomentumLaw carried(const MomentumLaw& outer, double M, const MomentumLaw
       const double push = k.momentum * std::hypot(q.momentum, m) / M;
       const std::size_t first = law.size();
       double sum = 0;
-      for_each_node(rank, rapidity.of(std::abs(along - push)), rapidity.of(along + push),
+      for_each_node(half_rule(rank), rapidity.of(std::abs(along - push)), rapidity.of(along + push),
                     [&](double x, double dx) {
                       const double p = rapidity.momentum(x);
                       law.push_back({p, p / std::sqrt(p * p + m * m) * rapidity.slope(p) * dx});  // dE

@@ -4,14 +4,12 @@
 #include <cmath>
 #include <utility>
 
+#include "particlize/decays/detail/sound_channels.hpp"
 #include "particlize/decays/open_channels.hpp"
 #include "particlize/hadrons/detail/long_lived.hpp"
 
 namespace particlize {
 namespace detail {
-
-/// Masses that differ by less are equal, in GeV.
-inline constexpr double mass_rounding = 1e-9;
 
 inline double total_branching(const std::vector<DecayChannel>& channels) {
   double sum = 0;
@@ -24,45 +22,25 @@ inline void scale_to(std::vector<DecayChannel>& channels, double total) {
   for (DecayChannel& channel : channels) channel.branching *= total / sum;
 }
 
-/// These species, and all that some chain of the channels leads to from them.
-inline std::set<int> reached_from(std::vector<int> pending,
-                                  const std::map<int, std::vector<DecayChannel>>& all) {
-  std::set<int> seen(pending.begin(), pending.end());
-  while (!pending.empty()) {
-    const auto channels = all.find(pending.back());
-    pending.pop_back();
-    if (channels == all.end()) continue;
-    for (const DecayChannel& channel : channels->second) {
-      for (const int daughter : channel.daughters) {
-        if (seen.insert(daughter).second) pending.push_back(daughter);
-      }
-    }
-  }
-  return seen;
-}
-
 }  // namespace detail
 
 PARTICLIZE_INLINE OpenChannels::OpenChannels(DecayTable table, const HadronList& gas,
                                              const DecayOptions& options)
-    : table_(std::move(table)), warnings_(table_.warnings) {
+    : table_(std::move(table)) {
   check(gas);
-  detail::add_slow_decays(table_);
-  drop_flawed_channels();
-  drop_loops();
+  table_ = detail::with_sound_channels(std::move(table_));
+  warnings_ = table_.warnings;
   open_channels(stable_species(options));
 }
 
 PARTICLIZE_INLINE void OpenChannels::check(const HadronList& gas) const {
-  constexpr const char* advice = "use the list that belongs to the table: for a pdg.dat, that same file";
   for (const Hadron& hadron : gas) {
-    if (table_.particles.count(hadron.pdg) == 0)
-      throw InputError(text("no species ", hadron.pdg, " in the decay table; ", advice));
-    if (!(std::abs(particle(hadron.pdg).mass - hadron.mass) <= detail::mass_rounding)) {
-      throw InputError(text("the ", hadron.name, " (", hadron.pdg, ") has the mass ", hadron.mass,
-                            " GeV in the list ", gas.name(), " but ", particle(hadron.pdg).mass,
-                            " GeV in the decay table; ", advice));
-    }
+    const auto& theirs = detail::counterpart(hadron, gas, table_).line_shape;
+    if (theirs == hadron.line_shape || (theirs && hadron.line_shape && *theirs == *hadron.line_shape))
+      continue;
+    throw InputError(
+        text("the ", hadron.name, " (", hadron.pdg, ") has different line shapes in the list ", gas.name(),
+             " and in the decay table; make the table by with_widths(table), and the list from that"));
   }
 }
 
@@ -76,6 +54,11 @@ PARTICLIZE_INLINE std::map<int, double> OpenChannels::ever_present(
     const int pdg = heaviest.key().second;
     counts[pdg] += heaviest.mapped();
     if (is_stable(pdg)) continue;
+    if (particle(pdg).line_shape) {
+      throw InputError(
+          text("the branching ratios of the ", particle(pdg).name,
+               " depend on its mass, and so on the temperature; with widths, use FeedDown::yields"));
+    }
     for (const DecayChannel& channel : open_.at(pdg)) {
       for (const int daughter : channel.daughters)
         pending[{particle(daughter).mass, daughter}] += channel.branching * heaviest.mapped();
@@ -107,57 +90,22 @@ PARTICLIZE_INLINE std::string OpenChannels::label() const {
       for (const int daughter : channel.daughters) released -= channel.branching * particle(daughter).mass;
     }
   }
-  return text(count, " channels of ", open_.size(), " species, which release ", released, " GeV");
+  return text(count, " channels of ", open_.size(), " species, which release ", released, " GeV",
+              has_widths() ? ", with widths" : "");
+}
+
+PARTICLIZE_INLINE bool OpenChannels::has_widths() const {
+  return std::any_of(table_.particles.begin(), table_.particles.end(),
+                     [](const auto& entry) { return entry.second.line_shape != nullptr; });
+}
+
+PARTICLIZE_INLINE double OpenChannels::threshold(const DecayChannel& channel) const {
+  return detail::threshold_of(channel, [&](int pdg) { return particle(pdg).least_mass(); });
 }
 
 PARTICLIZE_INLINE std::string OpenChannels::describe(int parent, const DecayChannel& channel) const {
-  std::string description = particle(parent).name + " ->";
-  for (const int daughter : channel.daughters) description += " " + particle(daughter).name;
-  return description;
-}
-
-PARTICLIZE_INLINE void OpenChannels::drop_flawed_channels() {
-  std::size_t dropped = 0;
-  for (auto& [pdg, channels] : table_.channels) {
-    const Hadron& parent = particle(pdg);
-    const auto is_useless = [&](const DecayChannel& channel) {
-      for (const int daughter : channel.daughters) {
-        if (table_.particles.count(daughter) == 0)
-          throw InputError(text("the ", parent.name, " (", parent.pdg, ") has the daughter ", daughter,
-                                ", which is not in the decay table"));
-      }
-      if (!std::isfinite(channel.branching))
-        throw InputError(text("the branching ratio of ", describe(parent.pdg, channel), " is not finite"));
-      const bool is_flawed = !detail::flaw_of(parent, channel, table_).empty();
-      dropped += is_flawed ? 1 : 0;
-      return is_flawed || channel.branching == 0;
-    };
-    channels.erase(std::remove_if(channels.begin(), channels.end(), is_useless), channels.end());
-  }
-  if (dropped > 0) {
-    warnings_.push_back(text("left out ", dropped,
-                             " decay channels that violate charge or baryon number, or have only one "
-                             "daughter or a negative ratio"));
-  }
-}
-
-/// Every loop has a step to a daughter that is no lighter than its parent. That step goes.
-PARTICLIZE_INLINE void OpenChannels::drop_loops() {
-  const DecayTable whole = table_;
-  for (auto& [pdg, channels] : table_.channels) {
-    const Hadron& parent = particle(pdg);
-    const auto leads_back = [&](int daughter) {
-      return particle(daughter).mass >= parent.mass &&
-             detail::reached_from({daughter}, whole.channels).count(parent.pdg) != 0;
-    };
-    const auto is_in_loop = [&](const DecayChannel& channel) {
-      if (std::none_of(channel.daughters.begin(), channel.daughters.end(), leads_back)) return false;
-      warnings_.push_back("left out " + describe(parent.pdg, channel) +
-                          ", which is a loop: it leads back to its parent");
-      return true;
-    };
-    channels.erase(std::remove_if(channels.begin(), channels.end(), is_in_loop), channels.end());
-  }
+  for (const int pdg : channel.daughters) static_cast<void>(particle(pdg));
+  return detail::describe(particle(parent), channel, table_);
 }
 
 PARTICLIZE_INLINE std::set<int> OpenChannels::stable_species(const DecayOptions& options) {
@@ -215,26 +163,25 @@ PARTICLIZE_INLINE std::set<int> OpenChannels::stable_species(const DecayOptions&
 
 /// The channel itself if it is open, or else the open ones that come from it, which share its branching.
 PARTICLIZE_INLINE OpenChannels::Channels OpenChannels::opened(const DecayChannel& channel,
-                                                              double mass) const {
+                                                              const Hadron& parent) const {
   constexpr std::size_t most_daughters = 6;  // from so many on, none is replaced
-  constexpr double least_width = 1e-3;       // GeV; a narrower daughter is never off its pole
+
   if (channel.daughters.size() == 1) return {channel};
   Channels open;
   for (Channels pending{channel}; !pending.empty();) {
     DecayChannel current = std::move(pending.back());
     pending.pop_back();
-    double threshold = 0;
+
     int* widest = nullptr;
     for (int& daughter : current.daughters) {
-      threshold += particle(daughter).mass;
       const bool is_resonance =
-          particle(daughter).width > least_width && table_.channels.count(daughter) != 0;
+          particle(daughter).width > largest_sharp_width && table_.channels.count(daughter) != 0;
       if (is_resonance && (widest == nullptr || particle(daughter).width > particle(*widest).width))
         widest = &daughter;
     }
-    if (threshold < mass - detail::mass_rounding) {
+    if (threshold(current) < parent.largest_mass() - detail::mass_rounding) {
       open.push_back(std::move(current));
-    } else if (widest != nullptr && current.daughters.size() < most_daughters) {
+    } else if (!parent.line_shape && widest != nullptr && current.daughters.size() < most_daughters) {
       Channels next = table_.channels.at(*widest);
       detail::scale_to(next, current.branching);
       current.daughters.erase(current.daughters.begin() + (widest - current.daughters.data()));
@@ -253,11 +200,19 @@ PARTICLIZE_INLINE void OpenChannels::open_channels(const std::set<int>& stable) 
     if (stable.count(pdg) != 0) continue;
     Channels all;
     for (const DecayChannel& channel : channels) {
-      const Channels open = opened(channel, particle(pdg).mass);
+      const Channels open = opened(channel, particle(pdg));
       if (open.empty() || open[0].daughters.size() > channel.daughters.size())
         closed_.push_back(
             {pdg, {channel.branching / detail::total_branching(channels), channel.daughters}, open.empty()});
       all.insert(all.end(), open.begin(), open.end());
+    }
+    const auto opens_in_time = [&, least = particle(pdg).least_mass()](const DecayChannel& c) {
+      return threshold(c) <= least;
+    };
+    if (particle(pdg).line_shape && !channels.empty() &&
+        std::none_of(all.begin(), all.end(), opens_in_time)) {
+      throw InputError(text("the line shape of the ", particle(pdg).name, " (", pdg, ") starts at ",
+                            particle(pdg).least_mass(), " GeV, where none of its channels is open"));
     }
     if (all.empty()) {
       warnings_.push_back(
@@ -270,8 +225,8 @@ PARTICLIZE_INLINE void OpenChannels::open_channels(const std::set<int>& stable) 
   if (closed_.empty()) return;
   std::size_t left_out = 0;
   for (const ClosedChannel& closed : closed_) left_out += closed.is_left_out ? 1 : 0;
-  warnings_.push_back(text(closed_.size(),
-                           " decay channels are closed at the pole masses: ", closed_.size() - left_out,
+  warnings_.push_back(text(closed_.size(), " decay channels are closed at ",
+                           has_widths() ? "all masses: " : "the pole masses: ", closed_.size() - left_out,
                            " go to a daughter's own decay products, and ", left_out, " are left out"));
 }
 

@@ -17,7 +17,7 @@ namespace particlize::detail {
 /// and is mended where the final spectra need it.
 class ParentTable {
  public:
-  ParentTable(const Emission& emission, std::vector<int> species, double tolerance)
+  ParentTable(const Emission& emission, std::vector<Hadron> species, double tolerance)
       : emission_(emission), shape_(emission, species), species_(std::move(species)), tolerance_(tolerance) {
     // It ends beyond the peaks of all cells, so that what lies above can be judged from its end.
     constexpr double e_folds = 3;
@@ -41,7 +41,7 @@ class ParentTable {
 
   /// Computes the patches that lack their fits. Those of different parents that are alike go together.
   void fill() {
-    std::map<Place, std::vector<std::pair<int, Patch*>>> wanted;
+    std::map<Place, std::vector<std::pair<std::size_t, Patch*>>> wanted;
     std::size_t count = 0;
     for (std::size_t s = 0; s < species_.size(); ++s) {
       Tiling& tiling = tilings_[s];
@@ -53,7 +53,7 @@ class ParentTable {
       tiling.sort_into_slabs();
       count += tiling.patches.size();
       for (Patch& patch : tiling.patches) {
-        if (!patch.fit) wanted[place_of(patch)].emplace_back(species_[s], &patch);
+        if (!patch.fit) wanted[place_of(patch)].emplace_back(s, &patch);
       }
     }
     if (count > most_patches) give_up();
@@ -81,20 +81,23 @@ class ParentTable {
     }
   }
 
-  void compute(const std::vector<std::pair<int, Patch*>>& alike) {
+  void compute(const std::vector<std::pair<std::size_t, Patch*>>& alike) {
     const Patch& first = *alike[0].second;
     if (first.tolerance < finest_tolerance) give_up();
     const int rows = emission_.is_boost_invariant() ? 1 : rapidity_nodes;
     const Lanes u = PanelRule::rule().nodes_in(first.from, first.to);
     const Lanes pt = Lanes::generate([&](int i) { return Patch::pt_of(u[i]); });
     const RapidityRule::Values y = RapidityRule::rule().nodes_in(first.y_from, first.y_to);
-    Axes axes{{}, {y.values, y.values + rows}, {pt.values, pt.values + panel_size}};
-    for (const auto& entry : alike) axes.species.push_back(entry.first);
+
     constexpr double loosest = 0.1;
     const double tolerance = min(first.tolerance, loosest);
-    const std::vector<Harmonics> values =
-        with_context([] { return std::string("the parents' spectra"); },
-                     [&] { return emission_.spectra(axes, Longitudinal::rapidity, tolerance); });
+    Query query{{},
+                {{}, {y.values, y.values + rows}, {pt.values, pt.values + panel_size}},
+                Longitudinal::rapidity,
+                tolerance};
+    for (const auto& entry : alike) query.species.push_back(species_[entry.first]);
+    const std::vector<Harmonics> values = with_context([] { return std::string("the parents' spectra"); },
+                                                       [&] { return emission_.spectra(query); });
     for (std::size_t s = 0; s < alike.size(); ++s) {
       Patch& patch = *alike[s].second;
       patch.pt = pt;
@@ -111,7 +114,7 @@ class ParentTable {
 
   Emission emission_;
   SourceShape shape_;
-  std::vector<int> species_;
+  std::vector<Hadron> species_;
   double tolerance_;
   double peak_level_ = -infinity;
   std::vector<Tiling> tilings_;

@@ -37,7 +37,7 @@ class PhaseSpace {
   [[nodiscard]] MomentumLaw recoils(double M, double m, int rank) const {
     const double range = M - m - threshold_;
     MomentumLaw law;
-    for_each_node(rank, 0, pi / 2, [&](double angle, double weight) {
+    for_each_node(half_rule(rank), 0, pi / 2, [&](double angle, double weight) {
       const double V = threshold_ + range * square(std::sin(angle));
       const double p = decay_momentum(M, m, V);
       const double count = weight * range * std::sin(2 * angle) * V * at(V) * p;

@@ -4,9 +4,10 @@
 #include <cmath>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/emission.hpp"
 #include "particlize/cooper_frye/detail/pt/error_budget.hpp"
-#include "particlize/decays/detail/descents.hpp"
 #include "particlize/decays/detail/shell_integral.hpp"
+#include "particlize/decays/detail/shell_rules.hpp"
 
 namespace particlize::detail {
 
@@ -15,12 +16,13 @@ struct Feeder {
   Tiling* tiling;
   double mass;      // GeV
   double rapidity;  // of its fastest shell
-  const Descents::Rules* rules;
+  const ShellRules* rules;
+  double sign;  // of their counts
 };
 
 /// A momentum at which the decays' part of a final spectrum is wanted.
 struct FeedPoint {
-  int pdg;
+  std::size_t species;  // among the wanted ones
   double pt, y;
   double tolerance;
   double direct = 0;       // the thermal part of the spectrum
@@ -46,11 +48,12 @@ class PARTICLIZE_SIMD_TAG PointSolver {
   static constexpr double for_table = 1 - for_rules;
 
   /// `peak_level` is the highest of any parent.
-  PointSolver(double peak_level, const Emission& emission, const std::vector<Feeder>& feeders, double mass,
-              FeedPoint& point)
+  PointSolver(double peak_level, const Emission& emission, const std::vector<Feeder>& feeders,
+              const Hadron& final, FeedPoint& point)
       : integrate_(emission.is_boost_invariant()),
         feeders_(feeders),
-        mass_(mass),
+        pdg_(final.pdg),
+        mass_(final.mass),
         order_(emission.options().harmonics),
         point_(point),
         states_(feeders.size()) {
@@ -130,22 +133,22 @@ class PARTICLIZE_SIMD_TAG PointSolver {
         state.level +
         static_cast<int>(std::lower_bound(rule_sizes.begin(), rule_sizes.end(), size) - rule_sizes.begin());
     // At high pT the rare, fastest shells give most. The two kinds take turns, since they enclose that part.
-    const auto kind = state.level % 2 == 0 ? Descents::Rules::radau : Descents::Rules::gauss;
-    const MomentumLaw& law = feeder.rules->of_rank(std::min(rank, Descents::last_rank), kind);
+    const auto kind = state.level % 2 == 0 ? ShellRules::radau : ShellRules::gauss;
+    const MomentumLaw& law = feeder.rules->of_rank(std::min(rank, ShellRules::last_rank), kind);
     const bool is_exact =
-        static_cast<int>(law.size()) < rule_sizes[Descents::last_rank];  // as for two bodies
-    if (rank > (is_exact ? static_cast<int>(rule_sizes.size()) - 2 : Descents::last_rank)) {
+        static_cast<int>(law.size()) < rule_sizes[ShellRules::last_rank];  // as for two bodies
+    if (rank > (is_exact ? static_cast<int>(rule_sizes.size()) - 2 : ShellRules::last_rank)) {
       constexpr double softest = 0.005;  // GeV; below it a photon needs ever finer rules
       const char* cause = std::hypot(point_.pt, mass_) < softest
                               ? "its momentum is too small"
                               : "the parents' spectra have too fine a structure";
-      throw ConvergenceError(text("the feed-down to ", point_.pdg, " at pT = ", point_.pt,
+      throw ConvergenceError(text("the feed-down to ", pdg_, " at pT = ", point_.pt,
                                   " GeV and y = ", point_.y, " did not reach the tolerance, as ", cause,
                                   "; loosen it, or sample the decays"));
     }
     const double e_folds = state.level == 0 ? 2 - std::log(point_.tolerance) : infinity;
     return integrate_({feeder.tiling, feeder.mass, mass_, point_.pt, point_.y, order, rank + 1,
-                       rule_sizes.at(std::min(first_rank_in_z + state.level, Descents::last_rank + 2)),
+                       rule_sizes.at(std::min(first_rank_in_z + state.level, ShellRules::last_rank + 2)),
                        state.least_level, e_folds, &state.blame},
                       law);
   }
@@ -155,21 +158,23 @@ class PARTICLIZE_SIMD_TAG PointSolver {
     double gross = 0;
     double table_error = 0;
     double rule_error = 0;
-    for (const State& state : states_) {
-      sums += state.sum.sums;
-      gross += state.sum.gross;
+    for (std::size_t k = 0; k < states_.size(); ++k) {
+      const State& state = states_[k];
+      sums.add(feeders_[k].sign, state.sum.sums);
+      gross += feeders_[k].sign * state.sum.gross;
       table_error += state.sum.table_error;
       rule_error = std::hypot(rule_error, state.change);
     }
-    if (!std::isfinite(sums.sum() + table_error + rule_error)) refuse_non_finite(point_.pdg);
+    if (!std::isfinite(sums.sum() + table_error + rule_error)) refuse_non_finite(pdg_);
     point_.feed = {{sums.values, sums.values + Columns{order_}.harmonics()},
                    table_error + rule_error,
-                   cancellation * gross};
+                   cancellation * max(gross, 0.0)};
     return table_error;
   }
 
   ShellIntegrator integrate_;
   const std::vector<Feeder>& feeders_;
+  int pdg_;
   double mass_;
   int order_;
   FeedPoint& point_;

@@ -22,13 +22,4 @@ inline const std::vector<QuadratureNode>& half_rule(int rank) {
   return rules.at(rank);
 }
 
-/// Calls add(x, weight) for all nodes of that rule, moved to [from, to].
-template <class Add>
-void for_each_node(int rank, double from, double to, const Add& add) {
-  const double half = (to - from) / 2;
-  for (const QuadratureNode& node : half_rule(rank)) {
-    for (const double x : {-node.x, node.x}) add(from + half * (1 + x), half * node.weight);
-  }
-}
-
 }  // namespace particlize::detail

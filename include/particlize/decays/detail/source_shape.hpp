@@ -33,11 +33,10 @@ Rectangle split_off(Rectangle& lower, Flaw direction) {
 /// same on all members of a team.
 class SourceShape {
  public:
-  SourceShape(const Emission& emission, const std::vector<int>& species) : emission_(emission) {
-    for (const int pdg : species) {
-      const Hadron& hadron = emission.hadrons().at(pdg);
+  SourceShape(const Emission& emission, const std::vector<Hadron>& species) : emission_(emission) {
+    for (const Hadron& hadron : species) {
       lightest_mass_ = min(lightest_mass_, hadron.mass);
-      if (heaviest_ == nullptr || hadron.mass > heaviest_->mass) heaviest_ = &hadron;
+      if (hadron.mass > heaviest_.mass) heaviest_ = hadron;
     }
     double volume = 0;
     for (const EmittingCell* cell : cells()) {
@@ -61,7 +60,7 @@ class SourceShape {
   /// The pT in GeV from which on every cell has fallen by this many e-folds.
   [[nodiscard]] double last_pt(double e_folds) const {
     double pt = 0;
-    for (const EmittingCell* cell : cells()) pt = max(pt, detail::last_pt(*cell, *heaviest_, e_folds));
+    for (const EmittingCell* cell : cells()) pt = max(pt, detail::last_pt(*cell, heaviest_, e_folds));
     return largest_over(team(), pt);
   }
 
@@ -77,12 +76,12 @@ class SourceShape {
     for (const auto& [cell, share] : narrow_) {
       const double flow = std::hypot(cell->frame.ux, cell->frame.uy);
       const double pt_width = cell->extent.across * std::sqrt(lightest_mass_);
-      const double y_width = cell->extent.along / std::sqrt(heaviest_->mass);
+      const double y_width = cell->extent.along / std::sqrt(heaviest_.mass);
       const double spread =
-          3 * cell->extent.across * std::sqrt(heaviest_->mass) + cell->extent.offset(*heaviest_);
+          3 * cell->extent.across * std::sqrt(heaviest_.mass) + cell->extent.offset(heaviest_);
       const double y_spread = 3 * cell->extent.along / std::sqrt(lightest_mass_) + cell->extent.drift;
       const double y = cell->frame.rapidity;
-      if (region.pt_from > heaviest_->mass * flow + spread || region.pt_to < lightest_mass_ * flow - spread)
+      if (region.pt_from > heaviest_.mass * flow + spread || region.pt_to < lightest_mass_ * flow - spread)
         continue;
       if (!emission_.is_boost_invariant() && (y_from > y + y_spread || y_to < y - y_spread)) continue;
       const double weight = share * max(1 / share_of_many, share > share_of_one * tolerance ? 2 / share : 0);
@@ -105,7 +104,7 @@ class SourceShape {
   [[nodiscard]] const Team& team() const { return *emission_.options().team; }
 
   Emission emission_;
-  const Hadron* heaviest_ = nullptr;
+  Hadron heaviest_;
   double lightest_mass_ = infinity;
   double lowest_ = 100, highest_ = -100;  // beyond any rapidity
   std::vector<NarrowCell> narrow_;

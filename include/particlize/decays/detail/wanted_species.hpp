@@ -1,47 +1,62 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
+
 #include <map>
-#include <string>
+
 #include <utility>
 #include <vector>
 
 #include "particlize/cooper_frye/detail/cells/panel.hpp"
 #include "particlize/cooper_frye/detail/emission.hpp"
+#include "particlize/cooper_frye/detail/over_widths.hpp"
 #include "particlize/decays/detail/descents.hpp"
 
 namespace particlize::detail {
 
-/// The species that a user asks for, before the decays or, with `descents`, after them.
+/// Species at one mass each, before the decays or, with `descents`, after them.
 class WantedSpecies {
  public:
-  WantedSpecies(const Emission& emission, const Descents* descents, std::vector<int> codes)
-      : emission_(emission), descents_(descents), codes_(std::move(codes)), makeup_(codes_.size()) {
-    emission.options().team->all_or_none([&] {
-      if (descents != nullptr) descents->channels().check(emission.hadrons());
-      for (std::size_t s = 0; s < codes_.size(); ++s) look_up(s);
-    });
+  WantedSpecies(Emission emission, const Descents* descents, std::vector<MassState> states)
+      : emission_(std::move(emission)),
+        descents_(descents),
+        states_(std::move(states)),
+        makeup_(states_.size()) {
+    std::map<std::pair<int, double>, std::size_t> places;  // in thermal_
+    for (std::size_t s = 0; s < states_.size(); ++s) {
+      const int pdg = states_[s].pdg;
+      for (const Hadron& hadron : emission_.hadrons()) {
+        const double factor = descents != nullptr ? descents->direct(hadron.pdg, pdg)
+                              : hadron.pdg == pdg ? 1
+                                                  : 0;
+        if (factor == 0) continue;
+        const double mass = hadron.line_shape ? states_[s].mass : hadron.mass;
+        const auto [place, is_new] = places.insert({{hadron.pdg, mass}, places.size()});
+        if (is_new) thermal_.push_back(hadron.at_mass(mass));
+        makeup_[s].emplace_back(place->second, factor);
+      }
+    }
   }
 
   [[nodiscard]] const Emission& emission() const { return emission_; }
   [[nodiscard]] const Descents* descents() const { return descents_; }
-  [[nodiscard]] const std::vector<int>& codes() const { return codes_; }
-  [[nodiscard]] double mass(std::size_t s) const { return masses_[s]; }
+  [[nodiscard]] const std::vector<MassState>& states() const { return states_; }
+  [[nodiscard]] std::size_t size() const { return states_.size(); }
+  [[nodiscard]] double mass(std::size_t s) const { return states_[s].mass; }
 
   /// The hadrons of the gas that are among them without any decay.
-  [[nodiscard]] const std::vector<int>& thermal() const { return thermal_; }
+  [[nodiscard]] const std::vector<Hadron>& thermal() const { return thermal_; }
 
-  /// Their thermal parts on these axes, by species. `compute` takes axes with the species of thermal().
+  /// Their thermal parts on these axes, by species. `compute` answers a Query for the species of thermal().
   template <class Value, class Compute>
-  [[nodiscard]] std::vector<Value> thermal_parts(Axes axes, const Compute& compute) const {
-    axes.species = {0};
-    const std::size_t points = axes.size();
-    axes.species = thermal_;
-    const std::vector<Value> values = thermal_.empty() ? std::vector<Value>() : compute(axes);
+  [[nodiscard]] std::vector<Value> thermal_parts(const Axes& axes, Longitudinal longitudinal,
+                                                 double tolerance, const Compute& compute) const {
+    const Query query{thermal_, axes, longitudinal, tolerance};
+    const std::size_t points = query.points();
+    const std::vector<Value> values = thermal_.empty() ? std::vector<Value>() : compute(query);
     Value zero;
     zero.sums.resize(Columns{emission_.options().harmonics}.harmonics());
-    std::vector<Value> parts(codes_.size() * points, zero);
+    std::vector<Value> parts(size() * points, zero);
     for (std::size_t i = 0; i < parts.size(); ++i) {
       for (const auto& [index, factor] : makeup_[i / points])
         parts[i].add(values[index * points + i % points], factor);
@@ -49,73 +64,30 @@ class WantedSpecies {
     return parts;
   }
 
-  /// That of the cells, with what the user should know about the decays.
-  [[nodiscard]] CellReport report() const {
-    CellReport result = emission_.surface().report;
-    if (descents_ == nullptr) return result;
-    const OpenChannels& channels = descents_->channels();
-    result.decays = {channels.label()};
-    result.decay_warnings.insert(channels.warnings().begin(), channels.warnings().end());
-    for (const int pdg : codes_) {
-      if (!channels.is_stable(pdg))
-        result.decay_warnings.insert(
-            text("the ", channels.particle(pdg).name, " (", pdg,
-                 ") decays, so none is left; keep it with --stable (DecayOptions::stable)"));
-    }
-    const std::map<int, double> parents = channels.ever_present(rough_numbers());
-    for (const ClosedChannel& closed : channels.closed_channels()) {
-      if (closed.is_left_out && parents.count(closed.parent) != 0)
-        result.closed_channels[channels.describe(closed.parent, closed.channel)] +=
-            closed.channel.branching * parents.at(closed.parent);
-    }
-    return result;
-  }
-
  private:
-  void look_up(std::size_t s) {
-    const int pdg = codes_[s];
-    if (std::count(codes_.begin(), codes_.end(), pdg) > 1)
-      throw InputError(text("species ", pdg, " was asked for twice"));
-    masses_.push_back(
-        (descents_ != nullptr ? descents_->channels().particle(pdg) : emission_.hadrons().at(pdg)).mass);
-    for (const Hadron& hadron : emission_.hadrons()) {
-      const double factor = descents_ != nullptr ? descents_->direct(hadron.pdg, pdg)
-                            : hadron.pdg == pdg  ? 1
-                                                 : 0;
-      if (factor == 0) continue;
-      const std::size_t index = std::find(thermal_.begin(), thermal_.end(), hadron.pdg) - thermal_.begin();
-      if (index == thermal_.size()) thermal_.push_back(hadron.pdg);
-      makeup_[s].emplace_back(index, factor);
-    }
-  }
-
-  /// Of each hadron of the gas, in equilibrium at the mean T and mu/T of the surface.
-  [[nodiscard]] std::map<int, double> rough_numbers() const {
-    std::vector<double> sums(5);
-    for (const EmittingCell* cell : emission_.surface().cells) {
-      const std::array<double, 5> state{1, cell->temperature, cell->alpha.baryon, cell->alpha.strangeness,
-                                        cell->alpha.charge};
-      for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += std::abs(cell->dsigma[0]) * state[k];
-    }
-    emission_.options().team->sum(sums);
-    const double volume = sums[0];
-    std::map<int, double> numbers;
-    if (volume == 0) return numbers;
-    const double T = sums[1] / volume;
-    const Potentials alpha = Potentials{sums[2], sums[3], sums[4]} / volume;
-    for (const Hadron& hadron : emission_.hadrons()) {
-      if (hadron.theta() > 0 || alpha.of(hadron) < hadron.mass / T)
-        numbers[hadron.pdg] = volume * emission_.surface().gas.density(hadron, T, alpha.of(hadron)).n();
-    }
-    return numbers;
-  }
-
   Emission emission_;
   const Descents* descents_;
-  std::vector<int> codes_;
-  std::vector<double> masses_;
-  std::vector<int> thermal_;
+  std::vector<MassState> states_;
+  std::vector<Hadron> thermal_;
   std::vector<std::vector<std::pair<std::size_t, double>>> makeup_;  // of each species, from thermal_
 };
+
+/// The results of the species that a user asks for, averaged over their line shapes. `solve` gives so many
+/// points for each of some WantedSpecies.
+template <class Value, class Solve>
+std::vector<Value> solve_for_species(const Emission& emission, const Descents* descents,
+                                     const std::vector<int>& codes, std::size_t points, const Solve& solve) {
+  const Team& team = *emission.options().team;
+  if (descents != nullptr) team.all_or_none([&] { descents->channels().check(emission.hadrons()); });
+  const std::vector<Hadron> species = species_of(codes, team, [&](int pdg) {
+    if (descents == nullptr) return emission.hadrons().at(pdg);
+    const Hadron& final = descents->channels().particle(pdg);
+    return descents->channels().is_stable(pdg) ? final : final.at_mass(final.mass);
+  });
+  const auto solver = [&](const std::vector<MassState>& states, double tolerance) {
+    return solve(WantedSpecies(emission.to_tolerance(tolerance), descents, states));
+  };
+  return OverWidths<Value>::solve(species, points, emission.options().tolerance, solver);
+}
 
 }  // namespace particlize::detail

@@ -27,9 +27,10 @@ class WindowSolver {
 
   /// By species and then by window.
   [[nodiscard]] std::vector<WindowYield> solve() {
+    const HadronList& gas = wanted_.emission().hadrons();
     const SourceShape whole_gas(wanted_.emission(), wanted_.descents() != nullptr
-                                                        ? wanted_.emission().hadrons().codes()
-                                                        : wanted_.codes());
+                                                        ? std::vector(gas.begin(), gas.end())
+                                                        : wanted_.thermal());
     constexpr double e_folds = 8;  // of the fastest cell; the end is checked
     const double last_pt = whole_gas.last_pt(e_folds);
     for (std::size_t w = 0; w < windows_.size(); ++w) cover(w, last_pt);
@@ -45,7 +46,7 @@ class WindowSolver {
       if (!mend()) break;
     }
     std::vector<WindowYield> results;
-    for (std::size_t s = 0; s < wanted_.codes().size(); ++s) {
+    for (std::size_t s = 0; s < wanted_.size(); ++s) {
       for (std::size_t w = 0; w < windows_.size(); ++w) results.push_back(total(s, w));
     }
     return results;
@@ -157,7 +158,7 @@ class WindowSolver {
   /// Mends the largest errors of each sum that has too much, and says whether there were any.
   bool mend() {
     std::map<std::size_t, std::array<bool, flaw_count>> flaws;  // by box
-    for (std::size_t s = 0; s < wanted_.codes().size(); ++s) {
+    for (std::size_t s = 0; s < wanted_.size(); ++s) {
       for (std::size_t w = 0; w < windows_.size(); ++w) {
         const std::array<double, 3> scale = scales(s, w);
         std::vector<std::tuple<double, std::size_t, Flaw>> errors;

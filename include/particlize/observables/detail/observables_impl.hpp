@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "particlize/decays/detail/decay_report.hpp"
 #include "particlize/decays/detail/window_solver.hpp"
 #include "particlize/observables/observables.hpp"
 
@@ -12,8 +13,11 @@ inline Observables observe(const Emission& emission, const Descents* descents,
                            const std::vector<int>& species, const std::vector<Window>& windows) {
   if (species.empty() || windows.empty()) throw InputError("no species or no window was asked for");
   for (const Window& window : windows) check(window);
-  const WantedSpecies wanted(emission, descents, species);
-  return {species, windows, WindowSolver(wanted, windows).solve(), wanted.report()};
+  const auto solve = [&](const WantedSpecies& wanted) { return WindowSolver(wanted, windows).solve(); };
+  return {species, windows,
+          solve_for_species<WindowYield>(emission, descents, species, windows.size(), solve),
+          descents != nullptr ? report_after_decays(emission, descents->channels(), species)
+                              : emission.surface().report};
 }
 
 }  // namespace detail

@@ -4,12 +4,26 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <tuple>
+#include <utility>
 
 #include "particlize/sampling/detail/sampling_tables.hpp"
 
 // Tuned code: proposals are handled a block at a time, so that cache misses overlap and the arithmetic is in
 // SIMD.
 namespace particlize::detail {
+
+/// Chooses the cells and the entries of the proposals, each from 64 random bits: any, by its rate.
+struct AnyHadron {
+  const SamplingTables& tables;
+
+  // `i` counts in the block after the next, in the next one, and in the present one.
+  void prefetch(int /*i*/, std::uint64_t bits) const { tables.rates().prefetch(bits); }
+  [[nodiscard]] std::uint32_t cell(int /*i*/, std::uint64_t bits) const { return tables.rates().draw(bits); }
+  [[nodiscard]] std::uint32_t entry(int /*i*/, const CellRecord& record, std::uint64_t bits) const {
+    return tables.group(record).entries.draw(bits);
+  }
+};
 
 /// A block of proposals: a cell, a species, and a momentum that has passed or failed the test on its flux.
 class PARTICLIZE_SIMD_TAG Candidates {
@@ -21,24 +35,28 @@ class PARTICLIZE_SIMD_TAG Candidates {
       : tables_(tables), random_(random), uniforms_(random) {}
 
   /// Draws the next block. Two more are always on their way from memory, so the first two calls give none,
-  /// and `count` is the size of the block after those.
-  void draw(int count) {
+  /// and `count` is the size of the block after those. The chooser is like AnyHadron.
+  template <class Chooser>
+  void draw(int count, const Chooser& chooser) {
     size = sizes_[0];
     cell = next_cell_;
-    for (int i = 0; i < sizes_[1]; ++i) next_cell_[i] = tables_.rates().draw(bits_[i]);
+    for (int i = 0; i < sizes_[1]; ++i) next_cell_[i] = chooser.cell(i, bits_[i]);
     sizes_ = {sizes_[1], count};
     for (int i = 0; i < std::max({size, sizes_[0], count}); ++i) {
-      if (i < count) tables_.rates().prefetch(bits_[i] = random_());
+      if (i < count) chooser.prefetch(i, bits_[i] = random_());
       if (i < sizes_[0]) prefetch(next_cell_[i]);
-      if (i < size) gather(i);
+      if (i >= size) continue;
+      entry[i] = chooser.entry(i, tables_.record(cell[i]), random_());
+      gather(i);
     }
     for (int i = 0; i < size; i += Real::size) propose(i);
   }
 
   int size = 0;
-  std::array<std::uint32_t, capacity> cell{}, species{};
-  Column x{}, y{}, z{};     // the thermal momentum p' in GeV
-  Column px{}, py{}, pz{};  // the rest-frame momentum p
+  std::array<std::uint32_t, capacity> cell{}, entry{}, species{};
+  std::array<double, capacity> exact_mass{};  // GeV
+  Column x{}, y{}, z{};                       // the thermal momentum p' in GeV
+  Column px{}, py{}, pz{};                    // the rest-frame momentum p
   // A proposal is kept if its threshold is below the chance f per_f det A / (scale g amplitude).
   Column threshold{};  // infinite if its flux failed
   Column per_f{};
@@ -56,12 +74,13 @@ class PARTICLIZE_SIMD_TAG Candidates {
     if (tables_.has_corrections()) __builtin_prefetch(&tables_.correction(index), 0, 2);
   }
 
-  /// Draws the species, and copies all that the proposal needs into its lane.
+  /// Draws the species and the mass of a slice, and copies all that the proposal needs into its lane.
   void gather(int i) {
     const CellRecord& record = tables_.record(cell[i]);
     const ProposalGroup& group = tables_.group(record);
-    species[i] = group.species.draw(random_());
-    const SamplingTables::Species& s = tables_.species(species[i]);
+    const SamplingTables::Species& s = tables_.species(entry[i]);
+    std::tie(species[i], exact_mass[i]) =
+        s.slice < 0 ? std::pair(s.species, s.mass) : tables_.kinds().slice(s.slice).draw(random_);
     const EnergyProposal& proposal = group.energies[s.kind];
     const auto& v = record.values;
 #pragma GCC unroll 11
@@ -76,7 +95,8 @@ class PARTICLIZE_SIMD_TAG Candidates {
     }
 #pragma GCC unroll 6
     for (int k = 0; k < EnergyProposal::count; ++k) proposal_values_[k][i] = proposal.values[k];
-    mass_[i] = s.mass;
+    mass_[i] = static_cast<float>(exact_mass[i]);
+    top_mass_[i] = static_cast<float>(s.mass);
     baryon_[i] = s.baryon;
     theta_[i] = s.theta;
     alpha_[i] = s.baryon * v[field::alpha_baryon] + s.strangeness * v[field::alpha_strangeness] +
@@ -105,10 +125,10 @@ class PARTICLIZE_SIMD_TAG Candidates {
 
   // Each of these is for one register of proposals, from number i on.
   [[nodiscard]] Real uniform(Uniform use, int i) const { return uniforms_.at(use, i % UniformLanes::size); }
-  [[nodiscard]] Real of_cell(int entry, int i) const { return Real::load(&cell_values_[entry][i]); }
-  [[nodiscard]] Real of_proposal(int entry, int i) const { return Real::load(&proposal_values_[entry][i]); }
-  [[nodiscard]] Momentum<Real> vector_of_cell(int entry, int i) const {
-    return {of_cell(entry, i), of_cell(entry + 1, i), of_cell(entry + 2, i)};
+  [[nodiscard]] Real of_cell(int column, int i) const { return Real::load(&cell_values_[column][i]); }
+  [[nodiscard]] Real of_proposal(int column, int i) const { return Real::load(&proposal_values_[column][i]); }
+  [[nodiscard]] Momentum<Real> vector_of_cell(int column, int i) const {
+    return {of_cell(column, i), of_cell(column + 1, i), of_cell(column + 2, i)};
   }
 
   [[gnu::flatten]] void propose(int i) {
@@ -129,11 +149,13 @@ class PARTICLIZE_SIMD_TAG Candidates {
     store(sign * thermal.p, x, y, z, i);
     store(p, px, py, pz, i);
 
-    // The wanted density in K goes as |p'| E' J f, and the proposed one as (a + b K) E' exp(-K/T).
+    // The wanted density in K goes as |p'| E' J f, and the proposed one as (a + b K) (top mass + K)
+    // exp(-K/T).
     const Real jacobian = 1 - sign * dot(drift, thermal.p) / thermal.energy;  // over det A
     const Real tangent =
         of_proposal(EnergyProposal::a, i) + of_proposal(EnergyProposal::b, i) * thermal.kinetic;
-    const Real weight = jacobian * thermal.length / (thermal.boltzmann * tangent);
+    Real weight = jacobian * thermal.length / (thermal.boltzmann * tangent);
+    if (tables_.has_widths()) weight *= thermal.energy / (Real::load(&top_mass_[i]) + thermal.kinetic);
     weight.store(&per_f[i]);
     bound_chance(weight, thermal.energy, p, i);
   }
@@ -155,7 +177,7 @@ class PARTICLIZE_SIMD_TAG Candidates {
 
   /// A v.
   [[nodiscard]] Momentum<Real> deform(const Momentum<Real>& v, int i) const {
-    const auto A = [&](int entry) { return of_cell(entry, i); };
+    const auto A = [&](int column) { return of_cell(column, i); };
     return {A(field::a_xx) * v.x + A(field::a_xy) * v.y + A(field::a_xz) * v.z,
             A(field::a_xy) * v.x + A(field::a_yy) * v.y + A(field::a_yz) * v.z,
             A(field::a_xz) * v.x + A(field::a_yz) * v.y + A(field::a_zz) * v.z};
@@ -224,7 +246,7 @@ class PARTICLIZE_SIMD_TAG Candidates {
   std::array<Column, field::alpha_baryon> cell_values_{};
   std::array<Column, EnergyProposal::count> proposal_values_{};
   std::array<Column, CorrectionRecord::count> correction_values_{};
-  Column mass_{}, baryon_{}, theta_{}, alpha_{};
+  Column mass_{}, top_mass_{}, baryon_{}, theta_{}, alpha_{};
   std::array<std::int32_t, capacity> squeezes_{};
 };
 

@@ -48,12 +48,13 @@ PARTICLIZE_INLINE void EventSource::make(std::uint64_t number, Event& particles)
     left -= count;
     return static_cast<int>(count);
   };
+  const AnyHadron any{*tables_};
   Candidates candidates(*tables_, random);
   const Thinning thin(surface->gas.hadrons(), *tables_, *kept_);
   Placement place(*tables_, surface->gas.hadrons(), rapidity_);
-  candidates.draw(next_block());
-  candidates.draw(next_block());
-  for (candidates.draw(next_block()); candidates.size > 0; candidates.draw(next_block())) {
+  candidates.draw(next_block(), any);
+  candidates.draw(next_block(), any);
+  for (candidates.draw(next_block(), any); candidates.size > 0; candidates.draw(next_block(), any)) {
     Thinning::Indices kept;
     place(candidates, kept, thin(candidates, kept), random, particles);
   }

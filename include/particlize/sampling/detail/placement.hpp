@@ -24,7 +24,7 @@ class PARTICLIZE_SIMD_TAG Placement {
       const auto& values = tables_.record(candidates.cell[i]).values;
 #pragma GCC unroll 12
       for (int f = field::ux; f < field::count; ++f) cell_[f - field::ux][k] = values[f];
-      momentum_[0][k] = list_[candidates.species[i]].mass;
+      momentum_[0][k] = candidates.exact_mass[i];
       momentum_[1][k] = candidates.px[i];
       momentum_[2][k] = candidates.py[i];
       momentum_[3][k] = candidates.pz[i];
@@ -45,7 +45,7 @@ class PARTICLIZE_SIMD_TAG Placement {
       const Hadron& hadron = list_[candidates.species[kept[k]]];
       p->pdg = hadron.pdg;
       p->charge = hadron.charge;
-      p->mass = hadron.mass;
+      p->mass = candidates.exact_mass[kept[k]];
 #pragma GCC unroll 4
       for (int mu = 0; mu < 4; ++mu) {
         p->position[mu] = position_[mu][k];

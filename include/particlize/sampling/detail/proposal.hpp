@@ -9,7 +9,7 @@
 #include "particlize/cooper_frye/detail/cells/kinds.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
-#include "particlize/sampling/detail/random.hpp"
+#include "particlize/sampling/detail/mass_slices.hpp"
 
 // The Poisson process that the sampler thins. docs/sampling.md proves that it lies above every distribution.
 namespace particlize::detail {
@@ -33,12 +33,12 @@ struct KindBound {
 
 /// Proposes kinetic energies K = E' - m with the density (a + b K) (m + K) exp(-K/T). The first factor is a
 /// tangent to p'(K), which is concave, so this lies above p' E' exp(-K/T). It is a mixture of three Gamma
-/// laws.
+/// laws. Both factors rise with m, so those of the top mass serve all masses from the hadron's up to it.
 struct EnergyProposal {
   enum Index { temperature, a, b, first_order, up_to_second_order, log_amplitude, count };
 
-  EnergyProposal(const Hadron& hadron, const KindBound& bound) {
-    const double m = hadron.mass;
+  EnergyProposal(const Hadron& hadron, double top_mass, const KindBound& bound) {
+    const double m = top_mass;
     const double T = bound.temperature;
     const double touch = T * (m + 2 * T) / (m + T);  // the tangent that encloses least
     const double p = std::sqrt(touch * (touch + 2 * m));
@@ -46,7 +46,8 @@ struct EnergyProposal {
                            2 * (m + touch) / p * T * T};  // of Gamma(1), (2) and (3)
     const double bose = hadron.theta() < 0 ? -1 / std::expm1(-bound.gap) : 1;
     constexpr double margin = 1.001;  // for the rounding of floats
-    const double logarithm = std::log(margin * max(bound.height, 1e-30) * bose) + bound.alpha - m / T;
+    const double logarithm =
+        std::log(margin * max(bound.height, 1e-30) * bose) + bound.alpha - hadron.mass / T;
     const Array<count> numbers{T,
                                m * touch / p,
                                (m + touch) / p,
@@ -66,23 +67,27 @@ struct EnergyProposal {
 
 /// The proposals of a group of cells with nearly the same T and mu.
 struct ProposalGroup {
-  ProposalGroup(const HadronList& list, const Kinds& kinds, const std::vector<KindBound>& bounds) {
+  ProposalGroup(const ProposalKinds& kinds, const std::vector<KindBound>& bounds) {
     for (std::size_t k = 0; k < bounds.size(); ++k) {
-      const Hadron& hadron = *kinds.representatives[k];
+      const Hadron& hadron = kinds[k];
       if (hadron.theta() < 0 && !(bounds[k].gap > 0)) {
         throw ModelError("the " + hadron.name +
                          " is so close to condensing that its distribution has no finite envelope");
       }
-      energies.emplace_back(hadron, bounds[k]);
+      energies.emplace_back(hadron, kinds.top_mass(k), bounds[k]);
     }
     std::vector<double> densities;
-    for (std::size_t i = 0; i < list.size(); ++i)
-      densities.push_back(list[i].degeneracy * energies[kinds.kind_of[i]].density);
-    species = AliasTable(densities);
+    for (const ProposalKinds::Entry& entry : kinds.entries()) densities.push_back(density(entry));
+    entries = AliasTable(densities);
+  }
+
+  /// Of the proposals of one entry, for scale = 1, in 1/fm^3.
+  [[nodiscard]] double density(const ProposalKinds::Entry& entry) const {
+    return entry.weight * energies[entry.kind].density;
   }
 
   std::vector<EnergyProposal> energies;  // by kind
-  AliasTable species;                    // its total is the density of all proposals
+  AliasTable entries;                    // its total is the density of all proposals
 };
 
 /// Sorts cells into groups by their T and mu, in bins that widen until there are few enough. The grouping

@@ -44,11 +44,15 @@ class PARTICLIZE_SIMD_TAG Thinning {
   [[nodiscard]] double chance(const Candidates& c, int i) const {
     const Hadron& hadron = list_[c.species[i]];
     const CellRecord& record = tables_.record(c.cell[i]);
-    const KeptCells::Density density = cells_.density(c.cell[i], hadron, {c.x[i], c.y[i], c.z[i]});
+    const auto density_of = [&](const Hadron& sharp) {
+      return cells_.density(c.cell[i], sharp, {c.x[i], c.y[i], c.z[i]});
+    };
+    const KeptCells::Density density =
+        hadron.line_shape ? density_of(hadron.at_mass(c.exact_mass[i])) : density_of(hadron);
     const double per_density =
         density.is_over_thermal
             ? c.thermal_chance[i]
-            : c.per_f[i] / tables_.group(record).energies[tables_.species(c.species[i]).kind].amplitude();
+            : c.per_f[i] / tables_.group(record).energies[tables_.species(c.entry[i]).kind].amplitude();
     const double result = density.value * per_density / (double{record.scale} * hadron.degeneracy);
     constexpr double rounding = 1e-3;  // of the bounds, which are floats
     if (!std::isfinite(result)) refuse_non_finite(hadron.pdg);
@@ -57,7 +61,9 @@ class PARTICLIZE_SIMD_TAG Thinning {
   }
 
   [[noreturn]] static void refuse() {
-    throw ModelError("the policy's distribution is negative or above its envelope, so it cannot be sampled");
+    throw ModelError(
+        "the policy's distribution is negative or above its envelope, or not smooth in a resonance's mass, "
+        "so it cannot be sampled");
   }
 
   const HadronList& list_;

@@ -14,7 +14,7 @@ PARTICLIZE_INLINE double ThermalIntegrals::J(int k, int r, int q, int s, double 
         text("alpha_perp and alpha_L are ", alpha_perp, " and ", alpha_L, ", expected positive numbers"));
   if (r % 2 != 0) return 0;
   double total = 0;
-  for (const Hadron& hadron : list_) {
+  for (const detail::MassState& hadron : states_) {
     total += detail::thermal_integral(
         hadron, temperature_, alpha_.of(hadron), [&](double e, double p, double fbar) {
           const auto at_angle = [&](double c) {

@@ -84,11 +84,11 @@ class EquilibriumSums {
   [[nodiscard, gnu::noinline]] MomentRows scaled(const Family& family, double theta, double beta,
                                                  double alpha) const {
     MomentRows total;
-    for (const Hadron& hadron : family) {
+    for (const MassState& hadron : family) {
       const double suppression = beta * (hadron.mass - family.front().mass);
       constexpr double negligible = 50;  // e-folds below the lightest member
       if (suppression > negligible + std::fmax(0.0, alpha)) break;
-      total += std::exp(-suppression) * species_(hadron, theta, 1 / beta, alpha);
+      total += std::exp(-suppression) * hadron.share * species_(hadron, theta, 1 / beta, alpha);
     }
     return total;
   }

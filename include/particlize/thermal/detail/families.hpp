@@ -5,21 +5,24 @@
 #include <tuple>
 #include <vector>
 
+#include "particlize/hadrons/detail/mass_states.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
 
 namespace particlize::detail {
 
 /// Species that share their statistics and their chemical potential, by rising mass. Those of equal mass
-/// are merged, and their degeneracies added.
-using Family = std::vector<Hadron>;
+/// are merged, and their weights added.
+using Family = std::vector<MassState>;
 
 /// Groups by B, S and Q, or by B alone where muS and muQ vanish.
 inline std::vector<Family> split_into_families(const HadronList& list, bool by_all_charges) {
-  std::map<std::tuple<int, int, int>, std::map<double, Hadron>> groups;
-  for (const Hadron& h : list) {
+  std::map<std::tuple<int, int, int>, std::map<double, MassState>> groups;
+  for (const MassState& h : thermal_states(list, by_all_charges ? Sharing::charges : Sharing::baryon)) {
     auto& group = groups[{h.baryon, by_all_charges ? h.strangeness : 0, by_all_charges ? h.charge : 0}];
     const auto [entry, is_new] = group.emplace(h.mass, h);
-    if (!is_new) entry->second.degeneracy += h.degeneracy;
+    if (is_new) continue;
+    entry->second.share = entry->second.weight() + h.weight();
+    entry->second.degeneracy = 1;
   }
   std::vector<Family> families;
   for (const auto& group : groups) {
@@ -30,8 +33,8 @@ inline std::vector<Family> split_into_families(const HadronList& list, bool by_a
 }
 
 inline bool same_masses(const Family& a, const Family& b) {
-  return std::equal(a.begin(), a.end(), b.begin(), b.end(), [](const Hadron& x, const Hadron& y) {
-    return x.mass == y.mass && x.degeneracy == y.degeneracy && x.theta() == y.theta();
+  return std::equal(a.begin(), a.end(), b.begin(), b.end(), [](const MassState& x, const MassState& y) {
+    return x.mass == y.mass && x.weight() == y.weight() && x.theta() == y.theta();
   });
 }
 

@@ -28,6 +28,9 @@ class GasTables {
   /// Tells lists apart, also those that were cut from one and have its name.
   [[nodiscard]] const std::string& label() const { return label_; }
 
+  /// Each species at both ends of its masses, or at its only one.
+  [[nodiscard]] const std::vector<Hadron>& extremes() const { return extremes_; }
+
   /// It is made when it is first needed.
   [[nodiscard]] const EnergyTable& energy_table() const {
     const std::lock_guard<std::mutex> lock(mutex_);
@@ -54,12 +57,26 @@ class GasTables {
       for (const int number : {h.pdg, static_cast<int>(std::lround(std::fmin(1e6 * h.mass, 1e9))),
                                h.degeneracy, h.baryon, h.strangeness, h.charge})
         hash = (hash ^ static_cast<std::uint32_t>(number)) * 16777619U;
+      if (h.line_shape)
+        hash *=
+            static_cast<std::uint32_t>(std::lround(std::fmin(1e6 * h.line_shape->quantile(0.5), 1e9))) | 1U;
       checksum += hash;
     }
-    return text(list.name(), " (", list.size(), " species, checksum ", checksum, ")");
+    return text(list.name(), " (", list.size(), list.has_widths() ? " species with widths" : " species",
+                ", checksum ", checksum, ")");
+  }
+
+  static std::vector<Hadron> extremes_of(const HadronList& list) {
+    std::vector<Hadron> ends;
+    for (const Hadron& h : list) {
+      ends.push_back(h.at_mass(h.least_mass()));
+      if (h.line_shape) ends.push_back(h.at_mass(h.largest_mass()));
+    }
+    return ends;
   }
 
   HadronList list_;
+  std::vector<Hadron> extremes_ = extremes_of(list_);
   std::string label_ = label_of(list_);
   std::vector<Family> by_baryon_ = split_into_families(list_, false);
   std::vector<Family> by_charges_ = split_into_families(list_, true);

@@ -30,10 +30,20 @@ PARTICLIZE_INLINE Coefficients HadronGas::coefficients(double temperature, const
   return c;
 }
 
+PARTICLIZE_INLINE std::vector<std::string> HadronGas::warnings() const {
+  const HadronList sharp =
+      hadrons().where([](const Hadron& h) { return h.width > largest_sharp_width && !h.line_shape; });
+  if (!hadrons().has_widths() || sharp.size() == 0) return {};
+  return {text(sharp.size(), " resonances keep their pole mass, such as the ", sharp[0].name, " (",
+               sharp[0].pdg, ")")};
+}
+
 PARTICLIZE_INLINE SpeciesDensity HadronGas::density(const Hadron& hadron, double temperature,
                                                     double alpha) const {
   detail::check_species_state(hadron, temperature, alpha);
-  const SpeciesDensity result = tables_->species().density(hadron, temperature, alpha);
+  const SpeciesDensity result = hadron.line_shape
+                                    ? tables_->species().mean_density(hadron, temperature, alpha)
+                                    : tables_->species().density(hadron, temperature, alpha);
   if (!std::isfinite(result.scaled_n + result.J10_per_n + result.J20_per_n +
                      (result.gap < 0 ? result.n() : 0)))
     throw ModelError(

@@ -36,9 +36,9 @@ class MassSums {
 
   /// `families` must be split finely enough for the potentials that will be asked for.
   explicit MassSums(const std::vector<Family>& families) {
-    std::multimap<double, const Hadron*> species;  // by mass
+    std::multimap<double, const MassState*> species;  // by mass
     for (const Family& family : families) {
-      for (const Hadron& hadron : family) species.emplace(hadron.mass, &hadron);
+      for (const MassState& hadron : family) species.emplace(hadron.mass, &hadron);
       symmetric_ = symmetric_ && std::any_of(families.begin(), families.end(), [&](const Family& other) {
                      return other.front().baryon == -family.front().baryon && same_masses(family, other);
                    });
@@ -48,12 +48,12 @@ class MassSums {
     blocks_.resize((species.size() + block_size - 1) / block_size, {Column::constant(heaviest_)});
     int i = 0;
     for (const auto& entry : species) {
-      const Hadron& h = *entry.second;
+      const MassState& h = *entry.second;
       Block& block = blocks_[i / block_size];
       const int lane = i++ % block_size;
       block.mass[lane] = h.mass;
       block.theta[lane] = h.theta();
-      block.weight[lane] = phase_space * h.degeneracy * std::pow(h.mass, 3);
+      block.weight[lane] = phase_space * h.weight() * std::pow(h.mass, 3);
       block.baryon[lane] = h.baryon;
       block.strangeness[lane] = h.strangeness;
       block.charge[lane] = h.charge;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "particlize/core/detail/lazy_table.hpp"
+#include "particlize/hadrons/detail/mass_states.hpp"
 #include "particlize/hadrons/hadron.hpp"
 #include "particlize/thermal/detail/moment_rows.hpp"
 #include "particlize/thermal/detail/thermal_quadrature.hpp"
@@ -39,6 +40,18 @@ class SpeciesMoments {
     const double per_n = 1 / rows[row::n];
     return {z - alpha, hadron.degeneracy * m * m * m * rows[row::n], rows[row::J10] * per_n,
             m * rows[row::J20] * per_n};
+  }
+
+  /// The same, averaged over the hadron's line shape. The gap is that of its least mass.
+  [[nodiscard]] SpeciesDensity mean_density(const Hadron& hadron, double temperature, double alpha) const {
+    SpeciesDensity mean{density(hadron.at_mass(hadron.least_mass()), temperature, alpha).gap, 0, 0, 0};
+    for (const QuadratureNode& node : fine_mass_rule(*hadron.line_shape)) {
+      const SpeciesDensity one = density(hadron.at_mass(node.x), temperature, alpha);
+      const double n = node.weight * one.scaled_n * std::exp(mean.gap - one.gap);
+      mean = {mean.gap, mean.scaled_n + n, mean.J10_per_n + n * one.J10_per_n,
+              mean.J20_per_n + n * one.J20_per_n};
+    }
+    return {mean.gap, mean.scaled_n, mean.J10_per_n / mean.scaled_n, mean.J20_per_n / mean.scaled_n};
   }
 
  private:

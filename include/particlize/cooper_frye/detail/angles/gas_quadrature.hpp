@@ -14,14 +14,19 @@ namespace particlize::detail {
 /// Sums the moments of a local distribution over a gas, each kind of species once.
 class GasQuadrature {
  public:
+  /// The rules in the mass grow with the order too.
   GasQuadrature(const HadronList& list, const Distinctions& distinctions, int order)
-      : kinds_(list, distinctions), charges_(kinds_.representatives.size()), quadrature_(order) {
-    for (std::size_t i = 0; i < list.size(); ++i) {
-      const Hadron& h = list[i];
-      const std::size_t kind = kinds_.kind_of[i];
-      charges_[kind].add(h.degeneracy, {1.0 * h.baryon, 1.0 * h.strangeness, 1.0 * h.charge, 1});
+      : states_(gas_states(list, distinctions.sharing(), usual_temperature, e_folds_per_order * order)),
+        kinds_(states_, distinctions),
+        charges_(kinds_.representatives.size()),
+        quadrature_(order) {
+    for (std::size_t i = 0; i < states_.size(); ++i) {
+      const MassState& h = states_[i];
+      charges_[kinds_.kind_of[i]].add(h.weight(), {1.0 * h.baryon, 1.0 * h.strangeness, 1.0 * h.charge, 1});
     }
   }
+  GasQuadrature(const GasQuadrature&) = delete;
+  GasQuadrature& operator=(const GasQuadrature&) = delete;
 
   template <class Local>
   Moments operator()(const Local& local, const FourVector* outflow) const {
@@ -38,6 +43,10 @@ class GasQuadrature {
   }
 
  private:
+  // Fitted: the error in the mass then falls about as that in the momentum does.
+  static constexpr double usual_temperature = 0.1;  // GeV
+  static constexpr double e_folds_per_order = 3;
+
   static void add(Moments& m, const Array<4>& charges, const SpeciesMomentSums& sums) {
     for (int mu = 0, k = 4; mu < 4; ++mu) {
       m.baryon_current[mu] += charges[0] * sums[mu];
@@ -48,6 +57,7 @@ class GasQuadrature {
     }
   }
 
+  std::vector<MassState> states_;
   Kinds kinds_;
   std::vector<Array<4>> charges_;  // of each kind: the sums of g B, g S, g Q and g
   SpeciesQuadrature quadrature_;

@@ -46,6 +46,7 @@ class Emitters : public PreparedSurface {
     report.models.insert(label_of(policy_) + switches_label(options));
     report.hadron_lists.insert(gas.tables().label());
     report.surface_warnings.insert(surface.warnings().begin(), surface.warnings().end());
+    for (const std::string& warning : gas.warnings()) report.decay_warnings.insert(warning);
     report.sum_over(team);
     for (bool* any : {&distinctions.baryon, &distinctions.strangeness_and_charge})
       *any = sum_over(team, *any ? 1 : 0) > 0;
@@ -185,7 +186,7 @@ class Emitters : public PreparedSurface {
           {own.baryon - cell.alpha.baryon, own.strangeness - cell.alpha.strangeness,
            own.charge - cell.alpha.charge});
     } else {
-      for (const Hadron& hadron : gas.hadrons()) cover(hadron);
+      for (const Hadron& hadron : gas.tables().extremes()) cover(hadron);
     }
   }
 
@@ -215,8 +216,9 @@ class Emitters : public PreparedSurface {
   double changed_density(const Emitter& cell, const LocalState& state, int draw) const {
     const auto compare = [&](const auto& regulated, const auto& plain) {
       const auto drawn = draw_species(gas.hadrons(), state.temperature, state.alpha, draw);
-      const auto with = regulated.of(*drawn.first);
-      const auto without = plain.of(*drawn.first);
+      const Hadron hadron = drawn.first->at_mass(drawn.first->mass);
+      const auto with = regulated.of(hadron);
+      const auto without = plain.of(hadron);
       const double density = rough_density([&](const Momentum<double>& p) { return with(p) - without(p); },
                                            with.envelope().thermal, draw);
       if (!std::isfinite(density)) refuse_non_finite(drawn.first->pdg);
@@ -234,8 +236,8 @@ class Emitters : public PreparedSurface {
   }
 
   Policy policy_;
-  const Hadron* heaviest_ =
-      &*std::max_element(gas.hadrons().begin(), gas.hadrons().end(), [](const Hadron& a, const Hadron& b) {
+  const Hadron* heaviest_ = &*std::max_element(
+      gas.tables().extremes().begin(), gas.tables().extremes().end(), [](const Hadron& a, const Hadron& b) {
         return std::pair(a.baryon > 0, a.mass) < std::pair(b.baryon > 0, b.mass);
       });
   std::vector<Part> parts_;

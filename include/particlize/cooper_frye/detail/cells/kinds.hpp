@@ -4,6 +4,7 @@
 #include <tuple>
 #include <vector>
 
+#include "particlize/hadrons/detail/mass_states.hpp"
 #include "particlize/hadrons/hadron.hpp"
 
 namespace particlize::detail {
@@ -23,6 +24,9 @@ struct Distinctions {
     return {h.theta(), identity ? h.pdg : 0, baryon ? h.baryon : 0, others * h.strangeness,
             others * h.charge};
   }
+
+  /// Which resonances may share a rule in the mass.
+  [[nodiscard]] Sharing sharing() const { return identity ? Sharing::species : Sharing::charges; }
 
   Distinctions& operator|=(const Distinctions& other) {
     identity = identity || other.identity;

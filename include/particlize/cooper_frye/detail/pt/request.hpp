@@ -5,6 +5,7 @@
 #include <iterator>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/over_widths.hpp"
 #include "particlize/cooper_frye/detail/pt/over_masses.hpp"
 #include "particlize/cooper_frye/detail/pt/solvers.hpp"
 #include "particlize/cooper_frye/detail/pt/spectrum_solver.hpp"
@@ -16,13 +17,15 @@ namespace particlize::detail {
 /// kind share their tracks, and so do all rapidities of a boost-invariant surface.
 class Request {
  public:
-  Request(const PreparedSurface& surface, const Axes& axes, Longitudinal longitudinal)
+  /// The states stand for the axes' species, and must outlive this object.
+  Request(const PreparedSurface& surface, const std::vector<MassState>& states, const Axes& axes,
+          Longitudinal longitudinal, double tolerance)
       : axes_(axes),
-        tolerance_(surface.options.tolerance),
+        tolerance_(tolerance),
         longitudinal_(longitudinal),
         distinctions_(surface.distinctions),
         pt_(axes.pt),
-        species_(look_up(surface, axes)),
+        species_(states),
         kinds_(species_, surface.distinctions),
         rapidities_(surface.geometry == Geometry::boost_invariant && longitudinal == Longitudinal::rapidity
                         ? 1
@@ -63,21 +66,6 @@ class Request {
   }
 
  private:
-  using Species = std::vector<std::reference_wrapper<const Hadron>>;
-
-  static Species look_up(const PreparedSurface& surface, const Axes& axes) {
-    Species species;
-    surface.options.team->all_or_none([&] {
-      check(axes);
-      for (const int pdg : axes.species) {
-        if (std::count(axes.species.begin(), axes.species.end(), pdg) > 1)
-          throw InputError(text("species ", pdg, " was asked for twice"));
-        species.emplace_back(surface.gas.hadrons().at(pdg));
-      }
-    });
-    return species;
-  }
-
   struct PARTICLIZE_SIMD_TAG Groups {
     CellSum smooth, kinked, narrow;
   };
@@ -140,10 +128,10 @@ class Request {
       places.push_back(std::lower_bound(pt_.begin(), pt_.end(), pt) - pt_.begin());
     if (places.empty()) places.push_back(0);
     std::vector<Value> values;
-    values.reserve(axes_.size());
+    values.reserve(species_.size() * axes_.y.size() * azimuths_ * places.size());
     for (std::size_t s = 0; s < species_.size(); ++s) {
       const std::size_t kind = kinds_.kind_of[s];
-      const double weight = 1.0 * species_[s].get().degeneracy / kinds_.representatives[kind]->degeneracy;
+      const double weight = 1.0 * species_[s].degeneracy / kinds_.representatives[kind]->degeneracy;
       for (std::size_t i = 0; i < axes_.y.size() * azimuths_; ++i) {
         const std::size_t track = kind * rapidities_ * azimuths_ + i % (rapidities_ * azimuths_);
         for (const std::size_t place : places) {
@@ -159,30 +147,35 @@ class Request {
   Longitudinal longitudinal_;
   Distinctions distinctions_;
   std::vector<double> pt_;
-  Species species_;
+  const std::vector<MassState>& species_;
   Kinds kinds_;
   std::size_t rapidities_, azimuths_;
 };
 
-PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Axes& axes,
-                                                       Longitudinal longitudinal, AddCell add_cell) {
-  const Request request(surface, axes, longitudinal);
-  if (axes.pt.empty()) throw InputError("no pT was asked for");
-  Options options = surface.options;
-  if (!axes.phi.empty()) options.harmonics = 0;
-  const CellSum cells(surface.cells, add_cell, surface.geometry, options);
-  return request.solve<Harmonics>(
-      cells, [&](const CellSum& group, Texture texture, const std::vector<Track>& tracks, ErrorBudget budget,
-                 std::vector<Harmonics>& values) {
-        SpectrumSolver(group, request.pt(), texture, budget, values).add(tracks);
-      });
+PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Query& query,
+                                                       AddCell add_cell) {
+  const auto solver = [&](const std::vector<MassState>& states, double tolerance) {
+    const Request request(surface, states, query.axes, query.longitudinal, tolerance);
+    Options options = surface.options;
+    if (!query.axes.phi.empty()) options.harmonics = 0;
+    const CellSum cells(surface.cells, add_cell, surface.geometry, options);
+    return request.solve<Harmonics>(
+        cells, [&](const CellSum& group, Texture texture, const std::vector<Track>& tracks,
+                   ErrorBudget budget, std::vector<Harmonics>& values) {
+          SpectrumSolver(group, request.pt(), texture, budget, values).add(tracks);
+        });
+  };
+  return OverWidths<Harmonics>::solve(query.species, query.points(), query.tolerance, solver);
 }
 
-PARTICLIZE_INLINE std::vector<Yield> solve_yields(const PreparedSurface& surface, const Axes& axes,
-                                                  Longitudinal longitudinal, AddCell add_cell) {
-  const Request request(surface, axes, longitudinal);
-  const CellSum cells(surface.cells, add_cell, surface.geometry, surface.options);
-  return request.solve<Yield>(cells, add_yields);
+PARTICLIZE_INLINE std::vector<Yield> solve_yields(const PreparedSurface& surface, const Query& query,
+                                                  AddCell add_cell) {
+  const auto solver = [&](const std::vector<MassState>& states, double tolerance) {
+    const CellSum cells(surface.cells, add_cell, surface.geometry, surface.options);
+    return Request(surface, states, query.axes, query.longitudinal, tolerance)
+        .solve<Yield>(cells, add_yields);
+  };
+  return OverWidths<Yield>::solve(query.species, query.points(), query.tolerance, solver);
 }
 
 }  // namespace particlize::detail

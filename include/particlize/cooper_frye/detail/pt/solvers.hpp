@@ -2,19 +2,19 @@
 
 #include <vector>
 
-#include "particlize/cooper_frye/axes.hpp"
 #include "particlize/cooper_frye/detail/angles/cell_integrator.hpp"
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
+#include "particlize/cooper_frye/detail/query.hpp"
 #include "particlize/cooper_frye/harmonics.hpp"
 
 // The way into this folder: the values on some axes, in the order of Results::values().
 namespace particlize::detail {
 
-PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Axes& axes,
-                                                       Longitudinal longitudinal, AddCell add_cell);
+PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Query& query,
+                                                       AddCell add_cell);
 
-PARTICLIZE_INLINE std::vector<Yield> solve_yields(const PreparedSurface& surface, const Axes& axes,
-                                                  Longitudinal longitudinal, AddCell add_cell);
+PARTICLIZE_INLINE std::vector<Yield> solve_yields(const PreparedSurface& surface, const Query& query,
+                                                  AddCell add_cell);
 
 }  // namespace particlize::detail
 

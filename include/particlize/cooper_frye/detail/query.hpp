@@ -1,0 +1,45 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "particlize/cooper_frye/axes.hpp"
+#include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
+
+namespace particlize::detail {
+
+/// What the integrator is asked for.
+struct Query {
+  std::vector<Hadron> species;  // they stand for those of the axes, and may have any mass
+  Axes axes;
+  Longitudinal longitudinal;
+  double tolerance;
+
+  /// The number of results of each species.
+  [[nodiscard]] std::size_t points() const { return Axes{{0}, axes.y, axes.pt, axes.phi}.size(); }
+};
+
+/// look_up(code) for each code. Throws InputError on all members of the team if one is there twice.
+template <class LookUp>
+std::vector<Hadron> species_of(const std::vector<int>& codes, const Team& team, const LookUp& look_up) {
+  std::vector<Hadron> species;
+  team.all_or_none([&] {
+    for (const int pdg : codes) {
+      if (std::count(codes.begin(), codes.end(), pdg) > 1)
+        throw InputError(text("species ", pdg, " was asked for twice"));
+      species.push_back(look_up(pdg));
+    }
+  });
+  return species;
+}
+
+/// For a user's axes, which it checks.
+inline Query query_of(const PreparedSurface& surface, const Axes& axes,
+                      Longitudinal longitudinal = Longitudinal::rapidity) {
+  const Team& team = *surface.options.team;
+  team.all_or_none([&] { check(axes); });
+  return {species_of(axes.species, team, [&](int pdg) { return surface.gas.hadrons().at(pdg); }), axes,
+          longitudinal, surface.options.tolerance};
+}
+
+}  // namespace particlize::detail

@@ -1,0 +1,149 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "particlize/decays/detail/direct_count.hpp"
+#include "particlize/decays/detail/splittings.hpp"
+#include "particlize/hadrons/detail/mass_states.hpp"
+
+namespace particlize::detail {
+
+/// The law of one final species in the rest frame of any parent of any mass, summed over all chains. Channels
+/// that are alike share their tables, whatever their parent.
+///
+/// If the final species has a line shape, the law is that of one node of a Gauss rule in its mass. Each
+/// particle then counts with the node's Lagrange polynomial at its own mass, over the node's share.
+class BroadChains {
+ public:
+  BroadChains(const OpenChannels& channels, Splittings& splittings, MassState final)
+      : channels_(channels),
+        splittings_(splittings),
+        final_(std::move(final)),
+        nodes_(mass_states(channels.particle(final_.pdg), final_.rule_size)) {}
+  BroadChains(const BroadChains&) = delete;
+  BroadChains& operator=(const BroadChains&) = delete;
+
+  /// Whether the decays of this species give any of the final one.
+  bool feeds(int parent) {
+    if (const auto known = feeds_.find(parent); known != feeds_.end()) return known->second;
+    bool any = false;
+    if (!channels_.is_stable(parent)) {
+      for (const DecayChannel& channel : channels_.channels().at(parent)) {
+        for (const int daughter : channel.daughters)
+          any = any || feeds(daughter) || (channel.daughters.size() > 1 && direct(daughter) > 0);
+      }
+    }
+    return feeds_[parent] = any;
+  }
+
+  /// Adds `factor` times the law of a parent that feeds().
+  void add_to(LatticeLaw& sum, double factor, int parent, double mass) {
+    if (!channels_.particle(parent).line_shape) return detail::add_to(sum, factor, sharp_law(parent));
+    std::map<double, LawOfMass>& laws = laws_above_thresholds(parent);
+    const auto above = laws.upper_bound(mass);
+    (above == laws.begin() ? above : std::prev(above))->second.add_to(sum, factor, mass);
+  }
+
+ private:
+  /// A carrier, and the masses of the other daughters.
+  using Step = std::pair<int, const MassLaw*>;
+
+  [[nodiscard]] double direct(int pdg) const { return direct_count(channels_, pdg, final_.pdg); }
+
+  [[nodiscard]] double count_at_mass(double mass) const {
+    double count = 1 / final_.share;
+    for (const MassState& other : nodes_) {
+      if (other.node != final_.node)
+        count *= (std::sqrt(mass) - std::sqrt(other.mass)) / (std::sqrt(final_.mass) - std::sqrt(other.mass));
+    }
+    return count;
+  }
+
+  /// Those that lead to the final species, with their branching ratios among the channels open at this mass.
+  std::map<Step, double> steps(int parent, double mass) {
+    std::map<Step, double> result;
+    double total = 0;
+    for (const DecayChannel& channel : channels_.channels().at(parent)) {
+      if (channels_.threshold(channel) > mass) continue;
+      total += channel.branching;
+      for (std::size_t k = 0; k < channel.daughters.size(); ++k) {
+        std::vector<int> others = channel.daughters;
+        others.erase(others.begin() + static_cast<std::ptrdiff_t>(k));
+        if (feeds(channel.daughters[k]) || (!others.empty() && direct(channel.daughters[k]) > 0))
+          result[{channel.daughters[k], others.empty() ? nullptr : &splittings_.recoil_of(others)}] +=
+              channel.branching;
+      }
+    }
+    for (auto& entry : result) entry.second /= total;
+    return result;
+  }
+
+  LatticeLaw law_of(const Step& step, double mass) {
+    const auto [carrier, recoil] = step;
+    if (recoil == nullptr) return sharp_law(carrier);  // a K0 that became a K0S
+    const double at_once = direct(carrier);
+    const bool decays = feeds(carrier);
+    LatticeLaw law;
+    LatticeLaw inner;
+    CarriedLaws carried;
+    for (const Splittings::Carriers& outer :
+         splittings_.carriers(mass, splittings_.masses_of(carrier), *recoil)) {
+      if (at_once > 0) detail::add_to(law, at_once * count_at_mass(outer.mass), outer.law, outer.first);
+      if (!decays) continue;
+      inner.clear();
+      add_to(inner, 1, carrier, outer.mass);
+      carried.add(outer.law, outer.first, inner);
+    }
+    detail::add_to(law, 1, carried.law(splittings_.lattice.step()));
+    return law;
+  }
+
+  const LatticeLaw& sharp_law(int parent) {
+    if (const auto known = sharp_laws_.find(parent); known != sharp_laws_.end()) return known->second;
+    const double mass = channels_.particle(parent).mass;
+    LatticeLaw sum;
+    for (const auto& [step, branching] : steps(parent, mass))
+      detail::add_to(sum, branching, law_of(step, mass));
+    return sharp_laws_[parent] = sum;
+  }
+
+  LawOfMass& table_of(const Step& step) {
+    const double threshold = channels_.particle(step.first).least_mass() + step.second->least;
+    const auto compute = [this, step](double mass) { return law_of(step, mass); };
+    return step_laws_.try_emplace(step, threshold, splittings_.fineness, compute).first->second;
+  }
+
+  /// The branching ratios jump at each threshold, so there is a table for the masses above each.
+  std::map<double, LawOfMass>& laws_above_thresholds(int parent) {
+    std::map<double, LawOfMass>& laws = parent_laws_[parent];
+    if (!laws.empty()) return laws;
+    for (const DecayChannel& channel : channels_.channels().at(parent)) {
+      const double threshold = channels_.threshold(channel);
+      if (laws.count(threshold) != 0) continue;
+      std::vector<std::pair<LawOfMass*, double>> terms;
+      for (const auto& [step, branching] : steps(parent, threshold))
+        terms.emplace_back(&table_of(step), branching);
+      laws.try_emplace(threshold, threshold, splittings_.fineness, [terms](double mass) {
+        LatticeLaw sum;
+        for (const auto& [table, branching] : terms) table->add_to(sum, branching, mass);
+        return sum;
+      });
+    }
+    return laws;
+  }
+
+  const OpenChannels& channels_;
+  Splittings& splittings_;
+  MassState final_;
+  std::vector<MassState> nodes_;  // of the final species
+  std::map<int, bool> feeds_;
+  std::map<int, LatticeLaw> sharp_laws_;
+  std::map<Step, LawOfMass> step_laws_;
+  std::map<int, std::map<double, LawOfMass>> parent_laws_;
+};
+
+}  // namespace particlize::detail

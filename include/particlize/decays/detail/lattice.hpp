@@ -1,0 +1,172 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+#include <limits>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "particlize/core/detail/eigen.hpp"
+#include "particlize/core/units.hpp"
+
+// With widths, the law of a final particle is a function of its parent's mass. Such laws are kept on even
+// lattices, where they can be added and interpolated. A count at any point goes to the eight nodes around it,
+// with the weights of Lagrange's interpolation, so that every smooth function keeps its sum. Some of these
+// weights are negative.
+namespace particlize::detail {
+
+/// How fine the lattices and the rules in the mass are. The errors go as step^8, so each level divides them
+/// by 14.
+struct Fineness {
+  static constexpr int last_level = 7;
+
+  int level;
+
+  [[nodiscard]] double step() const { return 0.08 * std::pow(0.72, level); }  // in rapidity and in ln m
+  [[nodiscard]] int half_order() const { return 2 + level / 2; }              // of a Gauss-Legendre rule
+};
+
+/// The weights of eight neighbours at x, on the lattice of the whole numbers from `lowest` to `highest`.
+struct Stencil {
+  static constexpr int size = 8;
+
+  explicit Stencil(double x, int lowest = -size, int highest = std::numeric_limits<int>::max())
+      : first(std::clamp(static_cast<int>(std::floor(x)) - (size / 2 - 1), lowest, highest - (size - 1))) {
+    constexpr std::array<double, size> denominators{-5040, 720, -240, 144,
+                                                    -144,  240, -720, 5040};  // Prod (j - k)
+    double product = 1;
+    for (int j = 0; j < size; product *= x - (first + j++)) weights[j] = product / denominators[j];
+    product = 1;
+    for (int j = size - 1; j >= 0; product *= x - (first + j--)) weights[j] *= product;
+  }
+
+  /// Calls add(j, weight) for an even function of x, on the nodes (j + 1/2) step.
+  template <class Add>
+  static void for_even(double x, double step, const Add& add) {
+    const Stencil stencil(x / step - 0.5);
+    for (int k = 0; k < size; ++k) {
+      const int j = stencil.first + k;
+      add(static_cast<std::size_t>(j < 0 ? -1 - j : j), stencil.weights[k]);
+    }
+  }
+
+  int first;
+  std::array<double, size> weights{};
+};
+
+/// The law of a particle's rapidity eta in the rest frame of a parent: its counts at eta = (j + 1/2) step,
+/// each over sinh eta. It is empty if there are none.
+using LatticeLaw = std::vector<double>;
+
+/// Adds `factor` times a law, from the place `offset` on.
+inline void add_to(LatticeLaw& sum, double factor, const LatticeLaw& law, std::size_t offset = 0) {
+  if (sum.size() < offset + law.size()) sum.resize(offset + law.size());
+  const auto size = static_cast<Eigen::Index>(law.size());
+  Eigen::Map<Eigen::ArrayXd>(sum.data() + offset, size) +=
+      factor * Eigen::Map<const Eigen::ArrayXd>(law.data(), size);
+}
+
+class RapidityLattice {
+ public:
+  /// A massless particle gets this mass, in GeV, which changes its energy by 1e-7 of 2 MeV.
+  static constexpr double least_mass = 1e-6;
+
+  explicit RapidityLattice(double step) : step_(step) {
+    constexpr double largest_rapidity = 24;  // of a photon of 1e4 GeV
+    for (int j = 0; j * step < largest_rapidity; ++j) sinh_.push_back(std::sinh((j + 0.5) * step));
+  }
+
+  [[nodiscard]] double step() const { return step_; }
+
+  /// p/m at node j.
+  [[nodiscard]] double sinh_at(std::size_t j) const { return sinh_.at(j); }
+
+  /// Adds so many particles with this momentum and mass.
+  void add(LatticeLaw& law, double momentum, double mass, double count) const {
+    const double rapidity = std::asinh(momentum / std::max(mass, least_mass));
+    law.resize(std::max(law.size(), static_cast<std::size_t>(rapidity / step_ + 0.5) + Stencil::size / 2));
+    Stencil::for_even(rapidity, step_,
+                      [&](std::size_t j, double weight) { law[j] += count * weight / sinh_at(j); });
+  }
+
+ private:
+  double step_;
+  std::vector<double> sinh_;
+};
+
+/// Sums laws of particles that ride on a carrier. With the rapidity a of the carrier and b within it,
+/// cosh eta is uniform between cosh(a - b) and cosh(a + b). So the count over sinh eta is a box from |a - b|
+/// to a + b, of the height 1/(2 sinh a sinh b), whose edges lie on the whole multiples of the step.
+class CarriedLaws {
+ public:
+  /// The outer law lacks its `first` entries, which are zero.
+  void add(const LatticeLaw& outer, std::size_t first, const LatticeLaw& inner) {
+    if (inner.empty()) return;
+    const std::size_t end = first + outer.size();
+    if (end > origin_) differences_.insert(differences_.begin(), end - std::exchange(origin_, end), 0.0);
+    for (std::size_t i = first; i < end; ++i) {
+      add_to(sums_, outer[i - first], inner, i + 1);
+      add_to(differences_, outer[i - first], inner, origin_ - i);
+    }
+  }
+
+  [[nodiscard]] LatticeLaw law(double step) const {
+    // The mean of a function over a step, from its values at the distances 0 to 4:
+    // 1 + D/24 - 17 D^2/5760 + 367 D^3/967680 - 27859 D^4/464486400, where D is the second difference.
+    constexpr std::array<double, 5> series{1, 1.0 / 24, -17.0 / 5760, 367.0 / 967680, -27859.0 / 464486400};
+    if (sums_.empty()) return {};
+    LatticeLaw heights = sums_;
+    heights.resize(sums_.size() + series.size());
+    for (std::size_t k = 0; k < differences_.size(); ++k)
+      heights.at(k < origin_ ? origin_ - k : k - origin_) -= differences_[k];
+    double height = 0;
+    for (auto edge = heights.rbegin(); edge != heights.rend(); ++edge) height += std::exchange(*edge, height);
+    LatticeLaw result;
+    for (const double factor : series) {
+      add_to(result, factor * step / 2, heights);
+      double below = -heights[0];  // the function times sinh eta is odd
+      for (std::size_t j = 0; j < heights.size(); ++j)
+        below =
+            std::exchange(heights[j], below - 2 * heights[j] + (j + 1 < heights.size() ? heights[j + 1] : 0));
+    }
+    while (!result.empty() && result.back() == 0) result.pop_back();
+    return result;
+  }
+
+ private:
+  LatticeLaw sums_;         // by (a + b)/step
+  LatticeLaw differences_;  // by (b - a)/step + origin_
+  std::size_t origin_ = 0;
+};
+
+/// A law as a function of the parent's mass M. It is even and smooth in u = acosh(M/threshold), which near
+/// the threshold is about the daughters' rapidity. Each node is computed when it is first needed.
+class LawOfMass {
+ public:
+  LawOfMass(double threshold, Fineness fineness, std::function<LatticeLaw(double)> compute)
+      : threshold_(threshold), step_(step_in_rapidities * fineness.step()), compute_(std::move(compute)) {}
+
+  void add_to(LatticeLaw& sum, double factor, double mass) {
+    const double u = std::acosh(std::max((mass + offset) / (threshold_ + offset), 1.0));
+    Stencil::for_even(u, step_, [&](std::size_t j, double weight) {
+      if (nodes_.size() <= j) nodes_.resize(j + 1);
+      if (!nodes_[j])
+        nodes_[j] =
+            compute_((threshold_ + offset) * std::cosh((static_cast<double>(j) + 0.5) * step_) - offset);
+      detail::add_to(sum, factor * weight, *nodes_[j]);
+    });
+  }
+
+ private:
+  static constexpr double step_in_rapidities = 0.7;  // fitted: a light daughter is faster than u says
+  static constexpr double offset = 0.02;             // GeV; for two photons, whose threshold is 0
+
+  double threshold_, step_;
+  std::function<LatticeLaw(double)> compute_;
+  std::vector<std::optional<LatticeLaw>> nodes_;
+};
+
+}  // namespace particlize::detail

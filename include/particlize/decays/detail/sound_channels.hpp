@@ -1,0 +1,119 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "particlize/hadrons/detail/long_lived.hpp"
+
+// Makes a decay table fit for use: every chain in it conserves the charges and comes to an end.
+namespace particlize::detail {
+
+/// Masses that differ by less are equal, in GeV.
+inline constexpr double mass_rounding = 1e-9;
+
+/// These species, and all that some chain of the channels leads to from them.
+inline std::set<int> reached_from(std::vector<int> pending,
+                                  const std::map<int, std::vector<DecayChannel>>& all) {
+  std::set<int> seen(pending.begin(), pending.end());
+  while (!pending.empty()) {
+    const auto channels = all.find(pending.back());
+    pending.pop_back();
+    if (channels == all.end()) continue;
+    for (const DecayChannel& channel : channels->second) {
+      for (const int daughter : channel.daughters) {
+        if (seen.insert(daughter).second) pending.push_back(daughter);
+      }
+    }
+  }
+  return seen;
+}
+
+inline std::string describe(const Hadron& parent, const DecayChannel& channel, const DecayTable& table) {
+  std::string description = parent.name + " ->";
+  for (const int daughter : channel.daughters) description += " " + table.particles.at(daughter).name;
+  return description;
+}
+
+/// The sum of mass(daughter), which does not depend on their order even by rounding.
+template <class Mass>
+double threshold_of(const DecayChannel& channel, const Mass& mass) {
+  std::vector<double> masses;
+  masses.reserve(channel.daughters.size());
+  for (const int daughter : channel.daughters) masses.push_back(mass(daughter));
+  std::sort(masses.begin(), masses.end());
+  return std::accumulate(masses.begin(), masses.end(), 0.0);
+}
+
+inline void drop_flawed_channels(DecayTable& table) {
+  std::size_t dropped = 0;
+  for (auto& [pdg, channels] : table.channels) {
+    if (table.particles.count(pdg) == 0) throw InputError(text("no species ", pdg, " in the decay table"));
+    const Hadron& parent = table.particles.at(pdg);
+    const auto is_useless = [&](const DecayChannel& channel) {
+      for (const int daughter : channel.daughters) {
+        if (table.particles.count(daughter) == 0)
+          throw InputError(text("the ", parent.name, " (", parent.pdg, ") has the daughter ", daughter,
+                                ", which is not in the decay table"));
+      }
+      if (!std::isfinite(channel.branching))
+        throw InputError(text("the branching ratio of ", describe(parent, channel, table), " is not finite"));
+      const bool is_flawed = !flaw_of(parent, channel, table).empty();
+      dropped += is_flawed ? 1 : 0;
+      return is_flawed || channel.branching == 0;
+    };
+    channels.erase(std::remove_if(channels.begin(), channels.end(), is_useless), channels.end());
+  }
+  if (dropped > 0) {
+    table.warnings.push_back(text("left out ", dropped,
+                                  " decay channels that violate charge or baryon number, or have only one "
+                                  "daughter or a negative ratio"));
+  }
+}
+
+/// Every loop has a step to a daughter that is no lighter than its parent. That step goes.
+inline void drop_loops(DecayTable& table) {
+  const std::map<int, std::vector<DecayChannel>> whole = table.channels;
+  for (auto& [pdg, channels] : table.channels) {
+    const Hadron& parent = table.particles.at(pdg);
+    const auto leads_back = [&](int daughter) {
+      return table.particles.at(daughter).mass >= parent.mass &&
+             reached_from({daughter}, whole).count(parent.pdg) != 0;
+    };
+    const auto is_in_loop = [&](const DecayChannel& channel) {
+      if (std::none_of(channel.daughters.begin(), channel.daughters.end(), leads_back)) return false;
+      table.warnings.push_back("left out " + describe(parent, channel, table) +
+                               ", which is a loop: it leads back to its parent");
+      return true;
+    };
+    channels.erase(std::remove_if(channels.begin(), channels.end(), is_in_loop), channels.end());
+  }
+}
+
+/// The table with the slow decays, and without flawed channels and loops. Its warnings say what went.
+inline DecayTable with_sound_channels(DecayTable table) {
+  add_slow_decays(table);
+  drop_flawed_channels(table);
+  drop_loops(table);
+  return table;
+}
+
+/// Throws InputError unless the table has this species, with the same pole mass.
+inline const Hadron& counterpart(const Hadron& hadron, const HadronList& list, const DecayTable& table) {
+  constexpr const char* advice = "use the list that belongs to the table: for a pdg.dat, that same file";
+  const auto found = table.particles.find(hadron.pdg);
+  if (found == table.particles.end())
+    throw InputError(text("no species ", hadron.pdg, " in the decay table; ", advice));
+  if (!(std::abs(found->second.mass - hadron.mass) <= mass_rounding)) {
+    throw InputError(text("the ", hadron.name, " (", hadron.pdg, ") has the mass ", hadron.mass,
+                          " GeV in the list ", list.name(), " but ", found->second.mass,
+                          " GeV in the decay table; ", advice));
+  }
+  return found->second;
+}
+
+}  // namespace particlize::detail
