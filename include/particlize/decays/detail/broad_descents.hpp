@@ -42,6 +42,9 @@ class BroadDescents {
  private:
   using Final = std::tuple<int, int, int, int>;
 
+  /// In GeV. The lattice is even in ln(m + soft_mass), since spectra hardly depend on a mass below T.
+  static constexpr double soft_mass = 0.1;
+
   struct Node {
     Hadron parent;
     LatticeLaw law{};
@@ -51,7 +54,7 @@ class BroadDescents {
   /// Its numbers are fitted; wrong ones cost a finer lattice, and no accuracy.
   static double trend(double mass) {
     constexpr double temperature = 0.15;  // GeV
-    return std::exp(-mass / temperature) / (mass * mass);
+    return std::exp(-mass / temperature) / square(mass + soft_mass);
   }
 
   static std::vector<Node> nodes_of(const std::vector<Hadron>& parents, Splittings& splittings,
@@ -70,15 +73,18 @@ class BroadDescents {
       largest = std::max(largest, parent.largest_mass());
     }
     constexpr double step_in_rapidities = 1.2;  // fitted: the trend takes out much of the slope
-    const double length = std::log(largest / least);
+    const auto place = [least](double m) { return std::log((m + soft_mass) / (least + soft_mass)); };
+    const double length = place(largest);
     const int last =
         std::max(static_cast<int>(std::ceil(length / (step_in_rapidities * splittings.fineness.step()))),
                  Stencil::size - 1);
     std::vector<Node> nodes;
     std::vector<double> trends;
-    for (int j = 0; j <= last; ++j)
-      trends.push_back(
-          trend(nodes.emplace_back(Node{first.at_mass(least * std::exp(length * j / last))}).parent.mass));
+    for (int j = 0; j <= last; ++j) {
+      const double mass = least + (least + soft_mass) * std::expm1(length * j / last);
+      nodes.push_back({first.at_mass(mass)});
+      trends.push_back(trend(mass));
+    }
     LatticeLaw law;
     for (const Hadron& parent : parents) {
       if (!chains.feeds(parent.pdg)) continue;
@@ -86,7 +92,7 @@ class BroadDescents {
           splittings.masses_of(parent.pdg), 2 * parent.largest_mass(), [&](double m, double share) {
             law.clear();
             chains.add_to(law, parent.degeneracy * share * trend(m), parent.pdg, m);
-            const Stencil stencil(last * std::log(m / least) / length, 0, last);
+            const Stencil stencil(last * place(m) / length, 0, last);
             for (int k = 0; k < Stencil::size; ++k)
               add_to(nodes[stencil.first + k].law, stencil.weights[k] / trends[stencil.first + k], law);
           });

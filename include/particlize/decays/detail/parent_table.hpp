@@ -75,8 +75,8 @@ class ParentTable {
       const Patch& p = tiling.patches[i];
       const auto [known, is_new] = hidden_peaks_.try_emplace(place_of(p));
       if (is_new)
-        known->second =
-            shape_.hidden_peak({Patch::pt_of(p.from), Patch::pt_of(p.to), p.y_from, p.y_to}, tolerance_);
+        known->second = shape_.hidden_peak(
+            {Patch::pt_of(p.from), Patch::pt_of(p.to), p.y_from, p.y_to, Patch::pt_unit}, tolerance_);
       known->second ? tiling.halve(i, *known->second) : void(++i);
     }
   }

@@ -14,6 +14,7 @@ namespace particlize::detail {
 /// A range of pT in GeV, and one of rapidity.
 struct Region {
   double pt_from, pt_to, y_from, y_to;
+  double pt_unit;                  // the nodes are spread in asinh(pT/pt_unit)
   bool is_pseudorapidity = false;  // then the rapidities lie between 0 and these
 };
 
@@ -72,10 +73,17 @@ class SourceShape {
     constexpr double share_of_one = 3;  // in tolerances
     const double y_from = region.is_pseudorapidity ? min(region.y_from, 0) : region.y_from;
     const double y_to = region.is_pseudorapidity ? max(region.y_to, 0) : region.y_to;
+    const double length =
+        std::asinh(region.pt_to / region.pt_unit) - std::asinh(region.pt_from / region.pt_unit);
     std::vector<double> shares(2);
     for (const auto& [cell, share] : narrow_) {
       const double flow = std::hypot(cell->frame.ux, cell->frame.uy);
-      const double pt_width = cell->extent.across * std::sqrt(lightest_mass_);
+      const auto length_in_widths = [&,
+                                     &extent = cell->extent](double mass) {  // at the highest pT of the peak
+        const double width = extent.across * std::sqrt(mass);
+        const double pt = min(mass * flow + extent.offset(heaviest_.at_mass(mass)) + 3 * width, region.pt_to);
+        return length * std::hypot(pt, region.pt_unit) / width;
+      };
       const double y_width = cell->extent.along / std::sqrt(heaviest_.mass);
       const double spread =
           3 * cell->extent.across * std::sqrt(heaviest_.mass) + cell->extent.offset(heaviest_);
@@ -85,7 +93,11 @@ class SourceShape {
         continue;
       if (!emission_.is_boost_invariant() && (y_from > y + y_spread || y_to < y - y_spread)) continue;
       const double weight = share * max(1 / share_of_many, share > share_of_one * tolerance ? 2 / share : 0);
-      if (region.pt_to - region.pt_from > longest_in_widths * pt_width) shares[0] += weight;
+      const double whole =
+          (region.pt_to - region.pt_from) / (cell->extent.across * std::sqrt(lightest_mass_));
+      if (min(whole, max(length_in_widths(lightest_mass_), length_in_widths(heaviest_.mass))) >
+          longest_in_widths)
+        shares[0] += weight;
       if (!emission_.is_boost_invariant() && region.y_to - region.y_from > longest_in_widths * y_width)
         shares[1] += weight;
     }

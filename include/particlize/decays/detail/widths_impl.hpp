@@ -43,6 +43,8 @@ PARTICLIZE_INLINE DecayTable with_widths(DecayTable table, const WidthOptions& o
   std::vector<const Hadron*> kept;
   const auto give_shape = [&](const Hadron& hadron, double threshold) {
     Hadron& listed = table.particles.at(hadron.pdg);
+    constexpr double least_threshold = 1e-3;  // GeV; for two photons, it stands in for 0
+    threshold = std::max(threshold, least_threshold);
     if (options.least_masses.count(hadron.pdg) != 0)
       threshold = std::max(threshold, options.least_masses.at(hadron.pdg));
     if (!(threshold < hadron.mass - detail::mass_rounding)) return kept.emplace_back(&listed)->mass;

@@ -103,7 +103,7 @@ class WindowSolver {
     const SourceShape shape(wanted_.emission(), wanted_.thermal());
     for (std::size_t i = 0; i < boxes_.size() && boxes_.size() <= most_boxes * windows_.size();) {
       const WindowBox& box = boxes_[i];
-      Region region{box.pt_of(box.from), box.pt_of(box.to), box.y_from, box.y_to};
+      Region region{box.pt_of(box.from), box.pt_of(box.to), box.y_from, box.y_to, box.pt_unit};
       region.is_pseudorapidity = box.longitudinal == Longitudinal::pseudorapidity;
       const std::optional<Flaw> hides =
           box.sums.empty() ? shape.hidden_peak(region, tolerance_) : std::nullopt;

@@ -7,6 +7,7 @@
 #include <optional>
 #include <tuple>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "particlize/cooper_frye/detail/cells/kinds.hpp"
@@ -65,8 +66,8 @@ class OverMasses {
   static constexpr std::size_t most_nodes = 16;
   /// The errors at the nodes come back up to three times as large.
   static constexpr double part_of_a_node = 0.4;
-  /// In GeV. The pion is too far from the rest.
-  static constexpr double lightest_mass = 0.4;
+  /// In GeV. The pion, and the tails of broad resonances, are too far from the rest.
+  static constexpr double light_mass = 0.4;
 
   struct Series {
     std::vector<std::size_t> members;
@@ -82,11 +83,11 @@ class OverMasses {
 
   static std::vector<std::vector<std::size_t>> alike_but_for_mass(const std::vector<const Hadron*>& kinds,
                                                                   const Distinctions& by) {
-    std::map<Distinctions::Key, std::vector<std::size_t>> series;
+    std::map<std::pair<Distinctions::Key, bool>, std::vector<std::size_t>> series;
     std::vector<std::vector<std::size_t>> result;
     for (std::size_t k = 0; k < kinds.size(); ++k) {
-      const bool stands_alone = !by.is_smooth_in_mass || kinds[k]->mass < lightest_mass;
-      (stands_alone ? result.emplace_back() : series[by.key_without_mass(*kinds[k])]).push_back(k);
+      const std::pair key(by.key_without_mass(*kinds[k]), kinds[k]->mass < light_mass);
+      (by.is_smooth_in_mass ? series[key] : result.emplace_back()).push_back(k);
     }
     for (const auto& entry : series) result.push_back(entry.second);
     return result;
