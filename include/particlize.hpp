@@ -31,6 +31,7 @@
 #include "particlize/io/urqmd.hpp"
 #include "particlize/observables/event_statistics.hpp"
 #include "particlize/observables/observables.hpp"
+#include "particlize/sampling/canonical_sampler.hpp"
 #include "particlize/sampling/decays.hpp"
 #include "particlize/sampling/sampler.hpp"
 #include "particlize/thermal/integrals.hpp"

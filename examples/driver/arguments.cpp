@@ -49,6 +49,7 @@ void add_commands(CLI::App& app, Settings& s) {
       .model("1e-4")
       .cells()
       .decays()
+      .conservation()
       .text("--species", s.species, "SPECIES", "Write only these (default: all)")
       .whole("--events", s.events, "The number of events (default: 1)")
       .whole("--first-event", s.first_event, "The number of the first event, to split a run (default: 0)")

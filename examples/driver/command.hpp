@@ -121,6 +121,29 @@ class Command {
     return text("--unstable", s_.unstable, "SPECIES", "Decay these, though the table counts them as stable");
   }
 
+  Command& conservation() {
+    flag("--conserve", s_.conserve, true,
+         "Give every event the same B, S and Q: those of the surface, rounded");
+    call("--charges", "B,S,Q", "Conserve these instead", [&s = s_](auto& flag, auto& value) {
+      std::vector<std::int64_t> totals;
+      for (const std::string& part : split(value, ',')) {
+        if (const auto number = pz::parse_integer(part)) totals.push_back(*number);
+      }
+      if (totals.size() != 3 || split(value, ',').size() != 3)
+        throw UsageError(flag + ": expected three whole numbers, B,S,Q");
+      s.charges = {totals[0], totals[1], totals[2]};
+      s.conserve = true;
+    });
+    return call(
+        "--slices", "WIDTH", "Conserve them in each slice of space-time rapidity",
+        [&s = s_](auto& flag, auto& value) {
+          s.slice_width = number_from(flag, value);
+          if (!(s.slice_width >= pz::thinnest_slice))
+            throw UsageError(pz::text(flag, ": expected a width of ", pz::thinnest_slice, " or more"));
+          s.conserve = true;
+        });
+  }
+
   Command& thermodynamics() {
     values("--T", s_.temperatures, "Temperatures in GeV (default: 0.15)");
     values("--muB", s_.baryon_potentials, "Baryon chemical potentials in GeV (default: 0)");

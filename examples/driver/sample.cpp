@@ -5,7 +5,7 @@
 #include <random>
 #include <sstream>
 
-#include "job.hpp"
+#include "event_maker.hpp"
 
 #ifdef PARTICLIZE_WITH_HEPMC3
 #include <particlize/io/hepmc3.hpp>
@@ -13,18 +13,6 @@
 
 namespace driver {
 namespace {
-
-/// One for each batch of the surface, whose cells need not be kept.
-using Samplers = std::vector<pz::Sampler<pz::Model>>;
-
-void make_event(const Samplers& samplers, std::uint64_t number, pz::Event& event) {
-  samplers[0].event(number, event);
-  pz::Event part;
-  for (std::size_t k = 1; k < samplers.size(); ++k) {
-    samplers[k].event(number, part);
-    event.insert(event.end(), part.begin(), part.end());
-  }
-}
 
 std::uint64_t agree_on_seed(const Job& job) {
   if (job.settings.seed) return *job.settings.seed;
@@ -81,11 +69,20 @@ void check_format(const Job& job, const std::vector<int>& species) {
       {"these codes are for the original osc2u, and iEBE's would change some; for that one use --for iebe"});
 }
 
-std::unique_ptr<pz::EventWriter> open_writer(const Job& job, std::uint64_t seed, bool boost_invariant) {
+/// "B,S,Q".
+std::string charges_of(const EventMaker& maker) {
+  const pz::Charges totals = maker.canonical()->charges();
+  return pz::text(totals.baryon, ",", totals.strangeness, ",", totals.charge);
+}
+
+std::unique_ptr<pz::EventWriter> open_writer(const Job& job, std::uint64_t seed, const EventMaker& maker) {
   const Settings& s = job.settings;
   std::ostream& out = job.output.stream();
-  const std::string range = boost_invariant ? pz::text(" rapidity=", s.options.rapidity) : "";
-  const std::string remark = pz::text("df=", s.model, range, " seed=", seed);
+  const std::string range = maker.origin.boost_invariant ? pz::text(" rapidity=", s.options.rapidity) : "";
+  const std::string charges = s.conserve ? " charges=" + charges_of(maker) : "";
+  const std::string slices = s.slice_width > 0 ? pz::text(" slices=", s.slice_width) : "";
+  const std::string remark =
+      pz::text("df=", s.model, s.widths ? " widths" : "", charges, slices, range, " seed=", seed);
   if (s.output_format == "oscar2013") return std::make_unique<pz::Oscar2013Writer>(out, remark);
   if (s.output_format == "oscar1997") return std::make_unique<pz::Oscar1997Writer>(out);
   if (s.output_format == "urqmd") return std::make_unique<pz::UrqmdWriter>(out);
@@ -117,52 +114,27 @@ void collect_events(const pz::Team& team, std::vector<pz::Event>& events) {
   }
 }
 
-/// Decays carry hadrons over the ends of the range in rapidity, so a wider one is sampled.
-pz::SamplingOptions sampled_options(const Job& job) {
-  pz::SamplingOptions options = job.options;
-  if (job.hadrons.decays) options.rapidity = std::min(options.rapidity + pz::Decays::margin, 20.0);
-  return options;
-}
-
 struct Tally {
   double particles = 0;
   double latest_time = 0;  // fm
 };
 
 /// Makes the events a round at a time, so that memory stays flat.
-Tally generate(const Job& job, const Samplers& samplers, bool boost_invariant, std::uint64_t seed,
-               const std::set<int>& species, pz::EventWriter* writer) {
+Tally generate(const Job& job, const EventMaker& maker, pz::EventWriter* writer) {
   const Settings& s = job.settings;
-  double proposals = 0;
-  for (const auto& sampler : samplers) proposals += sampler.mean_proposals();
-  if (!(proposals <= pz::most_proposals))
-    throw pz::ModelError(pz::text("an event would need ", proposals, " proposals, more than the limit of ",
-                                  pz::most_proposals));
-  const auto per_thread = static_cast<std::size_t>(std::clamp(4e4 / (proposals + 1), 1.0, 1000.0));
+  const auto per_thread =
+      static_cast<std::size_t>(std::clamp(4e4 / (maker.mean_proposals() + 1), 1.0, 1000.0));
   const auto threads =
       static_cast<std::size_t>(pz::largest_over(job.team, pz::thread_count(job.options.threads)));
   std::vector<pz::Event> events;
   Tally tally;
-  const bool has_margin = job.hadrons.decays && boost_invariant;
-  const double sampled_rapidity = sampled_options(job).rapidity;
   job.console.stage("events");
   for (std::uint64_t done = 0; done < s.events; done += events.size()) {
     events.resize(std::min<std::uint64_t>(per_thread * threads * job.team.size(), s.events - done));
     pz::parallel_for(events.size(), job.options.threads, [&](std::size_t i) {
       pz::Event event = std::move(events[i]);
       event.clear();
-      if (job.team.owns(i)) make_event(samplers, s.first_event + done + i, event);
-      if (has_margin) {
-        job.hadrons.decays->apply(event, seed, s.first_event + done + i, sampled_rapidity);
-      } else if (job.hadrons.decays) {
-        job.hadrons.decays->apply(event, seed, s.first_event + done + i);
-      }
-      const auto is_unwanted = [&](const pz::Particle& p) {
-        return (!species.empty() && species.count(p.pdg) == 0) ||
-               (has_margin && !(std::abs(p.rapidity()) < job.options.rapidity));
-      };
-      if (!species.empty() || has_margin)
-        event.erase(std::remove_if(event.begin(), event.end(), is_unwanted), event.end());
+      if (job.team.owns(i)) maker.make(s.first_event + done + i, event);
       events[i] = std::move(event);
     });
     for (const pz::Event& event : events) {
@@ -198,27 +170,28 @@ void sample(const Job& job) {
   }
   check_format(job, species);
   const std::uint64_t seed = agree_on_seed(job);
-  Samplers samplers;
-  pz::CellReport report;
-  const Origin origin = job.stream(job.settings.files, [&](const pz::Surface& cells) {
-    report += samplers.emplace_back(job.hadrons.gas, cells, seed, sampled_options(job), job.model).report();
-  });
+  const EventMaker maker(job, seed, {species.begin(), species.end()});
+  const Origin& origin = maker.origin;
+  const pz::CellReport& report = maker.report;
   job.console.warn(report.warnings());
   if (!origin.boost_invariant && job.options.rapidity != pz::SamplingOptions().rapidity &&
       job.settings.target != "rivet")
     job.console.warn({"--rapidity is not used: a (3+1)d surface emits at all rapidities"});
+  if (job.settings.conserve && !species.empty())
+    job.console.warn(
+        {"the charges are conserved among all species, and not among those that --species leaves"});
   job.console.clear_bar();
-  const auto writer = job.team.rank() == 0 ? open_writer(job, seed, origin.boost_invariant) : nullptr;
+  const auto writer = job.team.rank() == 0 ? open_writer(job, seed, maker) : nullptr;
   if (writer) {  // an event file has no room for these
     job.console.note(pz::text("seed: ", seed, ", format: ", origin.format,
                               origin.boost_invariant ? ", (2+1)d" : ", (3+1)d", ", cells: ", report.cells,
                               ", fallback_cells: ", report.fallback_cells, ", with ",
                               100 * report.fallback_share(), " % of the volume"));
+    if (job.settings.conserve) job.console.note("every event has B,S,Q = " + charges_of(maker));
   }
   Tally tally;
   try {
-    tally =
-        generate(job, samplers, origin.boost_invariant, seed, {species.begin(), species.end()}, writer.get());
+    tally = generate(job, maker, writer.get());
     if (writer) writer->finish();
   } catch (const pz::OutputError&) {
     job.output.check();  // it knows the file and the reason
@@ -232,6 +205,8 @@ void sample(const Job& job) {
   Table table = job.start_table(origin, report);
   table.note("seed", seed).note("first_event", job.settings.first_event).note("events", job.settings.events);
   if (origin.boost_invariant) table.note("rapidity", job.options.rapidity);
+  if (job.settings.conserve) table.note("charges", charges_of(maker));
+  if (job.settings.slice_width > 0) table.note("slices", job.settings.slice_width);
   Table(job.output.stream(), "").note("hadrons", static_cast<std::uint64_t>(tally.particles));
 }
 

@@ -64,6 +64,9 @@ struct Settings {
   std::string output_format = "oscar2013";
   std::string target;  // of --for
   pz::Beams beams;
+  bool conserve = false;
+  std::optional<pz::Charges> charges;
+  double slice_width = 0;
 
   std::optional<std::string> decays;  // empty: the hadron list's own channels
   std::string after;

@@ -19,6 +19,13 @@ struct SamplingOptions : Options {
 /// An event may need up to this many proposals, some 1.5 for each hadron.
 inline constexpr double most_proposals = 1e8;
 
+/// Throws ModelError for more.
+inline void check_proposals(double proposals) {
+  if (!(proposals <= most_proposals))
+    throw ModelError(
+        text("an event would need ", proposals, " proposals, more than the limit of ", most_proposals));
+}
+
 namespace detail {
 
 class SamplingTables;

@@ -33,12 +33,12 @@ class AveragedFlux {
       return std::nullopt;
     AveragedFlux sum(surface, fluxes_of);
     const std::vector<MassState> list = states_for_fluxes(surface);
-    constexpr std::size_t first_nodes = 5;  // fitted; an integral over all momenta has no peaks in the mass
+
     const Kinds kinds(list, surface.distinctions);
     const auto by_kind = OverMasses<Harmonics>::solve(
         kinds.representatives, surface.distinctions, ErrorBudget(surface.options.tolerance),
         [&](const std::vector<const Hadron*>& some, ErrorBudget budget) { return sum.solve(some, budget); },
-        first_nodes);
+        OverMasses<Harmonics>::nodes_for_integrals);
     Flux total;
     for (std::size_t i = 0; i < list.size() && !sum.has_failed_; ++i) {
       const MassState& h = list[i];

@@ -93,7 +93,8 @@ void Steps<Policy>::fluxes(const EmittingCell& cell, const std::vector<const Had
     for (std::size_t k = 0; k < kinds.size(); ++k) {
       const auto f = local.of(*kinds[k]);
       check_height(f.envelope(), *kinds[k]);
-      for (std::size_t r = 0; r < rules.size(); ++r) result[k][r] = rules[r](f, cell.dsigma, outflow_only);
+      for (std::size_t r = 0; r < rules.size(); ++r)
+        result[k][r] = rules[r](f, kinds[k]->mass, cell.dsigma, outflow_only);
     }
   });
 }

@@ -32,9 +32,7 @@ PARTICLIZE_INLINE EventSource::EventSource(const std::shared_ptr<PreparedSurface
       kept_(keep(*cells)),
       rapidity_(options.rapidity) {
   mean_proposals = tables_->rates().total() * (tables_->boost_invariant() ? 2 * rapidity_ : 1);
-  if (!(mean_proposals <= most_proposals))
-    throw ModelError(
-        text("an event would need ", mean_proposals, " proposals, more than the limit of ", most_proposals));
+  check_proposals(mean_proposals);
 }
 
 PARTICLIZE_INLINE void EventSource::make(std::uint64_t number, Event& particles) const {

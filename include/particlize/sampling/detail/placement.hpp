@@ -1,12 +1,23 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstddef>
 
 #include "particlize/sampling/detail/candidates.hpp"
 #include "particlize/sampling/particle.hpp"
 
 namespace particlize::detail {
+
+/// A slice of space-time rapidity.
+struct EtaRange {
+  double from, to;
+
+  /// Mirrors a point at the ends until it is inside.
+  [[nodiscard]] double folded(double eta) const {
+    return eta > from && eta < to ? eta : from + std::abs(std::remainder(eta - from, 2 * (to - from)));
+  }
+};
 
 /// Tuned code: takes the hadrons that were kept to the lab frame, and spreads them over their cells as
 /// CellRecord::describe_extent says. From here on all is in doubles, so that the hadrons are on shell.
@@ -16,9 +27,10 @@ class PARTICLIZE_SIMD_TAG Placement {
   Placement(const SamplingTables& tables, const HadronList& list, double rapidity)
       : tables_(tables), list_(list), rapidity_(rapidity) {}
 
-  /// Appends the first `count` of the candidates that `kept` names.
+  /// Appends the first `count` of the candidates that `kept` names. With `slices`, each stays within its own,
+  /// and a boost-invariant surface emits evenly in that.
   void operator()(const Candidates& candidates, const std::array<int, Candidates::capacity>& kept, int count,
-                  Random& random, Event& event) {
+                  Random& random, Event& event, const EtaRange* const* slices = nullptr) {
     for (int k = 0; k < count; ++k) {
       const int i = kept[k];
       const auto& values = tables_.record(candidates.cell[i]).values;
@@ -38,7 +50,7 @@ class PARTICLIZE_SIMD_TAG Placement {
       for (int mu = 0; mu < 4; ++mu) momentum_[mu][k] = momentum_[mu][0];
       for (int mu = 0; mu < 4; ++mu) position_[mu][k] = 0;
     }
-    for (int k = 0; k < count; k += Real::size) transform(k);
+    for (int k = 0; k < count; k += Real::size) transform(k, slices != nullptr ? count : 0, slices);
     event.resize(event.size() + static_cast<std::size_t>(count));
     Particle* p = event.data() + event.size() - count;
     for (int k = 0; k < count; ++k, ++p) {
@@ -59,7 +71,7 @@ class PARTICLIZE_SIMD_TAG Placement {
   using Column = std::array<double, Candidates::capacity>;
 
   /// On entry the momenta are the mass and the rest-frame p, and the positions are uniform in (-1/2, 1/2).
-  [[gnu::flatten]] void transform(int k) {
+  [[gnu::flatten]] void transform(int k, int sliced, const EtaRange* const* slices) {
     const auto cell = [&](int f) { return Real::load(&cell_[f - field::ux][k]); };
     const bool is_column = tables_.boost_invariant();
     const Real mass = Real::load(&momentum_[0][k]);
@@ -78,16 +90,23 @@ class PARTICLIZE_SIMD_TAG Placement {
 
     // A column has no offset in eta, so there the third number gives the rapidity, and eta moves along.
     const Real third = Real::load(&position_[3][k]);
-    const Real rapidity = is_column ? 2 * rapidity_ * third : own_rapidity;
+    Real rapidity = is_column ? 2 * rapidity_ * third : own_rapidity;
     const Momentum<Real> offset =
         cell(field::edge) *
         Momentum<Real>{Real::load(&position_[1][k]), Real::load(&position_[2][k]), is_column ? 0 : third};
     const Momentum<Real> mirror{cell(field::mirror_x), cell(field::mirror_y), cell(field::mirror_z)};
     const Real depth = dot(mirror, offset);
     const Momentum<Real> shift = offset - depth * mirror;
-    store_boosted(cell(field::tau) - depth * cell(field::mirror_t),
-                  cell(field::eta) + shift.z / cell(field::tau) + (rapidity - own_rapidity),
-                  cell(field::x) + shift.x, cell(field::y) + shift.y, position_, k);
+    Real eta = cell(field::eta) + shift.z / cell(field::tau) + (rapidity - own_rapidity);
+    for (int lane = 0; lane < Real::size && k + lane < sliced; ++lane) {
+      const EtaRange& slice = *slices[k + lane];
+      const double inside =
+          is_column ? slice.from + (third[lane] + 0.5) * (slice.to - slice.from) : slice.folded(eta[lane]);
+      if (is_column) rapidity.values[lane] += inside - eta[lane];
+      eta.values[lane] = inside;
+    }
+    store_boosted(cell(field::tau) - depth * cell(field::mirror_t), eta, cell(field::x) + shift.x,
+                  cell(field::y) + shift.y, position_, k);
     store_boosted(mt, rapidity, px, py, momentum_, k);
   }
 

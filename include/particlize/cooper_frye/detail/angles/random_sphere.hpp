@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -30,67 +31,65 @@ class RandomSphere {
     for (int j = 0; j < axis_count; ++j) {
       for (int i = 0; i < 3; ++i) {
         for (int lane = 0; lane < radii; lane += Batch<float>::size) {
-          const auto load = [&](int k) { return turn(i, k) * Batch<float>::load(&fixed[j][k][lane]); };
-          (load(0) + load(1) + load(2)).store(&axes_[j][i][lane]);
+          const auto term = [&](int k) { return turn(i, k) * Batch<float>::load(&fixed[j][k][lane]); };
+          (term(0) + term(1) + term(2)).store(&axes_[j][i][lane]);
         }
       }
     }
   }
 
-  /// What one species carries through the rest-frame normal, in floats. It is NaN for a formula that the
-  /// library does not know, whose rounding and range need the careful rule.
+  /// What one species of this mass carries through the rest-frame normal. A formula that the library does not
+  /// know gets doubles instead of floats; if its envelope may grow, it needs the careful rule, and gives NaN.
   template <class Distribution>
-  [[nodiscard, gnu::flatten]] Fluxes operator()(const Distribution& f, const FourVector& dsigma,
+  [[nodiscard, gnu::flatten]] Fluxes operator()(const Distribution& f, double mass, const FourVector& dsigma,
                                                 bool outflow_only) const {
-    if constexpr (is_own_formula<Distribution>) {
-      return Fluxes::constant(std::nan(""));
-    } else {
-      using Real = Batch<float>;
-      const Deformed thermal = f.envelope().thermal;
-      const RadialMap map(thermal, e_folds_);
-      const double step = map.end / radii;
-      const double size = sum_of_moduli(dsigma) + 1e-300;
-      const std::array<Real, 4> sigma{dsigma[0] / size, dsigma[1] / size, dsigma[2] / size, dsigma[3] / size};
-      const Real least_flux = outflow_only ? 0 : -infinity;
-      std::array<Real, 5> sums{0, 0, 0, 0, 0};
-      for (int lane = 0; lane < radii; lane += Real::size) {
-        // Half of the axes have the opposite shift, which cancels the error at p = 0.
-        for (int half = 0; half < 2; ++half) {
-          const Real growth =
-              fast_exp(step * (Real::load(&counting[lane]) + (half == 0 ? shift_ : 1 - shift_)));
-          const Real radius = map.scale / 2 * (growth - 1 / growth);
-          const Real thermal_energy = fast_sqrt(radius * radius + square(thermal.mass));
-          const Real measure = radius * radius * (map.scale * growth - radius);
-          const Real own_density = measure * thermal.map->det() * thermal.at_thermal_energy(thermal_energy);
-          // Adds so many hadrons with the momentum p, and so many with -p.
-          const auto add = [&](const Momentum<Real>& p, const Real& with_p, const Real& with_minus_p) {
-            const Real energy = fast_energy(thermal.mass, p);
-            const Real across = (sigma[1] * p.x + sigma[2] * p.y + sigma[3] * p.z) / energy;
-            const Real forward = with_p * fast_max(least_flux, sigma[0] + across);
-            const Real backward = with_minus_p * fast_max(least_flux, sigma[0] - across);
-            const Real both = forward + backward;
-            const Real net = forward - backward;
-            sums = {sums[0] + both, sums[1] + both * energy, sums[2] + net * p.x, sums[3] + net * p.y,
-                    sums[4] + net * p.z};
-          };
-          for (int j = half; j < axis_count; j += 2) {
-            Momentum<Real> undeformed =
-                radius * Momentum<Real>{Real::load(&axes_[j][0][lane]), Real::load(&axes_[j][1][lane]),
-                                        Real::load(&axes_[j][2][lane])};
-            if (std::is_same_v<Distribution, Deformed> && !thermal.map->drifts()) {
-              add(thermal.map->matrix() * undeformed, own_density, own_density);
-              continue;
-            }
-            for (int side = 0; side < 2; ++side, undeformed = Real(-1) * undeformed) {
-              const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.baryon);
-              add(p, measure * thermal.map->jacobian(undeformed, thermal_energy) * f(p), 0);
-            }
+    using Real = Batch<std::conditional_t<is_own_formula<Distribution>, double, float>>;
+    const Envelope envelope = f.envelope();
+    if (is_own_formula<Distribution> && envelope.growth != 0) return Fluxes::constant(std::nan(""));
+    const Deformed& thermal = envelope.thermal;
+    const RadialMap map(thermal, e_folds_);
+    const double step = map.end / radii;
+    const double size = sum_of_moduli(dsigma) + 1e-300;
+    const std::array<Real, 4> sigma{dsigma[0] / size, dsigma[1] / size, dsigma[2] / size, dsigma[3] / size};
+    const Real least_flux = outflow_only ? 0 : -infinity;
+    std::array<Real, 5> sums{0, 0, 0, 0, 0};
+    for (int lane = 0; lane < radii; lane += Real::size) {
+      // Half of the axes have the opposite shift, which cancels the error at p = 0.
+      for (int half = 0; half < 2; ++half) {
+        const Real growth =
+            fast_exp(step * (load<Real>(&counting[lane]) + (half == 0 ? shift_ : 1 - shift_)));
+        const Real radius = map.scale / 2 * (growth - 1 / growth);
+        const Real thermal_energy = fast_sqrt(radius * radius + square(thermal.mass));
+        const Real measure = radius * radius * (map.scale * growth - radius);
+        const Real own_density = measure * thermal.map->det() * thermal.at_thermal_energy(thermal_energy);
+        // Adds so many hadrons with the momentum p, and so many with -p.
+        const auto add = [&](const Momentum<Real>& p, const Real& with_p, const Real& with_minus_p) {
+          const Real energy = fast_energy(mass, p);
+          const Real across = (sigma[1] * p.x + sigma[2] * p.y + sigma[3] * p.z) / energy;
+          const Real forward = with_p * fast_max(least_flux, sigma[0] + across);
+          const Real backward = with_minus_p * fast_max(least_flux, sigma[0] - across);
+          const Real both = forward + backward;
+          const Real net = forward - backward;
+          sums = {sums[0] + both, sums[1] + both * energy, sums[2] + net * p.x, sums[3] + net * p.y,
+                  sums[4] + net * p.z};
+        };
+        for (int j = half; j < axis_count; j += 2) {
+          Momentum<Real> undeformed =
+              radius * Momentum<Real>{load<Real>(&axes_[j][0][lane]), load<Real>(&axes_[j][1][lane]),
+                                      load<Real>(&axes_[j][2][lane])};
+          if (std::is_same_v<Distribution, Deformed> && !thermal.map->drifts()) {
+            add(thermal.map->matrix() * undeformed, own_density, own_density);
+            continue;
+          }
+          for (int side = 0; side < 2; ++side, undeformed = Real(-1) * undeformed) {
+            const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.baryon);
+            add(p, measure * thermal.map->jacobian(undeformed, thermal_energy) * f(p), 0);
           }
         }
       }
-      return radial_phase_space * size * step / (2 * axis_count) *
-             Fluxes::generate([&](int k) { return sum_of_lanes(sums[k]); });
     }
+    return radial_phase_space * size * step / (2 * axis_count) *
+           Fluxes::generate([&](int k) { return sum_of_lanes(sums[k]); });
   }
 
  private:
@@ -99,6 +98,17 @@ class RandomSphere {
   static constexpr std::array<float, radii> counting{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   using Axes =
       std::array<std::array<std::array<float, radii>, 3>, axis_count>;  // by axis, component and radius
+
+  template <class Real>
+  static Real load(const float* values) {
+    if constexpr (std::is_same_v<Real, Batch<float>>) {
+      return Real::load(values);
+    } else {
+      std::array<double, Real::size> widened;
+      std::copy_n(values, Real::size, widened.begin());
+      return Real::load(widened.data());
+    }
+  }
 
   /// Uniformly distributed, from Shoemake's random quaternion.
   static Matrix3 rotation(std::uint64_t key) {

@@ -26,11 +26,15 @@ class OverMasses {
   /// Gives them for each of some kinds.
   using Solver = std::function<std::vector<Values>(const std::vector<const Hadron*>&, ErrorBudget)>;
 
-  /// By kind.
+  /// Fitted, for `first_nodes`: an integral over all momenta has no peaks in the mass.
+  static constexpr std::size_t nodes_for_integrals = 5;
+
+  /// By kind. With `slack`, each result of a kind may have its own multiple of the budget.
   static std::vector<Values> solve(const std::vector<const Hadron*>& kinds, const Distinctions& by,
                                    ErrorBudget budget, const Solver& solver,
-                                   std::size_t first_nodes = nodes_for_peaks) {
-    OverMasses all(kinds, budget);
+                                   std::size_t first_nodes = nodes_for_peaks,
+                                   const std::vector<double>& slack = {}) {
+    OverMasses all(kinds, budget, slack);
     std::vector<std::size_t> single;
     std::vector<Series> open;
     for (const std::vector<std::size_t>& members : alike_but_for_mass(kinds, by)) {
@@ -78,8 +82,8 @@ class OverMasses {
     [[nodiscard]] std::size_t kind(std::size_t place) const { return members[interpolation.order()[place]]; }
   };
 
-  OverMasses(const std::vector<const Hadron*>& kinds, ErrorBudget budget)
-      : kinds_(kinds), budget_(budget), results_(kinds.size()) {}
+  OverMasses(const std::vector<const Hadron*>& kinds, ErrorBudget budget, const std::vector<double>& slack)
+      : kinds_(kinds), budget_(budget), slack_(slack), results_(kinds.size()) {}
 
   static std::vector<std::vector<std::size_t>> alike_but_for_mass(const std::vector<const Hadron*>& kinds,
                                                                   const Distinctions& by) {
@@ -111,7 +115,8 @@ class OverMasses {
       for (std::size_t point = 0; point < results_[series.kind(0)].size(); ++point) {
         const std::optional<Value> value =
             interpolate(series, weights, point, kinds_[series.kind(place)]->degeneracy);
-        if (!value || !(value->error <= budget_.allowed(value->value()))) {
+        if (!value ||
+            !(value->error <= budget_.allowed(value->value() * (slack_.empty() ? 1 : slack_[point])))) {
           series.wanted_nodes = value && series.nodes < most_nodes ? series.nodes + 1 : series.members.size();
           return false;
         }
@@ -159,6 +164,7 @@ class OverMasses {
 
   const std::vector<const Hadron*>& kinds_;
   ErrorBudget budget_;
+  const std::vector<double>& slack_;
   std::vector<Values> results_;
 };
 
