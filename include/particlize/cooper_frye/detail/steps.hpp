@@ -29,10 +29,9 @@ struct Steps {
   static Moments moments(const EmittingCell& cell, const GasQuadrature& quadrature,
                          const FourVector* outflow);
 
-  /// What each kind carries through the cell, by each of two random rules.
+  /// What each kind carries through the cell, by a random rule.
   static void fluxes(const EmittingCell& cell, const std::vector<const Hadron*>& kinds,
-                     const std::array<RandomSphere, 2>& rules, bool outflow_only,
-                     std::vector<std::array<RandomSphere::Fluxes, 2>>& result);
+                     const RandomSphere& rule, bool outflow_only, std::vector<RandomSphere::Fluxes>& result);
 
   static void envelopes(const EmittingCell& cell, const Kinds& kinds, CellEnvelopes& result);
 
@@ -45,9 +44,8 @@ struct Steps {
 
 using MomentsOfCell = Moments (*)(const EmittingCell&, const GasQuadrature&, const FourVector*);
 using EnvelopesOfCell = void (*)(const EmittingCell&, const Kinds&, CellEnvelopes&);
-using FluxesOfCell = void (*)(const EmittingCell&, const std::vector<const Hadron*>&,
-                              const std::array<RandomSphere, 2>&, bool,
-                              std::vector<std::array<RandomSphere::Fluxes, 2>>&);
+using FluxesOfCell = void (*)(const EmittingCell&, const std::vector<const Hadron*>&, const RandomSphere&,
+                              bool, std::vector<RandomSphere::Fluxes>&);
 using KeepCells = std::shared_ptr<const KeptCells> (*)(PreparedSurface&);
 
 template <class Policy>
@@ -87,14 +85,13 @@ void Steps<Policy>::envelopes(const EmittingCell& cell, const Kinds& kinds, Cell
 
 template <class Policy>
 void Steps<Policy>::fluxes(const EmittingCell& cell, const std::vector<const Hadron*>& kinds,
-                           const std::array<RandomSphere, 2>& rules, bool outflow_only,
-                           std::vector<std::array<RandomSphere::Fluxes, 2>>& result) {
+                           const RandomSphere& rule, bool outflow_only,
+                           std::vector<RandomSphere::Fluxes>& result) {
   Emitters<Policy>::visit(cell, [&](const auto& local) {
     for (std::size_t k = 0; k < kinds.size(); ++k) {
       const auto f = local.of(*kinds[k]);
       check_height(f.envelope(), *kinds[k]);
-      for (std::size_t r = 0; r < rules.size(); ++r)
-        result[k][r] = rules[r](f, kinds[k]->mass, cell.dsigma, outflow_only);
+      result[k] = rule(f, kinds[k]->mass, cell.dsigma, outflow_only);
     }
   });
 }

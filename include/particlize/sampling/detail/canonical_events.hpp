@@ -37,7 +37,7 @@ class CanonicalEvents {
     for (const EmittingCell* cell : cells->cells)
       regions.push_back(places.emplace(numbers[cell->index], places.size()).first->second);
 
-    const auto means = ClassMeans::of(*cells, steps.fluxes, classes_, regions, options.tolerance);
+    const auto means = ClassMeans::of(*cells, steps.fluxes, classes_, regions);
     const OrderedHadrons& batch =
         batches_.emplace_back(cells, steps.envelopes, steps.keep, classes_, regions);
     for (const auto& [number, place] : places) {

@@ -7,8 +7,8 @@
 #include <numeric>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/averaged_flux.hpp"
-#include "particlize/cooper_frye/detail/pt/resolution.hpp"
+#include "particlize/cooper_frye/detail/pt/over_masses.hpp"
+#include "particlize/cooper_frye/detail/replicas.hpp"
 #include "particlize/sampling/detail/conditioned_counts.hpp"
 #include "particlize/sampling/detail/proposal.hpp"
 
@@ -34,28 +34,30 @@ class ChargeClasses {
   std::map<ChargeVector, std::size_t> places_;
 };
 
-/// The Poisson means of the sampler, for each class in each region of a surface. The cells get RandomSpheres,
-/// in pairs whose differences give the error, and large cells get more of them.
+/// The Poisson means of the sampler, for each class in each region of a surface. One that is the share s of
+/// all hadrons is good to tolerance/sqrt(s). So it takes 1/tolerance^2 hadrons before any error can show.
 class ClassMeans {
  public:
   /// `regions` has that of each cell, counted from 0. The result goes by region and then by class.
   static std::vector<std::vector<double>> of(const PreparedSurface& surface, FluxesOfCell fluxes_of,
                                              const ChargeClasses& classes,
-                                             const std::vector<std::size_t>& regions, double tolerance) {
-    ClassMeans sum(surface, fluxes_of, regions, tolerance);
+                                             const std::vector<std::size_t>& regions) {
+    ClassMeans sum(surface, fluxes_of, regions);
     std::vector<std::vector<double>> means(sum.slack_.size(), std::vector<double>(classes.size()));
-    if (sum.effort_ == 0) return means;
-    const std::vector<MassState> states = states_for_fluxes(surface);
-    const Kinds kinds(states, surface.distinctions);
-    const auto by_kind = OverMasses<Harmonics>::solve(
-        kinds.representatives, surface.distinctions, ErrorBudget(tolerance),
-        [&](const std::vector<const Hadron*>& some, ErrorBudget budget) { return sum.solve(some, budget); },
-        OverMasses<Harmonics>::nodes_for_integrals, sum.slack_);
-    for (std::size_t i = 0; i < states.size(); ++i) {
-      const std::size_t kind = kinds.kind_of[i];
-      for (std::size_t r = 0; r < means.size(); ++r)
-        means[r][classes.of(states[i])] +=
-            states[i].weight() / kinds.representatives[kind]->degeneracy * by_kind[kind][r].value();
+    if (regions.empty()) return means;
+    for (const auto& [slack, states] : by_slack(surface)) {
+      const Kinds kinds(states, surface.distinctions);
+      sum.pairs_ = Efforts::first_pairs;
+      const auto by_kind = OverMasses<Harmonics>::solve(
+          kinds.representatives, surface.distinctions, ErrorBudget(slack * surface.options.tolerance),
+          [&](const std::vector<const Hadron*>& some, ErrorBudget budget) { return sum.solve(some, budget); },
+          OverMasses<Harmonics>::nodes_for_integrals, sum.slack_);
+      for (std::size_t i = 0; i < states.size(); ++i) {
+        const std::size_t kind = kinds.kind_of[i];
+        for (std::size_t r = 0; r < means.size(); ++r)
+          means[r][classes.of(states[i])] +=
+              states[i].weight() / kinds.representatives[kind]->degeneracy * by_kind[kind][r].value();
+      }
     }
     return means;
   }
@@ -66,28 +68,50 @@ class ClassMeans {
     double variance = 0;  // of their sum
   };
 
-  ClassMeans(const PreparedSurface& surface, FluxesOfCell fluxes_of, const std::vector<std::size_t>& regions,
-             double tolerance)
-      : surface_(surface),
-        fluxes_of_(fluxes_of),
-        regions_(regions),
-        e_folds_(spare_e_folds - std::log(tolerance)) {
-    constexpr double without_kinks = 0.2;  // fitted: the error of such a cell is so much smaller
+  ClassMeans(const PreparedSurface& surface, FluxesOfCell fluxes_of, const std::vector<std::size_t>& regions)
+      : surface_(surface), fluxes_of_(fluxes_of), regions_(regions), efforts_(surface) {
     double total = 0;
     for (std::size_t i = 0; i < regions.size(); ++i) {
-      const EmittingCell& cell = *surface.cells[i];
-      const double size = pair_flux_bound(cell.dsigma, false);
       slack_.resize(std::max(slack_.size(), regions[i] + 1));
-      slack_[regions[i]] += size;
-      total += size;
-      effort_ += efforts_.emplace_back(size * (has_kinks_in_pt(cell, true) ? 1 : without_kinks));
+      slack_[regions[i]] += pair_flux_bound(surface.cells[i]->dsigma, false);
+      total += pair_flux_bound(surface.cells[i]->dsigma, false);
     }
     for (double& slack : slack_) slack = slack > 0 ? std::sqrt(total / slack) : 1;
   }
 
+  /// The states, by the power of 2 that is below 1/sqrt(s) for all that are interpolated together, and for
+  /// their classes. The shares are rough ones, from some cells.
+  static std::map<double, std::vector<MassState>> by_slack(const PreparedSurface& surface) {
+    constexpr std::size_t some_cells = 200;
+    constexpr double most_slack = 16;
+    const std::vector<MassState> states = states_for_fluxes(surface);
+    Distinctions by = surface.distinctions;
+    by.identity = false;
+    std::map<Distinctions::Key, double> numbers;
+    double total = 0;
+    for (const MassState& state : states) {
+      double number = 0;
+      for (std::size_t i = 0; i < surface.cells.size(); i += 1 + surface.cells.size() / some_cells) {
+        const EmittingCell& cell = *surface.cells[i];
+        number += pair_flux_bound(cell.dsigma, false) * state.share *
+                  rough_abundance(state, cell.temperature, cell.alpha);
+      }
+      numbers[by.key_without_mass(state)] += number;
+      total += number;
+    }
+    std::map<double, std::vector<MassState>> result;
+    for (const MassState& state : states) {
+      double slack = 1;
+      while (slack < most_slack && square(2 * slack) * numbers.at(by.key_without_mass(state)) < total)
+        slack *= 2;
+      result[slack].push_back(state);
+    }
+    return result;
+  }
+
   /// By kind and then by region.
   std::vector<std::vector<Harmonics>> solve(const std::vector<const Hadron*>& kinds, ErrorBudget budget) {
-    constexpr double most_pairs = 1e8;
+    constexpr double most_spheres = 3e9;  // some minutes
     for (;;) {
       const std::vector<Tally> tallies = integrate(kinds);
       std::vector<std::vector<Harmonics>> results(kinds.size());
@@ -100,36 +124,26 @@ class ClassMeans {
         for (const double value : tallies[k].by_region) results[k].push_back({{value}, error * value});
       }
       if (excess <= 1) return results;
-      constexpr double caution = 1.3;
-      pairs_ = caution * square(excess) * max(pairs_, static_cast<double>(efforts_.size()) / 4);
-      if (!(pairs_ <= most_pairs))
-        throw ConvergenceError(text("the mean numbers of hadrons did not reach the tolerance ",
-                                    budget.tolerance(), "; loosen it"));
+      pairs_ = efforts_.needed(pairs_, excess);
+      if (!(2 * pairs_ * static_cast<double>(kinds.size()) <= most_spheres))
+        throw ConvergenceError(text("the mean numbers of hadrons would take too long for the tolerance ",
+                                    surface_.options.tolerance, "; loosen it"));
     }
   }
 
   [[nodiscard]] std::vector<Tally> integrate(const std::vector<const Hadron*>& kinds) const {
     const std::vector<Tally> zeros(kinds.size(), {std::vector<double>(slack_.size())});
     constexpr std::size_t most_sums = 4000000;  // bounds the memory
-    const Chunks chunks(efforts_.size(), 4,
+    const Chunks chunks(regions_.size(), 4,
                         std::clamp<std::size_t>(most_sums / (kinds.size() * slack_.size()), 1, 64));
     std::vector<std::vector<Tally>> partial(chunks.count(), zeros);
     const auto sum_chunk = [&](std::size_t c) {
-      std::vector<std::array<RandomSphere::Fluxes, 2>> fluxes(kinds.size());
+      Replicas replicas(kinds, fluxes_of_, /*outflow_only=*/true, surface_.options.tolerance);
       for (std::size_t i = chunks.begin(c); i < chunks.end(c); ++i) {
-        const EmittingCell& cell = *surface_.cells[i];
-        const auto pairs = static_cast<std::uint64_t>(std::ceil(pairs_ * efforts_[i] / effort_));
-        const double weight = 0.5 / static_cast<double>(std::max<std::uint64_t>(pairs, 1));
-        for (std::uint64_t pair = 0; pair < pairs; ++pair) {
-          fluxes_of_(cell, kinds,
-                     {RandomSphere(cell.index, 2 * pair, e_folds_),
-                      RandomSphere(cell.index, 2 * pair + 1, e_folds_)},
-                     /*outflow_only=*/true, fluxes);
-          for (std::size_t k = 0; k < kinds.size(); ++k) {
-            partial[c][k].by_region[regions_[i]] += weight * (fluxes[k][0][0] + fluxes[k][1][0]);
-            partial[c][k].variance += square(weight * (fluxes[k][0][0] - fluxes[k][1][0]));
-          }
-        }
+        replicas.integrate(
+            *surface_.cells[i], efforts_.pairs_of(i, pairs_),
+            [&](std::size_t k, const Replicas::Fluxes& f) { partial[c][k].by_region[regions_[i]] += f[0]; },
+            [&](std::size_t k, const Replicas::Fluxes& f) { partial[c][k].variance += square(f[0]); });
       }
     };
     parallel_for(chunks.count(), surface_.options.threads, sum_chunk, surface_.options.progress);
@@ -143,17 +157,12 @@ class ClassMeans {
     return tallies;
   }
 
-  static constexpr double spare_e_folds = 10;  // for the powers of p in the measure
-
   const PreparedSurface& surface_;
   FluxesOfCell fluxes_of_;
   const std::vector<std::size_t>& regions_;
-  double e_folds_;
-  std::vector<double> efforts_;  // by cell: about its error with one pair
-  double effort_ = 0;
-  /// By region. One with a hundredth of the hadrons may be ten times as wrong before a sample can tell.
-  std::vector<double> slack_;
-  double pairs_ = 300;  // for all cells together; so many give the variance well
+  Efforts efforts_;
+  std::vector<double> slack_;  // by region: 1/sqrt(s)
+  double pairs_ = 0;           // for all cells together
 };
 
 }  // namespace particlize::detail

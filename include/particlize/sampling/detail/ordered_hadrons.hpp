@@ -1,8 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
-#include <map>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -26,19 +26,18 @@ class OrderedHadrons {
   /// `regions` has that of each cell, counted from 0. The surface is left without cells.
   OrderedHadrons(const std::shared_ptr<PreparedSurface>& cells, EnvelopesOfCell envelopes, KeepCells keep,
                  const ChargeClasses& classes, const std::vector<std::size_t>& regions)
-      : surface_(cells), classes_(classes.size()) {
+      : surface_(cells) {
     std::vector<double> volumes;
     tables_ = std::make_unique<const SamplingTables>(hadrons(), cells->distinctions, cells->cells,
                                                      cells->geometry, cells->options, envelopes,
                                                      cells->has_momentum_forms, &volumes);
     kept_ = keep(*cells);
-    sort_entries(classes);
-    sort_cells(regions, volumes);
+    sort_cells(regions, volumes, sort_entries(classes));
   }
 
   /// The mean number of proposals in the plain sampler.
   [[nodiscard]] double proposals(std::size_t region, std::size_t charge_class) const {
-    return regions_[region].strata_by_class[charge_class].total();
+    return regions_[region].by_class[charge_class].total();
   }
 
   /// Appends a hadron for each order, and uses up the orders.
@@ -51,7 +50,7 @@ class OrderedHadrons {
     Chooser chooser(*this);
     std::array<const EtaRange*, Candidates::capacity> slices{};
     for (std::size_t open = orders.size(); open > 0;) {
-      candidates.draw(chooser.next_block(orders, random), chooser);
+      candidates.draw(chooser.next_block(orders), chooser);
       if ((most_tries -= candidates.size) < 0)
         throw ModelError(
             "an event needs a hadron that its cells hardly ever emit; give totals nearer to their means");
@@ -73,106 +72,103 @@ class OrderedHadrons {
   }
 
  private:
-  /// The cells of one region in one group.
-  struct Stratum {
-    std::vector<std::uint32_t> cells;
-    AliasTable by_volume;
-  };
   struct Region {
-    std::vector<Stratum> strata;
-    std::vector<AliasTable> strata_by_class;
+    std::vector<std::uint32_t> cells;
+    std::vector<AliasTable> by_class;  // their rates
   };
 
   /// Stands for AnyHadron, and holds the orders of the three blocks that are under way.
   class Chooser {
    public:
     explicit Chooser(const OrderedHadrons& source) : source_(source) {}
+    Chooser(const Chooser&) = delete;
+    Chooser& operator=(const Chooser&) = delete;
 
     /// Takes orders from the end of the list, and returns their number.
-    int next_block(std::vector<Order>& orders, Random& random) {
-      present_ = (present_ + 1) % blocks_.size();
-      int count = 0;
-      for (; count < Candidates::capacity && !orders.empty(); orders.pop_back()) {
-        const Region& region = source_.regions_[orders.back().region];
-        blocks_[(present_ + 2) % blocks_.size()][count++] = {
-            orders.back(), &region.strata[region.strata_by_class[orders.back().charge_class].draw(random())]};
-      }
-      return count;
+    int next_block(std::vector<Order>& orders) {
+      std::rotate(blocks_.begin(), blocks_.begin() + 1, blocks_.end());
+      const std::size_t count = std::min<std::size_t>(orders.size(), Candidates::capacity);
+      std::copy_n(orders.data() + orders.size() - count, count, blocks_[2]);
+      orders.resize(orders.size() - count);
+      return static_cast<int>(count);
     }
 
-    [[nodiscard]] const Order& order(int i) const { return ticket(0, i).order; }
+    [[nodiscard]] const Order& order(int i) const { return blocks_[0][i]; }
 
-    void prefetch(int i, std::uint64_t bits) const { ticket(2, i).stratum->by_volume.prefetch(bits); }
+    void prefetch(int i, std::uint64_t bits) const { rates(blocks_[2][i]).prefetch(bits); }
     [[nodiscard]] std::uint32_t cell(int i, std::uint64_t bits) const {
-      const Stratum& stratum = *ticket(1, i).stratum;
-      return stratum.cells[stratum.by_volume.draw(bits)];
+      return source_.regions_[blocks_[1][i].region].cells[rates(blocks_[1][i]).draw(bits)];
     }
     [[nodiscard]] std::uint32_t entry(int i, const CellRecord& record, std::uint64_t bits) const {
-      const std::size_t k = order(i).charge_class;
-      return source_.entries_[k][source_.entry_table(record.group, k).draw(bits)];
+      const std::size_t first = source_.first_entries_[order(i).charge_class];
+      const std::size_t count = source_.first_entries_[order(i).charge_class + 1] - first;
+      return source_
+          .entries_[first +
+                    AliasTable::draw(&source_.entry_tables_[record.group * source_.entries_.size() + first],
+                                     count, bits)];
     }
 
    private:
-    struct Ticket {
-      Order order;
-      const Stratum* stratum;
-    };
-
-    [[nodiscard]] const Ticket& ticket(std::size_t ahead, int i) const {
-      return blocks_[(present_ + ahead) % blocks_.size()][i];
+    [[nodiscard]] const AliasTable& rates(const Order& o) const {
+      return source_.regions_[o.region].by_class[o.charge_class];
     }
 
     const OrderedHadrons& source_;
-    std::array<std::array<Ticket, Candidates::capacity>, 4> blocks_;  // a power of two
-    std::size_t present_ = 0;
+    std::array<std::array<Order, Candidates::capacity>, 3> storage_{};
+    std::array<Order*, 3> blocks_{storage_[0].data(), storage_[1].data(),
+                                  storage_[2].data()};  // the present one first
   };
 
   [[nodiscard]] const HadronList& hadrons() const { return surface_->gas.hadrons(); }
-  [[nodiscard]] const AliasTable& entry_table(std::size_t group, std::size_t charge_class) const {
-    return entry_tables_[group * classes_ + charge_class];
-  }
 
-  void sort_entries(const ChargeClasses& classes) {
+  /// Returns the density of the proposals, by class and then by group.
+  std::vector<std::vector<double>> sort_entries(const ChargeClasses& classes) {
     const std::vector<ProposalKinds::Entry>& all = tables_->kinds().entries();
-    entries_.resize(classes_);
-    for (std::uint32_t e = 0; e < all.size(); ++e)
-      entries_[classes.of(hadrons()[all[e].species])].push_back(e);
+    for (std::size_t k = 0; k < classes.size(); ++k) {
+      for (std::uint32_t e = 0; e < all.size(); ++e) {
+        if (classes.of(hadrons()[all[e].species]) == k) entries_.push_back(e);
+      }
+      first_entries_.push_back(entries_.size());
+    }
+    std::vector<std::vector<double>> totals(classes.size());
     for (const ProposalGroup& group : tables_->groups()) {
-      for (const std::vector<std::uint32_t>& entries : entries_) {
+      for (std::size_t k = 0; k < classes.size(); ++k) {
         std::vector<double> densities;
-        densities.reserve(entries.size());
-        for (const std::uint32_t e : entries) densities.push_back(group.density(all[e]));
-        entry_tables_.emplace_back(densities);
+        for (std::size_t i = first_entries_[k]; i < first_entries_[k + 1]; ++i)
+          densities.push_back(group.density(all[entries_[i]]));
+        const AliasTable table(densities);
+        entry_tables_.insert(entry_tables_.end(), table.entries().begin(), table.entries().end());
+        totals[k].push_back(table.total());
       }
     }
+    return totals;
   }
 
-  void sort_cells(const std::vector<std::size_t>& regions, const std::vector<double>& volumes) {
-    std::vector<std::map<std::uint32_t, std::vector<std::uint32_t>>> cells;  // by region and group
+  void sort_cells(const std::vector<std::size_t>& regions, const std::vector<double>& volumes,
+                  const std::vector<std::vector<double>>& densities) {
     for (std::uint32_t i = 0; i < regions.size(); ++i) {
-      cells.resize(std::max(cells.size(), regions[i] + 1));
-      cells[regions[i]][tables_->record(i).group].push_back(i);
+      regions_.resize(std::max(regions_.size(), regions[i] + 1));
+      regions_[regions[i]].cells.push_back(i);
     }
-    for (const auto& by_group : cells) {
-      Region& region = regions_.emplace_back();
-      std::vector<std::vector<double>> rates(classes_);
-      for (const auto& [group, members] : by_group) {
-        std::vector<double> own;
-        for (const std::uint32_t i : members) own.push_back(volumes[i]);
-        region.strata.push_back({members, AliasTable(own)});
-        for (std::size_t k = 0; k < classes_; ++k)
-          rates[k].push_back(region.strata.back().by_volume.total() * entry_table(group, k).total());
+    for (Region& region : regions_) {
+      std::vector<std::uint32_t> groups;
+      for (const std::uint32_t i : region.cells) groups.push_back(tables_->record(i).group);
+      for (const std::vector<double>& by_group : densities) {
+        std::vector<double> rates(groups.size());
+        for (std::size_t j = 0; j < rates.size(); ++j)
+          rates[j] = volumes[region.cells[j]] * by_group[groups[j]];
+        region.by_class.emplace_back(std::move(rates));
       }
-      for (const std::vector<double>& each : rates) region.strata_by_class.emplace_back(each);
     }
   }
 
   std::shared_ptr<const PreparedSurface> surface_;
-  std::size_t classes_;
+
   std::unique_ptr<const SamplingTables> tables_;
   std::shared_ptr<const KeptCells> kept_;
-  std::vector<std::vector<std::uint32_t>> entries_;  // by class
-  std::vector<AliasTable> entry_tables_;             // by group and then by class
+  std::vector<std::uint32_t> entries_;           // sorted by class
+  std::vector<std::size_t> first_entries_{0};    // of each class among them
+  std::vector<AliasTable::Entry> entry_tables_;  // by group and then as entries_
   std::vector<Region> regions_;
 };
 

@@ -115,6 +115,11 @@ class PARTICLIZE_SIMD_TAG UniformLanes {
 /// its entry ahead of the draw.
 class AliasTable {
  public:
+  struct Entry {
+    std::uint32_t keep;  // the chance, times 2^32
+    std::uint32_t alias;
+  };
+
   AliasTable() = default;
 
   /// The weights are not negative.
@@ -144,25 +149,24 @@ class AliasTable {
 
   /// Both take 64 random bits.
   [[gnu::always_inline]] void prefetch(std::uint64_t bits) const {
-    __builtin_prefetch(&entries_[position(bits) >> 32U]);
+    __builtin_prefetch(&entries_[position(size_, bits) >> 32U]);
   }
-  [[nodiscard]] std::uint32_t draw(std::uint64_t bits) const {
-    const std::uint64_t x = position(bits);
+  [[nodiscard]] std::uint32_t draw(std::uint64_t bits) const { return draw(entries_.data(), size_, bits); }
+
+  /// For many small tables, whose entries are better kept in one array.
+  [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
+  [[nodiscard]] static std::uint32_t draw(const Entry* entries, std::uint64_t size, std::uint64_t bits) {
+    const std::uint64_t x = position(size, bits);
     const auto index = static_cast<std::uint32_t>(x >> 32U);
-    const Entry& entry = entries_[index];
+    const Entry& entry = entries[index];
     const std::uint32_t keep = static_cast<std::uint32_t>(x) < entry.keep ? ~0U : 0U;  // a mask, not a branch
     return (index & keep) | (entry.alias & ~keep);
   }
 
  private:
-  struct Entry {
-    std::uint32_t keep;  // the chance, times 2^32
-    std::uint32_t alias;
-  };
-
   /// The size times bits/2^64, with 32 bits after the point.
-  [[nodiscard]] std::uint64_t position(std::uint64_t bits) const {
-    return (bits >> 32U) * size_ + ((bits & 0xFFFFFFFFU) * size_ >> 32U);
+  [[nodiscard]] static std::uint64_t position(std::uint64_t size, std::uint64_t bits) {
+    return (bits >> 32U) * size + ((bits & 0xFFFFFFFFU) * size >> 32U);
   }
 
   std::vector<Entry> entries_;

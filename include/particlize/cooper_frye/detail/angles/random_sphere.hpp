@@ -4,7 +4,9 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <optional>
 
+#include "particlize/cooper_frye/detail/angles/cut_control.hpp"
 #include "particlize/cooper_frye/detail/angles/radial_map.hpp"
 #include "particlize/core/detail/array.hpp"
 #include "particlize/core/detail/hash.hpp"
@@ -52,6 +54,8 @@ class RandomSphere {
     const double size = sum_of_moduli(dsigma) + 1e-300;
     const std::array<Real, 4> sigma{dsigma[0] / size, dsigma[1] / size, dsigma[2] / size, dsigma[3] / size};
     const Real least_flux = outflow_only ? 0 : -infinity;
+    constexpr bool is_thermal = std::is_same_v<Distribution, Deformed>;
+    const bool is_cut = outflow_only && square(dsigma[0]) < dsigma.tail<3>().squaredNorm();
     std::array<Real, 5> sums{0, 0, 0, 0, 0};
     for (int lane = 0; lane < radii; lane += Real::size) {
       // Half of the axes have the opposite shift, which cancels the error at p = 0.
@@ -61,7 +65,8 @@ class RandomSphere {
         const Real radius = map.scale / 2 * (growth - 1 / growth);
         const Real thermal_energy = fast_sqrt(radius * radius + square(thermal.mass));
         const Real measure = radius * radius * (map.scale * growth - radius);
-        const Real own_density = measure * thermal.map->det() * thermal.at_thermal_energy(thermal_energy);
+        const Real own_value = measure * thermal.at_thermal_energy(thermal_energy);
+        const Real own_density = thermal.map->det() * own_value;
         // Adds so many hadrons with the momentum p, and so many with -p.
         const auto add = [&](const Momentum<Real>& p, const Real& with_p, const Real& with_minus_p) {
           const Real energy = fast_energy(mass, p);
@@ -73,19 +78,28 @@ class RandomSphere {
           sums = {sums[0] + both, sums[1] + both * energy, sums[2] + net * p.x, sums[3] + net * p.y,
                   sums[4] + net * p.z};
         };
+        std::optional<CutControl<Real>> control;
+        if (is_cut) control.emplace(thermal, radius, thermal_energy, FourVector(dsigma / size));
         for (int j = half; j < axis_count; j += 2) {
           Momentum<Real> undeformed =
               radius * Momentum<Real>{load<Real>(&axes_[j][0][lane]), load<Real>(&axes_[j][1][lane]),
                                       load<Real>(&axes_[j][2][lane])};
-          if (std::is_same_v<Distribution, Deformed> && !thermal.map->drifts()) {
+          if (control) control->add_pair(undeformed);
+          if (is_thermal && !thermal.map->drifts()) {
             add(thermal.map->matrix() * undeformed, own_density, own_density);
             continue;
           }
           for (int side = 0; side < 2; ++side, undeformed = Real(-1) * undeformed) {
             const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.baryon);
-            add(p, measure * thermal.map->jacobian(undeformed, thermal_energy) * f(p), 0);
+            add(p,
+                thermal.map->jacobian(undeformed, thermal_energy) * (is_thermal ? own_value : measure * f(p)),
+                0);
           }
         }
+        if (!control) continue;
+        const Momentum<Real> typical =
+            (*thermal.map)(along(Vector3(1, 1, 1) / std::sqrt(3.0), radius), thermal_energy, thermal.baryon);
+        sums[0] -= control->error() * (is_thermal ? own_density : measure * thermal.map->det() * f(typical));
       }
     }
     return radial_phase_space * size * step / (2 * axis_count) *

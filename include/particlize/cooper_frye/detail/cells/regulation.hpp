@@ -28,17 +28,19 @@ inline std::size_t item_at(const std::vector<double>& cumulated, double fraction
       cumulated.begin());
 }
 
+/// About in proportion to the density: (m + 2T)^(3/2) e^(-m/T) follows the Boltzmann one.
+inline double rough_abundance(const Hadron& h, double T, const Potentials& alpha) {
+  const double size = h.mass + 2 * T;
+  return h.degeneracy * size * std::sqrt(size) * std::exp(min(alpha.of(h) - h.mass / T, 0.0));
+}
+
 /// A species, drawn roughly by its density, and the chance of that.
 inline std::pair<const Hadron*, double> draw_species(const HadronList& list, double T,
                                                      const Potentials& alpha, int draw) {
   std::vector<double> cumulated;
   cumulated.reserve(list.size());
   double total = 0;
-  for (const Hadron& h : list) {
-    const double size = h.mass + 2 * T;  // (m + 2T)^(3/2) e^(-m/T) follows the Boltzmann density
-    cumulated.push_back(total +=
-                        h.degeneracy * size * std::sqrt(size) * std::exp(min(alpha.of(h) - h.mass / T, 0.0)));
-  }
+  for (const Hadron& h : list) cumulated.push_back(total += rough_abundance(h, T, alpha));
   const std::size_t i = item_at(cumulated, spread_number(draw, 2));
   return {&list[i], total > 0 ? (cumulated[i] - (i > 0 ? cumulated[i - 1] : 0)) / total : 1};
 }
