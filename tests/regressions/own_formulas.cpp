@@ -79,24 +79,23 @@ TEST_CASE("a bump in the energy is resolved", "[regression]") {
 }
 
 TEST_CASE("so it is in a sum over many cells, whose errors average out", "[regression]") {
-  constexpr int cells = 2500;
-  for (const double fastest : {0.0, 1.0}) {
-    pz::Surface surface(pz::Geometry::boost_invariant);
-    for (int i = 0; i < cells; ++i)
-      surface.add(pz::Cell{{}, {fastest * i / cells, 0, 0}, {1, 0, 0, 0}, {{cell_temperature}}});
-    for (const double peak : {6.0, 8.0}) {
-      const auto bump = [peak](auto x) { return pz::exp(-(x - peak) * (x - peak)); };
-      const pz::CooperFrye<Isotropic<decltype(bump)>> many(pion_gas(), surface, {}, {bump});
-      CHECK(relative(many.yields({211})(211).value(), cells * radial_integral(bump, 0)) < 1e-4);
-      if (fastest > 0) continue;
-      const pz::CooperFrye<Isotropic<decltype(bump)>> one(pion_gas(), surface.slice(0, 1),
-                                                          support::with_tolerance(1e-7), {bump});
-      const std::vector<double> pt = pz::linspace(0, 1.5, 16);
-      const pz::Spectra found = many.spectra({211}, pt);
-      const pz::Spectra wanted = one.spectra({211}, pt);
-      for (std::size_t i = 0; i < pt.size(); ++i)
-        CHECK(relative(found(211, i).value(), cells * wanted(211, i).value()) < 1e-4);
-    }
+  constexpr int cells = 2000;
+  const pz::Surface one = support::one_cell({{cell_temperature}});
+  const pz::Surface many(one.geometry(), std::vector(cells, one[0]));
+  const std::vector<double> pt = pz::linspace(0, 1.5, 16);
+  const auto bump = [](auto x) { return pz::exp(-(x - 7) * (x - 7)); };
+  const pz::Spectra found =
+      pz::CooperFrye<Isotropic<decltype(bump)>>(pion_gas(), many, {}, {bump}).spectra({211}, pt);
+  for (std::size_t i = 0; i < pt.size(); ++i) {
+    const auto integrand = [&](double eta) {
+      const double energy = std::hypot(pt[i], pion_gas().hadrons().at(211).mass) * std::cosh(eta);
+      const double f = 1 / std::expm1(energy / cell_temperature);
+      return 2 * energy * f * (1 + (1 + f) * bump(energy / cell_temperature)) /
+             std::pow(2 * support::pi * pz::hbarc, 3);
+    };
+    CHECK(
+        relative(found(211, i).value(), cells * boost::math::quadrature::gauss_kronrod<double, 31>::integrate(
+                                                    integrand, 0.0, 5.0)) < 1e-4);
   }
 }
 

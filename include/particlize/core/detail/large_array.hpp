@@ -4,6 +4,8 @@
 #include <memory>
 #include <new>
 #include <type_traits>
+#include <utility>
+#include <vector>
 
 #if defined(__linux__)
 #include <sys/mman.h>
@@ -13,12 +15,22 @@
 
 namespace particlize::detail {
 
-/// Uninitialized room for plain records that are read at random. If it is large it asks for huge pages, since
-/// each read would otherwise miss the TLB as well as the cache.
+inline constexpr std::size_t huge_page = std::size_t{1} << 21U;
+
+/// Asks for huge pages where they lie wholly within some memory that is not yet touched. It is only a hint.
+/// Small pages cost a quarter of a short job when they are first written, and miss the TLB when read at
+/// random.
+inline void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#if defined(MADV_HUGEPAGE)
+  if (std::align(huge_page, huge_page, memory, bytes) != nullptr)
+    madvise(memory, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+}
+
+/// Uninitialized room for plain records, in huge pages if it is large.
 template <class Record>
 class LargeArray {
   static_assert(std::is_trivial_v<Record>);
-  static constexpr std::size_t huge_page = std::size_t{1} << 21U;
 
  public:
   explicit LargeArray(std::size_t size) {
@@ -27,9 +39,7 @@ class LargeArray {
     const std::size_t bytes = (size * sizeof(Record) + alignment - 1) / alignment * alignment;
     records_ = {static_cast<Record*>(::operator new (bytes, std::align_val_t{alignment})),
                 Release{alignment}};
-#if defined(MADV_HUGEPAGE)
-    if (is_large) madvise(records_.get(), bytes, MADV_HUGEPAGE);  // only a hint
-#endif
+    prefer_huge_pages(records_.get(), bytes);
   }
 
   Record& operator[](std::size_t i) { return records_.get()[i]; }
@@ -41,6 +51,32 @@ class LargeArray {
     void operator()(Record* records) const { ::operator delete (records, std::align_val_t{alignment}); }
   };
   std::unique_ptr<Record, Release> records_{nullptr, Release{alignof(Record)}};
+};
+
+/// Objects in one LargeArray, each made in its place by any thread. Places may stay empty.
+template <class Object>
+class Places {
+ public:
+  explicit Places(std::size_t size) : rooms_(size), objects_(size) {}
+  Places(const Places&) = delete;
+  Places& operator=(const Places&) = delete;
+  ~Places() {
+    for (Object* object : objects_) {
+      if (object != nullptr) object->~Object();
+    }
+  }
+
+  /// The place must be empty.
+  void fill(std::size_t place, Object&& object) {
+    objects_[place] = new (&rooms_[place]) Object(std::move(object));
+  }
+
+  /// By place, and null for the empty ones.
+  [[nodiscard]] const std::vector<Object*>& objects() const { return objects_; }
+
+ private:
+  LargeArray<std::aligned_storage_t<sizeof(Object), alignof(Object)>> rooms_;
+  std::vector<Object*> objects_;
 };
 
 }  // namespace particlize::detail

@@ -42,12 +42,12 @@ class ClassMeans {
   static std::vector<std::vector<double>> of(const PreparedSurface& surface, FluxesOfCell fluxes_of,
                                              const ChargeClasses& classes,
                                              const std::vector<std::size_t>& regions) {
-    ClassMeans sum(surface, fluxes_of, regions);
+    const ClassMeans sum(surface, fluxes_of, regions);
     std::vector<std::vector<double>> means(sum.slack_.size(), std::vector<double>(classes.size()));
     if (regions.empty()) return means;
     for (const auto& [slack, states] : by_slack(surface)) {
       const Kinds kinds(states, surface.distinctions);
-      sum.pairs_ = Efforts::first_pairs;
+
       const auto by_kind = OverMasses<Harmonics>::solve(
           kinds.representatives, surface.distinctions, ErrorBudget(slack * surface.options.tolerance),
           [&](const std::vector<const Hadron*>& some, ErrorBudget budget) { return sum.solve(some, budget); },
@@ -109,29 +109,39 @@ class ClassMeans {
     return result;
   }
 
-  /// By kind and then by region.
-  std::vector<std::vector<Harmonics>> solve(const std::vector<const Hadron*>& kinds, ErrorBudget budget) {
-    constexpr double most_spheres = 3e9;  // some minutes
-    for (;;) {
-      const std::vector<Tally> tallies = integrate(kinds);
-      std::vector<std::vector<Harmonics>> results(kinds.size());
-      double excess = 0;
-      for (std::size_t k = 0; k < kinds.size(); ++k) {
-        const double total = std::accumulate(tallies[k].by_region.begin(), tallies[k].by_region.end(), 0.0);
-        if (!std::isfinite(total)) refuse_non_finite(kinds[k]->pdg);
-        const double error = total > 0 ? standard_deviations * std::sqrt(tallies[k].variance) / total : 0;
-        excess = max(excess, error / budget.allowed(1));
+  /// By kind and then by region. Those that miss the budget get more pairs.
+  [[nodiscard]] std::vector<std::vector<Harmonics>> solve(const std::vector<const Hadron*>& kinds,
+                                                          ErrorBudget budget,
+                                                          double pairs = Efforts::first_pairs) const {
+    constexpr double most_spheres = 3e9;  // a quarter of an hour
+    if (!(2 * pairs * static_cast<double>(kinds.size()) <= most_spheres))
+      throw ConvergenceError(text("the mean numbers of hadrons would take too long for the tolerance ",
+                                  surface_.options.tolerance, "; loosen it"));
+    const std::vector<Tally> tallies = integrate(kinds, pairs);
+    std::vector<std::vector<Harmonics>> results(kinds.size());
+    std::vector<const Hadron*> open;
+    double excess = 0;
+    for (std::size_t k = 0; k < kinds.size(); ++k) {
+      const double total = std::accumulate(tallies[k].by_region.begin(), tallies[k].by_region.end(), 0.0);
+      if (!std::isfinite(total)) refuse_non_finite(kinds[k]->pdg);
+      const double error = total > 0 ? standard_deviations * std::sqrt(tallies[k].variance) / total : 0;
+      excess = max(excess, error / budget.allowed(1));
+      if (error > budget.allowed(1)) {
+        open.push_back(kinds[k]);
+      } else {
         for (const double value : tallies[k].by_region) results[k].push_back({{value}, error * value});
       }
-      if (excess <= 1) return results;
-      pairs_ = efforts_.needed(pairs_, excess);
-      if (!(2 * pairs_ * static_cast<double>(kinds.size()) <= most_spheres))
-        throw ConvergenceError(text("the mean numbers of hadrons would take too long for the tolerance ",
-                                    surface_.options.tolerance, "; loosen it"));
     }
+    if (open.empty()) return results;
+    auto finer = solve(open, budget, efforts_.needed(pairs, excess));
+    auto next = finer.begin();
+    for (std::vector<Harmonics>& each : results) {
+      if (each.empty()) each = std::move(*next++);
+    }
+    return results;
   }
 
-  [[nodiscard]] std::vector<Tally> integrate(const std::vector<const Hadron*>& kinds) const {
+  [[nodiscard]] std::vector<Tally> integrate(const std::vector<const Hadron*>& kinds, double pairs) const {
     const std::vector<Tally> zeros(kinds.size(), {std::vector<double>(slack_.size())});
     constexpr std::size_t most_sums = 4000000;  // bounds the memory
     const Chunks chunks(regions_.size(), 4,
@@ -141,7 +151,7 @@ class ClassMeans {
       Replicas replicas(kinds, fluxes_of_, /*outflow_only=*/true, surface_.options.tolerance);
       for (std::size_t i = chunks.begin(c); i < chunks.end(c); ++i) {
         replicas.integrate(
-            *surface_.cells[i], efforts_.pairs_of(i, pairs_),
+            *surface_.cells[i], efforts_.pairs_of(i, pairs),
             [&](std::size_t k, const Replicas::Fluxes& f) { partial[c][k].by_region[regions_[i]] += f[0]; },
             [&](std::size_t k, const Replicas::Fluxes& f) { partial[c][k].variance += square(f[0]); });
       }
@@ -162,7 +172,6 @@ class ClassMeans {
   const std::vector<std::size_t>& regions_;
   Efforts efforts_;
   std::vector<double> slack_;  // by region: 1/sqrt(s)
-  double pairs_ = 0;           // for all cells together
 };
 
 }  // namespace particlize::detail

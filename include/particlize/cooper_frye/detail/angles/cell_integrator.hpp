@@ -28,18 +28,21 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
 
   /// Starts new sums for these panels, in which those of one species should be neighbours.
   void start(Panel* const* panels, std::size_t count) {
-    jobs_.clear();
+    jobs_.resize(count, {nullptr, Goal(1, cells_), {}});
     for (std::size_t i = 0; i < count; ++i) {
-      jobs_.push_back(
-          {panels[i], Goal(panels[i]->accuracy, cells_, is_sample_), PanelSums(columns_.count())});
+      jobs_[i] = {panels[i], Goal(panels[i]->accuracy, cells_, is_sample_), std::move(jobs_[i].sums)};
+      jobs_[i].sums.assign(columns_.count(), {});
     }
   }
 
-  [[nodiscard]] PanelSums sums(std::size_t panel) const {
+  /// Writes the PanelSums of one panel as plain numbers.
+  void copy_sums(std::size_t panel, double* out) const {
     const Job& job = jobs_[panel];
-    PanelSums result = job.sums;
-    result[columns_.error()] += job.skipped * job.panel->typical();
-    return result;
+    for (int c = 0; c < columns_.count(); ++c) {
+      const Lanes column =
+          c == columns_.error() ? job.sums[c] + job.skipped * job.panel->typical() : job.sums[c];
+      out = std::copy_n(column.values, panel_size, out);
+    }
   }
 
   /// `is_even_in_pz` says that of the distribution of every species.

@@ -12,6 +12,7 @@
 #include "particlize/cooper_frye/detail/cells/admission.hpp"
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
 #include "particlize/cooper_frye/detail/cells/regulation.hpp"
+#include "particlize/core/detail/large_array.hpp"
 #include "particlize/core/parallel.hpp"
 #include "particlize/distributions/detail/local_properties.hpp"
 #include "particlize/surface/surface.hpp"
@@ -72,9 +73,10 @@ class Emitters : public PreparedSurface {
   template <class Take>
   void drain(const Take& take) {
     cells = std::vector<const EmittingCell*>();
-    for (Part& part : parts_) {
-      for (Emitter& emitter : std::exchange(part.emitters, {})) take(std::move(emitter.local));
+    for (Emitter* emitter : emitters_->objects()) {
+      if (emitter != nullptr) take(std::move(emitter->local));
     }
+    emitters_.reset();
   }
 
  private:
@@ -84,7 +86,6 @@ class Emitters : public PreparedSurface {
 
   /// What one thread makes of a run of cells.
   struct Part {
-    std::vector<Emitter> emitters;
     CellReport report;
     Distinctions distinctions;
     std::size_t index = 0;  // of the cell in hand
@@ -92,27 +93,30 @@ class Emitters : public PreparedSurface {
 
   void prepare_all(const Surface& surface) {
     const Chunks chunks(surface.size(), 16, 128);
-    parts_.resize(chunks.count());
+    std::vector<Part> parts(chunks.count());
+    emitters_.emplace(surface.size() / options.team->size() + 1);
     const auto prepare_chunk = [&](std::size_t k) {
       Part part;
-      part.emitters.reserve((chunks.end(k) - chunks.begin(k)) / options.team->size() + 1);
+
       for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) {
         if (!options.team->owns(i)) continue;
         part.index = i;
         with_context([&] { return describe_cell(surface.first_index() + i, surface[i].position); },
                      [&] { prepare(surface[i], part); });
       }
-      parts_[k] = std::move(part);
+      parts[k] = std::move(part);
     };
     parallel_for(chunks.count(), options.threads, prepare_chunk, options.progress);
     distinctions = {!is_flavour_blind<Policy>, !gas.tables().mass_sums({}).symmetric()};
     distinctions.is_smooth_in_mass =
         declares<DeclaredMassSmoothness, Policy> && declares<DeclaredMassSmoothness, StandIn>;
     cells.reserve(surface.size());
-    for (const Part& part : parts_) {
+    for (const Part& part : parts) {
       report += part.report;
       distinctions |= part.distinctions;
-      for (const Emitter& emitter : part.emitters) cells.push_back(&emitter);
+    }
+    for (const Emitter* emitter : emitters_->objects()) {
+      if (emitter != nullptr) cells.push_back(emitter);
     }
   }
 
@@ -163,7 +167,8 @@ class Emitters : public PreparedSurface {
     EmittingCell head{cell.dsigma, cell.frame, cell.position, part.index, state.temperature, state.alpha};
     head.is_even_in_pz = is_even_in_pz<Maker>(local, state);
     measure(std::as_const(local), head);
-    part.emitters.push_back({head, Locals(std::in_place_index<source>, std::move(local))});
+    emitters_->fill(part.index / options.team->size(),
+                    {head, Locals(std::in_place_index<source>, std::move(local))});
   }
 
   /// In the two ready-made shapes all species share the map, the temperature and the kinks, so that one
@@ -240,8 +245,8 @@ class Emitters : public PreparedSurface {
       gas.tables().extremes().begin(), gas.tables().extremes().end(), [](const Hadron& a, const Hadron& b) {
         return std::pair(a.baryon > 0, a.mass) < std::pair(b.baryon > 0, b.mass);
       });
-  std::vector<Part> parts_;
-  std::vector<double> regulable_hadrons_;  // by cell, until the estimate is made
+  std::optional<Places<Emitter>> emitters_;  // by the cell, among those of this member of the team
+  std::vector<double> regulable_hadrons_;    // by cell, until the estimate is made
 };
 
 }  // namespace particlize::detail

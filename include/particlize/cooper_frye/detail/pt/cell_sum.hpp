@@ -8,6 +8,7 @@
 
 #include "particlize/cooper_frye/detail/angles/cell_integrator.hpp"
 #include "particlize/cooper_frye/options.hpp"
+#include "particlize/core/detail/large_array.hpp"
 #include "particlize/core/parallel.hpp"
 
 namespace particlize::detail {
@@ -84,7 +85,8 @@ class PARTICLIZE_SIMD_TAG CellSum {
     constexpr std::size_t panels_in_cache = 128;
     const Chunks blocks(panels.size(), panels_in_cache / 2, panels.size() / panels_in_cache + 1);
     const Chunks chunks(cells_.size(), 8, 96);
-    std::vector<std::vector<PanelSums>> partial(chunks.count());
+    LargeArray<double> partial(chunks.count() * std::min(panels.size(), 2 * panels_in_cache) *
+                               width());  // by chunk and panel
     Pool pool;
     for (std::size_t block = 0; block < blocks.count() && !panels.empty(); ++block) {
       Panel* const* first = &panels[blocks.begin(block)];
@@ -93,13 +95,12 @@ class PARTICLIZE_SIMD_TAG CellSum {
         auto integrator = pool.take(*this);
         integrator->start(first, count);
         for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) add_cell_(*cells_[i], *integrator);
-        partial[k].resize(count);
-        for (std::size_t i = 0; i < count; ++i) partial[k][i] = integrator->sums(i);
+        for (std::size_t i = 0; i < count; ++i) integrator->copy_sums(i, &partial[(k * count + i) * width()]);
         pool.give_back(std::move(integrator));
       };
       options_.team->all_or_none(
           [&] { parallel_for(chunks.count(), options_.threads, sum_chunk, options_.progress); });
-      add_up(partial, first);
+      add_up(partial, chunks.count(), first, count);
     }
   }
 
@@ -113,22 +114,21 @@ class PARTICLIZE_SIMD_TAG CellSum {
   }
 
  private:
+  /// The numbers in the sums of a panel.
+  [[nodiscard]] std::size_t width() const { return std::size_t{panel_size} * columns().count(); }
+
   /// Adds the chunks in their order, and then the members of the team.
-  void add_up(const std::vector<std::vector<PanelSums>>& partial, Panel* const* panels) const {
-    const std::size_t width = std::size_t{panel_size} * columns().count();
-    std::vector<double> total(partial[0].size() * width);
-    for (const std::vector<PanelSums>& chunk : partial) {
-      double* sum = total.data();
-      for (const PanelSums& panel : chunk) {
-        for (const Lanes& column : panel) {
-          for (const double value : column.values) *sum++ += value;
-        }
-      }
-    }
+  void add_up(const LargeArray<double>& partial, std::size_t chunks, Panel* const* panels,
+              std::size_t count) const {
+    std::vector<double> total(count * width());
+    const auto size = static_cast<Eigen::Index>(total.size());
+    for (std::size_t k = 0; k < chunks; ++k)
+      Eigen::Map<Eigen::ArrayXd>(total.data(), size) +=
+          Eigen::Map<const Eigen::ArrayXd>(&partial[k * total.size()], size);
     options_.team->sum(total);
-    for (std::size_t i = 0; i < partial[0].size(); ++i) {
+    for (std::size_t i = 0; i < count; ++i) {
       panels[i]->sums.resize(columns().count());
-      std::memcpy(static_cast<void*>(panels[i]->sums.data()), &total[i * width], width * sizeof(double));
+      std::memcpy(static_cast<void*>(panels[i]->sums.data()), &total[i * width()], width() * sizeof(double));
       for (const Lanes& column : panels[i]->sums) {
         if (!std::isfinite(column.sum())) refuse_non_finite(panels[i]->track.hadron->pdg);
       }

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "particlize/core/detail/large_array.hpp"
 #include "particlize/core/parallel.hpp"
 #include "particlize/io/detail/surfaces/misread_checks.hpp"
 #include "particlize/io/detail/surfaces/surface_audit.hpp"
@@ -46,8 +47,14 @@ class SurfaceStream {
     while (out.size() < std::max<std::size_t>(cells, 1) && !finished_) {
       with_context([&] { return name_; }, [&] { read_block(out); });
       constexpr std::size_t many_cells = 1000;
-      if (out.size() > many_cells)
-        out.reserve(std::min(cells, SurfaceReader::default_batch) * 5 / 4);  // untouched pages cost nothing
+      const std::size_t room =
+          std::min(cells, SurfaceReader::default_batch) * 5 / 4;  // untouched pages cost nothing
+      if (out.size() <= many_cells || out.capacity() >= room) continue;
+      std::vector<Cell> larger;
+      larger.reserve(room);
+      prefer_huge_pages(larger.data(), room * sizeof(Cell));
+      larger.assign(out.begin(), out.end());
+      out = std::move(larger);
     }
     with_context([&] { return name_; },
                  [&] {
