@@ -35,7 +35,8 @@ double number_within(const pz::Harmonics& h, double from, double to) {
 }
 
 template <class Policy>
-std::vector<Bin> expected_bins(const pz::Surface& surface, const pz::OpenChannels& channels) {
+std::vector<Bin> expected_bins(const pz::HadronGas& gas, const pz::Surface& surface,
+                               const pz::OpenChannels& channels) {
   constexpr double pi = support::pi;
   std::vector<std::string> kinds{"phi"};
   std::vector<pz::Window> windows{pz::Window::in_rapidity(1, 0.3, 2.2)};
@@ -49,7 +50,7 @@ std::vector<Bin> expected_bins(const pz::Surface& surface, const pz::OpenChannel
   pz::Options options = support::with_tolerance(1e-3);
   options.outflow_only = options.regulate = true;
   options.harmonics = 8;
-  const pz::CooperFrye<Policy> emission(support::toy_gas(), surface, options);
+  const pz::CooperFrye<Policy> emission(gas, surface, options);
   const pz::Observables smooth = pz::observables(emission, pz::FeedDown(channels), {211, 2212, 22}, windows);
   std::vector<Bin> bins;
   for (const int pdg : smooth.species()) {
@@ -76,12 +77,14 @@ double p_value(const std::vector<Bin>& bins, const std::string& kind, int pdg, d
 }
 
 template <class Policy>
-void check_against_sampled_decays(const pz::Surface& surface) {
-  const pz::Decays decays(support::toy_chains().decays, support::toy_gas().hadrons());
-  std::vector<Bin> bins = expected_bins<Policy>(surface, decays);
+void check_against_sampled_decays(const pz::Surface& surface, bool has_widths = false) {
+  const pz::HadronFile& file = support::toy_chains();
+  const pz::HadronGas gas(has_widths ? pz::with_widths(file.hadrons, file.decays) : file.hadrons);
+  const pz::Decays decays(has_widths ? pz::with_widths(file.decays) : file.decays, gas.hadrons());
+  std::vector<Bin> bins = expected_bins<Policy>(gas, surface, decays);
   pz::SamplingOptions options;
   options.rapidity = 5;  // parents beyond it give 1e-4 of the photons
-  const pz::Sampler<Policy> sampler(support::toy_gas(), surface, 7, options);
+  const pz::Sampler<Policy> sampler(gas, surface, 7, options);
   const double events = std::ceil(2e4 / bins[0].mean);
   REQUIRE(events < 1e6);
   pz::Event event;
@@ -118,6 +121,10 @@ pz::Surface two_cells(pz::Geometry geometry) {
 TEMPLATE_TEST_CASE("smooth and sampled decays agree in pT, y and phi", "[feed-down-sampled][slow]", pz::PTM,
                    pz::ChapmanEnskog) {
   check_against_sampled_decays<TestType>(two_cells(pz::Geometry::boost_invariant));
+}
+
+TEST_CASE("so they do with widths", "[feed-down-sampled][slow]") {
+  check_against_sampled_decays<pz::PTM>(two_cells(pz::Geometry::boost_invariant), /*has_widths=*/true);
 }
 
 TEST_CASE("so they do in (3+1)d", "[feed-down-sampled][slow]") {

@@ -66,9 +66,11 @@ PARTICLIZE_INLINE void SpectralFunction::fit(const std::function<double(double)>
     const Series t = rule.nodes_in(from, to);
     const Series values = Series::generate([&](int j) { return at(t[j]); });
     const double error = rule.tail(values);
-    constexpr double shortest = 1e-7;  // in t; below it, masses near the threshold differ only by rounding
-    if (error <= accuracy * values.largest() || error * (to - from) <= accuracy * area ||
-        to - from < shortest * shortest / std::max(from, shortest)) {
+    // What the rounding of a mass does to a root at the threshold. It also ends the halving at a step.
+    constexpr double mass_noise = 1e-14;
+    const double rounding = mass_noise * largest_ / ((largest_ - least_) * t[1] * to);
+    if (error <= (accuracy + rounding) * values.largest() || error * (to - from) <= accuracy * area ||
+        (to - from) <= rounding * to) {
       pieces_.push_back({from, to, rule.series(values)});
       area += (to - from) / 2 * rule.weights.dot(values);
       cuts.pop_back();
