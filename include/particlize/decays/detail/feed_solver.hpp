@@ -35,9 +35,10 @@ class FeedSolver {
           const auto [place, is_new] =
               places.insert({{parent.mass, parent.degeneracy, by.key_without_mass(parent)}, places.size()});
           if (is_new) tabulated.push_back(parent);
-          feeders.emplace_back(sources_.size() - 1, place->second,
-                               Feeder{nullptr, parent.mass,
-                                      ShellRapidity(final.mass).of(rules->highest_momentum()), rules, sign});
+          const double rapidity = ShellRapidity(final.mass).of(rules->highest_momentum());
+          feeders.emplace_back(
+              sources_.size() - 1, place->second,
+              Feeder{nullptr, parent.mass, rapidity, rules, sign, fewest_shells(parent.mass, rapidity)});
           sources.highest_momentum = max(sources.highest_momentum, rules->highest_momentum());
         }
       }
@@ -85,6 +86,16 @@ class FeedSolver {
     std::vector<Feeder> feeders{};
     double highest_momentum = 0;
   };
+
+  /// A (3+1)d source that moves as one feeds a point only from the shells within sqrt(T/M) of one rapidity.
+  /// The first rule has a node within two such widths of any, so that it cannot miss them all.
+  [[nodiscard]] double fewest_shells(double parent_mass, double rapidity) const {
+    constexpr double temperature = 0.1;  // GeV; a low one of freeze-out
+    constexpr double most = 12;          // for photons, whose peak is wide
+    return emission_.is_boost_invariant()
+               ? 0
+               : min(pi / 8 * rapidity * std::sqrt(parent_mass / temperature), most);
+  }
 
   /// The points that are fed at all.
   std::vector<FeedPoint*> start(std::vector<FeedPoint>& points) {

@@ -18,6 +18,7 @@ struct Feeder {
   double rapidity;  // of its fastest shell
   const ShellRules* rules;
   double sign;  // of their counts
+  double fewest_shells;
 };
 
 /// A momentum at which the decays' part of a final spectrum is wanted.
@@ -128,7 +129,8 @@ class PARTICLIZE_SIMD_TAG PointSolver {
     const Feeder& feeder = feeders_[k];
     State& state = states_[k];
     state.blame.assign(feeder.tiling->patches.size(), {});
-    const double size = first_size * std::sqrt(steepness_ * min(feeder.rapidity, widest_law));
+    const double size =
+        max(first_size * std::sqrt(steepness_ * min(feeder.rapidity, widest_law)), feeder.fewest_shells);
     const int rank =
         state.level +
         static_cast<int>(std::lower_bound(rule_sizes.begin(), rule_sizes.end(), size) - rule_sizes.begin());
