@@ -49,15 +49,15 @@ class Is3d:
         return self.seconds([surface.read_text()], "urqmd_v3.3+", operation=2, df_mode=3, oversample=0, y_cut=2, test_sampler=0)
 
 
-def frzout_hadrons_per_second(checkout: Path, surface: Path) -> float:
-    """PTB in |y| < 2 with the UrQMD species at their pole masses, after the set-up."""
+def frzout_hadrons_per_second(checkout: Path, surface: Path, widths: bool = False) -> float:
+    """PTB in |y| < 2 with the UrQMD species, after the set-up."""
     sys.path.insert(0, str(checkout))
     frzout = importlib.import_module("frzout")
     cell = np.loadtxt(surface).T
     gamma = np.sqrt(1 + cell[8] ** 2 + cell[9] ** 2)
     xx, xy, yy, bulk = 0.1973269804 * cell[[14, 15, 17, 19]]
     cells = frzout.Surface(cell[:3].T, (cell[4:7] / cell[0]).T, (cell[8:10] / gamma).T, pi={"xx": xx, "xy": xy, "yy": yy}, Pi=bulk, ymax=2)
-    gas = frzout.HRG(0.15, species="urqmd", res_width=False)
+    gas = frzout.HRG(0.15, species="urqmd", res_width=widths)
     rates = []
     for _ in range(5):
         start = time.perf_counter()

@@ -96,6 +96,8 @@ def decay_rows(s: Setup) -> Rows:
     for job, repeats in (("spectra --decays", 5), ("yields --decays", 3), ("spectra --decays --outflow-only", 1),
                          ("observables --decays --species charged --total --eta-range=-0.8:0.8 --pt-range 0.2:5", 3)):
         yield row(f"`{job}`", on(s.large_bulk, job), name, thermal, repeats)
+    yield row("`spectra --decays --widths`, small bulk viscosity", on(s.small_bulk, "spectra --decays --widths"), "the same without widths",
+              on(s.small_bulk, "spectra --decays"), 3)
     for grid in ("--y=0", "--y=-5:5:21"):
         yield row(f"`spectra --decays {grid}`, (3+1)d", on(s.dense, f"spectra --decays {grid}"), "`--species all` without decays",
                   on(s.dense, f"spectra --species all {grid}"), 1)
@@ -104,6 +106,8 @@ def decay_rows(s: Setup) -> Rows:
 def ratio_rows(s: Setup, micro: dict[str, float]) -> Rows:
     one, two = fastest_of_each([s.spectra(), s.spectra(threads=2)], 15)
     yield ["two threads over one", f"{one.seconds / two.seconds:.2f}"]
+    one, two = fastest_of_each([s.spectra("--species", "all"), s.spectra("--species", "all", threads=2)], 5)
+    yield ["the same for all species", f"{one.seconds / two.seconds:.2f}"]
     plain, regulated = fastest_of_each([s.spectra(), s.spectra("--regulate")])
     yield ["time of PTM with `--regulate` over without", f"{regulated.seconds / plain.seconds:.2f}"]
     yield ["time of a smooth lambda over its `MomentumForm`", f"{micro['own_shear<true>'] / micro['own_shear<false>']:.2f}"]
@@ -142,6 +146,10 @@ def sampling_rows(s: Setup) -> Rows:
         rate = note(run_once(command(df, events)).output, "hadrons") / (many.seconds - none.seconds)
         yield [df + ", writing OSCAR2013" * bool(output), f"{rate / 1e6:.1f} million hadrons/s",
                f"{rate / theirs:.1f} times frzout" if theirs else ""]
+    if (avx2 := ROOT / "build-avx2/particlize").exists():
+        none, many = fastest_of_each([[avx2, *command("ptm", events)[1:]] for events in (0, 3000)])
+        rate = note(many.output, "hadrons") / (many.seconds - none.seconds)
+        yield ["ptm, built for AVX2", f"{rate / 1e6:.1f} million hadrons/s", f"{rate / theirs:.1f} times frzout" if theirs else ""]
     single = fastest(command("ptm", 1, *to_file))
     yield ["ptm, one event with reading and set-up", f"{single.seconds:.2f} s",
            f"{single.seconds / s.is3d.seconds_for_one_event(s.small_bulk):.2f} of iS3D2's time" if s.is3d else ""]
@@ -151,6 +159,21 @@ def sampling_rows(s: Setup) -> Rows:
     small, large = (run_once(piped, feed=s.small_bulk.read_bytes(), copies=copies) for copies in (10, 40))
     more_cells = note(large.output, "cells") - note(small.output, "cells")
     yield ["memory for each further cell", f"{(large.megabytes - small.megabytes) * 1024e3 / more_cells:.0f} bytes", ""]
+
+
+def ensemble_rows(s: Setup) -> Rows:
+    def measure(surface: Path, events: int, flag: str) -> tuple[float, float, float, float]:
+        """The rates and the times of the set-up, with the flag and without."""
+        plain = [DRIVER, "sample", surface, "--seed", 1, "--threads", 1, "--output-format", "none", "--events"]
+        none, many, plain_none, plain_many = fastest_of_each([[*plain, count, *flags] for flags in ([flag], []) for count in (0, events)], 3)
+        return (note(many.output, "hadrons") / (many.seconds - none.seconds), note(plain_many.output, "hadrons") / (plain_many.seconds - plain_none.seconds),
+                none.seconds, plain_none.seconds)
+    for name, surface, events in (("", s.small_bulk, 3000), (", (3+1)d", s.dense, 10000)):
+        for flag in ("--widths", "--conserve"):
+            rate, plain_rate, set_up, plain_set_up = measure(surface, events, flag)
+            theirs = frzout_hadrons_per_second(s.frzout, surface, widths=True) if s.frzout and (flag, name) == ("--widths", "") else 0
+            yield [f"`{flag}`{name}", f"{rate / 1e6:.1f} million hadrons/s", f"{plain_rate / rate:.2f}", f"{set_up:.2f} s, for {plain_set_up:.2f} s",
+                   f"{rate / theirs:.1f} times frzout with widths" if theirs else ""]
 
 
 def step_rows(micro: dict[str, float]) -> Rows:
@@ -191,6 +214,7 @@ def main() -> None:
         print_table(["job", "time", "memory", "ratio"], decay_rows(s))
         print_table(["ratio", "value"], ratio_rows(s, micro))
         print_table(["sampling", "measured", "against the peer"], sampling_rows(s))
+        print_table(["sampling with", "rate", "time a hadron over plain", "set-up", "against the peer"], ensemble_rows(s))
         print_table(["step", "cost"], step_rows(micro))
         print_table(["tolerance", "time"], option_rows(s))
         print_table(["cells", "time", "a cell", "memory"], scale_rows(s))
