@@ -79,6 +79,7 @@ std::map<std::string, double> p_values(const pz::Surface& surface, const Histogr
                                        const Policy& policy = {}) {
   pz::SamplingOptions options;
   options.rapidity = 1.5;
+  options.tolerance = 1e-3;  // as for the expected counts
   const pz::Sampler<Policy> sampler(urqmd(), surface, 2101, options, policy);
   const auto events = static_cast<std::uint64_t>(2e5 / expected.at("species").at({211, 0}));
   Histograms found;

@@ -18,6 +18,10 @@ class IsotropicDecays {
  public:
   IsotropicDecays(pz::OpenChannels channels, pz::HadronList gas, pz::Cell cell, int masses)
       : channels_(std::move(channels)), gas_(std::move(gas)), cell_(std::move(cell)), masses_(masses) {
+    for (const auto& [pdg, h] : channels_.particles())
+      species_[pdg] = {
+          &h, gas_.contains(pdg) ? h.degeneracy * cell_.volume() / std::pow(2 * pi * 0.1973269804, 3) : 0,
+          cell_.state.mu.of(h)};
     for (const int pdg : channels_.descendants(gas_)) {
       if (channels_.is_stable(pdg)) continue;
       for (const pz::DecayChannel& channel : channels_.channels().at(pdg)) add_steps(pdg, channel);
@@ -34,15 +38,21 @@ class IsotropicDecays {
       const double E = u.transverse_gamma() * std::hypot(pt, mass(pdg)) * std::cosh(y - u.rapidity) -
                        pt * (u.ux * std::cos(phi) + u.uy * std::sin(phi));
       result.add({{1, std::cos(phi), std::sin(phi), std::cos(2 * phi), std::sin(2 * phi)}},
-                 at(pdg, E) / azimuths);
+                 at(species_.at(pdg), E) / azimuths);
     }
     return result;
   }
 
  private:
+  struct Species;
   struct Step {
-    int parent;
+    const Species* parent;
     double momentum, count;
+  };
+  struct Species {
+    const pz::Hadron* hadron;
+    double height, mu;  // of its thermal spectrum
+    std::vector<Step> steps{};
   };
 
   static double momentum(double M, double a, double b) {
@@ -56,9 +66,9 @@ class IsotropicDecays {
     if (daughters.size() > 3) throw std::logic_error("too many daughters");
     for (std::size_t i = 0; i < daughters.size(); ++i) {
       const auto m = [&](std::size_t k) { return mass(daughters[(i + k) % daughters.size()]); };
-      std::vector<Step>& steps = steps_[daughters[i]];
+      std::vector<Step>& steps = species_.at(daughters[i]).steps;
       if (daughters.size() == 2) {
-        steps.push_back({parent, momentum(mass(parent), m(0), m(1)), channel.branching});
+        steps.push_back({&species_.at(parent), momentum(mass(parent), m(0), m(1)), channel.branching});
         continue;
       }
       const std::size_t first = steps.size();
@@ -67,7 +77,8 @@ class IsotropicDecays {
         const double angle = pi / 4 * (1 + x);
         const double W = m(1) + m(2) + (mass(parent) - m(0) - m(1) - m(2)) * std::pow(std::sin(angle), 2);
         const double q = momentum(mass(parent), m(0), W);
-        steps.push_back({parent, q, weight * std::sin(2 * angle) * q * momentum(W, m(1), m(2))});
+        steps.push_back(
+            {&species_.at(parent), q, weight * std::sin(2 * angle) * q * momentum(W, m(1), m(2))});
         sum += steps.back().count;
       }
       for (std::size_t k = first; k < steps.size(); ++k) steps[k].count *= channel.branching / sum;
@@ -75,24 +86,19 @@ class IsotropicDecays {
   }
 
   /// E dN/d^3p at an energy in the cell's frame.
-  [[nodiscard]] double at(int pdg, double E) const {  // NOLINT(misc-no-recursion): along a chain
+  [[nodiscard]] double at(const Species& species,
+                          double E) const {  // NOLINT(misc-no-recursion): along a chain
     const double T = cell_.state.temperature;
-    const double m = mass(pdg);
-    double sum = 0;
-    if (gas_.contains(pdg)) {
-      const pz::Hadron& h = gas_.at(pdg);
-      sum = h.degeneracy * cell_.volume() * E / std::pow(2 * pi * 0.1973269804, 3) /
-            (std::exp((E - cell_.state.mu.of(h)) / T) + h.theta());
-    }
-    if (steps_.count(pdg) == 0) return sum;
+    const double m = species.hadron->mass;
+    double sum = species.height * E / (std::exp((E - species.mu) / T) + species.hadron->theta());
     const double p = std::sqrt(E * E - m * m);
-    for (const auto& [parent, q, count] : steps_.at(pdg)) {
-      const double M = mass(parent);
-      const double both = E * std::hypot(q, m) + p * q;
+    for (const auto& [parent, q, count] : species.steps) {
+      const double M = parent->hadron->mass;
+      const double both = E * std::sqrt(q * q + m * m) + p * q;
       const double from = M * (q * q + E * E) / both;
       const double half = (std::min(M * both / (m * m), from + 30 * T) - from) / 2;
       for (const auto& [x, weight] : rule_)
-        sum += count * M / (2 * q * p) * half * weight * at(parent, from + half * (1 + x));
+        sum += count * M / (2 * q * p) * half * weight * at(*parent, from + half * (1 + x));
     }
     return sum;
   }
@@ -100,8 +106,8 @@ class IsotropicDecays {
   pz::OpenChannels channels_;
   pz::HadronList gas_;
   pz::Cell cell_;
-  int masses_;                              // the nodes in W
-  std::map<int, std::vector<Step>> steps_;  // by daughter
+  int masses_;  // the nodes in W
+  std::map<int, Species> species_;
   std::vector<std::pair<double, double>> rule_ = gauss_legendre(24);
 };
 
