@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from peers import DF_MODES, Is3d, frzout_hadrons_per_second
-from timing import fastest, fastest_of_each, run_once
+from timing import Run, fastest, fastest_of_each, run_once
 
 ROOT = Path(__file__).resolve().parents[1]
 DRIVER = ROOT / "build/particlize"
@@ -39,6 +39,11 @@ def print_table(titles: list[str], rows: Iterable[list[str]]) -> None:
 
 def note(output: str, key: str) -> int:
     return next(int(line.split()[-1]) for line in output.splitlines() if line.removeprefix("# ").startswith(key + ":"))
+
+
+def rate_of(none: Run, many: Run) -> float:
+    """Hadrons a second, from runs without events and with many."""
+    return note(many.output, "hadrons") / (many.seconds - none.seconds)
 
 
 def micro_benchmarks(surface: Path) -> dict[str, float]:
@@ -148,7 +153,7 @@ def sampling_rows(s: Setup) -> Rows:
                f"{rate / theirs:.1f} times frzout" if theirs else ""]
     if (avx2 := ROOT / "build-avx2/particlize").exists():
         none, many = fastest_of_each([[avx2, *command("ptm", events)[1:]] for events in (0, 3000)])
-        rate = note(many.output, "hadrons") / (many.seconds - none.seconds)
+        rate = rate_of(none, many)
         yield ["ptm, built for AVX2", f"{rate / 1e6:.1f} million hadrons/s", f"{rate / theirs:.1f} times frzout" if theirs else ""]
     single = fastest(command("ptm", 1, *to_file))
     yield ["ptm, one event with reading and set-up", f"{single.seconds:.2f} s",
@@ -166,8 +171,7 @@ def ensemble_rows(s: Setup) -> Rows:
         """The rates and the times of the set-up, with the flag and without."""
         plain = [DRIVER, "sample", surface, "--seed", 1, "--threads", 1, "--output-format", "none", "--events"]
         none, many, plain_none, plain_many = fastest_of_each([[*plain, count, *flags] for flags in ([flag], []) for count in (0, events)], 3)
-        return (note(many.output, "hadrons") / (many.seconds - none.seconds), note(plain_many.output, "hadrons") / (plain_many.seconds - plain_none.seconds),
-                none.seconds, plain_none.seconds)
+        return rate_of(none, many), rate_of(plain_none, plain_many), none.seconds, plain_none.seconds
     for name, surface, events in (("", s.small_bulk, 3000), (", (3+1)d", s.dense, 10000)):
         for flag in ("--widths", "--conserve"):
             rate, plain_rate, set_up, plain_set_up = measure(surface, events, flag)

@@ -37,7 +37,8 @@ class Widths(DriverTest):
         hadrons = self.write("particles.txt", "π 0.138 0 - 111 211\nρ 0.776 0.149 - 113 213\n")
         self.assert_fails(1, "give --channels", "coefficients", "--hadrons", hadrons, "--widths")
         modes = self.write("modes.txt", "ρ\n1 1 π π\n")
-        sharp, broad = (float(rows(self.output("coefficients", "--hadrons", hadrons, *flags))[0]["n"]) for flags in ([], ["--widths", "--channels", modes]))
+        sharp, broad = (float(rows(self.output("coefficients", "--hadrons", hadrons, *flags))[0]["n"])
+                        for flags in ([], ["--widths", "--channels", modes]))
         self.assertGreater(broad, 1.01 * sharp)
         self.assert_fails(2, "--channels needs --widths", "coefficients", "--channels", modes)
 
@@ -54,7 +55,8 @@ class Widths(DriverTest):
         folder = SHARED / "third_party/hadrons"
         for hadrons, *modes in (["iss_s95p.dat"], ["fist_list.dat", "fist_decays.dat"], ["smash_particles.txt", "smash_decaymodes.txt"]):
             flags = [CELL, "--hadrons", folder / hadrons, "--decays", *(folder / name for name in modes), "--df", "equilibrium", "--species", 2212]
-            sharp, broad = (float(rows(self.output("spectra", *flags, "--pt", 1, "--tolerance", 1e-2, *more))[0]["dN_2pipTdpTdy"]) for more in ([], ["--widths"]))
+            sharp, broad = (float(rows(self.output("spectra", *flags, "--pt", 1, "--tolerance", 1e-2, *more))[0]["dN_2pipTdpTdy"])
+                            for more in ([], ["--widths"]))
             self.assertTrue(0.9 < broad / sharp < 2, hadrons)
 
 

@@ -100,6 +100,7 @@ double eta_of(const pz::Particle& p) { return std::atanh(p.position[3] / p.posit
 TEST_CASE("canonical means and variances meet the reference", "[canonical]") {
   const auto rows = support::read_csv("canonical.csv");
   std::vector<int> species;
+  species.reserve(rows.size());
   for (const auto& row : rows) species.push_back(static_cast<int>(row["pdg"]));
   const Canonical sampler(support::urqmd(), box(30, 0.2), 1, with_totals({2, 0, 1}), pz::Equilibrium());
   const auto tallies = counts_of(sampler, support::urqmd().hadrons(), species, 100000);

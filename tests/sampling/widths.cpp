@@ -51,6 +51,7 @@ std::array<double, 2> resonance_p_values(const pz::Surface& surface, int pdg, do
   for (std::size_t i = 0; i + 1 < pts.size(); ++i) {
     const auto rule = support::gauss_legendre(4);
     std::vector<double> pt;
+    pt.reserve(rule.size());
     for (const auto& node : rule) pt.push_back(pts[i] + (pts[i + 1] - pts[i]) * (1 + node.first) / 2);
     const pz::Spectra spectra = emission.spectra({pdg}, pt);
     double& mean = means[1].emplace_back();

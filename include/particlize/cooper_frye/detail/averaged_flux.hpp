@@ -22,16 +22,15 @@ class AveragedFlux {
         surface.options.tolerance < tightest_tolerance)
       return std::nullopt;
     AveragedFlux sum(surface, fluxes_of);
-    const std::vector<MassState> list = states_for_fluxes(surface);
-
-    const Kinds kinds(list, surface.distinctions);
+    const std::vector<MassState> states = states_for_fluxes(surface);
+    const Kinds kinds(states, surface.distinctions);
     const auto by_kind = OverMasses<Harmonics>::solve(
         kinds.representatives, surface.distinctions, ErrorBudget(surface.options.tolerance),
         [&](const std::vector<const Hadron*>& some, ErrorBudget budget) { return sum.solve(some, budget); },
         OverMasses<Harmonics>::nodes_for_integrals);
     Flux total;
-    for (std::size_t i = 0; i < list.size() && !sum.has_failed_; ++i) {
-      const MassState& h = list[i];
+    for (std::size_t i = 0; i < states.size() && !sum.has_failed_; ++i) {
+      const MassState& h = states[i];
       const std::size_t kind = kinds.kind_of[i];
       const std::vector<double>& s = by_kind[kind][0].sums;
       const double weight = h.weight() / kinds.representatives[kind]->degeneracy;

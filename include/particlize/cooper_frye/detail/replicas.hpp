@@ -11,8 +11,7 @@
 namespace particlize::detail {
 
 /// Integrates the fluxes of cells by RandomSpheres, and tells their errors. A cell gets pairs of them, whose
-/// differences give the variance. Most cells of a large surface get only one, and are spoken for by the
-/// others.
+/// differences give the variance. Most cells of a large surface get only one sphere.
 class Replicas {
  public:
   using Fluxes = RandomSphere::Fluxes;

@@ -64,8 +64,9 @@ class BroadChains {
   }
 
   /// Those that lead to the final species, with their branching ratios among the channels open at this mass.
-  std::map<Step, double> steps(int parent, double mass) {
-    std::map<Step, double> result;
+  /// They come in the order of the table, so that sums over them do not depend on addresses.
+  std::vector<std::pair<Step, double>> steps(int parent, double mass) {
+    std::vector<std::pair<Step, double>> result;
     double total = 0;
     for (const DecayChannel& channel : channels_.channels().at(parent)) {
       if (channels_.threshold(channel) > mass) continue;
@@ -73,9 +74,11 @@ class BroadChains {
       for (std::size_t k = 0; k < channel.daughters.size(); ++k) {
         std::vector<int> others = channel.daughters;
         others.erase(others.begin() + static_cast<std::ptrdiff_t>(k));
-        if (feeds(channel.daughters[k]) || (!others.empty() && direct(channel.daughters[k]) > 0))
-          result[{channel.daughters[k], others.empty() ? nullptr : &splittings_.recoil_of(others)}] +=
-              channel.branching;
+        if (!feeds(channel.daughters[k]) && (others.empty() || direct(channel.daughters[k]) == 0)) continue;
+        const Step step(channel.daughters[k], others.empty() ? nullptr : &splittings_.recoil_of(others));
+        const auto same =
+            std::find_if(result.begin(), result.end(), [&](const auto& e) { return e.first == step; });
+        (same != result.end() ? *same : result.emplace_back(step, 0)).second += channel.branching;
       }
     }
     for (auto& entry : result) entry.second /= total;

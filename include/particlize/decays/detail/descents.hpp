@@ -4,7 +4,6 @@
 #include <map>
 #include <mutex>
 #include <set>
-
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -35,9 +34,6 @@ class Descents {
 
   [[nodiscard]] double direct(int hadron, int final) const { return direct_count(channels_, hadron, final); }
 
-  /// Whether a species, or anything that it decays into, has a line shape.
-  [[nodiscard]] bool is_broad(int pdg) const { return broad_species_.count(pdg) != 0; }
-
   /// All that feeds a final species in a gas whose spectra differ as the distinctions say. The rules live as
   /// long as this object. Only those of broad parents depend on the fineness.
   [[nodiscard]] std::vector<ParentShells> shells(const HadronList& gas, const Distinctions& by,
@@ -48,7 +44,7 @@ class Descents {
     for (std::size_t s = 0; s < gas.size(); ++s) {
       const Hadron& parent = gas[s];
       if (channels_.is_stable(parent.pdg) || !channels_.is_stable(final.pdg)) continue;
-      if (is_broad(parent.pdg)) {
+      if (broad_species_.count(parent.pdg) != 0) {
         broad[{by.key_without_mass(parent), parent.line_shape ? 0 : parent.pdg}].push_back(parent);
       } else if (highest_momentum(parent.pdg, final.pdg) > 0) {
         by_kind[kinds.kind_of[s]].emplace_back(
@@ -165,7 +161,7 @@ class Descents {
 
   OpenChannels channels_;
   BroadDescents broad_;
-  std::set<int> broad_species_;
+  std::set<int> broad_species_;  // that have a line shape, or decay into one that has
   mutable std::mutex mutex_;
   mutable std::map<int, std::map<Step, Daughters>> steps_;
   mutable std::map<std::pair<int, int>, double> reaches_;

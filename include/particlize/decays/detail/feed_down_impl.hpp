@@ -30,7 +30,6 @@ PARTICLIZE_INLINE Spectra FeedDown::spectra(const detail::Emission& emission, st
 PARTICLIZE_INLINE Yields FeedDown::yields_on(const detail::Emission& emission, const Axes& axes,
                                              Longitudinal longitudinal) const {
   check(axes);
-
   const bool are_all_alike = emission.is_boost_invariant() && longitudinal == Longitudinal::rapidity;
   const Axes distinct{axes.species, are_all_alike ? std::vector<double>{0} : axes.y};
   std::vector<Window> windows;

@@ -19,14 +19,13 @@ namespace particlize::detail {
 /// the parents for all of them, and mends it until its errors are within the tolerance at every point.
 class FeedSolver {
  public:
-  /// It lives no longer than the species. Their parents' shells are those of this fineness; with `has_check`,
+  /// The species must outlive it. Their parents' shells are those of this fineness; with `has_check`,
   /// those of the level before follow as further species.
   FeedSolver(const WantedSpecies& wanted, Fineness fineness, bool has_check) : emission_(wanted.emission()) {
     const Distinctions& by = emission_.surface().distinctions;
     std::vector<Hadron> tabulated;
     std::map<std::tuple<double, int, Distinctions::Key>, std::size_t> places;  // in a table
-    std::vector<std::tuple<std::size_t, std::size_t, Feeder>>
-        feeders;  // behind the final species and that place
+    std::vector<std::tuple<std::size_t, std::size_t, Feeder>> feeders;  // behind their species and place
     for (int level = fineness.level; level >= fineness.level - (has_check ? 1 : 0); --level) {
       for (const MassState& final : wanted.states()) {
         Sources& sources = sources_.emplace_back(Sources{&final});
@@ -182,7 +181,6 @@ class FeedSolver {
   }
 
   Emission emission_;
-
   std::vector<Sources> sources_;
   std::vector<ParentTable> tables_;
 };

@@ -165,13 +165,11 @@ PARTICLIZE_INLINE std::set<int> OpenChannels::stable_species(const DecayOptions&
 PARTICLIZE_INLINE OpenChannels::Channels OpenChannels::opened(const DecayChannel& channel,
                                                               const Hadron& parent) const {
   constexpr std::size_t most_daughters = 6;  // from so many on, none is replaced
-
   if (channel.daughters.size() == 1) return {channel};
   Channels open;
   for (Channels pending{channel}; !pending.empty();) {
     DecayChannel current = std::move(pending.back());
     pending.pop_back();
-
     int* widest = nullptr;
     for (int& daughter : current.daughters) {
       const bool is_resonance =

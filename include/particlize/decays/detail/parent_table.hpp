@@ -88,7 +88,6 @@ class ParentTable {
     const Lanes u = PanelRule::rule().nodes_in(first.from, first.to);
     const Lanes pt = Lanes::generate([&](int i) { return Patch::pt_of(u[i]); });
     const RapidityRule::Values y = RapidityRule::rule().nodes_in(first.y_from, first.y_to);
-
     constexpr double loosest = 0.1;
     const double tolerance = min(first.tolerance, loosest);
     Query query{{},

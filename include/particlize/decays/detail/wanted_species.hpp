@@ -1,9 +1,7 @@
 #pragma once
 
 #include <algorithm>
-
 #include <map>
-
 #include <utility>
 #include <vector>
 

@@ -113,7 +113,7 @@ class ClassMeans {
   [[nodiscard]] std::vector<std::vector<Harmonics>> solve(const std::vector<const Hadron*>& kinds,
                                                           ErrorBudget budget,
                                                           double pairs = Efforts::first_pairs) const {
-    constexpr double most_spheres = 3e9;  // a quarter of an hour
+    constexpr double most_spheres = 3e8;  // about two minutes
     if (!(2 * pairs * static_cast<double>(kinds.size()) <= most_spheres))
       throw ConvergenceError(text("the mean numbers of hadrons would take too long for the tolerance ",
                                   surface_.options.tolerance, "; loosen it"));

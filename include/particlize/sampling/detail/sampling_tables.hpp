@@ -137,9 +137,7 @@ class SamplingTables {
                     std::vector<Level>& levels, CellRecord& record) const {
     const Deformed& first = envelopes.by_kind[0].thermal;
     const Deformation& map = *first.map;
-
     const bool is_corrected = has_corrections_ && envelopes.form != nullptr;
-
     for (std::size_t k = 0; k < bounds.size(); ++k) {
       const Hadron& hadron = kinds_[k];
       const Deformed& f = envelopes.by_kind[k].thermal;
@@ -159,7 +157,6 @@ class SamplingTables {
       }
       const double height = f.weight * map.det() / hadron.degeneracy;
       bounds[k] = {height, f.temperature, f.alpha, hadron.mass / f.temperature - f.alpha};
-
       const bool is_thermal =
           is_own && f.temperature == first.temperature && f.alpha == envelopes.alpha.of(hadron);
       const double level = is_corrected ? height / 2 : height;

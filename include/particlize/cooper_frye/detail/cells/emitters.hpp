@@ -97,7 +97,6 @@ class Emitters : public PreparedSurface {
     emitters_.emplace(surface.size() / options.team->size() + 1);
     const auto prepare_chunk = [&](std::size_t k) {
       Part part;
-
       for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) {
         if (!options.team->owns(i)) continue;
         part.index = i;
