@@ -87,7 +87,7 @@ class RapidityLattice {
   /// Adds so many particles with this momentum and mass.
   void add(LatticeLaw& law, double momentum, double mass, double count) const {
     const double rapidity = std::asinh(momentum / std::max(mass, least_mass));
-    law.resize(std::max(law.size(), static_cast<std::size_t>(rapidity / step_ + 0.5) + Stencil::size / 2));
+    law.resize(std::max(law.size(), static_cast<std::size_t>(rapidity / step_) + Stencil::size / 2 + 1));
     Stencil::for_even(rapidity, step_,
                       [&](std::size_t j, double weight) { law[j] += count * weight / sinh_at(j); });
   }
