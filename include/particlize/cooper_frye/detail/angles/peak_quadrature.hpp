@@ -103,7 +103,8 @@ class PeakQuadrature {
     }
     constexpr std::size_t most_pieces = 4000;
     if (pieces_.size() >= most_pieces) {
-      throw ConvergenceError(text("a momentum integral did not reach a relative error of ", accuracy));
+      throw ConvergenceError(text("a momentum integral did not reach a relative error of ", accuracy,
+                                  "; loosen the tolerance, or sample"));
     }
     if (suspect->log_hidden > log_seen + unresolved_jump + far_tail_slack * (log_ceiling - log_seen))
       return suspect;

@@ -10,6 +10,7 @@
 #include "particlize/cooper_frye/detail/angles/radial_map.hpp"
 #include "particlize/core/detail/array.hpp"
 #include "particlize/core/detail/hash.hpp"
+#include "particlize/core/detail/random_rotation.hpp"
 #include "particlize/core/units.hpp"
 #include "particlize/distributions/detail/local_properties.hpp"
 
@@ -28,7 +29,7 @@ class RandomSphere {
   RandomSphere(std::size_t cell, std::uint64_t replica, double e_folds) : e_folds_(e_folds) {
     const std::uint64_t key = mix(cell) + replica;
     shift_ = hashed_uniform(key, 3);
-    const Matrix3 turn = rotation(key);
+    const Matrix3 turn = random_rotation(key);
     static const Axes fixed = turned_icosahedra();
     for (int j = 0; j < axis_count; ++j) {
       for (int i = 0; i < 3; ++i) {
@@ -43,12 +44,25 @@ class RandomSphere {
   /// What one species of this mass carries through the rest-frame normal. A formula that the library does not
   /// know gets doubles instead of floats; if its envelope may grow, it needs the careful rule, and gives NaN.
   template <class Distribution>
-  [[nodiscard, gnu::flatten]] Fluxes operator()(const Distribution& f, double mass, const FourVector& dsigma,
-                                                bool outflow_only) const {
-    using Real = Batch<std::conditional_t<is_own_formula<Distribution>, double, float>>;
+  [[nodiscard]] Fluxes operator()(const Distribution& f, double mass, const FourVector& dsigma,
+                                  bool outflow_only) const {
     const Envelope envelope = f.envelope();
-    if (is_own_formula<Distribution> && envelope.growth != 0) return Fluxes::constant(std::nan(""));
-    const Deformed& thermal = envelope.thermal;
+    if constexpr (is_own_formula<Distribution>) {
+      if (envelope.growth != 0) return Fluxes::constant(std::nan(""));
+    } else if (envelope.thermal.gap() < largest_gap_of_floats) {
+      return integrate<Batch<float>>(f, envelope.thermal, mass, dsigma, outflow_only);
+    }
+    return integrate<Batch<double>>(f, envelope.thermal, mass, dsigma, outflow_only);
+  }
+
+ private:
+  /// Of (m - mu)/T. Floats end at e^-69, which leaves 30 e-folds for the kinetic energy.
+  static constexpr double largest_gap_of_floats = 39;
+
+  template <class Real, class Distribution>
+  [[nodiscard, gnu::flatten, gnu::noinline]] Fluxes integrate(const Distribution& f, const Deformed& thermal,
+                                                              double mass, const FourVector& dsigma,
+                                                              bool outflow_only) const {
     const RadialMap map(thermal, e_folds_);
     const double step = map.end / radii;
     const double size = sum_of_moduli(dsigma) + 1e-300;
@@ -106,7 +120,6 @@ class RandomSphere {
            Fluxes::generate([&](int k) { return sum_of_lanes(sums[k]); });
   }
 
- private:
   static constexpr int radii = 16;
   static constexpr int axis_count = 6;
   static constexpr std::array<float, radii> counting{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
@@ -124,23 +137,6 @@ class RandomSphere {
     }
   }
 
-  /// Uniformly distributed, from Shoemake's random quaternion.
-  static Matrix3 rotation(std::uint64_t key) {
-    const double u = hashed_uniform(key, 0);
-    const double a = 2 * pi * hashed_uniform(key, 1);
-    const double b = 2 * pi * hashed_uniform(key, 2);
-    const double w = std::sqrt(u) * std::cos(a);
-    const Vector3 v(std::sqrt(u) * std::sin(a), std::sqrt(1 - u) * std::cos(b),
-                    std::sqrt(1 - u) * std::sin(b));
-    Matrix3 turn;
-    for (int i = 0; i < 3; ++i) {
-      for (int j = 0; j < 3; ++j)
-        turn(i, j) =
-            2 * v[i] * v[j] + (i == j ? 2 * w * w - 1 : (j == (i + 1) % 3 ? -2 : 2) * w * v[3 - i - j]);
-    }
-    return turn;
-  }
-
   /// Another one for each radius, so that their errors average out.
   static Axes turned_icosahedra() {
     const double golden = (1 + std::sqrt(5.0)) / 2;
@@ -150,7 +146,7 @@ class RandomSphere {
         Vector3 corner = Vector3::Zero();
         corner[j % 3] = (j < 3 ? 1 : -1) / std::hypot(1, golden);
         corner[(j + 1) % 3] = golden / std::hypot(1, golden);
-        const Vector3 turned = rotation(lane) * corner;
+        const Vector3 turned = random_rotation(lane) * corner;
         for (int i = 0; i < 3; ++i) axes[j][i][lane] = static_cast<float>(turned[i]);
       }
     }
