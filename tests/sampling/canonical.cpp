@@ -1,5 +1,6 @@
 // Events that conserve their charges.
 
+#include <boost/math/special_functions/bessel.hpp>
 #include <complex>
 #include <particlize/sampling/detail/class_means.hpp>
 
@@ -301,4 +302,34 @@ TEST_CASE("totals that cannot be reached are refused", "[canonical]") {
   const Canonical unlikely(support::urqmd(), box(1, 0), 1, with_totals({6, -3, 1}), pz::Equilibrium());
   counts_of(unlikely, support::urqmd().hadrons(), {}, 100);
   CHECK_SAYS(unlikely.report().warnings().at(0), "far from what the cells emit");
+}
+
+TEST_CASE("species that are beyond the floats in a cold cell keep their means", "[canonical]") {
+  const pz::HadronGas gas(pz::hadrons::urqmd().only({211, -211, 2212, -2212, -3334}));
+  const pz::Surface cold =
+      support::one_cell({{0.04, {0.82}}}, pz::Geometry::three_dimensional, {}, {2e4, 1e4, 0, 0});
+  const Canonical sampler(gas, cold, 1, {}, pz::Equilibrium());
+  CHECK(sampler.charges().baryon > 10);
+  counts_of(sampler, gas.hadrons(), {}, 10);
+
+  const pz::Hadron& rare = gas.hadrons().at(-2212);
+  const pz::Potentials alpha{45};
+  const pz::DeformedLocal local(pz::Deformation(), 0.04, alpha, 1.0);
+  const double number = pz::detail::RandomSphere(0, 0, 20)(local.of(rare), rare.mass, {1, 0, 0, 0}, false)[0];
+  const double z = rare.mass / 0.04;
+  CHECK(relative(number, pz::detail::radial_phase_space * 2 * std::pow(0.04, 3) * z * z *
+                             boost::math::cyl_bessel_k(2, z) * std::exp(-alpha.baryon)) < 1e-3);
+}
+
+TEST_CASE("parts of a few hadrons get a warning", "[canonical]") {
+  pz::CanonicalOptions options;
+  const auto warnings = [&](double volume) {
+    options.slice_width = 0.5;
+    const pz::Surface column =
+        support::one_cell({{0.15}}, pz::Geometry::boost_invariant, {}, {volume, 0, 0, 0});
+    return support::joined(
+        Canonical(support::urqmd(), column, 1, options, pz::Equilibrium()).report().warnings());
+  };
+  CHECK_SAYS(warnings(100), "parts of fewer than 50");
+  CHECK(warnings(1000).empty());
 }

@@ -72,11 +72,13 @@ class CanonicalEvents {
     for (const Part& part : parts_) {
       source.parts.push_back({part.number, {part.totals[0], part.totals[1], part.totals[2]}});
       const auto where = [&] {
-        return parts_.size() == 1 ? without
-                                  : text(without, "; in the ", part.slice ? "slice " : "part ", part.number);
+        if (parts_.size() == 1) return without;
+        return text(without, "; in the ", part.slice ? "slice " : "part ", part.number,
+                    " (if more flows into it than out, widen it, or try --skip-inflow-cells)");
       };
       source.mean_proposals += with_context(where, [&] { return add_law(part); });
     }
+    warn_of_small_parts(source.report);
     constexpr double far = 3;  // standard deviations, beside one unit for the rounding
     for (int c = 0; c < 3; ++c) {
       if (std::abs(as_reals(totals)[c] - mean[c]) <= 1 + far * std::sqrt(variance[c])) continue;
@@ -119,6 +121,23 @@ class CanonicalEvents {
   };
 
   static double rounded(double x) { return std::round(100 * x) / 100 + 0.0; }
+
+  /// Canonical suppression is a tenth for kaons in 50 hadrons, and the rounding of each part's charges
+  /// counts.
+  void warn_of_small_parts(CellReport& report) const {
+    constexpr double few_hadrons = 50;
+    double all = 0;
+    double in_small_parts = 0;
+    for (const Part& part : parts_) {
+      const double hadrons = hadrons_of(part, regions_);
+      all += hadrons;
+      in_small_parts += hadrons < few_hadrons ? hadrons : 0;
+    }
+    if (parts_.size() == 1 || 2 * in_small_parts <= all) return;
+    report.surface_warnings.insert(
+        text("most hadrons are in slices or parts of fewer than ", few_hadrons,
+             ", so canonical suppression and the rounding of each one's charges change the yields"));
+  }
 
   /// Returns the mean number of proposals that the part needs.
   double add_law(const Part& part) {

@@ -92,14 +92,16 @@ inline std::vector<Part> parts_of(const std::map<std::int64_t, RegionSums>& regi
   return parts;
 }
 
+/// On average, without the condition.
+inline double hadrons_of(const Part& part, const std::map<std::int64_t, RegionSums>& regions) {
+  const std::vector<double>& means = regions.at(part.region).means;
+  return part.length * std::accumulate(means.begin(), means.end(), 0.0);
+}
+
 /// Gives the parts their totals, and drops those that emit nothing. The sum up to each part is the flux up to
 /// it, rounded. What the user's totals differ by is spread in proportion to the hadrons.
 inline ChargeVector share_totals(std::vector<Part>& parts, const std::map<std::int64_t, RegionSums>& regions,
                                  const std::optional<Charges>& given) {
-  const auto hadrons_of = [&](const Part& part) {
-    const std::vector<double>& means = regions.at(part.region).means;
-    return part.length * std::accumulate(means.begin(), means.end(), 0.0);
-  };
   const auto rounded = [](const Array<3>& flux) {
     constexpr double largest = 1e15;
     if (!(flux.moduli().largest() < largest))
@@ -110,7 +112,7 @@ inline ChargeVector share_totals(std::vector<Part>& parts, const std::map<std::i
   double hadrons = 0;
   for (const Part& part : parts) {
     flux.add(part.length, regions.at(part.region).flux);
-    hadrons += hadrons_of(part);
+    hadrons += hadrons_of(part, regions);
   }
   const Array<3> wanted = given ? as_reals({given->baryon, given->strangeness, given->charge}) : flux;
   const ChargeVector totals = rounded(wanted);
@@ -120,8 +122,8 @@ inline ChargeVector share_totals(std::vector<Part>& parts, const std::map<std::i
   ChargeVector left = totals;
   for (Part& part : parts) {
     due.add(part.length, regions.at(part.region).flux);
-    if (hadrons_of(part) == 0) continue;
-    due.add(hadrons_of(part) / hadrons, wanted - flux);
+    if (hadrons_of(part, regions) == 0) continue;
+    due.add(hadrons_of(part, regions) / hadrons, wanted - flux);
     for (int c = 0; c < 3; ++c) left[c] -= part.totals[c] = rounded(due)[c] - (totals[c] - left[c]);
     emitting.push_back(part);
   }
