@@ -22,6 +22,11 @@ void surface(const pz::Input& input) {
       std::abort();
     }
   }
+  const pz::Surface graded = pz::read_surface(input, {"", 0.15, {}, 1, true, /*gradients=*/true});
+  if (graded.gradients().size() != graded.size()) std::abort();
+  for (const pz::Gradients& gradients : graded.gradients()) {
+    if (!std::isfinite(gradients.beta.sum()) || !std::isfinite(gradients.alpha.sum())) std::abort();
+  }
 }
 
 void hadrons(const pz::Input& input) {

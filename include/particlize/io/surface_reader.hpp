@@ -23,6 +23,7 @@ struct ReadOptions {
   std::optional<Geometry> geometry{};   ///< detected if empty
   int threads = 0;                      ///< 0 means all
   bool needs_temperature = true;        ///< false gives T = 0 where there is none, for a look at the geometry
+  bool gradients = false;  ///< also read them, for polarization; it is an error if they are missing or empty
 };
 
 /// Throws InputError for an unknown format, or a temperature out of range.

@@ -10,6 +10,7 @@
 #include "particlize/core/errors.hpp"
 #include "particlize/surface/cell.hpp"
 #include "particlize/surface/conversion.hpp"
+#include "particlize/surface/gradients.hpp"
 
 namespace particlize {
 
@@ -52,6 +53,31 @@ class Surface {
     append([&] { return to_cell(cell); });
   }
 
+  /// The same with gradients, which polarization needs. Either all cells of a surface have them, or none.
+  void add(const Cell& cell, const Gradients& gradients) {
+    append(
+        [&] {
+          check(cell);
+          return cell;
+        },
+        [&](const Cell&) {
+          check(gradients);
+          return gradients.is_known ? gradients : Gradients::unknown();
+        });
+  }
+  void add(const MilneCell& cell, const Derivatives& derivatives) {
+    append([&] { return to_cell(cell); },
+           [&](const Cell& made) { return detail::gradients_of(made, derivatives, /*is_milne=*/true); });
+  }
+  void add(const CartesianCell& cell, const Derivatives& derivatives) {
+    append([&] { return to_cell(cell); },
+           [&](const Cell& made) { return detail::gradients_of(made, derivatives, /*is_milne=*/false); });
+  }
+
+  /// By cell; empty if the surface has none.
+  [[nodiscard]] const std::vector<Gradients>& gradients() const& { return gradients_; }
+  [[nodiscard]] std::vector<Gradients> gradients() const&& { return gradients_; }
+
   /// The cells [first, last) as a batch. It keeps the warnings, and messages number the cells as before.
   [[nodiscard]] Surface slice(std::size_t first, std::size_t last) const {
     if (first > last || last > size()) {
@@ -59,6 +85,7 @@ class Surface {
     }
     Surface part(geometry_);
     part.cells_.assign(cells_.data() + first, cells_.data() + last);
+    if (!gradients_.empty()) part.gradients_.assign(gradients_.data() + first, gradients_.data() + last);
     part.first_index_ = first_index_ + first;
     part.warnings_ = warnings_;
     return part;
@@ -84,13 +111,27 @@ class Surface {
  private:
   friend class detail::SurfaceAccess;
 
+  [[nodiscard]] std::string next_cell() const { return text("cell ", first_index_ + size() + 1); }
+
   template <class Make>
   void append(const Make& make) {
-    cells_.push_back(with_context([&] { return text("cell ", first_index_ + size() + 1); }, make));
+    if (!gradients_.empty())
+      throw InputError(next_cell() + " has no gradients, but the cells before it have");
+    cells_.push_back(with_context([&] { return next_cell(); }, make));
+  }
+
+  template <class Make, class Differentiate>
+  void append(const Make& make, const Differentiate& differentiate) {
+    if (gradients_.size() != size())
+      throw InputError(next_cell() + " has gradients, but the cells before it have none");
+    const Cell cell = with_context([&] { return next_cell(); }, make);
+    gradients_.push_back(with_context([&] { return next_cell(); }, [&] { return differentiate(cell); }));
+    cells_.push_back(cell);
   }
 
   Geometry geometry_;
   std::vector<Cell> cells_;
+  std::vector<Gradients> gradients_;
   std::size_t first_index_ = 0;
   std::vector<std::string> warnings_;
 };
@@ -101,6 +142,7 @@ namespace detail {
 class SurfaceAccess {
  public:
   static std::vector<Cell>& cells(Surface& surface) { return surface.cells_; }
+  static std::vector<Gradients>& gradients(Surface& surface) { return surface.gradients_; }
   static void describe(Surface& surface, Geometry geometry, std::size_t first_index,
                        std::vector<std::string> warnings) {
     surface.geometry_ = geometry;

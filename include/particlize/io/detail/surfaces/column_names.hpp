@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <optional>
 #include <string>
 #include <utility>
@@ -21,9 +22,9 @@ enum Column {
   pi_xx, pi_xy, pi_yy, pi_xeta, pi_yeta, pi_xz, pi_yz, bulk,
   muB, muS, muQ, e, P, nB,
   diffusion_x, diffusion_y, diffusion_eta, diffusion_z,
-  count
+  derivatives, count = derivatives + 20
 };
-inline constexpr std::array<const char*, count> names{
+inline constexpr std::array<const char*, derivatives> names{
   "tau", "x", "y", "eta", "t", "z", "T",
   "dsigma_tau", "dsigma_x", "dsigma_y", "dsigma_eta", "dsigma_t", "dsigma_z",
   "ux", "uy", "ueta", "uz",
@@ -31,6 +32,19 @@ inline constexpr std::array<const char*, count> names{
   "muB", "muS", "muQ", "e", "P", "nB",
   "diffusion_x", "diffusion_y", "diffusion_eta", "diffusion_z"};
 // clang-format on
+
+/// The fields that have four derivatives each.
+enum Field { of_ux, of_uy, of_uz, of_T, of_alpha };
+constexpr int derivative(Field field, int by) { return derivatives + 4 * field + by; }
+
+/// Such as "ux", or "dT_dtau".
+inline std::string name(int quantity, bool is_cartesian) {
+  if (quantity < derivatives) return names.at(quantity);
+  const std::array fields{"ux", "uy", is_cartesian ? "uz" : "ueta", "T", "alpha"};
+  const std::array coordinates{is_cartesian ? "t" : "tau", "x", "y", is_cartesian ? "z" : "eta"};
+  return text("d", fields.at((quantity - derivatives) / 4), "_d",
+              coordinates.at((quantity - derivatives) % 4));
+}
 }  // namespace column
 
 /// In lower case, and without what only decorates a name.
@@ -100,6 +114,25 @@ class ColumnNames {
     return missing.empty() ? missing : "the header lacks the columns " + missing;
   }
 
+  /// Those that the gradients need. In (2+1)d, u^eta and the derivatives by eta may be left out.
+  [[nodiscard]] std::string missing_derivatives() const {
+    using namespace column;
+    const auto is_there = [&](int c) { return has(c) && is_spelled_[has(dsigma_t) ? 1 : 0].at(c); };
+    const bool has_alpha = std::any_of(places_.begin() + derivative(of_alpha, 0), places_.end(),
+                                       [](const auto& place) { return place.has_value(); });
+    std::string missing;
+    for (const Field field : {of_ux, of_uy, of_uz, of_T, of_alpha}) {
+      for (int by = 0; by < 4; ++by) {
+        const int c = derivative(field, by);
+        const bool is_needed =
+            (field != of_alpha || has_alpha) && (has(ueta) || has(uz) || (field != of_uz && by != 3));
+        if ((is_needed || has(c)) && !is_there(c))
+          missing += (missing.empty() ? "" : ", ") + name(c, has(dsigma_t));
+      }
+    }
+    return missing;
+  }
+
   /// Throws InputError if a title or a row of units gives one that is not ours.
   static void check_unit(int quantity, const std::string& unit) {
     const std::string plain = plain_name(unit);
@@ -107,8 +140,12 @@ class ColumnNames {
     const bool is_energy = quantity == column::T || (quantity >= column::muB && quantity <= column::muQ);
     const bool is_pressure = !is_energy && quantity >= column::pi_xx && quantity <= column::P;
     if (plain.find_first_of("abcdefghijklmnopqrstuvwxyz") == std::string::npos) return;
-    if (is_energy || is_pressure ? !has("gev") || has("fm") != is_pressure : has("ev"))
-      throw InputError(text("the column ", column::names.at(quantity), " is in ", quoted_token(unit),
+    const bool is_slope_of_T =
+        quantity >= column::derivative(column::of_T, 0) && quantity < column::derivative(column::of_alpha, 0);
+    if (is_slope_of_T              ? !has("gev")
+        : is_energy || is_pressure ? !has("gev") || has("fm") != is_pressure
+                                   : has("ev"))
+      throw InputError(text("the column ", column::name(quantity, false), " is in ", quoted_token(unit),
                             ", expected GeV and fm"));
   }
 
@@ -137,6 +174,17 @@ class ColumnNames {
     }
   }
 
+  static const std::map<std::string, int>& plain_names(bool is_cartesian) {
+    static const auto both = [] {
+      std::array<std::map<std::string, int>, 2> maps;
+      for (int c = 0; c < column::count; ++c) {
+        for (int k = 0; k < 2; ++k) maps.at(k)[plain_name(column::name(c, k == 1))] = c;
+      }
+      return maps;
+    }();
+    return both[is_cartesian ? 1 : 0];
+  }
+
   void adopt(std::size_t place, const std::string& name, const std::string& unit) {
     using namespace column;
     constexpr std::array<std::pair<const char*, Column>, 8> other_names{{{"time", t},
@@ -151,7 +199,12 @@ class ColumnNames {
                                   "pitaux", "pitauy", "pitaueta",  "pietaeta",     "pitt",      "pitx",
                                   "pity",   "pitz",   "pizz",      "diffusiontau", "diffusiont"};
     std::optional<int> quantity;
-    for (int c = 0; c < count; ++c) quantity = plain_name(names.at(c)) == name ? c : quantity;
+    for (const bool is_cartesian : {false, true}) {
+      if (const auto found = plain_names(is_cartesian).find(name); found != plain_names(is_cartesian).end()) {
+        quantity = found->second;
+        is_spelled_[is_cartesian ? 1 : 0].at(*quantity) = true;
+      }
+    }
     for (const auto& [other, c] : other_names) quantity = name == other ? c : quantity;
     if (!quantity) {
       if (std::find(unneeded.begin(), unneeded.end(), name) == unneeded.end())
@@ -159,7 +212,8 @@ class ColumnNames {
       return;
     }
     try {
-      if (has(*quantity)) throw InputError(text("the header has the column ", names.at(*quantity), " twice"));
+      if (has(*quantity))
+        throw InputError(text("the header has the column ", column::name(*quantity, false), " twice"));
       places_.at(*quantity) = place;
       check_unit(*quantity, unit);
       if (*quantity >= dsigma_tau && *quantity <= dsigma_z &&
@@ -174,6 +228,7 @@ class ColumnNames {
   char delimiter_ = ' ';
   std::vector<std::string> titles_, ignored_;
   std::array<std::optional<std::size_t>, column::count> places_{};
+  std::array<std::array<bool, column::count>, 2> is_spelled_{};  // as a Milne, and as a Cartesian name
   std::string flaw_;
 };
 

@@ -36,17 +36,28 @@ class CompanionFile {
       throw InputError(text(name_, " has ", rows_.columns(), " columns, expected ", kind.columns));
   }
 
+  /// Null at the end. Throws InputError for a value that is not finite.
+  const double* next_row() {
+    if (!has_row()) return nullptr;
+    const double* row = parts_[part_][row_];
+    with_context([&] { return place(); },
+                 [&] {
+                   for (std::size_t j = 0; j < kind_->columns; ++j) require_finite(row[j], "a value");
+                 });
+    return row;
+  }
+
+  /// The file and the line of that row.
+  [[nodiscard]] std::string place() const { return text(name_, ": line ", parts_[part_].places[row_]); }
+
+  void advance() { ++row_; }
+
   /// Adds its next row to a cell.
   void complete(RawCell& cell) {
-    if (!has_row()) throw InputError(name_ + " has fewer rows than this file");
-    const Rows& part = parts_[part_];
-    const double* row = part[row_];
-    with_context([&] { return text(name_, ": line ", part.places[row_]); },
-                 [&] {
-                   for (std::size_t j = 0; j < part.columns; ++j) require_finite(row[j], "a value");
-                   kind_->complete(row, cell);
-                 });
-    ++row_;
+    const double* row = next_row();
+    if (row == nullptr) throw InputError(name_ + " has fewer rows than this file");
+    with_context([&] { return place(); }, [&] { kind_->complete(row, cell); });
+    advance();
   }
 
   void expect_end() {
@@ -57,12 +68,13 @@ class CompanionFile {
 
  private:
   bool has_row() {
-    for (;; row_ = 0) {
+    for (; !has_ended_; row_ = 0) {
       if (part_ < parts_.size() && row_ < parts_[part_].size()) return true;
       if (++part_ < parts_.size()) continue;
       part_ = 0;
-      if (!with_context([&] { return name_; }, [&] { return rows_.next(parts_, 1); })) return false;
+      has_ended_ = !with_context([&] { return name_; }, [&] { return rows_.next(parts_, 1); });
     }
+    return false;
   }
 
   std::string name_;
@@ -70,6 +82,7 @@ class CompanionFile {
   TextRows rows_;
   std::vector<Rows> parts_;
   std::size_t part_ = 0, row_ = 0;
+  bool has_ended_ = false;
 };
 
 }  // namespace particlize::detail

@@ -47,7 +47,7 @@ class MixedSurfaceCheck {
     constexpr std::size_t many_cells = 20;  // if the files were joined
     for (const std::vector<double>& values :
          {by_file_.of_at_least(1), all.densities.of_at_least(many_cells)}) {
-      if (values.size() > 1 && layout->format == "music") {
+      if (values.size() > 1 && layout->is_of("music")) {
         throw InputError(text("the cells are of surfaces at different energy densities, ", values[0], " and ",
                               values[1],
                               " GeV/fm^3, which would count the hadrons twice; give those of one"));

@@ -101,6 +101,12 @@ inline void add_music_layouts(std::vector<SurfaceLayout>& layouts) {
       const std::size_t other = 2 * c.count() + vorticity - count;
       layouts.push_back(
           music_layout(c, text("music_binary_", count), {count, sizeof(float), other, is_music_record}));
+      if (xscape) continue;
+      SurfaceLayout twin = layouts.back();  // only its gradients differ
+      twin.name = text("music_jetscape_", count);
+      twin.format = "music-jetscape";
+      twin.is_only_by_name = true;
+      layouts.push_back(twin);
     }
   }
   layouts.push_back(

@@ -144,7 +144,7 @@ struct SurfaceAudit {
                             "and their spectra are exact"));
     if (remarks[static_cast<std::size_t>(Remark::unused_currents)] > 0)
       result.emplace_back("the diffusion currents of strangeness and electric charge are not used");
-    if (format == "music" && boost_invariant && earliest_flat <= earliest * (1 + 1e-6) &&
+    if (format.rfind("music", 0) == 0 && boost_invariant && earliest_flat <= earliest * (1 + 1e-6) &&
         coldest_flat < 0.99 * hottest) {
       result.emplace_back(
           "the surface has MUSIC's initial-time cells (Do_FreezeOut_lowtemp), which are ten times too "

@@ -37,9 +37,10 @@ inline std::vector<const SurfaceLayout*> layouts_named(const std::string& format
   for (const SurfaceLayout& layout : surface_layouts()) consider(layout);
   consider(named_layout());
   if (found.empty()) {
-    throw InputError(text("unknown surface format '", format,
-                          "', expected vah, music, vhlle, vhlle-cartesian, vhlle-milne, osu, vish, beshydro, "
-                          "gpuvh, hic-eventgen, clvisc, ccake, table or the name of a layout"));
+    throw InputError(text(
+        "unknown surface format '", format,
+        "', expected vah, music, music-jetscape, vhlle, vhlle-cartesian, vhlle-milne, osu, vish, beshydro, "
+        "gpuvh, hic-eventgen, clvisc, ccake, table or the name of a layout"));
   }
   return found;
 }

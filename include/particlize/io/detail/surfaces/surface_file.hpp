@@ -39,6 +39,12 @@ class SurfaceFile {
   /// Whether a lone column after pi was told by muB alone.
   [[nodiscard]] bool is_a_guess() const { return is_a_guess_; }
 
+  /// Null unless the columns are named.
+  [[nodiscard]] const ColumnNames* names() const { return table_ ? &table_->names() : nullptr; }
+
+  /// Of a binary file with records of two lengths. Rows then have the longer one.
+  void keep_long_records() { binary_->keep_long_records(); }
+
   [[nodiscard]] RawCell convert(const double* row) const {
     return table_ ? named_cell(table_->names(), row) : layout_->convert(row);
   }

@@ -64,6 +64,9 @@ struct SurfaceLayout {
   bool completes_shear = false;   // from the flow, so that pi is transverse whatever the numbers
   BaryonPotential baryon_potential = BaryonPotential::any;  // tells twins with the same columns apart
 
+  /// Whether it is that family or a variant of it.
+  [[nodiscard]] bool is_of(const char* family) const { return format.rfind(family, 0) == 0; }
+
   [[nodiscard]] std::string quantity(std::size_t column) const {
     std::size_t begin = 0;
     for (std::size_t i = 0; i < column; ++i) {

@@ -12,6 +12,7 @@
 
 #include "particlize/core/detail/large_array.hpp"
 #include "particlize/core/parallel.hpp"
+#include "particlize/io/detail/surfaces/gradient_reader.hpp"
 #include "particlize/io/detail/surfaces/misread_checks.hpp"
 #include "particlize/io/detail/surfaces/surface_audit.hpp"
 #include "particlize/io/detail/surfaces/surface_file.hpp"
@@ -30,6 +31,7 @@ class SurfaceStream {
         geometry_(options_.geometry) {
     if (inputs_.empty()) throw InputError("no surface file was given");
     check(options_);
+    if (options_.gradients) gradients_.emplace();
     std::set<std::filesystem::path> seen;  // a file under two names would be counted twice
     for (const Input& input : inputs_) {
       std::error_code missing;
@@ -44,8 +46,9 @@ class SurfaceStream {
     const std::size_t first = summary().cells();
     std::vector<Cell>& out = SurfaceAccess::cells(batch);
     out.clear();
+    SurfaceAccess::gradients(batch).clear();
     while (out.size() < std::max<std::size_t>(cells, 1) && !finished_) {
-      with_context([&] { return name_; }, [&] { read_block(out); });
+      with_context([&] { return name_; }, [&] { read_block(batch); });
       constexpr std::size_t many_cells = 1000;
       const std::size_t room =
           std::min(cells, SurfaceReader::default_batch) * 5 / 4;  // untouched pages cost nothing
@@ -77,14 +80,17 @@ class SurfaceStream {
  private:
   using Layout = SurfaceLayout;
 
-  void read_block(std::vector<Cell>& out) {
+  void read_block(Surface& batch) {
     if (!file_) open(inputs_[next_input_++]);
-    if (file_->layout() != nullptr && file_->next(parts_)) return convert_block(out);
+    if (file_->layout() != nullptr && file_->next(parts_)) return convert_block(batch);
     for (CompanionFile& companion : companions_) companion.expect_end();
     companions_.clear();
+    if (gradients_) gradients_->end_file();
     file_.reset();
     mixed_surfaces_.end_file(layout_, audit_);
     finished_ = next_input_ == inputs_.size();
+    if (finished_ && gradients_ && summary().cells() > 0)
+      gradients_->finish(!options_.format.empty(), warnings_);
   }
 
   void open(Input input) {
@@ -113,6 +119,7 @@ class SurfaceStream {
                             "the yields are those of full equilibrium");
       }
     }
+    if (gradients_) gradients_->open(input, *file_);
     if (takes_header_) find_temperature();
   }
 
@@ -168,18 +175,24 @@ class SurfaceStream {
     }
   }
 
-  void convert_block(std::vector<Cell>& out) {
+  void convert_block(Surface& batch) {
+    std::vector<Cell>& out = SurfaceAccess::cells(batch);
+    if (gradients_) gradients_->inspect(parts_);
     std::vector<std::size_t> offsets{out.size()};
     for (const Rows& part : parts_) offsets.push_back(offsets.back() + part.size());
     out.resize(offsets.back());
     std::vector<SurfaceAudit> audits(parts_.size());
-    parallel_for(parts_.size(), companions_.empty() ? options_.threads : 1, [&](std::size_t k) {
+    const bool needs_order = !companions_.empty() || gradients_;
+    parallel_for(parts_.size(), needs_order ? 1 : options_.threads, [&](std::size_t k) {
       SurfaceAudit audit;
       for (std::size_t i = 0; i < parts_[k].size(); ++i) {
         with_context([&] { return text(file_->unit(), parts_[k].places[i]); },
                      [&] {
                        const RawCell raw = convert(parts_[k], i);
                        out[offsets[k] + i] = project(raw.position, raw, raw, raw.observer);
+                       if (gradients_)
+                         SurfaceAccess::gradients(batch).push_back(
+                             gradients_->read(parts_[k][i], raw, out[offsets[k] + i]));
                        audit.add(raw);
                      });
       }
@@ -232,7 +245,7 @@ class SurfaceStream {
   void finish() {
     if (summary().cells() == 0) {
       const auto writes_empty = [](const Layout* layout) {
-        return layout->format == "osu" || layout->format == "music";
+        return layout->format == "osu" || layout->is_of("music");
       };
       if (!has_header_ && !options_.temperature &&
           !std::all_of(allowed_.begin(), allowed_.end(), writes_empty)) {
@@ -270,6 +283,7 @@ class SurfaceStream {
   std::string name_;
   std::optional<SurfaceFile> file_;
   std::vector<CompanionFile> companions_;
+  std::optional<GradientReader> gradients_;
   bool takes_header_ = false;  // for its T, e and P
   FluidScalars header_;
   std::vector<Rows> parts_;

@@ -71,6 +71,11 @@ class BinaryRows {
   BinaryRows(Content content, RecordShape shape)
       : content_(std::move(content)), shape_(shape), length_(shape.bytes()) {}
 
+  /// Before the first record: the rows get the longer of the two lengths, and zeros where a record is short.
+  void keep_long_records() {
+    if (shape_.other_columns > shape_.columns) std::swap(shape_.columns, shape_.other_columns);
+  }
+
   /// Fills `parts` with the next records. Returns false at the end.
   bool next(std::vector<Rows>& parts, int threads) {
     const std::string_view data = content_.peek(1 << 20);

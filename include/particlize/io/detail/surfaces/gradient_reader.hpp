@@ -1,0 +1,110 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "particlize/io/detail/surfaces/music_gradients.hpp"
+#include "particlize/io/detail/surfaces/surface_file.hpp"
+
+namespace particlize::detail {
+
+/// Finds the gradients of a surface's cells, in their order: in MUSIC's long records, in the beta.dat beside
+/// a file of vHLLE, or in named columns.
+class GradientReader {
+ public:
+  /// Throws InputError if such a file cannot have any.
+  void open(const Input& input, SurfaceFile& file) {
+    const SurfaceLayout& layout = *file.layout();
+    names_ = file.names();
+    if (layout.is_of("music")) {
+      remedy_ = MusicGradients::remedy;
+      if (MusicGradients::first_column(layout) == 0) refuse("the file holds no gradients");
+      file.keep_long_records();
+      if (!music_) music_.emplace(layout);
+    } else if (layout.format == "vhlle" || layout.format == "vhlle-cartesian") {
+      remedy_ = "run vHLLE with vorticity 1, and keep its beta.dat beside the surface";
+      const std::optional<std::string> path = file_beside(input, beta_file.name);
+      if (!path) refuse("there is no beta.dat with the gradients");
+      beta_.emplace(*path, beta_file);
+    } else if (names_ != nullptr) {
+      remedy_ = "fill the columns dux_dx and so on";
+      if (const std::string missing = names_->missing_derivatives(); !missing.empty())
+        throw InputError("for the gradients, the header lacks the columns " + missing);
+    } else {
+      throw InputError(
+          text("a file of the layout ", layout.name,
+               " holds no gradients; they are read from MUSIC with output_vorticity 1, from vHLLE "
+               "with vorticity 1, and from named columns"));
+    }
+  }
+
+  /// Before the cells of these rows.
+  void inspect(const std::vector<Rows>& parts) {
+    if (music_) music_->inspect(parts);
+  }
+
+  Gradients read(const double* row, const RawCell& raw, const Cell& cell) {
+    const std::optional<Gradients> found = music_  ? (*music_)(row, raw, cell)
+                                           : beta_ ? from_beta_file(row, cell)
+                                                   : from_columns(row, cell);
+    is_any_filled_ = is_any_filled_ || (music_ && music_->has_vorticity());
+    return found.value_or(Gradients::unknown());
+  }
+
+  void end_file() {
+    if (beta_ && beta_->next_row() != nullptr) {
+      throw InputError(text(beta_->place(),
+                            " is no cell of this file, or is out of its order; both must be from one run"));
+    }
+    beta_.reset();
+  }
+
+  /// After the last cell. Throws InputError if all gradients were empty.
+  void finish(bool is_format_given, std::vector<std::string>& warnings) const {
+    if (!is_any_filled_) refuse(music_ ? "the file holds no thermal vorticity" : "the gradients are empty");
+    if (const auto warning = music_ ? music_->warning(is_format_given) : std::nullopt)
+      warnings.push_back(*warning);
+  }
+
+ private:
+  /// The first 16 columns of the surface, d_mu beta_nu, and e. Cells of the corona have no row.
+  static constexpr Companion beta_file{"beta.dat", 33, nullptr};
+
+  [[noreturn]] void refuse(const std::string& cause) const { throw InputError(cause + "; " + remedy_); }
+
+  std::optional<Gradients> from_beta_file(const double* row, const Cell& cell) {
+    constexpr std::size_t shared = 16;
+    const double* own = beta_->next_row();
+    const auto is_same = [](double a, double b) {
+      constexpr double rounding = 2e-5;  // a file may have only six digits
+      return std::abs(a - b) <= rounding * (std::abs(a) + 1e-6);
+    };
+    constexpr std::size_t place_and_normal = 8;
+    if (own == nullptr || !std::equal(row, row + place_and_normal, own, is_same)) return std::nullopt;
+    Gradients gradients;
+    for (int k = 0; k < 16; ++k) gradients.beta(k / 4, k % 4) = hbarc * own[shared + k];
+    is_any_filled_ = is_any_filled_ || !is_zero(gradients.beta);
+    beta_->advance();
+    return in_rest_frame(gradients, cell.frame, 0);
+  }
+
+  std::optional<Gradients> from_columns(const double* row, const Cell& cell) {
+    const auto of = [&](column::Field field) { return four_vector_at(row + column::derivative(field, 0)); };
+    Derivatives d{of(column::of_ux), of(column::of_uy), of(column::of_uz), of(column::of_T)};
+    if (names_->has(column::derivative(column::of_alpha, 0))) d.alpha = of(column::of_alpha);
+    is_any_filled_ =
+        is_any_filled_ || !(is_zero(d.ux) && is_zero(d.uy) && is_zero(d.uz) && is_zero(d.temperature));
+    return gradients_of(cell, d, names_->has(column::dsigma_tau));
+  }
+
+  std::optional<MusicGradients> music_;
+  std::optional<CompanionFile> beta_;
+  const ColumnNames* names_ = nullptr;
+  const char* remedy_ = "";
+  bool is_any_filled_ = false;
+};
+
+}  // namespace particlize::detail
