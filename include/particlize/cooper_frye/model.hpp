@@ -36,6 +36,8 @@ struct Steps<Model> {
         moments(steps.moments),
         envelopes(steps.envelopes),
         fluxes(steps.fluxes),
+        occupy(steps.occupy),
+        bound(steps.bound),
         keep(steps.keep) {}
 
   std::function<std::shared_ptr<PreparedSurface>(const HadronGas&, const Surface&, const Options&,
@@ -46,6 +48,8 @@ struct Steps<Model> {
   MomentsOfCell moments;
   EnvelopesOfCell envelopes;
   FluxesOfCell fluxes;
+  OccupyBlock occupy;
+  BoundOfCell bound;
   KeepCells keep;
 };
 

@@ -104,6 +104,12 @@ Real dot(const Vector3& v, const Momentum<Real>& p) {
   return v.x() * p.x + v.y() * p.y + v.z() * p.z;
 }
 
+/// The vector product.
+template <class Real>
+Momentum<Real> cross(const Momentum<Real>& a, const Momentum<Real>& b) {
+  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
 /// E = sqrt(m^2 + p^2), in GeV.
 template <class Real>
 Real on_shell_energy(double mass, const Momentum<Real>& p) {

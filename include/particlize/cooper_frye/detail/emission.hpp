@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/axes.hpp"
+#include "particlize/cooper_frye/detail/cells/momentum_block.hpp"
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
 #include "particlize/cooper_frye/detail/query.hpp"
 #include "particlize/cooper_frye/harmonics.hpp"
@@ -18,6 +19,9 @@ namespace detail {
 
 using SpectraOfSurface = std::vector<Harmonics> (*)(const PreparedSurface&, const Query&);
 using YieldsOfSurface = std::vector<Yield> (*)(const PreparedSurface&, const Query&);
+using OccupyBlock = void (*)(const EmittingCell&, const Hadron&, MomentumBlock<float>*,
+                             MomentumBlock<double>*);
+using BoundOfCell = BoundOfSpecies (*)(const EmittingCell&, const Hadron&);
 
 /// A CooperFrye of any policy, as the feed-down and the windows see it. Each converts to it by itself.
 class Emission {
@@ -27,7 +31,9 @@ class Emission {
       : owner_(integrator.surface_),
         surface_(owner_),
         spectra_(integrator.steps_.spectra),
-        yields_(integrator.steps_.yields) {}
+        yields_(integrator.steps_.yields),
+        occupy_(integrator.steps_.occupy),
+        bound_(integrator.steps_.bound) {}
 
   [[nodiscard]] const PreparedSurface& surface() const { return *surface_; }
   [[nodiscard]] const Options& options() const { return surface_->options; }
@@ -42,23 +48,22 @@ class Emission {
   /// That of the cells for which `keep` is true.
   template <class Keep>
   [[nodiscard]] Emission where(const Keep& keep) const {
-    const auto view = std::make_shared<PreparedSurface>(*surface_);
-    view->cells.clear();
-    for (const EmittingCell* cell : surface_->cells) {
-      if (keep(*cell)) view->cells.push_back(cell);
-    }
-    Emission part = *this;
-    part.surface_ = view;
-    return part;
+    return changed([&](PreparedSurface& view) {
+      view.cells.clear();
+      for (const EmittingCell* cell : surface_->cells) {
+        if (keep(*cell)) view.cells.push_back(cell);
+      }
+    });
   }
 
   /// The same with another Options::tolerance.
   [[nodiscard]] Emission to_tolerance(double tolerance) const {
-    const auto view = std::make_shared<PreparedSurface>(*surface_);
-    view->options.tolerance = tolerance;
-    Emission other = *this;
-    other.surface_ = view;
-    return other;
+    return changed([&](PreparedSurface& view) { view.options.tolerance = tolerance; });
+  }
+
+  /// Each column is taken as one cell with a unit of eta.
+  [[nodiscard]] Emission as_slices() const {
+    return changed([](PreparedSurface& view) { view.geometry = Geometry::three_dimensional; });
   }
 
   /// In the order of Results::values().
@@ -67,11 +72,33 @@ class Emission {
   }
   [[nodiscard]] std::vector<Yield> yields(const Query& query) const { return yields_(*surface_, query); }
 
+  /// Floats serve only where the bound says that f is built in.
+  void occupy(const EmittingCell& cell, const Hadron& hadron, MomentumBlock<float>& block) const {
+    occupy_(cell, hadron, &block, nullptr);
+  }
+  void occupy(const EmittingCell& cell, const Hadron& hadron, MomentumBlock<double>& block) const {
+    occupy_(cell, hadron, nullptr, &block);
+  }
+  [[nodiscard]] BoundOfSpecies bound(const EmittingCell& cell, const Hadron& hadron) const {
+    return bound_(cell, hadron);
+  }
+
  private:
+  template <class Change>
+  [[nodiscard]] Emission changed(const Change& change) const {
+    const auto view = std::make_shared<PreparedSurface>(*surface_);
+    change(*view);
+    Emission other = *this;
+    other.surface_ = view;
+    return other;
+  }
+
   std::shared_ptr<const PreparedSurface> owner_;  // of the cells
   std::shared_ptr<const PreparedSurface> surface_;
   SpectraOfSurface spectra_;
   YieldsOfSurface yields_;
+  OccupyBlock occupy_;
+  BoundOfCell bound_;
 };
 
 }  // namespace detail

@@ -35,6 +35,11 @@ struct Steps {
 
   static void envelopes(const EmittingCell& cell, const Kinds& kinds, CellEnvelopes& result);
 
+  /// For weighted integrals: f at any momenta, which are in the block that is not null, and its bound.
+  static void occupy(const EmittingCell& cell, const Hadron& hadron, MomentumBlock<float>* floats,
+                     MomentumBlock<double>* doubles);
+  static BoundOfSpecies bound(const EmittingCell& cell, const Hadron& hadron);
+
   /// For a sampler. The surface is left without cells, and must outlive the result.
   static std::shared_ptr<const KeptCells> keep(PreparedSurface& surface);
 
@@ -93,6 +98,27 @@ void Steps<Policy>::fluxes(const EmittingCell& cell, const std::vector<const Had
       check_height(f.envelope(), *kinds[k]);
       result[k] = rule(f, kinds[k]->mass, cell.dsigma, outflow_only);
     }
+  });
+}
+
+template <class Policy>
+void Steps<Policy>::occupy(const EmittingCell& cell, const Hadron& hadron, MomentumBlock<float>* floats,
+                           MomentumBlock<double>* doubles) {
+  Emitters<Policy>::visit(cell, [&](const auto& local) {
+    const auto f = local.of(hadron);
+    if constexpr (!is_own_formula<std::decay_t<decltype(f)>>) {
+      if (floats != nullptr) return floats->occupy(f);
+    }
+    doubles->occupy(f);
+  });
+}
+
+template <class Policy>
+BoundOfSpecies Steps<Policy>::bound(const EmittingCell& cell, const Hadron& hadron) {
+  return Emitters<Policy>::visit(cell, [&](const auto& local) {
+    const auto f = local.of(hadron);
+    check_height(f.envelope(), hadron);
+    return BoundOfSpecies{f.envelope(), !is_own_formula<std::decay_t<decltype(f)>>};
   });
 }
 

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "particlize/cooper_frye/harmonics.hpp"
+#include "particlize/core/batch_math.hpp"
+
+namespace particlize {
+
+/// The Cooper-Frye integral with and without a weight W. At a point value() is E dN/d^3p, in 1/GeV^2; in a
+/// window it is the number of hadrons. All members add over batches of cells.
+struct Average : Harmonics {
+  std::vector<double> weighted{};  ///< the `sums` with each component of W in turn
+  /// Of each component, the sum of |W|, or of its `typical`. Errors are relative_error() times these.
+  std::vector<double> sizes{};
+
+  [[nodiscard]] std::size_t components() const { return sizes.size(); }
+
+  /// The integral of a component of W, and its mean <W>. The mean is NaN where nothing is emitted.
+  [[nodiscard]] double sum(Index component = 0) const { return entry(component, 0); }
+  [[nodiscard]] double mean(Index component = 0) const { return sum(component) / value(); }
+
+  /// <W cos n phi> and <W sin n phi> in a window, for n from 1 to Options::harmonics.
+  [[nodiscard]] double mean_cos(Index component, Index n) const {
+    return entry(component, cosine(n)) / value();
+  }
+  [[nodiscard]] double mean_sin(Index component, Index n) const {
+    return entry(component, cosine(n) + 1) / value();
+  }
+
+  /// Adds `weight` times another one.
+  void add(const Average& other, double weight = 1) {
+    if (sums.empty()) {
+      weighted.resize(other.weighted.size());
+      sizes.resize(other.sizes.size());
+    }
+    if (other.components() != components()) throw InputError("averages of different weights do not add");
+    Harmonics::add(other, weight);
+    for (std::size_t k = 0; k < weighted.size(); ++k) weighted[k] += weight * other.weighted[k];
+    for (std::size_t k = 0; k < sizes.size(); ++k) sizes[k] += std::abs(weight) * other.sizes[k];
+  }
+
+  /// The largest difference of the sums, each in the measure of the error of `scale`.
+  [[nodiscard]] double change_from(const Average& other, const Average& scale) const {
+    double largest = 0;
+    for (std::size_t k = 0; k < sums.size(); ++k) largest = max(largest, std::abs(sums[k] - other.sums[k]));
+    const double number = max(std::abs(scale.value()), scale.floor);
+    for (std::size_t k = 0; k < weighted.size(); ++k) {
+      const double change = std::abs(weighted[k] - other.weighted[k]);
+      if (change > 0) largest = max(largest, number * (change / max(scale.sizes[k / sums.size()], change)));
+    }
+    return largest;
+  }
+  friend double change_between(const Average& a, const Average& b) { return a.change_from(b, a); }
+
+ private:
+  [[nodiscard]] std::size_t cosine(Index n) const {
+    static_cast<void>(vn(n));  // refuses an order that was not computed
+    return 2 * n - 1;
+  }
+
+  [[nodiscard]] double entry(std::size_t component, std::size_t harmonic) const {
+    if (component >= components())
+      throw InputError(text("component ", component, " was asked for, but the weight has ", components()));
+    return weighted[component * sums.size() + harmonic];
+  }
+};
+
+}  // namespace particlize

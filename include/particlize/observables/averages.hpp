@@ -1,0 +1,67 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "particlize/cooper_frye/cooper_frye.hpp"
+#include "particlize/observables/average.hpp"
+#include "particlize/observables/detail/weights/weigher.hpp"
+#include "particlize/observables/in_windows.hpp"
+
+namespace particlize {
+
+/// A value at each pT, azimuth and rapidity. Batches of cells add.
+template <class Value>
+class AtPoints : public Results<Value> {
+  using Grid = Results<Value>;
+
+ public:
+  using Grid::Grid;
+
+  /// By PDG code and by the indices into axes().pt, axes().phi and axes().y.
+  Value operator()(int pdg, Index pt, Index phi, Index y = 0) const { return Grid::at(pdg, y, phi, pt); }
+
+  /// By the values, as Spectra::at_pt.
+  [[nodiscard]] Value at_pt(int pdg, double pt, double phi, std::optional<double> y = {}) const {
+    const Axes& grid = Grid::axes();
+    return Grid::at(pdg, Grid::find(grid.y, y, "y"), Grid::find(grid.phi, phi, "phi"),
+                    Grid::find(grid.pt, pt, "pT"));
+  }
+};
+
+namespace detail {
+
+PARTICLIZE_INLINE std::vector<Average> weigh_points(const Emission& emission, const Surface& surface,
+                                                    const Weigher& weigher, const Axes& axes);
+PARTICLIZE_INLINE std::vector<Average> weigh_windows(const Emission& emission, const Surface& surface,
+                                                     const Weigher& weigher, const std::vector<int>& species,
+                                                     const std::vector<Window>& windows);
+
+}  // namespace detail
+
+/// The Cooper-Frye average <W> = Sum p.dsigma f W / Sum p.dsigma f of a weight (see weight.hpp) over the
+/// thermal hadrons of a CooperFrye, at each pT, azimuth and rapidity. The surface is the one that it was made
+/// from. The error of <W> is the tolerance times <|W|>. Throws ModelError for a weight that is not finite.
+template <class Weight>
+AtPoints<Average> averages(const detail::Emission& emission, const Surface& surface, const Weight& weight,
+                           std::vector<int> species, std::vector<double> pt, std::vector<double> phi,
+                           std::vector<double> y = {0}) {
+  const Axes axes{std::move(species), std::move(y), std::move(pt), std::move(phi)};
+  return {axes, detail::weigh_points(emission, surface, detail::Weigher::of(weight), axes),
+          emission.surface().report};
+}
+
+/// The same over all hadrons in each window, with the harmonics of W in phi.
+template <class Weight>
+InWindows<Average> averages(const detail::Emission& emission, const Surface& surface, const Weight& weight,
+                            const std::vector<int>& species, const std::vector<Window>& windows) {
+  return {species, windows,
+          detail::weigh_windows(emission, surface, detail::Weigher::of(weight), species, windows),
+          emission.surface().report};
+}
+
+}  // namespace particlize
+
+#if defined(PARTICLIZE_DEFINITIONS)
+#include "particlize/observables/detail/weights/averages_impl.hpp"
+#endif

@@ -1,0 +1,116 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <memory>
+#include <vector>
+
+#include "particlize/observables/detail/weights/window_grid.hpp"
+
+namespace particlize::detail {
+
+/// Integrates over a window the cells whose distribution is so squeezed that it would slip through a grid.
+/// Each gets quasi-random points in its own thermal momentum p', where its peak is broad.
+class PARTICLIZE_SIMD_TAG NarrowCells {
+ public:
+  /// The rule in eta resolves a column that is squeezed only along z.
+  static bool is_narrow(const SpeciesInCell& source, bool is_column) {
+    constexpr double least_width = 0.15;  // GeV^(1/2); in equilibrium at 150 MeV it is 0.39
+    const double across = source.map().inverse().leftCols<2>().colwise().norm().maxCoeff();
+    return std::sqrt(source.temperature()) / (is_column ? across : source.steepness) < least_width;
+  }
+
+  /// Of each cell.
+  static std::size_t points(int level) {
+    return static_cast<std::size_t>(64 * std::pow(Refinement::density(level), 3));
+  }
+
+  /// Over the cells of the whole team.
+  static Average integrate(const Weighing& weighing, const Window& window,
+                           const std::vector<SpeciesInCell>& sources, int level) {
+    const Options& options = weighing.options();
+    const Chunks chunks(sources.size(), 1, 64);
+    std::vector<AverageOfPoints> parts(chunks.count(), AverageOfPoints(weighing.weigher, options.harmonics));
+    options.team->all_or_none([&] {
+      parallel_for(
+          parts.size(), options.threads,
+          [&](std::size_t k) {
+            const auto rule = std::make_unique<NarrowCells>(weighing, window);
+            for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i)
+              rule->add(sources[i], level, parts[k]);
+          },
+          options.progress);
+    });
+    for (std::size_t k = 1; k < parts.size(); ++k) parts[0].add(parts[k]);
+    parts[0].sum_over(*options.team);
+    return std::move(parts[0]).result();
+  }
+
+  NarrowCells(const Weighing& weighing, const Window& window)
+      : weighing_(weighing), window_(window), block_(weighing), sums_(1, weighing.weigher) {}
+
+ private:
+  /// Roberts's sequence in four dimensions: the powers of 1/x, where x^5 = x + 1.
+  static constexpr std::array<double, 4> strides{0.8566748838545029, 0.7338918566271260, 0.6287067210378087,
+                                                 0.5385972572236101};
+
+  /// Makes a function on [0, 1] periodic.
+  static double folded(double u) { return std::abs(2 * u - 1); }
+
+  void add(const SpeciesInCell& source, int level, AverageOfPoints& total) {
+    const Deformed& thermal = source.envelope.thermal;
+    const double scale =
+        1.2 * std::sqrt(source.temperature() *
+                        (thermal.mass + source.temperature() * (2 + max(-thermal.gap(), 0.0))));
+    const std::size_t count = points(level);
+    const FourTensor basis = source.cell->frame.basis(source.cell->frame.rapidity);
+    std::array<double, 4> u{};
+    for (std::size_t d = 0; d < 4; ++d)
+      u[d] = hashed_uniform(source.cell->index, 4 * static_cast<std::size_t>(level) + d);
+    for (std::size_t n = 0; n < count; ++n) {
+      for (std::size_t d = 0; d < 4; ++d) u[d] = u[d] + strides[d] - std::floor(u[d] + strides[d]);
+      const double length = -scale * std::log1p(-u[0]);
+      const double z = 2 * folded(u[1]) - 1;
+      const double across = length * std::sqrt(1 - z * z);
+      const Momentum<double> inner{across * std::cos(2 * pi * u[2]), across * std::sin(2 * pi * u[2]),
+                                   length * z};
+      const double inner_energy = on_shell_energy(thermal.mass, inner);
+      const Momentum<double> p = source.map()(inner, inner_energy, thermal.baryon);
+      const double energy = on_shell_energy(weighing_.hadron.mass, p);
+      const double volume =
+          4 * pi * length * length * scale / (1 - u[0]) * source.map().jacobian(inner, inner_energy);
+      add_point(*source.cell, basis * FourVector(energy, p.x, p.y, p.z),
+                volume / energy / static_cast<double>(count), folded(u[3]), total);
+    }
+  }
+
+  /// The momentum is in the comoving frame. A column is moved so that y is at `place` in the window.
+  void add_point(const EmittingCell& cell, const FourVector& p, double measure, double place,
+                 AverageOfPoints& total) {
+    const double mass = weighing_.hadron.mass;
+    const double pt = std::sqrt(p[1] * p[1] + p[2] * p[2]);
+    if (!(pt > window_.pt_from && pt < window_.pt_to)) return;
+    const bool is_in_eta = window_.longitudinal == Longitudinal::pseudorapidity;
+    const double from = is_in_eta ? rapidity_at(window_.from, pt, mass) : window_.from;
+    const double to = is_in_eta ? rapidity_at(window_.to, pt, mass) : window_.to;
+    const double own = cell.frame.rapidity + std::asinh(p[3] / std::sqrt(mass * mass + pt * pt));
+    const bool is_column = weighing_.emission.is_boost_invariant();
+    if (!is_column && !(own > from && own < to)) return;
+    momenta_.rapidity = is_column ? from + place * (to - from) : own;
+    momenta_.points.assign(1, {p[1], p[2]});
+    block_.start(momenta_);
+    block_.add(cell, momenta_.rapidity - own, is_column ? to - from : 1);
+    std::fill(sums_.all().begin(), sums_.all().end(), 0);
+    block_.flush(sums_);
+    finish_points(weighing_, momenta_, sums_);
+    total.add(sums_[0], measure, p[1] / pt, p[2] / pt);
+  }
+
+  const Weighing& weighing_;
+  Window window_;
+  BlockSum<double> block_;
+  WeightedSums sums_;
+  Momenta momenta_{0};
+};
+
+}  // namespace particlize::detail

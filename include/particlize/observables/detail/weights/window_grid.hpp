@@ -1,0 +1,186 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "particlize/core/detail/gauss_legendre.hpp"
+#include "particlize/decays/window.hpp"
+#include "particlize/observables/detail/weights/cell_sweep.hpp"
+
+namespace particlize::detail {
+
+/// The rapidity of a hadron with this pT and pseudorapidity.
+inline double rapidity_at(double eta, double pt, double mass) {
+  return std::asinh(pt / std::hypot(pt, mass) * std::sinh(eta));
+}
+
+/// Integrates broad cells over a window on one grid: Gauss rules in y and in rho = asinh(pT/m), and the
+/// trapezoid rule in phi. Rapidity is the outer variable in a window of pseudorapidity too, since a block of
+/// momenta shares it.
+class WindowGrid {
+ public:
+  WindowGrid(const Weighing& weighing, const Window& window, const std::vector<SpeciesInCell>& sources)
+      : weighing_(weighing), window_(window), sources_(sources), mass_(weighing.hadron.mass) {
+    double last_pt = window.pt_from + 1;
+    double steepest = 1;  // 1/width^2 of a peak, in 1/GeV
+    double fastest = 0;
+    for (const SpeciesInCell& source : sources) {
+      last_pt = max(last_pt, source.pt_reach(mass_, window.pt_from, weighing.e_folds()));
+      steepest = max(steepest, 1 / square(source.width()));
+      fastest = max(fastest, source.ut);
+    }
+    for (double* each : {&last_pt, &steepest, &fastest})
+      *each = largest_over(*weighing.options().team, *each);
+    window_.pt_to = min(window.pt_to, last_pt);
+    // A cell's peak has the width T^(1/2)/m^(1/2) in rho and y, or 1/2 for a light hadron.
+    spacing_ = first_spacing / std::sqrt(steepest * mass_ + 4);
+    azimuths_ = max(2 * pi * fastest / spacing_, 2 * weighing.options().harmonics + 4);
+    cut_into_panels();
+  }
+
+  /// The momenta of a level, about.
+  [[nodiscard]] double size(int level) const {
+    double rapidities = 0;
+    for (const Panel& panel : panels_) rapidities += 2 * half_nodes(length_in_y(panel), level);
+    return rapidities * azimuths(level) * 2 *
+           half_nodes(rho_of(window_.pt_to) - rho_of(window_.pt_from), level);
+  }
+
+  /// `number` is that of a coarser level, or 0.
+  [[nodiscard]] Average integrate(int level, double number) const {
+    std::vector<Momenta> blocks;
+    std::vector<double> measures;  // d^3p/E of each point
+    for (const Panel& panel : panels_) {
+      const auto add = [&](double y, double dy) { add_rings(y, dy, level, blocks, measures); };
+      const auto rule = half_gauss_legendre(half_nodes(length_in_y(panel), level));
+      if (panel.sinh_edge == 0) {
+        for_each_node(rule, panel.from, panel.to, add);
+        continue;
+      }
+      for_each_node(rule, panel.rho_at(panel.from), panel.rho_at(panel.to), [&](double rho, double weight) {
+        const double y = std::asinh(panel.sinh_edge * std::tanh(rho));
+        add(y, weight * panel.sinh_edge / (square(std::cosh(rho)) * std::cosh(y)));
+      });
+    }
+    const double volume = std::accumulate(measures.begin(), measures.end(), 0.0);
+    const std::vector<WeightedSums> sums =
+        sweep_cells(weighing_, sources_, blocks, {level, std::abs(number) / volume / 4});
+    AverageOfPoints total(weighing_.weigher, weighing_.options().harmonics);
+    const double* measure = measures.data();
+    for (std::size_t b = 0; b < blocks.size(); ++b) {
+      for (std::size_t i = 0; i < blocks[b].points.size(); ++i) {
+        const auto [x, y] = blocks[b].points[i];
+        const double pt = std::sqrt(x * x + y * y);
+        total.add(sums[b][i], *measure++, x / pt, y / pt);
+      }
+    }
+    return std::move(total).result();
+  }
+
+ private:
+  /// In widths of the narrowest peak. No peak can hide between the nodes of the first two levels.
+  static constexpr double first_spacing = 1;
+  static constexpr double longest_panel = 2;
+
+  /// A range of y in which the limits of pT are smooth. Where an edge in pseudorapidity sets one, that limit
+  /// has a pole at y = eta, so the variable is its rho: sinh y = sinh_edge tanh rho.
+  struct Panel {
+    double from, to;
+    double sinh_edge;  // |sinh eta|, or 0
+
+    [[nodiscard]] double rho_at(double y) const { return std::atanh(std::sinh(y) / sinh_edge); }
+  };
+
+  [[nodiscard]] double rho_of(double pt) const { return std::asinh(pt / mass_); }
+  [[nodiscard]] bool is_in_eta() const { return window_.longitudinal == Longitudinal::pseudorapidity; }
+
+  /// What counts for the number of nodes. Columns emit evenly in y.
+  [[nodiscard]] double length_in_y(const Panel& panel) const {
+    if (panel.sinh_edge > 0)
+      return max(panel.rho_at(panel.to) - panel.rho_at(panel.from), panel.to - panel.from);
+    return weighing_.emission.is_boost_invariant() ? 0 : panel.to - panel.from;
+  }
+
+  /// It grows with every level.
+  [[nodiscard]] int half_nodes(double length, int level) const {
+    int count = static_cast<int>(length / spacing_ / 2 + 1.25);
+    for (int k = 0; k < level; ++k)
+      count = std::max(count + 1, static_cast<int>(count * Refinement::density(1)));
+    return count;
+  }
+
+  [[nodiscard]] int azimuths(int level) const {
+    return static_cast<int>(std::ceil(azimuths_ * Refinement::density(level)));
+  }
+
+  /// The limits of rho at this y, as pseudorapidity grows with y and falls in modulus with pT.
+  struct Limits {
+    double from, to;
+    double sinh_edge;  // of the edge that sets one and is nearest to y, or 0
+  };
+  [[nodiscard]] Limits limits(double y) const {
+    Limits result{rho_of(window_.pt_from), rho_of(window_.pt_to), 0};
+    if (!is_in_eta()) return result;
+    const double outer = std::sinh(y > 0 ? window_.to : -window_.from);
+    const double inner = std::sinh(y > 0 ? window_.from : -window_.to);
+    const double own = std::sinh(std::abs(y));
+    if (own > outer * std::tanh(result.from)) result = {std::atanh(own / outer), result.to, outer};
+    if (own < inner * std::tanh(result.to)) result = {result.from, std::atanh(own / inner), inner};
+    return result;
+  }
+
+  void cut_into_panels() {
+    std::vector<double> cuts{window_.from, window_.to};
+    if (is_in_eta()) {
+      cuts.clear();
+      for (const double eta : {window_.from, window_.to}) {
+        for (const double pt : {window_.pt_from, window_.pt_to}) cuts.push_back(rapidity_at(eta, pt, mass_));
+      }
+    }
+    std::sort(cuts.begin(), cuts.end());
+    for (std::size_t i = 1; i < cuts.size(); ++i) {
+      const double length = cuts[i] - cuts[i - 1];
+      const double sinh_edge = limits(cuts[i] - length / 2).sinh_edge;
+      const int count =
+          static_cast<int>(std::ceil(length / (sinh_edge > 0 ? longest_panel / 2 : longest_panel)));
+      for (int k = 0; k < count; ++k)
+        panels_.push_back(
+            {cuts[i - 1] + length * k / count, cuts[i] - length * (count - 1 - k) / count, sinh_edge});
+    }
+  }
+
+  void add_rings(double y, double dy, int level, std::vector<Momenta>& blocks,
+                 std::vector<double>& measures) const {
+    const Limits range = limits(y);
+    std::vector<QuadratureNode> rings;
+    for_each_node(half_gauss_legendre(half_nodes(range.to - range.from, level)), range.from, range.to,
+                  [&](double rho, double weight) {
+                    rings.push_back({rho, weight});
+                  });
+    std::sort(rings.begin(), rings.end(), [](auto& a, auto& b) { return a.x < b.x; });
+    const int count = azimuths(level);
+    blocks.push_back({y});
+    for (const auto& [rho, drho] : rings) {
+      const double pt = mass_ * std::sinh(rho);
+      const double shift = hashed_uniform(measures.size(), level);  // so that the errors of rings average out
+      for (int j = 0; j < count; ++j) {
+        if (blocks.back().points.size() == MomentumBlock<double>::capacity) blocks.push_back({y});
+        const double phi = 2 * pi * (j + shift) / count;
+        blocks.back().points.push_back({pt * std::cos(phi), pt * std::sin(phi)});
+        measures.push_back(pt * mass_ * std::cosh(rho) * drho * dy * 2 * pi / count);
+      }
+    }
+  }
+
+  const Weighing& weighing_;
+  Window window_;
+  const std::vector<SpeciesInCell>& sources_;
+  double mass_;
+  double spacing_ = 0;   // of the nodes in rho and y at level 0
+  double azimuths_ = 0;  // at level 0
+  std::vector<Panel> panels_;
+};
+
+}  // namespace particlize::detail
