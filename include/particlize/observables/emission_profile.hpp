@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include "particlize/cooper_frye/cooper_frye.hpp"
+
+namespace particlize {
+
+/// A coordinate of the place of emission: the proper time or the distance from the beam axis in fm, or the
+/// space-time rapidity.
+enum class Place { tau, r, eta };
+
+/// dN/dy in bins of the place of emission. A bin holds its lower edge, and a cell counts where its centre is.
+/// The first bin is all below the edges and the last all above them, so the bins add up to
+/// CooperFrye::yields.
+class EmissionProfile {
+ public:
+  /// Nothing yet: the start of a sum over batches.
+  EmissionProfile() = default;
+  EmissionProfile(Place place, std::vector<double> edges, std::vector<Yields> bins)
+      : place_(place), edges_(std::move(edges)), bins_(std::move(bins)) {}
+
+  /// One more than the edges.
+  [[nodiscard]] std::size_t size() const { return bins_.size(); }
+
+  /// The limits of a bin; the outer ones are infinite.
+  [[nodiscard]] double from(Index bin) const {
+    return checked(bin) == 0 ? -detail::infinity : edges_[bin - 1];
+  }
+  [[nodiscard]] double to(Index bin) const {
+    return checked(bin) == edges_.size() ? detail::infinity : edges_[bin];
+  }
+
+  /// What it emits, which is not divided by its width. Its report is that of the whole surface.
+  [[nodiscard]] const Yields& operator[](Index bin) const& { return bins_[checked(bin)]; }
+  [[nodiscard]] Yields operator[](Index bin) const&& { return bins_[checked(bin)]; }
+
+  /// As for Results, and the bins must be the same.
+  EmissionProfile& operator+=(const EmissionProfile& other) {
+    if (other.bins_.empty()) return *this;
+    if (bins_.empty()) return *this = other;
+    if (place_ != other.place_ || edges_ != other.edges_)
+      throw InputError("profiles with different bins do not add");
+    for (std::size_t i = 0; i < size(); ++i) bins_[i] += other.bins_[i];
+    return *this;
+  }
+
+ private:
+  [[nodiscard]] std::size_t checked(std::size_t bin) const {
+    if (bin >= size()) throw InputError(text("bin ", bin, " was asked for, but there are ", size()));
+    return bin;
+  }
+
+  Place place_ = Place::tau;
+  std::vector<double> edges_;
+  std::vector<Yields> bins_;
+};
+
+/// Throws InputError unless there are 2 to 10,001 edges, which are finite and rise.
+inline void check_edges(const std::vector<double>& edges) {
+  constexpr std::size_t most_edges = 10001;
+  if (edges.size() < 2 || edges.size() > most_edges)
+    throw InputError(text("the bins have ", edges.size(), " edges, expected 2 to ", most_edges));
+  for (std::size_t i = 0; i < edges.size(); ++i) {
+    detail::require_finite(edges[i], "an edge of the bins");
+    if (i > 0 && edges[i] <= edges[i - 1])
+      throw InputError(text("the edges of the bins must rise, but ", edges[i], " follows ", edges[i - 1]));
+  }
+}
+
+/// Of the thermal hadrons of a CooperFrye, at each rapidity. Each bin meets the tolerance. On a
+/// boost-invariant surface, eta runs along the columns.
+PARTICLIZE_INLINE EmissionProfile emission_profile(const detail::Emission& emission,
+                                                   const std::vector<int>& species, Place place,
+                                                   const std::vector<double>& edges,
+                                                   const std::vector<double>& y = {0});
+
+}  // namespace particlize
+
+#if defined(PARTICLIZE_DEFINITIONS)
+#include "particlize/observables/detail/emission_profile_impl.hpp"
+#endif
