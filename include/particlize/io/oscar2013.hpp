@@ -5,6 +5,8 @@
 #include <charconv>
 #include <cmath>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "particlize/io/event_writer.hpp"
 #include "particlize/io/numbers.hpp"
@@ -16,20 +18,45 @@ namespace particlize {
 /// back exactly, and positions to 1e-9 fm.
 class Oscar2013Writer : public EventWriter {
  public:
-  /// The remark, such as the seed, goes into the third header line.
-  explicit Oscar2013Writer(std::ostream& out, const std::string& remark = "") : EventWriter(out) {
+  /// The remark, such as the seed, goes into the third header line. With spins, each line ends in the columns
+  /// spin0 spinx spiny spinz, and the events must come through write_with_spins().
+  explicit Oscar2013Writer(std::ostream& out, const std::string& remark = "", bool has_spins = false)
+      : EventWriter(out), has_spins_(has_spins) {
     std::string safe = printable(remark);
     std::replace(safe.begin(), safe.end(), ' ', '_');  // SMASH would end an event at " end "
-    put(
-        text("#!OSCAR2013 particle_lists t x y z mass p0 px py pz pdg ID charge\n"
-             "# Units: fm fm fm fm GeV GeV GeV GeV GeV none none e\n# particlize-",
-             version, safe.empty() ? "" : "_", safe, "\n"));
+    put(text("#!OSCAR2013 particle_lists t x y z mass p0 px py pz pdg ID charge",
+             has_spins ? " spin0 spinx spiny spinz" : "",
+             "\n# Units: fm fm fm fm GeV GeV GeV GeV GeV none none e",
+             has_spins ? " none none none none" : "", "\n# particlize-", version, safe.empty() ? "" : "_",
+             safe, "\n"));
+  }
+
+  /// As write(), with what Spins gives for each event.
+  void write_with_spins(std::uint64_t number, const Event& event, const std::vector<FourVector>& spins) {
+    write_with_spins(number, &event, &spins, 1, 1);
+  }
+  void write_with_spins(std::uint64_t first_number, const Event* events, const std::vector<FourVector>* spins,
+                        std::size_t count, int threads) {
+    for (std::size_t i = 0; i < count; ++i) {
+      if (spins[i].size() != events[i].size())
+        throw InputError(
+            text("an event has ", events[i].size(), " particles and ", spins[i].size(), " spins"));
+    }
+    spins_ = spins;
+    write(first_number, events, count, threads);
   }
 
  protected:
   void write_events(std::uint64_t first_number, const Event* events, std::size_t count,
                     int threads) override {
-    write_text(first_number, events, count, threads, format);
+    const std::vector<FourVector>* spins = std::exchange(spins_, nullptr);
+    if (has_spins_ != (spins != nullptr))
+      throw InputError(
+          "the events of a file with spin columns, and only those, go through write_with_spins()");
+    write_text(first_number, events, count, threads,
+               [&](std::uint64_t number, const Event& event, std::string& out) {
+                 format(number, event, has_spins_ ? spins[number - first_number].data() : nullptr, out);
+               });
   }
 
  private:
@@ -58,22 +85,26 @@ class Oscar2013Writer : public EventWriter {
     return at + 1;
   }
 
-  static void format(std::uint64_t number, const Event& event, std::string& out) {
+  static void format(std::uint64_t number, const Event& event, const FourVector* spins, std::string& out) {
     const std::string label = "# event " + std::to_string(number) + " ensemble 0 ";
     out += label + "out " + std::to_string(event.size()) + "\n";
     for (std::size_t id = 0; id < event.size(); ++id) {
       const Particle& p = event[id];
-      std::array<char, 12 * widest_field> line;
+      std::array<char, 16 * widest_field> line;
       char* end = line.data();
       for (int mu = 0; mu < 4; ++mu) end = rounded_field(end, p.position[mu]);
       end = std::round(p.mass * 1e9) / 1e9 == p.mass ? rounded_field(end, p.mass) : field(end, p.mass);
       for (int mu = 0; mu < 4; ++mu) end = field(end, p.momentum[mu]);
       end = field(field(field(end, p.pdg), id), p.charge);
+      for (int mu = 0; spins != nullptr && mu < 4; ++mu) end = field(end, spins[id][mu] + 0.0);
       end[-1] = '\n';
       out.append(line.data(), end);
     }
     out += label + "end 0 impact 0.000 scattering_projectile_target no\n";
   }
+
+  bool has_spins_;
+  const std::vector<FourVector>* spins_ = nullptr;  // of the events in hand
 };
 
 }  // namespace particlize

@@ -51,7 +51,8 @@ struct CanonicalSource {
   PARTICLIZE_INLINE CanonicalSource(const HadronGas& gas, const Batches& batches, std::uint64_t user_seed,
                                     const CanonicalOptions& options, const PolicySteps& steps);
 
-  PARTICLIZE_INLINE void make(std::uint64_t number, Event& particles) const;
+  PARTICLIZE_INLINE void make(std::uint64_t number, Event& particles,
+                              std::vector<Birthplace>* birthplaces = nullptr) const;
 
   std::uint64_t seed = 0;
   double mean_proposals = 0;
@@ -94,6 +95,9 @@ class CanonicalSampler {
     return particles;
   }
   void event(std::uint64_t number, Event& particles) const { source_.make(number, particles); }
+  void event(std::uint64_t number, Event& particles, std::vector<Birthplace>& birthplaces) const {
+    source_.make(number, particles, &birthplaces);
+  }
   [[nodiscard]] std::uint64_t seed() const { return source_.seed; }
   [[nodiscard]] double mean_proposals() const { return source_.mean_proposals; }
 

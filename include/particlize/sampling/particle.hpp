@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <cstddef>
 #include <vector>
 
 #include "particlize/core/vectors.hpp"
@@ -24,5 +25,11 @@ struct Particle {
 
 /// The particles of one event, in no particular order.
 using Event = std::vector<Particle>;
+
+/// Where a sampled hadron comes from.
+struct Birthplace {
+  std::size_t cell;  ///< its index in the whole surface
+  double boost;      ///< the rapidity by which a column's cell was moved along z; 0 in (3+1)d
+};
 
 }  // namespace particlize

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <vector>
 
 #include "particlize/cooper_frye/detail/steps.hpp"
 #include "particlize/sampling/particle.hpp"
@@ -40,7 +41,8 @@ class EventSource {
                                 KeepCells keep, std::uint64_t user_seed, const SamplingOptions& options,
                                 std::size_t first_cell);
 
-  PARTICLIZE_INLINE void make(std::uint64_t number, Event& particles) const;
+  PARTICLIZE_INLINE void make(std::uint64_t number, Event& particles,
+                              std::vector<Birthplace>* birthplaces = nullptr) const;
 
   std::shared_ptr<const PreparedSurface> surface;
   std::uint64_t seed;
@@ -50,6 +52,7 @@ class EventSource {
   std::shared_ptr<const SamplingTables> tables_;
   std::shared_ptr<const KeptCells> kept_;
   double rapidity_;
+  std::size_t first_cell_;
 };
 
 }  // namespace detail
@@ -78,6 +81,11 @@ class Sampler {
 
   /// The same into an existing vector, whose memory is reused.
   void event(std::uint64_t number, Event& particles) const { source_.make(number, particles); }
+
+  /// The same event, and the birthplace of each of its hadrons, which Spins needs.
+  void event(std::uint64_t number, Event& particles, std::vector<Birthplace>& birthplaces) const {
+    source_.make(number, particles, &birthplaces);
+  }
 
   /// The seed that was given, mixed with SamplingOptions::batch and Surface::first_index() unless both are 0.
   /// Pass it to Decays::apply, so that the decays of different batches are independent too.

@@ -39,7 +39,7 @@ class CanonicalEvents {
 
     const auto means = ClassMeans::of(*cells, steps.fluxes, classes_, regions);
     const OrderedHadrons& batch =
-        batches_.emplace_back(cells, steps.envelopes, steps.keep, classes_, regions);
+        batches_.emplace_back(cells, steps.envelopes, steps.keep, classes_, regions, surface.first_index());
     for (const auto& [number, place] : places) {
       Supply& supply = supplies_.try_emplace(number, classes_.size()).first->second;
       for (std::size_t k = 0; k < classes_.size(); ++k) {
@@ -88,7 +88,8 @@ class CanonicalEvents {
     }
   }
 
-  void make(Random& random, double mean_proposals, Event& particles) const {
+  void make(Random& random, double mean_proposals, Event& particles,
+            std::vector<Birthplace>* birthplaces) const {
     std::vector<std::vector<Order>> orders(batches_.size());
     std::vector<std::int64_t> counts;
     for (std::size_t p = 0; p < parts_.size(); ++p) {
@@ -107,7 +108,7 @@ class CanonicalEvents {
     particles.reserve(hadrons);
     const double most_tries = most_proposals + 10 * mean_proposals;
     for (std::size_t b = 0; b < batches_.size(); ++b)
-      batches_[b].fill(orders[b], rapidity_, most_tries, random, particles);
+      batches_[b].fill(orders[b], rapidity_, most_tries, random, particles, birthplaces);
   }
 
  private:
@@ -122,8 +123,7 @@ class CanonicalEvents {
 
   static double rounded(double x) { return std::round(100 * x) / 100 + 0.0; }
 
-  /// Canonical suppression is a tenth for kaons in 50 hadrons, and the rounding of each part's charges
-  /// counts.
+  /// Fifty hadrons hold about five strange pairs, whose canonical suppression I_1(2z)/I_0(2z) is then 5 %.
   void warn_of_small_parts(CellReport& report) const {
     constexpr double few_hadrons = 50;
     double all = 0;
@@ -180,10 +180,12 @@ PARTICLIZE_INLINE CanonicalSource::CanonicalSource(const HadronGas& gas, const B
   events = all;
 }
 
-PARTICLIZE_INLINE void CanonicalSource::make(std::uint64_t number, Event& particles) const {
+PARTICLIZE_INLINE void CanonicalSource::make(std::uint64_t number, Event& particles,
+                                             std::vector<Birthplace>* birthplaces) const {
   particles.clear();
+  if (birthplaces != nullptr) birthplaces->clear();
   Random random(seed, number, Random::Use::sampling);
-  events->make(random, mean_proposals, particles);
+  events->make(random, mean_proposals, particles, birthplaces);
 }
 
 }  // namespace particlize::detail

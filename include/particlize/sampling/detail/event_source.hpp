@@ -30,13 +30,16 @@ PARTICLIZE_INLINE EventSource::EventSource(const std::shared_ptr<PreparedSurface
                                                      surface->cells, surface->geometry, surface->options,
                                                      envelopes, surface->has_momentum_forms)),
       kept_(keep(*cells)),
-      rapidity_(options.rapidity) {
+      rapidity_(options.rapidity),
+      first_cell_(first_cell) {
   mean_proposals = tables_->rates().total() * (tables_->boost_invariant() ? 2 * rapidity_ : 1);
   check_proposals(mean_proposals);
 }
 
-PARTICLIZE_INLINE void EventSource::make(std::uint64_t number, Event& particles) const {
+PARTICLIZE_INLINE void EventSource::make(std::uint64_t number, Event& particles,
+                                         std::vector<Birthplace>* birthplaces) const {
   particles.clear();
+  if (birthplaces != nullptr) birthplaces->clear();
   if (mean_proposals <= 0) return;
   Random random(seed, number, Random::Use::sampling);
   long left = boost::random::poisson_distribution<long>(mean_proposals)(random);
@@ -49,7 +52,7 @@ PARTICLIZE_INLINE void EventSource::make(std::uint64_t number, Event& particles)
   const AnyHadron any{*tables_};
   Candidates candidates(*tables_, random);
   const Thinning thin(surface->gas.hadrons(), *tables_, *kept_);
-  Placement place(*tables_, surface->gas.hadrons(), rapidity_);
+  Placement place(*tables_, surface->gas.hadrons(), rapidity_, birthplaces, first_cell_);
   candidates.draw(next_block(), any);
   candidates.draw(next_block(), any);
   for (candidates.draw(next_block(), any); candidates.size > 0; candidates.draw(next_block(), any)) {

@@ -25,8 +25,9 @@ class OrderedHadrons {
  public:
   /// `regions` has that of each cell, counted from 0. The surface is left without cells.
   OrderedHadrons(const std::shared_ptr<PreparedSurface>& cells, EnvelopesOfCell envelopes, KeepCells keep,
-                 const ChargeClasses& classes, const std::vector<std::size_t>& regions)
-      : surface_(cells) {
+                 const ChargeClasses& classes, const std::vector<std::size_t>& regions,
+                 std::size_t first_cell)
+      : surface_(cells), first_cell_(first_cell) {
     std::vector<double> volumes;
     tables_ = std::make_unique<const SamplingTables>(hadrons(), cells->distinctions, cells->cells,
                                                      cells->geometry, cells->options, envelopes,
@@ -41,12 +42,12 @@ class OrderedHadrons {
   }
 
   /// Appends a hadron for each order, and uses up the orders.
-  void fill(std::vector<Order>& orders, double rapidity, double most_tries, Random& random,
-            Event& event) const {
+  void fill(std::vector<Order>& orders, double rapidity, double most_tries, Random& random, Event& event,
+            std::vector<Birthplace>* birthplaces) const {
     if (orders.empty()) return;
     Candidates candidates(*tables_, random);
     const Thinning thin(hadrons(), *tables_, *kept_);
-    Placement place(*tables_, hadrons(), rapidity);
+    Placement place(*tables_, hadrons(), rapidity, birthplaces, first_cell_);
     Chooser chooser(*this);
     std::array<const EtaRange*, Candidates::capacity> slices{};
     for (std::size_t open = orders.size(); open > 0;) {
@@ -163,6 +164,7 @@ class OrderedHadrons {
   }
 
   std::shared_ptr<const PreparedSurface> surface_;
+  std::size_t first_cell_;
 
   std::unique_ptr<const SamplingTables> tables_;
   std::shared_ptr<const KeptCells> kept_;

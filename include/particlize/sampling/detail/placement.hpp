@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <vector>
 
 #include "particlize/sampling/detail/candidates.hpp"
 #include "particlize/sampling/particle.hpp"
@@ -23,9 +24,15 @@ struct EtaRange {
 /// CellRecord::describe_extent says. From here on all is in doubles, so that the hadrons are on shell.
 class PARTICLIZE_SIMD_TAG Placement {
  public:
-  /// A boost-invariant surface emits evenly in |y| < rapidity.
-  Placement(const SamplingTables& tables, const HadronList& list, double rapidity)
-      : tables_(tables), list_(list), rapidity_(rapidity) {}
+  /// A boost-invariant surface emits evenly in |y| < rapidity. Unless they are null, the birthplaces grow
+  /// with the event; they count the cells from `first_cell`.
+  Placement(const SamplingTables& tables, const HadronList& list, double rapidity,
+            std::vector<Birthplace>* birthplaces, std::size_t first_cell)
+      : tables_(tables),
+        list_(list),
+        rapidity_(rapidity),
+        birthplaces_(birthplaces),
+        first_cell_(first_cell) {}
 
   /// Appends the first `count` of the candidates that `kept` names. With `slices`, each stays within its own,
   /// and a boost-invariant surface emits evenly in that.
@@ -64,6 +71,8 @@ class PARTICLIZE_SIMD_TAG Placement {
         p->momentum[mu] = momentum_[mu][k];
       }
     }
+    for (int k = 0; birthplaces_ != nullptr && k < count; ++k)
+      birthplaces_->push_back({first_cell_ + tables_.index_in_surface(candidates.cell[kept[k]]), boost_[k]});
   }
 
  private:
@@ -108,6 +117,7 @@ class PARTICLIZE_SIMD_TAG Placement {
     store_boosted(cell(field::tau) - depth * cell(field::mirror_t), eta, cell(field::x) + shift.x,
                   cell(field::y) + shift.y, position_, k);
     store_boosted(mt, rapidity, px, py, momentum_, k);
+    (rapidity - own_rapidity).store(&boost_[k]);
   }
 
   static void store_boosted(Real size, Real rapidity, Real x, Real y, std::array<Column, 4>& to, int k) {
@@ -123,6 +133,9 @@ class PARTICLIZE_SIMD_TAG Placement {
   const SamplingTables& tables_;
   const HadronList& list_;
   double rapidity_;
+  std::vector<Birthplace>* birthplaces_;
+  std::size_t first_cell_;
+  Column boost_;
   std::array<Column, field::count - field::ux> cell_;
   std::array<Column, 4> momentum_, position_;
 };

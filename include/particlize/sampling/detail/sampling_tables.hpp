@@ -64,6 +64,7 @@ class SamplingTables {
     if (volumes != nullptr) *volumes = weights;
     for (std::size_t i = 0; i < cells.size(); ++i) {
       weights[i] *= groups_[group_of[i]].entries.total();
+      if (cells.back()->index >= cells.size()) indices_.push_back(cells[i]->index);
       drifts_ = drifts_ || cells[i]->extent.drift + cells[i]->extent.shift > 0;
     }
     rates_ = AliasTable(weights);
@@ -78,6 +79,9 @@ class SamplingTables {
 
   [[nodiscard]] const AliasTable& rates() const { return rates_; }
   [[nodiscard]] const CellRecord& record(std::size_t cell) const { return records_[cell]; }
+  [[nodiscard]] std::size_t index_in_surface(std::size_t cell) const {
+    return indices_.empty() ? cell : indices_[cell];
+  }
   [[nodiscard]] const ProposalGroup& group(const CellRecord& record) const { return groups_[record.group]; }
   [[nodiscard]] const std::vector<ProposalGroup>& groups() const { return groups_; }
   [[nodiscard]] const ProposalKinds& kinds() const { return kinds_; }
@@ -190,7 +194,8 @@ class SamplingTables {
   bool has_corrections_;
   LargeArray<CellRecord> records_;
   LargeArray<CorrectionRecord> corrections_;
-  std::vector<int> bands_;  // by kind
+  std::vector<std::size_t> indices_;  // empty unless cells were skipped
+  std::vector<int> bands_;            // by kind
   std::vector<Species> species_;
   std::vector<ProposalGroup> groups_;
   AliasTable rates_;

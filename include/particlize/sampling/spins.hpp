@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "particlize/cooper_frye/options.hpp"
+#include "particlize/observables/spin_terms.hpp"
+#include "particlize/sampling/particle.hpp"
+#include "particlize/surface/surface.hpp"
+#include "particlize/thermal/hadron_gas.hpp"
+
+namespace particlize {
+
+/// Gives sampled hadrons the mean spin S^mu that their cell has at their momentum, in the lab frame and in
+/// units of hbar. Hadrons of another spin than 1/2 get only the vorticity term. Threads may share an object.
+class Spins {
+ public:
+  /// The sum of these terms. The options are those of the sampler. Throws InputError for no term, or for both
+  /// shear terms.
+  PARTICLIZE_INLINE Spins(HadronGas gas, std::set<SpinTerm> terms, Options options = {},
+                          SpinVariant variant = SpinVariant::thermal);
+
+  /// Keeps what it needs of a surface, or of its next batch. Throws InputError if the gradients lack a term.
+  PARTICLIZE_INLINE void add(const Surface& surface);
+
+  /// Of each hadron of an event, before any decay.
+  [[nodiscard]] PARTICLIZE_INLINE std::vector<FourVector> operator()(
+      const Event& event, const std::vector<Birthplace>& birthplaces) const;
+
+  /// Of cells without gradients.
+  [[nodiscard]] std::vector<std::string> warnings() const { return warnings_; }
+
+ private:
+  struct KeptCell {
+    RestFrame frame;
+    double temperature;
+    Potentials mu;
+    Gradients gradients;
+  };
+
+  HadronGas gas_;
+  std::set<SpinTerm> terms_;
+  Options options_;
+  SpinVariant variant_;
+  std::size_t first_index_ = 0;
+  std::vector<KeptCell> cells_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace particlize
+
+#if defined(PARTICLIZE_DEFINITIONS)
+#include "particlize/sampling/detail/spins_impl.hpp"
+#endif
