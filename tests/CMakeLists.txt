@@ -16,12 +16,12 @@ target_include_directories(particlize_tests PRIVATE .)
 target_compile_definitions(particlize_tests PRIVATE PARTICLIZE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(particlize_tests PRIVATE particlize_program particlize_hepmc3 Catch2::Catch2 Threads::Threads)
 
-foreach(tag sampling cooper_frye many-cells feed-down feed-down-sampled observables core hadrons surface thermal
+foreach(tag sampling cooper_frye many-cells feed-down feed-down-sampled observables weights polarization core hadrons surface thermal
     distributions max-entropy widths canonical decays io regression shared)
   add_test(NAME ${tag} COMMAND particlize_tests "[${tag}]")
 endforeach()
 
-foreach(name cases commands decays ensembles failures handover mpi reference)
+foreach(name cases commands decays ensembles failures handover mpi polarization reference)
   add_test(NAME driver_${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/driver)
   set_tests_properties(driver_${name} PROPERTIES ENVIRONMENT "PARTICLIZE_BUILD=${PROJECT_BINARY_DIR}")

@@ -1,6 +1,7 @@
 // The command line.
 
 #include <CLI/CLI.hpp>
+#include <cmath>
 #include <iostream>
 #include <map>
 #include <particlize/io/beams.hpp>
@@ -38,18 +39,35 @@ void add_commands(CLI::App& app, Settings& s) {
       .results()
       .decays()
       .total()
-      .range("--pt-range", s.pt_range, "In GeV (default: 0:inf)")
-      .range("--y-range", s.y_range, "The window in rapidity")
-      .range("--eta-range", s.eta_range, "The window in pseudorapidity")
+      .window()
       .flag("--per-event", s.per_event, true, "Each file is one event: give the values of each")
       .flag("--multiplicity-weights", s.multiplicity_weights, true,
             "With --event-average: weigh correlations of k particles by N^k");
+  Command(app, s, "polarization", "The spin polarization by term, at points or inside a window")
+      .surface()
+      .model("1e-4", "equilibrium")
+      .cells()
+      .species("3122,-3122")
+      .values("--pt", s.pt, "Transverse momenta in GeV (default: 0.5:3:6)")
+      .values("--phi", s.phi, "Azimuths in radians (default: 24 around the circle)")
+      .values("--y", s.y, "Rapidities (default: 0)")
+      .window()
+      .isothermal();
+  Command(app, s, "emission", "dN/dy in bins of the place of emission")
+      .surface()
+      .model("1e-4")
+      .cells()
+      .species()
+      .values("--y", s.y, "Rapidities (default: 0)")
+      .choice<std::string>("--by", s.place, "The coordinate", {{"tau", "tau"}, {"r", "r"}, {"eta", "eta"}})
+      .values("--bins", s.edges, "Their edges (default: 0:20:41 in fm, or -5:5:21 for eta)");
   Command(app, s, "sample", "Events for an afterburner")
       .surface()
       .model("1e-4")
       .cells()
       .decays()
       .conservation()
+      .spins()
       .text("--species", s.species, "SPECIES", "Write only these (default: all)")
       .whole("--events", s.events, "The number of events (default: 1)")
       .whole("--first-event", s.first_event, "The number of the first event, to split a run (default: 0)")
@@ -94,6 +112,20 @@ pz::Window window_of(const Settings& s) {
   return window;
 }
 
+/// A window, or else a grid.
+void complete_polarization(Settings& s, const CLI::App& command) {
+  if (s.species.empty()) s.species = "3122,-3122";
+  if (command.count("--pt-range") + command.count("--y-range") + command.count("--eta-range") > 0) {
+    if (command.count("--pt") + command.count("--phi") + command.count("--y") > 0)
+      throw UsageError("--pt, --phi and --y give points, and do not go with the ranges of a window");
+    s.window = window_of(s);
+    return;
+  }
+  if (s.pt.empty()) s.pt = pz::linspace(0.5, 3, 6);
+  constexpr std::size_t azimuths = 24;
+  if (s.phi.empty()) s.phi = pz::linspace(0, 2 * M_PI * (azimuths - 1) / azimuths, azimuths);
+}
+
 void check_combinations(const Settings& s) {
   const auto refuse = [](bool wrong, const char* message) {
     if (wrong) throw UsageError(message);
@@ -110,6 +142,10 @@ void check_combinations(const Settings& s) {
          "--multiplicity-weights needs --event-average, and no --per-event");
   refuse(s.window && s.event_average && !s.per_event && s.files.size() < 2,
          "--event-average needs two files or more");
+  refuse(!s.spin_terms.empty() && s.decays, "--spin does not go with decays, which do not pass the spin on");
+  refuse(!s.spin_terms.empty() && s.output_format != "oscar2013", "--spin needs --output-format oscar2013");
+  refuse(s.command == "sample" && s.isothermal && s.spin_terms.empty(), "--isothermal needs --spin");
+  refuse(s.command == "emission" && s.place.empty(), "--by is required: tau, r or eta");
   const auto members = [](const pz::Beams& b) {
     return std::tuple(b.pdg, b.sqrt_snn, b.centrality, b.impact_parameter);
   };
@@ -129,6 +165,7 @@ void check_combinations(const Settings& s) {
     pz::check(s.options);
     pz::check(pz::Axes{{0}, s.y, s.pt, s.phi});
     if (s.window) pz::check(*s.window);
+    if (s.command == "emission") pz::check_edges(s.edges);
     pz::check(s.reading);
     pz::check(s.beams);
     for (const double mu : s.baryon_potentials) pz::check(pz::Potentials{mu, s.mu.strangeness, s.mu.charge});
@@ -159,7 +196,8 @@ std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool 
   }
   if (app.get_subcommands().empty())
     throw UsageError(
-        "expected a command: spectra, yields, observables, sample, info, conservation, coefficients or "
+        "expected a command: spectra, yields, observables, polarization, emission, sample, info, "
+        "conservation, coefficients or "
         "moments");
   s.command = app.get_subcommands()[0]->get_name();
   if (s.command == "spectra" && s.pt.empty()) s.pt = pz::linspace(0, 3, 51);
@@ -169,6 +207,9 @@ std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool 
     throw UsageError("SURFACE is required");
   if (s.command == "sample") fit_to_target(s, [&](const char* flag) { return command.count(flag) > 0; });
   if (s.command == "observables") s.window = window_of(s);
+  if (s.command == "polarization") complete_polarization(s, command);
+  if (s.edges.empty()) s.edges = s.place == "eta" ? pz::linspace(-5, 5, 21) : pz::linspace(0, 20, 41);
+  s.reading.gradients = s.command == "polarization" || !s.spin_terms.empty();
   if (!s.after.empty() && !s.decays) s.decays = "";
   s.reading.threads = s.options.threads;
   check_combinations(s);

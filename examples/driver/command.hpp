@@ -1,6 +1,7 @@
 #pragma once
 
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <charconv>
 #include <map>
 
@@ -56,7 +57,8 @@ class Command {
     app_->add_option("SURFACE", s_.files,
                      "Surface file, or - for standard input; several are parts of one surface");
     text("--format", s_.reading.format, "NAME",
-         "vah, music, vhlle, vhlle-cartesian, vhlle-milne, osu, vish, beshydro, gpuvh, hic-eventgen, clvisc, "
+         "vah, music, music-jetscape, vhlle, vhlle-cartesian, vhlle-milne, osu, vish, beshydro, gpuvh, "
+         "hic-eventgen, clvisc, "
          "ccake, table or a layout (default: detected)");
     call("--temperature", "GEV", "T for a file that does not hold it",
          [&s = s_](auto& flag, auto& value) { s.reading.temperature = number_from(flag, value); });
@@ -65,14 +67,16 @@ class Command {
         {{"yes", pz::Geometry::boost_invariant}, {"no", pz::Geometry::three_dimensional}});
   }
 
-  Command& model(const std::string& tolerance) {
+  Command& model(const std::string& tolerance, const std::string& usual = "ptm") {
     std::map<std::string, std::string> names;
     for (const std::string& name : pz::Model::names()) names[name] = name;
-    choice("--df", s_.model, "The distribution (default: ptm)", names);
+    choice("--df", s_.model, "The distribution (default: " + usual + ")", names);
     pz::Options& o = s_.options;
     number("--tolerance", o.tolerance, "Relative error allowed (default: " + tolerance + ")");
-    app_->preparse_callback(
-        [&o, tolerance](std::size_t) { o.tolerance = number_from("--tolerance", tolerance); });
+    app_->preparse_callback([&s = s_, tolerance, usual](std::size_t) {
+      s.options.tolerance = number_from("--tolerance", tolerance);
+      s.model = usual;
+    });
     flag("--no-shear", o.shear, false, "Set pi to zero");
     flag("--no-bulk", o.bulk, false, "Set Pi to zero");
     flag("--no-diffusion", o.diffusion, false, "Set V to zero");
@@ -96,15 +100,48 @@ class Command {
     return flag("--rematch", s_.options.rematch, true, "Re-solve T and muB from each cell's e and nB");
   }
 
-  Command& results() {
+  Command& species(const std::string& usual = "211,321,2212") {
     text("--species", s_.species, "SPECIES",
-         "PDG codes or names with commas, all, charged or @FILE (default: 211,321,2212)");
-    whole("--harmonics", s_.options.harmonics, "The highest n of v_n (default: 4)");
+         "PDG codes or names with commas, all, charged or @FILE (default: " + usual + ")");
+    return whole("--harmonics", s_.options.harmonics, "The highest n of v_n (default: 4)");
+  }
+
+  Command& results() {
+    species();
     return flag("--event-average", s_.event_average, true,
                 "Each file is one event: give their mean and v_n{2}");
   }
 
   Command& grid() { return results().values("--y", s_.y, "Rapidities (default: 0)"); }
+
+  Command& window() {
+    range("--pt-range", s_.pt_range, "In GeV (default: 0:inf)");
+    range("--y-range", s_.y_range, "The window in rapidity");
+    return range("--eta-range", s_.eta_range, "The window in pseudorapidity");
+  }
+
+  Command& isothermal() {
+    return flag("--isothermal", s_.isothermal, true,
+                "Leave the gradient of T out of the vorticity and the shear");
+  }
+
+  Command& spins() {
+    call("--spin", "TERMS",
+         "Write each hadron's mean spin: the sum of some of vorticity, shear_bbp, shear_ly and mu",
+         [&s = s_](auto& flag, auto& value) {
+           for (std::string name : split(value, ',')) {
+             std::replace(name.begin(), name.end(), '-', '_');
+             const auto term = std::find_if(pz::spin_terms.begin(), pz::spin_terms.end(),
+                                            [&](auto t) { return name == name_of(t); });
+             if (term == pz::spin_terms.end())
+               throw UsageError(flag + ": unknown term " + pz::quoted_token(name) +
+                                ", expected vorticity, shear_bbp, shear_ly or mu");
+             s.spin_terms.insert(*term);
+           }
+           if (s.spin_terms.empty()) throw UsageError(flag + ": the value is empty");
+         });
+    return isothermal();
+  }
 
   Command& total() { return flag("--total", s_.total, true, "Give the sum over the species, as pdg 0"); }
 

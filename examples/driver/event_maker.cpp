@@ -11,8 +11,14 @@ EventMaker::EventMaker(const Job& job, std::uint64_t seed, std::set<int> species
       seed_(seed),
       species_(std::move(species)),
       options_{job.options, job.settings.charges, job.settings.slice_width} {
+  if (!job.settings.spin_terms.empty())
+    spins_.emplace(job.hadrons.gas, job.settings.spin_terms, job.options, job.settings.spin_variant());
   const auto read = [&](const std::function<void(const pz::Surface&)>& take) {
-    origin = job.stream(job.settings.files, take);
+    origin = job.stream(job.settings.files, [&](const pz::Surface& cells) {
+      if (spins_) spins_->add(cells);
+      take(cells);
+    });
+    if (spins_) job.console.warn(spins_->warnings());
   };
   if (job.settings.conserve) {
     report = canonical_.emplace(job.hadrons.gas, read, seed, options_, job.model).report();
@@ -32,13 +38,24 @@ double EventMaker::mean_proposals() const {
   return proposals;
 }
 
-void EventMaker::make(std::uint64_t number, pz::Event& event) const {
-  canonical_ ? canonical_->event(number, event) : samplers_[0].event(number, event);
+void EventMaker::sample(std::uint64_t number, pz::Event& event,
+                        std::vector<pz::Birthplace>& birthplaces) const {
+  const auto draw = [&](const auto& sampler, pz::Event& particles, std::vector<pz::Birthplace>& places) {
+    spins_ ? sampler.event(number, particles, places) : sampler.event(number, particles);
+  };
+  canonical_ ? draw(*canonical_, event, birthplaces) : draw(samplers_[0], event, birthplaces);
   pz::Event part;
+  std::vector<pz::Birthplace> of_part;
   for (std::size_t k = 1; k < samplers_.size(); ++k) {
-    samplers_[k].event(number, part);
+    draw(samplers_[k], part, of_part);
     event.insert(event.end(), part.begin(), part.end());
+    birthplaces.insert(birthplaces.end(), of_part.begin(), of_part.end());
   }
+}
+
+void EventMaker::make(std::uint64_t number, pz::Event& event, std::vector<pz::FourVector>& spins) const {
+  std::vector<pz::Birthplace> birthplaces;
+  sample(number, event, birthplaces);
   const std::optional<pz::Decays>& decays = job_.hadrons.decays;
   const bool is_flat_in_y = origin.boost_invariant && options_.slice_width == 0;
   if (decays)
@@ -50,8 +67,17 @@ void EventMaker::make(std::uint64_t number, pz::Event& event) const {
     return (!species_.empty() && species_.count(p.pdg) == 0) ||
            (has_margin && !(std::abs(p.rapidity()) < job_.options.rapidity));
   };
-  if (!species_.empty() || has_margin)
-    event.erase(std::remove_if(event.begin(), event.end(), is_unwanted), event.end());
+  if (!species_.empty() || has_margin) {
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < event.size(); ++i) {
+      if (is_unwanted(event[i])) continue;
+      if (spins_) birthplaces[kept] = birthplaces[i];
+      event[kept++] = event[i];
+    }
+    event.resize(kept);
+    if (spins_) birthplaces.resize(kept);
+  }
+  if (spins_) spins = (*spins_)(event, birthplaces);
 }
 
 }  // namespace driver

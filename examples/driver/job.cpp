@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <map>
 #include <new>
+#include <set>
 
 #include "run.hpp"
 
@@ -42,10 +43,13 @@ Origin Job::stream(const std::vector<std::string>& files,
 
 Origin Job::integrate(const std::vector<std::string>& files, const pz::Team& sharing,
                       const std::function<void(const Emission&)>& action) const {
+  return stream(files, [&](const pz::Surface& cells) { action(emission_of(cells, sharing)); });
+}
+
+Emission Job::emission_of(const pz::Surface& cells, const pz::Team& sharing) const {
   pz::Options shared = options;
   shared.team = &sharing;
-  return stream(files,
-                [&](const pz::Surface& cells) { action(Emission(hadrons.gas, cells, shared, model)); });
+  return {hadrons.gas, cells, shared, model};
 }
 
 Origin Job::for_each_event(const std::function<Origin(std::size_t)>& action) const {
@@ -119,6 +123,12 @@ void Job::note_surface(Table& table, const Origin& origin) const {
     table.note("temperature", *settings.reading.temperature);
 }
 
+void Job::note_window(Table& table) const {
+  const pz::Window& window = *settings.window;
+  table.note("pT_range", pz::text(window.pt_from, ":", window.pt_to))
+      .note(settings.eta_range.empty() ? "y_range" : "eta_range", pz::text(window.from, ":", window.to));
+}
+
 void Job::note_cells(Table& table, const pz::CellReport& report) const {
   console.warn(report.warnings());
   table.note("cells", report.cells)
@@ -152,14 +162,16 @@ void run_command(const Settings& settings, const pz::Team& team) {
   const std::map<std::string, void (*)(const Job&)> commands{{"spectra", spectra},
                                                              {"yields", yields},
                                                              {"observables", observables},
+                                                             {"polarization", polarization},
+                                                             {"emission", emission},
                                                              {"sample", sample},
                                                              {"info", info},
                                                              {"conservation", conservation},
                                                              {"coefficients", coefficients},
                                                              {"moments", moments}};
-  const bool is_shared = settings.command == "spectra" || settings.command == "yields" ||
-                         settings.command == "observables" || settings.command == "sample";
-  if (team.rank() != 0 && !is_shared) return;
+  const std::set<std::string> shared{"spectra",      "yields",   "observables",
+                                     "polarization", "emission", "sample"};
+  if (team.rank() != 0 && shared.count(settings.command) == 0) return;
   if (team.size() > 1 && std::count(settings.files.begin(), settings.files.end(), "-") > 0) {
     throw UsageError("standard input reaches only one MPI rank; give a file");
   }

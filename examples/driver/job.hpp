@@ -45,6 +45,9 @@ struct Job {
   Origin integrate(const std::vector<std::string>& files, const pz::Team& sharing,
                    const std::function<void(const Emission&)>& action) const;
 
+  /// The integrator of one batch.
+  [[nodiscard]] Emission emission_of(const pz::Surface& cells, const pz::Team& sharing) const;
+
   /// Passes each file that falls to this process to the action, with its number. Returns the origin of all.
   Origin for_each_event(const std::function<Origin(std::size_t)>& action) const;
 
@@ -57,6 +60,7 @@ struct Job {
   void note_gas(Table& table) const;
   void note_model(Table& table) const;
   void note_surface(Table& table, const Origin& origin) const;
+  void note_window(Table& table) const;
   /// Also shows the report's warnings.
   void note_cells(Table& table, const pz::CellReport& report) const;
 };
@@ -64,6 +68,8 @@ struct Job {
 void spectra(const Job& job);
 void yields(const Job& job);
 void observables(const Job& job);
+void polarization(const Job& job);
+void emission(const Job& job);
 void sample(const Job& job);
 void info(const Job& job);
 void conservation(const Job& job);

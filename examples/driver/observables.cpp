@@ -77,13 +77,6 @@ std::vector<pz::EventStatistics> statistics_of(const Job& job, const std::vector
   return rows;
 }
 
-void note_window(Table& table, const Settings& s) {
-  const pz::Window& window = *s.window;
-  table.note("pT_range", pz::text(window.pt_from, ":", window.pt_to))
-      .note(s.eta_range.empty() ? "y_range" : "eta_range", pz::text(window.from, ":", window.to));
-  if (s.total) table.note("sum_of", s.species.empty() ? default_species : s.species);
-}
-
 }  // namespace
 
 void observables(const Job& job) {
@@ -109,7 +102,8 @@ void observables(const Job& job) {
   const auto statistics = averages ? statistics_of(job, events, codes) : std::vector<pz::EventStatistics>();
 
   Table table = job.start_table(origin, report);
-  note_window(table, s);
+  job.note_window(table);
+  if (s.total) table.note("sum_of", s.species.empty() ? default_species : s.species);
   if (has_events) table.note("events", events.size());
   if (averages) table.note("event_weights", s.multiplicity_weights ? "multiplicity" : "equal");
   table.field("pdg,N,mean_pT,ET").flow_titles(job.options.harmonics);

@@ -81,9 +81,12 @@ std::unique_ptr<pz::EventWriter> open_writer(const Job& job, std::uint64_t seed,
   const std::string range = maker.origin.boost_invariant ? pz::text(" rapidity=", s.options.rapidity) : "";
   const std::string charges = s.conserve ? " charges=" + charges_of(maker) : "";
   const std::string slices = s.slice_width > 0 ? pz::text(" slices=", s.slice_width) : "";
-  const std::string remark =
-      pz::text("df=", s.model, s.widths ? " widths" : "", charges, slices, range, " seed=", seed);
-  if (s.output_format == "oscar2013") return std::make_unique<pz::Oscar2013Writer>(out, remark);
+  std::string spin;
+  for (const pz::SpinTerm term : s.spin_terms) spin += pz::text(spin.empty() ? " spin=" : "+", name_of(term));
+  const std::string remark = pz::text("df=", s.model, s.widths ? " widths" : "", charges, slices, spin,
+                                      s.isothermal ? " isothermal" : "", range, " seed=", seed);
+  if (s.output_format == "oscar2013")
+    return std::make_unique<pz::Oscar2013Writer>(out, remark, !spin.empty());
   if (s.output_format == "oscar1997") return std::make_unique<pz::Oscar1997Writer>(out);
   if (s.output_format == "urqmd") return std::make_unique<pz::UrqmdWriter>(out);
 #ifdef PARTICLIZE_WITH_HEPMC3
@@ -92,13 +95,14 @@ std::unique_ptr<pz::EventWriter> open_writer(const Job& job, std::uint64_t seed,
   return nullptr;
 }
 
-/// Brings the events that the other members of the team have made to its first member.
-void collect_events(const pz::Team& team, std::vector<pz::Event>& events) {
+/// Brings the events that the other members of the team have made, or their spins, to its first member.
+template <class Item>
+void collect_events(const pz::Team& team, std::vector<std::vector<Item>>& events) {
   std::string bytes;
   for (std::size_t i = team.rank(); team.rank() != 0 && i < events.size(); i += team.size()) {
     const std::size_t count = events[i].size();
     bytes.append(reinterpret_cast<const char*>(&count), sizeof count);
-    bytes.append(reinterpret_cast<const char*>(events[i].data()), count * sizeof(pz::Particle));
+    bytes.append(reinterpret_cast<const char*>(events[i].data()), count * sizeof(Item));
   }
   const std::vector<std::string> all = team.collect(bytes);
   for (std::size_t member = 1; member < all.size(); ++member) {
@@ -108,8 +112,8 @@ void collect_events(const pz::Team& team, std::vector<pz::Event>& events) {
       std::memcpy(&count, next, sizeof count);
       events[i].resize(count);
       if (count > 0)
-        std::memcpy(static_cast<void*>(events[i].data()), next + sizeof count, count * sizeof(pz::Particle));
-      next += sizeof count + count * sizeof(pz::Particle);
+        std::memcpy(static_cast<void*>(events[i].data()), next + sizeof count, count * sizeof(Item));
+      next += sizeof count + count * sizeof(Item);
     }
   }
 }
@@ -127,14 +131,16 @@ Tally generate(const Job& job, const EventMaker& maker, pz::EventWriter* writer)
   const auto threads =
       static_cast<std::size_t>(pz::largest_over(job.team, pz::thread_count(job.options.threads)));
   std::vector<pz::Event> events;
+  std::vector<std::vector<pz::FourVector>> spins;
   Tally tally;
   job.console.stage("events");
   for (std::uint64_t done = 0; done < s.events; done += events.size()) {
     events.resize(std::min<std::uint64_t>(per_thread * threads * job.team.size(), s.events - done));
+    spins.resize(events.size());
     pz::parallel_for(events.size(), job.options.threads, [&](std::size_t i) {
       pz::Event event = std::move(events[i]);
       event.clear();
-      if (job.team.owns(i)) maker.make(s.first_event + done + i, event);
+      if (job.team.owns(i)) maker.make(s.first_event + done + i, event, spins[i]);
       events[i] = std::move(event);
     });
     for (const pz::Event& event : events) {
@@ -143,8 +149,13 @@ Tally generate(const Job& job, const EventMaker& maker, pz::EventWriter* writer)
         tally.latest_time = std::max(tally.latest_time, event[k].position[0]);
     }
     if (job.team.size() > 1 && s.output_format != "none") collect_events(job.team, events);
-    if (writer != nullptr)
+    if (job.team.size() > 1 && !s.spin_terms.empty()) collect_events(job.team, spins);
+    if (writer != nullptr && s.spin_terms.empty()) {
       writer->write(s.first_event + done, events.data(), events.size(), job.options.threads);
+    } else if (writer != nullptr) {
+      static_cast<pz::Oscar2013Writer&>(*writer).write_with_spins(
+          s.first_event + done, events.data(), spins.data(), events.size(), job.options.threads);
+    }
     if (writer == nullptr || !s.output.empty() || isatty(STDOUT_FILENO) == 0)
       job.console.progress(static_cast<double>(done) / static_cast<double>(s.events));
   }

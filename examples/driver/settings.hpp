@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <particlize.hpp>
+#include <set>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -54,6 +55,11 @@ struct Settings {
   bool per_event = false;
   bool multiplicity_weights = false;
 
+  bool isothermal = false;
+  std::set<pz::SpinTerm> spin_terms;  // of sampled hadrons
+  std::string place;                  // of --by
+  std::vector<double> edges;
+
   std::vector<double> temperatures, baryon_potentials;
   pz::Potentials mu;  // muS and muQ
   TestCell cell;
@@ -74,6 +80,10 @@ struct Settings {
   std::string unstable;
 
   std::vector<std::string> warnings;  // about flags that have no effect
+
+  [[nodiscard]] pz::SpinVariant spin_variant() const {
+    return isothermal ? pz::SpinVariant::isothermal : pz::SpinVariant::thermal;
+  }
 
   /// Empty if the channels are the hadron list's own.
   [[nodiscard]] std::string decay_file() const { return decays.value_or("").empty() ? channels : *decays; }

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <array>
 #include <charconv>
+#include <cmath>
 #include <ostream>
 #include <string>
 #include <type_traits>
+#include <utility>
 
 #include "settings.hpp"
 
@@ -34,8 +37,7 @@ class Table {
 
   /// A computed number, to 12 digits.
   Table& result(double value) {
-    pz::append_number(row_, value + 0.0, std::chars_format::scientific,
-                      11);  // + 0.0 drops the sign of -0
+    append_scientific(value + 0.0);  // + 0.0 drops the sign of -0
     row_ += ',';
     return *this;
   }
@@ -57,6 +59,37 @@ class Table {
   }
 
  private:
+  /// The text of to_chars, in a third of its time. That is left the values that are extreme, or near a tie.
+  void append_scientific(double value) {
+    constexpr int decimals = 11;
+    constexpr int widest = 99;  // exponent
+    static const auto powers = [] {
+      std::array<double, 2 * widest + 1> table{};
+      for (int k = -widest; k <= widest; ++k) table[k + widest] = std::pow(10.0, decimals - k);
+      return table;
+    }();
+    const double size = std::abs(value);
+    if (size > 1e-98 && size < 1e98) {
+      constexpr double log10_of_2 = 0.30102999566398120;
+      int exponent = static_cast<int>(std::floor(std::ilogb(size) * log10_of_2));
+      exponent += size * powers[exponent + widest] >= 1e12 ? 1 : 0;
+      const double scaled = size * powers[exponent + widest];
+      const long long digits = std::llrint(scaled);
+      if (std::abs(scaled - static_cast<double>(digits)) < 0.499 && scaled > 1e11 && scaled < 1e12 - 1) {
+        std::array<char, 18> text{'-'};
+        std::to_chars(&text[2], &text[14], digits);
+        text[1] = std::exchange(text[2], '.');
+        text[14] = 'e';
+        text[15] = exponent < 0 ? '-' : '+';
+        text[16] = static_cast<char>('0' + std::abs(exponent) / 10);
+        text[17] = static_cast<char>('0' + std::abs(exponent) % 10);
+        row_.append(text.data() + (value < 0 ? 0 : 1), text.data() + text.size());
+        return;
+      }
+    }
+    pz::append_number(row_, value, std::chars_format::scientific, decimals);
+  }
+
   template <class Value>
   static void append(std::string& text, const Value& value) {
     if constexpr (std::is_same_v<Value, bool>) {

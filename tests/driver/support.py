@@ -13,6 +13,7 @@ SHARED = ROOT.parent / "shared"
 FLAT = ROOT / "tests/data/vah_large_bulk.dat"
 DENSE = ROOT / "tests/data/music_3d.txt"
 WHOLE = ROOT / "examples/data/vah_coarse.dat"
+VORTICAL = ROOT / "examples/data/music_vorticity.bin.gz"
 
 
 def run(*arguments, command=(DRIVER,), **options):

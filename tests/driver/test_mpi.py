@@ -1,7 +1,7 @@
 """Two ranks against one."""
 import os
 
-from support import BUILD, DENSE, FLAT, WHOLE, DriverTest, notes, rows, run
+from support import BUILD, DENSE, FLAT, VORTICAL, WHOLE, DriverTest, notes, rows, run
 
 TWO_RANKS = ["mpirun", "-n", "2", "--oversubscribe", *["--allow-run-as-root"] * (os.geteuid() == 0),
              "--mca", "btl", "self,vader", BUILD / "particlize-mpi"]
@@ -17,6 +17,7 @@ class Mpi(DriverTest):
         for arguments in (["spectra", WHOLE, "--df", "grad14"], ["spectra", DENSE, "--y=-2:2:5"], ["yields", WHOLE, "--df", "ptb"],
                           ["spectra", FLAT, WHOLE, FLAT, "--event-average"], ["spectra", FLAT, "--decays"],
                           ["observables", DENSE, "--eta-range=-1:0.5", "--decays", "--only", "211,113,2212", "--species", 211, "--df", "equilibrium"],
+                          ["emission", DENSE, "--by", "r", "--bins", "0,4,99"],
                           ["observables", FLAT, WHOLE, FLAT, "--y-range=-1:1", "--event-average"]):
             serial, shared = self.output(*arguments), self.output(*arguments, command=TWO_RANKS)
             self.assertEqual(notes(shared), notes(serial))
@@ -27,8 +28,15 @@ class Mpi(DriverTest):
                     self.assertAlmostEqual(float(ours[column]), float(value), delta=1e-10 * size)
 
     def test_events_are_identical(self):
-        arguments = "sample", FLAT, "--seed", 3, "--events", 1001, "--first-event", 4
-        self.assertEqual(self.output(*arguments, command=TWO_RANKS), self.output(*arguments))
+        for arguments in (["sample", FLAT, "--seed", 3, "--events", 1001, "--first-event", 4],
+                          ["sample", VORTICAL, "--seed", 3, "--events", 5, "--spin", "vorticity"]):
+            self.assertEqual(self.output(*arguments, command=TWO_RANKS), self.output(*arguments))
+
+    def test_polarization_agrees_to_its_tolerance(self):
+        arguments = "polarization", VORTICAL, "--eta-range=-1:1", "--species", 3122
+        (serial,), (shared,) = rows(self.output(*arguments)), rows(self.output(*arguments, command=TWO_RANKS))
+        for column, value in serial.items():
+            self.assertAlmostEqual(float(shared[column]), float(value), delta=1e-5 * max(float(value), 1))
 
     def test_geometries_are_not_mixed_across_ranks(self):
         result = run("yields", FLAT, DENSE, "--event-average", command=TWO_RANKS)

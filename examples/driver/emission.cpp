@@ -1,0 +1,43 @@
+// The command `emission`.
+
+#include <cmath>
+
+#include "job.hpp"
+
+namespace driver {
+
+void emission(const Job& job) {
+  const Settings& s = job.settings;
+  const std::vector<int> species = job.species();
+  const pz::Place place = s.place == "tau" ? pz::Place::tau : s.place == "r" ? pz::Place::r : pz::Place::eta;
+  pz::EmissionProfile profile;
+  const Origin origin = job.integrate(s.files, job.team, [&](const Emission& batch) {
+    profile += pz::emission_profile(batch, species, place, s.edges, s.y);
+  });
+  double error = 0;
+  for (std::size_t bin = 0; bin < profile.size(); ++bin)
+    error = pz::max(error, profile[bin].relative_error());
+  job.check_error(error);
+  if (job.team.rank() != 0) return;
+
+  Table table = job.start_table(origin, profile[0].report());
+  table.field(pz::text("pdg,y,", s.place, "_from,", s.place, "_to,dN_dy,dN_dyd", s.place, ",mean_pT"));
+  table.flow_titles(job.options.harmonics).end_row();
+  for (const int pdg : species) {
+    for (std::size_t y = 0; y < s.y.size(); ++y) {
+      for (std::size_t bin = 0; bin < profile.size(); ++bin) {
+        const pz::Yield& yield = profile[bin](pdg, y);
+        const double width = profile.to(bin) - profile.from(bin);
+        if (std::isinf(width) && yield.value() == 0) continue;
+        table.field(pdg).field(s.y[y]).field(profile.from(bin)).field(profile.to(bin));
+        table.result(yield.value())
+            .result(yield.value() / width)
+            .result(yield.mean_pt())
+            .flow(yield)
+            .end_row();
+      }
+    }
+  }
+}
+
+}  // namespace driver

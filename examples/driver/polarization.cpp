@@ -1,0 +1,111 @@
+// The command `polarization`.
+
+#include <set>
+
+#include "job.hpp"
+
+namespace driver {
+namespace {
+
+/// Such as "vorticity_x".
+void add_term_titles(Table& table) {
+  for (const pz::SpinTerm term : pz::spin_terms) {
+    for (const char* axis : {"_x", "_y", "_z"}) table.field(pz::text(name_of(term), axis));
+  }
+}
+
+/// A field is left empty if the term is missing, or if nothing is emitted.
+void add_terms(Table& table, const pz::Polarization& P) {
+  for (const pz::SpinTerm term : pz::spin_terms) {
+    if (!P.has(term) || P.value() == 0) {
+      table.field(",,");
+      continue;
+    }
+    const pz::Vector3 vector = P(term);
+    table.result(vector.x()).result(vector.y()).result(vector.z());
+  }
+}
+
+template <class Results>
+Table start_polarization(const Job& job, const Origin& origin, const Results& results) {
+  std::set<std::string> warnings;
+  for (const pz::Polarization& P : results.values()) {
+    if (P.value() == 0) warnings.insert("where no hadron is emitted, the polarization is left empty");
+    for (std::size_t k = 0; k < P.missing.size(); ++k) {
+      if (P.missing[k] != nullptr)
+        warnings.insert(
+            pz::text("the term ", name_of(pz::spin_terms[k]), " is left empty, as ", P.missing[k]));
+    }
+  }
+  job.console.warn({warnings.begin(), warnings.end()});
+  Table table = job.start_table(origin, results.report());
+  table.note("isothermal", job.settings.isothermal).note("feed_down", false);
+  return table;
+}
+
+void polarization_at_points(const Job& job, const std::vector<int>& species) {
+  const Settings& s = job.settings;
+  pz::check(pz::Axes{species, s.y, s.pt, s.phi});
+  pz::AtPoints<pz::Polarization> sum;
+  const Origin origin = job.stream(s.files, [&](const pz::Surface& cells) {
+    auto batch = pz::polarization(job.emission_of(cells, job.team), cells, species, s.pt, s.phi, s.y,
+                                  s.spin_variant());
+    sum.values().empty() ? void(sum = std::move(batch)) : void(sum += batch);
+  });
+  job.check_error(sum.relative_error());
+  if (job.team.rank() != 0) return;
+  Table table = start_polarization(job, origin, sum);
+  add_term_titles(table.field("pdg,y,pT,phi,E_dN_d3p"));
+  table.end_row();
+  const pz::Polarization* P = sum.values().data();
+  for (const int pdg : species) {
+    for (const double y : s.y) {
+      for (std::size_t i = 0; i < s.phi.size() * s.pt.size(); ++i, ++P) {
+        add_terms(table.field(pdg)
+                      .field(y)
+                      .field(s.pt[i % s.pt.size()])
+                      .field(s.phi[i / s.pt.size()])
+                      .result(P->value()),
+                  *P);
+        table.end_row();
+      }
+    }
+  }
+}
+
+void polarization_in_window(const Job& job, const std::vector<int>& species) {
+  const Settings& s = job.settings;
+  pz::InWindows<pz::Polarization> sum;
+  const Origin origin = job.stream(s.files, [&](const pz::Surface& cells) {
+    sum += pz::polarization(job.emission_of(cells, job.team), cells, species, {*s.window}, s.spin_variant());
+  });
+  job.check_error(sum.relative_error());
+  if (job.team.rank() != 0) return;
+  Table table = start_polarization(job, origin, sum);
+  job.note_window(table);
+  add_term_titles(table.field("pdg,N"));
+  for (const pz::SpinTerm term : pz::spin_terms) {
+    for (int n = 1; n <= job.options.harmonics; ++n)
+      table.field(pz::text(name_of(term), "_z_cos", n, ",", name_of(term), "_z_sin", n));
+  }
+  table.end_row();
+  for (const int pdg : species) {
+    const pz::Polarization P = sum(pdg);
+    add_terms(table.field(pdg).result(P.value()), P);
+    for (const pz::SpinTerm term : pz::spin_terms) {
+      for (int n = 1; n <= job.options.harmonics; ++n)
+        P.has(term) && P.value() != 0 ? table.result(P.cos(term, n).z()).result(P.sin(term, n).z())
+                                      : table.field(",");
+    }
+    table.end_row();
+  }
+}
+
+}  // namespace
+
+void polarization(const Job& job) {
+  job.settings.window ? polarization_in_window(job, job.species())
+                      : polarization_at_points(job, job.species());
+}
+
+}  // namespace driver
