@@ -1,4 +1,4 @@
-"""Runs iS3D2 and frzout, which the user has built, on the same jobs as ours."""
+"""Runs iS3D2, iSS and frzout, which the user has built, on the same jobs as ours."""
 import importlib
 import re
 import shutil
@@ -47,6 +47,19 @@ class Is3d:
 
     def seconds_for_one_event(self, surface: Path) -> float:
         return self.seconds([surface.read_text()], "urqmd_v3.3+", operation=2, df_mode=3, oversample=0, y_cut=2, test_sampler=0)
+
+
+def iss_polarization(executable: Path, surface: Path, scratch: Path) -> list[object]:
+    """The command for Lambda and anti-Lambda on its fixed grid, on one thread. The executable lies within its checkout."""
+    home = next(folder for folder in executable.resolve().parents if (folder / "iSS_tables").exists())
+    folder = scratch / "iss"
+    (folder / "run").mkdir(parents=True)
+    (folder / "iSS_tables").symlink_to(home / "iSS_tables")
+    shutil.copy(surface, folder / "run/surface.dat")
+    (folder / "run/music_input").write_text("output_vorticity 1\nfreeze_surface_in_binary 1\nInclude_Bulk_Visc_Yes_1_No_0 1\n"
+                                            "Include_Rhob_Yes_1_No_0 1\nturn_on_baryon_diffusion 1\nEOS_to_use 0\nEndOfData\n")
+    return ["env", "-C", folder, "OMP_NUM_THREADS=1", executable.resolve(), home / "iSS_parameters.dat", "run", "surface.dat",
+            "calculate_polarization=1", "polarizationRapType=0", "MC_sampling=0", "hydro_mode=2"]
 
 
 def frzout_hadrons_per_second(checkout: Path, surface: Path, widths: bool = False) -> float:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from peers import DF_MODES, Is3d, frzout_hadrons_per_second
+from peers import DF_MODES, Is3d, frzout_hadrons_per_second, iss_polarization
 from timing import Run, fastest, fastest_of_each, run_once
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -26,6 +26,7 @@ class Setup:
     is3d: Is3d | None
     frzout: Path | None
     baseline: Path | None
+    iss: Path | None
 
     def spectra(self, *options: object, driver: Path = DRIVER, threads: int = 1) -> list[object]:
         return [driver, "spectra", self.large_bulk, "--threads", threads, *options]
@@ -84,7 +85,8 @@ def whole_job_rows(s: Setup) -> Rows:
         if runs[-1].seconds < 2:
             runs = fastest_of_each(commands, 9)
         ours, theirs = runs[0].seconds, runs[-1].seconds
-        yield [f"`{job}`" + ", (3+1)d" * (surface == s.dense), f"{ours:.2f} s", f"{theirs / ours:.1f}" if s.baseline else ""]
+        yield [f"`{job}`" + ", (3+1)d" * (surface == s.dense), f"{ours:.2f} s", f"{theirs / ours:.1f}" if s.baseline else "",
+               " and ".join(f"{run.megabytes:.0f}" for run in runs) + " MB"]
 
 
 def decay_rows(s: Setup) -> Rows:
@@ -180,6 +182,20 @@ def ensemble_rows(s: Setup) -> Rows:
                    f"{rate / theirs:.1f} times frzout with widths" if theirs else ""]
 
 
+def polarization_rows(s: Setup) -> Rows:
+    surface = s.scratch / "vorticity.bin"
+    surface.write_bytes(gzip.decompress((ROOT / "examples/data/music_vorticity.bin.gz").read_bytes()))
+    jobs = {"30 pT x 48 phi x 51 y": "--pt 0.05:2.95:30 --phi 0:6.152285613:48 --y=-5:5:51",
+            "the window 0.5 < pT < 3 GeV, -1 < y < 1": "--pt-range 0.5:3 --y-range=-1:1", "the same in pseudorapidity": "--pt-range 0.5:3 --eta-range=-1:1"}
+    commands = [[DRIVER, "polarization", surface, *job.split(), "--threads", 1, "-o", s.scratch / "polarization.csv"] for job in jobs.values()]
+    runs = fastest_of_each(commands * 3 + ([iss_polarization(s.iss, surface, s.scratch)] if s.iss else []), 3)
+    if s.iss:
+        yield ["iSS, on that grid", f"{runs[-1].seconds:.1f} s", f"{runs[-1].megabytes:.0f} MB", ""]
+    for i, name in enumerate(jobs):
+        ours = min(runs[i:3 * len(jobs):len(jobs)], key=lambda run: run.seconds)
+        yield [name, f"{ours.seconds:.3f} s", f"{ours.megabytes:.0f} MB", f"{runs[-1].seconds / ours.seconds:.0f}" if s.iss else ""]
+
+
 def step_rows(micro: dict[str, float]) -> Rows:
     for name, key in (("a point of the bare loop, with Eigen's floats", "bare_loop_eigen"), ("the same with `Batch<float>`", "bare_loop_batch"),
                       ("a point of the ring rule, deformed shape", "ring_point")):
@@ -205,20 +221,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--is3d", type=Path, help="the iS3D2 executable, in the top folder of its checkout")
     parser.add_argument("--frzout", type=Path, help="a folder from which this Python can import frzout")
+    parser.add_argument("--iss", type=Path, help="the executable of iSS's branch dev, anywhere in its checkout")
     parser.add_argument("--baseline", type=Path, help="the driver of an earlier release, built with the same flags")
     parser.add_argument("--surfaces", type=Path, default=ROOT.parent / "shared/surfaces")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         large_bulk, small_bulk, dense = find_surfaces(args.surfaces, scratch)
-        s = Setup(large_bulk, small_bulk, dense, scratch, Is3d(args.is3d, scratch) if args.is3d else None, args.frzout, args.baseline)
+        s = Setup(large_bulk, small_bulk, dense, scratch, Is3d(args.is3d, scratch) if args.is3d else None, args.frzout, args.baseline, args.iss)
         micro = micro_benchmarks(large_bulk)
         print_table(["job", "time", "a cell", "iS3D2, a cell", "times iS3D2", "times plain"], spectra_rows(s, micro["plain_integrator"]))
-        print_table(["job", "time", "times the baseline"], whole_job_rows(s))
+        print_table(["job", "time", "times the baseline", "memory, and the baseline's"], whole_job_rows(s))
         print_table(["job", "time", "memory", "ratio"], decay_rows(s))
         print_table(["ratio", "value"], ratio_rows(s, micro))
         print_table(["sampling", "measured", "against the peer"], sampling_rows(s))
         print_table(["sampling with", "rate", "time a hadron over plain", "set-up", "against the peer"], ensemble_rows(s))
+        print_table(["polarization", "time", "memory", "times iSS"], polarization_rows(s))
         print_table(["step", "cost"], step_rows(micro))
         print_table(["tolerance", "time"], option_rows(s))
         print_table(["cells", "time", "a cell", "memory"], scale_rows(s))

@@ -1,5 +1,6 @@
 # The examples read examples/data, so they run from the project's root.
-set(names first_spectrum hydro_loop afterburner chosen_model own_policy after_decays bayesian_table canonical_events)
+set(names first_spectrum hydro_loop afterburner chosen_model own_policy after_decays bayesian_table canonical_events
+  lambda_polarization hbt_radii)
 foreach(name IN LISTS names)
   add_executable(${name} ${name}.cpp)
   if(name STREQUAL "first_spectrum")  # one example shows that the headers are enough

@@ -17,6 +17,7 @@ void reynolds_numbers(const pz::Surface& surface);
 void viscous_spectra(const pz::Surface& surface);
 void anisotropic_spectra(const pz::Surface& surface);
 void final_spectra(const pz::Surface& surface);
+void local_polarization(const pz::Surface& surface);
 
 /// These print rows of the table in docs/validation.md.
 void quoted_closure_errors();

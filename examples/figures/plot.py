@@ -127,6 +127,20 @@ def before_and_after(panels: Panels, title: str) -> Figure:
     return figure
 
 
+def local_polarization(panels: Panels) -> Figure:
+    labels = {"vorticity": ("thermal vorticity", "-"), "shear_bbp": ("shear, BBP", "--"), "shear_ly": ("shear, Liu-Yin", "-."),
+              "mu": (r"gradient of $\mu_B/T$", ":")}
+    figure = Figure(figsize=(6.4, 3.6), layout="constrained")
+    axes = figure.subplots()
+    axes.axhline(0, color="black", lw=0.5)
+    for term, (phi, value) in panels["P_z"].items():
+        axes.plot(phi, 100 * value, label=labels[term][0], ls=labels[term][1])
+    axes.set_xticks(np.pi / 2 * np.arange(5), ["0", r"$\pi/2$", r"$\pi$", r"$3\pi/2$", r"$2\pi$"])
+    axes.set(xlim=(0, 2 * np.pi), xlabel=r"$\phi$", ylabel="$P_z$ (%)", title=r"$\Lambda$ in $|y| < 1$ and $0.5 < p_T < 3$ GeV")
+    axes.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+    return figure
+
+
 def find_surfaces(folder: Path) -> dict[str, Path]:
     names = [f"{kind}_{bulk}_bulk" for kind in ("central", "noncentral") for bulk in ("small", "large")]
     surfaces = {name: folder / f"{name}.dat.gz" for name in names}
@@ -168,6 +182,7 @@ def main() -> None:
                 save(against_ideal(panels, quantity, name.replace("_", " ")), f"{quantity}_{suffix}")
 
     save(before_and_after(data("final_spectra", surfaces["noncentral_large_bulk"]), "noncentral large bulk"), "final_spectra")
+    save(local_polarization(data("local_polarization", ROOT / "examples/data/music_vorticity.bin.gz")), "local_polarization")
 
     table = "| quantity | paper | particlize |\n|---|---|---|\n" + run(args.program, "quoted_closure_errors")
     if "central_large_bulk" in surfaces:
