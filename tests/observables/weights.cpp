@@ -94,7 +94,7 @@ TEST_CASE("the space-time moments of Bjorken flow are Bessel sums", "[weights]")
 
 TEST_CASE("weights in windows are the observables", "[weights][slow]") {
   using pz::Longitudinal;
-  const std::vector windows{pz::Window::in_rapidity(0.5),
+  const std::vector windows{pz::Window::in_rapidity(0.5, 0.3),
                             pz::Window::in_pseudorapidity(0.8, 0.2, 5),
                             pz::Window::in_pseudorapidity(1),
                             pz::Window{Longitudinal::pseudorapidity, 1.5, 3.5, 0.1, 2},

@@ -13,13 +13,6 @@ namespace particlize::detail {
 /// Each gets quasi-random points in its own thermal momentum p', where its peak is broad.
 class PARTICLIZE_SIMD_TAG NarrowCells {
  public:
-  /// The rule in eta resolves a column that is squeezed only along z.
-  static bool is_narrow(const SpeciesInCell& source, bool is_column) {
-    constexpr double least_width = 0.15;  // GeV^(1/2); in equilibrium at 150 MeV it is 0.39
-    const double across = source.map().inverse().leftCols<2>().colwise().norm().maxCoeff();
-    return std::sqrt(source.temperature()) / (is_column ? across : source.steepness) < least_width;
-  }
-
   /// Of each cell.
   static std::size_t points(int level) {
     return static_cast<std::size_t>(64 * std::pow(Refinement::density(level), 3));

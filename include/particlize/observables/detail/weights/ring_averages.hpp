@@ -24,8 +24,8 @@ class RingAverages {
     std::size_t points = 0;
     for (const RingOfPoints& ring : rings) {
       for (const auto [x, y] : *ring.directions) {
-        // The rule in eta must resolve the last ring of a block, and span the first.
-        if (blocks_.empty() || ring.y != blocks_.back().rapidity || ring.pt > widest_block * (first_pt + 1) ||
+        if (blocks_.empty() || ring.y != blocks_.back().rapidity ||
+            !weighing.go_together(first_pt, ring.pt) ||
             blocks_.back().points.size() == MomentumBlock<double>::capacity) {
           blocks_.push_back({ring.y});
           firsts_.push_back(points);
@@ -49,8 +49,6 @@ class RingAverages {
   }
 
  private:
-  static constexpr double widest_block = 3;  // its last pT, over its first plus 1 GeV
-
   template <class Take>
   void sweep(int level, const Take& take) const {
     const std::vector<WeightedSums> sums = sweep_cells(weighing_, sources_, blocks_, {level});

@@ -30,13 +30,16 @@ struct SpeciesInCell {
         boost(std::exp(emitting.frame.rapidity)),
         offset(map().offset(envelope.thermal.mass, envelope.thermal.baryon)),
         normal(std::abs(emitting.dsigma[0]) + emitting.dsigma.tail<3>().norm()),
-        steepness(map().inverse().colwise().norm().maxCoeff() / (1 - map().drift())) {}
+        steepness(map().inverse().colwise().norm().maxCoeff() / (1 - map().drift())),
+        steepness_across(map().inverse().leftCols<2>().colwise().norm().maxCoeff() / (1 - map().drift())) {}
 
   [[nodiscard]] const Deformation& map() const { return *envelope.thermal.map; }
   [[nodiscard]] double temperature() const { return envelope.thermal.temperature; }
 
   /// The least width of the peak in any component of p is this times sqrt(m); sqrt(T) in equilibrium.
   [[nodiscard]] double width() const { return std::sqrt(temperature()) / steepness; }
+  /// The same in px and py.
+  [[nodiscard]] double width_across() const { return std::sqrt(temperature()) / steepness_across; }
 
   /// A bound on |p.dsigma f| between the rings, at this cosh(y - y_flow).
   [[nodiscard]] double bound(const RingRange& rings, double cosh_dy) const {
@@ -64,18 +67,20 @@ struct SpeciesInCell {
 
   /// The |y - y_flow| beyond which the envelope has fallen by so many e-folds on each ring.
   [[nodiscard]] double rapidity_reach(const RingRange& rings, double e_folds) const {
-    const double slope = map().inverse().leftCols<2>().norm() / (1 - map().drift());
-    const double thermal = thermal_reach(gamma * rings.largest_pt + ut * rings.largest_mt, slope, e_folds);
-    const double drift = map().drift() * std::hypot(envelope.thermal.mass, thermal);
-    const double pz =
-        map().matrix().row(2).norm() * (thermal + drift) + map().offset(0, envelope.thermal.baryon);
-    return std::asinh(pz / rings.least_mt);
+    const auto reach = [&](double pt, double mt) {
+      const double thermal = thermal_reach(gamma * pt + ut * mt, sqrt_2 * steepness_across, e_folds);
+      const double drift = map().drift() * std::hypot(envelope.thermal.mass, thermal);
+      return (map().matrix().row(2).norm() * (thermal + drift) + map().offset(0, envelope.thermal.baryon)) /
+             mt;
+    };
+    // pz/mT may be largest between the rings, but by less than the margin of the e-folds.
+    return std::asinh(max(reach(rings.least_pt, rings.least_mt), reach(rings.largest_pt, rings.largest_mt)));
   }
 
   /// Likewise the pT, for a window that starts at `least_pt`.
   [[nodiscard]] double pt_reach(double mass, double least_pt, double e_folds) const {
     const double nearest = max(gamma * least_pt - ut * std::hypot(mass, least_pt), 0.0);
-    const double p = map().stretch() * thermal_reach(nearest, steepness, e_folds) + offset;
+    const double p = map().stretch() * thermal_reach(nearest, sqrt_2 * steepness_across, e_folds) + offset;
     return gamma * p + ut * std::hypot(mass, p);
   }
 
@@ -83,10 +88,11 @@ struct SpeciesInCell {
   Envelope envelope;
   bool is_built_in, has_kinks;
   double ut, gamma;
-  double boost;      // e^y_flow
-  double offset;     // of the map, in GeV
-  double normal;     // |p.dsigma| <= normal u.p
-  double steepness;  // the largest slope of p' along an axis of p
+  double boost;             // e^y_flow
+  double offset;            // of the map, in GeV
+  double normal;            // |p.dsigma| <= normal u.p
+  double steepness;         // the largest slope of p' along an axis of p
+  double steepness_across;  // along px or py
 };
 
 /// What the parts of a weighted integral of one species share.
@@ -102,6 +108,14 @@ struct Weighing {
   /// How far below its peak an envelope is cut off. The margin is for the powers of p in the flux, in a
   /// correction and in the weight.
   [[nodiscard]] double e_folds() const { return -std::log(tolerance) + (weigher.typical > 0 ? 14 : 25); }
+
+  /// Whether two rings may be in one block. The rule in eta must span the inner one, and resolve the outer
+  /// one.
+  [[nodiscard]] bool go_together(double inner_pt, double outer_pt) const {
+    const double widest = emission.is_boost_invariant() ? 2.5 : 10;  // ratio of mT
+    return square(hadron.mass) + square(outer_pt) <=
+           square(widest) * (square(hadron.mass) + square(inner_pt));
+  }
 
   /// Those of this member of the team, by rising flow rapidity.
   [[nodiscard]] std::vector<SpeciesInCell> sources() const {

@@ -1,7 +1,11 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <functional>
+#include <numeric>
+#include <optional>
 #include <vector>
 
 #include "particlize/decays/detail/window_solver.hpp"
@@ -9,78 +13,123 @@
 
 namespace particlize::detail {
 
+/// The integral over a window of some cells whose peaks have about one width. Squeezed ones start with the
+/// rule of NarrowCells, whose errors average out over many cells, and change to a grid as soon as that is
+/// cheaper.
+class WindowPart {
+ public:
+  WindowPart(const Weighing& weighing, const Window& window, const std::vector<SpeciesInCell>& sources,
+             bool is_squeezed)
+      : weighing_(weighing),
+        window_(window),
+        sources_(sources),
+        cells_(sum_over(*weighing.options().team, static_cast<double>(sources.size()))),
+        grid_(weighing, window, sources),
+        uses_grid_(!is_squeezed),
+        rules_(!is_squeezed && weighing.is_smooth(sources)) {}
+
+  /// `number` is that of the whole window so far.
+  void refine(double number) {
+    if (!uses_grid_ && grid_work(1) < narrow_work(rules_.level())) {
+      uses_grid_ = true;
+      rules_ = Refinement(weighing_.is_smooth(sources_));
+    }
+    const int level = rules_.level();
+    if (level >= levels_at_any_cost && (uses_grid_ ? grid_work(level) : narrow_work(level)) > most_work)
+      refuse_to_refine(weighing_);
+    if (uses_grid_ && level > 1 && grid_.size(level) > most_points) refuse_to_refine(weighing_);
+    rules_.add(uses_grid_ ? grid_.integrate(level, number)
+                          : NarrowCells::integrate(weighing_, window_, sources_, level));
+  }
+
+  [[nodiscard]] const Average& result() const { return rules_.finest(); }
+
+  [[nodiscard]] double error(const Average& whole) const {
+    if (cells_ == 0) return 0;
+    return max(rules_.error(whole), !uses_grid_ && number_ ? std::abs(result().value() - *number_) : 0);
+  }
+
+  /// A small window could miss all quasi-random points, so their number is held to that of the integrator
+  /// without a weight. Says whether that is new.
+  bool find_number() {
+    if (uses_grid_ || number_) return false;
+    std::vector<bool> is_own(weighing_.surface.size());
+    for (const SpeciesInCell& source : sources_) is_own[source.cell->index] = true;
+    const Emission own =
+        weighing_.emission.where([&](const EmittingCell& cell) { return is_own[cell.index]; });
+    const WantedSpecies wanted(own.to_tolerance(weighing_.tolerance / 2), nullptr, {{weighing_.hadron}});
+    number_ = WindowSolver(wanted, {window_}).solve()[0].value();
+    return true;
+  }
+
+ private:
+  // Work is counted in momenta times sites, each some 3 ns.
+  static constexpr double most_work = 2e10;     // of a level, so that a hopeless integral ends in minutes
+  static constexpr int levels_at_any_cost = 6;  // a smooth integrand needs no more
+  static constexpr double most_points = 4e6;    // bounds the memory
+  static constexpr double cost_of_a_lone_point = 150;
+  static constexpr double first_nodes_in_eta = 25;
+
+  [[nodiscard]] double grid_work(int level) const {
+    if (grid_.size(level) > most_points) return infinity;
+    return grid_.size(level) * cells_ *
+           (weighing_.emission.is_boost_invariant() ? first_nodes_in_eta * Refinement::density(level) : 1);
+  }
+  [[nodiscard]] double narrow_work(int level) const {
+    return static_cast<double>(NarrowCells::points(level)) * cells_ * cost_of_a_lone_point;
+  }
+
+  const Weighing& weighing_;
+  Window window_;
+  const std::vector<SpeciesInCell>& sources_;
+  double cells_;  // of the whole team
+  WindowGrid grid_;
+  bool uses_grid_;
+  Refinement rules_;
+  std::optional<double> number_;
+};
+
 /// The weighted integrals of one species over windows.
 class WindowAverages {
  public:
   explicit WindowAverages(const Weighing& weighing) : weighing_(weighing) {
-    for (const SpeciesInCell& source : weighing.sources())
-      (NarrowCells::is_narrow(source, weighing.emission.is_boost_invariant()) ? narrow_ : broad_)
-          .push_back(source);
-    const Team& team = *weighing.options().team;
-    broad_cells_ = sum_over(team, static_cast<double>(broad_.size()));
-    narrow_cells_ = sum_over(team, static_cast<double>(narrow_.size()));
+    for (const SpeciesInCell& source : weighing.sources()) {
+      // The rule in eta resolves a column that is squeezed only along z.
+      const double width = weighing.emission.is_boost_invariant() ? source.width_across() : source.width();
+      classes_[std::count_if(least_widths.begin(), least_widths.end(), [&](double least) {
+        return width < least;
+      })].push_back(source);
+    }
   }
 
-  /// Refines the rule of the broad cells or that of the narrow ones, whichever has the larger error.
+  /// Refines the part with the largest error, until the sum has converged.
   [[nodiscard]] Average solve(const Window& window) const {
-    const WindowGrid grid(weighing_, window, broad_);
-    Refinement broad(weighing_.is_smooth(broad_));
-    Refinement narrow(/*is_smooth=*/false);  // the edges of the window are steps
-    broad.add(grid.integrate(0, 0));
-    narrow.add(NarrowCells::integrate(weighing_, window, narrow_, 0));
-    const double narrow_number = narrow_cells_ > 0 ? number_of_the_narrow(window) : 0;
+    std::vector<WindowPart> parts;
+    for (std::size_t k = 0; k < classes_.size(); ++k) {
+      if (k == 0 || sum_over(*weighing_.options().team, static_cast<double>(classes_[k].size())) > 0)
+        parts.emplace_back(weighing_, window, classes_[k], k > 0).refine(0);
+    }
     for (;;) {
-      Average whole = broad.finest();
-      whole.add(narrow.finest());
-      const double of_broad = broad_cells_ > 0 ? broad.error(whole) : 0;
-      const double of_narrow =
-          narrow_cells_ > 0 ? max(narrow.error(whole), std::abs(narrow.finest().value() - narrow_number)) : 0;
-      whole.error = max(whole.error, of_broad + of_narrow);
-      if (whole.relative_error() <= weighing_.tolerance) return whole;
-      if (of_broad >= of_narrow) {
-        limit_work(broad.level(), grid.size(broad.level()) * max(broad_cells_, cells_of_a_point) *
-                                      nodes_in_eta(broad.level()));
-        broad.add(grid.integrate(broad.level(), whole.value()));
-      } else {
-        limit_work(narrow.level(), static_cast<double>(NarrowCells::points(narrow.level())) * narrow_cells_ *
-                                       cost_of_a_lone_point);
-        narrow.add(NarrowCells::integrate(weighing_, window, narrow_, narrow.level()));
+      Average whole;
+      for (const WindowPart& part : parts) whole.add(part.result());
+      std::vector<double> errors;
+      errors.reserve(parts.size());
+      for (const WindowPart& part : parts) errors.push_back(part.error(whole));
+      whole.error = max(whole.error, std::accumulate(errors.begin(), errors.end(), 0.0));
+      if (whole.relative_error() > weighing_.tolerance) {
+        parts[std::max_element(errors.begin(), errors.end()) - errors.begin()].refine(whole.value());
+      } else if (std::none_of(parts.begin(), parts.end(), std::mem_fn(&WindowPart::find_number))) {
+        return whole;
       }
     }
   }
 
  private:
-  // Work is counted in momenta times cells, each some 3 ns.
-  static constexpr double most_work = 2e10;         // of a level, so that a hopeless one ends in minutes
-  static constexpr int levels_at_any_cost = 6;      // a smooth integrand needs no more
-  static constexpr double cells_of_a_point = 5000;  // bounds the memory of a grid
-  static constexpr double cost_of_a_lone_point = 300;
-
-  [[nodiscard]] double nodes_in_eta(int level) const {
-    constexpr double at_first = 20;
-    return weighing_.emission.is_boost_invariant()
-               ? max(at_first * Refinement::density(level) * min(broad_cells_ / cells_of_a_point, 1), 1)
-               : 1;
-  }
-
-  void limit_work(int level, double work) const {
-    if (level >= levels_at_any_cost && work > most_work) refuse_to_refine(weighing_);
-  }
-
-  /// By the integrator without a weight, which misses no peak. A small window could miss all points of a
-  /// rule.
-  [[nodiscard]] double number_of_the_narrow(const Window& window) const {
-    std::vector<bool> is_narrow(weighing_.surface.size());
-    for (const SpeciesInCell& source : narrow_) is_narrow[source.cell->index] = true;
-    const Emission part =
-        weighing_.emission.where([&](const EmittingCell& cell) { return is_narrow[cell.index]; });
-    const WantedSpecies wanted(part.to_tolerance(weighing_.tolerance / 2), nullptr, {{weighing_.hadron}});
-    return WindowSolver(wanted, {window}).solve()[0].value();
-  }
+  /// Of each class, in GeV^(1/2). In equilibrium at 150 MeV the width is 0.39.
+  static constexpr std::array least_widths{0.2, 0.07, 0.02};
 
   const Weighing& weighing_;
-  std::vector<SpeciesInCell> broad_, narrow_;
-  double broad_cells_ = 0, narrow_cells_ = 0;  // of the whole team
+  std::array<std::vector<SpeciesInCell>, least_widths.size() + 1> classes_;
 };
 
 }  // namespace particlize::detail

@@ -16,7 +16,7 @@ inline double rapidity_at(double eta, double pt, double mass) {
   return std::asinh(pt / std::hypot(pt, mass) * std::sinh(eta));
 }
 
-/// Integrates broad cells over a window on one grid: Gauss rules in y and in rho = asinh(pT/m), and the
+/// Integrates cells over a window on one grid: Gauss rules in y and in rho = asinh(pT/m), and the
 /// trapezoid rule in phi. Rapidity is the outer variable in a window of pseudorapidity too, since a block of
 /// momenta shares it.
 class WindowGrid {
@@ -24,28 +24,34 @@ class WindowGrid {
   WindowGrid(const Weighing& weighing, const Window& window, const std::vector<SpeciesInCell>& sources)
       : weighing_(weighing), window_(window), sources_(sources), mass_(weighing.hadron.mass) {
     double last_pt = window.pt_from + 1;
-    double steepest = 1;  // 1/width^2 of a peak, in 1/GeV
+    double across = 1;  // 1/width^2 of the narrowest peak, in 1/GeV
+    double along = 1;
     double fastest = 0;
     for (const SpeciesInCell& source : sources) {
       last_pt = max(last_pt, source.pt_reach(mass_, window.pt_from, weighing.e_folds()));
-      steepest = max(steepest, 1 / square(source.width()));
+      across = max(across, 1 / square(source.width_across()));
+      along = max(along, 1 / square(source.width()));
       fastest = max(fastest, source.ut);
     }
-    for (double* each : {&last_pt, &steepest, &fastest})
+    for (double* each : {&last_pt, &across, &along, &fastest})
       *each = largest_over(*weighing.options().team, *each);
     window_.pt_to = min(window.pt_to, last_pt);
-    // A cell's peak has the width T^(1/2)/m^(1/2) in rho and y, or 1/2 for a light hadron.
-    spacing_ = first_spacing / std::sqrt(steepest * mass_ + 4);
-    azimuths_ = max(2 * pi * fastest / spacing_, 2 * weighing.options().harmonics + 4);
+    // In rho and y a peak has the width width/m^(1/2), or 1/2 for a light hadron. With nodes so far apart at
+    // level 0, none can hide between those of the first two levels.
+    rho_spacing_ = 1 / std::sqrt(across * mass_ + 4);
+    y_spacing_ = weighing.emission.is_boost_invariant()
+                     ? rho_spacing_
+                     : 1 / std::sqrt(along * std::hypot(mass_, window.pt_from) + 4);
+    azimuths_ = max(2 * pi * fastest / rho_spacing_, 2 * weighing.options().harmonics + 4);
     cut_into_panels();
   }
 
   /// The momenta of a level, about.
   [[nodiscard]] double size(int level) const {
     double rapidities = 0;
-    for (const Panel& panel : panels_) rapidities += 2 * half_nodes(length_in_y(panel), level);
+    for (const Panel& panel : panels_) rapidities += 2 * half_nodes(length_in_y(panel) / y_spacing_, level);
     return rapidities * azimuths(level) * 2 *
-           half_nodes(rho_of(window_.pt_to) - rho_of(window_.pt_from), level);
+           half_nodes((rho_of(window_.pt_to) - rho_of(window_.pt_from)) / rho_spacing_, level);
   }
 
   /// `number` is that of a coarser level, or 0.
@@ -54,7 +60,7 @@ class WindowGrid {
     std::vector<double> measures;  // d^3p/E of each point
     for (const Panel& panel : panels_) {
       const auto add = [&](double y, double dy) { add_rings(y, dy, level, blocks, measures); };
-      const auto rule = half_gauss_legendre(half_nodes(length_in_y(panel), level));
+      const auto rule = half_gauss_legendre(half_nodes(length_in_y(panel) / y_spacing_, level));
       if (panel.sinh_edge == 0) {
         for_each_node(rule, panel.from, panel.to, add);
         continue;
@@ -80,8 +86,6 @@ class WindowGrid {
   }
 
  private:
-  /// In widths of the narrowest peak. No peak can hide between the nodes of the first two levels.
-  static constexpr double first_spacing = 1;
   static constexpr double longest_panel = 2;
 
   /// A range of y in which the limits of pT are smooth. Where an edge in pseudorapidity sets one, that limit
@@ -104,16 +108,15 @@ class WindowGrid {
   }
 
   /// It grows with every level.
-  [[nodiscard]] int half_nodes(double length, int level) const {
-    int count = static_cast<int>(length / spacing_ / 2 + 1.25);
+  static int half_nodes(double spacings, int level) {
+    constexpr double beyond_any_rule = 1e4;
+    int count = static_cast<int>(min(spacings, beyond_any_rule) / 2 + 1.25);
     for (int k = 0; k < level; ++k)
       count = std::max(count + 1, static_cast<int>(count * Refinement::density(1)));
     return count;
   }
 
-  [[nodiscard]] int azimuths(int level) const {
-    return static_cast<int>(std::ceil(azimuths_ * Refinement::density(level)));
-  }
+  [[nodiscard]] double azimuths(int level) const { return std::ceil(azimuths_ * Refinement::density(level)); }
 
   /// The limits of rho at this y, as pseudorapidity grows with y and falls in modulus with pT.
   struct Limits {
@@ -155,18 +158,22 @@ class WindowGrid {
                  std::vector<double>& measures) const {
     const Limits range = limits(y);
     std::vector<QuadratureNode> rings;
-    for_each_node(half_gauss_legendre(half_nodes(range.to - range.from, level)), range.from, range.to,
-                  [&](double rho, double weight) {
+    for_each_node(half_gauss_legendre(half_nodes((range.to - range.from) / rho_spacing_, level)), range.from,
+                  range.to, [&](double rho, double weight) {
                     rings.push_back({rho, weight});
                   });
     std::sort(rings.begin(), rings.end(), [](auto& a, auto& b) { return a.x < b.x; });
-    const int count = azimuths(level);
-    blocks.push_back({y});
+    const auto count = static_cast<int>(azimuths(level));
+    double first_pt = -1;  // of the block
     for (const auto& [rho, drho] : rings) {
       const double pt = mass_ * std::sinh(rho);
       const double shift = hashed_uniform(measures.size(), level);  // so that the errors of rings average out
       for (int j = 0; j < count; ++j) {
-        if (blocks.back().points.size() == MomentumBlock<double>::capacity) blocks.push_back({y});
+        if (first_pt < 0 || !weighing_.go_together(first_pt, pt) ||
+            blocks.back().points.size() == MomentumBlock<double>::capacity) {
+          blocks.push_back({y});
+          first_pt = pt;
+        }
         const double phi = 2 * pi * (j + shift) / count;
         blocks.back().points.push_back({pt * std::cos(phi), pt * std::sin(phi)});
         measures.push_back(pt * mass_ * std::cosh(rho) * drho * dy * 2 * pi / count);
@@ -178,8 +185,7 @@ class WindowGrid {
   Window window_;
   const std::vector<SpeciesInCell>& sources_;
   double mass_;
-  double spacing_ = 0;   // of the nodes in rho and y at level 0
-  double azimuths_ = 0;  // at level 0
+  double rho_spacing_ = 0, y_spacing_ = 0, azimuths_ = 0;  // at level 0
   std::vector<Panel> panels_;
 };
 
