@@ -32,7 +32,7 @@ class Polarization(DriverTest):
 
     def test_refusals(self):
         self.assert_fails(1, "output_vorticity 1", "polarization", DENSE)
-        self.assert_fails(1, "output_vorticity 1", "sample", DENSE, "--spin", "vorticity")
+        self.assert_fails(1, "output_vorticity 1", "sample", DENSE, "--for", "smash", "--spin", "vorticity")
         self.assert_fails(2, "do not go with the ranges", "polarization", VORTICAL, "--pt", 1, "--y-range=-1:1")
         self.assert_fails(2, "does not go with decays", "sample", VORTICAL, "--spin", "mu", "--decays")
         self.assert_fails(2, "unknown term", "sample", VORTICAL, "--spin", "shear")

@@ -194,3 +194,18 @@ TEST_CASE("polarization is never a silent zero", "[polarization]") {
   pz::Surface plain = support::one_cell({{0.15}});
   CHECK_SAYS(message_of([&] { plain.add(cell, pz::Derivatives()); }), "the cells before it have none");
 }
+
+TEST_CASE("a window whose hadrons nearly cancel keeps the tolerance", "[polarization]") {
+  const support::FlowField field = support::general_field();
+  const pz::FourVector x(6, -1, -4, 0);
+  pz::Surface surface(pz::Geometry::three_dimensional);
+  surface.add(field.cell(x, {0.01, 1, 0, 0}), field.derivatives(x));
+  const auto at = [&](double tolerance) {
+    const InEquilibrium emission(support::urqmd(), surface, support::with_tolerance(tolerance));
+    return pz::polarization(emission, surface, {3122}, {pz::Window::in_rapidity(1, 0.5, 3)})(3122);
+  };
+  const pz::Polarization rough = at(1e-4), exact = at(1e-8);
+  CHECK(std::abs(exact.value()) < 100 * exact.floor);
+  CHECK(relative(rough.value(), exact.value()) < 1e-4);
+  CHECK((rough(SpinTerm::mu) - exact(SpinTerm::mu)).norm() < 1e-5);
+}

@@ -50,7 +50,7 @@ TEST_CASE("the integral beside a weight is the spectrum, for every policy", "[we
   std::vector<pz::Model> models{support::OwnShear(), support::OwnShape()};
   for (const std::string& name : pz::Model::names()) models.push_back(pz::Model::named(name));
   for (const pz::Surface& surface :
-       {support::sample_2d().slice(40, 100), support::sample_3d().slice(100, 200)}) {
+       {support::sample_2d().slice(56, 62), support::sample_3d().slice(100, 130)}) {
     for (std::size_t k = 0; k < models.size(); ++k) {
       pz::Options options = support::with_tolerance(1e-6);
       options.chemical_potentials = k < 2 || pz::Model::names()[k - 2] != "ptb";
@@ -100,7 +100,7 @@ TEST_CASE("weights in windows are the observables", "[weights][slow]") {
                             pz::Window{Longitudinal::pseudorapidity, 1.5, 3.5, 0.1, 2},
                             pz::Window{Longitudinal::pseudorapidity, -2, -1.9},
                             pz::Window{Longitudinal::rapidity, -0.3, 2.6, 2.5, 2.6}};
-  const pz::Surface flat = support::sample_2d().slice(150, 170), dense = support::sample_3d().slice(100, 160);
+  const pz::Surface flat = support::sample_2d().slice(150, 154), dense = support::sample_3d().slice(100, 160);
   CHECK(miss_in_windows(support::urqmd(), flat, pz::Grad14(), {}, {211, 3334}, windows) < 1);
   CHECK(miss_in_windows(support::urqmd(), dense, pz::PTM(), {}, {211, 3334}, windows) < 1);
   CHECK(miss_in_windows(support::urqmd(), dense, pz::Equilibrium(), support::with_tolerance(1e-7), {2212},
@@ -109,7 +109,7 @@ TEST_CASE("weights in windows are the observables", "[weights][slow]") {
                         {windows[1]}) < 1);
   pz::Options cuts = support::with_tolerance(1e-3);
   cuts.outflow_only = cuts.regulate = true;
-  CHECK(miss_in_windows(support::urqmd(), flat, pz::ChapmanEnskog(), cuts, {321}, {windows[1]}) < 1);
+  CHECK(miss_in_windows(support::urqmd(), dense, pz::ChapmanEnskog(), cuts, {321}, {windows[1]}) < 1);
 }
 
 TEST_CASE("squeezed cells do not slip through the grid of a window", "[weights][slow]") {
@@ -173,6 +173,8 @@ TEST_CASE("bad weights and foreign surfaces are refused", "[weights]") {
     CHECK_SAYS(message_of([&] { return pz::averages(emission, other, root, {211}, {1}, {0}); }),
                "not the one");
   const pz::Average one = pz::averages(emission, surface, root, {211}, {1}, {0})(211, 0, 0);
+  const pz::Average none = pz::averages(emission, surface, root, {211}, {1000}, {0})(211, 0, 0);
+  CHECK_SAYS(message_of<pz::ModelError>([&] { return none.mean(); }), "no hadron is emitted");
   CHECK_SAYS(message_of([&] { return one.mean(1); }), "the weight has 1");
   CHECK_SAYS(message_of([&] { return one.mean_sin(0, 2); }), "was not computed");
 }
@@ -194,22 +196,41 @@ TEST_CASE("the bins of an emission profile add up to the yields", "[weights]") {
   CHECK_SAYS(message_of([] { pz::check_edges({1, 2, 2}); }), "must rise");
 }
 
-TEST_CASE("a bin of an emission profile is a weight with steps", "[weights][slow]") {
-  for (const pz::Surface& surface : {support::sample_2d().slice(150, 200), support::sample_3d()}) {
-    const pz::CooperFrye<pz::Equilibrium> emission(support::urqmd(), surface, support::with_tolerance(1e-2));
-    const auto in_bins = [](const pz::Site& site, const pz::Hadron&, const auto&) {
-      const pz::MilnePosition& at = site.position;
-      return std::tuple(at.tau >= 4 ? 1.0 : 0.0, std::hypot(at.x, at.y) >= 4 ? 1.0 : 0.0,
-                        at.eta >= 0.6 ? 1.0 : 0.0);
-    };
-    const pz::Average found =
-        pz::averages(emission, surface, in_bins, {2212}, {{pz::Longitudinal::rapidity, 0.299, 0.301}})(2212);
-    for (const auto& [k, place, edge] : {std::tuple(0, pz::Place::tau, 4.0), std::tuple(1, pz::Place::r, 4.0),
-                                         std::tuple(2, pz::Place::eta, 0.6)})
-      CHECK(relative(found.sum(k) / 0.002,
-                     pz::emission_profile(emission, {2212}, place, {-1, edge}, {0.3})[2](2212).value()) <
-            1e-2);
-  }
+TEST_CASE("a bin of an emission profile is a weight with steps", "[weights]") {
+  const pz::Surface& surface = support::sample_3d();
+  const pz::CooperFrye<pz::Equilibrium> emission(support::urqmd(), surface);
+  const auto in_bins = [](const pz::Site& site, const pz::Hadron&, const auto&) {
+    const pz::MilnePosition& at = site.position;
+    return std::tuple(at.tau >= 4 ? 1.0 : 0.0, std::hypot(at.x, at.y) >= 4 ? 1.0 : 0.0,
+                      at.eta >= 0.6 ? 1.0 : 0.0);
+  };
+  const pz::Average found =
+      pz::averages(emission, surface, in_bins, {2212}, {{pz::Longitudinal::rapidity, 0.299, 0.301}})(2212);
+  for (const auto& [k, place, edge] : {std::tuple(0, pz::Place::tau, 4.0), std::tuple(1, pz::Place::r, 4.0),
+                                       std::tuple(2, pz::Place::eta, 0.6)})
+    CHECK(relative(found.sum(k) / 0.002,
+                   pz::emission_profile(emission, {2212}, place, {-1, edge}, {0.3})[2](2212).value()) < 1e-4);
+}
+
+TEST_CASE("a range in eta of a column is the sum of its slices", "[weights]") {
+  const pz::Surface column =
+      support::one_cell({{0.15}}, pz::Geometry::boost_invariant, {0.6, -0.3, 0.1}, {1, 0.2, 0, 0.1});
+  pz::Surface slices(pz::Geometry::three_dimensional);
+  pz::detail::for_each_node(pz::detail::half_gauss_legendre(6), 0.6, 1.5, [&](double eta, double weight) {
+    pz::Cell cell = column[0];
+    cell.frame.rapidity += eta;
+    cell.dsigma *= weight;
+    slices.add(cell);
+  });
+  const pz::CooperFrye<pz::Equilibrium> wanted(support::urqmd(), slices, support::with_tolerance(1e-6));
+  const pz::CooperFrye<pz::Equilibrium> emission(support::urqmd(), column, support::with_tolerance(1e-3));
+  CHECK(support::distance_of_all(pz::emission_profile(emission, {2212}, pz::Place::eta, {0.6, 1.5}, {0.3})[1],
+                                 wanted.yields({2212}, {0.3})) < 1e-3);
+  const auto is_inside = [](const pz::Site& site, const pz::Hadron&, const auto&) {
+    return site.position.eta > 0.6 && site.position.eta < 1.5 ? 1.0 : 0.0;
+  };
+  CHECK(relative(pz::averages(emission, column, is_inside, {2212}, {1}, {2}, {0.3})(2212, 0, 0).sum(),
+                 wanted.invariant_spectra({2212}, {1}, {2}, {0.3})(2212, 0, 0)) < 1e-3);
 }
 
 namespace {

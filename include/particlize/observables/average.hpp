@@ -18,16 +18,16 @@ struct Average : Harmonics {
 
   [[nodiscard]] std::size_t components() const { return sizes.size(); }
 
-  /// The integral of a component of W, and its mean <W>. The mean is NaN where nothing is emitted.
+  /// The integral of a component of W, and its mean <W>. Where nothing is emitted, a mean throws ModelError.
   [[nodiscard]] double sum(Index component = 0) const { return entry(component, 0); }
-  [[nodiscard]] double mean(Index component = 0) const { return sum(component) / value(); }
+  [[nodiscard]] double mean(Index component = 0) const { return sum(component) / emitted(); }
 
   /// <W cos n phi> and <W sin n phi> in a window, for n from 1 to Options::harmonics.
   [[nodiscard]] double mean_cos(Index component, Index n) const {
-    return entry(component, cosine(n)) / value();
+    return entry(component, cosine(n)) / emitted();
   }
   [[nodiscard]] double mean_sin(Index component, Index n) const {
-    return entry(component, cosine(n) + 1) / value();
+    return entry(component, cosine(n) + 1) / emitted();
   }
 
   /// Adds `weight` times another one.
@@ -56,6 +56,12 @@ struct Average : Harmonics {
   friend double change_between(const Average& a, const Average& b) { return a.change_from(b, a); }
 
  private:
+  [[nodiscard]] double emitted() const {
+    if (value() == 0)
+      throw ModelError("no hadron is emitted at this point or in this window, so there is no mean");
+    return value();
+  }
+
   [[nodiscard]] std::size_t cosine(Index n) const {
     static_cast<void>(vn(n));  // refuses an order that was not computed
     return 2 * n - 1;

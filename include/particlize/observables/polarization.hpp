@@ -20,7 +20,7 @@ struct Polarization : Average {
     return missing.at(static_cast<std::size_t>(term)) == nullptr;
   }
 
-  /// <P>; NaN where nothing is emitted. Throws InputError, with the reason, for a term that is missing.
+  /// <P>. Throws InputError, with the reason, for a term that is missing.
   [[nodiscard]] Vector3 operator()(SpinTerm term) const {
     const std::size_t k = first_component(term);
     return {mean(k), mean(k + 1), mean(k + 2)};

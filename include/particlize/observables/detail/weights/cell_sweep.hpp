@@ -16,6 +16,7 @@ namespace particlize::detail {
 struct Sweep {
   int level = 0;     ///< of the rule in eta, for columns
   double floor = 0;  ///< errors need not be smaller than the tolerance times this E dN/d^3p
+  bool allows_floats = true;
 };
 
 /// Sums some of the cells at one block of momenta. It picks floats or doubles, skips what is too faint to
@@ -31,7 +32,8 @@ class PARTICLIZE_SIMD_TAG CellSweep {
   }
 
   WeightedSums operator()(const Momenta& momenta) {
-    const bool may_round = weighing_.weigher.add_floats && weighing_.tolerance >= least_tolerance_of_floats;
+    const bool may_round = sweep_.allows_floats && weighing_.weigher.add_floats &&
+                           weighing_.tolerance >= least_tolerance_of_floats;
     WeightedSums sums = sum(momenta, may_round);
     if (!may_round) return sums;
     Momenta again{momenta.rapidity};  // where terms cancel, or are near the end of the floats
@@ -98,19 +100,21 @@ class PARTICLIZE_SIMD_TAG CellSweep {
     return sums;
   }
 
-  /// Returns the least gross of any point.
+  /// Returns the least of what the tolerance is relative to at any point.
   double flush(WeightedSums& sums, std::size_t points) {
     floats_.flush(sums);
     doubles_.flush(sums);
     double least = infinity;
-    for (std::size_t i = 0; i < points; ++i) least = min(least, sums[i][WeightedSums::gross]);
+    for (std::size_t i = 0; i < points; ++i)
+      least = min(least,
+                  max(std::abs(sums[i][WeightedSums::value]), cancellation * sums[i][WeightedSums::gross]));
     return least;
   }
 
   /// Without a `typical`, the faintest cell could have all the weight.
-  [[nodiscard]] double budget_beside(double gross) const {
+  [[nodiscard]] double budget_beside(double scale) const {
     return weighing_.weigher.typical > 0
-               ? part_of_the_skipped * weighing_.tolerance * max(gross, sweep_.floor)
+               ? part_of_the_skipped * weighing_.tolerance * max(scale, sweep_.floor)
                : 0;
   }
 

@@ -30,6 +30,8 @@ class WindowPart {
 
   /// `number` is that of the whole window so far.
   void refine(double number) {
+    if (rules_.level() > 0 && result().error > weighing_.tolerance * std::abs(number) / 2)
+      allows_floats_ = false;  // terms cancel
     if (!uses_grid_ && grid_work(1) < narrow_work(rules_.level())) {
       uses_grid_ = true;
       rules_ = Refinement(weighing_.is_smooth(sources_));
@@ -38,7 +40,7 @@ class WindowPart {
     if (level >= levels_at_any_cost && (uses_grid_ ? grid_work(level) : narrow_work(level)) > most_work)
       refuse_to_refine(weighing_);
     if (uses_grid_ && level > 1 && grid_.size(level) > most_points) refuse_to_refine(weighing_);
-    rules_.add(uses_grid_ ? grid_.integrate(level, number)
+    rules_.add(uses_grid_ ? grid_.integrate(level, number, allows_floats_)
                           : NarrowCells::integrate(weighing_, window_, sources_, level));
   }
 
@@ -46,7 +48,8 @@ class WindowPart {
 
   [[nodiscard]] double error(const Average& whole) const {
     if (cells_ == 0) return 0;
-    return max(rules_.error(whole), !uses_grid_ && number_ ? std::abs(result().value() - *number_) : 0);
+    return max(max(rules_.error(whole), result().error),
+               !uses_grid_ && number_ ? std::abs(result().value() - *number_) : 0);
   }
 
   /// A small window could miss all quasi-random points, so their number is held to that of the integrator
@@ -85,6 +88,7 @@ class WindowPart {
   double cells_;  // of the whole team
   WindowGrid grid_;
   bool uses_grid_;
+  bool allows_floats_ = true;
   Refinement rules_;
   std::optional<double> number_;
 };
@@ -115,7 +119,7 @@ class WindowAverages {
       std::vector<double> errors;
       errors.reserve(parts.size());
       for (const WindowPart& part : parts) errors.push_back(part.error(whole));
-      whole.error = max(whole.error, std::accumulate(errors.begin(), errors.end(), 0.0));
+      whole.error = std::accumulate(errors.begin(), errors.end(), 0.0);
       if (whole.relative_error() > weighing_.tolerance) {
         parts[std::max_element(errors.begin(), errors.end()) - errors.begin()].refine(whole.value());
       } else if (std::none_of(parts.begin(), parts.end(), std::mem_fn(&WindowPart::find_number))) {

@@ -55,7 +55,7 @@ class WindowGrid {
   }
 
   /// `number` is that of a coarser level, or 0.
-  [[nodiscard]] Average integrate(int level, double number) const {
+  [[nodiscard]] Average integrate(int level, double number, bool allows_floats) const {
     std::vector<Momenta> blocks;
     std::vector<double> measures;  // d^3p/E of each point
     for (const Panel& panel : panels_) {
@@ -72,7 +72,7 @@ class WindowGrid {
     }
     const double volume = std::accumulate(measures.begin(), measures.end(), 0.0);
     const std::vector<WeightedSums> sums =
-        sweep_cells(weighing_, sources_, blocks, {level, std::abs(number) / volume / 4});
+        sweep_cells(weighing_, sources_, blocks, {level, std::abs(number) / volume / 4, allows_floats});
     AverageOfPoints total(weighing_.weigher, weighing_.options().harmonics);
     const double* measure = measures.data();
     for (std::size_t b = 0; b < blocks.size(); ++b) {
