@@ -172,7 +172,8 @@ def ensemble_rows(s: Setup) -> Rows:
     def measure(surface: Path, events: int, flag: str) -> tuple[float, float, float, float]:
         """The rates and the times of the set-up, with the flag and without."""
         plain = [DRIVER, "sample", surface, "--seed", 1, "--threads", 1, "--output-format", "none", "--events"]
-        none, many, plain_none, plain_many = fastest_of_each([[*plain, count, *flags] for flags in ([flag], []) for count in (0, events)], 3)
+        flagged = [[*plain, count, flag] for count in (0, events)]
+        none, many, plain_none, plain_many = fastest_of_each(flagged + [command[:-1] for command in flagged], 3)
         return rate_of(none, many), rate_of(plain_none, plain_many), none.seconds, plain_none.seconds
     for name, surface, events in (("", s.small_bulk, 3000), (", (3+1)d", s.dense, 10000)):
         for flag in ("--widths", "--conserve"):
@@ -186,7 +187,8 @@ def polarization_rows(s: Setup) -> Rows:
     surface = s.scratch / "vorticity.bin"
     surface.write_bytes(gzip.decompress((ROOT / "examples/data/music_vorticity.bin.gz").read_bytes()))
     jobs = {"30 pT x 48 phi x 51 y": "--pt 0.05:2.95:30 --phi 0:6.152285613:48 --y=-5:5:51",
-            "the window 0.5 < pT < 3 GeV, -1 < y < 1": "--pt-range 0.5:3 --y-range=-1:1", "the same in pseudorapidity": "--pt-range 0.5:3 --eta-range=-1:1"}
+            "the window 0.5 < pT < 3 GeV, -1 < y < 1": "--pt-range 0.5:3 --y-range=-1:1",
+            "the same in pseudorapidity": "--pt-range 0.5:3 --eta-range=-1:1"}
     commands = [[DRIVER, "polarization", surface, *job.split(), "--threads", 1, "-o", s.scratch / "polarization.csv"] for job in jobs.values()]
     runs = fastest_of_each(commands * 3 + ([iss_polarization(s.iss, surface, s.scratch)] if s.iss else []), 3)
     if s.iss:

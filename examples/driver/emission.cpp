@@ -15,12 +15,15 @@ void emission(const Job& job) {
     profile += pz::emission_profile(batch, species, place, s.edges, s.y);
   });
   double error = 0;
-  for (std::size_t bin = 0; bin < profile.size(); ++bin)
+  pz::CellReport report = profile[0].report();
+  for (std::size_t bin = 0; bin < profile.size(); ++bin) {
     error = pz::max(error, profile[bin].relative_error());
+    if (bin > 0) report.negative_results += profile[bin].report().negative_results;
+  }
   job.check_error(error);
   if (job.team.rank() != 0) return;
 
-  Table table = job.start_table(origin, profile[0].report());
+  Table table = job.start_table(origin, report);
   table.field(pz::text("pdg,y,", s.place, "_from,", s.place, "_to,dN_dy,dN_dyd", s.place, ",mean_pT"));
   table.flow_titles(job.options.harmonics).end_row();
   for (const int pdg : species) {
@@ -28,13 +31,11 @@ void emission(const Job& job) {
       for (std::size_t bin = 0; bin < profile.size(); ++bin) {
         const pz::Yield& yield = profile[bin](pdg, y);
         const double width = profile.to(bin) - profile.from(bin);
-        if (std::isinf(width) && yield.value() == 0) continue;
+        if ((bin == 0 || bin + 1 == profile.size()) && yield.value() == 0) continue;
         table.field(pdg).field(s.y[y]).field(profile.from(bin)).field(profile.to(bin));
-        table.result(yield.value())
-            .result(yield.value() / width)
-            .result(yield.mean_pt())
-            .flow(yield)
-            .end_row();
+        table.result(yield.value());
+        std::isinf(width) ? table.field("") : table.result(yield.value() / width);
+        table.result(yield.mean_pt()).flow(yield).end_row();
       }
     }
   }

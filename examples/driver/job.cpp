@@ -34,9 +34,11 @@ Origin Job::stream(const std::vector<std::string>& files,
   }
   console.warn(reader.warnings());
   if (files.size() > 1 && (cells.boost_invariant() || reader.format().rfind("music", 0) != 0)) {
-    console.warn(
-        {"the files are added as parts of one surface; if they are separate events, run them one by one, or "
-         "use --event-average"});
+    const bool can_average =
+        settings.command == "spectra" || settings.command == "yields" || settings.command == "observables";
+    console.warn({pz::text(
+        "the files are added as parts of one surface; if they are separate events, run them one by one",
+        can_average ? ", or use --event-average" : "")});
   }
   return {reader.format(), cells.boost_invariant(), reader.lacks_temperature(), reader.summary()};
 }

@@ -57,6 +57,12 @@ class Polarization(DriverTest):
 
 
 class Emission(DriverTest):
+    def test_faint_bins_of_a_broad_resonance_do_not_stop_the_run(self):
+        cells = self.write("few.dat", "".join(FLAT.read_text().splitlines(True)[::60]))
+        flags = cells, "--species", 113, "--widths", "--outflow-only", "--tolerance", "1e-3"
+        wanted = float(rows(self.output("yields", *flags))[0]["dN_dy"])
+        self.assertAlmostEqual(sum(float(row["dN_dy"]) for row in rows(self.output("emission", *flags, "--by", "eta"))), wanted, delta=1e-3 * wanted)
+
     def test_the_rows_add_up_to_the_yields(self):
         for surface in (FLAT, DENSE):
             wanted = float(rows(self.output("yields", surface, "--species", 321))[0]["dN_dy"])

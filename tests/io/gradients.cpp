@@ -147,6 +147,12 @@ TEST_CASE("each branch of MUSIC gives the same polarization", "[polarization]") 
   CHECK(check_polarization(read(file("music_binary_34", -0.25, true)), 1e-7) == "023");
   CHECK_SAYS(warnings(read(file("music_binary_34", -0.25, true))), "public_stable");
   CHECK(support::from_bytes(main).gradients().empty());
+  CHECK_SAYS(message_of([&] {
+               return pz::read_surface_parts({pz::Input::from_memory(main),
+                                              pz::Input::from_memory(file("music_binary_34", -0.25, true))},
+                                             with_gradients());
+             }),
+             "another branch of MUSIC");
 
   const Numbers initial = graded_cells()[0].row("music_binary_34");
   for (const Numbers& first : {initial, initial + Numbers(38, 0)}) {
@@ -171,6 +177,12 @@ TEST_CASE("vHLLE's beta.dat gives the same polarization", "[polarization]") {
   CHECK_FALSE(read().gradients()[0].is_known);
   folder.write("beta.dat", support::as_text(GradedCell{{8, 1, 1, 1}}.of_beta_file()) + rows);
   CHECK_SAYS(message_of(read), "beta.dat: line 1 is no cell of this file");
+  const std::string first_row = support::as_text(graded_cells()[0].of_beta_file());
+  for (const std::string& cut_off :
+       {first_row, "# Number of corona cells: 1\n" + rows.substr(first_row.size())}) {
+    folder.write("beta.dat", cut_off);
+    CHECK_SAYS(message_of(read), "it may be cut off");
+  }
   folder.write("beta.dat", "# nothing\n");
   CHECK_SAYS(message_of(read), "the gradients are empty");
 }

@@ -209,3 +209,32 @@ TEST_CASE("a window whose hadrons nearly cancel keeps the tolerance", "[polariza
   CHECK(relative(rough.value(), exact.value()) < 1e-4);
   CHECK((rough(SpinTerm::mu) - exact(SpinTerm::mu)).norm() < 1e-5);
 }
+
+TEST_CASE("doubtful gradients are named", "[polarization]") {
+  const auto result = [](pz::Geometry geometry, const pz::Derivatives& derivatives) {
+    pz::Surface surface(geometry);
+    pz::MilneCell cell;
+    cell.position.tau = 5;
+    cell.temperature = 0.15;
+    cell.dsigma = {1, 0, 0, 0};
+    for (const double mu : {0.1, 0.2}) {
+      cell.mu.baryon = mu;
+      surface.add(cell, derivatives);
+    }
+    return pz::polarization(InEquilibrium(support::urqmd(), surface), surface, {3122}, {1}, {0.3});
+  };
+  const auto warnings = [&](pz::Geometry geometry, const pz::Derivatives& d) {
+    return support::joined(result(geometry, d).report().warnings());
+  };
+  const pz::FourVector zero = pz::FourVector::Zero();
+  const pz::Derivatives along_eta{{0, 0, 0, 0.1}}, in_mev{zero, zero, zero, {0, 10, 0, 0}},
+      unfilled{zero, zero, zero, zero, zero};
+  CHECK(warnings(pz::Geometry::three_dimensional, along_eta).empty());
+  CHECK(warnings(pz::Geometry::boost_invariant, unfilled).empty());
+  CHECK_SAYS(warnings(pz::Geometry::boost_invariant, along_eta), "derivatives by eta");
+  CHECK_SAYS(warnings(pz::Geometry::three_dimensional, in_mev), "check the units");
+  CHECK_SAYS(warnings(pz::Geometry::three_dimensional, in_mev), "exceed 1");
+  CHECK_SAYS(
+      message_of([&] { return result(pz::Geometry::three_dimensional, unfilled)(3122, 0, 0)(SpinTerm::mu); }),
+      "zero in every cell");
+}

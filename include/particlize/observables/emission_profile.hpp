@@ -25,9 +25,10 @@ class EmissionProfile {
   /// One more than the edges.
   [[nodiscard]] std::size_t size() const { return bins_.size(); }
 
-  /// The limits of a bin; the outer ones are infinite.
+  /// The limits of a bin. The outer ones are infinite, but tau and r start at 0.
   [[nodiscard]] double from(Index bin) const {
-    return checked(bin) == 0 ? -detail::infinity : edges_[bin - 1];
+    if (checked(bin) > 0) return edges_[bin - 1];
+    return place_ == Place::eta ? -detail::infinity : min(edges_[0], 0.0);
   }
   [[nodiscard]] double to(Index bin) const {
     return checked(bin) == edges_.size() ? detail::infinity : edges_[bin];
@@ -71,7 +72,8 @@ inline void check_edges(const std::vector<double>& edges) {
 }
 
 /// Of the thermal hadrons of a CooperFrye, at each rapidity. Each bin meets the tolerance. On a
-/// boost-invariant surface, eta runs along the columns.
+/// boost-invariant surface, eta runs along the columns, and the tolerance is then relative to at least a
+/// hundredth of the yield.
 PARTICLIZE_INLINE EmissionProfile emission_profile(const detail::Emission& emission,
                                                    const std::vector<int>& species, Place place,
                                                    const std::vector<double>& edges,

@@ -27,8 +27,9 @@
 // Threads share a weight.
 namespace particlize {
 
-/// The cell that emits, with its state after the switches of the Options. On a boost-invariant surface it is
-/// one point of a column: `position.eta` and `frame.rapidity` run over the whole axis.
+/// The Cell that emits: its position, frame, dsigma and state. The state is that after the switches of the
+/// Options. On a boost-invariant surface it is one point of a column: `position.eta` and `frame.rapidity` run
+/// over the whole axis.
 struct Site : Cell {
   std::size_t index = 0;                 ///< in the whole surface
   const Gradients* gradients = nullptr;  ///< null if the surface has none

@@ -30,7 +30,7 @@ class Spins {
   [[nodiscard]] PARTICLIZE_INLINE std::vector<FourVector> operator()(
       const Event& event, const std::vector<Birthplace>& birthplaces) const;
 
-  /// Of cells without gradients.
+  /// Of cells with missing or doubtful gradients.
   [[nodiscard]] std::vector<std::string> warnings() const { return warnings_; }
 
  private:

@@ -25,6 +25,9 @@ class WindowSolver {
         spectra_(wanted, /*has_thermal_part=*/known_.empty()),
         tolerance_(wanted.emission().options().tolerance) {}
 
+  /// Errors then need not be smaller than the tolerance times this number.
+  void set_floor(double number) { floor_ = number; }
+
   /// By species and then by window.
   [[nodiscard]] std::vector<WindowYield> solve() {
     const HadronList& gas = wanted_.emission().hadrons();
@@ -140,7 +143,7 @@ class WindowSolver {
       gross += box.sums[s].gross_of[0];
       for (const Flaw flaw : {along_pt, along_y, above_pt}) sum.error += error_of(box, s, flaw)[0];
     }
-    sum.floor = std::max({sum.floor, cancellation * gross, FeedPoint::least_result});
+    sum.floor = std::max({sum.floor, cancellation * gross, floor_});
     return sum;
   }
 
@@ -212,6 +215,7 @@ class WindowSolver {
   std::vector<Yield> known_;
   BoxSpectra spectra_;
   double tolerance_;
+  double floor_ = FeedPoint::least_result;
   std::vector<WindowBox> boxes_;
 };
 

@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "particlize/decays/detail/window_solver.hpp"
 #include "particlize/observables/emission_profile.hpp"
-#include "particlize/observables/observables.hpp"
 
 namespace particlize {
 namespace detail {
@@ -15,19 +15,26 @@ inline double coordinate(const MilnePosition& at, Place place) {
 }
 
 /// A column emits at y from a < eta < b what its slice at eta = 0 emits into the rapidities from y - b to y -
-/// a.
-inline std::vector<Yield> yields_of_slices(const Emission& slices, const Axes& axes, double from, double to) {
-  constexpr double farthest = 20;  // nothing moves that fast against its cell
-  Yield zero;
-  zero.sums.resize(2 * slices.options().harmonics + 1);
-  std::vector<Yield> yields(axes.size(), zero);
-  for (std::size_t j = 0; j < axes.y.size(); ++j) {
-    const Window window{Longitudinal::rapidity, max(axes.y[j] - to, -farthest),
-                        min(axes.y[j] - from, farthest)};
+/// a. `totals` has the yields of the whole columns, by species and y.
+inline std::vector<Yield> yields_of_slices(const Emission& slices, const Axes& axes,
+                                           const std::vector<Yield>& totals, double from, double to) {
+  constexpr double farthest = 20;     // nothing moves that fast against its cell
+  constexpr double least_bin = 0.01;  // of the total; the error of a fainter one is relative to that
+  std::vector<Yield> yields(axes.size(), {{std::vector<double>(totals[0].sums.size())}});
+  for (std::size_t i = 0; i < yields.size(); ++i) {
+    const double y = axes.y[i % axes.y.size()];
+    const Window window{Longitudinal::rapidity, max(y - to, -farthest), min(y - from, farthest)};
     if (window.from >= window.to) continue;
-    const Observables inside = observables(slices, axes.species, {window});
-    for (std::size_t s = 0; s < axes.species.size(); ++s)
-      yields[s * axes.y.size() + j].add(inside.values()[s]);
+    const auto solve = [&](const WantedSpecies& wanted) {
+      WindowSolver solver(wanted, {window});
+      solver.set_floor(max(least_bin * std::abs(totals[i].value()), FeedPoint::least_result));
+      return solver.solve();
+    };
+    yields[i].add(with_context([&] { return text("the bin from eta = ", from, " to ", to); },
+                               [&] {
+                                 return solve_for_species<WindowYield>(
+                                     slices, nullptr, {axes.species[i / axes.y.size()]}, 1, solve)[0];
+                               }));
   }
   return yields;
 }
@@ -47,6 +54,7 @@ PARTICLIZE_INLINE EmissionProfile emission_profile(const detail::Emission& emiss
     if (emission.where(is_moved).size() > 0)
       throw InputError("a profile in eta of a boost-invariant surface needs its cells at eta = 0");
   }
+  const std::vector<Yield> totals = runs_along_columns ? emission.yields(query) : std::vector<Yield>();
   std::vector<Yields> bins;
   for (std::size_t i = 0; i <= edges.size(); ++i) {
     const double from = i == 0 ? -detail::infinity : edges[i - 1];
@@ -56,8 +64,9 @@ PARTICLIZE_INLINE EmissionProfile emission_profile(const detail::Emission& emiss
              detail::coordinate(cell.position, place) < to;
     };
     bins.emplace_back(axes,
-                      runs_along_columns ? detail::yields_of_slices(emission.as_slices(), axes, from, to)
-                                         : emission.where(is_inside).yields(query),
+                      runs_along_columns
+                          ? detail::yields_of_slices(emission.as_slices(), axes, totals, from, to)
+                          : emission.where(is_inside).yields(query),
                       emission.surface().report);
   }
   return {place, edges, std::move(bins)};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -34,9 +35,18 @@ std::vector<Polarization> polarize(const Emission& emission, const Surface& surf
   return results;
 }
 
-inline CellReport report_of_spins(const Emission& emission, const Surface& surface) {
+inline CellReport report_of_spins(const Emission& emission, const Surface& surface,
+                                  const std::vector<Polarization>& results) {
   CellReport report = emission.surface().report;
-  if (const auto warning = warning_of_unknown_gradients(surface)) report.surface_warnings.insert(*warning);
+  for (const std::string& warning : warnings_of_gradients(surface)) report.surface_warnings.insert(warning);
+  const auto exceeds_one = [](const Polarization& P) {
+    return P.value() != 0 && std::any_of(spin_terms.begin(), spin_terms.end(), [&](SpinTerm term) {
+             return P.has(term) && P(term).squaredNorm() > 1;
+           });
+  };
+  if (std::any_of(results.begin(), results.end(), exceeds_one))
+    report.surface_warnings.insert(
+        "some polarizations exceed 1; the formulas are of first order in the gradients, and fail there");
   return report;
 }
 
@@ -51,8 +61,9 @@ PARTICLIZE_INLINE AtPoints<Polarization> polarization(const detail::Emission& em
   const auto weigh = [&](const detail::Weigher& spin) {
     return detail::weigh_points(emission, surface, spin, axes);
   };
-  return {axes, detail::polarize(emission, surface, species, variant, weigh),
-          detail::report_of_spins(emission, surface)};
+  auto results = detail::polarize(emission, surface, species, variant, weigh);
+  const CellReport report = detail::report_of_spins(emission, surface, results);
+  return {axes, std::move(results), report};
 }
 
 PARTICLIZE_INLINE InWindows<Polarization> polarization(const detail::Emission& emission,
@@ -63,8 +74,8 @@ PARTICLIZE_INLINE InWindows<Polarization> polarization(const detail::Emission& e
   const auto weigh = [&](const detail::Weigher& spin) {
     return detail::weigh_windows(emission, surface, spin, species, windows);
   };
-  return {species, windows, detail::polarize(emission, surface, species, variant, weigh),
-          detail::report_of_spins(emission, surface)};
+  const auto results = detail::polarize(emission, surface, species, variant, weigh);
+  return {species, windows, results, detail::report_of_spins(emission, surface, results)};
 }
 
 }  // namespace particlize

@@ -2,14 +2,29 @@
 
 #include <algorithm>
 #include <array>
-#include <optional>
+#include <cmath>
 #include <string>
+#include <vector>
 
 #include "particlize/cooper_frye/options.hpp"
 #include "particlize/observables/spin_terms.hpp"
 #include "particlize/surface/surface.hpp"
 
 namespace particlize::detail {
+
+/// Among the cells that have gradients.
+inline bool has_varying_alpha(const Surface& surface) {
+  double least = infinity;
+  double largest = -infinity;
+  for (std::size_t i = 0; i < surface.size(); ++i) {
+    const FluidState& state = surface[i].state;
+    if (!surface.gradients()[i].is_known || state.temperature <= coldest_temperature) continue;
+    least = min(least, state.mu.baryon / state.temperature);
+    largest = max(largest, state.mu.baryon / state.temperature);
+  }
+  constexpr double noise = 1e-4;
+  return largest - least > noise;
+}
 
 /// By term: why the gradients of a surface do not give it; null if they do. Throws InputError if they give
 /// none.
@@ -39,17 +54,38 @@ inline std::array<const char*, spin_terms.size()> missing_spin_terms(const Surfa
     lack(SpinTerm::shear_bbp, reason);
   }
   if (any([](auto& g) { return !g.has_alpha; })) lack(SpinTerm::mu, "the surface has no gradient of muB/T");
+  if (any([](auto& g) { return g.has_alpha; }) && !any([](auto& g) { return !is_zero(g.alpha); }) &&
+      has_varying_alpha(surface))
+    lack(SpinTerm::mu, "the gradient of muB/T is zero in every cell, though muB/T differs between them");
   if (!options.chemical_potentials) lack(SpinTerm::mu, "the chemical potentials are switched off");
   return missing;
 }
 
-inline std::optional<std::string> warning_of_unknown_gradients(const Surface& surface) {
-  const auto unknown = std::count_if(surface.gradients().begin(), surface.gradients().end(),
-                                     [](const Gradients& g) { return !g.is_known; });
-  if (unknown == 0) return std::nullopt;
-  return text(
-      unknown, " of the cells ", surface.first_index() + 1, " to ", surface.first_index() + surface.size(),
-      " have no gradients, as in a corona or at the initial time; their hadrons count as unpolarized");
+/// Relative to the size of the gradients, what changes sign if z does.
+inline double odd_part_in_z(const Gradients& g) {
+  const double odd =
+      sum_of_moduli(g.beta.col(3).head<3>()) + sum_of_moduli(g.beta.row(3).head<3>()) + std::abs(g.alpha[3]);
+  return odd > 0 ? odd / (sum_of_moduli(g.beta) + sum_of_moduli(g.alpha)) : 0;
+}
+
+inline std::vector<std::string> warnings_of_gradients(const Surface& surface) {
+  std::vector<std::string> warnings;
+  const auto warn_if = [&](const auto& holds, const char* flaw) {
+    const auto count = std::count_if(surface.gradients().begin(), surface.gradients().end(), holds);
+    if (count > 0)
+      warnings.push_back(text(count, " of the cells ", surface.first_index() + 1, " to ",
+                              surface.first_index() + surface.size(), flaw));
+  };
+  warn_if([](const Gradients& g) { return !g.is_known; },
+          " have no gradients, as in a corona or at the initial time; their hadrons count as unpolarized");
+  constexpr double huge = 20;  // Bjorken flow has 13 at tau = 0.1 fm
+  warn_if([](const Gradients& g) { return g.beta.cwiseAbs().maxCoeff() > huge; },
+          " have gradients of u/T above 20/(hbar c), for which the formulas do not hold; check the units");
+  constexpr double noise = 1e-4;
+  warn_if([&](const Gradients& g) { return surface.boost_invariant() && odd_part_in_z(g) > noise; },
+          " have derivatives by eta or of u^eta, though the surface is boost invariant; they are used as "
+          "they are");
+  return warnings;
 }
 
 }  // namespace particlize::detail

@@ -27,7 +27,7 @@ PARTICLIZE_INLINE void Spins::add(const Surface& surface) {
     if (const char* reason = missing.at(static_cast<std::size_t>(term)))
       throw InputError(text("there is no term ", name_of(term), ": ", reason));
   }
-  if (const auto warning = detail::warning_of_unknown_gradients(surface)) warnings_.push_back(*warning);
+  for (const std::string& warning : detail::warnings_of_gradients(surface)) warnings_.push_back(warning);
   CellReport ignored;
   for (std::size_t i = 0; i < surface.size(); ++i) {
     const FluidState state = detail::admit(gas_, surface[i], options_, ignored).value_or(FluidState());

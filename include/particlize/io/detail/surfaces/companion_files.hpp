@@ -50,6 +50,8 @@ class CompanionFile {
   /// The file and the line of that row.
   [[nodiscard]] std::string place() const { return text(name_, ": line ", parts_[part_].places[row_]); }
 
+  [[nodiscard]] const std::vector<std::string>& comments() const { return rows_.comments(); }
+
   void advance() { ++row_; }
 
   /// Adds its next row to a cell.

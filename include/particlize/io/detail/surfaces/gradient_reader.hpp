@@ -4,10 +4,12 @@
 #include <cmath>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "particlize/io/detail/surfaces/music_gradients.hpp"
 #include "particlize/io/detail/surfaces/surface_file.hpp"
+#include "particlize/io/numbers.hpp"
 
 namespace particlize::detail {
 
@@ -23,12 +25,14 @@ class GradientReader {
       remedy_ = MusicGradients::remedy;
       if (MusicGradients::first_column(layout) == 0) refuse("the file holds no gradients");
       file.keep_long_records();
-      if (!music_) music_.emplace(layout);
+      music_ ? music_->start_file() : void(music_.emplace(layout));
     } else if (layout.format == "vhlle" || layout.format == "vhlle-cartesian") {
       remedy_ = "run vHLLE with vorticity 1, and keep its beta.dat beside the surface";
       const std::optional<std::string> path = file_beside(input, beta_file.name);
       if (!path) refuse("there is no beta.dat with the gradients");
       beta_.emplace(*path, beta_file);
+      rows_read_ = rows_lacking_ = 0;
+      lacks_later_row_ = false;
     } else if (names_ != nullptr) {
       remedy_ = "fill the columns dux_dx and so on";
       if (const std::string missing = names_->missing_derivatives(); !missing.empty())
@@ -59,6 +63,13 @@ class GradientReader {
       throw InputError(text(beta_->place(),
                             " is no cell of this file, or is out of its order; both must be from one run"));
     }
+    if (const auto corona = beta_ ? corona_cells() : std::nullopt;
+        beta_ && (corona ? rows_lacking_ > *corona : lacks_later_row_)) {
+      throw InputError(text(
+          "beta.dat has no row for ", rows_lacking_, " cells, which ",
+          corona ? text("is more than the ", *corona, " of the corona") : "are not only those of a corona",
+          "; it may be cut off"));
+    }
     beta_.reset();
   }
 
@@ -75,6 +86,18 @@ class GradientReader {
 
   [[noreturn]] void refuse(const std::string& cause) const { throw InputError(cause + "; " + remedy_); }
 
+  /// By the header. They open the surface.
+  [[nodiscard]] std::optional<int> corona_cells() const {
+    for (const std::string& line : beta_->comments()) {
+      constexpr std::string_view title = "Number of corona cells: ";
+      const std::size_t at = line.find(title);
+      if (at != std::string::npos)
+        return parse_integer(
+            line.substr(at + title.size(), line.find_last_not_of(" \r") + 1 - at - title.size()));
+    }
+    return std::nullopt;
+  }
+
   std::optional<Gradients> from_beta_file(const double* row, const Cell& cell) {
     constexpr std::size_t shared = 16;
     const double* own = beta_->next_row();
@@ -83,7 +106,12 @@ class GradientReader {
       return std::abs(a - b) <= rounding * (std::abs(a) + 1e-6);
     };
     constexpr std::size_t place_and_normal = 8;
-    if (own == nullptr || !std::equal(row, row + place_and_normal, own, is_same)) return std::nullopt;
+    if (own == nullptr || !std::equal(row, row + place_and_normal, own, is_same)) {
+      ++rows_lacking_;
+      lacks_later_row_ = lacks_later_row_ || rows_read_ > 0;
+      return std::nullopt;
+    }
+    ++rows_read_;
     Gradients gradients;
     for (int k = 0; k < 16; ++k) gradients.beta(k / 4, k % 4) = hbarc * own[shared + k];
     is_any_filled_ = is_any_filled_ || !is_zero(gradients.beta);
@@ -102,6 +130,8 @@ class GradientReader {
 
   std::optional<MusicGradients> music_;
   std::optional<CompanionFile> beta_;
+  long rows_read_ = 0, rows_lacking_ = 0;  // of it
+  bool lacks_later_row_ = false;
   const ColumnNames* names_ = nullptr;
   const char* remedy_ = "";
   bool is_any_filled_ = false;

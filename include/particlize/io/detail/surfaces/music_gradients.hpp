@@ -34,9 +34,11 @@ class MusicGradients {
       : first_(first_column(layout)),
         is_jetscape_(layout.format == "music-jetscape" || first_ == of_xscape) {}
 
+  void start_file() { is_settled_ = false; }
+
   /// Finds the branch from the first rows that show it: sigma is traceless, and xi is not.
   void inspect(const std::vector<Rows>& parts) {
-    if (is_stable_) return;
+    if (is_settled_) return;
     long excess = 0;  // of traceless rows
     bool has_shear = false;
     for (const Rows& part : parts) {
@@ -48,7 +50,11 @@ class MusicGradients {
         has_shear = true;
       }
     }
-    if (has_shear) is_stable_ = excess > 0;
+    if (!has_shear) return;
+    if (is_stable_ == (excess <= 0))
+      throw InputError("the gradients are of another branch of MUSIC than those of the files before");
+    is_stable_ = excess > 0;
+    is_settled_ = true;
   }
 
   /// Nothing for a record that is short or holds zeros, as those of the initial time do.
@@ -104,6 +110,7 @@ class MusicGradients {
   std::size_t first_;
   bool is_jetscape_;
   std::optional<bool> is_stable_;
+  bool is_settled_ = false;  // for this file
   bool has_vorticity_ = false;
 };
 
