@@ -189,7 +189,7 @@ def polarization_rows(s: Setup) -> Rows:
     jobs = {"30 pT x 48 phi x 51 y": "--pt 0.05:2.95:30 --phi 0:6.152285613:48 --y=-5:5:51",
             "the window 0.5 < pT < 3 GeV, -1 < y < 1": "--pt-range 0.5:3 --y-range=-1:1",
             "the same in pseudorapidity": "--pt-range 0.5:3 --eta-range=-1:1"}
-    commands = [[DRIVER, "polarization", surface, *job.split(), "--threads", 1, "-o", s.scratch / "polarization.csv"] for job in jobs.values()]
+    commands = [[DRIVER, "polarization", surface, *job.split(), "--threads", 1, "-o", os.devnull] for job in jobs.values()]
     runs = fastest_of_each(commands * 3 + ([iss_polarization(s.iss, surface, s.scratch)] if s.iss else []), 3)
     if s.iss:
         yield ["iSS, on that grid", f"{runs[-1].seconds:.1f} s", f"{runs[-1].megabytes:.0f} MB", ""]

@@ -141,10 +141,12 @@ TEST_CASE("the polarization in a window is the sum over its momenta", "[polariza
 TEST_CASE("floats, skipped cells and fits keep the tolerance, also far from the fireball",
           "[polarization][slow]") {
   const pz::Surface& surface = support::vortical_surface();
+  std::vector<double> pt{0, 0.5, 2, 5, 12};
+  SECTION("at a few pT") {}
+  SECTION("at many") { pt = pz::linspace(0.05, 2.95, 30); }
   const auto at = [&](double tolerance) {
     const InEquilibrium emission(support::urqmd(), surface, support::with_tolerance(tolerance));
-    return pz::polarization(emission, surface, {3122}, {0, 0.5, 2, 5, 12}, pz::linspace(0, 6, 30),
-                            {-5, -3, 0, 1.5, 4});
+    return pz::polarization(emission, surface, {3122}, pt, pz::linspace(0, 6, 48), {-5, -3, 0, 1.5, 4});
   };
   const auto rough = at(1e-4), exact = at(1e-9);
   double worst = 0;

@@ -269,3 +269,42 @@ TEST_CASE("many azimuths are as exact as few, whatever the weight", "[weights]")
     }
   }
 }
+
+namespace {
+
+/// A bump in pT that is far narrower than any cell's peak.
+struct Bump {
+  static constexpr bool smooth = true;
+  double height;
+
+  template <class Real>
+  Real operator()(const pz::Site& /*site*/, const pz::Hadron& /*hadron*/,
+                  const pz::LabMomentum<Real>& p) const {
+    return 1 + height / (1 + 100 * pz::pow(p.mt - 1.5, 2));
+  }
+};
+
+}  // namespace
+
+TEST_CASE("many pT are as exact as few, also where a spectrum turns negative", "[weights]") {
+  const std::vector<double> pt = pz::linspace(3, 0, 61), y{-2, 0.5};
+  const double mass = support::urqmd().hadrons().at(2212).mass;
+  for (const pz::Surface& surface : {support::sample_2d().slice(100, 120), support::sample_3d()}) {
+    for (const pz::Model& model : {pz::Model(pz::Equilibrium()), pz::Model(pz::Grad14())}) {
+      const auto wanted = AnyModel(support::urqmd(), surface, support::with_tolerance(1e-6), model)
+                              .invariant_spectra({2212}, pt, {1}, y);
+      for (const double height : {0.0, 0.01}) {
+        const auto found = pz::averages(AnyModel(support::urqmd(), surface, {}, model), surface, Bump{height},
+                                        {2212}, pt, {1}, y);
+        double miss = found.relative_error();
+        for (std::size_t i = 0; i < wanted.values().size(); ++i) {
+          const pz::Average& a = found.values()[i];
+          miss = support::worst(
+              {miss, support::distance(a, wanted.values()[i], wanted.values()[i].floor),
+               relative(a.mean(), 1 + height / (1 + 100 * std::pow(std::hypot(mass, pt[i % 61]) - 1.5, 2)))});
+        }
+        CHECK(miss < 1e-4);
+      }
+    }
+  }
+}

@@ -10,7 +10,8 @@
 namespace particlize {
 
 /// The polarization P = S*/s of hadrons of spin s, in their rest frames, by term. value() is E dN/d^3p at a
-/// point, and the number of hadrons in a window. The error of P is a tenth of the tolerance.
+/// point, and the number of hadrons in a window. The error of P is the tolerance times the larger of 0.1 and
+/// |P|.
 struct Polarization : Average {
   /// By term: why the surface or the hadron does not have it; null if it does.
   std::array<const char*, spin_terms.size()> missing{};

@@ -17,7 +17,8 @@
 //                                    optional: W has no step or kink, so that two rules that agree are enough
 //   static constexpr double typical = ...;
 //                                    optional: the size of the components, which no cell exceeds a
-//                                    hundredfold. Errors are then relative to it, and faint cells are skipped
+//                                    hundredfold. Errors are then relative to at least that, and faint cells
+//                                    are skipped
 //   static constexpr bool single_precision = true;
 //                                    optional, with typical: floats are good enough for W
 //   finish(const Hadron&, const LabMomentum<double>&, std::array<double, N>&) const

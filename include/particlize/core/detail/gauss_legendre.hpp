@@ -13,6 +13,9 @@ struct QuadratureNode {
 /// The nodes in (0, 1) of the Gauss-Legendre rule with 2n points on [-1, 1]. The weights add up to 1.
 PARTICLIZE_INLINE std::vector<QuadratureNode> half_gauss_legendre(int n);
 
+/// The whole rule with any number of points on [from, to], rising.
+PARTICLIZE_INLINE std::vector<QuadratureNode> gauss_legendre(int points, double from, double to);
+
 /// Calls add(x, weight) for all nodes of such a rule, moved to [from, to].
 template <class Add>
 void for_each_node(const std::vector<QuadratureNode>& half_rule, double from, double to, const Add& add) {

@@ -74,6 +74,8 @@ struct LayoutFit {
       ++rows;
       // A field that is no number is reported later, with the name of its column.
       const bool is_text = layout->shape.bytes_per_value == 0;
+      constexpr std::size_t enough_to_give_up = 64;  // records; an objection is slow to write
+      if (!is_text && rows > enough_to_give_up && 4 * possible < rows) return;
       const bool complete = std::all_of(row, row + sample.columns, [](double x) { return std::isfinite(x); });
       const std::string objection = layout->objection(row);
       if (objection.empty() || (is_text && !complete)) ++possible;

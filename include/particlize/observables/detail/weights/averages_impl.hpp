@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "particlize/observables/averages.hpp"
-#include "particlize/observables/detail/weights/point_averages.hpp"
+#include "particlize/observables/detail/weights/pt_fit.hpp"
 #include "particlize/observables/detail/weights/window_averages.hpp"
 
 namespace particlize::detail {
@@ -48,7 +48,7 @@ PARTICLIZE_INLINE std::vector<Average> weigh_points(const Emission& emission, co
   check(axes);
   if (axes.pt.empty() || axes.phi.empty()) throw InputError("no pT or no azimuth was asked for");
   return weigh_species(emission, surface, weigher, axes.species, axes.size() / axes.species.size(),
-                       [&](const Weighing& weighing) { return PointAverages(weighing, axes).solve(); });
+                       [&](const Weighing& weighing) { return averages_on(weighing, axes); });
 }
 
 PARTICLIZE_INLINE std::vector<Average> weigh_windows(const Emission& emission, const Surface& surface,

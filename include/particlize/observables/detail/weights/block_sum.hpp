@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -72,7 +71,8 @@ class PARTICLIZE_SIMD_TAG BlockSum {
     is_empty_ = false;
   }
 
-  void flush(WeightedSums& sums) {
+  /// `rounding` is that of a term, relative to it.
+  void flush(WeightedSums& sums, double rounding = rounding_of_doubles) {
     if (std::exchange(is_empty_, true)) return;
     const int size = block_.rest.size;
     for (int i = 0; i < size; ++i) {
@@ -91,10 +91,7 @@ class PARTICLIZE_SIMD_TAG BlockSum {
     for (Column& column : block_.sums) clear(column);
   }
 
-  /// Of a term. The exponent of f is a sum of products of up to `largest_exponent`, with a few roundings
-  /// each.
-  static constexpr double rounding = std::is_same_v<Scalar, float> ? 3e-5 : 1e-12;
-  static constexpr double largest_exponent = 120;
+  static constexpr double rounding_of_doubles = 1e-12;
 
  private:
   using Real = Batch<Scalar>;

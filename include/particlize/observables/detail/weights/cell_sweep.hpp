@@ -40,7 +40,8 @@ class PARTICLIZE_SIMD_TAG CellSweep {
     std::vector<std::size_t> places;
     for (std::size_t i = 0; i < momenta.points.size(); ++i) {
       const double scale = max(std::abs(sums[i][WeightedSums::value]), sweep_.floor);
-      if (sums[i][WeightedSums::rounding] <= weighing_.tolerance * scale && scale >= least_float_) continue;
+      if (sums[i][WeightedSums::rounding] <= weighing_.tolerance / 2 * scale && scale >= least_float_)
+        continue;
       again.points.push_back(momenta.points[i]);
       places.push_back(i);
     }
@@ -83,6 +84,7 @@ class PARTICLIZE_SIMD_TAG CellSweep {
         return;
       }
       if (may_round && suits_floats(source, rings)) {
+        exponent_ = max(exponent_, exponent_of(source, rings));
         least_float_ += least_occupation_of_floats * share * phase_space * source.normal *
                         source.envelope.thermal.weight * rings.largest_mt;
         floats_.add(*source.cell, boost, share);
@@ -102,7 +104,7 @@ class PARTICLIZE_SIMD_TAG CellSweep {
 
   /// Returns the least of what the tolerance is relative to at any point.
   double flush(WeightedSums& sums, std::size_t points) {
-    floats_.flush(sums);
+    floats_.flush(sums, rounding_per_exponent * exponent_);
     doubles_.flush(sums);
     double least = infinity;
     for (std::size_t i = 0; i < points; ++i)
@@ -118,11 +120,16 @@ class PARTICLIZE_SIMD_TAG CellSweep {
                : 0;
   }
 
+  /// The size of the terms of E'/T.
+  static double exponent_of(const SpeciesInCell& source, const RingRange& rings) {
+    return source.gamma * rings.largest_mt * source.steepness / source.temperature();
+  }
+
   static bool suits_floats(const SpeciesInCell& source, const RingRange& rings) {
     constexpr double largest_normal = 1e20;  // fm^3
+    constexpr double largest_exponent = 120;
     return source.is_built_in && source.normal < largest_normal &&
-           source.gamma * rings.largest_mt * source.steepness <=
-               BlockSum<float>::largest_exponent * source.temperature();
+           exponent_of(source, rings) <= largest_exponent;
   }
 
   /// The bright cells come first, so that many of the others can be skipped.
@@ -162,12 +169,14 @@ class PARTICLIZE_SIMD_TAG CellSweep {
 
   /// e^-45. Floats end at e^-69, and the rounding grows with the exponent.
   static constexpr double least_occupation_of_floats = 3e-20;
+  static constexpr double rounding_per_exponent = 2.5e-7;  // four roundings of a float
 
   const Weighing& weighing_;
   Sweep sweep_;
   std::vector<const SpeciesInCell*> sources_;
   BlockSum<float> floats_;
   BlockSum<double> doubles_;
+  double exponent_ = 45;    // the largest of any term in floats that counts
   double least_float_ = 0;  // the smallest sum for which floats serve
 };
 

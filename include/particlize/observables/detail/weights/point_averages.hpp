@@ -16,10 +16,10 @@ namespace particlize::detail {
 /// give structure to, they are interpolated; a ring that then misses the tolerance is computed after all.
 class PointAverages {
  public:
-  PointAverages(const Weighing& weighing, const Axes& axes)
+  PointAverages(const Weighing& weighing, const std::vector<SpeciesInCell>& sources, const Axes& axes)
       : weighing_(weighing),
         axes_(axes),
-        sources_(weighing.sources()),
+        sources_(sources),
         rising_(axes.pt.size()),
         fits_(axes.pt.size()),
         results_(axes.y.size() * axes.phi.size() * axes.pt.size()) {
@@ -50,7 +50,7 @@ class PointAverages {
     double sharpest = 0;  // z/pT
     for (const SpeciesInCell& source : sources_) sharpest = max(sharpest, source.ut / square(source.width()));
     sharpest = largest_over(*weighing_.options().team, sharpest);
-    constexpr double of_the_weight = 4;  // harmonics
+    constexpr double of_the_weight = 5;  // harmonics
     constexpr double most_of_the_wanted = 0.7;
     for (std::size_t i = 0; i < axes_.pt.size(); ++i) {
       const double order =
@@ -86,7 +86,7 @@ class PointAverages {
 
   const Weighing& weighing_;
   const Axes& axes_;
-  std::vector<SpeciesInCell> sources_;
+  const std::vector<SpeciesInCell>& sources_;
   std::vector<std::size_t> rising_;  // the indices of pT
   std::vector<Momenta::Point> wanted_;
   std::map<std::size_t, AzimuthFit> by_nodes_;

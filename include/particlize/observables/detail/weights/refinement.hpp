@@ -56,8 +56,12 @@ class AverageOfPoints {
   [[nodiscard]] Average result() && {
     sum_.floor = cancellation * gross_;
     const double number = max(std::abs(sum_.value()), sum_.floor);
-    for (double& size : sum_.sizes)
-      size = typical_ > 0 ? typical_ * number : gross_ > 0 ? size * (number / gross_) : 0;
+    for (std::size_t k = 0; k < sum_.components(); ++k) {
+      double& size = sum_.sizes[k];
+      size = typical_ > 0 ? max(typical_ * number, std::abs(sum_.sum(k)))
+             : gross_ > 0 ? size * (number / gross_)
+                          : 0;
+    }
     return std::move(sum_);
   }
 

@@ -48,7 +48,9 @@ class WindowPart {
 
   [[nodiscard]] double error(const Average& whole) const {
     if (cells_ == 0) return 0;
-    return max(max(rules_.error(whole), result().error),
+    const double of_rule =
+        rules_.error(whole) * (uses_grid_ ? WindowGrid::error_per_change(rules_.level() - 1) : 1);
+    return max(max(of_rule, result().error),
                !uses_grid_ && number_ ? std::abs(result().value() - *number_) : 0);
   }
 

@@ -46,12 +46,15 @@ class WindowGrid {
     cut_into_panels();
   }
 
+  /// What the change to a level counts as its error. That to level 1 is a small step.
+  static double error_per_change(int level) { return level == 1 ? 2 : 1; }
+
   /// The momenta of a level, about.
   [[nodiscard]] double size(int level) const {
     double rapidities = 0;
-    for (const Panel& panel : panels_) rapidities += 2 * half_nodes(length_in_y(panel) / y_spacing_, level);
-    return rapidities * azimuths(level) * 2 *
-           half_nodes((rho_of(window_.pt_to) - rho_of(window_.pt_from)) / rho_spacing_, level);
+    for (const Panel& panel : panels_) rapidities += nodes(length_in_y(panel) / y_spacing_, level);
+    return rapidities * azimuths(level) *
+           nodes((rho_of(window_.pt_to) - rho_of(window_.pt_from)) / rho_spacing_, level);
   }
 
   /// `number` is that of a coarser level, or 0.
@@ -59,16 +62,17 @@ class WindowGrid {
     std::vector<Momenta> blocks;
     std::vector<double> measures;  // d^3p/E of each point
     for (const Panel& panel : panels_) {
-      const auto add = [&](double y, double dy) { add_rings(y, dy, level, blocks, measures); };
-      const auto rule = half_gauss_legendre(half_nodes(length_in_y(panel) / y_spacing_, level));
+      const int count = nodes(length_in_y(panel) / y_spacing_, level);
       if (panel.sinh_edge == 0) {
-        for_each_node(rule, panel.from, panel.to, add);
+        for (const auto [y, dy] : gauss_legendre(count, panel.from, panel.to))
+          add_rings(y, dy, level, blocks, measures);
         continue;
       }
-      for_each_node(rule, panel.rho_at(panel.from), panel.rho_at(panel.to), [&](double rho, double weight) {
+      for (const auto [rho, drho] : gauss_legendre(count, panel.rho_at(panel.from), panel.rho_at(panel.to))) {
         const double y = std::asinh(panel.sinh_edge * std::tanh(rho));
-        add(y, weight * panel.sinh_edge / (square(std::cosh(rho)) * std::cosh(y)));
-      });
+        add_rings(y, drho * panel.sinh_edge / (square(std::cosh(rho)) * std::cosh(y)), level, blocks,
+                  measures);
+      }
     }
     const double volume = std::accumulate(measures.begin(), measures.end(), 0.0);
     const std::vector<WeightedSums> sums =
@@ -86,6 +90,7 @@ class WindowGrid {
   }
 
  private:
+  static constexpr double first_growth = 1.2;  // level 1 mostly only confirms level 0, so it is kept small
   static constexpr double longest_panel = 2;
 
   /// A range of y in which the limits of pT are smooth. Where an edge in pseudorapidity sets one, that limit
@@ -108,15 +113,17 @@ class WindowGrid {
   }
 
   /// It grows with every level.
-  static int half_nodes(double spacings, int level) {
+  static int nodes(double spacings, int level) {
     constexpr double beyond_any_rule = 1e4;
-    int count = static_cast<int>(min(spacings, beyond_any_rule) / 2 + 1.25);
+    int count = static_cast<int>(min(spacings, beyond_any_rule)) + 2;
     for (int k = 0; k < level; ++k)
-      count = std::max(count + 1, static_cast<int>(count * Refinement::density(1)));
+      count = std::max(count + 1, static_cast<int>(count * (k == 0 ? first_growth : Refinement::density(1))));
     return count;
   }
 
-  [[nodiscard]] double azimuths(int level) const { return std::ceil(azimuths_ * Refinement::density(level)); }
+  [[nodiscard]] double azimuths(int level) const {
+    return std::ceil(azimuths_ * (level == 0 ? 1 : first_growth * Refinement::density(level - 1)));
+  }
 
   /// The limits of rho at this y, as pseudorapidity grows with y and falls in modulus with pT.
   struct Limits {
@@ -157,12 +164,8 @@ class WindowGrid {
   void add_rings(double y, double dy, int level, std::vector<Momenta>& blocks,
                  std::vector<double>& measures) const {
     const Limits range = limits(y);
-    std::vector<QuadratureNode> rings;
-    for_each_node(half_gauss_legendre(half_nodes((range.to - range.from) / rho_spacing_, level)), range.from,
-                  range.to, [&](double rho, double weight) {
-                    rings.push_back({rho, weight});
-                  });
-    std::sort(rings.begin(), rings.end(), [](auto& a, auto& b) { return a.x < b.x; });
+    const auto rings =
+        gauss_legendre(nodes((range.to - range.from) / rho_spacing_, level), range.from, range.to);
     const auto count = static_cast<int>(azimuths(level));
     double first_pt = -1;  // of the block
     for (const auto& [rho, drho] : rings) {
