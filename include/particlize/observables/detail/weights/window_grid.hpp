@@ -36,8 +36,8 @@ class WindowGrid {
     for (double* each : {&last_pt, &across, &along, &fastest})
       *each = largest_over(*weighing.options().team, *each);
     window_.pt_to = min(window.pt_to, last_pt);
-    // In rho and y a peak has the width width/m^(1/2), or 1/2 for a light hadron. With nodes so far apart at
-    // level 0, none can hide between those of the first two levels.
+    // In rho and y a peak is width/m^(1/2) wide, or 1/2 for a light hadron. The nodes of level 0 are at
+    // most about two widths apart, so that none can hide between them.
     rho_spacing_ = 1 / std::sqrt(across * mass_ + 4);
     y_spacing_ = weighing.emission.is_boost_invariant()
                      ? rho_spacing_
@@ -115,7 +115,8 @@ class WindowGrid {
   /// It grows with every level.
   static int nodes(double spacings, int level) {
     constexpr double beyond_any_rule = 1e4;
-    int count = static_cast<int>(min(spacings, beyond_any_rule)) + 2;
+    constexpr double per_spacing = 0.7;  // fitted; a wrong value costs a further level
+    int count = static_cast<int>(std::ceil(2 + per_spacing * min(spacings, beyond_any_rule)));
     for (int k = 0; k < level; ++k)
       count = std::max(count + 1, static_cast<int>(count * (k == 0 ? first_growth : Refinement::density(1))));
     return count;
