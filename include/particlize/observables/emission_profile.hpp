@@ -31,7 +31,8 @@ class EmissionProfile {
     return place_ == Place::eta ? -detail::infinity : min(edges_[0], 0.0);
   }
   [[nodiscard]] double to(Index bin) const {
-    return checked(bin) == edges_.size() ? detail::infinity : edges_[bin];
+    if (checked(bin) < edges_.size()) return edges_[bin];
+    return detail::infinity;
   }
 
   /// What it emits, which is not divided by its width. Its report is that of the whole surface.

@@ -56,9 +56,11 @@ PARTICLIZE_INLINE EmissionProfile emission_profile(const detail::Emission& emiss
   }
   const std::vector<Yield> totals = runs_along_columns ? emission.yields(query) : std::vector<Yield>();
   std::vector<Yields> bins;
-  for (std::size_t i = 0; i <= edges.size(); ++i) {
-    const double from = i == 0 ? -detail::infinity : edges[i - 1];
-    const double to = i == edges.size() ? detail::infinity : edges[i];
+  std::vector<double> limits{-detail::infinity, detail::infinity};
+  limits.insert(limits.begin() + 1, edges.begin(), edges.end());
+  for (std::size_t i = 1; i < limits.size(); ++i) {
+    const double from = limits[i - 1];
+    const double to = limits[i];
     const auto is_inside = [&](const detail::EmittingCell& cell) {
       return detail::coordinate(cell.position, place) >= from &&
              detail::coordinate(cell.position, place) < to;

@@ -72,7 +72,7 @@ class CanonicalEvents {
     for (const Part& part : parts_) {
       source.parts.push_back({part.number, {part.totals[0], part.totals[1], part.totals[2]}});
       const auto where = [&] {
-        if (parts_.size() == 1) return without;
+        if (parts_.size() == 1) return text(without);
         return text(without, "; in the ", part.slice ? "slice " : "part ", part.number,
                     " (if more flows into it than out, widen it, or try --skip-inflow-cells)");
       };

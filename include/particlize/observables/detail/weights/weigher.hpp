@@ -125,8 +125,8 @@ struct Weigher {
                                                        LabBlock<Scalar>& block,
                                                        std::index_sequence<k...> /*components*/) {
     using Real = Batch<Scalar>;
-    const OfMomentum weight =
-        prepared;  // no pointer can reach the copy, so its numbers are converted only once
+    // No pointer can reach the copy, so its numbers are converted only once.
+    const OfMomentum weight = prepared;  // NOLINT(performance-unnecessary-copy-initialization)
     auto* const sums = block.sums.data();
     const Real cosh_y = block.cosh_y;
     const Real sinh_y = block.sinh_y;
