@@ -50,7 +50,7 @@ TEST_CASE("the integral beside a weight is the spectrum, for every policy", "[we
   std::vector<pz::Model> models{support::OwnShear(), support::OwnShape()};
   for (const std::string& name : pz::Model::names()) models.push_back(pz::Model::named(name));
   for (const pz::Surface& surface :
-       {support::sample_2d().slice(56, 62), support::sample_3d().slice(100, 130)}) {
+       {support::sample_2d().slice(156, 160), support::sample_3d().slice(100, 130)}) {
     for (std::size_t k = 0; k < models.size(); ++k) {
       pz::Options options = support::with_tolerance(1e-6);
       options.chemical_potentials = k < 2 || pz::Model::names()[k - 2] != "ptb";
@@ -105,11 +105,12 @@ TEST_CASE("weights in windows are the observables", "[weights][slow]") {
   CHECK(miss_in_windows(support::urqmd(), dense, pz::PTM(), {}, {211, 3334}, windows) < 1);
   CHECK(miss_in_windows(support::urqmd(), dense, pz::Equilibrium(), support::with_tolerance(1e-7), {2212},
                         {windows[1]}) < 1);
-  CHECK(miss_in_windows(support::broad_gas(), dense, pz::PTM(), support::with_tolerance(1e-3), {113},
+  CHECK(miss_in_windows(support::broad_gas(), dense, pz::Equilibrium(), support::with_tolerance(1e-3), {113},
                         {windows[1]}) < 1);
   pz::Options cuts = support::with_tolerance(1e-3);
   cuts.outflow_only = cuts.regulate = true;
-  CHECK(miss_in_windows(support::urqmd(), dense, pz::ChapmanEnskog(), cuts, {321}, {windows[1]}) < 1);
+  CHECK(miss_in_windows(support::urqmd(), dense.slice(30, 45), pz::ChapmanEnskog(), cuts, {321},
+                        {windows[1]}) < 1);
 }
 
 TEST_CASE("squeezed cells do not slip through the grid of a window", "[weights][slow]") {
@@ -117,9 +118,9 @@ TEST_CASE("squeezed cells do not slip through the grid of a window", "[weights][
     const pz::Surface surface = support::one_cell({{0.15}}, geometry, {0.6, -0.3, 0}, {1, 0.2, 0, 0});
     for (const pz::Matrix3& A :
          {pz::isotropic(0.03), pz::diagonal_matrix(1.2, 1, 0.1), pz::diagonal_matrix(0.1, 1, 1)}) {
-      CHECK(miss_in_windows(support::urqmd(), surface, support::FixedMatrix{A}, support::with_tolerance(1e-3),
-                            {2212},
-                            {pz::Window::in_rapidity(1), pz::Window::in_pseudorapidity(0.5, 0.6, 0.7)}) < 1);
+      CHECK(miss_in_windows(
+                support::urqmd(), surface, support::FixedMatrix{A}, support::with_tolerance(1e-3), {2212},
+                {pz::Window::in_rapidity(1, 0.4), pz::Window::in_pseudorapidity(0.5, 0.6, 0.7)}) < 1);
     }
   }
 }

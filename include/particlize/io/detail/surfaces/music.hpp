@@ -103,7 +103,7 @@ inline void add_music_layouts(std::vector<SurfaceLayout>& layouts) {
           music_layout(c, text("music_binary_", count), {count, sizeof(float), other, is_music_record}));
       if (xscape) continue;
       SurfaceLayout twin = layouts.back();  // only its gradients differ
-      twin.name = text("music_jetscape_", count);
+      twin.name += "_jetscape";
       twin.format = "music-jetscape";
       twin.is_only_by_name = true;
       layouts.push_back(twin);
