@@ -6,6 +6,7 @@
 #include <functional>
 #include <numeric>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "particlize/decays/detail/window_solver.hpp"
@@ -32,9 +33,12 @@ class WindowPart {
   void refine(double number) {
     if (rules_.level() > 0 && result().error > weighing_.tolerance * std::abs(number) / 2)
       allows_floats_ = false;  // terms cancel
-    if (!uses_grid_ && grid_work(1) < narrow_work(rules_.level())) {
+    if (!uses_grid_ && !set_aside_ && grid_work(2) < narrow_work(rules_.level())) {
       uses_grid_ = true;
-      rules_ = Refinement(weighing_.is_smooth(sources_));
+      set_aside_ = std::exchange(rules_, Refinement(weighing_.is_smooth(sources_)));
+    } else if (uses_grid_ && set_aside_ && grid_.size(rules_.level()) > most_points) {
+      uses_grid_ = false;
+      rules_ = *set_aside_;
     }
     const int level = rules_.level();
     if (level >= levels_at_any_cost && (uses_grid_ ? grid_work(level) : narrow_work(level)) > most_work)
@@ -92,6 +96,7 @@ class WindowPart {
   bool uses_grid_;
   bool allows_floats_ = true;
   Refinement rules_;
+  std::optional<Refinement> set_aside_;  // those of NarrowCells, in case the grid grows too large
   std::optional<double> number_;
 };
 

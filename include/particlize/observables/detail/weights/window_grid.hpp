@@ -52,7 +52,7 @@ class WindowGrid {
   /// The momenta of a level, about.
   [[nodiscard]] double size(int level) const {
     double rapidities = 0;
-    for (const Panel& panel : panels_) rapidities += nodes(length_in_y(panel) / y_spacing_, level);
+    for (const Panel& panel : panels_) rapidities += nodes(spacings_in_y(panel), level);
     return rapidities * azimuths(level) *
            nodes((rho_of(window_.pt_to) - rho_of(window_.pt_from)) / rho_spacing_, level);
   }
@@ -62,7 +62,7 @@ class WindowGrid {
     std::vector<Momenta> blocks;
     std::vector<double> measures;  // d^3p/E of each point
     for (const Panel& panel : panels_) {
-      const int count = nodes(length_in_y(panel) / y_spacing_, level);
+      const int count = nodes(spacings_in_y(panel), level);
       if (panel.sinh_edge == 0) {
         for (const auto [y, dy] : gauss_legendre(count, panel.from, panel.to))
           add_rings(y, dy, level, blocks, measures);
@@ -105,11 +105,13 @@ class WindowGrid {
   [[nodiscard]] double rho_of(double pt) const { return std::asinh(pt / mass_); }
   [[nodiscard]] bool is_in_eta() const { return window_.longitudinal == Longitudinal::pseudorapidity; }
 
-  /// What counts for the number of nodes. Columns emit evenly in y.
-  [[nodiscard]] double length_in_y(const Panel& panel) const {
+  /// What counts for the number of nodes. Columns emit evenly in y, so there only the weight varies, on the
+  /// scale of a boost.
+  [[nodiscard]] double spacings_in_y(const Panel& panel) const {
+    constexpr double of_a_boost = 0.6;
     if (panel.sinh_edge > 0)
-      return max(panel.rho_at(panel.to) - panel.rho_at(panel.from), panel.to - panel.from);
-    return weighing_.emission.is_boost_invariant() ? 0 : panel.to - panel.from;
+      return max(panel.rho_at(panel.to) - panel.rho_at(panel.from), panel.to - panel.from) / y_spacing_;
+    return (panel.to - panel.from) / (weighing_.emission.is_boost_invariant() ? of_a_boost : y_spacing_);
   }
 
   /// It grows with every level.
