@@ -6,7 +6,7 @@ project(particlize VERSION ${version} DESCRIPTION "Cooper-Frye particlization, h
 
 # The library: headers, Eigen and Boost. A project that includes this one gets nothing else.
 include(GNUInstallDirs)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Eigen3 REQUIRED NO_MODULE)  # asking for 3.4 would refuse 5; the headers check the version
 find_package(Boost 1.74 REQUIRED CONFIG)
 add_library(particlize INTERFACE)
 add_library(particlize::particlize ALIAS particlize)
@@ -50,6 +50,10 @@ endif()
 find_package(OpenMP QUIET)
 if(OpenMP_CXX_FOUND)
   target_link_libraries(particlize_compiled PUBLIC OpenMP::OpenMP_CXX)
+else()
+  set(THREADS_PREFER_PTHREAD_FLAG ON)
+  find_package(Threads REQUIRED)
+  target_link_libraries(particlize_compiled PUBLIC Threads::Threads)
 endif()
 find_package(ZLIB QUIET)
 if(ZLIB_FOUND)
@@ -105,7 +109,7 @@ if(PARTICLIZE_INSTALL)
   set(config_dir ${CMAKE_INSTALL_DATADIR}/cmake/particlize)
   file(CONFIGURE OUTPUT particlizeConfig.cmake @ONLY CONTENT [[
 include(CMakeFindDependencyMacro)
-find_dependency(Eigen3 3.4 NO_MODULE)
+find_dependency(Eigen3 NO_MODULE)
 find_dependency(Boost 1.74 CONFIG)
 include("${CMAKE_CURRENT_LIST_DIR}/particlizeTargets.cmake")
 if("compiled" IN_LIST particlize_FIND_COMPONENTS AND NOT TARGET particlize::compiled)

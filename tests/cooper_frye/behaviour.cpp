@@ -214,3 +214,13 @@ TEST_CASE("v_n{2} does not see the orientation of the events", "[cooper_frye]") 
   CHECK_SAYS(message_of([] { return pz::EventAverage({{211}, {0}}, -1); }), "-1 harmonics");
   CHECK_SAYS(message_of([] { return pz::EventAverage({}, 2); }), "needs a species");
 }
+
+TEST_CASE("a checkpoint is passed at every cell, and stops the work by throwing", "[cooper_frye]") {
+  std::atomic<std::size_t> calls{0};
+  pz::Options options;
+  options.checkpoint = [&] { ++calls; };
+  CHECK(distance_of_all(ptm_spectra(sample_2d(), options), ptm_spectra(sample_2d())) == 0);
+  CHECK(calls >= sample_2d().size());
+  options.checkpoint = [] { throw std::range_error("enough"); };
+  CHECK(message_of<std::range_error>([&] { return ptm_spectra(sample_2d(), options); }) == "enough");
+}

@@ -1,5 +1,6 @@
 // Look-ups by value, models chosen at run time, what a policy may declare, and reports.
 
+#include <boost/math/special_functions/bessel.hpp>
 #include "support/careful_integrator.hpp"
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
@@ -80,7 +81,7 @@ TEST_CASE("a yield follows a correction that outlasts its background", "[cooper_
   // Fermi statistics changes the density of the Omega by 1e-5.
   const pz::Hadron& omega = urqmd().hadrons().at(3334);
   const auto boltzmann = [&](double T) {
-    return 4 * omega.mass * omega.mass * T * std::cyl_bessel_k(2, omega.mass / T) /
+    return 4 * omega.mass * omega.mass * T * boost::math::cyl_bessel_k(2, omega.mass / T) /
            (2 * support::pi * support::pi * std::pow(pz::hbarc, 3));
   };
   const pz::Yields yields = pz::CooperFrye<LongTail>(urqmd(), support::one_cell({{0.15}})).yields({3334});

@@ -90,3 +90,22 @@ TEST_CASE("linspace hits both ends and the round numbers between", "[core]") {
   CHECK(values[50] == 3);
   CHECK(pz::linspace(-5, 5, 21)[10] == 0);
 }
+
+TEST_CASE("a parallel loop has its threads at once, with or without OpenMP, and one within it has one",
+          "[core]") {
+  constexpr int threads = 3;
+  std::atomic<int> arrived{0};
+  std::atomic<int> met_all{0};
+  std::atomic<int> inner_threads{0};
+  pz::parallel_for(threads, threads, [&](std::size_t) {
+    ++arrived;
+    inner_threads += pz::thread_count(threads);
+    const auto give_up =
+        std::chrono::steady_clock::now() + std::chrono::seconds(30);  // a serial loop never meets
+    while (arrived < threads && std::chrono::steady_clock::now() < give_up) std::this_thread::yield();
+    met_all += arrived == threads ? 1 : 0;
+  });
+  CHECK(met_all == threads);
+  CHECK(inner_threads == threads);
+  CHECK(pz::thread_count(threads) == threads);
+}

@@ -1,6 +1,7 @@
 // Distributions whose tail, shape or rounding is unlike that of the built-in ones.
 
 #include <boost/math/quadrature/gauss_kronrod.hpp>
+#include <boost/math/special_functions/bessel.hpp>
 
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
@@ -109,7 +110,8 @@ TEST_CASE("the sampler follows the statistics of the envelope, and refuses anoth
   const pz::Surface large =
       support::one_cell({{cell_temperature}}, pz::Geometry::boost_invariant, {}, {1e6, 0, 0, 0});
   const double m = pion_gas().hadrons().at(211).mass;
-  const double expected = 3e6 * m * m * cell_temperature * std::cyl_bessel_k(2, m / cell_temperature) /
+  const double expected = 3e6 * m * m * cell_temperature *
+                          boost::math::cyl_bessel_k(2, m / cell_temperature) /
                           (2 * support::pi * support::pi * std::pow(pz::hbarc, 3));
   const auto count = [&](double mass_factor) {
     return static_cast<double>(

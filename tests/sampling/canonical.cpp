@@ -120,7 +120,8 @@ TEST_CASE("strangeness is suppressed by I1/I0", "[canonical]") {
         volume * support::bessel_density(gas.hadrons().at(311), gas.hadrons().at(311).mass, 0.15);
     const auto tallies =
         counts_of(Canonical(gas, box(volume, 0), 2, {}, pz::Equilibrium()), gas.hadrons(), {311}, 20000);
-    CHECK(tallies.at(311).mean_off(n * std::cyl_bessel_i(1, 2 * n) / std::cyl_bessel_i(0, 2 * n)) < 4);
+    CHECK(tallies.at(311).mean_off(n * boost::math::cyl_bessel_i(1, 2 * n) /
+                                   boost::math::cyl_bessel_i(0, 2 * n)) < 4);
   }
 }
 

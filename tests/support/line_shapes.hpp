@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/math/special_functions/bessel.hpp>
 #include <cmath>
 #include <particlize.hpp>
 #include <vector>
@@ -64,7 +65,7 @@ struct PlainShape {
 inline double bessel_density(const pz::Hadron& h, double mass, double T) {
   double sum = 0;
   for (int k = 1; (k - 1) * mass / T < 40; ++k)
-    sum += std::pow(-h.theta(), k - 1) * std::cyl_bessel_k(2, k * mass / T) / k;
+    sum += std::pow(-h.theta(), k - 1) * boost::math::cyl_bessel_k(2, k * mass / T) / k;
   return h.degeneracy * mass * mass * T * sum / (2 * pi * pi * std::pow(pz::hbarc, 3));
 }
 

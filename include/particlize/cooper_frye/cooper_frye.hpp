@@ -12,8 +12,8 @@ namespace particlize {
 /// The Cooper-Frye integral E dN/d^3p = Sum p.dsigma f/(2 pi hbar c)^3 of one surface, with a policy or a
 /// Model. Results meet Options::tolerance and do not depend on the number of threads.
 ///
-/// The constructor prepares every cell. Only Options::team, and what Options::progress captures, must outlive
-/// the object. Copies are cheap, and threads may share one. Species are PDG codes; pT is in GeV.
+/// The constructor prepares every cell. Only Options::team, and what the options' functions capture, must
+/// outlive the object. Copies are cheap, and threads may share one. Species are PDG codes; pT is in GeV.
 template <class Policy>
 class CooperFrye {
   using Checked = typename detail::RequirePolicy<Policy>::Type;

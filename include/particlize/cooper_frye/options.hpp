@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "particlize/core/detail/threads.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/core/team.hpp"
 #include "particlize/surface/cell.hpp"
@@ -40,6 +41,9 @@ struct Options {
   const Team* team = &Team::alone();
   /// Is told the fraction that is done of each pass over the cells, on the calling thread.
   std::function<void(double)> progress{};
+  /// Is called far more often, between the cells of spectra and yields, on any thread. Either may throw to
+  /// stop the work.
+  std::function<void()> checkpoint{};
 };
 
 /// The highest n of v_n that can be asked for.
@@ -61,8 +65,9 @@ inline void check(const Options& options) {
   }
   if (options.team == nullptr) throw InputError("Options::team is null");
   detail::check_harmonics(options.harmonics);
-  if (options.threads < 0 || options.threads > 4096) {
-    throw InputError(text(options.threads, " threads were asked for, expected 0 (all) to 4096"));
+  if (options.threads < 0 || options.threads > detail::most_threads) {
+    throw InputError(
+        text(options.threads, " threads were asked for, expected 0 (all) to ", detail::most_threads));
   }
 }
 

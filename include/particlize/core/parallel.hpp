@@ -8,22 +8,15 @@
 #include <mutex>
 #include <thread>
 
-#ifdef _OPENMP
-#include <omp.h>
-#endif
-
-#include "particlize/core/config.hpp"
+#include "particlize/core/detail/threads.hpp"
 
 namespace particlize {
 
-/// The threads that a request for `threads` gets: 0 means all, and a host's own parallel region gets one.
-inline int thread_count([[maybe_unused]] int threads) {
-#ifdef _OPENMP
-  if (omp_in_parallel() != 0) return 1;
-  return threads > 0 ? threads : omp_get_max_threads();
-#else
-  return 1;
-#endif
+/// The threads that a request for `threads` gets: 0 means all, and a task of parallel_for or of a host's
+/// OpenMP region gets one.
+inline int thread_count(int threads) {
+  if (!detail::may_start_threads()) return 1;
+  return threads > 0 ? threads : detail::all_threads();
 }
 
 /// Runs task(0) ... task(count - 1). If some throw, the caller gets the exception of the first of them, as
@@ -46,20 +39,19 @@ inline void parallel_for(std::size_t count, int threads, const std::function<voi
   std::atomic<std::size_t> first_failed{count};
   std::exception_ptr failure;
   std::mutex mutex;
-#ifdef _OPENMP
-#pragma omp parallel num_threads(team)
-#endif
-  for (std::size_t i = next++; i < first_failed; i = next++) {
-    try {
-      run(i);
-    } catch (...) {
-      const std::lock_guard<std::mutex> lock(mutex);
-      if (i < first_failed) {
-        first_failed = i;
-        failure = std::current_exception();
+  detail::on_threads(team, [&] {
+    for (std::size_t i = next++; i < first_failed; i = next++) {
+      try {
+        run(i);
+      } catch (...) {
+        const std::lock_guard<std::mutex> lock(mutex);
+        if (i < first_failed) {
+          first_failed = i;
+          failure = std::current_exception();
+        }
       }
     }
-  }
+  });
   if (failure) std::rethrow_exception(failure);
 }
 

@@ -12,9 +12,15 @@
 #include <immintrin.h>
 #elif defined(__SSE2__)
 #include <emmintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 #include <Eigen/Core>
 #include <Eigen/LU>
 #if !defined(__clang__)
 #pragma GCC diagnostic pop
+#endif
+
+#if !EIGEN_VERSION_AT_LEAST(3, 4, 0)
+#error "particlize needs Eigen 3.4 or later"
 #endif

@@ -58,6 +58,13 @@ Batch<Scalar> exact_sqrt(Batch<Scalar> x) {
     return Values(_mm_sqrt_pd(x.values));
 #endif
   }
+#elif defined(__aarch64__)
+  using Values = typename Batch<Scalar>::Values;
+  if constexpr (std::is_same_v<Scalar, float>) {
+    return bit_cast<Values>(vsqrtq_f32(bit_cast<float32x4_t>(x.values)));
+  } else {
+    return bit_cast<Values>(vsqrtq_f64(bit_cast<float64x2_t>(x.values)));
+  }
 #else
   for (int lane = 0; lane < Batch<Scalar>::size; ++lane) x.values[lane] = std::sqrt(x[lane]);
   return x;

@@ -40,8 +40,8 @@ PARTICLIZE_INLINE std::optional<BulkScaling> match_bulk(const HadronGas& gas, do
   };
   // The iteration ends with a step below 2^(1 - bits), and the error is about the square of that.
   const int bits = coarse ? 14 : 22;
-  constexpr boost::uintmax_t most_steps = 100;
-  boost::uintmax_t steps = most_steps;
+  constexpr std::uintmax_t most_steps = 100;
+  std::uintmax_t steps = most_steps;
   const double guess = pressure / c.P * (c.e - 3 * c.P) / trace;
   const double s =
       boost::math::tools::newton_raphson_iterate(mismatch_and_slope, guess, 0.0, 1e6 * guess, bits, steps);

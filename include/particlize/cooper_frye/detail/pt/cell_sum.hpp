@@ -94,7 +94,10 @@ class PARTICLIZE_SIMD_TAG CellSum {
       const auto sum_chunk = [&](std::size_t k) {
         auto integrator = pool.take(*this);
         integrator->start(first, count);
-        for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) add_cell_(*cells_[i], *integrator);
+        for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) {
+          if (options_.checkpoint) options_.checkpoint();
+          add_cell_(*cells_[i], *integrator);
+        }
         for (std::size_t i = 0; i < count; ++i) integrator->copy_sums(i, &partial[(k * count + i) * width()]);
         pool.give_back(std::move(integrator));
       };

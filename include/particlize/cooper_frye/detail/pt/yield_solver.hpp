@@ -155,7 +155,8 @@ inline std::vector<Yield> yields_one_by_one(const CellSum& cells, const std::vec
           YieldSolver(cells.only(cells.cells()[i]), narrow_width, tracks, budget.part(0.5), scales).solve());
   };
   const Team& team = *cells.options().team;
-  team.all_or_none([&] { parallel_for(chunks.count(), cells.options().threads, sum_chunk); });
+  team.all_or_none(
+      [&] { parallel_for(chunks.count(), cells.options().threads, sum_chunk, cells.options().progress); });
   std::vector<Yield> peaks = zeros;
   for (const auto& part : partial) accumulate(peaks, part);
   for (Yield& yield : peaks) {

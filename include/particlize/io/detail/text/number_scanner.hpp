@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 #include <cstdint>
+#include <cstdlib>
 #include <string>
 #include <string_view>
 
@@ -17,13 +18,19 @@ inline bool is_digit(char c) { return static_cast<unsigned char>(c - '0') < 10; 
 
 /// The general case, for unsigned digits with or without a point. Overflow gives infinity.
 [[gnu::noinline]] inline double to_double(std::string_view digits, long exponent) {
+  // Without its point, a number reads the same in every locale.
   std::string number(digits);
+  if (const std::size_t point = number.find('.'); point != std::string::npos) {
+    number.erase(point, 1);
+    exponent -= static_cast<long>(number.size() - point);
+  }
   number += 'e';
   number += std::to_string(exponent);
+#if defined(__cpp_lib_to_chars)  // it is faster, but libc++ lacks it for doubles
   double value = 0;
   if (std::from_chars(number.data(), number.data() + number.size(), value).ec == std::errc()) return value;
-  const auto point = static_cast<long>(std::min(digits.find('.'), digits.size()));
-  return exponent + point - static_cast<long>(digits.find_first_not_of("0.")) > 0 ? HUGE_VAL : 0.0;
+#endif
+  return std::strtod(number.c_str(), nullptr);
 }
 
 /// Reads an exponent as C and Fortran write it: e-3, D-03, or just -100. Leaves `p` alone if there is none.

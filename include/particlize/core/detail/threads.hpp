@@ -1,0 +1,78 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdlib>
+#include <functional>
+#include <system_error>
+#include <thread>
+#include <vector>
+
+#if defined(_OPENMP)
+#include <omp.h>
+#elif defined(__linux__)
+#include <sched.h>
+#endif
+
+#include "particlize/core/config.hpp"
+
+// Where threads come from: from OpenMP if it is on, and otherwise from the standard library.
+namespace particlize::detail {
+
+inline constexpr int most_threads = 4096;
+
+#if defined(_OPENMP)
+
+inline bool may_start_threads() { return omp_in_parallel() == 0; }
+inline int all_threads() { return omp_get_max_threads(); }
+
+/// Runs `work`, which must not throw, on up to this many threads. The caller is one of them.
+inline void on_threads(int count, const std::function<void()>& work) {
+#pragma omp parallel num_threads(count)
+  work();
+}
+
+#elif defined(__GLIBC__) && __GLIBC__ == 2 && __GLIBC_MINOR__ < 34 && !defined(_REENTRANT)
+
+// This C library has threads only with -pthread, and a program without that flag must still link.
+inline bool may_start_threads() { return false; }
+inline int all_threads() { return 1; }
+inline void on_threads(int /*count*/, const std::function<void()>& work) { work(); }
+
+#else
+
+inline thread_local bool is_in_parallel = false;
+
+inline bool may_start_threads() { return !is_in_parallel; }
+
+/// As in OpenMP: OMP_NUM_THREADS, or else the cores that this process may use.
+inline int all_threads() {
+  if (const char* wanted = std::getenv("OMP_NUM_THREADS")) {  // NOLINT(concurrency-mt-unsafe)
+    const long count = std::strtol(wanted, nullptr, 10);
+    if (count > 0) return static_cast<int>(std::min<long>(count, most_threads));
+  }
+#if defined(CPU_COUNT)
+  if (cpu_set_t cores; sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
+#endif
+  return static_cast<int>(std::max(std::thread::hardware_concurrency(), 1U));
+}
+
+/// No thread outlives the call, so a process may fork between calls.
+inline void on_threads(int count, const std::function<void()>& work) {
+  const auto take_part = [&work] {
+    is_in_parallel = true;
+    work();
+    is_in_parallel = false;
+  };
+  std::vector<std::thread> others;
+  others.reserve(count - 1);
+  try {
+    for (int i = 1; i < count; ++i) others.emplace_back(take_part);
+  } catch (const std::system_error&) {  // the threads that did start do all the work, with the same result
+  }
+  take_part();
+  for (std::thread& other : others) other.join();
+}
+
+#endif
+
+}  // namespace particlize::detail
