@@ -12,16 +12,23 @@ set_source_files_properties(${integrator_tests} PROPERTIES UNITY_GROUP integrato
 set_source_files_properties(${other_tests} PROPERTIES UNITY_GROUP other)
 set_source_files_properties(${decay_tests} PROPERTIES UNITY_GROUP decays)
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
-target_include_directories(particlize_tests PRIVATE .)
-target_compile_definitions(particlize_tests PRIVATE PARTICLIZE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(particlize_tests PRIVATE particlize_program particlize_hepmc3 Catch2::Catch2 Threads::Threads)
+
+# With driver_platform, the quick set for another CPU or standard library.
+add_executable(platform_tests EXCLUDE_FROM_ALL core/batch_math.cpp core/numerics.cpp io/text_files.cpp main.cpp)
+set_target_properties(platform_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+
+foreach(target particlize_tests platform_tests)
+  target_include_directories(${target} PRIVATE .)
+  target_compile_definitions(${target} PRIVATE PARTICLIZE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(${target} PRIVATE particlize_program particlize_hepmc3 Catch2::Catch2 Threads::Threads)
+endforeach()
 
 foreach(tag sampling cooper_frye many-cells feed-down feed-down-sampled observables weights polarization core hadrons surface thermal
     distributions max-entropy widths canonical decays io regression shared)
   add_test(NAME ${tag} COMMAND particlize_tests "[${tag}]")
 endforeach()
 
-foreach(name cases commands decays ensembles failures handover mpi polarization reference)
+foreach(name cases commands decays ensembles failures handover mpi platform polarization reference)
   add_test(NAME driver_${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/driver)
   set_tests_properties(driver_${name} PROPERTIES ENVIRONMENT "PARTICLIZE_BUILD=${PROJECT_BINARY_DIR}")

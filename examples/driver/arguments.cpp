@@ -4,7 +4,6 @@
 #include <cmath>
 #include <iostream>
 #include <map>
-#include <particlize/io/beams.hpp>
 
 #include "command.hpp"
 #include "implied_settings.hpp"
@@ -102,84 +101,19 @@ void add_commands(CLI::App& app, Settings& s) {
       .number("--Vz", s.cell.Vz, "V_z/beta_V");
 }
 
-pz::Window window_of(const Settings& s) {
-  if (s.y_range.empty() == s.eta_range.empty()) throw UsageError("expected either --y-range or --eta-range");
-  const bool is_eta = s.y_range.empty();
-  const std::vector<double>& range = is_eta ? s.eta_range : s.y_range;
-  pz::Window window{is_eta ? pz::Longitudinal::pseudorapidity : pz::Longitudinal::rapidity, range[0],
-                    range[1]};
-  if (!s.pt_range.empty()) std::tie(window.pt_from, window.pt_to) = std::pair(s.pt_range[0], s.pt_range[1]);
-  return window;
-}
-
 /// A window, or else a grid.
 void complete_polarization(Settings& s, const CLI::App& command) {
   if (s.species.empty()) s.species = "3122,-3122";
-  if (command.count("--pt-range") + command.count("--y-range") + command.count("--eta-range") > 0) {
-    if (command.count("--pt") + command.count("--phi") + command.count("--y") > 0)
-      throw UsageError("--pt, --phi and --y give points, and do not go with the ranges of a window");
-    s.window = window_of(s);
-    return;
-  }
-  if (s.pt.empty()) s.pt = pz::linspace(0.5, 3, 6);
-  constexpr std::size_t azimuths = 24;
-  if (s.phi.empty()) s.phi = pz::linspace(0, 2 * M_PI * (azimuths - 1) / azimuths, azimuths);
-}
-
-void check_combinations(const Settings& s) {
-  const auto refuse = [](bool wrong, const char* message) {
-    if (wrong) throw UsageError(message);
-  };
-  refuse(s.exact_shear && s.model != "grad14", "--exact-shear needs --df grad14");
-  refuse(!s.decays && !(s.stable.empty() && s.unstable.empty()), "--stable and --unstable need --decays");
-  refuse(s.event_average && (!s.phi.empty() || (s.command == "yields" && (s.total || s.decays))),
-         "--event-average does not go with --phi, nor in yields with --total or --decays; see the command "
-         "observables");
-  refuse(!s.channels.empty() && (!s.widths || !s.decays.value_or("").empty()),
-         "--channels needs --widths, and no file after --decays");
-  refuse(s.decays && !s.phi.empty(), "--decays gives harmonics, and does not go with --phi");
-  refuse(s.multiplicity_weights && (!s.event_average || s.per_event),
-         "--multiplicity-weights needs --event-average, and no --per-event");
-  refuse(s.window && s.event_average && !s.per_event && s.files.size() < 2,
-         "--event-average needs two files or more");
-  refuse(!s.spin_terms.empty() && s.decays, "--spin does not go with decays, which do not pass the spin on");
-  refuse(!s.spin_terms.empty() && s.output_format != "oscar2013", "--spin needs --output-format oscar2013");
-  refuse(s.command == "sample" && s.isothermal && s.spin_terms.empty(), "--isothermal needs --spin");
-  refuse(s.command == "emission" && s.place.empty(), "--by is required: tau, r or eta");
-  const auto members = [](const pz::Beams& b) {
-    return std::tuple(b.pdg, b.sqrt_snn, b.centrality, b.impact_parameter);
-  };
-  refuse(s.output_format != "hepmc3" && members(s.beams) != members({}),
-         "--beam, --sqrt-snn, --centrality and --impact-parameter need --output-format hepmc3");
-
-  refuse(s.events > ~s.first_event, "--first-event plus --events is beyond 2^64");
-  refuse(!(s.options.rapidity > 0 && s.options.rapidity <= 20),
-         "--rapidity: expected a number above 0 and up to 20");
-  refuse(s.temperatures.size() * s.baryon_potentials.size() > pz::most_results,
-         "--T and --muB give too many points");
-  for (const double T : s.temperatures) {
-    if (!(T > 0 && T < 1))
-      throw UsageError(pz::text("--T: the temperature is ", T, ", expected 0 < T < 1 GeV"));
-  }
-  try {
-    pz::check(s.options);
-    pz::check(pz::Axes{{0}, s.y, s.pt, s.phi});
-    if (s.window) pz::check(*s.window);
-    if (s.command == "emission") pz::check_edges(s.edges);
-    pz::check(s.reading);
-    pz::check(s.beams);
-    for (const double mu : s.baryon_potentials) pz::check(pz::Potentials{mu, s.mu.strangeness, s.mu.charge});
-  } catch (const pz::InputError& error) {
-    throw UsageError(error.what());
-  }
+  if (command.count("--pt-range") + command.count("--y-range") + command.count("--eta-range") == 0) return;
+  if (command.count("--pt") + command.count("--phi") + command.count("--y") > 0)
+    throw UsageError("--pt, --phi and --y give points, and do not go with the ranges of a window");
+  s.window = window_of(s);
 }
 
 }  // namespace
 
 std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool speak) {
   Settings s;
-  s.y = s.baryon_potentials = {0};
-  s.temperatures = {0.15};
   CLI::App app("Cooper-Frye particlization: from a freeze-out surface to hadron spectra, flow and events.",
                "particlize");
   app.set_version_flag("--version", pz::version);
@@ -200,7 +134,6 @@ std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool 
         "conservation, coefficients or "
         "moments");
   s.command = app.get_subcommands()[0]->get_name();
-  if (s.command == "spectra" && s.pt.empty()) s.pt = pz::linspace(0, 3, 51);
   const CLI::App& command = *app.get_subcommands()[0];
   take_surface_from_decays(s, {argv, argv + argc});
   if (s.files.empty() && command.get_option_no_throw("SURFACE") != nullptr)
@@ -208,7 +141,7 @@ std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool 
   if (s.command == "sample") fit_to_target(s, [&](const char* flag) { return command.count(flag) > 0; });
   if (s.command == "observables") s.window = window_of(s);
   if (s.command == "polarization") complete_polarization(s, command);
-  if (s.edges.empty()) s.edges = s.place == "eta" ? pz::linspace(-5, 5, 21) : pz::linspace(0, 20, 41);
+  complete_axes(s);
   s.reading.gradients = s.command == "polarization" || !s.spin_terms.empty();
   if (!s.after.empty() && !s.decays) s.decays = "";
   s.reading.threads = s.options.threads;

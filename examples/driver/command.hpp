@@ -83,13 +83,8 @@ class Command {
     flag("--no-mu", o.chemical_potentials, false, "Set muB, muS, muQ and V to zero");
     flag("--regulate", o.regulate, true, "Hold a linear delta f within +-f");
     flag("--exact-shear", s_.exact_shear, true, "For grad14: the shear coefficient 1/(2 J42)");
-    using pz::OnBreakdown;
-    return choice<OnBreakdown>("--on-breakdown", o.on_breakdown,
-                               "For cells where the model breaks down (default: stand-in)",
-                               {{"stand-in", OnBreakdown::stand_in},
-                                {"equilibrium", OnBreakdown::equilibrium},
-                                {"drop", OnBreakdown::drop},
-                                {"fail", OnBreakdown::fail}});
+    return choice("--on-breakdown", o.on_breakdown,
+                  "For cells where the model breaks down (default: stand-in)", breakdown_choices());
   }
 
   Command& cells() {
@@ -128,17 +123,8 @@ class Command {
   Command& spins() {
     call("--spin", "TERMS",
          "Write each hadron's mean spin: the sum of some of vorticity, shear_bbp, shear_ly and mu",
-         [&s = s_](auto& flag, auto& value) {
-           for (std::string name : split(value, ',')) {
-             std::replace(name.begin(), name.end(), '-', '_');
-             const auto term = std::find_if(pz::spin_terms.begin(), pz::spin_terms.end(),
-                                            [&](auto t) { return name == name_of(t); });
-             if (term == pz::spin_terms.end())
-               throw UsageError(flag + ": unknown term " + pz::quoted_token(name) +
-                                ", expected vorticity, shear_bbp, shear_ly or mu");
-             s.spin_terms.insert(*term);
-           }
-           if (s.spin_terms.empty()) throw UsageError(flag + ": the value is empty");
+         [&s = s_](auto&, auto& value) {
+           for (const std::string& name : split(value, ',')) s.spin_terms.insert(spin_term_named(name));
          });
     return isothermal();
   }

@@ -32,6 +32,11 @@ class Console {
     for (const std::string& warning : warnings) note("warning: " + warning);
   }
 
+  /// That as a function, for as long as this object lives.
+  auto warner() {
+    return [this](const std::vector<std::string>& warnings) { warn(warnings); };
+  }
+
   /// Names what the bar counts.
   void stage(std::string name) { stage_ = std::move(name); }
 

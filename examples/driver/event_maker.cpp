@@ -6,30 +6,47 @@
 
 namespace driver {
 
-EventMaker::EventMaker(const Job& job, std::uint64_t seed, std::set<int> species)
-    : job_(job),
+EventMaker::EventMaker(const Settings& settings, const Hadrons& hadrons, const Batches& batches,
+                       std::uint64_t seed, const std::function<void(double)>& progress, const Warn& warn)
+    : settings_(settings),
+      hadrons_(hadrons),
       seed_(seed),
-      species_(std::move(species)),
-      options_{job.options, job.settings.charges, job.settings.slice_width} {
-  if (!job.settings.spin_terms.empty())
-    spins_.emplace(job.hadrons.gas, job.settings.spin_terms, job.options, job.settings.spin_variant());
+      options_{settings.options, settings.charges, settings.slice_width} {
+  for (const int pdg : hadrons.select_sampled(settings.species)) species_.insert(pdg);
+  options_.progress = progress;
+  options_.outflow_only = options_.regulate = true;
+  const pz::Model model = settings.chosen_model();
+  if (!settings.spin_terms.empty())
+    spins_.emplace(hadrons.gas, settings.spin_terms, options_, settings.spin_variant());
   const auto read = [&](const std::function<void(const pz::Surface&)>& take) {
-    origin = job.stream(job.settings.files, [&](const pz::Surface& cells) {
+    batches([&](const pz::Surface& cells) {
+      boost_invariant_ = cells.boost_invariant();
       if (spins_) spins_->add(cells);
       take(cells);
     });
-    if (spins_) job.console.warn(spins_->warnings());
+    if (spins_) warn(spins_->warnings());
   };
-  if (job.settings.conserve) {
-    report = canonical_.emplace(job.hadrons.gas, read, seed, options_, job.model).report();
-    return;
+  if (settings.conserve) {
+    report = canonical_.emplace(hadrons.gas, read, seed, options_, model).report();
+  } else {
+    // Decays carry hadrons over the ends of the range in rapidity, so a wider one is sampled.
+    if (hadrons.decays) options_.rapidity = std::min(options_.rapidity + pz::Decays::margin, 20.0);
+    read([&](const pz::Surface& cells) {
+      report += samplers_.emplace_back(hadrons.gas, cells, seed, options_, model).report();
+    });
+    pz::check_proposals(mean_proposals());
   }
-  // Decays carry hadrons over the ends of the range in rapidity, so a wider one is sampled.
-  if (job.hadrons.decays) options_.rapidity = std::min(options_.rapidity + pz::Decays::margin, 20.0);
-  read([&](const pz::Surface& cells) {
-    report += samplers_.emplace_back(job.hadrons.gas, cells, seed, options_, job.model).report();
-  });
-  pz::check_proposals(mean_proposals());
+  warn(report.warnings());
+  if (!boost_invariant_ && settings.options.rapidity != pz::SamplingOptions().rapidity &&
+      settings.target != "rivet")
+    warn({"--rapidity is not used: a (3+1)d surface emits at all rapidities"});
+  if (settings.conserve && !species_.empty())
+    warn({"the charges are conserved among all species, and not among those that --species leaves"});
+}
+
+std::size_t EventMaker::events_at_once() const {
+  constexpr double proposals = 4e4;  // some milliseconds of work, and 2 MB of hadrons
+  return static_cast<std::size_t>(std::clamp(proposals / (mean_proposals() + 1), 1.0, 1000.0));
 }
 
 double EventMaker::mean_proposals() const {
@@ -56,8 +73,8 @@ void EventMaker::sample(std::uint64_t number, pz::Event& event,
 void EventMaker::make(std::uint64_t number, pz::Event& event, std::vector<pz::FourVector>& spins) const {
   std::vector<pz::Birthplace> birthplaces;
   sample(number, event, birthplaces);
-  const std::optional<pz::Decays>& decays = job_.hadrons.decays;
-  const bool is_flat_in_y = origin.boost_invariant && options_.slice_width == 0;
+  const std::optional<pz::Decays>& decays = hadrons_.decays;
+  const bool is_flat_in_y = boost_invariant_ && options_.slice_width == 0;
   if (decays)
     is_flat_in_y ? decays->apply(event, seed_, number, options_.rapidity)
                  : decays->apply(event, seed_, number);
@@ -65,7 +82,7 @@ void EventMaker::make(std::uint64_t number, pz::Event& event, std::vector<pz::Fo
   const bool has_margin = decays && is_flat_in_y && !canonical_;
   const auto is_unwanted = [&](const pz::Particle& p) {
     return (!species_.empty() && species_.count(p.pdg) == 0) ||
-           (has_margin && !(std::abs(p.rapidity()) < job_.options.rapidity));
+           (has_margin && !(std::abs(p.rapidity()) < settings_.options.rapidity));
   };
   if (!species_.empty() || has_margin) {
     std::size_t kept = 0;

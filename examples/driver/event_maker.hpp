@@ -5,34 +5,42 @@
 #include <set>
 #include <vector>
 
-#include "job.hpp"
+#include "selection.hpp"
+#include "settings.hpp"
 
 namespace driver {
 
 /// Makes the events of the command `sample`, with their decays. Threads may share it.
 class EventMaker {
  public:
-  /// Reads the surface. An empty set of species stands for all.
-  EventMaker(const Job& job, std::uint64_t seed, std::set<int> species);
+  using Batches = pz::CanonicalSampler<pz::Model>::Batches;
+
+  /// Goes once through the batches of a surface. The settings and the hadrons must outlive it.
+  EventMaker(const Settings& settings, const Hadrons& hadrons, const Batches& batches, std::uint64_t seed,
+             const std::function<void(double)>& progress, const Warn& warn);
 
   /// The spins stay empty without --spin.
   void make(std::uint64_t number, pz::Event& event, std::vector<pz::FourVector>& spins) const;
 
-  [[nodiscard]] double mean_proposals() const;
+  /// How many a thread should make in a round, so that memory stays flat.
+  [[nodiscard]] std::size_t events_at_once() const;
 
   /// With --conserve.
   [[nodiscard]] const std::optional<pz::CanonicalSampler<pz::Model>>& canonical() const { return canonical_; }
 
-  Origin origin;
   pz::CellReport report;
 
  private:
+  [[nodiscard]] double mean_proposals() const;
+
   /// With the birthplaces if there are spins.
   void sample(std::uint64_t number, pz::Event& event, std::vector<pz::Birthplace>& birthplaces) const;
 
-  const Job& job_;
+  const Settings& settings_;
+  const Hadrons& hadrons_;
   std::uint64_t seed_;
-  std::set<int> species_;
+  std::set<int> species_;  // empty for all
+  bool boost_invariant_ = true;
   pz::CanonicalOptions options_;
   std::vector<pz::Sampler<pz::Model>> samplers_;  // one for each batch, whose cells need not be kept
   std::optional<pz::CanonicalSampler<pz::Model>> canonical_;

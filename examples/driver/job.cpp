@@ -13,10 +13,7 @@
 namespace driver {
 
 std::vector<int> Job::species(bool with_unstable) const {
-  std::vector<int> codes =
-      hadrons.select(settings.species.empty() ? default_species : settings.species, with_unstable);
-  if (codes.empty()) throw pz::InputError("the hadron list has none of the species " + settings.species);
-  return codes;
+  return hadrons.select_some(settings.species, with_unstable);
 }
 
 Origin Job::stream(const std::vector<std::string>& files,
@@ -72,11 +69,7 @@ Origin Job::for_each_event(const std::function<Origin(std::size_t)>& action) con
   return origin;
 }
 
-void Job::check_error(double relative_error) const {
-  if (relative_error <= options.tolerance) return;
-  console.warn({pz::text("the batches of this large surface cancel each other, so the error may reach ",
-                         relative_error, " at some points; lower --tolerance to make up for it")});
-}
+void Job::check_error(double relative_error) const { console.warn(settings.error_warnings(relative_error)); }
 
 Table Job::start_table(const Origin& origin, const pz::CellReport& report) const {
   console.clear_bar();
@@ -181,8 +174,13 @@ void run_command(const Settings& settings, const pz::Team& team) {
   Console console(team.rank() == 0);
   console.warn(settings.warnings);
   Output output(team.rank() == 0 ? settings.output : "");
-  const pz::Model model = settings.exact_shear ? pz::Grad14{true} : pz::Model::named(settings.model);
-  Job job{settings, team, console, output, load_hadrons(settings, console), model, settings.options};
+  Job job{settings,
+          team,
+          console,
+          output,
+          load_hadrons(settings, console.warner()),
+          settings.chosen_model(),
+          settings.options};
   job.options.progress = [&console](double fraction) { console.progress(fraction); };
   if (settings.command == "sample") job.options.outflow_only = job.options.regulate = true;
   commands.at(settings.command)(job);

@@ -12,8 +12,6 @@
 
 namespace driver {
 
-inline constexpr const char* default_species = "211,321,2212";
-
 using Emission = pz::CooperFrye<pz::Model>;
 
 /// What was found while reading a surface.

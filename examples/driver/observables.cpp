@@ -1,6 +1,7 @@
 // The command `observables`.
 
 #include "job.hpp"
+#include "rows.hpp"
 
 namespace driver {
 namespace {
@@ -38,27 +39,14 @@ Table& add_values(Table& table, const pz::WindowYield& row) {
   return table.result(row.value()).result(row.mean_pt()).result(row.transverse_energy).flow(row);
 }
 
-void add_statistics_titles(Table& table, int harmonics) {
-  table.field("N_error,mean_pT_error,ET_error,pT_fluctuation,pT_fluctuation_error");
-  for (int n = 1; n <= harmonics; ++n) table.field(pz::text("v", n, "_2,v", n, "_2_error"));
-  if (harmonics >= 2) table.field("v2_4,v2_4_error");
-}
-
-void add_statistics(Table& table, const Job& job, const pz::EventStatistics& statistics) {
-  pz::WindowYield mean;
-  for (const pz::WindowYield& event : statistics.events())
-    mean.add(event, 1 / static_cast<double>(statistics.events().size()));
-  add_values(table, mean)
-      .result(statistics.number().error)
-      .result(statistics.mean_pt().error)
-      .result(statistics.transverse_energy().error);
-  const auto add = [&](const pz::Estimate& estimate) { table.result(estimate.value).result(estimate.error); };
-  add(statistics.pt_fluctuation());
-  for (int n = 1; n <= job.options.harmonics; ++n) add(statistics.vn2(n));
-  if (job.options.harmonics < 2) return;
-  add(statistics.vn4(2));
-  if (statistics.vn4(2).value < 0)
-    job.console.warn({"v2{4}^4 is negative; v2_4 is minus the fourth root of its modulus"});
+/// The titles, and a row for each code.
+void add_statistics(Table& table, const Job& job, const std::vector<int>& codes,
+                    const std::vector<pz::EventStatistics>& statistics) {
+  for (std::size_t r = 0; r < codes.size(); ++r) {
+    const Row row = statistics_row(statistics[r], job.console.warner());
+    if (r == 0) table.field("pdg").titles(row).end_row();
+    table.field(codes[r]).results(row).end_row();
+  }
 }
 
 /// By row.
@@ -106,14 +94,13 @@ void observables(const Job& job) {
   if (s.total) table.note("sum_of", s.species.empty() ? default_species : s.species);
   if (has_events) table.note("events", events.size());
   if (averages) table.note("event_weights", s.multiplicity_weights ? "multiplicity" : "equal");
+  if (averages) return add_statistics(table, job, codes, statistics);
   table.field("pdg,N,mean_pT,ET").flow_titles(job.options.harmonics);
   if (s.per_event) table.field("event");
-  if (averages) add_statistics_titles(table, job.options.harmonics);
   table.end_row();
-  for (std::size_t i = 0; i < (averages ? 1 : events.size()); ++i) {
+  for (std::size_t i = 0; i < events.size(); ++i) {
     for (std::size_t r = 0; r < codes.size(); ++r) {
-      table.field(codes[r]);
-      averages ? add_statistics(table, job, statistics[r]) : void(add_values(table, events[i][r]));
+      add_values(table.field(codes[r]), events[i][r]);
       if (s.per_event) table.field(i);
       table.end_row();
     }

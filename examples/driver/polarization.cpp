@@ -1,8 +1,7 @@
 // The command `polarization`.
 
-#include <set>
-
 #include "job.hpp"
+#include "rows.hpp"
 
 namespace driver {
 namespace {
@@ -28,16 +27,7 @@ void add_terms(Table& table, const pz::Polarization& P) {
 
 template <class Results>
 Table start_polarization(const Job& job, const Origin& origin, const Results& results) {
-  std::set<std::string> warnings;
-  for (const pz::Polarization& P : results.values()) {
-    if (P.value() == 0) warnings.insert("where no hadron is emitted, the polarization is left empty");
-    for (std::size_t k = 0; k < P.missing.size(); ++k) {
-      if (P.missing[k] != nullptr)
-        warnings.insert(
-            pz::text("the term ", name_of(pz::spin_terms[k]), " is left empty, as ", P.missing[k]));
-    }
-  }
-  job.console.warn({warnings.begin(), warnings.end()});
+  job.console.warn(empty_term_warnings(results.values()));
   Table table = job.start_table(origin, results.report());
   table.note("isothermal", job.settings.isothermal).note("feed_down", false);
   return table;

@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "event_maker.hpp"
+#include "job.hpp"
 
 #ifdef PARTICLIZE_WITH_HEPMC3
 #include <particlize/io/hepmc3.hpp>
@@ -75,10 +76,11 @@ std::string charges_of(const EventMaker& maker) {
   return pz::text(totals.baryon, ",", totals.strangeness, ",", totals.charge);
 }
 
-std::unique_ptr<pz::EventWriter> open_writer(const Job& job, std::uint64_t seed, const EventMaker& maker) {
+std::unique_ptr<pz::EventWriter> open_writer(const Job& job, const Origin& origin, std::uint64_t seed,
+                                             const EventMaker& maker) {
   const Settings& s = job.settings;
   std::ostream& out = job.output.stream();
-  const std::string range = maker.origin.boost_invariant ? pz::text(" rapidity=", s.options.rapidity) : "";
+  const std::string range = origin.boost_invariant ? pz::text(" rapidity=", s.options.rapidity) : "";
   const std::string charges = s.conserve ? " charges=" + charges_of(maker) : "";
   const std::string slices = s.slice_width > 0 ? pz::text(" slices=", s.slice_width) : "";
   std::string spin;
@@ -126,8 +128,7 @@ struct Tally {
 /// Makes the events a round at a time, so that memory stays flat.
 Tally generate(const Job& job, const EventMaker& maker, pz::EventWriter* writer) {
   const Settings& s = job.settings;
-  const auto per_thread =
-      static_cast<std::size_t>(std::clamp(4e4 / (maker.mean_proposals() + 1), 1.0, 1000.0));
+  const std::size_t per_thread = maker.events_at_once();
   const auto threads =
       static_cast<std::size_t>(pz::largest_over(job.team, pz::thread_count(job.options.threads)));
   std::vector<pz::Event> events;
@@ -165,34 +166,16 @@ Tally generate(const Job& job, const EventMaker& maker, pz::EventWriter* writer)
 }  // namespace
 
 void sample(const Job& job) {
-  const std::vector<int> species =
-      job.hadrons.select(job.settings.species == "all" ? "" : job.settings.species);
-  if (species.empty() && !job.settings.species.empty() && job.settings.species != "all")
-    throw pz::InputError("the hadron list has none of the species " + job.settings.species);
-  if (const auto& decays = job.hadrons.decays;
-      decays && !species.empty() &&
-      std::none_of(species.begin(), species.end(), [&](int pdg) { return decays->is_stable(pdg); }))
-    throw pz::InputError("all the species asked for decay; keep them with --stable");
-  for (const int pdg : species) {
-    if (job.hadrons.decays && (pdg == 310 || pdg == 130) && job.hadrons.decays->is_stable(311) &&
-        !job.hadrons.gas.hadrons().contains(pdg))
-      throw pz::InputError(
-          "events hold the K0, and no K0S or K0L, unless --after electromagnetic or --unstable 311 is given");
-  }
+  const std::vector<int> species = job.hadrons.select_sampled(job.settings.species);
   check_format(job, species);
   const std::uint64_t seed = agree_on_seed(job);
-  const EventMaker maker(job, seed, {species.begin(), species.end()});
-  const Origin& origin = maker.origin;
+  Origin origin;
+  const EventMaker maker(
+      job.settings, job.hadrons, [&](const auto& take) { origin = job.stream(job.settings.files, take); },
+      seed, job.options.progress, job.console.warner());
   const pz::CellReport& report = maker.report;
-  job.console.warn(report.warnings());
-  if (!origin.boost_invariant && job.options.rapidity != pz::SamplingOptions().rapidity &&
-      job.settings.target != "rivet")
-    job.console.warn({"--rapidity is not used: a (3+1)d surface emits at all rapidities"});
-  if (job.settings.conserve && !species.empty())
-    job.console.warn(
-        {"the charges are conserved among all species, and not among those that --species leaves"});
   job.console.clear_bar();
-  const auto writer = job.team.rank() == 0 ? open_writer(job, seed, maker) : nullptr;
+  const auto writer = job.team.rank() == 0 ? open_writer(job, origin, seed, maker) : nullptr;
   if (writer) {  // an event file has no room for these
     job.console.note(pz::text("seed: ", seed, ", format: ", origin.format,
                               origin.boost_invariant ? ", (2+1)d" : ", (3+1)d", ", cells: ", report.cells,

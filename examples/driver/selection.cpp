@@ -48,7 +48,7 @@ pz::HadronFile built_in_or_file(const std::string& name, bool with_decays) {
   return pz::read_hadrons(name);
 }
 
-void give_widths(pz::HadronFile& file, const Settings& settings, Console& console) {
+void give_widths(pz::HadronFile& file, const Settings& settings, const Warn& warn) {
   if (file.decays.channels.empty())
     throw pz::InputError("the list " + settings.hadrons +
                          " has no decay channels, which --widths needs for the thresholds; give --channels "
@@ -58,9 +58,8 @@ void give_widths(pz::HadronFile& file, const Settings& settings, Console& consol
     options.least_masses = pz::kinematic_thresholds(pz::hadrons::smash_decays());
   file.decays = pz::with_widths(file.decays, options);
   file.hadrons = pz::with_widths(file.hadrons, file.decays);
-  console.warn(file.decays.warnings);
-  if (!file.hadrons.has_widths())
-    console.warn({"no species of the list " + settings.hadrons + " gets a line shape"});
+  warn(file.decays.warnings);
+  if (!file.hadrons.has_widths()) warn({"no species of the list " + settings.hadrons + " gets a line shape"});
 }
 
 }  // namespace
@@ -102,6 +101,26 @@ std::vector<int> Hadrons::select(const std::string& selection, bool with_unstabl
   return select_species(selection, list, decays->particles());
 }
 
+std::vector<int> Hadrons::select_some(const std::string& selection, bool with_unstable) const {
+  std::vector<int> codes = select(selection.empty() ? default_species : selection, with_unstable);
+  if (codes.empty()) throw pz::InputError("the hadron list has none of the species " + selection);
+  return codes;
+}
+
+std::vector<int> Hadrons::select_sampled(const std::string& selection) const {
+  if (selection.empty() || selection == "all") return {};
+  std::vector<int> species = select_some(selection);
+  if (!decays) return species;
+  if (std::none_of(species.begin(), species.end(), [&](int pdg) { return decays->is_stable(pdg); }))
+    throw pz::InputError("all the species asked for decay; keep them with --stable");
+  for (const int pdg : species) {
+    if ((pdg == 310 || pdg == 130) && decays->is_stable(311) && !gas.hadrons().contains(pdg))
+      throw pz::InputError(
+          "events hold the K0, and no K0S or K0L, unless --after electromagnetic or --unstable 311 is given");
+  }
+  return species;
+}
+
 std::vector<int> without_double_kaons(std::vector<int> species, const Hadrons& hadrons) {
   const auto is_alias = [&](int pdg) {
     return (pdg == 310 || pdg == 130) && !hadrons.gas.hadrons().contains(pdg);
@@ -115,13 +134,13 @@ std::vector<int> without_double_kaons(std::vector<int> species, const Hadrons& h
   return species;
 }
 
-Hadrons load_hadrons(const Settings& settings, Console& console) {
+Hadrons load_hadrons(const Settings& settings, const Warn& warn) {
   const std::string decay_file = settings.decay_file();
   pz::HadronFile file =
       built_in_or_file(settings.hadrons, (settings.decays || settings.widths) && decay_file.empty());
-  console.warn(file.warnings);
+  warn(file.warnings);
   if (!decay_file.empty()) file.decays = pz::read_decays_of(decay_file, file);
-  if (settings.widths) give_widths(file, settings, console);
+  if (settings.widths) give_widths(file, settings, warn);
   const std::vector<int> dropped = select_species(settings.drop, file.hadrons);
   const pz::HadronList kept =
       settings.only.empty() ? file.hadrons : file.hadrons.only(select_species(settings.only, file.hadrons));
@@ -137,7 +156,7 @@ Hadrons load_hadrons(const Settings& settings, Console& console) {
     constexpr double least_width = 1e-7;  // GeV; that of what decays by itself, down to the eta
     if (std::any_of(gas.begin(), gas.end(), [](const pz::Hadron& h) { return h.width > least_width; }))
       throw pz::InputError(fact + "; give --decays the decay file that belongs to it");
-    console.warn({fact});
+    warn({fact});
   }
   const std::map<int, pz::Hadron> known = pz::OpenChannels(file.decays, hadrons.gas.hadrons()).particles();
   const std::map<std::string, pz::FinalState> final_states{
@@ -145,12 +164,15 @@ Hadrons load_hadrons(const Settings& settings, Console& console) {
       {"strong", pz::FinalState::strong},
       {"electromagnetic", pz::FinalState::electromagnetic},
       {"weak", pz::FinalState::weak}};
+  if (final_states.count(settings.after) == 0)
+    throw UsageError("--after: unknown choice " + pz::quoted_token(settings.after) +
+                     ", expected strong, electromagnetic or weak");
   hadrons.decays.emplace(std::move(file.decays), hadrons.gas.hadrons(),
                          pz::DecayOptions{select_species(settings.stable, file.hadrons, known),
                                           select_species(settings.unstable, file.hadrons, known),
                                           final_states.at(settings.after)});
   hadrons.feed_down.emplace(*hadrons.decays);
-  console.warn(hadrons.decays->warnings());
+  warn(hadrons.decays->warnings());
   return hadrons;
 }
 

@@ -5,10 +5,11 @@
 #include <string>
 #include <vector>
 
-#include "console.hpp"
 #include "settings.hpp"
 
 namespace driver {
+
+inline constexpr const char* default_species = "211,321,2212";
 
 /// The pieces between the separators, without blanks at their ends.
 std::vector<std::string> split(const std::string& text, char separator);
@@ -27,12 +28,20 @@ struct Hadrons {
   /// The codes that a selection stands for. After decays its groups have the final hadrons, also those that
   /// are not in the gas, and on request the gas's unstable ones.
   [[nodiscard]] std::vector<int> select(const std::string& selection, bool with_unstable = false) const;
+
+  /// The same for the species of a result. An empty selection is default_species; finding none is an
+  /// InputError.
+  [[nodiscard]] std::vector<int> select_some(const std::string& selection, bool with_unstable = false) const;
+
+  /// The same for the species of events; empty for all. It is an InputError if events could hold none of
+  /// them.
+  [[nodiscard]] std::vector<int> select_sampled(const std::string& selection) const;
 };
 
 /// The K0S and the K0L are the K0 under another name, unless the gas has them. Returns the species of a sum
 /// without them if it has both K0 and anti-K0 and these have decayed; any other overlap is an InputError.
 std::vector<int> without_double_kaons(std::vector<int> species, const Hadrons& hadrons);
 
-Hadrons load_hadrons(const Settings& settings, Console& console);
+Hadrons load_hadrons(const Settings& settings, const Warn& warn);
 
 }  // namespace driver

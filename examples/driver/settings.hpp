@@ -1,8 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
+#include <map>
 #include <optional>
 #include <particlize.hpp>
+#include <particlize/io/beams.hpp>
 #include <set>
 #include <stdexcept>
 #include <string>
@@ -17,6 +20,9 @@ class UsageError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+/// Shows warnings to the user.
+using Warn = std::function<void(const std::vector<std::string>&)>;
 
 /// A cell for the `moments` command: Pi, pi_zz, pi_perp,xx and W_x in units of P, and V_z in units of beta_V.
 struct TestCell {
@@ -85,9 +91,35 @@ struct Settings {
     return isothermal ? pz::SpinVariant::isothermal : pz::SpinVariant::thermal;
   }
 
+  [[nodiscard]] pz::Model chosen_model() const {
+    return exact_shear ? pz::Grad14{true} : pz::Model::named(model);
+  }
+
+  /// One if the error of a sum over batches is above the tolerance.
+  [[nodiscard]] std::vector<std::string> error_warnings(double relative_error) const {
+    if (relative_error <= options.tolerance) return {};
+    return {pz::text("the batches of this large surface cancel each other, so the error may reach ",
+                     relative_error, " at some points; lower --tolerance to make up for it")};
+  }
+
   /// Empty if the channels are the hadron list's own.
   [[nodiscard]] std::string decay_file() const { return decays.value_or("").empty() ? channels : *decays; }
 };
+
+/// The values of --on-breakdown.
+const std::map<std::string, pz::OnBreakdown>& breakdown_choices();
+
+/// The window of the ranges. Throws UsageError unless there is one in y or one in eta.
+pz::Window window_of(const Settings& settings);
+
+/// Such as "vorticity" or "shear-ly". Throws UsageError for another name.
+pz::SpinTerm spin_term_named(std::string name);
+
+/// Gives a command's empty axes their default values.
+void complete_axes(Settings& settings);
+
+/// Throws UsageError for values that are out of range, or do not go together.
+void check_combinations(const Settings& settings);
 
 /// Throws UsageError. Returns nothing once it has answered --help or --version.
 std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool speak);

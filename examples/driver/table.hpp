@@ -8,6 +8,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "rows.hpp"
 #include "settings.hpp"
 
 namespace driver {
@@ -49,6 +50,15 @@ class Table {
   }
   Table& flow(const pz::Harmonics& value) {
     for (int n = 1; n <= value.order(); ++n) result(value.vn(n)).result(value.vn_sin(n));
+    return *this;
+  }
+
+  Table& titles(const Row& row) {
+    for (const auto& entry : row) field(entry.first);
+    return *this;
+  }
+  Table& results(const Row& row) {
+    for (const auto& entry : row) result(entry.second);
     return *this;
   }
 

@@ -9,6 +9,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("PARTICLIZE_BUILD", ROOT / "build"))
 DRIVER = BUILD / "particlize"
+EMULATOR = os.environ.get("PARTICLIZE_EMULATOR", "").split()  # for a driver that is built for another CPU
 SHARED = ROOT.parent / "shared"
 FLAT = ROOT / "tests/data/vah_large_bulk.dat"
 DENSE = ROOT / "tests/data/music_3d.txt"
@@ -16,7 +17,7 @@ WHOLE = ROOT / "examples/data/vah_coarse.dat"
 VORTICAL = ROOT / "examples/data/music_vorticity.bin.gz"
 
 
-def run(*arguments, command=(DRIVER,), **options):
+def run(*arguments, command=(*EMULATOR, DRIVER), **options):
     return subprocess.run([*map(str, command), *map(str, arguments)], capture_output=True, timeout=900, **options)
 
 

@@ -1,0 +1,104 @@
+#include "rows.hpp"
+
+#include <set>
+
+namespace driver {
+namespace {
+
+pz::FluidState stressed(pz::FluidState state, const TestCell& cell, const pz::Coefficients& c) {
+  state.bulk = cell.bulk * c.P;
+  state.shear =
+      c.P * pz::diagonal_matrix(cell.piperp - cell.pizz / 2, -cell.piperp - cell.pizz / 2, cell.pizz);
+  state.shear(0, 2) = state.shear(2, 0) = cell.W * c.P;
+  state.diffusion.z() = cell.Vz * c.beta_V;
+  return state;
+}
+
+}  // namespace
+
+std::vector<pz::FluidState> states_of(const Settings& settings) {
+  std::vector<pz::FluidState> states;
+  for (const double temperature : settings.temperatures) {
+    for (const double mu : settings.baryon_potentials) {
+      pz::FluidState& state = states.emplace_back();
+      state.temperature = temperature;
+      state.mu = {mu, settings.mu.strangeness, settings.mu.charge};
+      pz::check(state);
+    }
+  }
+  return states;
+}
+
+Row coefficients_row(const pz::HadronGas& gas, const pz::FluidState& state) {
+  const pz::Coefficients c = gas.coefficients(state.temperature, state.mu);
+  return {{"n", c.n},
+          {"e", c.e},
+          {"P", c.P},
+          {"nB", c.nB},
+          {"F", c.F},
+          {"G", c.G},
+          {"beta_Pi", c.beta_Pi},
+          {"beta_V", c.beta_V},
+          {"beta_pi", c.beta_pi},
+          {"c_T", c.c_T},
+          {"c_B", c.c_B},
+          {"c_E", c.c_E},
+          {"c_V", c.c_V},
+          {"c_Q", c.c_Q},
+          {"c_pi", c.c_pi}};
+}
+
+Row moments_row(const pz::HadronGas& gas, const pz::FluidState& state, const Settings& settings,
+                pz::CellReport& report) {
+  const pz::Coefficients c =
+      gas.coefficients(state.temperature, settings.options.chemical_potentials ? state.mu : pz::Potentials());
+  const pz::KineticMoments m =
+      pz::moments(gas, stressed(state, settings.cell, c), settings.options, settings.chosen_model());
+  report += m.report;
+  return {{"T00_over_e", m.stress(0, 0) / c.e},
+          {"Txx_over_P", m.stress(1, 1) / c.P},
+          {"Tyy_over_P", m.stress(2, 2) / c.P},
+          {"Tzz_over_P", m.stress(3, 3) / c.P},
+          {"Txz_over_P", m.stress(1, 3) / c.P},
+          {"T0z_over_e", m.stress(0, 3) / c.e},
+          {"Jz_over_betaV", c.beta_V != 0 ? m.baryon_current[3] / c.beta_V : 0},
+          {"delta_nB_over_n", (m.baryon_current[0] - c.nB) / c.n}};
+}
+
+Row statistics_row(const pz::EventStatistics& statistics, const Warn& warn) {
+  const pz::Estimate number = statistics.number();  // it refuses fewer than two events
+  pz::WindowYield mean;
+  for (const pz::WindowYield& event : statistics.events())
+    mean.add(event, 1 / static_cast<double>(statistics.events().size()));
+  Row row{{"N", mean.value()}, {"mean_pT", mean.mean_pt()}, {"ET", mean.transverse_energy}};
+  for (int n = 1; n <= mean.order(); ++n)
+    row.insert(row.end(), {{pz::text("v", n), mean.vn(n)}, {pz::text("v", n, "_sin"), mean.vn_sin(n)}});
+  row.insert(row.end(), {{"N_error", number.error},
+                         {"mean_pT_error", statistics.mean_pt().error},
+                         {"ET_error", statistics.transverse_energy().error}});
+  const auto add = [&](const std::string& title, const pz::Estimate& estimate) {
+    row.insert(row.end(), {{title, estimate.value}, {title + "_error", estimate.error}});
+  };
+  add("pT_fluctuation", statistics.pt_fluctuation());
+  for (int n = 1; n <= mean.order(); ++n) add(pz::text("v", n, "_2"), statistics.vn2(n));
+  if (mean.order() < 2) return row;
+  add("v2_4", statistics.vn4(2));
+  if (statistics.vn4(2).value < 0)
+    warn({"v2{4}^4 is negative; v2_4 is minus the fourth root of its modulus"});
+  return row;
+}
+
+std::vector<std::string> empty_term_warnings(const std::vector<pz::Polarization>& values) {
+  std::set<std::string> warnings;
+  for (const pz::Polarization& P : values) {
+    if (P.value() == 0) warnings.insert("where no hadron is emitted, the polarization is left empty");
+    for (std::size_t k = 0; k < P.missing.size(); ++k) {
+      if (P.missing[k] != nullptr)
+        warnings.insert(
+            pz::text("the term ", name_of(pz::spin_terms[k]), " is left empty, as ", P.missing[k]));
+    }
+  }
+  return {warnings.begin(), warnings.end()};
+}
+
+}  // namespace driver

@@ -1,0 +1,102 @@
+// The defaults and the limits of the settings.
+
+#include "settings.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+namespace driver {
+
+const std::map<std::string, pz::OnBreakdown>& breakdown_choices() {
+  using pz::OnBreakdown;
+  static const std::map<std::string, OnBreakdown> choices{{"stand-in", OnBreakdown::stand_in},
+                                                          {"equilibrium", OnBreakdown::equilibrium},
+                                                          {"drop", OnBreakdown::drop},
+                                                          {"fail", OnBreakdown::fail}};
+  return choices;
+}
+
+pz::Window window_of(const Settings& s) {
+  if (s.y_range.empty() == s.eta_range.empty()) throw UsageError("expected either --y-range or --eta-range");
+  const bool is_eta = s.y_range.empty();
+  const std::vector<double>& range = is_eta ? s.eta_range : s.y_range;
+  pz::Window window{is_eta ? pz::Longitudinal::pseudorapidity : pz::Longitudinal::rapidity, range[0],
+                    range[1]};
+  if (!s.pt_range.empty()) std::tie(window.pt_from, window.pt_to) = std::pair(s.pt_range[0], s.pt_range[1]);
+  return window;
+}
+
+pz::SpinTerm spin_term_named(std::string name) {
+  std::replace(name.begin(), name.end(), '-', '_');
+  for (const pz::SpinTerm term : pz::spin_terms) {
+    if (name == name_of(term)) return term;
+  }
+  throw UsageError("--spin: unknown term " + pz::quoted_token(name) +
+                   ", expected vorticity, shear_bbp, shear_ly or mu");
+}
+
+void complete_axes(Settings& s) {
+  const auto complete = [](std::vector<double>& axis, const std::vector<double>& usual) {
+    if (axis.empty()) axis = usual;
+  };
+  complete(s.y, {0});
+  complete(s.temperatures, {0.15});
+  complete(s.baryon_potentials, {0});
+  complete(s.edges, s.place == "eta" ? pz::linspace(-5, 5, 21) : pz::linspace(0, 20, 41));
+  if (s.command == "spectra") complete(s.pt, pz::linspace(0, 3, 51));
+  if (s.command != "polarization" || s.window) return;
+  constexpr std::size_t azimuths = 24;
+  complete(s.pt, pz::linspace(0.5, 3, 6));
+  complete(s.phi, pz::linspace(0, 2 * M_PI * (azimuths - 1) / azimuths, azimuths));
+}
+
+void check_combinations(const Settings& s) {
+  const auto refuse = [](bool wrong, const char* message) {
+    if (wrong) throw UsageError(message);
+  };
+  refuse(s.exact_shear && s.model != "grad14", "--exact-shear needs --df grad14");
+  refuse(!s.decays && !(s.stable.empty() && s.unstable.empty()), "--stable and --unstable need --decays");
+  refuse(s.event_average && (!s.phi.empty() || (s.command == "yields" && (s.total || s.decays))),
+         "--event-average does not go with --phi, nor in yields with --total or --decays; see the command "
+         "observables");
+  refuse(!s.channels.empty() && (!s.widths || !s.decays.value_or("").empty()),
+         "--channels needs --widths, and no file after --decays");
+  refuse(s.decays && !s.phi.empty(), "--decays gives harmonics, and does not go with --phi");
+  refuse(s.multiplicity_weights && (!s.event_average || s.per_event),
+         "--multiplicity-weights needs --event-average, and no --per-event");
+  refuse(s.window && s.event_average && !s.per_event && s.files.size() < 2,
+         "--event-average needs two files or more");
+  refuse(!s.spin_terms.empty() && s.decays, "--spin does not go with decays, which do not pass the spin on");
+  refuse(!s.spin_terms.empty() && s.output_format != "oscar2013", "--spin needs --output-format oscar2013");
+  refuse(s.command == "sample" && s.isothermal && s.spin_terms.empty(), "--isothermal needs --spin");
+  refuse(s.command == "emission" && s.place.empty(), "--by is required: tau, r or eta");
+  const auto members = [](const pz::Beams& b) {
+    return std::tuple(b.pdg, b.sqrt_snn, b.centrality, b.impact_parameter);
+  };
+  refuse(s.output_format != "hepmc3" && members(s.beams) != members({}),
+         "--beam, --sqrt-snn, --centrality and --impact-parameter need --output-format hepmc3");
+
+  refuse(s.events > ~s.first_event, "--first-event plus --events is beyond 2^64");
+  refuse(!(s.options.rapidity > 0 && s.options.rapidity <= 20),
+         "--rapidity: expected a number above 0 and up to 20");
+  refuse(s.temperatures.size() * s.baryon_potentials.size() > pz::most_results,
+         "--T and --muB give too many points");
+  for (const double T : s.temperatures) {
+    if (!(T > 0 && T < 1))
+      throw UsageError(pz::text("--T: the temperature is ", T, ", expected 0 < T < 1 GeV"));
+  }
+  try {
+    pz::check(s.options);
+    pz::check(pz::Axes{{0}, s.y, s.pt, s.phi});
+    if (s.window) pz::check(*s.window);
+    if (s.command == "emission") pz::check_edges(s.edges);
+    pz::check(s.reading);
+    pz::check(s.beams);
+    for (const double mu : s.baryon_potentials) pz::check(pz::Potentials{mu, s.mu.strangeness, s.mu.charge});
+  } catch (const pz::InputError& error) {
+    throw UsageError(error.what());
+  }
+}
+
+}  // namespace driver
