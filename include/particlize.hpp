@@ -19,6 +19,7 @@
 #include "particlize/distributions/ptb.hpp"
 #include "particlize/distributions/ptm.hpp"
 #include "particlize/distributions/ptma.hpp"
+#include "particlize/hadrons/frzout.hpp"
 #include "particlize/hadrons/smash.hpp"
 #include "particlize/hadrons/smash_decays.hpp"
 #include "particlize/hadrons/urqmd.hpp"

@@ -85,6 +85,16 @@ class ThermalIntegrals {
     return total / detail::double_factorial(2 * q + 1);
   }
 
+  /// The mean of |p| over all hadrons, in GeV.
+  [[nodiscard]] double mean_momentum() const {
+    double momentum = 0;
+    for (const detail::MassState& hadron : states_) {
+      momentum += detail::thermal_integral(hadron, temperature_, alpha_.of(hadron),
+                                           [](double e, double p, double) { return e * p; });
+    }
+    return momentum / L(1, 0, 0);
+  }
+
   /// J_krqs: a moment of f_a fbar_a, where the temperature is Lambda. The last factor is E_a^s.
   [[nodiscard]] PARTICLIZE_INLINE double J(int k, int r, int q, int s, double alpha_perp,
                                            double alpha_L) const;

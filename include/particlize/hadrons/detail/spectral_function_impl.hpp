@@ -134,7 +134,7 @@ PARTICLIZE_INLINE double SpectralFunction::quantile(double share) const {
   const double at_start = excess(piece.from);
   const double at_end = excess(piece.to);
   if (at_start >= 0 || at_end <= 0) return mass_at(at_start >= 0 ? piece.from : piece.to);
-  boost::uintmax_t steps = 100;
+  std::uintmax_t steps = 100;
   const auto is_resolved = [](double low, double high) { return high - low <= 1e-12; };
   const auto [low, high] =
       boost::math::tools::toms748_solve(excess, piece.from, piece.to, at_start, at_end, is_resolved, steps);
