@@ -1,0 +1,83 @@
+// Sampled events, as structured arrays.
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+
+#include "call.hpp"
+#include "driver/event_maker.hpp"
+
+namespace bindings {
+namespace {
+
+struct Record {
+  std::uint64_t event;
+  std::int32_t pdg, charge;
+  double mass, t, x, y, z, E, px, py, pz;
+};
+
+class Events {
+ public:
+  Events(const Gas& gas, const Cells& cells, std::uint64_t seed, const py::dict& keywords,
+         const py::object& show)
+      : settings_(settings_of(gas.settings, "sample", keywords)), hadrons_(gas.hadrons) {
+    const auto batches = [&](const auto& take_batch) {
+      for (const pz::Surface& batch : cells.batches) take_batch(batch);
+    };
+    Call call(show);
+    without_gil([&] { maker_.emplace(settings_, hadrons_, batches, seed, call.progress(), call.warn()); });
+    report = call.describe(maker_->report);
+    if (!maker_->canonical()) return;
+    const pz::Charges totals = maker_->canonical()->charges();
+    report["charges"] = py::make_tuple(totals.baryon, totals.strangeness, totals.charge);
+  }
+  Events(const Events&) = delete;  // the maker refers to the members
+  Events& operator=(const Events&) = delete;
+
+  /// The particles of these events, and the four components of each one's spin if that was asked for.
+  [[nodiscard]] py::tuple make(std::uint64_t first, std::uint64_t count, const py::object& show) const {
+    if (count > ~first) throw pz::InputError("--first-event plus --events is beyond 2^64");
+    Call call(show);
+    std::vector<Record> records;
+    std::vector<double> spins;
+    without_gil([&] {
+      const std::size_t at_once = maker_->events_at_once() * pz::thread_count(settings_.options.threads);
+      std::vector<pz::Event> round;
+      std::vector<std::vector<pz::FourVector>> spins_of_round;
+      for (std::uint64_t done = 0; done < count; done += round.size()) {
+        if (done > 0) call.progress()(static_cast<double>(done) / static_cast<double>(count));
+        round.resize(std::min<std::uint64_t>(at_once, count - done));
+        spins_of_round.resize(round.size());
+        pz::parallel_for(round.size(), settings_.options.threads,
+                         [&](std::size_t i) { maker_->make(first + done + i, round[i], spins_of_round[i]); });
+        for (std::size_t i = 0; i < round.size(); ++i) {
+          for (const auto& [pdg, charge, mass, x, p] : round[i])
+            records.push_back(
+                {first + done + i, pdg, charge, mass, x[0], x[1], x[2], x[3], p[0], p[1], p[2], p[3]});
+          for (const pz::FourVector& spin : spins_of_round[i])
+            spins.insert(spins.end(), spin.data(), spin.data() + 4);
+        }
+      }
+    });
+    return py::make_tuple(to_array(std::move(records)), to_array(std::move(spins)));
+  }
+
+  py::dict report;
+
+ private:
+  driver::Settings settings_;
+  driver::Hadrons hadrons_;
+  std::optional<driver::EventMaker> maker_;
+};
+
+}  // namespace
+
+void add_events(py::module_& module) {
+  PYBIND11_NUMPY_DTYPE(Record, event, pdg, charge, mass, t, x, y, z, E, px, py, pz);
+  py::class_<Events>(module, "Events")
+      .def(py::init<const Gas&, const Cells&, std::uint64_t, const py::dict&, const py::object&>())
+      .def("make", &Events::make)
+      .def_readonly("report", &Events::report);
+}
+
+}  // namespace bindings

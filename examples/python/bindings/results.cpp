@@ -1,0 +1,224 @@
+// The smooth results, under the names of the driver's commands and columns.
+
+#include <cmath>
+#include <map>
+
+#include "driver/rows.hpp"
+#include "table.hpp"
+
+namespace bindings {
+namespace {
+
+using Emission = pz::CooperFrye<pz::Model>;
+
+struct Request {
+  const driver::Settings& settings;
+  const driver::Hadrons& hadrons;
+  const Cells* cells;
+  driver::Warn warn;
+
+  [[nodiscard]] std::vector<int> species() const {
+    std::vector<int> codes = hadrons.select_some(settings.species);
+    if (settings.total && hadrons.decays && hadrons.decays->is_stable(311))
+      driver::without_double_kaons(codes, hadrons);
+    return codes;
+  }
+
+  /// The sum over the batches of what `of_batch` gives for the integrator and the cells of each.
+  template <class OfBatch>
+  [[nodiscard]] auto sum(const OfBatch& of_batch) const {
+    if (cells == nullptr) throw pz::InputError("there is no surface");
+    const auto part = [&](const pz::Surface& batch) {
+      return of_batch(Emission(hadrons.gas, batch, settings.options, settings.chosen_model()), batch);
+    };
+    auto total = part(cells->batches.at(0));
+    for (std::size_t i = 1; i < cells->batches.size(); ++i) total += part(cells->batches[i]);
+    return total;
+  }
+};
+
+Table spectra(const Request& request) {
+  const driver::Settings& s = request.settings;
+  const auto& feed_down = request.hadrons.feed_down;
+  const pz::Axes axes{request.species(), s.y, s.pt, s.phi};
+  const auto sum =
+      request.sum([&](const Emission& emission, const pz::Surface&) -> pz::Results<pz::Harmonics> {
+        if (feed_down) return feed_down->spectra(emission, axes.species, s.pt, s.y);
+        if (s.phi.empty()) return emission.spectra(axes.species, s.pt, s.y);
+        return emission.invariant_spectra(axes.species, s.pt, s.phi, s.y);
+      });
+  Table table;
+  table.set_axes(axes);
+  table.set_report(sum);
+  table.add(s.phi.empty() ? "dN_2pipTdpTdy" : "dN_pTdpTdphidy", sum.values(), &pz::Harmonics::value);
+  table.add_flow(sum.values());
+  return table;
+}
+
+Table yields(const Request& request) {
+  const driver::Settings& s = request.settings;
+  const auto& feed_down = request.hadrons.feed_down;
+  const std::vector<int> species = request.species();
+  const pz::Yields sum = request.sum([&](const Emission& emission, const pz::Surface&) {
+    if (s.pseudorapidity)
+      return feed_down ? feed_down->pseudorapidity_yields(emission, species, s.y)
+                       : emission.pseudorapidity_yields(species, s.y);
+    return feed_down ? feed_down->yields(emission, species, s.y) : emission.yields(species, s.y);
+  });
+  std::vector<pz::Yield> values = s.total ? std::vector<pz::Yield>() : sum.values();
+  for (std::size_t y = 0; s.total && y < s.y.size(); ++y) values.push_back(sum.total(y));
+  const char* longitudinal = s.pseudorapidity ? "eta" : "y";
+  const char* suffix = feed_down ? "_after_decays" : "";
+  Table table;
+  table.set_axes({s.total ? std::vector<int>() : species, s.y}, longitudinal);
+  table.set_report(sum);
+  table.add(pz::text("dN_d", longitudinal, suffix), values, &pz::Yield::value);
+  table.add(pz::text("mean_pT", suffix), values, &pz::Yield::mean_pt);
+  table.add_flow(values, suffix);
+  return table;
+}
+
+std::string describe_request(const driver::Settings& s, const std::vector<int>& species,
+                             const pz::CellReport& report) {
+  std::string text =
+      pz::text(s.window->from, s.eta_range.empty() ? " < y < " : " < eta < ", s.window->to, ", ",
+               s.window->pt_from, " < pT < ", s.window->pt_to, ", ", s.options.harmonics, " harmonics, ",
+               report.geometry == pz::Geometry::three_dimensional ? "(3+1)d" : "(2+1)d");
+  for (const auto* labels : {&report.models, &report.hadron_lists, &report.decays}) {
+    for (const std::string& label : *labels) text += ", " + label;
+  }
+  text += ", species";
+  for (const int pdg : species) text += pz::text(" ", pdg);
+  return text;
+}
+
+Table observables(const Request& request) {
+  const driver::Settings& s = request.settings;
+  const auto& feed_down = request.hadrons.feed_down;
+  const std::vector<int> species = request.species();
+  const pz::Observables sum = request.sum([&](const Emission& emission, const pz::Surface&) {
+    return feed_down ? pz::observables(emission, *feed_down, species, {*s.window})
+                     : pz::observables(emission, species, {*s.window});
+  });
+  const std::vector<pz::WindowYield> values = s.total ? std::vector{sum.total()} : sum.values();
+  Table table;
+  table.set_axes({s.total ? std::vector<int>() : species, {}});
+  table.set_report(sum);
+  table.request = describe_request(s, species, sum.report());
+  table.add("N", values, &pz::WindowYield::value);
+  table.add("mean_pT", values, &pz::WindowYield::mean_pt);
+  table.add("ET", values, &pz::WindowYield::transverse_energy);
+  table.add_flow(values);
+  return table;
+}
+
+/// NaN where the driver leaves a field empty.
+void add_terms(Table& table, const std::vector<pz::Polarization>& values, int harmonics,
+               const driver::Warn& warn) {
+  warn(driver::empty_term_warnings(values));
+  for (const pz::SpinTerm term : pz::spin_terms) {
+    const auto add = [&](const std::string& suffix,
+                         const std::function<double(const pz::Polarization&)>& number_of) {
+      table.add(name_of(term) + suffix, values, [&](const pz::Polarization& P) {
+        return P.has(term) && P.value() != 0 ? number_of(P) : std::nan("");
+      });
+    };
+    for (int i = 0; i < 3; ++i)
+      add(pz::text("_", "xyz"[i]), [&](const pz::Polarization& P) { return P(term)[i]; });
+    for (int n = 1; n <= harmonics; ++n) {
+      add(pz::text("_z_cos", n), [&](const pz::Polarization& P) { return P.cos(term, n).z(); });
+      add(pz::text("_z_sin", n), [&](const pz::Polarization& P) { return P.sin(term, n).z(); });
+    }
+  }
+}
+
+Table polarization(const Request& request) {
+  const driver::Settings& s = request.settings;
+  if (request.hadrons.decays)
+    throw pz::InputError("polarization has no feed-down, and needs a gas without decays");
+  const std::vector<int> species = request.species();
+  Table table;
+  const auto fill = [&](const auto& sum, const char* title, int harmonics) {
+    table.set_report(sum);
+    table.add(title, sum.values(), &pz::Polarization::value);
+    add_terms(table, sum.values(), harmonics, request.warn);
+  };
+  if (s.window) {
+    table.set_axes({species, {}});
+    fill(request.sum([&](const Emission& emission, const pz::Surface& cells) {
+      return pz::polarization(emission, cells, species, {*s.window}, s.spin_variant());
+    }),
+         "N", s.options.harmonics);
+  } else {
+    table.set_axes({species, s.y, s.pt, s.phi});
+    fill(request.sum([&](const Emission& emission, const pz::Surface& cells) {
+      return pz::polarization(emission, cells, species, s.pt, s.phi, s.y, s.spin_variant());
+    }),
+         "E_dN_d3p", 0);
+  }
+  return table;
+}
+
+Table table_of(const std::vector<driver::Row>& rows) {
+  Table table;
+  for (std::size_t k = 0; k < rows.at(0).size(); ++k)
+    table.add(rows[0][k].first, rows, [k](const driver::Row& row) { return row[k].second; });
+  return table;
+}
+
+/// The commands `coefficients` and `moments`.
+Table states(const Request& request) {
+  const driver::Settings& s = request.settings;
+  const pz::HadronGas& gas = request.hadrons.gas;
+  pz::CellReport report;
+  std::vector<driver::Row> rows;
+  for (const pz::FluidState& state : driver::states_of(s)) {
+    rows.push_back(s.command == "moments" ? driver::moments_row(gas, state, s, report)
+                                          : driver::coefficients_row(gas, state));
+    s.options.progress(static_cast<double>(rows.size()) /
+                       static_cast<double>(s.temperatures.size() * s.baryon_potentials.size()));
+  }
+  Table table = table_of(rows);
+  table.axes = {{"T", s.temperatures}, {"muB", s.baryon_potentials}};
+  table.report = report;
+  return table;
+}
+
+py::tuple compute(const std::string& command, const Gas& gas, const Cells* cells, const py::dict& keywords,
+                  const py::object& show) {
+  const std::map<std::string, Table (*)(const Request&)> commands{
+      {"spectra", spectra},           {"yields", yields},       {"observables", observables},
+      {"polarization", polarization}, {"coefficients", states}, {"moments", states}};
+  Call call(show);
+  driver::Settings settings = settings_of(gas.settings, command, keywords);
+  settings.options.progress = call.progress();
+  settings.options.checkpoint = call.checkpoint();
+  Table table;
+  without_gil([&] { table = commands.at(command)({settings, gas.hadrons, cells, call.warn()}); });
+  return std::move(table).to_python(call, settings);
+}
+
+/// Each event is N, mean pT, ET, v1, v1_sin, and so on. Returns the statistics, and the warnings.
+py::tuple statistics(const std::vector<std::vector<double>>& events, bool multiplicity_weights) {
+  pz::EventStatistics all(multiplicity_weights ? pz::EventWeights::multiplicity : pz::EventWeights::equal);
+  for (const std::vector<double>& values : events) {
+    pz::WindowYield event;
+    event.sums = {values.at(0)};
+    event.pt_sum = values[0] * values.at(1);
+    event.transverse_energy = values.at(2);
+    for (std::size_t k = 3; k < values.size(); ++k) event.sums.push_back(values[0] * values[k]);
+    pz::with_context([&] { return pz::text("event ", all.events().size()); }, [&] { all.add(event); });
+  }
+  Call call;
+  const driver::Row row = driver::statistics_row(all, call.warn());
+  return py::make_tuple(row, in_keywords(call.warnings));
+}
+
+}  // namespace
+
+void add_results(py::module_& module) {
+  module.def("compute", &compute);
+  module.def("statistics", &statistics);
+}
+
+}  // namespace bindings

@@ -1,0 +1,86 @@
+"""Sampled events."""
+from __future__ import annotations
+
+import operator
+import secrets
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._gas import split_off_gas
+from ._keywords import File, Options, Progress, Species, check_names, selection, shown, without_none
+from ._messages import InputError, warn
+from ._surface import Surface, cells_of
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+SPIN = ("s0", "sx", "sy", "sz")
+
+
+def whole_number(name: str, value: int) -> int:
+    if not 0 <= operator.index(value) < 2 ** 64:
+        raise InputError(f"{name} is {value}, expected a whole number from 0 to 2^64 - 1")
+    return operator.index(value)
+
+
+class Sampler:
+    """Prepares a surface once, and then makes events. Event k depends only on the seed and on k, and is that of the driver.
+
+    It always keeps p.dsigma > 0 only, and regulates. Threads may share it.
+
+    seed: random by default; the attribute `seed` has it
+    batch: surfaces that are sampled with one seed need different numbers here, or their events are correlated
+    species: keep only these
+    rapidity: a boost-invariant surface emits evenly in |y| < this
+    conserve: give every event the B, S and Q of the surface, rounded; report["charges"] has them
+    charges: conserve these B, S and Q instead
+    slices: conserve them in each slice of space-time rapidity of this width
+    spin: give each hadron its mean spin, as the sum of some of vorticity, shear_bbp, shear_ly and mu; isothermal is as in polarization()
+    """
+
+    def __init__(self, surface: Surface | File, *, seed: int | None = None, batch: int = 0, species: Species = "all", rapidity: float = 2,
+                 conserve: bool = False, charges: tuple[int, int, int] | None = None, slices: float | None = None,
+                 spin: str | Iterable[str] = (), isothermal: bool = False, **options: Unpack[Options]) -> None:
+        check_names(options, Options.__annotations__)
+        gas, keywords = split_off_gas(options)
+        if not all(keywords.get(cut, True) for cut in ("regulate", "outflow_only")):
+            raise InputError("the sampler always regulates, and keeps only p.dsigma > 0")
+        terms = spin.split(",") if isinstance(spin, str) else list(spin)
+        keywords |= without_none({"batch": whole_number("batch", batch), "species": selection("species", species), "rapidity": rapidity,
+                                  "conserve": conserve, "charges": charges, "slices": slices, "spin": terms, "isothermal": isothermal})
+        self.seed: int = secrets.randbits(63) if seed is None else whole_number("seed", seed)
+        self._has_spins = bool(terms)
+        self._progress: Progress = keywords.pop("progress", False)
+        cells = cells_of(surface, keywords.get("threads", 0), self._has_spins)
+        with shown(self._progress) as show:
+            self._events = _core.Events(gas, cells, self.seed, keywords, show)
+        self.report: dict[str, Any] = self._events.report
+        warn(self.report["warnings"])
+
+    def events(self, events: int, *, first_event: int = 0) -> NDArray[np.void]:
+        """The particles of this many events, in one structured array, which pandas.DataFrame() takes.
+
+        Its fields are event, pdg, charge, mass, t, x, y, z, E, px, py and pz, and with spin also s0, sx, sy and sz. An empty event has no row.
+        """
+        with shown(self._progress) as show:
+            particles, spins = self._events.make(whole_number("first_event", first_event), whole_number("events", events), show)
+        if not self._has_spins:
+            return particles
+        joined = np.empty(len(particles), particles.dtype.descr + [(name, "f8") for name in SPIN])
+        joined[list(particles.dtype.names or ())] = particles
+        for name, component in zip(SPIN, spins.reshape(-1, 4).T):
+            joined[name] = component
+        return joined
+
+    def event(self, number: int) -> NDArray[np.void]:
+        """The particles of one event, as in events()."""
+        return self.events(1, first_event=number)
+
+
+def sample(surface: Surface | File, *, seed: int, events: int = 1, first_event: int = 0, **keywords: Any) -> NDArray[np.void]:
+    """Sampler(surface, seed=seed, **keywords).events(events, first_event=first_event), in one call."""
+    return Sampler(surface, seed=seed, **keywords).events(events, first_event=first_event)

@@ -1,0 +1,60 @@
+"""Hadron lists, gases and decays."""
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._keywords import File, GasOptions, Species, selection, without_none
+from ._messages import InputError, warn
+
+HADRON = np.dtype([("pdg", int), ("name", object), ("multiplet", object), ("mass", float), ("width", float), ("least_mass", float),
+                   ("largest_mass", float), ("degeneracy", int), ("baryon", int), ("strangeness", int), ("charge", int)])
+
+
+class Gas:
+    """A hadron gas and its decays. It keeps its tables and its feed-down operator, so use one for many surfaces.
+
+    hadrons: urqmd, smash, urqmd-afterburner, urqmd-iebe, urqmd-osc2u, or a file
+    drop, only: take these species out of the gas, or keep just these
+    widths: give the resonances line shapes; channels is the decay file for a list that has none
+    decays: True for the list's own channels, or a decay file. Results are then those after the decays.
+    after: the last kind of decays that has happened: strong, electromagnetic or weak. It implies decays.
+    stable, unstable: do not decay these, and decay these
+    """
+
+    def __init__(self, hadrons: File = "urqmd", *, drop: Species = (), only: Species | None = None, widths: bool = False,
+                 channels: File | None = None, decays: bool | File | None = None,
+                 after: Literal["strong", "electromagnetic", "weak"] | None = None, stable: Species = (), unstable: Species = ()) -> None:
+        is_switch = isinstance(decays, (bool, np.bool_))
+        if is_switch and not decays and after is not None:
+            raise InputError("`after` does not go with decays=False")
+        files = without_none({"hadrons": hadrons, "channels": channels, "decays": ("" if decays else None) if is_switch else decays})
+        choices = without_none({"drop": drop, "only": only, "stable": stable, "unstable": unstable})
+        self._gas = _core.Gas({**without_none({"widths": widths, "after": after}), **{name: os.fsencode(file) for name, file in files.items()},
+                               **{name: selection(name, species) for name, species in choices.items()}})
+        warn(self._gas.warnings())
+
+    @property
+    def hadrons(self) -> NDArray[np.void]:
+        """The species of the gas, as a structured array. Masses and widths are in GeV."""
+        return np.array(self._gas.hadrons(), dtype=HADRON)
+
+    def __len__(self) -> int:
+        return len(self._gas.hadrons())
+
+
+def split_off_gas(options: Mapping[str, Any]) -> tuple[_core.Gas, dict[str, Any]]:
+    """The gas that some keywords ask for, and the other keywords."""
+    others = without_none(options)
+    of_gas = {name: others.pop(name) for name in GasOptions.__annotations__ if name in others}
+    gas = of_gas.pop("gas") if "gas" in of_gas else Gas(**{name: of_gas.pop(name) for name in list(of_gas)})
+    if of_gas:
+        raise TypeError(f"{', '.join(of_gas)} cannot be given beside gas; pass it to Gas")
+    if not isinstance(gas, Gas):
+        raise TypeError(f"gas takes a Gas, and not {gas!r}")
+    return gas._gas, others

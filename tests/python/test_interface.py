@@ -1,0 +1,134 @@
+"""Arrays in and out, errors, warnings, progress and interrupts."""
+import contextlib
+import io
+import os
+import signal
+import threading
+import unittest
+import warnings
+
+import numpy as np
+
+import through_python  # noqa: F401 (it finds the driver's support)
+import particlize as pz
+from support import DENSE, FLAT, WHOLE
+
+HBARC = 0.1973269804
+AT_REST = {"position": [1, 0, 0, 0], "dsigma": [1, 0, 0, 0], "flow": [0, 0, 0], "temperature": 0.15, "boost_invariant": False}
+
+
+def assert_close(found, expected, **limits):
+    np.testing.assert_allclose(found, expected, equal_nan=False, **limits)
+
+
+class Quiet(unittest.TestCase):
+    def setUp(self):
+        self.enterContext(warnings.catch_warnings())
+        warnings.simplefilter("ignore", pz.ParticlizeWarning)
+
+
+class Arrays(Quiet):
+    def test_columns_of_a_file_give_its_spectra(self):
+        cell = np.loadtxt(FLAT).T
+        surface = pz.Surface(position=cell[:4].T, dsigma=cell[4:8].T, flow=cell[8:11].T, temperature=HBARC * cell[12], bulk=HBARC * cell[19],
+                             shear=dict(zip(["xx", "xy", "xz", "yy", "yz"], HBARC * cell[14:19])), boost_invariant=True)
+        self.assertEqual((len(surface), surface.info["boost_invariant"]), (306, True))
+        for title, column in pz.spectra(FLAT, pt=[0.5, 2]).columns.items():
+            assert_close(pz.spectra(surface, pt=[0.5, 2])[title], column, rtol=1e-5, atol=1e-6)
+
+    def test_a_moving_cell_in_both_coordinates_is_its_formula(self):
+        T, mass, tau, eta, u = 0.14, 0.938, 2.5, 0.4, np.array([np.sqrt(1.38), 0.3, -0.2, 0.5])
+        normal = np.array([2, -0.3, 0.1, 0.4])
+        p = np.array([np.sqrt(mass ** 2 + 1) * np.cosh(0.3), np.cos(1), np.sin(1), np.sqrt(mass ** 2 + 1) * np.sinh(0.3)])
+        metric = np.diag([1, -1, -1, -1])
+        projector = np.eye(4) - np.outer(u, metric @ u)
+        shear = projector @ np.array([[0, 0, 0, 0], [0, 3, 1, -2], [0, 1, 1, 4], [0, -2, 4, -1]]) @ projector.T * 1e-3
+        shear -= np.trace(metric @ shear) / 3 * (metric - np.outer(u, u))
+        diffusion = projector @ [0, 1e-3, 2e-3, -3e-3]
+        c = pz.coefficients(T=T, muB=0.2, muS=0.03, muQ=-0.02)
+        energy, lower = p @ metric @ u, metric @ p
+        f = 1 / (np.exp((energy - 0.18) / T) + 1)
+        delta = c["c_pi"] * lower @ shear @ lower + (c["c_V"] + c["c_Q"] * energy) * diffusion @ lower - 2e-3 * (
+            c["c_T"] * mass ** 2 + c["c_B"] * energy + c["c_E"] * energy ** 2)
+        expected = 2 * p @ normal * f * (1 + (1 - f) * delta) / (2 * np.pi * HBARC) ** 3
+        to_milne = np.array([[np.cosh(eta), 0, 0, -np.sinh(eta)], [0, 1, 0, 0], [0, 0, 1, 0], [-np.sinh(eta) / tau, 0, 0, np.cosh(eta) / tau]])
+        for coordinates, position, M in (("cartesian", [tau * np.cosh(eta), 1, 2, tau * np.sinh(eta)], np.eye(4)),
+                                         ("milne", [tau, 1, 2, eta], to_milne)):
+            surface = pz.Surface(position=position, dsigma=normal @ np.linalg.inv(M), flow=(M @ u)[1:], temperature=T, muB=0.2, muS=0.03, muQ=-0.02,
+                                 bulk=-2e-3, shear=M @ shear @ M.T, diffusion=M @ diffusion, boost_invariant=False,
+                                 coordinates=coordinates)
+            assert_close(pz.spectra(surface, species="p", pt=1, phi=1, y=0.3, df="grad14")["dN_pTdpTdphidy"], [expected], rtol=1e-4)
+
+    def test_a_rotating_cell_polarizes_along_its_axis(self):
+        omega, du = 0.02, np.zeros((3, 4))
+        du[0, 3], du[2, 1] = omega, -omega  # u = omega y x r
+        surface = pz.Surface(**AT_REST, coordinates="cartesian", du=du, dT=np.zeros(4))
+        P = pz.polarization(surface, species=3122, pt=0, phi=0).at(pdg=3122)
+        assert_close([P["vorticity_x"], P["vorticity_y"], P["vorticity_z"]], [0, omega * HBARC / (2 * 0.15), 0], rtol=1e-3, atol=1e-9)
+        self.assertTrue(np.isnan(P["mu_y"]))
+
+    def test_bad_arrays_are_named(self):
+        for change, message in (({"flow": [0, 0]}, "flow has the shape"), ({"temperature": 150}, "cell 1: the temperature"),
+                                ({"flow": [0, np.nan, 0], "shear": dict.fromkeys(["xx", "xy", "xz", "yy", "yz"], 0)}, "flow velocity"),
+                                ({"shear": {"xx": 0, "xy": 0, "yy": 0}}, "expected xx, xy, xz"), ({"du": np.zeros((3, 4))}, "go together"),
+                                ({"bulk": np.ma.masked_all(1)}, "masked"), ({"coordinates": "polar"}, "polar")):
+            with self.assertRaisesRegex(pz.InputError, message):
+                pz.Surface(**AT_REST | change)
+        for change, message in (({"dsigma": [-1, 0, 0, 0]}, "negative"), ({"shear": np.diag([0, 1, 1, 1])}, "shear stress is far"),
+                                ({"diffusion": [1, 0, 0, 0]}, "diffusion current is far")):
+            with self.assertWarnsRegex(pz.ParticlizeWarning, message):
+                pz.Surface(**AT_REST | change)
+
+    def test_results_have_their_axes(self):
+        result = pz.spectra(DENSE, species=np.array([2212, 211]), pt=[0.5, 1, 2], y=[0, 1, -1, 2])
+        self.assertEqual((list(result.axes), result["v2"].shape), (["pdg", "y", "pT"], (2, 4, 3)))
+        self.assertEqual(result.at(pT=2, pdg=211).at(y=1)["v2"], result["v2"][1, 1, 2])
+        self.assertEqual(result.to_pandas().set_index(["pdg", "y", "pT"]).loc[(211, 1, 2), "v2"], result["v2"][1, 1, 2])
+        self.assertEqual(pz.spectra(DENSE, pt=1)["v2"].shape, (3,))
+        for values in ({"pT": 1.5}, {"pdg": 321}, {"pt": 1}, {"y": np.nan}):
+            with self.assertRaises(pz.InputError):
+                result.at(**values)
+
+
+class Messages(Quiet):
+    def test_errors_are_exceptions(self):
+        for error, message, keywords in (
+                (pz.InputError, "unknown model", {"df": "best"}), (pz.InputError, "`exact_shear` needs `df` grad14", {"exact_shear": True}),
+                (pz.InputError, "pT = nan", {"pt": [np.nan]}), (pz.InputError, "pt has the shape", {"pt": []}),
+                (pz.InputError, "empty", {"species": []}),
+                (pz.InputError, "unknown choice", {"after": "all"}), (pz.InputError, "`phi`", {"phi": 0, "decays": True}),
+                (pz.ModelError, "cell", {"on_breakdown": "fail"}), (TypeError, "tolerence", {"tolerence": 1}),
+                (TypeError, "whole PDG", {"species": [211.5]}),
+                (TypeError, "harmonics=2.5", {"harmonics": 2.5}), (TypeError, "beside gas", {"gas": pz.Gas(), "decays": True})):
+            with self.assertRaisesRegex(error, message):
+                pz.spectra(FLAT, **keywords)
+        with self.assertRaisesRegex(pz.InputError, "cannot open"):
+            pz.read_surface(os.fsdecode(b"missing\xff.dat"))
+
+    def test_warnings_point_at_the_caller(self):
+        with self.assertWarnsRegex(pz.ParticlizeWarning, "negative") as caught:
+            result = pz.spectra(FLAT, df="grad14", pt=[5])
+        self.assertEqual(caught.filename, __file__)
+        self.assertIn(str(caught.warning), result.report["warnings"])
+
+
+class LongCalls(Quiet):
+    ENDLESS = {"df": "grad14", "regulate": True, "species": "all", "tolerance": 1e-6}  # minutes
+
+    def test_another_thread_runs_and_ctrl_c_interrupts(self):
+        self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))  # a background job ignores it
+        for work in (lambda show: pz.spectra(WHOLE, progress=show, **self.ENDLESS),
+                     lambda show: pz.sample(FLAT, seed=1, events=10 ** 12, species=3334, progress=show)):
+            has_begun = threading.Event()
+            other = threading.Thread(target=lambda: has_begun.wait() and os.kill(os.getpid(), signal.SIGINT))
+            other.start()
+            with self.assertRaises(KeyboardInterrupt):
+                work(lambda fraction: has_begun.set())
+            other.join()
+
+    def test_progress_is_shown_and_may_raise(self):
+        with contextlib.redirect_stderr(io.StringIO()) as shown:
+            pz.yields(FLAT, progress=True)
+        self.assertRegex(shown.getvalue(), r"\[[#.]{30}\] +\d+%")
+        with self.assertRaises(ZeroDivisionError):
+            pz.yields(FLAT, progress=lambda fraction: 1 / 0)
