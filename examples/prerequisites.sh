@@ -3,10 +3,32 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 library_packages=(g++ make cmake libeigen3-dev libboost-dev libcli11-dev zlib1g-dev)
 
+# Says what to install on a system without apt, given Debian's names.
+name_packages() {
+  local package homebrew=() fedora=()
+  for package in "$@"; do
+    case $package in
+      g++) fedora+=(gcc-c++) ;;  # a Mac has these three from Apple's tools
+      make) fedora+=(make) ;;
+      zlib1g-dev) fedora+=(zlib-devel) ;;
+      libeigen3-dev) homebrew+=(eigen) fedora+=(eigen3-devel) ;;
+      libboost-dev) homebrew+=(boost) fedora+=(boost-devel) ;;
+      libcli11-dev) homebrew+=(cli11) fedora+=(cli11-devel) ;;
+      catch2) homebrew+=(catch2) fedora+=(catch-devel) ;;
+      python3) homebrew+=(python) fedora+=(python3) ;;
+      cmake) homebrew+=(cmake) fedora+=(cmake) ;;
+      *) echo "This also needs your system's equivalent of Debian's $package." ;;
+    esac
+  done
+  echo "This system has no apt, so nothing is installed for you. If the build lacks something, run:"
+  echo "  macOS:   xcode-select --install; brew install ${homebrew[*]:-}"
+  echo "  Fedora:  sudo dnf install ${fedora[*]:-}"
+}
+
 # Installs those of these Debian packages that are missing. Elsewhere it names them.
 need_packages() {
   if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
-    echo "This is not Debian. If the build fails, install your system's equivalents of: $*" >&2
+    name_packages "$@" >&2
     return
   fi
   local package missing=() as_root=()

@@ -139,24 +139,35 @@ TEMPLATE_TEST_CASE("models without a preferred axis are covariant under transver
   CHECK(relative(spectrum(L), spectrum(pz::FourTensor::Identity())) < 1e-7);
 }
 
-TEST_CASE("dN/dy is n u.dsigma however thin the distribution is", "[cooper_frye]") {
+namespace {
+
+pz::Matrix3 tilted(const pz::Matrix3& A) {
   const pz::Matrix3 tilt = pz::Matrix3(Eigen::AngleAxisd(0.6, pz::Vector3(1, 2, 0.5).normalized()));
-  const std::vector<std::pair<pz::Matrix3, double>> cases{
-      {pz::diagonal_matrix(1.1, 0.9, 1e-5), 1e-8},
-      {pz::diagonal_matrix(0.02, 0.02, 0.03), 1e-6},
-      {pz::diagonal_matrix(1e-5, 1, 1), 1e-3},
-      {pz::diagonal_matrix(1, 1e-5, 1), 1e-3},
-      {tilt * pz::diagonal_matrix(1, 1, 1e-5) * tilt.transpose(), 1e-3},
-      {tilt * pz::diagonal_matrix(0.003, 0.003, 1) * tilt.transpose(), 1e-3}};
+  return tilt * A * tilt.transpose();
+}
+
+void check_thin_yield(const pz::Matrix3& A, double tolerance) {
   const pz::Surface surface =
       one_cell({{0.15}}, pz::Geometry::boost_invariant, {0.8, 0.3, 0}, {2, 0.5, -0.9, 0});
-  for (const auto& [A, tolerance] : cases) {
-    const pz::Yields yields =
-        pz::CooperFrye<support::FixedMatrix>(urqmd(), surface, with_tolerance(tolerance), {A}).yields({321});
-    INFO(A);
-    CHECK(relative(yields(321).value(), 2 * urqmd().density(urqmd().hadrons().at(321), 0.15, 0).n()) <
-          tolerance);
-  }
+  const pz::Yields yields =
+      pz::CooperFrye<support::FixedMatrix>(urqmd(), surface, with_tolerance(tolerance), {A}).yields({321});
+  INFO(A);
+  CHECK(relative(yields(321).value(), 2 * urqmd().density(urqmd().hadrons().at(321), 0.15, 0).n()) <
+        tolerance);
+}
+
+}  // namespace
+
+TEST_CASE("dN/dy is n u.dsigma however thin the distribution is", "[cooper_frye]") {
+  check_thin_yield(pz::diagonal_matrix(1.1, 0.9, 1e-5), 1e-8);
+  check_thin_yield(pz::diagonal_matrix(0.02, 0.02, 0.03), 1e-6);
+  check_thin_yield(tilted(pz::diagonal_matrix(0.003, 0.003, 1)), 1e-3);
+}
+
+TEST_CASE("so it is for a sheet of momenta that is not transverse", "[cooper_frye][slow]") {
+  check_thin_yield(pz::diagonal_matrix(1e-5, 1, 1), 1e-3);
+  check_thin_yield(pz::diagonal_matrix(1, 1e-5, 1), 1e-3);
+  check_thin_yield(tilted(pz::diagonal_matrix(1, 1, 1e-5)), 1e-3);
 }
 
 TEST_CASE("a narrow peak in pT is not lost between the nodes of the interpolation", "[cooper_frye]") {

@@ -1,6 +1,7 @@
 // Files as people save them.
 
 #include <clocale>
+#include <iostream>
 #include <locale>
 
 #include "support/catch.hpp"

@@ -1,5 +1,6 @@
 """Rules that the source tree and the docs keep."""
 import re
+import subprocess
 import textwrap
 import unittest
 from pathlib import Path
@@ -60,8 +61,8 @@ class Docs(unittest.TestCase):
     def test_listings_come_from_the_examples(self):
         def lines(text):
             return "\n".join(line.strip() for line in textwrap.dedent(text).strip().splitlines())
-        examples = [lines(path.read_text()) for path in (ROOT / "examples").glob("*.?pp")]
-        listings = [code for page in PAGES for code in re.findall(r"```cpp\n(.*?)```", page.read_text(), re.S)]
+        examples = [lines(path.read_text()) for pattern in ("*.?pp", "python/*.py") for path in (ROOT / "examples").glob(pattern)]
+        listings = [code for page in PAGES for code in re.findall(r"```(?:cpp|python)\n(.*?)```", page.read_text(), re.S)]
         self.assertGreater(len(listings), 4)
         for code in listings:
             self.assertTrue(any(lines(code) in example for example in examples), code)
@@ -79,3 +80,13 @@ class Docs(unittest.TestCase):
         flags = set(re.findall(r'\("(?:-o,)?(--[\w-]+)"', source))
         self.assertGreater(len(flags), 40)
         self.assertEqual(flags - set(re.findall(r"--[\w-]+", (ROOT / "docs/driver.md").read_text())), set())
+
+
+class Scripts(unittest.TestCase):
+    def test_without_apt_the_readme_commands_name_each_package(self):
+        for script, last in (("examples/quickstart.sh", "cli11"), ("tests/run.sh", "cli11 catch2 python")):
+            line, = re.findall(r"(?m)^need_packages .*", (ROOT / script).read_text())
+            said = subprocess.run(["bash", "-euc", f"source examples/prerequisites.sh; PATH=; {line}"], cwd=ROOT,
+                                  capture_output=True, text=True).stderr
+            self.assertIn(f"brew install cmake eigen boost {last}\n", said)
+            self.assertNotIn("equivalent", said)
