@@ -4,7 +4,9 @@ import re
 import shutil
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 
@@ -62,14 +64,20 @@ def iss_polarization(executable: Path, surface: Path, scratch: Path) -> list[obj
             "calculate_polarization=1", "polarizationRapType=0", "MC_sampling=0", "hydro_mode=2"]
 
 
+def frzout_surface(surface: Path) -> Callable[[ModuleType], object]:
+    """Makes the Surface of a file of VAH, in |y| < 2, for a package with frzout's interface."""
+    cell = np.loadtxt(surface).T
+    gamma = np.sqrt(1 + cell[8] ** 2 + cell[9] ** 2)
+    xx, xy, yy, bulk = 0.1973269804 * cell[[14, 15, 17, 19]]
+    return lambda frzout: frzout.Surface(cell[:3].T, (cell[4:7] / cell[0]).T, (cell[8:10] / gamma).T, pi={"xx": xx, "xy": xy, "yy": yy},
+                                         Pi=bulk, ymax=2)
+
+
 def frzout_hadrons_per_second(checkout: Path, surface: Path, widths: bool = False) -> float:
     """PTB in |y| < 2 with the UrQMD species, after the set-up."""
     sys.path.insert(0, str(checkout))
     frzout = importlib.import_module("frzout")
-    cell = np.loadtxt(surface).T
-    gamma = np.sqrt(1 + cell[8] ** 2 + cell[9] ** 2)
-    xx, xy, yy, bulk = 0.1973269804 * cell[[14, 15, 17, 19]]
-    cells = frzout.Surface(cell[:3].T, (cell[4:7] / cell[0]).T, (cell[8:10] / gamma).T, pi={"xx": xx, "xy": xy, "yy": yy}, Pi=bulk, ymax=2)
+    cells = frzout_surface(surface)(frzout)
     gas = frzout.HRG(0.15, species="urqmd", res_width=widths)
     rates = []
     for _ in range(5):

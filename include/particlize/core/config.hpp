@@ -12,7 +12,7 @@
 
 /// The library's version, for the preprocessor.
 #define PARTICLIZE_VERSION_MAJOR 1
-#define PARTICLIZE_VERSION_MINOR 1
+#define PARTICLIZE_VERSION_MINOR 2
 #define PARTICLIZE_VERSION_PATCH 0
 
 // The CMake target particlize::compiled defines PARTICLIZE_COMPILED. The functions that are marked with this
@@ -27,6 +27,6 @@
 namespace particlize {
 
 /// The library's version, as written into output files.
-inline constexpr const char* version = "1.1.0";
+inline constexpr const char* version = "1.2.0";
 
 }  // namespace particlize
