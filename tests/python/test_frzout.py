@@ -116,6 +116,18 @@ class Events(unittest.TestCase):
         self.assertEqual(program(0), program(0))
         self.assertEqual(len({*program(0), *program(1), *program(0, "grad14"), *program(None), *program(None)}), 20)
 
+    def test_new_gases_with_one_seed_give_independent_surfaces(self):
+        volumes = 3000 + 1e-3 * np.arange(40)
+        counts = [frzout.sample(frzout.Surface([1, 0, 0], [volume, 0, 0], [0, 0]), frzout.HRG(0.15, "id", seed=1)).size for volume in volumes]
+        self.assertTrue(0.4 < np.var(counts) / np.mean(counts) < 2, counts)
+
+    def test_a_large_bulk_pressure_is_held_as_in_frzout(self):
+        gas = frzout.HRG(0.15, "id", seed=1)
+        limit = gas.Pi_lim()[1]
+        with self.assertWarnsRegex(pz.ParticlizeWarning, "in 1 cells Pi is above"):
+            count = frzout.sample(frzout.Surface([1, 0, 0], [3e5, 0, 0], [0, 0], Pi=1.2 * limit), gas).size
+        self.assertAlmostEqual(count / (3e5 * gas.density()), energy(0.15) / energy(0.15, 3), delta=0.02)
+
     def test_forked_processes_do_not_repeat_each_other(self):
         next_event(0)
         with multiprocessing.get_context("fork").Pool(2, maxtasksperchild=1) as pool:

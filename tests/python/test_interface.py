@@ -66,16 +66,19 @@ class Arrays(Quiet):
         P = pz.polarization(surface, species=3122, pt=0, phi=0).at(pdg=3122)
         assert_close([P["vorticity_x"], P["vorticity_y"], P["vorticity_z"]], [0, omega * HBARC / (2 * 0.15), 0], rtol=1e-3, atol=1e-9)
         self.assertTrue(np.isnan(P["mu_y"]))
+        with self.assertRaisesRegex(pz.InputError, "gradients=True"):
+            pz.polarization(pz.Surface(**AT_REST))
 
     def test_bad_arrays_are_named(self):
         for change, message in (({"flow": [0, 0]}, "flow has the shape"), ({"temperature": 150}, "cell 1: the temperature"),
                                 ({"flow": [0, np.nan, 0], "shear": dict.fromkeys(["xx", "xy", "xz", "yy", "yz"], 0)}, "flow velocity"),
                                 ({"shear": {"xx": 0, "xy": 0, "yy": 0}}, "expected xx, xy, xz"), ({"du": np.zeros((3, 4))}, "go together"),
-                                ({"bulk": np.ma.masked_all(1)}, "masked"), ({"coordinates": "polar"}, "polar")):
+                                ({"bulk": np.ma.masked_all(1)}, "masked"), ({"bulk": True}, "real numbers"), ({"coordinates": "polar"}, "polar")):
             with self.assertRaisesRegex(pz.InputError, message):
                 pz.Surface(**AT_REST | change)
         for change, message in (({"dsigma": [-1, 0, 0, 0]}, "negative"), ({"shear": np.diag([0, 1, 1, 1])}, "shear stress is far"),
-                                ({"diffusion": [1, 0, 0, 0]}, "diffusion current is far")):
+                                ({"diffusion": [1, 0, 0, 0]}, "diffusion current is far"),
+                                ({"position": [1, 0, 0, 0.5], "boost_invariant": True}, "1 cells have eta")):
             with self.assertWarnsRegex(pz.ParticlizeWarning, message):
                 pz.Surface(**AT_REST | change)
 
@@ -85,6 +88,7 @@ class Arrays(Quiet):
         self.assertEqual(result.at(pT=2, pdg=211).at(y=1)["v2"], result["v2"][1, 1, 2])
         self.assertEqual(result.to_pandas().set_index(["pdg", "y", "pT"]).loc[(211, 1, 2), "v2"], result["v2"][1, 1, 2])
         self.assertEqual(pz.spectra(DENSE, pt=1)["v2"].shape, (3,))
+        self.assertEqual(list(pz.spectra(DENSE, pt=np.float32([0.3, 1])).at(pT=0.3).to_pandas())[:3], ["pdg", "y", "pT"])
         for values in ({"pT": 1.5}, {"pdg": 321}, {"pt": 1}, {"y": np.nan}):
             with self.assertRaises(pz.InputError):
                 result.at(**values)
@@ -99,6 +103,9 @@ class Messages(Quiet):
                 (pz.InputError, "unknown choice", {"after": "all"}), (pz.InputError, "`phi`", {"phi": 0, "decays": True}),
                 (pz.ModelError, "cell", {"on_breakdown": "fail"}), (TypeError, "tolerence", {"tolerence": 1}),
                 (TypeError, "whole PDG", {"species": [211.5]}),
+                (TypeError, "bulk takes True or False", {"bulk": -0.005}), (TypeError, "mu takes True", {"mu": np.array([0.2])}),
+                (TypeError, "no switch", {"tolerance": True}), (pz.InputError, "real numbers", {"y": True}),
+                (TypeError, "decays takes", {"decays": 1}),
                 (TypeError, "harmonics=2.5", {"harmonics": 2.5}), (TypeError, "beside gas", {"gas": pz.Gas(), "decays": True})):
             with self.assertRaisesRegex(error, message):
                 pz.spectra(FLAT, **keywords)

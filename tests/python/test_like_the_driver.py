@@ -85,7 +85,7 @@ class LikeTheDriver(DriverTest):
     def test_events(self):
         """Equal seeds give equal events only with equal registers, so the law is compared."""
         events = through_python.call("sample", FLAT, "--seed=5", "--events=20", "--first-event=7", "--conserve", "--rapidity=1", "--decays")
-        self.assertEqual(set(events["event"]), set(range(7, 27)))
+        self.assertEqual(list(np.flatnonzero(np.bincount(events["event"]))), list(range(7, 27)))
         self.assertEqual({events["charge"][events["event"] == k].sum() for k in range(7, 27)}, {0})
         np.testing.assert_allclose(events["E"] ** 2, events["mass"] ** 2 + events["px"] ** 2 + events["py"] ** 2 + events["pz"] ** 2, equal_nan=False)
         self.assertTrue((events["t"] > abs(events["z"])).all() and 113 not in events["pdg"])

@@ -94,9 +94,16 @@ driver::Settings settings_of(const driver::Settings& of_gas, const std::string& 
   take_axes(keywords, s);
   take_state(keywords, s);
   take_sampling(keywords, s);
+  if (command == "polarization" && s.decays)
+    throw pz::InputError("polarization has no feed-down, and needs a gas without decays");
   driver::complete_axes(s);
   driver::check_combinations(s);
   return s;
+}
+
+bool is_boolean(const py::object& value) {
+  return py::isinstance<py::bool_>(value) ||
+         py::isinstance(value, py::module_::import("numpy").attr("bool_"));
 }
 
 void without_gil(const std::function<void()>& work) {

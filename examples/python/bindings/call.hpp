@@ -4,19 +4,29 @@
 #include <chrono>
 #include <exception>
 #include <functional>
+#include <optional>
 #include <string>
 #include <thread>
+#include <type_traits>
 #include <vector>
 
 #include "bindings.hpp"
 
 namespace bindings {
 
+bool is_boolean(const py::object& value);
+
 /// Sets the target if the keyword is given. Raises TypeError, naming the keyword, for a value of another
 /// type.
 template <class Value>
 void take(const py::dict& keywords, const char* name, Value& target) {
   if (!keywords.contains(name)) return;
+  // Python would take bulk=-0.005 for True, and True for 1.
+  constexpr bool is_switch = std::is_same_v<Value, bool> || std::is_same_v<Value, std::optional<bool>>;
+  if (is_boolean(keywords[name]) != is_switch)
+    throw py::type_error(
+        pz::text(name, is_switch ? " takes True or False, and not " : " is no switch, and does not take ",
+                 std::string(py::repr(keywords[name]))));
   try {
     target = keywords[name].cast<Value>();
   } catch (const py::cast_error&) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <limits>
 #include <optional>
 
 #include "call.hpp"
@@ -11,7 +12,7 @@ namespace bindings {
 namespace {
 
 struct Record {
-  std::uint64_t event;
+  std::int64_t event;  // signed, since numpy.bincount() refuses the other kind
   std::int32_t pdg, charge;
   double mass, t, x, y, z, E, px, py, pz;
 };
@@ -36,7 +37,9 @@ class Events {
 
   /// The particles of these events, and the four components of each one's spin if that was asked for.
   [[nodiscard]] py::tuple make(std::uint64_t first, std::uint64_t count, const py::object& show) const {
-    if (count > ~first) throw pz::InputError("--first-event plus --events is beyond 2^64");
+    constexpr std::uint64_t most = std::numeric_limits<std::int64_t>::max();
+    if (first > most || count > most - first)
+      throw pz::InputError("--first-event plus --events is beyond 2^63");
     Call call(show);
     std::vector<Record> records;
     std::vector<double> spins;
@@ -52,8 +55,8 @@ class Events {
                          [&](std::size_t i) { maker_->make(first + done + i, round[i], spins_of_round[i]); });
         for (std::size_t i = 0; i < round.size(); ++i) {
           for (const auto& [pdg, charge, mass, x, p] : round[i])
-            records.push_back(
-                {first + done + i, pdg, charge, mass, x[0], x[1], x[2], x[3], p[0], p[1], p[2], p[3]});
+            records.push_back({static_cast<std::int64_t>(first + done + i), pdg, charge, mass, x[0], x[1],
+                               x[2], x[3], p[0], p[1], p[2], p[3]});
           for (const pz::FourVector& spin : spins_of_round[i])
             spins.insert(spins.end(), spin.data(), spin.data() + 4);
         }

@@ -1,5 +1,6 @@
 // What particlize.frzout needs beyond the rest: frzout's gases, and events in its layout.
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -44,9 +45,10 @@ std::pair<double, double> bulk_scaling(const Gas& gas, double temperature, doubl
 
 class FrzoutEvents {
  public:
-  /// The cells get the temperature. Their times are ahead of the user's by `delay`, in fm.
-  FrzoutEvents(const Gas& gas, const Cells& cells, double temperature, double delay, std::uint64_t seed,
-               const py::dict& keywords)
+  /// The cells get the temperature, and a Pi of at most `largest_bulk`. Their times are ahead of the user's
+  /// by `delay`, in fm.
+  FrzoutEvents(const Gas& gas, const Cells& cells, double temperature, double largest_bulk, double delay,
+               std::uint64_t seed, const py::dict& keywords)
       : decays_(gas.hadrons.decays), delay_(delay) {
     driver::Settings settings = settings_of(gas.settings, "sample", keywords);
     Call call;
@@ -54,7 +56,10 @@ class FrzoutEvents {
     without_gil([&] {
       const pz::Surface& given = cells.batches.at(0);
       std::vector<pz::Cell> warm(given.begin(), given.end());
-      for (pz::Cell& cell : warm) cell.state.temperature = temperature;
+      for (pz::Cell& cell : warm) {
+        cell.state.temperature = temperature;
+        cell.state.bulk = std::min(cell.state.bulk, largest_bulk);
+      }
       sampler_.emplace(gas.hadrons.gas, pz::Surface(given.geometry(), warm), seed, settings.options,
                        settings.chosen_model());
     });
@@ -91,7 +96,7 @@ void add_frzout(py::module_& module) {
   module.def("bulk_at", &bulk_at);
   module.def("bulk_scaling", &bulk_scaling);
   py::class_<FrzoutEvents>(module, "FrzoutEvents")
-      .def(py::init<const Gas&, const Cells&, double, double, std::uint64_t, const py::dict&>())
+      .def(py::init<const Gas&, const Cells&, double, double, double, std::uint64_t, const py::dict&>())
       .def("make", &FrzoutEvents::make)
       .def_readonly("report", &FrzoutEvents::report);
 }

@@ -81,13 +81,13 @@ Table yields(const Request& request) {
 std::string describe_request(const driver::Settings& s, const std::vector<int>& species,
                              const pz::CellReport& report) {
   std::string text =
-      pz::text(s.window->from, s.eta_range.empty() ? " < y < " : " < eta < ", s.window->to, ", ",
-               s.window->pt_from, " < pT < ", s.window->pt_to, ", ", s.options.harmonics, " harmonics, ",
+      pz::text(s.window->from, s.eta_range.empty() ? " < y < " : " < eta < ", s.window->to, "; ",
+               s.window->pt_from, " < pT < ", s.window->pt_to, "; ", s.options.harmonics, " harmonics; ",
                report.geometry == pz::Geometry::three_dimensional ? "(3+1)d" : "(2+1)d");
   for (const auto* labels : {&report.models, &report.hadron_lists, &report.decays}) {
-    for (const std::string& label : *labels) text += ", " + label;
+    for (const std::string& label : *labels) text += "; " + label;
   }
-  text += ", species";
+  text += "; species";
   for (const int pdg : species) text += pz::text(" ", pdg);
   return text;
 }
@@ -134,8 +134,6 @@ void add_terms(Table& table, const std::vector<pz::Polarization>& values, int ha
 
 Table polarization(const Request& request) {
   const driver::Settings& s = request.settings;
-  if (request.hadrons.decays)
-    throw pz::InputError("polarization has no feed-down, and needs a gas without decays");
   const std::vector<int> species = request.species();
   Table table;
   const auto fill = [&](const auto& sum, const char* title, int harmonics) {

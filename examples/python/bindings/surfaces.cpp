@@ -1,5 +1,6 @@
 // Surfaces from files and from arrays.
 
+#include <algorithm>
 #include <optional>
 
 #include "call.hpp"
@@ -127,6 +128,13 @@ void add_cells(const Fields& fields, bool completes_shear, Cells& cells) {
     fields.du ? surface.add(cell, fields.derivatives(i)) : surface.add(cell);
   }
   cells.summary = pz::SurfaceSummary(surface);
+  const auto is_off_centre = [](const pz::Cell& cell) {
+    return cell.position.eta != 0 || cell.frame.rapidity != 0 || cell.dsigma[3] != 0;
+  };
+  if (const auto count = std::count_if(surface.begin(), surface.end(), is_off_centre);
+      count > 0 && surface.boost_invariant())
+    cells.warnings.push_back(pz::text("the surface is taken as boost invariant, though ", count,
+                                      " cells have eta, u^eta or dsigma_eta; each counts as a whole column"));
   if (shear.is_large())
     cells.warnings.emplace_back(
         "the shear stress is far from transverse to the flow and traceless, and the rest is projected out; "
@@ -157,6 +165,7 @@ py::dict info_of(const Cells& cells) {
   py::dict info;
   info["format"] = cells.format;
   info["boost_invariant"] = cells.batches.back().boost_invariant();
+  info["gradients"] = !cells.batches.front().gradients().empty();
   info["cells"] = cells.summary.cells();
   info["inflow_cells"] = cells.summary.inflow_cells();
   info["volume"] = cells.summary.volume();

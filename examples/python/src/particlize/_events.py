@@ -22,6 +22,8 @@ SPIN = ("s0", "sx", "sy", "sz")
 
 
 def whole_number(name: str, value: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, (int, np.integer)):
+        raise TypeError(f"{name} takes a whole number, and not {value!r}")
     if not 0 <= operator.index(value) < 2 ** 64:
         raise InputError(f"{name} is {value}, expected a whole number from 0 to 2^64 - 1")
     return operator.index(value)
@@ -34,7 +36,7 @@ class Sampler:
 
     seed: random by default; the attribute `seed` has it
     batch: surfaces that are sampled with one seed need different numbers here, or their events are correlated
-    species: keep only these
+    species: keep only these. The default keeps every particle, after decays also photons and leptons; "all" among others is all hadrons.
     rapidity: a boost-invariant surface emits evenly in |y| < this
     conserve: give every event the B, S and Q of the surface, rounded; report["charges"] has them
     charges: conserve these B, S and Q instead
@@ -49,6 +51,8 @@ class Sampler:
         gas, keywords = split_off_gas(options)
         if not all(keywords.get(cut, True) for cut in ("regulate", "outflow_only")):
             raise InputError("the sampler always regulates, and keeps only p.dsigma > 0")
+        if not isinstance(spin, Iterable):
+            raise TypeError(f"spin takes the names of terms, such as 'vorticity', and not {spin!r}")
         terms = spin.split(",") if isinstance(spin, str) else list(spin)
         keywords |= without_none({"batch": whole_number("batch", batch), "species": selection("species", species), "rapidity": rapidity,
                                   "conserve": conserve, "charges": charges, "slices": slices, "spin": terms, "isothermal": isothermal})
@@ -81,6 +85,6 @@ class Sampler:
         return self.events(1, first_event=number)
 
 
-def sample(surface: Surface | File, *, seed: int, events: int = 1, first_event: int = 0, **keywords: Any) -> NDArray[np.void]:
-    """Sampler(surface, seed=seed, **keywords).events(events, first_event=first_event), in one call."""
+def sample(surface: Surface | File, *, seed: int | None = None, events: int = 1, first_event: int = 0, **keywords: Any) -> NDArray[np.void]:
+    """Sampler(surface, seed=seed, **keywords).events(events, first_event=first_event), in one call. Give each surface its own seed."""
     return Sampler(surface, seed=seed, **keywords).events(events, first_event=first_event)

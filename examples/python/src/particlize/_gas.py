@@ -20,11 +20,11 @@ class Gas:
     """A hadron gas and its decays. It keeps its tables and its feed-down operator, so use one for many surfaces.
 
     hadrons: urqmd, smash, urqmd-afterburner, urqmd-iebe, urqmd-osc2u, or a file
-    drop, only: take these species out of the gas, or keep just these
+    drop, only: take these species out of the gas, or keep just these; antiparticles must be named too
     widths: give the resonances line shapes; channels is the decay file for a list that has none
     decays: True for the list's own channels, or a decay file. Results are then those after the decays.
     after: the last kind of decays that has happened: strong, electromagnetic or weak. It implies decays.
-    stable, unstable: do not decay these, and decay these
+    stable, unstable: do not decay these, and decay these; each stands for its antiparticle too
     """
 
     def __init__(self, hadrons: File = "urqmd", *, drop: Species = (), only: Species | None = None, widths: bool = False,
@@ -33,6 +33,8 @@ class Gas:
         is_switch = isinstance(decays, (bool, np.bool_))
         if is_switch and not decays and after is not None:
             raise InputError("`after` does not go with decays=False")
+        if not (is_switch or decays is None or isinstance(decays, os.PathLike) or (isinstance(decays, str) and decays)):
+            raise TypeError(f"decays takes True, False or the name of a file, and not {decays!r}")
         files = without_none({"hadrons": hadrons, "channels": channels, "decays": ("" if decays else None) if is_switch else decays})
         choices = without_none({"drop": drop, "only": only, "stable": stable, "unstable": unstable})
         self._gas = _core.Gas({**without_none({"widths": widths, "after": after}), **{name: os.fsencode(file) for name, file in files.items()},

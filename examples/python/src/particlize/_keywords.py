@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Union
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._messages import InputError
 
@@ -93,8 +93,21 @@ def selection(name: str, species: Species) -> str:
     return text
 
 
+def real_numbers(name: str, values: ArrayLike) -> NDArray[np.float64]:
+    array = np.asarray(values)
+    if array.dtype.kind in "bcSU" or np.ma.is_masked(values):  # type: ignore[no-untyped-call]
+        raise InputError(f"{name} takes real numbers, and none that are masked")
+    return array.astype(float, copy=False)
+
+
+def switch(name: str, value: object) -> bool:
+    if not isinstance(value, (bool, np.bool_)):
+        raise TypeError(f"{name} takes True or False, and not {value!r}")
+    return bool(value)
+
+
 def axis(name: str, values: ArrayLike) -> list[float]:
-    numbers = np.atleast_1d(np.asarray(values, dtype=float))
+    numbers = np.atleast_1d(real_numbers(name, values))
     if numbers.ndim != 1 or numbers.size == 0:
         raise InputError(f"{name} has the shape {numbers.shape}, expected a number or a row of at least one")
     return [float(number) for number in numbers]

@@ -12,7 +12,8 @@ from ._messages import InputError
 if TYPE_CHECKING:
     import pandas
 
-ROUNDING = 1e-9
+ROUNDING = 1e-6  # that of an axis of float32
+ORDER_OF_AXES = ["pdg", "y", "eta", "phi", "pT", "T", "muB"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,9 +56,9 @@ class Result:
                       {name: np.asarray(column[tuple(index.values())]) for name, column in self.columns.items()}, self.report, fixed)
 
     def to_pandas(self) -> pandas.DataFrame:
-        """A row for each point, as in the driver's table. The report is in its attrs."""
+        """A row for each point, with the axes and then the columns. The report is in its attrs."""
         import pandas
-        axes = self.axes | {name: np.array([value]) for name, value in self.fixed.items()}
+        axes = {name: np.atleast_1d(self[name]) for name in ORDER_OF_AXES if name in self.axes or name in self.fixed}
         grid = dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij")))
         frame = pandas.DataFrame({name: np.ravel(array) for name, array in (grid | self.columns).items()})
         frame.attrs = dict(self.report)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._gas import split_off_gas
-from ._keywords import File, GasOptions, ModelOptions, Options, Range, Species, axis, check_names, selection, shown, without_none
+from ._keywords import File, GasOptions, ModelOptions, Options, Range, Species, axis, check_names, selection, shown, switch, without_none
 from ._messages import InputError, warn
 from ._result import Result
 from ._surface import Surface, cells_of
@@ -82,11 +82,12 @@ def event_statistics(events: Iterable[Result], *, multiplicity_weights: bool = F
     for number, event in enumerate(results):
         if not isinstance(event, Result) or list(event.columns)[:3] != ["N", "mean_pT", "ET"] or "request" not in event.report:
             raise InputError(f"event {number} is no result of observables()")
-        if (event.report["request"], event.fixed, list(event.axes)) != (first.report["request"], first.fixed, list(first.axes)):
-            raise InputError(f"event {number} is of {event.report['request']}, but the first of {first.report['request']}; "
-                             "or at() has picked other species")
+        own, firsts = ([*result.report["request"].split("; "), f"at {result.fixed}"] for result in (event, first))
+        if own != firsts:
+            raise InputError(f"event {number} is of {[part for part in own if part not in firsts]}, "
+                             f"but the first of {[part for part in firsts if part not in own]}")
     by_species = np.array([[np.ravel(column) for column in event.columns.values()] for event in results]).transpose(2, 0, 1)
-    rows, warnings = zip(*(_core.statistics(values.tolist(), multiplicity_weights) for values in by_species))
+    rows, warnings = zip(*(_core.statistics(values.tolist(), switch("multiplicity_weights", multiplicity_weights)) for values in by_species))
     report = {"events": len(results), "warnings": sorted({warning for some in warnings for warning in some})}
     warn(report["warnings"])  # type: ignore[arg-type]
     columns = {title: np.reshape([row[k][1] for row in rows], first.columns["N"].shape) for k, (title, _) in enumerate(rows[0])}

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._keywords import File, without_none
+from ._keywords import File, real_numbers, switch, without_none
 from ._messages import InputError, warn
 
 SHEAR_COMPONENTS = {"xx": (1, 1), "xy": (1, 2), "yy": (2, 2), "xz": (1, 3), "yz": (2, 3)}
@@ -41,8 +41,7 @@ class Surface:
                  dT: ArrayLike | None = None, dalpha: ArrayLike | None = None) -> None:
         if coordinates not in ("milne", "cartesian"):
             raise InputError(f"coordinates is {coordinates!r}, expected 'milne' or 'cartesian'")
-        if not isinstance(boost_invariant, (bool, np.bool_)):
-            raise TypeError(f"boost_invariant takes True or False, and not {boost_invariant!r}")
+        switch("boost_invariant", boost_invariant)
         if (du is None) != (dT is None) or (dalpha is not None and du is None):
             raise InputError("du and dT go together, and dalpha needs both")
         size = len(np.atleast_2d(position))
@@ -61,7 +60,7 @@ class Surface:
 
     @property
     def info(self) -> dict[str, Any]:
-        """The format, boost_invariant, the numbers of cells and inflow_cells, the volume u.dsigma, and the means of T, mu and Pi."""
+        """The format, boost_invariant, gradients, the numbers of cells and inflow_cells, the volume u.dsigma, and the means of T, mu and Pi."""
         return self._cells.info()
 
     def __len__(self) -> int:
@@ -72,9 +71,7 @@ class Surface:
 
 
 def _by_cell(name: str, values: ArrayLike, size: int, shape: tuple[int, ...]) -> NDArray[np.float64]:
-    if np.ma.is_masked(values) or np.iscomplexobj(values):  # type: ignore[no-untyped-call]
-        raise InputError(f"{name} has masked or complex entries")
-    array = np.asarray(values, dtype=float)
+    array = real_numbers(name, values)
     if array.shape not in (shape, (size, *shape)):
         raise InputError(f"{name} has the shape {array.shape}, expected {(size, *shape)}")
     return np.broadcast_to(array, (size, *shape))
@@ -108,6 +105,8 @@ def read_surface(files: File | Iterable[File], *, format: str | None = None, tem
 
 def cells_of(surface: Surface | File, threads: int, gradients: bool = False) -> _core.Cells:
     if isinstance(surface, Surface):
+        if gradients and len(surface) > 0 and not surface.info["gradients"]:
+            raise InputError("the surface has no gradients; read it with gradients=True, or give it du and dT")
         return surface._cells
     if not isinstance(surface, (str, os.PathLike)):
         raise TypeError(f"expected a Surface or the name of one file, and not {type(surface).__name__}; see read_surface")

@@ -4,9 +4,10 @@
 
 HRG also takes a seed and a model.
 """
+from .. import __version__
 from . import species
 from ._hrg import HRG
 from ._sampling import Surface, sample
 from .species import species_dict
 
-__all__ = ["HRG", "Surface", "sample", "species", "species_dict"]
+__all__ = ["HRG", "Surface", "__version__", "sample", "species", "species_dict"]

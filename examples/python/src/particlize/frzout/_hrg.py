@@ -106,7 +106,7 @@ class HRG:
         return [_core.bulk_at(self._gas, self.T, scaling) for scaling in LAMBDA_RANGE]
 
     def Pi_lim(self) -> tuple[float, float]:
-        """The range of bulk_scale_factors(), in GeV/fm^3. Sampling is not held to it."""
+        """The range of bulk_scale_factors(), in GeV/fm^3."""
         return self._bulk_ends[0][1], self._bulk_ends[1][1]
 
     def bulk_scale_factors(self, Pi: float) -> tuple[float, float]:

@@ -1,9 +1,11 @@
 """frzout's surface, and its events."""
 from __future__ import annotations
 
+import hashlib
 import itertools
 import secrets
 import threading
+import zlib
 from collections.abc import Iterator, Mapping
 from weakref import WeakKeyDictionary
 
@@ -56,6 +58,8 @@ class Surface:
                                          coordinates="milne" if self._is_flat else "cartesian", shear=shear)
         self._streams: WeakKeyDictionary[HRG, tuple[_core.FrzoutEvents, Iterator[int]]] = WeakKeyDictionary()
         self._lock = threading.Lock()
+        self._bulk = bulk
+        self._checksum = [zlib.crc32(np.ascontiguousarray(array).data) for array in (position, normal, flow)]
 
     def _shear(self, pi: Mapping[str, ArrayLike], size: int) -> dict[str, ArrayLike]:
         if self._is_flat and ("xz" in pi or "yz" in pi):
@@ -75,12 +79,25 @@ class Surface:
     def __len__(self) -> int:
         return len(self._surface)
 
+    def _batch(self, hrg: HRG) -> int:
+        """It differs between surfaces, also if each gets a new HRG with the same seed."""
+        return int.from_bytes(hashlib.sha256(repr((self._checksum, hrg.T, next(hrg._batches))).encode()).digest()[:8], "little")
+
+    def _largest_bulk(self, hrg: HRG) -> float:
+        """frzout holds PTB to Pi_lim(), beyond which the momenta grow without bound."""
+        if hrg._keywords["df"] != "ptb" or self._bulk is None or not np.any(self._bulk > 0):
+            return np.inf
+        limit = hrg.Pi_lim()[1]
+        if count := np.sum(self._bulk > limit):
+            warn([f"in {count} cells Pi is above Pi_lim(), and is held to it as in frzout"])
+        return limit
+
     def _stream(self, hrg: HRG) -> tuple[_core.FrzoutEvents, Iterator[int]]:
         """The cells prepared for a gas, and the numbers of the next events."""
         with self._lock:
             if hrg not in self._streams:
-                keywords = {**hrg._keywords, "rapidity": self._ymax, "batch": next(hrg._batches)}
-                events = _core.FrzoutEvents(hrg._gas, self._surface._cells, hrg.T, self._delay, hrg._seed or 0, keywords)
+                keywords = {**hrg._keywords, "rapidity": self._ymax, "batch": self._batch(hrg)}
+                events = _core.FrzoutEvents(hrg._gas, self._surface._cells, hrg.T, self._largest_bulk(hrg), self._delay, hrg._seed or 0, keywords)
                 # Without a seed each number is drawn afresh, so that forked processes do not repeat each other.
                 self._streams[hrg] = events, itertools.count() if hrg._seed is not None else iter(lambda: secrets.randbits(64), -1)
                 warn(events.report["warnings"])
