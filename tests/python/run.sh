@@ -2,11 +2,14 @@
 # Installs the Python package in each supported way, each in a fresh environment, and tests it: run.sh EMPTY_FOLDER
 set -euo pipefail
 source "$(dirname "$0")/../../examples/prerequisites.sh"
-need_packages "${library_packages[@]}" git qemu-user python3-{dev,venv,pip,setuptools,wheel,build,pybind11,numpy,pandas,matplotlib}
+need_packages "${library_packages[@]}" ccache git qemu-user python3-{dev,venv,pip,setuptools,wheel,build,pybind11,numpy,pandas,matplotlib}
 build_native -- particlize_driver
 mkdir -p "$1"
 cd "$1"
 export PYTHONDONTWRITEBYTECODE=1 CMAKE_ARGS=-DPARTICLIZE_WERROR=ON
+# The source archive is compiled twice, in different folders.
+mkdir builds
+export TMPDIR=$PWD/builds CCACHE_BASEDIR=$PWD/builds CCACHE_DIR=$PWD/cache CMAKE_CXX_COMPILER_LAUNCHER=ccache
 
 # install ENVIRONMENT WHAT; the system's packages stand in for those that pip would fetch.
 install() {
@@ -37,8 +40,8 @@ if [[ $(uname -m) == x86_64 ]]; then
   emulator=()
 fi
 
-# These two differ from the wheel only in where the sources come from, so one width without optimization will do.
-export CMAKE_ARGS="-DPARTICLIZE_SIMD=baseline -DCMAKE_BUILD_TYPE=None"
+# These two differ from the wheel only in where the sources come from, so one width will do.
+CMAKE_ARGS+=" -DPARTICLIZE_SIMD=baseline"
 install archive particlize-*.tar.gz
 check archive $quick
 install git "git+file://$root@$(git -C "$root" rev-parse HEAD)#subdirectory=examples/python"
