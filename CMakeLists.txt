@@ -72,9 +72,14 @@ if(PARTICLIZE_DRIVER OR PARTICLIZE_EXAMPLES OR PARTICLIZE_TESTS OR PARTICLIZE_BE
 
   # What our own programs are built with.
   cmake_language(EVAL CODE "${add_compiled_target}")
+  if(PARTICLIZE_NATIVE)  # Apple's older compilers for ARM lack the flag, and have NEON without it
+    include(CheckCXXCompilerFlag)
+    check_cxx_compiler_flag(-march=native PARTICLIZE_HAS_MARCH_NATIVE)
+  endif()
   add_library(particlize_flags INTERFACE)
   target_compile_options(particlize_flags INTERFACE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
-    $<$<BOOL:${PARTICLIZE_WERROR}>:-Werror> $<$<BOOL:${PARTICLIZE_NATIVE}>:-march=native>)
+    $<$<BOOL:${PARTICLIZE_WERROR}>:-Werror>
+    $<$<AND:$<BOOL:${PARTICLIZE_NATIVE}>,$<BOOL:${PARTICLIZE_HAS_MARCH_NATIVE}>>:-march=native>)
   target_link_libraries(particlize_compiled PRIVATE particlize_flags)
   add_library(particlize_program INTERFACE)
   target_link_libraries(particlize_program INTERFACE particlize::compiled particlize_flags)
