@@ -10,7 +10,7 @@
 
 #include "particlize/cooper_frye/cell_moments.hpp"
 #include "particlize/cooper_frye/detail/cells/admission.hpp"
-#include "particlize/sampling/canonical_sampler.hpp"
+#include "particlize/sampling/canonical_options.hpp"
 #include "particlize/sampling/detail/conditioned_counts.hpp"
 #include "particlize/sampling/detail/placement.hpp"
 

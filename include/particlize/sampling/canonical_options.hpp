@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+
+#include "particlize/sampling/charges.hpp"
+#include "particlize/sampling/sampler.hpp"
+
+namespace particlize {
+
+/// The options of the sampler, and what is to be conserved where.
+struct CanonicalOptions : SamplingOptions {
+  /// The totals of each event. By default they are the surface's: the fluxes of Conservation::surface, each
+  /// rounded to the nearest whole number. Those of a boost-invariant surface are for 2 `rapidity` units.
+  std::optional<Charges> charges{};
+
+  /// If it is not 0, the charges are conserved in each slice k width <= eta < (k + 1) width of the space-time
+  /// rapidity. A boost-invariant surface then emits evenly in |eta| < `rapidity`, instead of in y.
+  double slice_width = 0;
+
+  /// Or in each set of cells that this gives the same number. Remainders are carried to the next higher one.
+  std::function<std::int64_t(const Cell&)> part_of{};
+};
+
+/// The least CanonicalOptions::slice_width.
+inline constexpr double thinnest_slice = 1e-3;
+
+/// A slice or a set of cells, and its charges in every event.
+struct ConservingPart {
+  std::int64_t number;  ///< k, or what CanonicalOptions::part_of gave; 0 for the whole surface
+  Charges charges;
+};
+
+}  // namespace particlize
