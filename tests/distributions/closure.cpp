@@ -20,7 +20,7 @@ const pz::Potentials dense{0.3, 0.06, -0.01};
 
 }  // namespace
 
-TEST_CASE("moments meet the reference", "[distributions]") {
+TEST_CASE("moments meet the reference", "[distributions][slow]") {
   const std::map<std::string, std::function<pz::KineticMoments(const pz::FluidState&)>> models{
       {"ptm", [](auto& s) { return tight_moments<pz::PTM>(s); }},
       {"ptma", [](auto& s) { return tight_moments<pz::PTMA>(s); }},
@@ -64,7 +64,7 @@ TEST_CASE("PTM conserves net baryon number", "[distributions]") {
   CHECK(relative(m.baryon_current[0], urqmd().coefficients(0.15, dense).nB) < 1e-9);
 }
 
-TEST_CASE("the anisotropic models match e, nB, P_L and P_perp at finite density", "[distributions]") {
+TEST_CASE("the anisotropic models match e, nB, P_L and P_perp at finite density", "[distributions][slow]") {
   for (const double zz : {-0.55, 0.7}) {
     const pz::FluidState state = state_of(0.145, dense, -0.35, pz::diagonal_matrix(-zz / 2, -zz / 2, zz));
     CHECK(moment_error(tight_moments<pz::PTMA>(state), state) < 1e-8);
