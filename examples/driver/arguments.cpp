@@ -101,15 +101,6 @@ void add_commands(CLI::App& app, Settings& s) {
       .number("--Vz", s.cell.Vz, "V_z/beta_V");
 }
 
-/// A window, or else a grid.
-void complete_polarization(Settings& s, const CLI::App& command) {
-  if (s.species.empty()) s.species = "3122,-3122";
-  if (command.count("--pt-range") + command.count("--y-range") + command.count("--eta-range") == 0) return;
-  if (command.count("--pt") + command.count("--phi") + command.count("--y") > 0)
-    throw UsageError("--pt, --phi and --y give points, and do not go with the ranges of a window");
-  s.window = window_of(s);
-}
-
 }  // namespace
 
 std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool speak) {
@@ -139,9 +130,8 @@ std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool 
   if (s.files.empty() && command.get_option_no_throw("SURFACE") != nullptr)
     throw UsageError("SURFACE is required");
   if (s.command == "sample") fit_to_target(s, [&](const char* flag) { return command.count(flag) > 0; });
-  if (s.command == "observables") s.window = window_of(s);
-  if (s.command == "polarization") complete_polarization(s, command);
-  complete_axes(s);
+  if (s.command == "polarization" && s.species.empty()) s.species = "3122,-3122";
+  complete(s);
   s.reading.gradients = s.command == "polarization" || !s.spin_terms.empty();
   if (!s.after.empty() && !s.decays) s.decays = "";
   s.reading.threads = s.options.threads;

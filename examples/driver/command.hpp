@@ -155,16 +155,9 @@ class Command {
       if (totals.size() != 3 || split(value, ',').size() != 3)
         throw UsageError(flag + ": expected three whole numbers, B,S,Q");
       s.charges = {totals[0], totals[1], totals[2]};
-      s.conserve = true;
     });
-    return call(
-        "--slices", "WIDTH", "Conserve them in each slice of space-time rapidity",
-        [&s = s_](auto& flag, auto& value) {
-          s.slice_width = number_from(flag, value);
-          if (!(s.slice_width >= pz::thinnest_slice))
-            throw UsageError(pz::text(flag, ": expected a width of ", pz::thinnest_slice, " or more"));
-          s.conserve = true;
-        });
+    return call("--slices", "WIDTH", "Conserve them in each slice of space-time rapidity",
+                [&s = s_](auto& flag, auto& value) { s.slice_width = number_from(flag, value); });
   }
 
   Command& thermodynamics() {

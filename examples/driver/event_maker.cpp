@@ -11,10 +11,10 @@ EventMaker::EventMaker(const Settings& settings, const Hadrons& hadrons, const B
     : settings_(settings),
       hadrons_(hadrons),
       seed_(seed),
-      options_{settings.options, settings.charges, settings.slice_width} {
+      options_{settings.options, settings.charges, settings.slice_width.value_or(0)} {
   for (const int pdg : hadrons.select_sampled(settings.species)) species_.insert(pdg);
   options_.progress = progress;
-  options_.outflow_only = options_.regulate = true;
+
   const pz::Model model = settings.chosen_model();
   if (!settings.spin_terms.empty())
     spins_.emplace(hadrons.gas, settings.spin_terms, options_, settings.spin_variant());

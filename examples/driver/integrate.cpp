@@ -1,6 +1,7 @@
 // The commands `spectra` and `yields`.
 
 #include "job.hpp"
+#include "rows.hpp"
 
 namespace driver {
 namespace {
@@ -11,24 +12,6 @@ pz::Axes axes_of(const Job& job, bool with_unstable = false) {
   pz::Axes axes{job.species(with_unstable), s.y, s.pt, s.phi};
   pz::check(axes);
   return axes;
-}
-
-/// After the decays if there is a feed-down; the invariant ones if there are azimuths.
-pz::Spectra spectra_on(const pz::Axes& axes, const Emission& emission,
-                       const std::optional<pz::FeedDown>& feed_down) {
-  if (feed_down) return feed_down->spectra(emission, axes.species, axes.pt, axes.y);
-  if (axes.phi.empty()) return emission.spectra(axes.species, axes.pt, axes.y);
-  const pz::InvariantSpectra full = emission.invariant_spectra(axes.species, axes.pt, axes.phi, axes.y);
-  return {axes, full.values(), full.report()};
-}
-
-pz::Yields yields_on(const Job& job, const std::vector<int>& species, const Emission& emission,
-                     const std::optional<pz::FeedDown>& feed_down) {
-  const std::vector<double>& y = job.settings.y;
-  if (job.settings.pseudorapidity)
-    return feed_down ? feed_down->pseudorapidity_yields(emission, species, y)
-                     : emission.pseudorapidity_yields(species, y);
-  return feed_down ? feed_down->yields(emission, species, y) : emission.yields(species, y);
 }
 
 void add_titles(Table& table, const Job& job, const pz::Axes& axes) {
@@ -64,7 +47,7 @@ void average_events(const Job& job, const pz::Axes& axes) {
     pz::Yields yields;
     Origin own = job.integrate({job.settings.files[i]}, pz::Team::alone(), [&](const Emission& emission) {
       if (for_spectra) spectra += spectra_on(axes, emission, job.hadrons.feed_down);
-      yields += yields_on(job, axes.species, emission, job.hadrons.feed_down);
+      yields += yields_on(job.settings, axes.species, emission, job.hadrons.feed_down);
     });
     job.check_error(pz::max(spectra.relative_error(), yields.relative_error()));
     pz::with_context([&] { return pz::Input(job.settings.files[i]).name(); },
@@ -133,8 +116,9 @@ void yields(const Job& job) {
   pz::Yields thermal;
   pz::Yields final;
   const Origin origin = job.integrate(job.settings.files, job.team, [&](const Emission& emission) {
-    thermal += yields_on(job, axes.species, emission, no_decays);
-    if (feed_down && !final_species.empty()) final += yields_on(job, final_species, emission, feed_down);
+    thermal += yields_on(job.settings, axes.species, emission, no_decays);
+    if (feed_down && !final_species.empty())
+      final += yields_on(job.settings, final_species, emission, feed_down);
   });
   job.check_error(pz::max(thermal.relative_error(), final.relative_error()));
   if (job.team.rank() != 0) return;

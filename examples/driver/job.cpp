@@ -182,7 +182,7 @@ void run_command(const Settings& settings, const pz::Team& team) {
           settings.chosen_model(),
           settings.options};
   job.options.progress = [&console](double fraction) { console.progress(fraction); };
-  if (settings.command == "sample") job.options.outflow_only = job.options.regulate = true;
+
   commands.at(settings.command)(job);
   output.commit();
 }

@@ -16,6 +16,24 @@ pz::FluidState stressed(pz::FluidState state, const TestCell& cell, const pz::Co
 
 }  // namespace
 
+pz::Spectra spectra_on(const pz::Axes& axes, const pz::CooperFrye<pz::Model>& emission,
+                       const std::optional<pz::FeedDown>& feed_down) {
+  if (feed_down) return feed_down->spectra(emission, axes.species, axes.pt, axes.y);
+  if (axes.phi.empty()) return emission.spectra(axes.species, axes.pt, axes.y);
+  const pz::InvariantSpectra full = emission.invariant_spectra(axes.species, axes.pt, axes.phi, axes.y);
+  return {axes, full.values(), full.report()};
+}
+
+pz::Yields yields_on(const Settings& settings, const std::vector<int>& species,
+                     const pz::CooperFrye<pz::Model>& emission,
+                     const std::optional<pz::FeedDown>& feed_down) {
+  const std::vector<double>& y = settings.y;
+  if (settings.pseudorapidity)
+    return feed_down ? feed_down->pseudorapidity_yields(emission, species, y)
+                     : emission.pseudorapidity_yields(species, y);
+  return feed_down ? feed_down->yields(emission, species, y) : emission.yields(species, y);
+}
+
 std::vector<pz::FluidState> states_of(const Settings& settings) {
   std::vector<pz::FluidState> states;
   for (const double temperature : settings.temperatures) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -11,6 +12,14 @@ namespace driver {
 
 /// Values with the titles of their columns.
 using Row = std::vector<std::pair<std::string, double>>;
+
+/// After the decays if there is a feed-down; the invariant ones if there are azimuths.
+pz::Spectra spectra_on(const pz::Axes& axes, const pz::CooperFrye<pz::Model>& emission,
+                       const std::optional<pz::FeedDown>& feed_down);
+
+/// At the settings' rapidities or pseudorapidities, and after the decays if there is a feed-down.
+pz::Yields yields_on(const Settings& settings, const std::vector<int>& species,
+                     const pz::CooperFrye<pz::Model>& emission, const std::optional<pz::FeedDown>& feed_down);
 
 /// In equilibrium, by T and then by muB.
 std::vector<pz::FluidState> states_of(const Settings& settings);

@@ -82,7 +82,7 @@ std::unique_ptr<pz::EventWriter> open_writer(const Job& job, const Origin& origi
   std::ostream& out = job.output.stream();
   const std::string range = origin.boost_invariant ? pz::text(" rapidity=", s.options.rapidity) : "";
   const std::string charges = s.conserve ? " charges=" + charges_of(maker) : "";
-  const std::string slices = s.slice_width > 0 ? pz::text(" slices=", s.slice_width) : "";
+  const std::string slices = s.slice_width ? pz::text(" slices=", *s.slice_width) : "";
   std::string spin;
   for (const pz::SpinTerm term : s.spin_terms) spin += pz::text(spin.empty() ? " spin=" : "+", name_of(term));
   const std::string remark = pz::text("df=", s.model, s.widths ? " widths" : "", charges, slices, spin,
@@ -200,7 +200,7 @@ void sample(const Job& job) {
   table.note("seed", seed).note("first_event", job.settings.first_event).note("events", job.settings.events);
   if (origin.boost_invariant) table.note("rapidity", job.options.rapidity);
   if (job.settings.conserve) table.note("charges", charges_of(maker));
-  if (job.settings.slice_width > 0) table.note("slices", job.settings.slice_width);
+  if (job.settings.slice_width) table.note("slices", *job.settings.slice_width);
   Table(job.output.stream(), "").note("hadrons", static_cast<std::uint64_t>(tally.particles));
 }
 

@@ -7,17 +7,11 @@
 #include <tuple>
 
 namespace driver {
-
-const std::map<std::string, pz::OnBreakdown>& breakdown_choices() {
-  using pz::OnBreakdown;
-  static const std::map<std::string, OnBreakdown> choices{{"stand-in", OnBreakdown::stand_in},
-                                                          {"equilibrium", OnBreakdown::equilibrium},
-                                                          {"drop", OnBreakdown::drop},
-                                                          {"fail", OnBreakdown::fail}};
-  return choices;
-}
+namespace {
 
 pz::Window window_of(const Settings& s) {
+  if (!(s.pt.empty() && s.phi.empty() && s.y.empty()))
+    throw UsageError("--pt, --phi and --y give points, and do not go with the ranges of a window");
   if (s.y_range.empty() == s.eta_range.empty()) throw UsageError("expected either --y-range or --eta-range");
   const bool is_eta = s.y_range.empty();
   const std::vector<double>& range = is_eta ? s.eta_range : s.y_range;
@@ -25,15 +19,6 @@ pz::Window window_of(const Settings& s) {
                     range[1]};
   if (!s.pt_range.empty()) std::tie(window.pt_from, window.pt_to) = std::pair(s.pt_range[0], s.pt_range[1]);
   return window;
-}
-
-pz::SpinTerm spin_term_named(std::string name) {
-  std::replace(name.begin(), name.end(), '-', '_');
-  for (const pz::SpinTerm term : pz::spin_terms) {
-    if (name == name_of(term)) return term;
-  }
-  throw UsageError("--spin: unknown term " + pz::quoted_token(name) +
-                   ", expected vorticity, shear_bbp, shear_ly or mu");
 }
 
 void complete_axes(Settings& s) {
@@ -49,6 +34,34 @@ void complete_axes(Settings& s) {
   constexpr std::size_t azimuths = 24;
   complete(s.pt, pz::linspace(0.5, 3, 6));
   complete(s.phi, pz::linspace(0, 2 * M_PI * (azimuths - 1) / azimuths, azimuths));
+}
+
+}  // namespace
+
+const std::map<std::string, pz::OnBreakdown>& breakdown_choices() {
+  using pz::OnBreakdown;
+  static const std::map<std::string, OnBreakdown> choices{{"stand-in", OnBreakdown::stand_in},
+                                                          {"equilibrium", OnBreakdown::equilibrium},
+                                                          {"drop", OnBreakdown::drop},
+                                                          {"fail", OnBreakdown::fail}};
+  return choices;
+}
+
+pz::SpinTerm spin_term_named(std::string name) {
+  std::replace(name.begin(), name.end(), '-', '_');
+  for (const pz::SpinTerm term : pz::spin_terms) {
+    if (name == name_of(term)) return term;
+  }
+  throw UsageError("--spin: unknown term " + pz::quoted_token(name) +
+                   ", expected vorticity, shear_bbp, shear_ly or mu");
+}
+
+void complete(Settings& s) {
+  const bool has_range = !(s.pt_range.empty() && s.y_range.empty() && s.eta_range.empty());
+  if (has_range || s.command == "observables") s.window = window_of(s);
+  complete_axes(s);
+  s.conserve = s.conserve || s.charges || s.slice_width;
+  if (s.command == "sample") s.options.outflow_only = s.options.regulate = true;
 }
 
 void check_combinations(const Settings& s) {
@@ -80,6 +93,8 @@ void check_combinations(const Settings& s) {
   refuse(s.events > ~s.first_event, "--first-event plus --events is beyond 2^64");
   refuse(!(s.options.rapidity > 0 && s.options.rapidity <= 20),
          "--rapidity: expected a number above 0 and up to 20");
+  if (s.slice_width && !(*s.slice_width >= pz::thinnest_slice))
+    throw UsageError(pz::text("--slices: expected a width of ", pz::thinnest_slice, " or more"));
   refuse(s.temperatures.size() * s.baryon_potentials.size() > pz::most_results,
          "--T and --muB give too many points");
   for (const double T : s.temperatures) {

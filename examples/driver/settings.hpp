@@ -78,7 +78,7 @@ struct Settings {
   pz::Beams beams;
   bool conserve = false;
   std::optional<pz::Charges> charges;
-  double slice_width = 0;
+  std::optional<double> slice_width;
 
   std::optional<std::string> decays;  // empty: the hadron list's own channels
   std::string after;
@@ -109,14 +109,12 @@ struct Settings {
 /// The values of --on-breakdown.
 const std::map<std::string, pz::OnBreakdown>& breakdown_choices();
 
-/// The window of the ranges. Throws UsageError unless there is one in y or one in eta.
-pz::Window window_of(const Settings& settings);
-
 /// Such as "vorticity" or "shear-ly". Throws UsageError for another name.
 pz::SpinTerm spin_term_named(std::string name);
 
-/// Gives a command's empty axes their default values.
-void complete_axes(Settings& settings);
+/// Sets what a command implies: its window, the default values of its empty axes, and the cuts of sampling.
+/// Throws UsageError for ranges that make no window.
+void complete(Settings& settings);
 
 /// Throws UsageError for values that are out of range, or do not go together.
 void check_combinations(const Settings& settings);

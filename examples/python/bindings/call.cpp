@@ -47,11 +47,6 @@ void take_axes(const py::dict& keywords, driver::Settings& s) {
     take(keywords, name, ends);
     if (ends) range->assign(ends->begin(), ends->end());
   }
-  const bool has_range = !(s.pt_range.empty() && s.y_range.empty() && s.eta_range.empty());
-  if (!has_range && s.command != "observables") return;
-  if (!(s.pt.empty() && s.phi.empty() && s.y.empty()))
-    throw driver::UsageError("--pt, --phi and --y give points, and do not go with the ranges of a window");
-  s.window = driver::window_of(s);
 }
 
 void take_state(const py::dict& keywords, driver::Settings& s) {
@@ -68,19 +63,15 @@ void take_state(const py::dict& keywords, driver::Settings& s) {
 
 void take_sampling(const py::dict& keywords, driver::Settings& s) {
   std::optional<std::array<std::int64_t, 3>> charges;
-  std::optional<double> slices;
+
   std::vector<std::string> terms;
   take(keywords, "rapidity", s.options.rapidity);
   take(keywords, "batch", s.options.batch);
   take(keywords, "conserve", s.conserve);
   take(keywords, "charges", charges);
-  take(keywords, "slices", slices);
+  take(keywords, "slices", s.slice_width);
   take(keywords, "spin", terms);
   if (charges) s.charges = {(*charges)[0], (*charges)[1], (*charges)[2]};
-  if (slices && !(*slices >= pz::thinnest_slice))
-    throw driver::UsageError(pz::text("--slices: expected a width of ", pz::thinnest_slice, " or more"));
-  s.slice_width = slices.value_or(0);
-  s.conserve = s.conserve || charges || slices;
   for (const std::string& name : terms) s.spin_terms.insert(driver::spin_term_named(name));
 }
 
@@ -96,7 +87,7 @@ driver::Settings settings_of(const driver::Settings& of_gas, const std::string& 
   take_sampling(keywords, s);
   if (command == "polarization" && s.decays)
     throw pz::InputError("polarization has no feed-down, and needs a gas without decays");
-  driver::complete_axes(s);
+  driver::complete(s);
   driver::check_combinations(s);
   return s;
 }

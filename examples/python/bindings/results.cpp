@@ -39,14 +39,10 @@ struct Request {
 
 Table spectra(const Request& request) {
   const driver::Settings& s = request.settings;
-  const auto& feed_down = request.hadrons.feed_down;
   const pz::Axes axes{request.species(), s.y, s.pt, s.phi};
-  const auto sum =
-      request.sum([&](const Emission& emission, const pz::Surface&) -> pz::Results<pz::Harmonics> {
-        if (feed_down) return feed_down->spectra(emission, axes.species, s.pt, s.y);
-        if (s.phi.empty()) return emission.spectra(axes.species, s.pt, s.y);
-        return emission.invariant_spectra(axes.species, s.pt, s.phi, s.y);
-      });
+  const pz::Spectra sum = request.sum([&](const Emission& emission, const pz::Surface&) {
+    return driver::spectra_on(axes, emission, request.hadrons.feed_down);
+  });
   Table table;
   table.set_axes(axes);
   table.set_report(sum);
@@ -60,10 +56,7 @@ Table yields(const Request& request) {
   const auto& feed_down = request.hadrons.feed_down;
   const std::vector<int> species = request.species();
   const pz::Yields sum = request.sum([&](const Emission& emission, const pz::Surface&) {
-    if (s.pseudorapidity)
-      return feed_down ? feed_down->pseudorapidity_yields(emission, species, s.y)
-                       : emission.pseudorapidity_yields(species, s.y);
-    return feed_down ? feed_down->yields(emission, species, s.y) : emission.yields(species, s.y);
+    return driver::yields_on(s, species, emission, feed_down);
   });
   std::vector<pz::Yield> values = s.total ? std::vector<pz::Yield>() : sum.values();
   for (std::size_t y = 0; s.total && y < s.y.size(); ++y) values.push_back(sum.total(y));
