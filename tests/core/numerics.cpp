@@ -1,5 +1,6 @@
 #include <thread>
 
+#include "particlize/core/detail/ordered_sum.hpp"
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
 
@@ -108,4 +109,29 @@ TEST_CASE("a parallel loop has its threads at once, with or without OpenMP, and 
   CHECK(met_all == threads);
   CHECK(inner_threads == threads);
   CHECK(pz::thread_count(threads) == threads);
+}
+
+TEST_CASE("an ordered sum rounds the same in whichever order its parts come", "[core]") {
+  const std::vector<double> terms{1e16, 1, -1e16, 3};  // the 1 is lost only in this order
+  std::vector<std::size_t> order{0, 1, 2, 3};
+  do {
+    pz::detail::OrderedSum sum(2);
+    for (const std::size_t k : order) {
+      std::vector<double> part{terms[k], 1};
+      sum.add(k, part);
+    }
+    CHECK(std::move(sum).total() == std::vector<double>{3, 4});
+  } while (std::next_permutation(order.begin(), order.end()));
+}
+
+TEMPLATE_TEST_CASE("a comparison of batches sees every lane, and a NaN", "[core]", float, double) {
+  using Real = pz::Batch<TestType>;
+  CHECK(pz::detail::all_at_most(Real(1), 1.0));
+  for (int lane = 0; lane < Real::size; ++lane) {
+    for (const double wrong : {2.0, std::nan("")}) {
+      Real x = 1;
+      x.values[lane] = static_cast<TestType>(wrong);
+      CHECK_FALSE(pz::detail::all_at_most(x, 1.0));
+    }
+  }
 }

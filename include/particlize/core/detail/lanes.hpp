@@ -29,6 +29,10 @@ bool all_at_most(Batch<Scalar> a, BatchOrNumber<Scalar> b) {
   } else {
     return _mm512_cmp_pd_mask(a.values, b.values, _CMP_LE_OQ) == 0xFF;
   }
+#elif defined(__AVX__)
+  return _mm256_movemask_ps(bit_cast<__m256>(a.values <= b.values)) == 0xFF;
+#elif defined(__SSE2__)
+  return _mm_movemask_ps(bit_cast<__m128>(a.values <= b.values)) == 0xF;
 #else
   const auto holds = a.values <= b.values;
   auto all = holds[0];

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <tuple>
 #include <vector>
 
@@ -35,14 +36,17 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     }
   }
 
-  /// Writes the PanelSums of one panel as plain numbers.
-  void copy_sums(std::size_t panel, double* out) const {
-    const Job& job = jobs_[panel];
-    for (int c = 0; c < columns_.count(); ++c) {
-      const Lanes column =
-          c == columns_.error() ? job.sums[c] + job.skipped * job.panel->typical() : job.sums[c];
-      out = std::copy_n(column.values, panel_size, out);
+  /// The PanelSums of all panels as plain numbers, which the caller may take.
+  std::vector<double>& all_sums() {
+    numbers_.resize(jobs_.size() * columns_.count() * panel_size);
+    double* out = numbers_.data();
+    for (const Job& job : jobs_) {
+      std::memcpy(out, job.sums.data(), job.sums.size() * sizeof(Lanes));
+      for (int i = 0; i < panel_size; ++i)
+        out[std::ptrdiff_t{panel_size} * columns_.error() + i] += job.skipped[i] * job.panel->typical()[i];
+      out += job.sums.size() * panel_size;
     }
+    return numbers_;
   }
 
   /// `is_even_in_pz` says that of the distribution of every species.
@@ -154,6 +158,7 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
   bool outflow_only_;
   Columns columns_;
   std::vector<Job> jobs_;
+  std::vector<double> numbers_;
   std::tuple<RingIntegrator<float>, RingIntegrator<double>> rings_;
   AdaptiveRule adaptive_;
 };

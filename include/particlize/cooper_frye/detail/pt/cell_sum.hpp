@@ -8,7 +8,7 @@
 
 #include "particlize/cooper_frye/detail/angles/cell_integrator.hpp"
 #include "particlize/cooper_frye/options.hpp"
-#include "particlize/core/detail/large_array.hpp"
+#include "particlize/core/detail/ordered_sum.hpp"
 #include "particlize/core/parallel.hpp"
 
 namespace particlize::detail {
@@ -85,12 +85,11 @@ class PARTICLIZE_SIMD_TAG CellSum {
     constexpr std::size_t panels_in_cache = 128;
     const Chunks blocks(panels.size(), panels_in_cache / 2, panels.size() / panels_in_cache + 1);
     const Chunks chunks(cells_.size(), 8, 96);
-    LargeArray<double> partial(chunks.count() * std::min(panels.size(), 2 * panels_in_cache) *
-                               width());  // by chunk and panel
     Pool pool;
     for (std::size_t block = 0; block < blocks.count() && !panels.empty(); ++block) {
       Panel* const* first = &panels[blocks.begin(block)];
       const std::size_t count = blocks.end(block) - blocks.begin(block);
+      OrderedSum sum(count * width());
       const auto sum_chunk = [&](std::size_t k) {
         auto integrator = pool.take(*this);
         integrator->start(first, count);
@@ -98,12 +97,12 @@ class PARTICLIZE_SIMD_TAG CellSum {
           if (options_.checkpoint) options_.checkpoint();
           add_cell_(*cells_[i], *integrator);
         }
-        for (std::size_t i = 0; i < count; ++i) integrator->copy_sums(i, &partial[(k * count + i) * width()]);
+        sum.add(k, integrator->all_sums());
         pool.give_back(std::move(integrator));
       };
       options_.team->all_or_none(
           [&] { parallel_for(chunks.count(), options_.threads, sum_chunk, options_.progress); });
-      add_up(partial, chunks.count(), first, count);
+      hand_out(std::move(sum).total(), first, count);
     }
   }
 
@@ -120,14 +119,8 @@ class PARTICLIZE_SIMD_TAG CellSum {
   /// The numbers in the sums of a panel.
   [[nodiscard]] std::size_t width() const { return std::size_t{panel_size} * columns().count(); }
 
-  /// Adds the chunks in their order, and then the members of the team.
-  void add_up(const LargeArray<double>& partial, std::size_t chunks, Panel* const* panels,
-              std::size_t count) const {
-    std::vector<double> total(count * width());
-    const auto size = static_cast<Eigen::Index>(total.size());
-    for (std::size_t k = 0; k < chunks; ++k)
-      Eigen::Map<Eigen::ArrayXd>(total.data(), size) +=
-          Eigen::Map<const Eigen::ArrayXd>(&partial[k * total.size()], size);
+  /// Adds the sums of the other members of the team, and gives each panel its own.
+  void hand_out(std::vector<double> total, Panel* const* panels, std::size_t count) const {
     options_.team->sum(total);
     for (std::size_t i = 0; i < count; ++i) {
       panels[i]->sums.resize(columns().count());

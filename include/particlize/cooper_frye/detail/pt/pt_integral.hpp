@@ -85,7 +85,8 @@ class PtIntegral {
       yield.pt_sum += rule.pt.dot(sums[0]);
       yield.error += quadrature_error(rule);
       rule_error += interval.error = rule.error;
-      interval.typical = 1 / cells * sums[columns.gross()];
+      interval.typical =
+          1 / cells * (sums[columns.gross()] + sums[columns.error()]);  // with the skipped cells
       if (interval.to == end_) beyond_end = continued(interval, columns);
     }
   }

@@ -19,10 +19,10 @@ class PARTICLIZE_SIMD_TAG LinearKernel {
         form_(f.correction(), f.background().baryon, pass, memory),
         beta_(log2_e / f.background().temperature) {
     const Real steepness = -beta_ * pass.cell.ut * pass.plan.pt;
-    if (memory.factors.size() < pass.azimuths.cos.size()) memory.factors.resize(pass.azimuths.cos.size());
+    Real* factors = memory.factors_for(pass);
     for (int j = 0; j < pass.azimuths.count; ++j)
-      memory.factors[j] = power_of_two<Scalar>(steepness.values * form_.c[j]);
-    of_azimuth_ = memory.factors.data();
+      factors[j] = power_of_two<Scalar>(steepness.values * form_.c[j]);
+    of_azimuth_ = factors;
   }
 
   [[nodiscard]] double weight() const { return f_.background().weight; }

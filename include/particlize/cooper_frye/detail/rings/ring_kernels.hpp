@@ -51,17 +51,23 @@ class PARTICLIZE_SIMD_TAG DeformedKernel {
         pt_(pass.plan.pt),
         theta_(f.theta),
         alpha_(log2_e * f.alpha),
-        mass_squared_(map_.mass_squared) {
+        mass_squared_(map_.mass_squared),
+        azimuths_(pass.azimuths.count),
+        powers_(memory.factors_for(pass)) {
     for (int k = 0; k < count; ++k) waves_[k] = memory.wave(k, pass, map_.of_cos[k], map_.of_sin[k]);
   }
 
   [[nodiscard]] double weight() const { return weight_; }
 
+  /// The root, the power and the division each get a loop. In one loop they are so long a chain that the
+  /// processor overlaps few azimuths, which takes 1.5 times as long.
   [[nodiscard]] auto ring(Real energy, Real pz) const {
     const auto centre = [&](int k) {
       return map_.constant[k] + map_.of_energy[k] * energy + map_.of_pz[k] * pz;
     };
-    return [this, c = std::array<Real, 4>{centre(0), centre(1), centre(2), centre(3)}](int j, Real w) {
+    const std::array<Real, 4> c{centre(0), centre(1), centre(2), centre(3)};
+    Real* __restrict power = powers_;
+    for (int j = 0; j < azimuths_; ++j) {
       const auto at = [&](int k) { return Real(c[k] + pt_.values * waves_[k][j]); };
       Real squares = mass_squared_ + square(at(0)) + square(at(1)) + square(at(2));
       Real exponent = -alpha_;
@@ -69,8 +75,10 @@ class PARTICLIZE_SIMD_TAG DeformedKernel {
         squares += square(at(3));
         exponent += at(3);
       }
-      return w / (power_of_two(add_root(exponent, squares)) + theta_);
-    };
+      power[j] = add_root(exponent, squares);
+    }
+    for (int j = 0; j < azimuths_; ++j) power[j] = power_of_two(power[j]);
+    return [powers = powers_, theta = theta_](int j, Real w) { return w / (powers[j] + theta); };
   }
 
  private:
@@ -79,6 +87,8 @@ class PARTICLIZE_SIMD_TAG DeformedKernel {
   const ExponentMap& map_;
   double weight_;
   Real pt_, theta_, alpha_, mass_squared_;
+  int azimuths_;
+  Real* powers_;  // exp(E'/T - alpha) on the last ring
   std::array<const Scalar*, 4> waves_{};
 };
 

@@ -68,6 +68,12 @@ struct PARTICLIZE_SIMD_TAG RingMemory {
   std::array<std::vector<Scalar>, 5> waves;
   std::vector<Real> factors;  // a kernel's own
 
+  /// Room for a kernel's number at each azimuth.
+  Real* factors_for(const RingPass<Scalar>& pass) {
+    if (factors.size() < pass.azimuths.cos.size()) factors.resize(pass.azimuths.cos.size());
+    return factors.data();
+  }
+
   /// Sets a table to function(cos psi, sin psi).
   template <class Function>
   const Scalar* tabulate(int index, const RingPass<Scalar>& pass, const Function& function) {
