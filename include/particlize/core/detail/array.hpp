@@ -81,7 +81,19 @@ struct Array {
 
   [[nodiscard]] double least() const { return -(-1 * *this).largest(); }
 
-  [[nodiscard]] double dot(const Array& b) const { return (*this * b).sum(); }
+  /// Long arrays are summed in four strands, which fit a register.
+  [[nodiscard]] double dot(const Array& b) const {
+    if constexpr (N % 8 != 0) {
+      return (*this * b).sum();
+    } else {
+      Array<4> strands;
+#pragma GCC unroll 4
+      for (int i = 0; i < N; i += 4) {
+        for (int k = 0; k < 4; ++k) strands[k] += values[i + k] * b.values[i + k];
+      }
+      return (strands[0] + strands[2]) + (strands[1] + strands[3]);
+    }
+  }
   [[nodiscard]] double norm() const { return std::sqrt(dot(*this)); }
 };
 

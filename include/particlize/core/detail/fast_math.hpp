@@ -114,9 +114,11 @@ template <class Scalar>
   if constexpr (std::is_same_v<Scalar, float>) {
     return polynomial(f, 0.9999999251, 0.6931530732, 0.2401536171, 0.0558263180, 0.0089893401, 0.0018775767);
   } else {
-    return sqrt_2 * polynomial((f - 0.5) * ln_2, 1., 1., 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720,
-                               1. / 5040, 1. / 40320, 1. / 362880, 1. / 3628800, 1. / 39916800,
-                               1. / 479001600);
+    // The even and the odd terms are two short chains, which the processor runs side by side.
+    const Batch<double> x = (f - 0.5) * ln_2;
+    return sqrt_2 *
+           (polynomial(x * x, 1., 1. / 2, 1. / 24, 1. / 720, 1. / 40320, 1. / 3628800, 1. / 479001600) +
+            x * polynomial(x * x, 1., 1. / 6, 1. / 120, 1. / 5040, 1. / 362880, 1. / 39916800));
   }
 }
 

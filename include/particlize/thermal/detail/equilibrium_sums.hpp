@@ -95,8 +95,10 @@ class EquilibriumSums {
 
   static void add(GasMoments& total, const Weights& weights, const MomentRows& rows) {
     total.plain.add(weights[0], rows);
-    total.baryon.add(weights[1], rows);
-    total.baryon_squared.add(weights[2], rows);
+    if (weights[2] != 0) {  // mesons have the longest series
+      total.baryon.add(weights[1], rows);
+      total.baryon_squared.add(weights[2], rows);
+    }
     total.strangeness_density += weights[3] * rows[row::n];
     total.charge_density += weights[4] * rows[row::n];
   }

@@ -2,6 +2,8 @@
 
 #include <cmath>
 #include <functional>
+#include <limits>
+#include <utility>
 
 #include "particlize/cooper_frye/detail/angles/peak_quadrature.hpp"
 #include "particlize/cooper_frye/detail/rings/ring_plan.hpp"
@@ -68,36 +70,30 @@ class PARTICLIZE_SIMD_TAG AdaptiveRule {
                 Lanes& log_bound) const {
     const CellGeometry& cell = task.cell;
     const Deformed& envelope = task.envelope;
-    Lanes cos;
-    Lanes sin;
-    Lanes term;
-
     for (int i = 0; i < panel_size; i += Real::size) {
       const Real angle = Real::load(&phi[i]);
       const auto [c, s] =
           cos_and_sin(angle - if_less(abs(angle), pi, 0.0, if_less(angle, 0.0, -2 * pi, 2 * pi)));
-      c.store(&cos[i]);
-      s.store(&sin[i]);
+
       const Real e = Real::load(&energy[i]);
       const Momentum<Real> p =
           Real(task.pt) * cell.turned(c, s) + Momentum<Real>{-cell.ux * e, -cell.uy * e, Real::load(&pz[i])};
       const Real flux =
           cell.sigma[0] * e + task.pt * (cell.sigma[1] * c + cell.sigma[2] * s) + cell.sigma[3] * p.z;
-      (fast_max(flux, cell.least_flux) * task.f(p)).store(&term[i]);
+      Real real = fast_max(flux, cell.least_flux) * task.f(p);
+      if (!all_at_most(abs(real), std::numeric_limits<double>::max())) refuse_non_finite(task.pdg);
+      real.store(&values[0][i]);
+      abs(real).store(&values[columns_.gross()][i]);
+      Real(0).store(&values[columns_.error()][i]);
+      Real imaginary = 0;  // the two are the parts of the term times e^(i n phi)
+      for (int k = 1; k < columns_.harmonics(); k += 2) {
+        imaginary = imaginary * c + std::exchange(real, real * c - imaginary * s) * s;
+        real.store(&values[k][i]);
+        imaginary.store(&values[k + 1][i]);
+      }
       const Real exponent =
           envelope.map->thermal_energy(p, envelope.mass, envelope.baryon) / envelope.temperature;
       (task.log_height + fast_log(e) + envelope.alpha - exponent).store(&log_bound[i]);
-    }
-    if (!std::isfinite(term.sum())) refuse_non_finite(task.pdg);
-    values[0] = term;
-    values[columns_.gross()] = term.moduli();
-    values[columns_.error()] = {};
-    Lanes real = term;
-    Lanes imaginary;
-    for (int k = 1; k < columns_.harmonics(); k += 2) {
-      values[k] = real * cos - imaginary * sin;
-      values[k + 1] = imaginary = real * sin + imaginary * cos;
-      real = values[k];
     }
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
 #include <vector>
@@ -75,15 +76,15 @@ class PeakQuadrature {
       piece.sums[k] = half * rule.weights.dot(column);
       if (k < columns_.harmonics()) piece.error = max(piece.error, half * rule.tail(column));
     }
-    const auto jumps =
-        Array<panel_size - 1>::generate([&](int i) { return std::abs(log_bound[i + 1] - log_bound[i]); });
+    // Jump i + 1 is from node i to the next.
+    std::array<double, panel_size + 1> jumps{};
+    for (int i = 1; i < panel_size; ++i) jumps[i] = std::abs(log_bound[i] - log_bound[i - 1]);
     for (int i = 0; i < panel_size - 1; ++i) {
-      const double jump =
-          std::max({jumps[std::max(i - 1, 0)], jumps[i], jumps[std::min(i + 1, panel_size - 2)]});
+      const double jump = fast_max(fast_max(jumps[i], jumps[i + 1]), jumps[i + 2]);
       if (jump > unresolved_jump)
         piece.log_hidden = max(piece.log_hidden, max(log_bound[i], log_bound[i + 1]) + jump);
     }
-    piece.error += 2 * half * std::exp(min(piece.log_hidden, log_ceiling));
+    if (piece.log_hidden != -infinity) piece.error += 2 * half * std::exp(min(piece.log_hidden, log_ceiling));
     return piece;
   }
 
