@@ -7,6 +7,11 @@ foreach(name IN LISTS names)
     target_link_libraries(${name} PRIVATE particlize::particlize particlize_flags)
   else()
     target_link_libraries(${name} PRIVATE particlize_program)
+    if(name STREQUAL "hydro_loop")  # the others share its precompiled header
+      target_precompile_headers(${name} PRIVATE <particlize.hpp>)
+    else()
+      target_precompile_headers(${name} REUSE_FROM hydro_loop)
+    endif()
   endif()
   if(NOT PARTICLIZE_EXAMPLES)  # they are then built only to be tested, and run for far less long than they compile
     target_compile_options(${name} PRIVATE -O0)

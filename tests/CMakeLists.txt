@@ -23,8 +23,9 @@ foreach(target particlize_tests platform_tests)
   target_link_libraries(${target} PRIVATE particlize_program particlize_hepmc3 Catch2::Catch2 Threads::Threads)
 endforeach()
 
-foreach(tag sampling cooper_frye many-cells feed-down feed-down-sampled observables weights polarization core hadrons surface thermal
-    distributions max-entropy widths canonical decays io regression shared)
+# The longest start first.
+foreach(tag cooper_frye sampling many-cells max-entropy widths distributions feed-down canonical weights feed-down-sampled
+    observables polarization core hadrons surface thermal decays io regression shared)
   add_test(NAME ${tag} COMMAND particlize_tests "[${tag}]")
 endforeach()
 

@@ -20,7 +20,7 @@ struct BruteMoments : pz::Moments {
 /// The trapezoid rule in t along each principal axis of the stress, with p = width sinh t. It is for states
 /// without muS and muQ.
 template <bool WithEntropy = false, class Local>
-BruteMoments brute_moments(const Local& local, const pz::LocalState& state, double step) {
+BruteMoments brute_moments(const Local& local, const pz::LocalState& state, double light_step) {
   using Real = pz::Batch<double>;
   const Eigen::SelfAdjointEigenSolver<pz::Matrix3> axes(state.shear +
                                                         pz::isotropic(state.coefficients.P + state.bulk));
@@ -33,6 +33,8 @@ BruteMoments brute_moments(const Local& local, const pz::LocalState& state, doub
   for (const auto& entry : merged) {
     const pz::Hadron& hadron = entry.second;
     const auto f = local.of(hadron);
+    const double step =
+        light_step * (hadron.mass < 1.2 ? 1 : 1.35);  // the heavy ones are rare, and nearly Gaussian
     std::array<std::vector<double>, 3> nodes;
     std::array<std::vector<double>, 3> weights;
     for (int i = 0; i < 3; ++i) {
