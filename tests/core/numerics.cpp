@@ -112,15 +112,15 @@ TEST_CASE("a parallel loop has its threads at once, with or without OpenMP, and 
 }
 
 TEST_CASE("an ordered sum rounds the same in whichever order its parts come", "[core]") {
-  const std::vector<double> terms{1e16, 1, -1e16, 3};  // the 1 is lost only in this order
+  const std::vector<double> terms{1e16, 1, -1e16, 3};  // in this order the 1 is lost
   std::vector<std::size_t> order{0, 1, 2, 3};
   do {
-    pz::detail::OrderedSum sum(2);
+    pz::detail::OrderedSum sum(8);
     for (const std::size_t k : order) {
-      std::vector<double> part{terms[k], 1};
+      std::vector<double> part(8, terms[k]);
       sum.add(k, part);
     }
-    CHECK(std::move(sum).total() == std::vector<double>{3, 4});
+    CHECK(std::move(sum).total() == std::vector<double>(8, 3));
   } while (std::next_permutation(order.begin(), order.end()));
 }
 
