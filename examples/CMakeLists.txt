@@ -3,15 +3,11 @@ set(names first_spectrum hydro_loop afterburner chosen_model own_policy after_de
   lambda_polarization hbt_radii)
 foreach(name IN LISTS names)
   add_executable(${name} ${name}.cpp)
-  if(name STREQUAL "first_spectrum")  # one example shows that the headers are enough
-    target_link_libraries(${name} PRIVATE particlize::particlize particlize_flags)
+  target_link_libraries(${name} PRIVATE particlize_program)
+  if(name STREQUAL "first_spectrum")  # the others share its precompiled header
+    target_precompile_headers(${name} PRIVATE <particlize.hpp>)
   else()
-    target_link_libraries(${name} PRIVATE particlize_program)
-    if(name STREQUAL "hydro_loop")  # the others share its precompiled header
-      target_precompile_headers(${name} PRIVATE <particlize.hpp>)
-    else()
-      target_precompile_headers(${name} REUSE_FROM hydro_loop)
-    endif()
+    target_precompile_headers(${name} REUSE_FROM first_spectrum)
   endif()
   if(NOT PARTICLIZE_EXAMPLES)  # they are then built only to be tested, and run for far less long than they compile
     target_compile_options(${name} PRIVATE -O0)

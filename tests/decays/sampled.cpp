@@ -97,7 +97,7 @@ void check_against_sampled_decays(const pz::Surface& surface, bool has_widths = 
     }
   }
   constexpr double significance = 1e-4;
-  for (const std::string kind : {"pT", "y", "phi"}) {
+  for (const std::string& kind : std::vector<std::string>{"pT", "y", "phi"}) {
     INFO(kind);
     for (const int pdg : {211, 2212, 22}) CHECK(p_value(bins, kind, pdg, events) > significance);
     CHECK(p_value(bins, kind, 211, 1.02 * events) < significance);

@@ -39,8 +39,9 @@ TEST_CASE("one random cell reads back the same from every layout, without a form
 }
 
 TEST_CASE("record lengths are told apart where the file size cannot", "[io]") {
-  for (const std::string layout :
-       {"music_binary_34", "music_binary_36", "music_binary_72", "music_binary_74", "music_2018_binary_32"}) {
+  for (const std::string& layout :
+       std::vector<std::string>{"music_binary_34", "music_binary_36", "music_binary_72", "music_binary_74",
+                                "music_2018_binary_32"}) {
     for (const int count : {2, 17 * 18})
       CHECK(from_bytes(rows_of(layout, count)).size() == static_cast<std::size_t>(count));
   }

@@ -55,6 +55,7 @@ class PlainIntegrator {
                                                    double azimuth = 0) const {
     std::vector<pz::Harmonics> result(species.size() * pts.size(), {std::vector<double>(9)});
     for (const pz::Cell& cell : surface) {
+      // NOLINTNEXTLINE(performance-unnecessary-value-param): some are changed
       with_local<Policy>(pz::LocalState(gas, cell.state, surface.geometry()), [&](auto local) {
         if constexpr (pz::detail::can_regulate<decltype(local)>) {
           if (cuts_.regulate) local.regulate();

@@ -43,6 +43,7 @@ PARTICLIZE_INLINE std::vector<QuadratureNode> gauss_rule(const std::vector<Quadr
   Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
   solver.computeFromTridiagonal(diagonal.head(n), beside.head(n - 1));
   std::vector<QuadratureNode> rule;
+  rule.reserve(n);
   for (Eigen::Index i = 0; i < n; ++i)
     rule.push_back(
         {std::clamp(solver.eigenvalues()[i], least, largest), total * square(solver.eigenvectors()(0, i))});

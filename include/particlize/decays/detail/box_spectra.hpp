@@ -115,6 +115,7 @@ class BoxSpectra {
     for (const Task& task : tasks) {
       const WindowBox& box = *task.box;
       std::vector<std::array<double, 3>> scale;
+      scale.reserve(wanted_.size());
       for (std::size_t s = 0; s < wanted_.size(); ++s) scale.push_back(scales(s, box.window));
       const bool stands_for_all_y = emission_.is_boost_invariant();
       const double y_weight = stands_for_all_y && box.y_to > box.y_from ? box.y_to - box.y_from : 1;

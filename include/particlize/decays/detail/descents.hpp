@@ -107,6 +107,7 @@ class Descents {
       for (const DecayChannel& channel : channels_.channels().at(parent)) {
         for (const int daughter : channel.daughters) {
           std::vector<double> others;
+          others.reserve(channel.daughters.size());
           for (const int pdg : channel.daughters) others.push_back(mass(pdg));
           std::sort(others.begin(), others.end());
           others.erase(std::find(others.begin(), others.end(), mass(daughter)));

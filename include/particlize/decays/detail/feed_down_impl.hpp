@@ -33,6 +33,7 @@ PARTICLIZE_INLINE Yields FeedDown::yields_on(const detail::Emission& emission, c
   const bool are_all_alike = emission.is_boost_invariant() && longitudinal == Longitudinal::rapidity;
   const Axes distinct{axes.species, are_all_alike ? std::vector<double>{0} : axes.y};
   std::vector<Window> windows;
+  windows.reserve(distinct.y.size());
   for (const double y : distinct.y) windows.push_back({longitudinal, y, y});
   const auto solve = [&](const detail::WantedSpecies& wanted) {
     const double tolerance = detail::for_thermal_part * wanted.emission().options().tolerance;
@@ -44,6 +45,7 @@ PARTICLIZE_INLINE Yields FeedDown::yields_on(const detail::Emission& emission, c
   const std::vector<WindowYield> sums =
       detail::solve_for_species<WindowYield>(emission, descents_.get(), axes.species, windows.size(), solve);
   std::vector<Yield> values;
+  values.reserve(axes.size());
   for (std::size_t i = 0; i < axes.size(); ++i) values.push_back(sums[are_all_alike ? i / axes.y.size() : i]);
   return {axes, values, detail::report_after_decays(emission, descents_->channels(), axes.species),
           longitudinal};

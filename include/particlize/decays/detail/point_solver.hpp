@@ -82,6 +82,7 @@ class PARTICLIZE_SIMD_TAG PointSolver {
       if (point_.feed.error - table_error <= allowed || table_error > allowed_for_table()) return table_error;
       // Those with the smallest changes stay as they are, and use up a part of what is allowed.
       std::vector<double> changes;
+      changes.reserve(states_.size());
       for (const State& state : states_) changes.push_back(state.change);
       std::sort(changes.begin(), changes.end());
       auto first = changes.begin();

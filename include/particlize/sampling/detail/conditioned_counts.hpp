@@ -176,8 +176,9 @@ class ConditionedCounts {
     constexpr int enough = 10;
     Random random(0, 0, Random::Use::sampling);
     std::vector<std::int64_t> counts;
-    for (int tries = 0, successes = 0; successes < enough; successes += try_once(random, counts) ? 1 : 0) {
-      if (++tries > most_tries) refuse("no set of these hadrons has them, or hardly any");
+    for (int tries = 0, successes = 0; successes < enough; ++tries) {
+      if (tries == most_tries) refuse("no set of these hadrons has them, or hardly any");
+      if (try_once(random, counts)) ++successes;
     }
   }
 

@@ -153,6 +153,7 @@ class OrderedHadrons {
     }
     for (Region& region : regions_) {
       std::vector<std::uint32_t> groups;
+      groups.reserve(region.cells.size());
       for (const std::uint32_t i : region.cells) groups.push_back(tables_->record(i).group);
       for (const std::vector<double>& by_group : densities) {
         std::vector<double> rates(groups.size());

@@ -80,6 +80,7 @@ class PARTICLIZE_SIMD_TAG CellSum {
 
   /// Sets the sums of the panels.
   void evaluate(std::vector<Panel*> panels) const {
+    // NOLINTNEXTLINE(bugprone-nondeterministic-pointer-iteration-order): the order enters no sum
     std::stable_sort(panels.begin(), panels.end(),
                      [](const Panel* a, const Panel* b) { return a->track.hadron < b->track.hadron; });
     constexpr std::size_t panels_in_cache = 128;

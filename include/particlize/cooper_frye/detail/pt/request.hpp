@@ -124,6 +124,7 @@ class Request {
   template <class Value>
   [[nodiscard]] std::vector<Value> spread(const std::vector<Value>& by_track) const {
     std::vector<std::size_t> places;  // of the requested pT among the sorted ones
+    places.reserve(axes_.pt.size());
     for (const double pt : axes_.pt)
       places.push_back(std::lower_bound(pt_.begin(), pt_.end(), pt) - pt_.begin());
     if (places.empty()) places.push_back(0);

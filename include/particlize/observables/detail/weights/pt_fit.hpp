@@ -86,6 +86,7 @@ class PtFit {
     const auto n = static_cast<double>(nodes);
     const auto rho_at = [&](double place) { return from + (to - from) * (1 - std::cos(pi * place / n)) / 2; };
     std::vector<double> all;
+    all.reserve(nodes);
     for (std::size_t j = 0; j < nodes; ++j) all.push_back(rho_at(static_cast<double>(j) + 0.5));
     for (const double place : {0.0, std::floor(n / 2), n}) all.push_back(rho_at(place));
     for (const double rho : all) pt.push_back(mass * std::sinh(rho));
