@@ -67,8 +67,8 @@ inline void on_threads(int count, const std::function<void()>& work) {
   others.reserve(count - 1);
   try {
     for (int i = 1; i < count; ++i) others.emplace_back(take_part);
-  } catch (
-      const std::system_error&) {  // NOLINT(bugprone-empty-catch): the threads that did start do all the work
+  } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch)
+    // The threads that did start do all the work, with the same result.
   }
   take_part();
   for (std::thread& other : others) other.join();
