@@ -14,7 +14,7 @@ void raise_in_python(std::exception_ptr failure) {  // NOLINT(performance-unnece
                     in_keywords(error.what()).ptr());
   };
   try {
-    std::rethrow_exception(failure);
+    std::rethrow_exception(std::move(failure));
   } catch (const driver::UsageError& error) {
     raise_as("InputError", error);
   } catch (const pz::InputError& error) {
