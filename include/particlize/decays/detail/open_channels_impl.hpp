@@ -22,6 +22,19 @@ inline void scale_to(std::vector<DecayChannel>& channels, double total) {
   for (DecayChannel& channel : channels) channel.branching *= total / sum;
 }
 
+/// The daughters that can decay and are the widest. All that tie count, or rho+ rho- would favour one charge.
+inline std::vector<int> widest_resonances(const DecayChannel& channel, const DecayTable& table) {
+  std::vector<int> widest;
+  double largest = largest_sharp_width;
+  for (const int daughter : channel.daughters) {
+    const double width = table.particles.at(daughter).width;
+    if (width <= largest_sharp_width || width < largest || table.channels.count(daughter) == 0) continue;
+    if (std::exchange(largest, width) < width) widest.clear();
+    widest.push_back(daughter);
+  }
+  return widest;
+}
+
 }  // namespace detail
 
 PARTICLIZE_INLINE OpenChannels::OpenChannels(DecayTable table, const HadronList& gas,
@@ -170,21 +183,21 @@ PARTICLIZE_INLINE OpenChannels::Channels OpenChannels::opened(const DecayChannel
   for (Channels pending{channel}; !pending.empty();) {
     DecayChannel current = std::move(pending.back());
     pending.pop_back();
-    int* widest = nullptr;
-    for (int& daughter : current.daughters) {
-      const bool is_resonance =
-          particle(daughter).width > largest_sharp_width && table_.channels.count(daughter) != 0;
-      if (is_resonance && (widest == nullptr || particle(daughter).width > particle(*widest).width))
-        widest = &daughter;
-    }
     if (threshold(current) < parent.largest_mass() - detail::mass_rounding) {
       open.push_back(std::move(current));
-    } else if (!parent.line_shape && widest != nullptr && current.daughters.size() < most_daughters) {
-      Channels next = table_.channels.at(*widest);
-      detail::scale_to(next, current.branching);
-      current.daughters.erase(current.daughters.begin() + (widest - current.daughters.data()));
+      continue;
+    }
+    if (parent.line_shape || current.daughters.size() >= most_daughters) continue;
+    const std::vector<int> widest = detail::widest_resonances(current, table_);
+    for (const int resonance : std::set(widest.begin(), widest.end())) {
+      const auto share = static_cast<double>(std::count(widest.begin(), widest.end(), resonance)) /
+                         static_cast<double>(widest.size());
+      Channels next = table_.channels.at(resonance);
+      detail::scale_to(next, share * current.branching);
+      std::vector<int> others = current.daughters;
+      others.erase(std::find(others.begin(), others.end(), resonance));
       for (DecayChannel& each : next) {
-        each.daughters.insert(each.daughters.end(), current.daughters.begin(), current.daughters.end());
+        each.daughters.insert(each.daughters.end(), others.begin(), others.end());
         pending.push_back(std::move(each));
       }
     }
