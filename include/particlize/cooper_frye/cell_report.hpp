@@ -31,7 +31,7 @@ struct CellReport {
 
   double hadrons = 0;                ///< volume times the gas's density
   double regulated_hadrons = 0;      ///< those that regulation added or removed, estimated to some 20 %
-  std::size_t negative_results = 0;  ///< spectra or yields that are negative beyond their error
+  std::size_t negative_results = 0;  ///< beyond their error, or with an impossible mean pT
 
   std::optional<Geometry> geometry{};        ///< empty without cells
   std::set<std::string> models{};            ///< the policy with its switches; several in a mixed sum

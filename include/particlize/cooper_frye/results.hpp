@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -95,10 +96,27 @@ class Results {
     return static_cast<std::size_t>(nearest - axis.begin());
   }
 
+  /// A mean pT outside the range of pT shows a negative spectrum too. `range_of` gives that of a result, in
+  /// GeV.
+  template <class RangeOf>
+  void count_negative_results(const RangeOf& range_of) {
+    report_.negative_results = 0;
+    for (std::size_t i = 0; i < values_.size(); ++i) {
+      const Value& v = values_[i];
+      bool is_negative = v.value() < -v.error;
+      if constexpr (std::is_base_of_v<Yield, Value>) {
+        const auto [from, to] = range_of(i);
+        const double slack = 2 * v.error * max(std::abs(v.mean_pt()), 1);
+        is_negative = is_negative || v.pt_sum < from * v.value() - slack ||
+                      (v.value() > 0 && v.pt_sum > to * v.value() + slack);
+      }
+      report_.negative_results += is_negative ? 1 : 0;
+    }
+  }
+
  private:
   void count_negative_results() {
-    report_.negative_results = 0;
-    for (const Value& value : values_) report_.negative_results += value.value() < -value.error ? 1 : 0;
+    count_negative_results([](std::size_t) { return std::pair(0.0, detail::infinity); });
   }
 
   Axes axes_;

@@ -22,7 +22,9 @@ class InWindows : private Results<Value> {
   InWindows(std::vector<int> species, std::vector<Window> windows, std::vector<Value> results,
             CellReport cells)
       : Grid({std::move(species), std::vector<double>(windows.size())}, std::move(results), std::move(cells)),
-        windows_(std::move(windows)) {}
+        windows_(std::move(windows)) {
+    count_negative_results();
+  }
 
   using Grid::relative_error;
   using Grid::report;
@@ -48,10 +50,18 @@ class InWindows : private Results<Value> {
       throw InputError("results in different windows do not add");
     Grid::operator+=(other);
     if (windows_.empty()) windows_ = other.windows_;
+    count_negative_results();
     return *this;
   }
 
  private:
+  void count_negative_results() {
+    Grid::count_negative_results([this](std::size_t i) {
+      const Window& window = windows_[i % windows_.size()];
+      return std::pair(window.pt_from, window.pt_to);
+    });
+  }
+
   std::vector<Window> windows_;
 };
 
