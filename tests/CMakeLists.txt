@@ -29,7 +29,7 @@ foreach(tag cooper_frye sampling many-cells max-entropy widths distributions fee
   add_test(NAME ${tag} COMMAND particlize_tests "[${tag}]")
 endforeach()
 
-foreach(name cases commands decays ensembles failures handover mpi platform polarization reference)
+foreach(name cases commands decays ensembles failures handover mpi platform polarization reference slips)
   add_test(NAME driver_${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/driver)
   set_tests_properties(driver_${name} PROPERTIES ENVIRONMENT "PARTICLIZE_BUILD=${PROJECT_BINARY_DIR}")

@@ -8,6 +8,7 @@
 #include "particlize/io/detail/hadrons/share.hpp"
 #include "particlize/io/detail/hadrons/smash_decay_modes.hpp"
 #include "particlize/io/detail/hadrons/smash_particles.hpp"
+#include "particlize/io/detail/hadrons/species_audit.hpp"
 #include "particlize/io/detail/hadrons/thermal_fist.hpp"
 #include "particlize/io/hadron_reader.hpp"
 
@@ -91,6 +92,7 @@ inline HadronFile read_list(std::vector<WordLine> lines, const std::string& name
   if (has(neutral_kaon) && (has(short_kaon) || has(long_kaon)))
     file.warnings.emplace_back(
         "the list has the K0 and also the K0S or K0L, so the gas counts neutral kaons twice; drop one kind");
+  audit_species(file.hadrons, file.warnings);
   return file;
 }
 

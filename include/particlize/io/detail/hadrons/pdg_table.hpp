@@ -125,6 +125,15 @@ class PdgTable {
           text(std::count_if(first, species_.end(), is_miscounted),
                " species have another number of channels than they state, first on line ", first->line));
     }
+    const auto lacks_channels = [](const Species& s) {
+      return s.found_channels == 0 && s.hadron.width > largest_sharp_width;
+    };
+    if (const auto first = std::find_if(species_.begin(), species_.end(), lacks_channels);
+        first != species_.end()) {
+      file_.decays.warnings.push_back(text(std::count_if(first, species_.end(), lacks_channels),
+                                           " resonances have no decay modes and are kept, first on line ",
+                                           first->line));
+    }
     if (const Species& last = species_.back(); last.found_channels < last.stated_channels)
       file_.warnings.push_back(
           text("the file ends before the last channel of ", last.hadron.pdg, ", and may be cut off"));

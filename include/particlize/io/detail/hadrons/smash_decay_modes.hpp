@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <set>
 #include <string>
 #include <vector>
@@ -21,6 +22,7 @@ class SmashDecayModes {
     }
     table_ = channels_.table();
     remarks_.report_to(table_.warnings);
+    warn_of_sums(sums_, table_.warnings);
     for (const Hadron& hadron : list) {
       if (hadron.width < least_resonance_width) table_.stable.insert(hadron.pdg);
     }
@@ -57,6 +59,7 @@ class SmashDecayModes {
     if (branching < 0) throw InputError(text("the branching ratio is ", branching));
     static_cast<void>(line.integer(1, "angular momentum"));
     if (parents_.empty()) return;
+    sums_[parents_[0]->pdg] += branching;
     std::vector<StateName> daughters;
     for (std::size_t i = 2; i < line.words.size(); ++i) {
       daughters.push_back(SmashName(line.words[i]));
@@ -71,6 +74,7 @@ class SmashDecayModes {
   DecayTable table_;
   MultipletChannels::States parents_;
   std::set<int> mentioned_;
+  std::map<int, double> sums_;  // of the branching ratios, by the first state of a multiplet
   bool has_block_ = false;
   int foreign_blocks_ = 0;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <map>
 #include <string>
 #include <utility>
 #include <vector>
@@ -67,6 +68,20 @@ class LineRemarks {
   std::vector<std::pair<std::size_t, std::string>> remarks_;
 };
 
+/// `sums` has those of the branching ratios of each parent, as a file gives them.
+inline void warn_of_sums(const std::map<int, double>& sums, std::vector<std::string>& warnings) {
+  constexpr double rounding = 0.02;
+  const auto miss = [](const auto& sum) { return std::abs(sum.second - 1); };
+  const auto count =
+      std::count_if(sums.begin(), sums.end(), [&](const auto& sum) { return miss(sum) > rounding; });
+  if (count == 0) return;
+  const auto worst = std::max_element(sums.begin(), sums.end(),
+                                      [&](const auto& a, const auto& b) { return miss(a) < miss(b); });
+  warnings.push_back(text("the branching ratios of ", count,
+                          " species do not add up to 1, and are normalized; at worst, those of ",
+                          worst->first, " give ", worst->second));
+}
+
 /// Collects the channels of a file, and checks them once all species are known.
 class ChannelCollector : public LineRemarks {
  public:
@@ -85,18 +100,12 @@ class ChannelCollector : public LineRemarks {
       try_channel(entry.line, [&] {
         check(entry, table);
         channels.push_back(entry.channel);
+        if (changes_strangeness(entry, table))
+          add(entry.line, "this decay of a resonance changes the strangeness; it is used as it is");
       });
     }
     report_to(table.warnings);
-    const auto is_off = [](const std::pair<const int, double>& sum) {
-      constexpr double rounding = 0.02;
-      return std::abs(sum.second - 1) > rounding;
-    };
-    if (const auto first = std::find_if(sums.begin(), sums.end(), is_off); first != sums.end()) {
-      table.warnings.push_back(text("the branching ratios of ", std::count_if(first, sums.end(), is_off),
-                                    " species do not add up to 1, and are normalized; those of ",
-                                    first->first, " give ", first->second));
-    }
+    warn_of_sums(sums, table.warnings);
   }
 
  private:
@@ -113,6 +122,18 @@ class ChannelCollector : public LineRemarks {
         throw InputError(text("the daughter ", pdg, " of the ", parent.name, " is not in the list"));
     }
     if (const std::string flaw = flaw_of(parent, entry.channel, table); !flaw.empty()) throw InputError(flaw);
+  }
+
+  /// Only a weak decay may, and no resonance lives long enough for one. The K0S and the K0L have no
+  /// strangeness of their own.
+  static bool changes_strangeness(const Entry& entry, const DecayTable& table) {
+    const Hadron& parent = table.particles.at(entry.parent);
+    int change = parent.strangeness;
+    for (const int pdg : entry.channel.daughters) {
+      if (pdg == short_kaon || pdg == long_kaon) return false;
+      change -= table.particles.at(pdg).strangeness;
+    }
+    return change != 0 && parent.width > largest_sharp_width && entry.channel.branching > 0;
   }
 
   std::vector<Entry> entries_;

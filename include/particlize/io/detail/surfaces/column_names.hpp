@@ -80,6 +80,9 @@ class ColumnNames {
   /// The titles that are not read, but for an index and for components that follow from others.
   [[nodiscard]] const std::vector<std::string>& ignored() const { return ignored_; }
 
+  /// The titles of components along eta whose unit is that of orthonormal ones.
+  [[nodiscard]] const std::vector<std::string>& orthonormal() const { return orthonormal_; }
+
   /// Why cells cannot be made from these columns; empty if they can.
   [[nodiscard]] std::string objection() const {
     using namespace column;
@@ -185,6 +188,16 @@ class ColumnNames {
     return both[is_cartesian ? 1 : 0];
   }
 
+  /// A coordinate component along eta has one more or one less fm than the others.
+  static bool is_orthonormal(int quantity, const std::string& unit) {
+    using namespace column;
+    const auto has = [&](const char* part) { return unit.find(part) != std::string::npos; };
+    if (quantity == ueta) return !unit.empty() && !has("fm");
+    return (quantity == dsigma_eta || quantity == pi_xeta || quantity == pi_yeta ||
+            quantity == diffusion_eta) &&
+           (has("3") || has("³"));
+  }
+
   void adopt(std::size_t place, const std::string& name, const std::string& unit) {
     using namespace column;
     constexpr std::array<std::pair<const char*, Column>, 8> other_names{{{"time", t},
@@ -216,6 +229,7 @@ class ColumnNames {
         throw InputError(text("the header has the column ", column::name(*quantity, false), " twice"));
       places_.at(*quantity) = place;
       check_unit(*quantity, unit);
+      if (is_orthonormal(*quantity, plain_name(unit))) orthonormal_.push_back(titles_[place]);
       if (*quantity >= dsigma_tau && *quantity <= dsigma_z &&
           titles_[place].find('^') < titles_[place].size() - unit.size())
         throw InputError("the column " + quoted_token(titles_[place]) +
@@ -226,7 +240,7 @@ class ColumnNames {
   }
 
   char delimiter_ = ' ';
-  std::vector<std::string> titles_, ignored_;
+  std::vector<std::string> titles_, ignored_, orthonormal_;
   std::array<std::optional<std::size_t>, column::count> places_{};
   std::array<std::array<bool, column::count>, 2> is_spelled_{};  // as a Milne, and as a Cartesian name
   std::string flaw_;

@@ -96,6 +96,10 @@ class SurfaceFile {
     for (const std::string& title : names.ignored())
       ignored += (ignored.empty() ? "" : ", ") + quoted_token(title);
     if (!ignored.empty()) warnings_.push_back("these columns are not used: " + ignored);
+    for (const std::string& title : names.orthonormal())
+      warnings_.push_back("the column " + quoted_token(title) +
+                          " has the unit of an orthonormal component, but is read as a coordinate component, "
+                          "as u^eta in 1/fm");
     table_.emplace(std::move(content), names, line);
     layout_ = &named_layout();
     return true;
