@@ -120,7 +120,8 @@ TEST_CASE("an ordered sum rounds the same in whichever order its parts come", "[
       std::vector<double> part(8, terms[k]);
       sum.add(k, part);
     }
-    CHECK(std::move(sum).total() == std::vector<double>(8, 3));
+    const std::vector<double> total = std::move(sum).total();
+    CHECK(total == std::vector<double>(8, 3));
   } while (std::next_permutation(order.begin(), order.end()));
 }
 

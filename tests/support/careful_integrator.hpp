@@ -176,7 +176,7 @@ std::vector<pz::Harmonics> careful_spectra(const pz::HadronGas& gas, const pz::S
                                            double tolerance, const Policy& policy = {}) {
   std::vector<pz::Harmonics> totals(pts.size());
   for (const pz::Cell& cell : surface) {
-    const auto add = [&](auto local) {
+    const auto add = [&](auto local) {  // NOLINT(performance-unnecessary-value-param): some are changed
       if constexpr (pz::detail::can_regulate<decltype(local)>) {
         if (cuts.regulate) local.regulate();
       }

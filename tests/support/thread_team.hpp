@@ -20,6 +20,7 @@ class ThreadTeam : public particlize::Team {
     Meeting meeting{std::vector<std::string>(size)};
     std::vector<std::string> messages(size);
     std::vector<std::thread> threads;
+    threads.reserve(size);
     for (std::size_t rank = 0; rank < size; ++rank) {
       threads.emplace_back([&, rank] {
         try {
