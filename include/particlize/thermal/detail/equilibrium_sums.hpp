@@ -52,13 +52,14 @@ class EquilibriumSums {
   }
 
  private:
-  using Weights = Array<5>;  // 1, b, b^2, S, Q
+  using Weights = Array<8>;  // 1, b, b^2, S, Q; padded to whole registers
 
   /// A set of masses, and the lightest member of each family that has them.
   struct MassSpectrum {
     Family masses;
     std::vector<Hadron> families;
-    Weights weights{};  // summed over the families
+    std::vector<Weights> family_weights{};
+    Weights weights{};  // their sum
   };
   static constexpr std::size_t most_families = 8;
 
@@ -75,7 +76,7 @@ class EquilibriumSums {
       MassSpectrum& spectrum =
           found != spectra.end() ? *found : spectra.emplace_back(MassSpectrum{family, {}});
       spectrum.families.push_back(family.front());
-      spectrum.weights += weights_of(family.front());
+      spectrum.weights += spectrum.family_weights.emplace_back(weights_of(family.front()));
     }
     return spectra;
   }
@@ -109,25 +110,24 @@ class EquilibriumSums {
     const double theta = spectrum.masses.front().theta();
     const auto count = static_cast<int>(spectrum.families.size());
     Array<most_families> fugacity;  // e^-gap
-    std::array<Weights, most_families> weights;
     for (int i = 0; i < count; ++i) {
       const Hadron& lightest = spectrum.families[i];
       const double gap = beta * lightest.mass - alpha.of(lightest);
       if (gap > smallest_series_gap) {
         fugacity[i] = std::exp(-gap);
-        weights[i] = fugacity[i] * weights_of(lightest);
       } else {
-        add(total, std::exp(-gap) * weights_of(lightest),
+        add(total, std::exp(-gap) * spectrum.family_weights[i],
             scaled(spectrum.masses, theta, beta, alpha.of(lightest)));
       }
     }
     const double ratio = fugacity.largest();
+    Array<most_families> power = fugacity;
     double size = 1;
     for (int k = 1; size > series_cutoff; ++k, size *= ratio) {
       Weights sum;
       for (int i = 0; i < count; ++i) {
-        sum += weights[i];
-        weights[i] *= -theta * fugacity[i];
+        sum.add(power[i], spectrum.family_weights[i]);
+        power[i] *= -theta * fugacity[i];
       }
       add(total, sum, where_fbar<row::count>(k) * boltzmann_(k * beta, index));
     }

@@ -54,7 +54,10 @@ template <int N>
 Array<N> where_fbar(double factor) {
   static constexpr MomentRows has_fbar =
       for_each_moment([](const MomentDefinition& m) { return m.has_fbar ? 1 : 0; });
-  return Array<N>::generate([&](int i) { return 1 + (factor - 1) * has_fbar.values[i]; });
+  Array<N> factors;
+#pragma GCC unroll 16
+  for (int i = 0; i < N; ++i) factors[i] = 1 + (factor - 1) * has_fbar.values[i];
+  return factors;
 }
 
 /// What multiplies f d^3p/E in each row, for g = 1 and m = 1 GeV.
