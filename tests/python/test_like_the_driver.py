@@ -24,7 +24,8 @@ class LikeTheDriver(DriverTest):
                 if theirs[title] == "":
                     self.assertTrue(math.isnan(value), title)
                 else:
-                    self.assertTrue(math.isclose(value, float(theirs[title]), rel_tol=limit, abs_tol=limit * (title[0] in "vsm")),
+                    rounding = 1e-14 * (title == "delta_nB_over_n")  # a difference of densities, which vanishes for PTM
+                    self.assertTrue(math.isclose(value, float(theirs[title]), rel_tol=limit, abs_tol=limit * (title[0] in "vsm") + rounding),
                                     (title, ours, theirs))
 
     def compare(self, *arguments):
