@@ -7,6 +7,7 @@
 #include <tuple>
 #include <utility>
 
+#include "particlize/sampling/detail/columns.hpp"
 #include "particlize/sampling/detail/sampling_tables.hpp"
 
 // Tuned code: proposals are handled a block at a time, so that cache misses overlap and the arithmetic is in
@@ -42,14 +43,17 @@ class PARTICLIZE_SIMD_TAG Candidates {
     cell = next_cell_;
     for (int i = 0; i < sizes_[1]; ++i) next_cell_[i] = chooser.cell(i, bits_[i]);
     sizes_ = {sizes_[1], count};
-    for (int i = 0; i < std::max({size, sizes_[0], count}); ++i) {
-      if (i < count) chooser.prefetch(i, bits_[i] = random_());
-      if (i < sizes_[0]) prefetch(next_cell_[i]);
-      if (i >= size) continue;
-      entry[i] = chooser.entry(i, tables_.record(cell[i]), random_());
-      gather(i);
+    // A register of proposals at a time, so that the prefetches are spread evenly over all the work. The
+    // arithmetic lags one register behind, since columns that were just written are slow to read.
+    for (int first = 0; first < std::max({size + Real::size, sizes_[0], count}); first += Real::size) {
+      for (int i = first; i < first + Real::size; ++i) {
+        if (i < count) chooser.prefetch(i, bits_[i] = random_());
+        if (i < sizes_[0]) prefetch(next_cell_[i]);
+        if (i < size) choose_hadron(i, chooser);
+      }
+      if (first < size) gather(first);
+      if (first > 0 && first - Real::size < size) propose(first - Real::size);
     }
-    for (int i = 0; i < size; i += Real::size) propose(i);
   }
 
   int size = 0;
@@ -65,6 +69,7 @@ class PARTICLIZE_SIMD_TAG Candidates {
 
  private:
   using Real = Batch<float>;
+  using Species = SamplingTables::Species;
 
   [[gnu::always_inline]] void prefetch(std::size_t index) const {
     const char* record = reinterpret_cast<const char*>(&tables_.record(index));
@@ -74,34 +79,36 @@ class PARTICLIZE_SIMD_TAG Candidates {
     if (tables_.has_corrections()) __builtin_prefetch(&tables_.correction(index), 0, 2);
   }
 
-  /// Draws the species and the mass of a slice, and copies all that the proposal needs into its lane.
-  void gather(int i) {
+  /// Draws the entry of a proposal, and in a slice its species and mass.
+  template <class Chooser>
+  void choose_hadron(int i, const Chooser& chooser) {
     const CellRecord& record = tables_.record(cell[i]);
-    const ProposalGroup& group = tables_.group(record);
-    const SamplingTables::Species& s = tables_.species(entry[i]);
+    entry[i] = chooser.entry(i, record, random_());
+    const Species& s = tables_.species(entry[i]);
     std::tie(species[i], exact_mass[i]) =
         s.slice < 0 ? std::pair(s.species, s.mass) : tables_.kinds().slice(s.slice).draw(random_);
-    const EnergyProposal& proposal = group.energies[s.kind];
-    const auto& v = record.values;
-#pragma GCC unroll 11
-    for (int k = 0; k < field::drift_x; ++k) cell_values_[k][i] = v[k];
-    if (tables_.drifts()) {
-      for (int k = field::drift_x; k < field::alpha_baryon; ++k) cell_values_[k][i] = v[k];
-    }
-    if (tables_.has_corrections()) {
-      const CorrectionRecord& correction = tables_.correction(cell[i]);
-#pragma GCC unroll 16
-      for (int k = 0; k < CorrectionRecord::count; ++k) correction_values_[k][i] = correction.values[k];
-    }
-#pragma GCC unroll 6
-    for (int k = 0; k < EnergyProposal::count; ++k) proposal_values_[k][i] = proposal.values[k];
     mass_[i] = static_cast<float>(exact_mass[i]);
     top_mass_[i] = static_cast<float>(s.mass);
-    baryon_[i] = s.baryon;
-    theta_[i] = s.theta;
-    alpha_[i] = s.baryon * v[field::alpha_baryon] + s.strangeness * v[field::alpha_strangeness] +
-                s.charge * v[field::alpha_charge];
     squeezes_[i] = bit_cast<std::int32_t>(record.squeezes[s.band]);
+    proposals_[i] = &tables_.group(record).energies[s.kind];
+  }
+
+  /// Copies what a register of proposals needs into its lanes. Idle lanes repeat the last proposal.
+  [[gnu::flatten]] void gather(int first) {
+    for (int i = first; i < first + Real::size; i += rows_at_once) {
+      const auto fill = [&](auto& columns, const auto& row_of) {
+        copy_rows(columns, i, [&](int row) { return row_of(std::min(row, size - 1)).data(); });
+      };
+      fill(
+          cell_values_, [&](int k) -> auto& { return tables_.record(cell[k]).values; });
+      fill(
+          proposal_values_, [&](int k) -> auto& { return proposals_[k]->values; });
+      fill(
+          species_values_, [&](int k) -> auto& { return tables_.species(entry[k]).values; });
+      if (tables_.has_corrections())
+        fill(
+            correction_values_, [&](int k) -> auto& { return tables_.correction(cell[k]).values; });
+    }
   }
 
   /// A thermal momentum, with what its chance needs.
@@ -127,6 +134,7 @@ class PARTICLIZE_SIMD_TAG Candidates {
   [[nodiscard]] Real uniform(Uniform use, int i) const { return uniforms_.at(use, i % UniformLanes::size); }
   [[nodiscard]] Real of_cell(int column, int i) const { return Real::load(&cell_values_[column][i]); }
   [[nodiscard]] Real of_proposal(int column, int i) const { return Real::load(&proposal_values_[column][i]); }
+  [[nodiscard]] Real of_species(int column, int i) const { return Real::load(&species_values_[column][i]); }
   [[nodiscard]] Momentum<Real> vector_of_cell(int column, int i) const {
     return {of_cell(column, i), of_cell(column + 1, i), of_cell(column + 2, i)};
   }
@@ -139,8 +147,8 @@ class PARTICLIZE_SIMD_TAG Candidates {
     // p = centre +- A p'. Either sign is picked with the chance of its flux, or neither.
     const Momentum<Real> drift = vector_of_cell(field::drift_x, i);
     const Momentum<Real> deformed = deform(thermal.p, i);
-    const Momentum<Real> centre =
-        deform(Real::load(&baryon_[i]) * vector_of_cell(field::shift_x, i) - thermal.energy * drift, i);
+    const Momentum<Real> centre = deform(
+        of_species(Species::baryon, i) * vector_of_cell(field::shift_x, i) - thermal.energy * drift, i);
     const Real forward = flux(centre + deformed, mass, i);
     const Real either = forward + flux(centre - deformed, mass, i);
     const Real sign = if_less(uniform(for_sign, i), forward, 1.0, -1.0);
@@ -191,8 +199,11 @@ class PARTICLIZE_SIMD_TAG Candidates {
 
   /// Sets `low` and `high` from the chance that the cell's thermal distribution with Z = 1 would have.
   void bound_chance(Real weight, Real thermal_energy, const Momentum<Real>& p, int i) {
-    const Real exponent = Real::load(&alpha_[i]) - thermal_energy * of_cell(field::beta, i);
-    const Real fbar = 1 / (1 + Real::load(&theta_[i]) * fast_exp(exponent));
+    const Real alpha = of_species(Species::baryon, i) * of_cell(field::alpha_baryon, i) +
+                       of_species(Species::strangeness, i) * of_cell(field::alpha_strangeness, i) +
+                       of_species(Species::charge, i) * of_cell(field::alpha_charge, i);
+    const Real exponent = alpha - thermal_energy * of_cell(field::beta, i);
+    const Real fbar = 1 / (1 + of_species(Species::theta, i) * fast_exp(exponent));
     const Real chance = weight * fast_exp(exponent - of_proposal(EnergyProposal::log_amplitude, i)) * fbar;
     chance.store(&thermal_chance[i]);
     if (!tables_.has_corrections()) return squeeze(chance, chance, i);
@@ -206,7 +217,7 @@ class PARTICLIZE_SIMD_TAG Candidates {
   [[nodiscard]] Real correction(Real E, const Momentum<Real>& p, Real fbar, int i) const {
     using C = CorrectionRecord;
     const auto c = [&](int k) { return Real::load(&correction_values_[k][i]); };
-    const Real b = Real::load(&baryon_[i]);
+    const Real b = of_species(Species::baryon, i);
     const Real form = E * (b * c(C::be) + c(C::ee) * E + c(C::ex) * p.x + c(C::ey) * p.y + c(C::ez) * p.z) +
                       p.x * (b * c(C::bx) + c(C::xx) * p.x + c(C::xy) * p.y + c(C::xz) * p.z) +
                       p.y * (b * c(C::by) + c(C::yy) * p.y + c(C::yz) * p.z) +
@@ -243,10 +254,12 @@ class PARTICLIZE_SIMD_TAG Candidates {
   std::array<int, 2> sizes_{};  // of the next two blocks
   std::array<std::uint64_t, capacity> bits_{};
   std::array<std::uint32_t, capacity> next_cell_{};
-  std::array<Column, field::alpha_baryon> cell_values_{};
+  std::array<const EnergyProposal*, capacity> proposals_{};
+  std::array<Column, field::ux> cell_values_{};
   std::array<Column, EnergyProposal::count> proposal_values_{};
+  std::array<Column, Species::count> species_values_{};
   std::array<Column, CorrectionRecord::count> correction_values_{};
-  Column mass_{}, top_mass_{}, baryon_{}, theta_{}, alpha_{};
+  Column mass_{}, top_mass_{};
   std::array<std::int32_t, capacity> squeezes_{};
 };
 

@@ -11,8 +11,8 @@
 
 namespace particlize::detail {
 
-/// The entries of a cell's record. The first block is needed for every proposal, the second only with
-/// diffusion, and the third for hadrons that are kept.
+/// The entries of a cell's record. Those before ux are needed for every proposal, and the rest for hadrons
+/// that are kept.
 namespace field {
 // clang-format off
 enum Index {

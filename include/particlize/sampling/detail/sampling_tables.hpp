@@ -30,8 +30,8 @@ class SamplingTables {
       : kinds_(list, distinctions),
         geometry_(geometry),
         has_corrections_(mostly_linear),
-        records_(cells.size()),
-        corrections_(mostly_linear ? cells.size() : 0) {
+        records_(mostly_linear ? 0 : cells.size()),
+        corrected_(mostly_linear ? cells.size() : 0) {
     sort_into_bands(list);
     const std::vector<std::size_t> group_of = group_cells(cells);
     const std::size_t group_count =
@@ -50,11 +50,12 @@ class SamplingTables {
           for (std::size_t i = chunks.begin(chunk); i < chunks.end(chunk); ++i) {
             describe(*cells[i], kinds_.kinds(), envelopes);
             if (has_corrections_)
-              corrections_[i] = envelopes.form != nullptr
-                                    ? CorrectionRecord::of(*envelopes.form, envelopes.constant)
-                                    : CorrectionRecord{};
-            weights[i] = bound_cell(*cells[i], envelopes, own, levels, records_[i]);
-            records_[i].group = static_cast<std::uint32_t>(group_of[i]);
+              corrected_[i].correction = envelopes.form != nullptr
+                                             ? CorrectionRecord::of(*envelopes.form, envelopes.constant)
+                                             : CorrectionRecord{};
+            CellRecord& record = has_corrections_ ? corrected_[i].record : records_[i];
+            weights[i] = bound_cell(*cells[i], envelopes, own, levels, record);
+            record.group = static_cast<std::uint32_t>(group_of[i]);
             const std::lock_guard<std::mutex> lock(locks[group_of[i]]);
             for (std::size_t k = 0; k < own.size(); ++k) bounds[group_of[i]][k].cover(own[k]);
           }
@@ -65,20 +66,22 @@ class SamplingTables {
     for (std::size_t i = 0; i < cells.size(); ++i) {
       weights[i] *= groups_[group_of[i]].entries.total();
       if (cells.back()->index >= cells.size()) indices_.push_back(cells[i]->index);
-      drifts_ = drifts_ || cells[i]->extent.drift + cells[i]->extent.shift > 0;
     }
     rates_ = AliasTable(weights);
   }
 
   /// What a proposal needs of its entry, whatever the cell.
   struct Species : ProposalKinds::Entry {
+    enum Index { theta, baryon, strangeness, charge, count };
     double mass;  // the largest, in GeV
-    float theta, baryon, strangeness, charge;
+    std::array<float, count> values;
     int band;
   };
 
   [[nodiscard]] const AliasTable& rates() const { return rates_; }
-  [[nodiscard]] const CellRecord& record(std::size_t cell) const { return records_[cell]; }
+  [[nodiscard]] const CellRecord& record(std::size_t cell) const {
+    return has_corrections_ ? corrected_[cell].record : records_[cell];
+  }
   [[nodiscard]] std::size_t index_in_surface(std::size_t cell) const {
     return indices_.empty() ? cell : indices_[cell];
   }
@@ -88,12 +91,20 @@ class SamplingTables {
   [[nodiscard]] const Species& species(std::size_t entry) const { return species_[entry]; }
   [[nodiscard]] bool has_widths() const { return !kinds_.runs().empty(); }
   [[nodiscard]] bool has_corrections() const { return has_corrections_; }
-  [[nodiscard]] const CorrectionRecord& correction(std::size_t cell) const { return corrections_[cell]; }
-  [[nodiscard]] bool drifts() const { return drifts_; }
+  [[nodiscard]] const CorrectionRecord& correction(std::size_t cell) const {
+    return corrected_[cell].correction;
+  }
+
   [[nodiscard]] bool boost_invariant() const { return geometry_ == Geometry::boost_invariant; }
 
  private:
   using Bounds = std::vector<KindBound>;
+
+  /// Side by side, so that a proposal touches one page of memory.
+  struct CorrectedRecord {
+    CellRecord record;
+    CorrectionRecord correction;
+  };
 
   /// What a Squeeze is made from, for one kind.
   struct Level {
@@ -113,8 +124,10 @@ class SamplingTables {
     for (const ProposalKinds::Entry& entry : kinds_.entries()) {
       const Hadron& h = list[entry.species];
       const auto single = [](double x) { return static_cast<float>(x); };
-      species_.push_back({entry, kinds_.top_mass(entry.kind), single(h.theta()), single(h.baryon),
-                          single(h.strangeness), single(h.charge), bands_[entry.kind]});
+      species_.push_back({entry,
+                          kinds_.top_mass(entry.kind),
+                          {single(h.theta()), single(h.baryon), single(h.strangeness), single(h.charge)},
+                          bands_[entry.kind]});
     }
   }
 
@@ -192,14 +205,13 @@ class SamplingTables {
   ProposalKinds kinds_;
   Geometry geometry_;
   bool has_corrections_;
-  LargeArray<CellRecord> records_;
-  LargeArray<CorrectionRecord> corrections_;
+  LargeArray<CellRecord> records_;  // one of these two is empty
+  LargeArray<CorrectedRecord> corrected_;
   std::vector<std::size_t> indices_;  // empty unless cells were skipped
   std::vector<int> bands_;            // by kind
   std::vector<Species> species_;
   std::vector<ProposalGroup> groups_;
   AliasTable rates_;
-  bool drifts_ = false;
 };
 
 }  // namespace particlize::detail
