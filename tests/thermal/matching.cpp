@@ -1,4 +1,5 @@
 #include <particlize/thermal/detail/anisotropic_moments.hpp>
+#include <particlize/thermal/detail/fugacity_series.hpp>
 
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
@@ -80,4 +81,35 @@ TEST_CASE("the anisotropic matching knows where solutions end", "[thermal]") {
     (pz::match_anisotropy(urqmd(), 0.15, std::sqrt(low * high) * c.P, c.P) ? high : low) =
         std::sqrt(low * high);
   CHECK(pz::match_anisotropy(urqmd(), 0.15, high * c.P, c.P).value().Lambda > 10);
+}
+
+TEST_CASE("the series in the fugacity is the sum over the species, with nuclei and near condensation",
+          "[thermal]") {
+  std::vector<pz::Hadron> species(urqmd().hadrons().begin(), urqmd().hadrons().end());
+  species.push_back({1000010020, "d", 1.876, 3, 2, 0, 1});
+  species.push_back({1000020040, "He4", 3.727, 1, 4, 0, 2});
+  const pz::HadronGas gas{pz::HadronList(species)};
+  for (const pz::Potentials alpha : {pz::Potentials{1}, {1, 0.6, -0.1}, {1, -0.3, 0.68}}) {
+    const pz::detail::FugacitySeries series(gas.tables(), alpha, 1e-12);
+    for (const double x : {5.0, 6.7, 11.0, 40.0, 200.0}) {
+      for (const double baryon : {-3.0, 0.3, 2.5, 4.0}) {
+        const auto found = series(x, baryon);
+        std::array<double, 5> sums{};
+        for (const pz::Hadron& h : gas.hadrons()) {
+          const double m = h.mass;
+          const double b = h.baryon;
+          const double occupation =
+              1 /
+              (std::exp(x * m - b * baryon - h.strangeness * alpha.strangeness - h.charge * alpha.charge) +
+               h.theta());
+          const double f = h.degeneracy * occupation * std::pow(m / (6.283185307179586 * pz::hbarc), 3);
+          const double slope = f * (1 - h.theta() * occupation);
+          sums = {sums[0] + m * f, sums[1] + b * f, sums[2] + m * m * slope, sums[3] + m * b * slope,
+                  sums[4] + b * b * slope};
+        }
+        INFO("x = " << x << ", alpha_B = " << baryon << ", alpha_Q = " << alpha.charge);
+        for (int k = 0; k < 5; ++k) CHECK(relative(found[k], sums[k]) < 1e-10);
+      }
+    }
+  }
 }

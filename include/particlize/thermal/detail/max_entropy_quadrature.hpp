@@ -7,6 +7,7 @@
 
 #include "particlize/core/detail/gauss_legendre.hpp"
 #include "particlize/core/detail/newton.hpp"
+#include "particlize/thermal/detail/fugacity_series.hpp"
 #include "particlize/thermal/detail/minimum_on_ball.hpp"
 #include "particlize/thermal/detail/velocity_rule.hpp"
 #include "particlize/thermal/hadron_gas.hpp"
@@ -20,7 +21,7 @@ namespace particlize::detail {
 /// diffusion there are 14: (1, vx^2, vy^2, vz^2, vx, vy, vz, vx vy, vx vz, vy vz | 1, vx, vy, vz). Without it
 /// the other nine vanish by symmetry, and one octant of directions is enough.
 template <bool WithDiffusion>
-class MaxEntropyMoments {
+class PARTICLIZE_SIMD_TAG MaxEntropyMoments {
  public:
   static constexpr int stresses = WithDiffusion ? 10 : 4;
   static constexpr int currents = WithDiffusion ? 4 : 1;
@@ -28,10 +29,12 @@ class MaxEntropyMoments {
   using Vector = Array<size>;
 
   /// The rule has order^2 directions in an octant, and is stretched along each axis to fit the distribution.
+  /// With diffusion it takes its sums from `series`, which must be for this gas and alpha.
   MaxEntropyMoments(const HadronGas& gas, double temperature, const Potentials& alpha,
-                    const Array<3>& stretch, int order)
+                    const FugacitySeries* series, const Array<3>& stretch, int order)
       : gas_(gas),
         sums_(gas.tables().mass_sums(alpha)),
+        series_(series),
         alpha_(alpha),
         order_(order),
         scale_(std::sqrt(temperature / sums_.heaviest_mass()) / 2) {
@@ -91,103 +94,137 @@ class MaxEntropyMoments {
         {std::abs(x[stresses]) + multipliers(x).alpha_vector.norm(), alpha_.strangeness, alpha_.charge});
     const double cutoff = std::fmin(45.0, 18.0 + 2 * order_);
     const double largest_x = std::fmax(cutoff / sums_.lightest_mass(), (cutoff + largest_alpha) / 0.5) + x[0];
-    at = {};
     if constexpr (!WithDiffusion) {
       const bool is_neutral = alpha_.is_zero() && x[stresses] == 0 && sums_.symmetric();
       if (is_neutral && least_beta * sums_.lightest_mass() > EnergyTable::least &&
           largest_x * sums_.lightest_mass() < EnergyTable::most)
-        return sum_neutral(x, least_beta, largest_x, at);
+        return sum_over_velocities<stresses>(x, least_beta, largest_x, at);
     }
-    VelocityLadder ladder(scale_, 1.2 / order_);
-    for (bool more = true; more;) {
-      const double radius = ladder.next();
-      more = false;
-      for (const Direction& direction : directions_) {
-        const Array<3> xi = radius * direction.axis;
-        const double gamma = std::sqrt(1 + xi.dot(xi));
-        more = more || gamma * least_beta < largest_x;
-        add(x, 1 / gamma * xi, gamma, ladder.weight() * direction.weight, largest_x, at);
-      }
-    }
-    return std::isfinite(at.residual.sum());
+    return sum_over_velocities<size>(x, least_beta, largest_x, at);
   }
 
  private:
+  using Real = Batch<double>;
+  using Features = std::array<Real, size>;
+  using Sums = std::array<Real, mass_sum::count>;
+
   struct Direction {
     Array<3> axis;
     double weight;
   };
 
-  /// Tuned code: the same sum at mu = 0, where nB vanishes by symmetry, with a speed in each SIMD lane.
-  [[gnu::flatten]] bool sum_neutral(const Vector& x, double least_beta, double largest_x,
-                                    Linearization<size>& at) const {
-    using Real = Batch<double>;
-    const EnergyTable& table = gas_.tables().energy_table();
+  /// Tuned code, with a speed in each SIMD lane. Only the first `Used` moments are summed: at mu = 0, nB
+  /// vanishes by symmetry.
+  template <int Used>
+  [[gnu::flatten]] bool sum_over_velocities(const Vector& x, double least_beta, double largest_x,
+                                            Linearization<size>& at) const {
     double shortest = infinity;
     for (const Direction& direction : directions_) shortest = std::fmin(shortest, direction.axis.norm());
-    std::array<Real, stresses> moments{0, 0, 0, 0};
-    std::array<std::array<Real, stresses>, stresses> slopes{moments, moments, moments, moments};
+    Features moments{};
+    std::array<Features, size> slopes{};
+    const EnergyTable* neutral = Used < size ? &gas_.tables().energy_table() : nullptr;
     VelocityLadder ladder(scale_, 1.2 / order_);
     for (double last = 0; shortest * last * least_beta < largest_x;) {
-      Real radius2 = 0;
+      Real radius = 0;
       Real weight = 0;
       for (int lane = 0; lane < Real::size; ++lane) {
-        radius2.values[lane] = square(last = ladder.next());
+        radius.values[lane] = last = ladder.next();
         weight.values[lane] = ladder.weight();
       }
       for (const Direction& direction : directions_) {
-        const Array<3> axis2 = direction.axis * direction.axis;
-        const Real gamma = fast_sqrt(1 + radius2 * axis2.sum());
-        const Real per_gamma = radius2 / gamma;
-        const std::array<Real, stresses> stress{gamma, axis2[0] * per_gamma, axis2[1] * per_gamma,
-                                                axis2[2] * per_gamma};
-        const Real exponent_per_mass =
-            x[0] * gamma + (x[1] * axis2[0] + x[2] * axis2[1] + x[3] * axis2[2]) * per_gamma;
+        const Features features = features_at(radius, direction.axis);
+        const Real exponent_per_mass = combination<0, stresses>(x, features);
         if (all_at_most(Real(largest_x), exponent_per_mass)) continue;
-        const auto [energy, slope] = table(exponent_per_mass);
-#pragma GCC unroll 4
-        for (int i = 0; i < stresses; ++i) {
-          const Real term = direction.weight * weight * stress[i];
-          moments[i] += term * energy;
-#pragma GCC unroll 4
-          for (int j = 0; j <= i; ++j) slopes[i][j] -= term * slope * stress[j];
+        Sums sums{};
+        if constexpr (Used < size) {
+          const auto [energy, slope] = (*neutral)(exponent_per_mass);
+          sums[mass_sum::energy] = energy;
+          sums[mass_sum::energy_slope] = slope;
+        } else {
+          sums = sums_at(exponent_per_mass, combination<stresses, size>(x, features), largest_x);
         }
+        add<Used>(direction.weight * weight, features, sums, moments, slopes);
       }
     }
-    for (int i = 0; i < stresses; ++i) {
+    at = {};
+    for (int i = 0; i < Used; ++i) {
       at.residual[i] = sum_of_lanes(moments[i]);
-      for (int j = 0; j <= i; ++j) at.jacobian[i][j] = at.jacobian[j][i] = sum_of_lanes(slopes[i][j]);
+      for (int j = 0; j <= i; ++j) {
+        at.jacobian[j][i] = sum_of_lanes(slopes[i][j]);
+        at.jacobian[i][j] = (i >= stresses && j < stresses ? -1 : 1) * at.jacobian[j][i];
+      }
     }
-    at.jacobian[stresses][stresses] = 1;  // alpha stays 0
+    if constexpr (Used < size) at.jacobian[stresses][stresses] = 1;  // alpha stays 0
     return std::isfinite(at.residual.sum());
   }
 
-  void add(const Vector& x, const Array<3>& v, double gamma, double weight, double largest_x,
-           Linearization<size>& at) const {
-    Vector stress{1, v[0] * v[0], v[1] * v[1],
-                  v[2] * v[2]};  // the two sets of features, each padded with zeros
-    Vector current;
-    current[stresses] = 1;
+  /// At xi = p/m = radius axis. Those of the stresses include the factor gamma.
+  static Features features_at(const Real& radius, const Array<3>& axis) {
+    const Real gamma = fast_sqrt(1 + radius * radius * axis.dot(axis));
+    const Real speed = radius / gamma;
+    const auto product = [&](int i, int j) { return axis[i] * axis[j] * (radius * speed); };
     if constexpr (WithDiffusion) {
-      for (int i = 0; i < 3; ++i) stress[4 + i] = current[stresses + 1 + i] = v[i];
-      stress[7] = v[0] * v[1];
-      stress[8] = v[0] * v[2];
-      stress[9] = v[1] * v[2];
+      return {gamma,
+              product(0, 0),
+              product(1, 1),
+              product(2, 2),
+              axis[0] * radius,
+              axis[1] * radius,
+              axis[2] * radius,
+              product(0, 1),
+              product(0, 2),
+              product(1, 2),
+              1,
+              axis[0] * speed,
+              axis[1] * speed,
+              axis[2] * speed};
+    } else {
+      return {gamma, product(0, 0), product(1, 1), product(2, 2), 1};
     }
-    stress *= gamma;
-    const double exponent_per_mass = x.dot(stress);
-    if (exponent_per_mass > largest_x) return;
-    const MassSums::Rows s =
-        weight * sums_(exponent_per_mass, {x.dot(current), alpha_.strangeness, alpha_.charge});
-    at.residual += s[mass_sum::energy] * stress + s[mass_sum::baryon] * current;
-    const Vector stress_slope = s[mass_sum::mixed_slope] * current - s[mass_sum::energy_slope] * stress;
-    const Vector current_slope = s[mass_sum::baryon_slope] * current - s[mass_sum::mixed_slope] * stress;
-    for (int i = 0; i < stresses; ++i) at.jacobian[i].add(stress[i], stress_slope);
-    for (int i = stresses; i < size; ++i) at.jacobian[i].add(current[i], current_slope);
+  }
+
+  template <int First, int Last>
+  static Real combination(const Vector& x, const Features& features) {
+    Real result = x[First] * features[First];
+#pragma GCC unroll 10
+    for (int i = First + 1; i < Last; ++i) result += x[i] * features[i];
+    return result;
+  }
+
+  [[nodiscard, gnu::noinline]] Sums sums_at(const Real& exponent_per_mass, const Real& alpha_baryon,
+                                            double largest_x) const {
+    Sums result{};
+    for (int lane = 0; lane < Real::size; ++lane) {
+      const double x = exponent_per_mass[lane];
+      if (x > largest_x) continue;
+      const MassSums::Rows rows = WithDiffusion
+                                      ? (*series_)(x, alpha_baryon[lane])
+                                      : sums_(x, {alpha_baryon[lane], alpha_.strangeness, alpha_.charge});
+      for (int k = 0; k < mass_sum::count; ++k) result[k].values[lane] = rows[k];
+    }
+    return result;
+  }
+
+  /// slopes[i][j] is that of moment j by the unknown i, for j <= i.
+  template <int Used>
+  static void add(const Real& weight, const Features& features, const Sums& sums, Features& moments,
+                  std::array<Features, size>& slopes) {
+#pragma GCC unroll 14
+    for (int i = 0; i < Used; ++i) {
+      const bool is_stress = i < stresses;
+      const Real term = weight * features[i];
+      moments[i] += term * sums[is_stress ? mass_sum::energy : mass_sum::baryon];
+      const Real of_stresses =
+          term * (is_stress ? -sums[mass_sum::energy_slope] : sums[mass_sum::mixed_slope]);
+      const Real of_currents = term * sums[mass_sum::baryon_slope];
+#pragma GCC unroll 14
+      for (int j = 0; j <= i; ++j) slopes[i][j] += (j < stresses ? of_stresses : of_currents) * features[j];
+    }
   }
 
   const HadronGas& gas_;
   const MassSums& sums_;
+  const FugacitySeries* series_;
   Potentials alpha_;
   int order_;
   double scale_;

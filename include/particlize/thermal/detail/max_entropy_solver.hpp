@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <optional>
 
 #include "particlize/core/detail/newton.hpp"
@@ -13,7 +14,7 @@ namespace particlize::detail {
 /// Solves for the multipliers in the frame where pi is diagonal, on finer and finer rules, until the solution
 /// of one rule meets the tolerance on the next.
 template <bool WithDiffusion>
-class MaxEntropySolver {
+class PARTICLIZE_SIMD_TAG MaxEntropySolver {
   using Moments = MaxEntropyMoments<WithDiffusion>;
   using Vector = typename Moments::Vector;
   static constexpr int size = Moments::size;
@@ -26,7 +27,9 @@ class MaxEntropySolver {
         temperature_(state.temperature),
         alpha_(state.mu / state.temperature),
         c_(c),
-        tolerance_(tolerance) {
+        tolerance_(tolerance),
+        series_(WithDiffusion ? std::make_unique<FugacitySeries>(gas.tables(), alpha_, tolerance / 1000)
+                              : nullptr) {
     start_[0] = 1 / temperature_;
     start_[baryon] = alpha_.baryon;
     equilibrium_ = {c.e, c.P, c.P, c.P};
@@ -71,7 +74,7 @@ class MaxEntropySolver {
   [[nodiscard]] Moments rule(const Vector& target, int order) const {
     // A pressure goes as the square of the speeds along its axis, times the share of the energy that is mass.
     const double fast = std::fmin(1.0, (c_.e - 3 * c_.P) / (target[0] - target[1] - target[2] - target[3]));
-    return Moments(gas_, temperature_, alpha_,
+    return Moments(gas_, temperature_, alpha_, series_.get(),
                    Array<3>::generate([&](int i) { return std::sqrt(target[1 + i] * fast / c_.P); }), order);
   }
 
@@ -116,6 +119,7 @@ class MaxEntropySolver {
   Potentials alpha_;
   const Coefficients& c_;
   double tolerance_;
+  std::unique_ptr<FugacitySeries> series_;
   Vector start_;
   Vector equilibrium_;
   Vector target_;
