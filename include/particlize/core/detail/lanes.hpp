@@ -79,4 +79,21 @@ void add_scaled(double* to, double factor, Batch<Scalar> x) {
   }
 }
 
+/// factor from[i], computed in doubles and held between two numbers.
+template <class Scalar>
+Batch<Scalar> load_scaled(const double* from, double factor, double least, double most) {
+  using Doubles = Batch<double>;
+  if constexpr (std::is_same_v<Scalar, double>) {
+    const Doubles x = factor * Doubles::load(from);
+    return if_less(x, least, least, if_less(x, most, x, most));
+  } else {
+    using Wide [[gnu::vector_size(2 * register_bytes)]] = double;
+    const std::array<Doubles, 2> halves{load_scaled<double>(from, factor, least, most),
+                                        load_scaled<double>(from + Doubles::size, factor, least, most)};
+    Wide wide;
+    std::memcpy(&wide, &halves, sizeof wide);
+    return __builtin_convertvector(wide, typename Batch<Scalar>::Values);
+  }
+}
+
 }  // namespace particlize::detail

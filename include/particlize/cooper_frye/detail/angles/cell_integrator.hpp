@@ -85,65 +85,118 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
   };
   using JobIterator = std::vector<Job>::iterator;
 
+  enum class Way { skipped, shifted_rings, rings, in_doubles, adaptive };
+
+  /// One register's worth of a job's lanes, for one cell.
+  template <class Scalar>
+  struct Task {
+    Task(Job& of, int first_lane, const CellGeometry& cell)
+        : plan(*of.panel, first_lane, cell), job(&of), lane(first_lane) {}
+
+    RingPlan<Scalar> plan;
+    Job* job;
+    int lane;
+    Way way = Way::skipped;
+  };
+
   template <class Distribution>
   void add_species(const Distribution& f, const CellGeometry& cell, bool is_even, JobIterator first,
                    JobIterator last) {
     const Envelope envelope = f.envelope();
     check_height(envelope, *first->panel->track.hadron);
     if (envelope.thermal.weight == 0) return;
-    Source<Distribution> source{f, cell, {envelope, cell}, is_even};
+    Source<Distribution> source{{cell, {envelope, cell}, is_even, float_depth<Distribution>}, f};
     if constexpr (std::is_same_v<Distribution, Deformed>) source.shape.exponent = ExponentMap(f, cell);
     if constexpr (is_own_formula<Distribution>) source.float_error = float_error(f, envelope);
+    // Each step is taken for all tasks before the next. It is a long chain of roots and logarithms, and the
+    // processor can overlap only chains that do not wait for each other.
+    tasks_.clear();
     for (auto job = first; job != last; ++job) {
       for (int lane = 0; lane < job->panel->used; lane += Batch<float>::size) {
-        const Outcome outcome = try_rings<float>(source, *job, lane);
-        if (outcome != Outcome::done) add_in_doubles(source, *job, lane, outcome == Outcome::too_hard);
+        if (skip_if_far(tasks_.emplace_back(*job, lane, cell), source)) tasks_.pop_back();
       }
     }
+    for (Task<float>& task : tasks_) task.plan.bound_integrand(source.shape);
+    for (Task<float>& task : tasks_) choose_way(task, source);
+    for (Task<float>& task : tasks_) {
+      const Outcome outcome = try_rings(task, source);
+      if (outcome != Outcome::done) add_in_doubles(task, source, outcome == Outcome::too_hard);
+    }
+  }
+
+  template <class Scalar>
+  static bool skip_if_far(const Task<Scalar>& task, const Emitted& s) {
+    const Goal& goal = task.job->goal;
+    if (s.cell.boost_invariant || !task.plan.is_far_away(s.shape, goal.log_accuracy - far_e_folds))
+      return false;
+    add_scaled(&task.job->skipped[task.lane], goal.accuracy * std::exp(-far_e_folds), Batch<Scalar>(1));
+    return true;
+  }
+
+  /// The plan must have its bound.
+  template <class Scalar>
+  void choose_way(Task<Scalar>& task, const Emitted& s) const {
+    RingPlan<Scalar>& plan = task.plan;
+    const Goal& goal = task.job->goal;
+    const bool has_azimuth = task.job->panel->track.azimuth.has_value();
+    if (plan.is_negligible(s.cell, s.shape, goal.log_accuracy)) {
+      add_scaled(&task.job->skipped[task.lane], 1, fast_exp(plan.log_bound - plan.log_typical));
+      task.way = Way::skipped;
+    } else if (!s.shape.is_gentle() && s.cell.boost_invariant && (has_azimuth || !s.is_even)) {
+      task.way = Way::adaptive;  // a ridge that the rings cross could fall between them, unless other
+                                 // azimuths see it
+    } else if (goal.averages(s.shape.has_kinks) && s.shape.is_gentle() &&
+               (s.shape.has_kinks || !has_azimuth)) {
+      // At one azimuth no measure of the error vouches for a cell that is not repeated.
+      plan.choose_shifted_rules(s.cell, s.shape, goal);
+      task.way = needs_doubles(task, s) ? Way::in_doubles : Way::shifted_rings;
+    } else {
+      choose_own_rules(task, s);
+    }
+  }
+
+  template <class Scalar>
+  void choose_own_rules(Task<Scalar>& task, const Emitted& s) const {
+    task.plan.choose_rules(s.cell, s.shape, task.job->goal);
+    task.way = needs_doubles(task, s) ? Way::in_doubles : Way::rings;
+  }
+
+  template <class Scalar>
+  bool needs_doubles(Task<Scalar>& task, const Emitted& s) const {
+    return std::is_same_v<Scalar, float> &&
+           (task.job->panel->track.azimuth ||
+            !task.plan.suits_floats(s.cell, s.shape, s.float_depth, s.float_error, coherence_));
   }
 
   template <class Scalar, class Distribution>
-  Outcome try_rings(const Source<Distribution>& s, Job& job, int lane) {
-    const Panel& panel = *job.panel;
-
-    RingPlan<Scalar> plan(panel, lane, s.cell);
-    if (!s.cell.boost_invariant && plan.is_far_away(s.shape, job.goal.log_accuracy - far_e_folds)) {
-      add_scaled(&job.skipped[lane], job.goal.accuracy * std::exp(-far_e_folds), Batch<Scalar>(1));
-      return Outcome::done;
-    }
-    plan.bound_integrand(s.shape);
-    if (plan.is_negligible(s.cell, s.shape, job.goal.log_accuracy)) {
-      add_scaled(&job.skipped[lane], 1, fast_exp(plan.log_bound - plan.log_typical));
-      return Outcome::done;
-    }
-    // A ridge that the rings cross could fall between them, unless other azimuths see it.
-    const bool may_hide_ridge = s.cell.boost_invariant && (panel.track.azimuth || !s.is_even);
-    if (may_hide_ridge && !s.shape.is_gentle()) return Outcome::too_hard;
-    const auto needs_doubles = [&] {
-      return std::is_same_v<Scalar, float> &&
-             (panel.track.azimuth ||
-              !plan.suits_floats(s.cell, s.shape, float_depth<Distribution>, s.float_error, coherence_));
-    };
+  Outcome try_rings(Task<Scalar>& task, const Source<Distribution>& s) {
     RingIntegrator<Scalar>& rings = std::get<RingIntegrator<Scalar>>(rings_);
-    // At one azimuth no measure of the error vouches for a cell that is not repeated.
-    if (job.goal.averages(s.shape.has_kinks) && s.shape.is_gentle() &&
-        (s.shape.has_kinks || !panel.track.azimuth)) {
-      plan.choose_shifted_rules(s.cell, s.shape, job.goal);
-      const Outcome outcome = needs_doubles()
-                                  ? Outcome::imprecise
-                                  : integrate_shifted(rings, s, plan, job.goal, panel, lane, job.sums);
+    Job& job = *task.job;
+    if (task.way == Way::shifted_rings) {
+      const Outcome outcome =
+          integrate_shifted(rings, s, task.plan, job.goal, *job.panel, task.lane, job.sums);
       if (outcome != Outcome::too_hard) return outcome;
+      choose_own_rules(task, s);
     }
-    plan.choose_rules(s.cell, s.shape, job.goal);
-    return needs_doubles() ? Outcome::imprecise : integrate_rings(rings, s, plan, panel, lane, job.sums);
+    if (task.way == Way::rings) return integrate_rings(rings, s, task.plan, *job.panel, task.lane, job.sums);
+    return task.way == Way::skipped    ? Outcome::done
+           : task.way == Way::adaptive ? Outcome::too_hard
+                                       : Outcome::imprecise;
   }
 
   template <class Distribution>
-  [[gnu::noinline]] void add_in_doubles(const Source<Distribution>& s, Job& job, int first_lane,
+  [[gnu::noinline]] void add_in_doubles(const Task<float>& failed, const Source<Distribution>& s,
                                         bool too_hard) {
-    const int end = std::min(first_lane + Batch<float>::size, job.panel->used);
-    for (int lane = first_lane; lane < end; lane += Batch<double>::size) {
-      if (!too_hard && try_rings<double>(s, job, lane) == Outcome::done) continue;
+    Job& job = *failed.job;
+    const int end = std::min(failed.lane + Batch<float>::size, job.panel->used);
+    for (int lane = failed.lane; lane < end; lane += Batch<double>::size) {
+      if (!too_hard) {
+        Task<double> task(job, lane, s.cell);
+        if (skip_if_far(task, s)) continue;
+        task.plan.bound_integrand(s.shape);
+        choose_way(task, s);
+        if (try_rings(task, s) == Outcome::done) continue;
+      }
       const AdaptiveRule::Distribution f = [&](const Momentum<Batch<double>>& p) { return s.f(p); };
       for (int i = lane; i < std::min(lane + Batch<double>::size, end); ++i) {
         adaptive_.integrate(f, s.cell, s.shape, s.is_even, *job.panel, i, job.sums);
@@ -158,6 +211,7 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
   bool outflow_only_;
   Columns columns_;
   std::vector<Job> jobs_;
+  std::vector<Task<float>> tasks_;
   std::vector<double> numbers_;
   std::tuple<RingIntegrator<float>, RingIntegrator<double>> rings_;
   AdaptiveRule adaptive_;

@@ -16,14 +16,18 @@ namespace particlize::detail {
 
 enum class Outcome { done, imprecise, too_hard };
 
-/// One species in one cell.
-template <class Distribution>
-struct Source {
-  const Distribution& f;
+/// One species in one cell, but for the type of its distribution.
+struct Emitted {
   const CellGeometry& cell;
   EnvelopeShape shape;
   bool is_even;            // in pz, so that half of the column is enough
+  double float_depth;      // see ring_kernels.hpp
   double float_error = 0;  // of a policy's own formula; see float_check.hpp
+};
+
+template <class Distribution>
+struct Source : Emitted {
+  const Distribution& f;
 };
 
 /// Makes passes, takes their harmonics, and adds them to a panel's sums. One object serves one thread.
@@ -43,8 +47,7 @@ class PARTICLIZE_SIMD_TAG RingIntegrator {
   [[nodiscard]] Columns columns() const { return columns_; }
 
   /// A pass with at least so many azimuths, or with the one of the track.
-  template <class Distribution>
-  RingPass<Scalar> prepare(const Source<Distribution>& s, const RingPlan<Scalar>& plan, const Panel& panel,
+  RingPass<Scalar> prepare(const Emitted& s, const RingPlan<Scalar>& plan, const Panel& panel,
                            double wanted) {
     const Azimuths<Scalar>& azimuths = panel.track.azimuth ? single_ : circle(wanted);
     const int most_points = s.shape.has_kinks ? most_points_with_kinks : most_smooth_points;

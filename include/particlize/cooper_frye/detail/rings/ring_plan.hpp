@@ -22,7 +22,8 @@ template <class Scalar>
 struct PARTICLIZE_SIMD_TAG RingPlan {
   using Real = Batch<Scalar>;
 
-  RingPlan(const Panel& panel, int first_lane, const CellGeometry& cell) {
+  RingPlan(const Panel& panel, int first_lane, const CellGeometry& cell)
+      : typical(&panel.typical()[first_lane]) {
     const auto& lanes = panel.lanes<Scalar>();
     const auto load = [&](const auto& values) { return Real::load(values.data() + first_lane); };
     pt = load(lanes.pt);
@@ -140,8 +141,9 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
   Real pt = 0, energy = 0, pz = 0;  // in the comoving frame; for a column, at eta = y
   Real log_bound = 0;               // of the integrand's modulus
   Real log_typical = 0;
-  Real rounding = 0;  // the relative error that floats add
-  Real e_folds = 0;   // -ln of the relative error that the lane may have
+  const double* typical;  // the panel's, from this plan's first lane on
+  Real rounding = 0;      // the relative error that floats add
+  Real e_folds = 0;       // -ln of the relative error that the lane may have
 
   // The rule in phi.
   double highest_mode = 0;  // that counts; for choose_rules(), in the rule with half the points

@@ -38,12 +38,13 @@ template <class Scalar>
 struct PARTICLIZE_SIMD_TAG RingEstimate {
   using Real = Batch<Scalar>;
 
+  static constexpr double largest_typical =
+      5e21 * RingPass<Scalar>::lift;  // leaves room for a sum over all cells
+
   /// For terms that leave out the factor `weight`.
   RingEstimate(const RingPass<Scalar>& pass, double weight)
       : unit(pass.cell.unit * weight / pass.lift),
-        typical(fast_exp(fast_min(
-            pass.plan.log_typical - fast_log(Real(weight)) + (std::log(pass.lift) - pass.cell.log_unit),
-            std::log(pass.lift) + 50))) {}
+        typical(load_scaled<Scalar>(pass.plan.typical, 1 / unit, pass.tiny, largest_typical)) {}
 
   [[nodiscard]] Real allowed(double accuracy) const {
     return accuracy * (gross + typical) + RingPass<Scalar>::tiny;
