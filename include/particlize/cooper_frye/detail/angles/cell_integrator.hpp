@@ -108,20 +108,26 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     Source<Distribution> source{{cell, {envelope, cell}, is_even, float_depth<Distribution>}, f};
     if constexpr (std::is_same_v<Distribution, Deformed>) source.shape.exponent = ExponentMap(f, cell);
     if constexpr (is_own_formula<Distribution>) source.float_error = float_error(f, envelope);
-    // Each step is taken for all tasks before the next. It is a long chain of roots and logarithms, and the
-    // processor can overlap only chains that do not wait for each other.
-    tasks_.clear();
-    for (auto job = first; job != last; ++job) {
-      for (int lane = 0; lane < job->panel->used; lane += Batch<float>::size) {
-        if (skip_if_far(tasks_.emplace_back(*job, lane, cell), source)) tasks_.pop_back();
-      }
-    }
-    for (Task<float>& task : tasks_) task.plan.bound_integrand(source.shape);
-    for (Task<float>& task : tasks_) choose_way(task, source);
+    plan_tasks(source, first, last);
     for (Task<float>& task : tasks_) {
       const Outcome outcome = try_rings(task, source);
       if (outcome != Outcome::done) add_in_doubles(task, source, outcome == Outcome::too_hard);
     }
+  }
+
+  /// Each step is taken for all tasks before the next. It is a long chain of roots and logarithms, and the
+  /// processor can overlap only chains that do not wait for each other.
+  [[gnu::flatten, gnu::noinline]] void plan_tasks(const Emitted& __restrict source, JobIterator first,
+                                                  JobIterator last) {
+    tasks_.clear();
+    for (auto job = first; job != last; ++job) {
+      for (int lane = 0; lane < job->panel->used; lane += Batch<float>::size) {
+        if (!skip_if_far(Task<float>(*job, lane, source.cell), source))
+          tasks_.emplace_back(*job, lane, source.cell);
+      }
+    }
+    for (Task<float>& task : tasks_) task.plan.bound_integrand(source.shape);
+    for (Task<float>& task : tasks_) choose_way(task, source);
   }
 
   template <class Scalar>
@@ -139,7 +145,7 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     RingPlan<Scalar>& plan = task.plan;
     const Goal& goal = task.job->goal;
     const bool has_azimuth = task.job->panel->track.azimuth.has_value();
-    if (plan.is_negligible(s.cell, s.shape, goal.log_accuracy)) {
+    if (plan.is_negligible(s.cell, s.shape, goal.log_negligible)) {
       add_scaled(&task.job->skipped[task.lane], 1, fast_exp(plan.log_bound - plan.log_typical));
       task.way = Way::skipped;
     } else if (!s.shape.is_gentle() && s.cell.boost_invariant && (has_azimuth || !s.is_even)) {

@@ -165,6 +165,7 @@ class Emitters : public PreparedSurface {
     }
     EmittingCell head{cell.dsigma, cell.frame, cell.position, part.index, state.temperature, state.alpha};
     head.is_even_in_pz = is_even_in_pz<Maker>(local, state);
+    head.has_fallen_back = source != from_policy;
     measure(std::as_const(local), head);
     emitters_->fill(part.index / options.team->size(),
                     {head, Locals(std::in_place_index<source>, std::move(local))});

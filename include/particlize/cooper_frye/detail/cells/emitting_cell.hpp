@@ -82,6 +82,7 @@ struct EmittingCell {
   double heavy_alpha = 0;      // of the envelope of the heaviest baryon; the sampler sorts cells by it
   bool is_analytic = true;     // no species' f has a kink
   bool is_even_in_pz = false;  // every species' f is
+  bool has_fallen_back = false;
 
   /// Whether p.dsigma changes sign, as it does on a normal that is spacelike.
   [[nodiscard]] bool has_inflow_and_outflow() const {

@@ -59,11 +59,15 @@ class PARTICLIZE_SIMD_TAG CellSum {
     return {{cell}, add_cell_, geometry_, alone};
   }
 
-  /// About `count` cells, spread evenly.
+  /// About `count` cells, spread evenly. Where few fall back, those are left out: such a cell may be extreme,
+  /// and must not stand for many.
   [[nodiscard]] CellSum sample(double count) const {
     const auto stride = static_cast<std::size_t>(max(size_ / count, 1));
     CellSum part =
         where([&](const EmittingCell& cell) { return is_chosen_in_its_block(cell.index, stride); });
+    CellSum usual = part.where([](const EmittingCell& cell) { return !cell.has_fallen_back; });
+    constexpr double most_cells = 0.9;
+    if (stride > 1 && usual.size_ > most_cells * part.size_) part = std::move(usual);
     part.options_.progress = {};
     part.is_sample_ = stride > 1;
     return part.size_ > 0 ? part : *this;

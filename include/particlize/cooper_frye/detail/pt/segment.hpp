@@ -116,6 +116,8 @@ class Segment {
                                 {panel.track, track_index_, *pt_, cut, last_}};
     for (Segment& half : halves) {
       half.wants_equilibrium = wants_equilibrium;
+      if (equilibrium)
+        half.equilibrium = Lanes::generate([&](int i) { return roughly(*equilibrium, half.panel.pt[i]); });
       half.panel.set_roughness(
           Lanes::generate([&](int i) { return roughly(panel.roughness(), half.panel.pt[i]); }));
     }

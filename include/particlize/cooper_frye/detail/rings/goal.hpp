@@ -25,6 +25,7 @@ struct Goal {
         log_accuracy(std::log(wanted)),
         cells(cells_in_sum),
         is_sample(of_a_sample),
+        log_negligible(log_accuracy + (averages(false) && !is_sample ? negligible_among_many : -1)),
         scatter(deviation_per_accuracy * accuracy * std::sqrt(cells)),
         log_scatter(std::log(scatter)),
         least_chance(is_sample ? 1 : min(max(least_replica_chance, fewest_replicas / cells), 1)) {}
@@ -36,13 +37,19 @@ struct Goal {
   /// So that four deviations are about the accuracy.
   static constexpr double deviation_per_accuracy = 0.3;
 
+  /// In e-folds above the accuracy. Of many cells, only one in fifty lies within an e-fold of that limit. It
+  /// is fitted.
+  static constexpr double negligible_among_many = 2;
+
   // Safeguards, so that the variance is known well.
   static constexpr double least_replica_chance = 1.0 / 16;
   static constexpr double fewest_replicas = 400;
 
   double accuracy, log_accuracy;
   double cells;
-  bool is_sample;  // whose sum only plans that of all cells
+  bool is_sample;         // whose sum only plans that of all cells
+  double log_negligible;  // a cell that is provably so far below the typical one is skipped, and its bound
+                          // counts as error
   double scatter, log_scatter;
   double least_chance;  // that a cell is integrated twice, for the variance
 };

@@ -36,6 +36,7 @@ class PARTICLIZE_SIMD_TAG RingIntegrator {
  public:
   using Real = Batch<Scalar>;
   using Harmonics = std::array<Real, 2 * most_harmonics + 1>;
+  static_assert(most_harmonics % 2 == 0, "project() takes them in pairs");
 
   // Beyond these the adaptive rule is cheaper. They are fitted, in the sense of ring_plan.hpp.
   static constexpr int most_azimuths = 2048;
@@ -79,42 +80,45 @@ class PARTICLIZE_SIMD_TAG RingIntegrator {
     const Azimuths<Scalar>& azimuths = pass.azimuths;
     const int count = azimuths.count;
     const Real* row = memory_.rows[0].data();
-    Real probes = 0;
-    harmonics[0] = row[0];
-    if (count == 1) return probes;
-    // Points half a turn apart have the same wave, up to the sign (-1)^mode.
-    const int half = count / 2;
     Real* even = memory_.rows[0].data();
     Real* odd = memory_.rows[1].data();
+    harmonics[0] = row[0];
+    if (count == 1) return 0;
+    // An odd and an even mode at a time. Points half a turn apart have the same wave, up to the sign
+    // (-1)^mode.
+    const int half = count / 2;
+    const Scalar* wave = azimuths.waves.data();
+    const auto next_modes = [&] {
+      std::array<Real, 4> s{0, 0, 0, 0};
+      for (int j = 0; j < half; ++j, wave += s.size()) {
+        s[0] += odd[j].values * wave[0];
+        s[1] += odd[j].values * wave[1];
+        s[2] += even[j].values * wave[2];
+        s[3] += even[j].values * wave[3];
+      }
+      return s;
+    };
     Real mean = 0;
     for (int j = 0; j < half; ++j) {
       odd[j] = row[j] - row[j + half];
       mean += even[j] = row[j] + row[j + half];
     }
     harmonics[0] = mean;
-    double turn_cos = 1;
-    double turn_sin = 0;
-    for (int k = 1; k <= columns_.order + 2; ++k) {
-      const Scalar* cos = &azimuths.waves[static_cast<std::size_t>(count) * 2 * (k - 1)];
-      const Scalar* sin = cos + count;
-      const Real* folded = cos[half] > 0 ? even : odd;
-      std::array<Real, 4> s{0, 0, 0, 0};
-      for (int j = 0; j < half; j += 2) {
-        s[0] += folded[j].values * cos[j];
-        s[1] += folded[j].values * sin[j];
-        s[2] += folded[j + 1].values * cos[j + 1];
-        s[3] += folded[j + 1].values * sin[j + 1];
-      }
-      if (k <= columns_.order) {
-        turn_sin = turn_sin * pass.nx + std::exchange(turn_cos, turn_cos * pass.nx - turn_sin * pass.ny) *
-                                            pass.ny;  // from psi to the lab's azimuth
-        harmonics[2 * k - 1] = turn_cos * (s[0] + s[2]) - turn_sin * (s[1] + s[3]);
-        harmonics[2 * k] = turn_sin * (s[0] + s[2]) + turn_cos * (s[1] + s[3]);
-      } else {
-        probes = fast_max(probes, abs(s[0] + s[2]) + abs(s[1] + s[3]));
-      }
+    const std::array<Real, 2> step{pass.nx,
+                                   pass.ny};  // e^(i k psi_0) turns mode k from psi to the lab's azimuth
+    std::array<Real, 2> turn = step;
+    const auto set = [&](int k, const Real& c, const Real& s) {
+      harmonics[2 * k - 1] = turn[0] * c - turn[1] * s;
+      harmonics[2 * k] = turn[1] * c + turn[0] * s;
+      turn = {turn[0] * step[0] - turn[1] * step[1], turn[1] * step[0] + turn[0] * step[1]};
+    };
+    for (int k = 1; k <= columns_.order; k += 2) {
+      const auto s = next_modes();
+      set(k, s[0], s[1]);
+      set(k + 1, s[2], s[3]);
     }
-    return probes;
+    const auto probes = next_modes();
+    return fast_max(abs(probes[0]) + abs(probes[1]), abs(probes[2]) + abs(probes[3]));
   }
 
   /// Adds the harmonics, the gross and the errors. The tail and the rounding come on top of `sure_error`.

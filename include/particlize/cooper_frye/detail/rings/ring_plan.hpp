@@ -64,12 +64,12 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
     log_bound = shape.log_height + f.alpha - z + fast_log(energy * growth);
   }
 
-  /// Whether the whole contribution is provably a factor e below the error allowed. A column in eta has no
+  /// Whether the whole contribution is provably below e^log_part of the typical one. A column in eta has no
   /// such bound.
   [[nodiscard]] bool is_negligible(const CellGeometry& cell, const EnvelopeShape& shape,
-                                   double log_accuracy) const {
+                                   double log_part) const {
     return !cell.boost_invariant && shape.growth < unbounded_growth &&
-           all_at_most(log_bound - log_typical, log_accuracy - 1);
+           all_at_most(log_bound - log_typical, log_part);
   }
 
   /// Chooses the rules with which the cell meets the goal by itself.
@@ -103,7 +103,9 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
     }
     // The mean over both shifts is the rule with twice the points, which must meet the goal by itself.
     const Real least = fast_max(coarse_e_folds(), resolving_e_folds);
-    highest_mode = std::sqrt(largest_lane(highest_mode_squared(cell, shape, fast_max(wanted, least))));
+    const double for_one_ring = cell.boost_invariant ? 0 : 2.5;  // fitted: no sum over eta blurs its error
+    highest_mode =
+        std::sqrt(largest_lane(highest_mode_squared(cell, shape, fast_max(wanted + for_one_ring, least))));
     if (!cell.boost_invariant) return;
     const double for_the_bose_pole = fast_min(shape.bose - 1, 2);  // fitted
     choose_eta_rule(cell, shape, fast_max(wanted + for_the_bose_pole, least));
@@ -133,7 +135,7 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
     // The bound may be far above the gross. If the cell is thus likely to be minor, the rule judges
     // afterwards.
     constexpr double hopeful_e_folds = 3;  // fitted
-    const double hope = shape.is_gentle() ? 0 : hopeful_e_folds;
+    const double hope = shape.is_gentle() && cell.boost_invariant ? 0 : hopeful_e_folds;
     return all_at_most(rounding * fast_exp(e_folds - hope), 1.0) && all_at_most(depth, deepest) &&
            f.gap() > -largest_log_factor && std::abs(shape.log_height - cell.log_unit) < largest_log_factor;
   }
