@@ -13,14 +13,14 @@
 
 namespace particlize::detail {
 
-/// The integral of one track's spectrum over pT, on intervals of rho = asinh(pT/m):
+/// The integral of one track's spectrum over pT, on intervals of rho = asinh(pT/unit):
 ///
-///     dN/dy = Integral drho 2 pi pT mT <E dN/d^3p>,    and the same times p/E for dN/deta.
+///     dN/dy = Integral drho 2 pi pT sqrt(pT^2 + unit^2) <E dN/d^3p>,    and the same times p/E for dN/deta.
 class PtIntegral {
  public:
   /// The intervals lie between the cuts, which are sorted.
-  PtIntegral(const Track& track, const std::vector<double>& cuts, bool has_kinks)
-      : track_(track), has_kinks_(has_kinks), end_(cuts.back()) {
+  PtIntegral(const Track& track, double unit, const std::vector<double>& cuts, bool has_kinks)
+      : track_(track), unit_(unit), has_kinks_(has_kinks), end_(cuts.back()) {
     for (std::size_t i = 0; i + 1 < cuts.size(); ++i)
       intervals_.push_back(make_interval(cuts[i], cuts[i + 1]));
   }
@@ -163,8 +163,7 @@ class PtIntegral {
                                         const TrendInterpolation& interpolation) const {
     constexpr int fine_size = 48;
     const auto rho = Chebyshev<fine_size>::rule().nodes_in(interval.from, interval.to);
-    const auto pt =
-        Array<fine_size>::generate([&](int i) { return track_.hadron->mass * std::sinh(rho[i]); });
+    const auto pt = Array<fine_size>::generate([&](int i) { return unit_ * std::sinh(rho[i]); });
     const auto weight =
         Array<fine_size>::generate([&](int i) { return (interval.to - interval.from) / 2 * measure(pt[i]); });
     const auto for_yield = interpolation.integration_rule(weight);
@@ -188,16 +187,17 @@ class PtIntegral {
   [[nodiscard]] double measure(double pt) const {
     const double m = track_.hadron->mass;
     const double p = pt * std::cosh(track_.rapidity);
-    return 2 * pi * pt * std::hypot(pt, m) * (track_.is_pseudorapidity ? p / std::hypot(p, m) : 1);
+    return 2 * pi * pt * std::hypot(pt, unit_) * (track_.is_pseudorapidity ? p / std::hypot(p, m) : 1);
   }
 
   [[nodiscard]] Interval make_interval(double from, double to) const {
     const Lanes rho = PanelRule::rule().nodes_in(from, to);
-    const Lanes pt = Lanes::generate([&](int i) { return track_.hadron->mass * std::sinh(rho[i]); });
+    const Lanes pt = Lanes::generate([&](int i) { return unit_ * std::sinh(rho[i]); });
     return {from, to, Panel(track_, pt, panel_size), Lanes::generate([&](int i) { return measure(pt[i]); })};
   }
 
   Track track_;
+  double unit_;  // of pT, in GeV
   bool has_kinks_;
   double end_;  // rho
   std::vector<Interval> intervals_;

@@ -2,24 +2,42 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "particlize/cooper_frye/detail/pt/cell_sum.hpp"
 #include "particlize/cooper_frye/detail/pt/resolution.hpp"
 
-// Where an integral over rho = asinh(pT/m) ends, and where it is cut at first.
+// The variable of an integral over pT, where it ends, and where it is cut at first.
 namespace particlize::detail {
 
-/// The pT in GeV from which on a cell's envelope, and equilibrium, have fallen by this many e-folds.
-inline double last_pt(const EmittingCell& cell, const Hadron& hadron, double e_folds) {
+/// pT = unit sinh(rho), in GeV. Along a track, rho is the distance between velocities, so that the peak of a
+/// cell has the same width everywhere. At a fixed pseudorapidity that is asinh(p/m). A column has no peak in
+/// y.
+inline double pt_unit(const Track& track, Geometry geometry) {
+  const bool follows_p = track.is_pseudorapidity && geometry != Geometry::boost_invariant;
+  return track.hadron->mass / (follows_p ? std::cosh(track.rapidity) : 1);
+}
+
+/// The rest-frame momentum in GeV from which on a cell's envelope, and equilibrium, have fallen by this many
+/// e-folds.
+inline double last_momentum(const EmittingCell& cell, const Hadron& hadron, double e_folds) {
   const double m = hadron.mass;
   const double T = max(cell.extent.temperature, cell.temperature);
   const double fermi_energy = max(0.0, T * (cell.alpha.of(hadron) + cell.extent.excess_alpha) - m);
   const double kinetic = fermi_energy + T * e_folds;
-  const double p =
-      max(cell.extent.stretch, 1.0) * std::sqrt(kinetic * (kinetic + 2 * m)) + cell.extent.offset(hadron);
-  const double ut2 = square(cell.frame.ux) + square(cell.frame.uy);
-  return p * std::sqrt(1 + ut2) + std::sqrt(ut2 * (p * p + m * m));  // boosted along the flow
+  return max(cell.extent.stretch, 1.0) * std::sqrt(kinetic * (kinetic + 2 * m)) + cell.extent.offset(hadron);
+}
+
+/// A rest-frame momentum p after a boost along it, by a flow with this u^2.
+inline double boosted(double p, double mass, double u_squared) {
+  return p * std::sqrt(1 + u_squared) + std::sqrt(u_squared * (p * p + mass * mass));
+}
+
+/// The pT in GeV from which on a cell is negligible.
+inline double last_pt(const EmittingCell& cell, const Hadron& hadron, double e_folds) {
+  return boosted(last_momentum(cell, hadron, e_folds), hadron.mass,
+                 square(cell.frame.ux) + square(cell.frame.uy));
 }
 
 /// A narrow cell emits hadrons that move with the fluid, give or take its offset. The cuts are a few widths
@@ -38,39 +56,70 @@ inline void cut_around_peak(const EmittingCell& cell, const Hadron& hadron, doub
   }
 }
 
-/// Far forward in pseudorapidity, the hadrons of a cell at rest all lie near rho = 1/sinh(eta). This adds
-/// cuts until the first node, at a hundredth of its interval, is below that.
-inline std::vector<double> with_soft_cuts(std::vector<double> cuts, const Track& track, Geometry geometry) {
-  constexpr double first_node = 0.011;
-  constexpr double step = 8;
-  if (!track.is_pseudorapidity || geometry == Geometry::boost_invariant) return cuts;
-  while (first_node * cuts[1] * std::abs(std::sinh(track.rapidity)) > 1)
-    cuts.insert(cuts.begin() + 1, cuts[1] / step);
-  return cuts;
-}
+/// The first intervals in rho, from 0 to where the sum is probably negligible. The solver checks that it is,
+/// and can rely on every cell falling steeply there.
+class PARTICLIZE_SIMD_TAG FirstCuts {
+ public:
+  /// The intervals resolve cells down to this Extent::width.
+  FirstCuts(const CellSum& sum, double width, double tolerance) : sum_(sum), width_(width) {
+    constexpr double spare_e_folds = 8;   // fitted: for the powers of pT in the measure and in a correction
+    constexpr double fewest_e_folds = 8;  // a safeguard
+    constexpr double fastest_cells = 20;  // fitted: about so many reach the highest pT
+    e_folds_ = max(spare_e_folds - std::log(tolerance * max(sum.size() / fastest_cells, 1)), fewest_e_folds);
+  }
 
-/// From rho = 0 to where the sum is probably negligible, sorted. The solver checks that it is, and can rely
-/// on every cell falling steeply there. The intervals resolve cells down to this Extent::width.
-inline std::vector<double> first_cuts(const CellSum& sum, const Hadron& hadron, double width,
-                                      double tolerance) {
-  constexpr double spare_e_folds = 8;   // fitted: for the powers of pT in the measure and in a correction
-  constexpr double fewest_e_folds = 8;  // a safeguard
-  constexpr double fastest_cells = 20;  // fitted: about so many reach the highest pT
-  constexpr double longest_in_panels = 1.6;  // a node within 1.6 widths of a peak still sees a quarter of it
-  const double e_folds =
-      max(spare_e_folds - std::log(tolerance * max(sum.size() / fastest_cells, 1)), fewest_e_folds);
-  double pt = 0;
-  for (const EmittingCell* cell : sum.cells()) pt = max(pt, last_pt(*cell, hadron, e_folds));
-  const double end = std::asinh(largest_over(*sum.options().team, pt) / hadron.mass);
-  constexpr double longest_interval = 3;  // fitted: a pion's Bose peak and its tail need two
-  const int count = static_cast<int>(
-      std::ceil(end / min(longest_in_panels * longest_panel(hadron.mass, width), longest_interval)));
-  std::vector<double> cuts;
-  for (int i = 0; i <= count; ++i) cuts.push_back(end * i / count);
-  if (sum.size() == 1 && !sum.cells().empty() && sum.cells()[0]->extent.width < width)
-    cut_around_peak(*sum.cells()[0], hadron, end, cuts);
-  std::sort(cuts.begin(), cuts.end());
-  return cuts;
-}
+  /// Sorted. Tracks of one species should follow each other.
+  std::vector<double> of(const Track& track) {
+    const double m = track.hadron->mass;
+    const double unit = pt_unit(track, sum_.geometry());
+    if (std::exchange(hadron_, track.hadron) != track.hadron) find_reach(track.is_pseudorapidity);
+    const double end = std::asinh((unit < m ? min(last_pt_, last_p_ * unit / m) : last_pt_) / m);
+    std::vector<double> transverse;  // in asinh(pT/m), for which the width holds
+    cut_evenly(0, end, width_, transverse);
+    if (sum_.size() == 1 && !sum_.cells().empty() && sum_.cells()[0]->extent.width < width_)
+      cut_around_peak(*sum_.cells()[0], *hadron_, end, transverse);
+    std::sort(transverse.begin(), transverse.end());
+    std::vector<double> cuts{0};
+    for (const double cut : transverse) {
+      if (unit < m) {
+        cut_evenly(cuts.back(), std::asinh(m / unit * std::sinh(cut)), narrow_width, cuts);
+      } else {
+        cuts.push_back(cut);
+      }
+    }
+    return cuts;
+  }
+
+ private:
+  void find_reach(bool with_total_momentum) {
+    double pt = 0;
+    double p = 0;
+    for (const EmittingCell* cell : sum_.cells()) {
+      const double at_rest = last_momentum(*cell, *hadron_, e_folds_);
+      const double ut2 = square(cell->frame.ux) + square(cell->frame.uy);
+      pt = max(pt, boosted(at_rest, hadron_->mass, ut2));
+      if (with_total_momentum)
+        p = max(p,
+                boosted(at_rest, hadron_->mass, ut2 + (1 + ut2) * square(std::sinh(cell->frame.rapidity))));
+    }
+    last_pt_ = largest_over(*sum_.options().team, pt);
+    last_p_ = largest_over(*sum_.options().team, p);
+  }
+
+  /// Appends the ends of the intervals.
+  void cut_evenly(double from, double to, double width, std::vector<double>& cuts) const {
+    constexpr double longest_in_panels =
+        1.6;                                // a node within 1.6 widths of a peak still sees a quarter of it
+    constexpr double longest_interval = 3;  // fitted: a pion's Bose peak and its tail need two
+    const double longest = min(longest_in_panels * longest_panel(hadron_->mass, width), longest_interval);
+    const int count = static_cast<int>(std::ceil((to - from) / longest));
+    for (int i = 1; i <= count; ++i) cuts.push_back(from + (to - from) * i / count);
+  }
+
+  const CellSum& sum_;
+  double width_, e_folds_;
+  const Hadron* hadron_ = nullptr;
+  double last_pt_ = 0, last_p_ = 0;  // of that species, GeV
+};
 
 }  // namespace particlize::detail

@@ -17,7 +17,7 @@ namespace particlize::detail {
 class PARTICLIZE_SIMD_TAG YieldSolver {
  public:
   /// On each track the tolerance is relative to at least its `least_scale`. The width is that of
-  /// first_cuts().
+  /// FirstCuts.
   YieldSolver(const CellSum& cells, double width, const std::vector<Track>& tracks, ErrorBudget budget,
               const std::vector<double>& least_scales)
       : cells_(cells), budget_(budget) {
@@ -25,11 +25,9 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
     for (const EmittingCell* cell : cells.cells())
       kinked_cells += has_kinks_in_pt(*cell, cells.options().outflow_only) ? 1 : 0;
     const bool has_kinks = sum_over(*cells.options().team, kinked_cells) > 0;
-    std::vector<double> cuts;
+    FirstCuts cuts(cells, width, budget.tolerance());
     for (std::size_t t = 0; t < tracks.size(); ++t) {
-      if (t == 0 || tracks[t].hadron != tracks[t - 1].hadron)
-        cuts = first_cuts(cells, *tracks[t].hadron, width, budget.tolerance());
-      tasks_.push_back({{tracks[t], with_soft_cuts(cuts, tracks[t], cells.geometry()), has_kinks},
+      tasks_.push_back({{tracks[t], pt_unit(tracks[t], cells.geometry()), cuts.of(tracks[t]), has_kinks},
                         least_scales[t],
                         budget.allowed(least_scales[t]) / 100});
     }
