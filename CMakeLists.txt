@@ -83,6 +83,10 @@ if(PARTICLIZE_DRIVER OR PARTICLIZE_EXAMPLES OR PARTICLIZE_TESTS OR PARTICLIZE_BE
   target_link_libraries(particlize_compiled PRIVATE particlize_flags)
   add_library(particlize_program INTERFACE)
   target_link_libraries(particlize_program INTERFACE particlize::compiled particlize_flags)
+  # For programs that are optimized less, to compile faster. Of two copies of an inline function the linker keeps
+  # the first, which must be the library's.
+  add_library(particlize_library_first INTERFACE)
+  target_link_options(particlize_library_first INTERFACE $<TARGET_OBJECTS:particlize_compiled>)
   find_path(HEPMC3_INCLUDE_DIR HepMC3/GenEvent.h)
   find_library(HEPMC3_LIBRARY HepMC3)
   add_library(particlize_hepmc3 INTERFACE)

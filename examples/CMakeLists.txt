@@ -11,6 +11,7 @@ foreach(name IN LISTS names)
   endif()
   if(NOT PARTICLIZE_EXAMPLES)  # they are then built only to be tested, and run for far less long than they compile
     target_compile_options(${name} PRIVATE -O0)
+    target_link_libraries(${name} PRIVATE particlize_library_first)
   endif()
 endforeach()
 set(PARTICLIZE_EXAMPLE_NAMES ${names} PARENT_SCOPE)

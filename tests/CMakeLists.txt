@@ -11,6 +11,8 @@ set_target_properties(particlize_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MOD
 set_source_files_properties(${integrator_tests} PROPERTIES UNITY_GROUP integrator)
 set_source_files_properties(${other_tests} PROPERTIES UNITY_GROUP other)
 set_source_files_properties(${decay_tests} PROPERTIES UNITY_GROUP decays)
+target_compile_options(particlize_tests PRIVATE -O1)
+target_link_libraries(particlize_tests PRIVATE particlize_library_first)
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 # With driver_platform, the quick set for another CPU or standard library.
@@ -19,7 +21,7 @@ set_target_properties(platform_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE 
 
 foreach(target particlize_tests platform_tests)
   target_include_directories(${target} PRIVATE .)
-  target_compile_definitions(${target} PRIVATE PARTICLIZE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_compile_definitions(${target} PRIVATE CATCH_CONFIG_FAST_COMPILE PARTICLIZE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(${target} PRIVATE particlize_program particlize_hepmc3 Catch2::Catch2 Threads::Threads)
 endforeach()
 
