@@ -45,7 +45,7 @@ class Slips(DriverTest):
                                       ("rho+ 0.769", "rho+ 0.796", "do not mirror their antiparticle"),
                                       ("0.892 0.05 3", "0.892 0.05 1", "than their code says"),
                                       ("0.892 0.05 3 0 1", "0.892 0.05 3 0 -1", "than their code says"),
-                                      ("1.0 311 211", "1.0 -311 211", "line 11: this decay of a resonance changes the strangeness"),
+                                      ("1.0 311 211", "1.0 -311 211", "change the strangeness, such as K*+ -> anti-K0 pi+"),
                                       ("1 1\n213 2 1.0 211 111 0 0 0", "1 0", "no decay modes and are kept, first on line 4")):
             self.assertNotIn(warning, sound)
             self.assertIn(warning, self.of_tables(table.replace(right, wrong)))
@@ -55,12 +55,20 @@ class Slips(DriverTest):
         self.assertNotIn("add up", self.of_tables(hadrons, "ρ\n1.0 1 π π\n"))
         self.assertIn("do not add up to 1", self.of_tables(hadrons, "ρ\n0.1 1 π π\n"))
 
+    def test_the_channels_of_smash_must_keep_the_strangeness(self):
+        hadrons = "π 0.138 7.7e-9 - 111 211\nK 0.494 0 - 311 321\nK*(892) 0.892 0.05 - 313 323\nK*(1410) 1.41 0.2 - 100313 100323\n"
+        modes = "K*(892)\n1.0 1 K π\nK*(1410)\n1.0 1 {} π\n"
+        self.assertNotIn("change the strangeness", self.of_tables(hadrons, modes.format("K")))
+        self.assertIn("change the strangeness", self.of_tables(hadrons, modes.format("K\u0305")))
+
     def test_an_orthonormal_unit_is_named(self):
-        def of(unit):
-            table = f"tau,x,y,eta,T,ux,uy,ueta{unit},dsigma_tau,dsigma_x,dsigma_y,dsigma_eta\n5,0,0,0,0.15,0,0,0.03,100,0,0,0\n"
+        def of(unit, row=""):
+            table = f"tau,x,y,eta,T,ux,uy,ueta{unit},dsigma_tau,dsigma_x,dsigma_y,dsigma_eta\n{row}5,0,0,0,0.15,0,0,0.03,100,0,0,0\n"
             return self.warnings("info", self.write("table.csv", table))
         self.assertIn("orthonormal", of(" [1]"))
-        self.assertNotIn("orthonormal", of(" [1/fm]") + of(""))
+        units = "fm,fm,fm,1,GeV,1,1,{},fm^3,fm^3,fm^3,fm^4\n"
+        self.assertIn("orthonormal", of("", units.format("1")))
+        self.assertNotIn("orthonormal", of(" [1/fm]") + of("") + of("", units.format("1/fm")))
 
     def test_an_impossible_mean_pt_is_reported(self):
         window = "observables", "--y-range=-.5:.5", "--pt-range", "1:5", "--species", 2212

@@ -94,11 +94,34 @@ inline void drop_loops(DecayTable& table) {
   }
 }
 
+/// Only a weak decay may, and no resonance lives long enough for one. The K0S and the K0L have no strangeness
+/// of their own.
+inline void warn_of_changed_strangeness(DecayTable& table) {
+  std::vector<std::string> found;
+  for (const auto& [pdg, channels] : table.channels) {
+    const Hadron& parent = table.particles.at(pdg);
+    for (const DecayChannel& channel : channels) {
+      int change = parent.strangeness;
+      bool is_known = true;
+      for (const int daughter : channel.daughters) {
+        is_known = is_known && daughter != short_kaon && daughter != long_kaon;
+        change -= table.particles.at(daughter).strangeness;
+      }
+      if (is_known && change != 0 && parent.width > largest_sharp_width)
+        found.push_back(describe(parent, channel, table));
+    }
+  }
+  if (found.empty()) return;
+  table.warnings.push_back(text(found.size(), " decays of resonances change the strangeness, such as ",
+                                found.back(), "; they are used as they are"));
+}
+
 /// The table with the slow decays, and without flawed channels and loops. Its warnings say what went.
 inline DecayTable with_sound_channels(DecayTable table) {
   add_slow_decays(table);
   drop_flawed_channels(table);
   drop_loops(table);
+  warn_of_changed_strangeness(table);
   return table;
 }
 

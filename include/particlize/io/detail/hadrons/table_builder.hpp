@@ -100,8 +100,6 @@ class ChannelCollector : public LineRemarks {
       try_channel(entry.line, [&] {
         check(entry, table);
         channels.push_back(entry.channel);
-        if (changes_strangeness(entry, table))
-          add(entry.line, "this decay of a resonance changes the strangeness; it is used as it is");
       });
     }
     report_to(table.warnings);
@@ -122,18 +120,6 @@ class ChannelCollector : public LineRemarks {
         throw InputError(text("the daughter ", pdg, " of the ", parent.name, " is not in the list"));
     }
     if (const std::string flaw = flaw_of(parent, entry.channel, table); !flaw.empty()) throw InputError(flaw);
-  }
-
-  /// Only a weak decay may, and no resonance lives long enough for one. The K0S and the K0L have no
-  /// strangeness of their own.
-  static bool changes_strangeness(const Entry& entry, const DecayTable& table) {
-    const Hadron& parent = table.particles.at(entry.parent);
-    int change = parent.strangeness;
-    for (const int pdg : entry.channel.daughters) {
-      if (pdg == short_kaon || pdg == long_kaon) return false;
-      change -= table.particles.at(pdg).strangeness;
-    }
-    return change != 0 && parent.width > largest_sharp_width && entry.channel.branching > 0;
   }
 
   std::vector<Entry> entries_;

@@ -4,6 +4,7 @@
 #include <array>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -81,7 +82,7 @@ class ColumnNames {
   [[nodiscard]] const std::vector<std::string>& ignored() const { return ignored_; }
 
   /// The titles of components along eta whose unit is that of orthonormal ones.
-  [[nodiscard]] const std::vector<std::string>& orthonormal() const { return orthonormal_; }
+  [[nodiscard]] const std::set<std::string>& orthonormal() const { return orthonormal_; }
 
   /// Why cells cannot be made from these columns; empty if they can.
   [[nodiscard]] std::string objection() const {
@@ -136,9 +137,10 @@ class ColumnNames {
     return missing;
   }
 
-  /// Throws InputError if a title or a row of units gives one that is not ours.
-  static void check_unit(int quantity, const std::string& unit) {
+  /// For the unit of a column, from its title or a row of units. Throws InputError if it is not ours.
+  void take_unit(int quantity, const std::string& unit) {
     const std::string plain = plain_name(unit);
+    if (is_orthonormal(quantity, plain)) orthonormal_.insert(titles_[*place(quantity)]);
     const auto has = [&](const char* part) { return plain.find(part) != std::string::npos; };
     const bool is_energy = quantity == column::T || (quantity >= column::muB && quantity <= column::muQ);
     const bool is_pressure = !is_energy && quantity >= column::pi_xx && quantity <= column::P;
@@ -228,8 +230,7 @@ class ColumnNames {
       if (has(*quantity))
         throw InputError(text("the header has the column ", column::name(*quantity, false), " twice"));
       places_.at(*quantity) = place;
-      check_unit(*quantity, unit);
-      if (is_orthonormal(*quantity, plain_name(unit))) orthonormal_.push_back(titles_[place]);
+      take_unit(*quantity, unit);
       if (*quantity >= dsigma_tau && *quantity <= dsigma_z &&
           titles_[place].find('^') < titles_[place].size() - unit.size())
         throw InputError("the column " + quoted_token(titles_[place]) +
@@ -240,7 +241,8 @@ class ColumnNames {
   }
 
   char delimiter_ = ' ';
-  std::vector<std::string> titles_, ignored_, orthonormal_;
+  std::vector<std::string> titles_, ignored_;
+  std::set<std::string> orthonormal_;
   std::array<std::optional<std::size_t>, column::count> places_{};
   std::array<std::array<bool, column::count>, 2> is_spelled_{};  // as a Milne, and as a Cartesian name
   std::string flaw_;

@@ -120,7 +120,7 @@ class NamedTable {
     if (repeats_header || std::all_of(fields->begin(), fields->end(), std::mem_fn(&std::string::empty)))
       return;
     align(*fields);
-    if (std::exchange(is_first_, false) && is_row_of_units(*fields)) return;
+    if (std::exchange(is_first_, false) && take_row_of_units(*fields)) return;
     for (int c = 0; c < column::count; ++c)
       rows.values.push_back(names_.has(c) ? number_in(*fields, *names_.place(c)) : 0);
     rows.places.push_back(first_line_);
@@ -176,7 +176,8 @@ class NamedTable {
         has_seen_last_ || (fields.size() >= least && LocalNumbers()(fields[least - 1]).has_value());
   }
 
-  [[nodiscard]] bool is_row_of_units(const std::vector<std::string>& fields) const {
+  /// False if the row is not one of units.
+  bool take_row_of_units(const std::vector<std::string>& fields) {
     const auto field = [&](int c) { return fields[*names_.place(c)]; };
     for (int c = 0; c < column::count; ++c) {
       const std::string unit = names_.has(c) ? plain_name(field(c)) : "-";
@@ -186,7 +187,7 @@ class NamedTable {
         return false;
     }
     for (int c = 0; c < column::count; ++c) {
-      if (names_.has(c)) ColumnNames::check_unit(c, field(c));
+      if (names_.has(c)) names_.take_unit(c, field(c));
     }
     return true;
   }

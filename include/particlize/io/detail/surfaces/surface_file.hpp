@@ -90,13 +90,14 @@ class SurfaceFile {
     if (!is_plain && allowed.size() > 1 && fits_fixed_layout(start, input, allowed, objection.empty()))
       return false;
     if (!objection.empty()) throw InputError(text("line ", line, ": ", objection));
-    if (!is_named_ && !is_in_gev(NamedTable(Content(start), names, line)))
+    NamedTable first_rows(Content(start), names, line);
+    if (!is_in_gev(first_rows) && !is_named_)
       throw InputError("T is above 0.4, expected GeV; if it is, say --format table (ReadOptions::format)");
     std::string ignored;
     for (const std::string& title : names.ignored())
       ignored += (ignored.empty() ? "" : ", ") + quoted_token(title);
     if (!ignored.empty()) warnings_.push_back("these columns are not used: " + ignored);
-    for (const std::string& title : names.orthonormal())
+    for (const std::string& title : first_rows.names().orthonormal())
       warnings_.push_back("the column " + quoted_token(title) +
                           " has the unit of an orthonormal component, but is read as a coordinate component, "
                           "as u^eta in 1/fm");
@@ -106,7 +107,7 @@ class SurfaceFile {
   }
 
   /// Flaws show when the table is read in earnest.
-  static bool is_in_gev(NamedTable table) {
+  static bool is_in_gev(NamedTable& table) {
     std::vector<Rows> parts;
     try {
       table.next(parts);
