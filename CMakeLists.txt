@@ -69,6 +69,7 @@ if(PARTICLIZE_DRIVER OR PARTICLIZE_EXAMPLES OR PARTICLIZE_TESTS OR PARTICLIZE_BE
   # -O3 takes much longer to compile, and the tuned code gains nothing from it.
   string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
   set(CMAKE_CXX_EXTENSIONS OFF)
+  set(CMAKE_OPTIMIZE_DEPENDENCIES ON)  # the driver and the tests then compile beside the library
 
   # What our own programs are built with.
   cmake_language(EVAL CODE "${add_compiled_target}")

@@ -2,24 +2,27 @@ find_package(Catch2 REQUIRED)
 find_package(Threads REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
-# The policies' templates are most of the cost, so the tests are compiled as few units.
+# The policies' templates are most of the cost, so the tests are compiled as few units. Only those of the integrator
+# run long enough to repay -O2.
 file(GLOB integrator_tests CONFIGURE_DEPENDS cooper_frye/*.cpp core/*.cpp hadrons/*.cpp surface/*.cpp thermal/*.cpp)
 file(GLOB other_tests CONFIGURE_DEPENDS distributions/*.cpp regressions/*.cpp sampling/*.cpp io/*.cpp)
 file(GLOB decay_tests CONFIGURE_DEPENDS decays/*.cpp observables/*.cpp)
-add_executable(particlize_tests ${integrator_tests} ${other_tests} ${decay_tests} main.cpp)
-set_target_properties(particlize_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(${integrator_tests} PROPERTIES UNITY_GROUP integrator)
-set_source_files_properties(${other_tests} PROPERTIES UNITY_GROUP other)
-set_source_files_properties(${decay_tests} PROPERTIES UNITY_GROUP decays)
-target_compile_options(particlize_tests PRIVATE -O1)
-target_link_libraries(particlize_tests PRIVATE particlize_library_first)
+set(units integrator_tests other_tests decay_tests)
+foreach(unit IN LISTS units)
+  add_library(${unit} OBJECT ${${unit}})
+  set_target_properties(${unit} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endforeach()
+target_compile_options(other_tests PRIVATE -O1)
+target_compile_options(decay_tests PRIVATE -O1)
+add_executable(particlize_tests main.cpp)
+target_link_libraries(particlize_tests PRIVATE ${units} particlize_library_first)
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 # With driver_platform, the quick set for another CPU or standard library.
 add_executable(platform_tests EXCLUDE_FROM_ALL core/batch_math.cpp core/numerics.cpp io/text_files.cpp main.cpp)
 set_target_properties(platform_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 
-foreach(target particlize_tests platform_tests)
+foreach(target ${units} particlize_tests platform_tests)
   target_include_directories(${target} PRIVATE .)
   target_compile_definitions(${target} PRIVATE CATCH_CONFIG_FAST_COMPILE PARTICLIZE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(${target} PRIVATE particlize_program particlize_hepmc3 Catch2::Catch2 Threads::Threads)
