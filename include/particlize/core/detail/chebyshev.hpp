@@ -67,10 +67,18 @@ struct Chebyshev {
   /// An estimate of the interpolation error: twice what the series would add if it went on falling as its
   /// last coefficients do, at a rate between 0.5 and 0.85 a term.
   [[nodiscard]] double tail(const Values& values) const {
-    Array<8> last;
-#pragma GCC unroll 16
-    for (int j = 0; j < N; ++j) last.add(values[j], to_last_[j]);
-    last = last.moduli();
+    // The highest coefficient, the next, and so on. They are even and odd in the values in turn.
+    static_assert(N % 2 == 0);
+    Array<4> odd;
+    Array<4> even;
+#pragma GCC unroll 8
+    for (int j = 0; j < N / 2; ++j) {
+      odd.add(values[j] - values[N - 1 - j], to_last_[0][j]);
+      even.add(values[j] + values[N - 1 - j], to_last_[1][j]);
+    }
+    odd = odd.moduli();
+    even = even.moduli();
+    const Array<6> last{odd[0], even[0], odd[1], even[1], odd[2], even[2]};
     const double fall = (last[0] + last[1] + last[2]) / (last[3] + last[4] + last[5] + 1e-300);
     const double rate = std::clamp(0.44 + 0.55 * fall, 0.5, 0.85);  // about the cube root
     return 4 *
@@ -97,13 +105,14 @@ struct Chebyshev {
         from_node_[j][k] = to_coefficient[k][j];
         at_node[j][k] = std::cos(k * angle);
         if (k % 2 == 0) weights[j] += to_coefficient[k][j] * 2 / (1 - k * k);
-        if (k >= N - 8) to_last_[j][N - 1 - k] = to_coefficient[k][j];
+        if (k >= N - 8) to_last_[(N - 1 - k) % 2][j][(N - 1 - k) / 2] = to_coefficient[k][j];
       }
     }
   }
 
   std::array<Values, N> from_node_;
-  std::array<Array<8>, N> to_last_;  // from one value to the highest coefficients, the last one first
+  std::array<std::array<Array<4>, N>, 2>
+      to_last_;  // from one value to the highest odd, and even, coefficients
 };
 
 }  // namespace particlize::detail

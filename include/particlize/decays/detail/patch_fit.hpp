@@ -49,7 +49,6 @@ class PatchFit {
     }
     for (const Lanes& row : divided(grid([](const Harmonics& h) { return h.error; }), trend))
       errors_[of_cells] += row.sum() / (rows * panel_size);
-
     drop_small_terms(tolerance);
   }
 

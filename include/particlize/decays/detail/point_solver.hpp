@@ -78,7 +78,6 @@ class PARTICLIZE_SIMD_TAG PointSolver {
     for (;;) {
       const double table_error = add_up();
       const double allowed = for_rules * point_.tolerance * point_.scale();
-
       if (point_.feed.error - table_error <= allowed || table_error > allowed_for_table()) return table_error;
       // Those with the smallest changes stay as they are, and use up a part of what is allowed.
       std::vector<double> changes;

@@ -74,7 +74,6 @@ class PARTICLIZE_SIMD_TAG AdaptiveRule {
       const Real angle = Real::load(&phi[i]);
       const auto [c, s] =
           cos_and_sin(angle - if_less(abs(angle), pi, 0.0, if_less(angle, 0.0, -2 * pi, 2 * pi)));
-
       const Real e = Real::load(&energy[i]);
       const Momentum<Real> p =
           Real(task.pt) * cell.turned(c, s) + Momentum<Real>{-cell.ux * e, -cell.uy * e, Real::load(&pz[i])};
@@ -138,7 +137,6 @@ class PARTICLIZE_SIMD_TAG AdaptiveRule {
       integrand(Lanes::constant(std::remainder(*task.azimuth, 2 * pi)), values, log_bound);
       return {lane_of(values, 0), log_bound[0]};
     }
-
     if (!cut_circle(task, energy, pz)) return {{}, log_bound_towards_outflow(task, energy, pz)};
     auto result =
         over_phi_.integrate(integrand, phi_cuts_, task.log_ceiling(energy), task.accuracy, task.typical / 4);

@@ -64,36 +64,36 @@ class Panel {
     std::array<Scalar, panel_size> pt, mt, plus, minus, log_typical,
         log_roughness;  // plus and minus are mT e^(+-y)
 
-    void set(int lane, double transverse_momentum, double transverse_mass, double y) {
+    void set(int lane, double transverse_momentum, double transverse_mass, double boost) {
       pt[lane] = static_cast<Scalar>(transverse_momentum);
       mt[lane] = static_cast<Scalar>(transverse_mass);
-      plus[lane] = static_cast<Scalar>(transverse_mass * std::exp(y));
-      minus[lane] = static_cast<Scalar>(transverse_mass * std::exp(-y));
+      plus[lane] = static_cast<Scalar>(transverse_mass * boost);
+      minus[lane] = static_cast<Scalar>(transverse_mass / boost);
     }
   };
 
   /// The lanes from `used` on must repeat a used one.
   Panel(const Track& on, const Lanes& momenta, int used_lanes) : track(on), pt(momenta), used(used_lanes) {
+    const double pz_per_pt = std::abs(std::sinh(track.rapidity));
+    double boost = std::exp(track.rapidity);  // e^y
     for (int i = 0; i < panel_size; ++i) {
-      const double mt = std::hypot(pt[i], track.hadron->mass);
-      const double y =
-          track.is_pseudorapidity ? std::asinh(pt[i] / mt * std::sinh(track.rapidity)) : track.rapidity;
-      doubles_.set(i, pt[i], mt, y);
-      floats_.set(i, pt[i], mt, y);
+      const double mt = std::sqrt(square(pt[i]) + square(track.hadron->mass));
+      if (track.is_pseudorapidity) {
+        const double sinh_y = pz_per_pt * pt[i] / mt;
+        boost = sinh_y + std::sqrt(1 + sinh_y * sinh_y);
+        if (track.rapidity < 0) boost = 1 / boost;
+      }
+      doubles_.set(i, pt[i], mt, boost);
+      floats_.set(i, pt[i], mt, boost);
     }
-    set_typical({});
-    knows_typical_ = false;
+    store_typical({});
   }
 
   [[nodiscard]] const Lanes& typical() const { return typical_; }
   [[nodiscard]] bool knows_typical() const { return knows_typical_; }
   void set_typical(const Lanes& typical) {
     knows_typical_ = true;
-    for (int i = 0; i < panel_size; ++i) {
-      typical_[i] = std::fmax(typical[i], 1e-290);
-      doubles_.log_typical[i] = std::log(typical_[i]);
-      floats_.log_typical[i] = static_cast<float>(doubles_.log_typical[i]);
-    }
+    store_typical(typical);
   }
 
   /// The factor by which the random errors of shifted rules turned out larger than planned.
@@ -120,6 +120,15 @@ class Panel {
   PanelSums sums;
 
  private:
+  void store_typical(const Lanes& typical) {
+    constexpr double least = 1e-290;
+    for (int i = 0; i < panel_size; ++i) {
+      typical_[i] = typical[i] > least ? typical[i] : least;
+      doubles_.log_typical[i] = typical[i] > least ? std::log(typical[i]) : std::log(least);
+      floats_.log_typical[i] = static_cast<float>(doubles_.log_typical[i]);
+    }
+  }
+
   Kinematics<float> floats_{};
   Kinematics<double> doubles_{};
   Lanes typical_;

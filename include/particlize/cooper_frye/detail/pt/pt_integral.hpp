@@ -186,8 +186,9 @@ class PtIntegral {
   /// dN/(dy drho), or dN/(deta drho), over E dN/d^3p.
   [[nodiscard]] double measure(double pt) const {
     const double m = track_.hadron->mass;
-    const double p = pt * std::cosh(track_.rapidity);
-    return 2 * pi * pt * std::hypot(pt, unit_) * (track_.is_pseudorapidity ? p / std::hypot(p, m) : 1);
+    const double p = pt * cosh_eta_;
+    return 2 * pi * pt * std::sqrt(pt * pt + unit_ * unit_) *
+           (track_.is_pseudorapidity ? p / std::sqrt(p * p + m * m) : 1);
   }
 
   [[nodiscard]] Interval make_interval(double from, double to) const {
@@ -198,6 +199,7 @@ class PtIntegral {
 
   Track track_;
   double unit_;  // of pT, in GeV
+  double cosh_eta_ = std::cosh(track_.rapidity);
   bool has_kinks_;
   double end_;  // rho
   std::vector<Interval> intervals_;
