@@ -44,7 +44,7 @@ class FeedSolver {
     }
     if (tabulated.empty()) return;
     for (const Emission& group : groups_of(emission_))
-      tables_.emplace_back(group, tabulated, for_cells * emission_.options().tolerance);
+      tables_.emplace_back(group, tabulated, first_tolerance(emission_.options()));
     for (auto [final, index, feeder] : feeders) {
       for (ParentTable& table : tables_) {
         feeder.tiling = &table.tiling(index);
@@ -74,8 +74,7 @@ class FeedSolver {
   }
 
  private:
-  static constexpr double for_cells = 0.5;  // the part of the tolerance that the parents' spectra first get
-  static constexpr double caution = 0.8;    // the rough passes and the mending aim so much lower
+  static constexpr double caution = 0.8;  // the rough passes and the mending aim so much lower
 
   enum class Pass { rough, exact };
   using Flaws = std::map<Tiling*, ByFlaw>;  // as for Tiling::mend
@@ -85,6 +84,12 @@ class FeedSolver {
     std::vector<Feeder> feeders{};
     double highest_momentum = 0;
   };
+
+  /// That of the parents' spectra. It holds at the worst node of the worst parent, and most are far better.
+  /// Under the cuts all are about alike. Both factors are fitted: too large a one costs a second pass.
+  static double first_tolerance(const Options& options) {
+    return (options.outflow_only || options.regulate ? 0.5 : 2) * options.tolerance;
+  }
 
   /// A (3+1)d source that moves as one feeds a point only from the shells within sqrt(T/M) of one rapidity.
   /// The first rule has a node within two such widths of any, so that it cannot miss them all.
