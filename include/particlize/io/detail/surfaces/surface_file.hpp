@@ -85,13 +85,13 @@ class SurfaceFile {
     if (!header) return false;
     const auto& [names, line] = *header;
     const std::string objection = names.objection();
-    const bool is_plain =
-        objection.empty() && names.ignored().empty() && is_in_gev(NamedTable(Content(start), names, line));
+    NamedTable first_rows(Content(start), names, line);
+    const bool has_gev = objection.empty() && is_in_gev(first_rows);
+    const bool is_plain = names.ignored().empty() && has_gev;
     if (!is_plain && allowed.size() > 1 && fits_fixed_layout(start, input, allowed, objection.empty()))
       return false;
     if (!objection.empty()) throw InputError(text("line ", line, ": ", objection));
-    NamedTable first_rows(Content(start), names, line);
-    if (!is_in_gev(first_rows) && !is_named_)
+    if (!is_named_ && !has_gev)
       throw InputError("T is above 0.4, expected GeV; if it is, say --format table (ReadOptions::format)");
     std::string ignored;
     for (const std::string& title : names.ignored())
