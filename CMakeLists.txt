@@ -39,7 +39,7 @@ file(CONFIGURE OUTPUT ${particlize_sources}/functions.cpp CONTENT [[
 #define PARTICLIZE_DEFINITIONS
 #include <particlize.hpp>
 ]])
-add_library(particlize_compiled STATIC EXCLUDE_FROM_ALL ${particlize_sources}/policies.cpp ${particlize_sources}/functions.cpp)
+add_library(particlize_compiled STATIC EXCLUDE_FROM_ALL ${particlize_sources}/functions.cpp ${particlize_sources}/policies.cpp)
 add_library(particlize::compiled ALIAS particlize_compiled)
 target_link_libraries(particlize_compiled PUBLIC particlize::particlize)
 target_compile_definitions(particlize_compiled PUBLIC PARTICLIZE_COMPILED)

@@ -3,7 +3,7 @@
 set -euo pipefail
 source "$(dirname "$0")/prerequisites.sh"
 need_packages "${library_packages[@]}"
-echo "Building build/particlize; this takes about a minute." >&2
+echo "Building build/particlize; this takes about two minutes." >&2
 build_native -- particlize_driver
 cd "$root"
 surface=examples/data/vah_coarse.dat

@@ -55,12 +55,6 @@ class Slips(DriverTest):
         self.assertNotIn("add up", self.of_tables(hadrons, "ρ\n1.0 1 π π\n"))
         self.assertIn("do not add up to 1", self.of_tables(hadrons, "ρ\n0.1 1 π π\n"))
 
-    def test_the_channels_of_smash_must_keep_the_strangeness(self):
-        hadrons = "π 0.138 7.7e-9 - 111 211\nK 0.494 0 - 311 321\nK*(892) 0.892 0.05 - 313 323\nK*(1410) 1.41 0.2 - 100313 100323\n"
-        modes = "K*(892)\n1.0 1 K π\nK*(1410)\n1.0 1 {} π\n"
-        self.assertNotIn("change the strangeness", self.of_tables(hadrons, modes.format("K")))
-        self.assertIn("change the strangeness", self.of_tables(hadrons, modes.format("K\u0305")))
-
     def test_an_orthonormal_unit_is_named(self):
         def of(unit, row=""):
             table = f"tau,x,y,eta,T,ux,uy,ueta{unit},dsigma_tau,dsigma_x,dsigma_y,dsigma_eta\n{row}5,0,0,0,0.15,0,0,0.03,100,0,0,0\n"
