@@ -63,17 +63,15 @@ class SpeciesQuadrature {
       const Real radius = scale / 2 * (growth - 1 / growth);
       const Real thermal_energy = fast_sqrt(radius * radius + m * m);
       const Real measure = radial_phase_space * step * radius * radius * (scale * growth - radius);
-      const auto occupation = [&,
-                               round = thermal.at_thermal_energy(thermal_energy)](const Momentum<Real>& p) {
-        return std::is_same_v<Distribution, Deformed> ? round : f(p);
-      };
+      const Real if_deformed = thermal.at_thermal_energy(thermal_energy);  // f, in every direction
       for (const Direction& n : directions_) {
         const Momentum<Real> undeformed = along(n.axis, radius);
         const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.baryon);
         const std::array<Real, 4> four{fast_energy(m, p), p.x, p.y, p.z};
         const Real flux = sigma[0] * four[0] + sigma[1] * p.x + sigma[2] * p.y + sigma[3] * p.z;
+        const Real occupation = std::is_same_v<Distribution, Deformed> ? if_deformed : f(p);
         const Real weight = if_less(flux, 0.0, 0.0, n.weight * measure) *
-                            thermal.map->jacobian(undeformed, thermal_energy) * occupation(p) / four[0];
+                            thermal.map->jacobian(undeformed, thermal_energy) * occupation / four[0];
         add_moments(weight, four, sums);
         gross += abs(weight) * four[0] * four[0];
       }

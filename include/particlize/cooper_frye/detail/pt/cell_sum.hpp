@@ -66,8 +66,8 @@ class PARTICLIZE_SIMD_TAG CellSum {
     CellSum part =
         where([&](const EmittingCell& cell) { return is_chosen_in_its_block(cell.index, stride); });
     CellSum usual = part.where([](const EmittingCell& cell) { return !cell.has_fallen_back; });
-    constexpr double most_cells = 0.9;
-    if (stride > 1 && usual.size_ > most_cells * part.size_) part = std::move(usual);
+    constexpr double least_usual_part = 0.9;
+    if (stride > 1 && usual.size_ > least_usual_part * part.size_) part = std::move(usual);
     part.options_.progress = {};
     part.is_sample_ = stride > 1;
     return part.size_ > 0 ? part : *this;

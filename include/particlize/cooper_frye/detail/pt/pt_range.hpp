@@ -108,9 +108,8 @@ class PARTICLIZE_SIMD_TAG FirstCuts {
 
   /// Appends the ends of the intervals.
   void cut_evenly(double from, double to, double width, std::vector<double>& cuts) const {
-    constexpr double longest_in_panels =
-        1.6;                                // a node within 1.6 widths of a peak still sees a quarter of it
-    constexpr double longest_interval = 3;  // fitted: a pion's Bose peak and its tail need two
+    constexpr double longest_in_panels = 1.6;  // a node 1.6 widths from a peak sees a quarter of it
+    constexpr double longest_interval = 3;     // fitted: a pion's Bose peak and its tail need two
     const double longest = min(longest_in_panels * longest_panel(hadron_->mass, width), longest_interval);
     const int count = static_cast<int>(std::ceil((to - from) / longest));
     for (int i = 1; i <= count; ++i) cuts.push_back(from + (to - from) * i / count);

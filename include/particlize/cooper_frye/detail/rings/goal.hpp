@@ -48,8 +48,7 @@ struct Goal {
   double accuracy, log_accuracy;
   double cells;
   bool is_sample;         // whose sum only plans that of all cells
-  double log_negligible;  // a cell that is provably so far below the typical one is skipped, and its bound
-                          // counts as error
+  double log_negligible;  // of a bound over the typical gross; the cell is skipped, and its bound is error
   double scatter, log_scatter;
   double least_chance;  // that a cell is integrated twice, for the variance
 };

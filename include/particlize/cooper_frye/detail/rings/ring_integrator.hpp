@@ -84,8 +84,7 @@ class PARTICLIZE_SIMD_TAG RingIntegrator {
     Real* odd = memory_.rows[1].data();
     harmonics[0] = row[0];
     if (count == 1) return 0;
-    // An odd and an even mode at a time. Points half a turn apart have the same wave, up to the sign
-    // (-1)^mode.
+    // An odd and an even mode at a time. Points half a turn apart differ by the sign (-1)^mode.
     const int half = count / 2;
     const Scalar* wave = azimuths.waves.data();
     const auto next_modes = [&] {
@@ -104,8 +103,8 @@ class PARTICLIZE_SIMD_TAG RingIntegrator {
       mean += even[j] = row[j] + row[j + half];
     }
     harmonics[0] = mean;
-    const std::array<Real, 2> step{pass.nx,
-                                   pass.ny};  // e^(i k psi_0) turns mode k from psi to the lab's azimuth
+    // e^(i k psi_0) turns mode k from psi to the lab's azimuth.
+    const std::array<Real, 2> step{pass.nx, pass.ny};
     std::array<Real, 2> turn = step;
     const auto set = [&](int k, const Real& c, const Real& s) {
       harmonics[2 * k - 1] = turn[0] * c - turn[1] * s;
