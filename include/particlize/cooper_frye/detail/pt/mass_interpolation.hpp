@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "particlize/core/batch.hpp"
@@ -58,6 +59,19 @@ class MassInterpolation {
       return sum;
     }
 
+    /// The same value from the straight line between the two nearest nodes.
+    [[nodiscard]] double linear(const std::vector<double>& at_nodes) const { return dot(linear_, at_nodes); }
+
+    /// The least-squares parabola through the values, at each node and then at the species.
+    [[nodiscard]] std::vector<double> parabola(const std::vector<double>& at_nodes) const {
+      std::vector<double> fit(at_nodes.size() + 1);
+      for (const std::vector<double>& polynomial : orthonormal_) {
+        const double coefficient = dot(at_nodes, polynomial);
+        for (std::size_t j = 0; j < fit.size(); ++j) fit[j] += coefficient * polynomial[j];
+      }
+      return fit;
+    }
+
    private:
     friend class MassInterpolation;
 
@@ -68,12 +82,29 @@ class MassInterpolation {
     }
 
     std::array<std::vector<double>, terms_in_error + 1> without_;  // by the number of nodes that are left out
+    std::vector<double> linear_;
+    std::array<std::vector<double>, 3> orthonormal_;  // on the nodes, with their values at the species last
   };
 
   /// For the first `nodes` of order(), more than terms_in_error.
   [[nodiscard]] Weights weights(std::size_t species, std::size_t nodes) const {
     Weights result;
     for (std::size_t k = 0; k <= terms_in_error; ++k) result.without_[k] = lagrange(species, nodes - k);
+    result.linear_ = between_neighbours(species, nodes);
+    for (std::size_t k = 0; k < result.orthonormal_.size(); ++k) {  // Gram-Schmidt
+      std::vector<double>& next = result.orthonormal_[k];
+      for (std::size_t j = 0; j <= nodes; ++j)
+        next.push_back(k == 0 ? 1 : x_[j < nodes ? order_[j] : species] * result.orthonormal_[k - 1][j]);
+      const auto overlap = [&](const std::vector<double>& other) {
+        return std::inner_product(next.begin(), next.end() - 1, other.begin(), 0.0);
+      };
+      for (std::size_t earlier = 0; earlier < k; ++earlier) {
+        const double part = overlap(result.orthonormal_[earlier]);
+        for (std::size_t j = 0; j <= nodes; ++j) next[j] -= part * result.orthonormal_[earlier][j];
+      }
+      const double norm = std::sqrt(overlap(next));
+      for (double& value : next) value /= norm;
+    }
     return result;
   }
 
@@ -85,6 +116,20 @@ class MassInterpolation {
         if (k != j) weights[j] *= (x_[species] - x_[order_[k]]) / (x_[order_[j]] - x_[order_[k]]);
       }
     }
+    return weights;
+  }
+
+  [[nodiscard]] std::vector<double> between_neighbours(std::size_t species, std::size_t nodes) const {
+    const auto offset = [&](std::size_t j) { return x_[order_[j]] - x_[species]; };
+    std::size_t below = 0;  // the lightest and the heaviest are the first two nodes
+    std::size_t above = 1;
+    for (std::size_t j = 2; j < nodes; ++j) {
+      std::size_t& nearest = offset(j) < 0 ? below : above;
+      if (std::abs(offset(j)) < std::abs(offset(nearest))) nearest = j;
+    }
+    std::vector<double> weights(nodes);
+    weights[below] = offset(above) / (offset(above) - offset(below));
+    weights[above] = 1 - weights[below];
     return weights;
   }
 

@@ -6,18 +6,18 @@
 #include <map>
 #include <optional>
 #include <tuple>
-#include <type_traits>
+
 #include <utility>
 #include <vector>
 
 #include "particlize/cooper_frye/detail/cells/kinds.hpp"
 #include "particlize/cooper_frye/detail/pt/error_budget.hpp"
-#include "particlize/cooper_frye/detail/pt/mass_interpolation.hpp"
+#include "particlize/cooper_frye/detail/pt/results_at_nodes.hpp"
 
 namespace particlize::detail {
 
-/// Computes results for many kinds of species from those of a few: log(value/g), each v_n and the mean pT are
-/// interpolated in the mass. Nodes are added until the estimated error of every result is within the budget.
+/// Computes results for many kinds of species from those of a few, by interpolation in the mass.
+/// Nodes are added until the estimated error of every result is within the budget.
 template <class Value>
 class OverMasses {
  public:
@@ -49,6 +49,7 @@ class OverMasses {
     }
     std::sort(single.begin(), single.end());
     all.compute(single, budget, solver);
+    std::vector<std::size_t> left_over;
     while (!open.empty()) {
       std::vector<std::size_t> wanted;
       for (Series& series : open) {
@@ -56,10 +57,11 @@ class OverMasses {
           wanted.push_back(series.kind(series.nodes));
       }
       all.compute(wanted, budget.part(part_of_a_node), solver);
-      open.erase(
-          std::remove_if(open.begin(), open.end(), [&](Series& series) { return all.complete(series); }),
-          open.end());
+      open.erase(std::remove_if(open.begin(), open.end(),
+                                [&](Series& series) { return all.complete(series, left_over); }),
+                 open.end());
     }
+    all.compute(left_over, budget, solver);
     return std::move(all.results_);
   }
 
@@ -72,6 +74,8 @@ class OverMasses {
   static constexpr double part_of_a_node = 0.4;
   /// In GeV. The pion, and the tails of broad resonances, are too far from the rest.
   static constexpr double light_mass = 0.4;
+
+  enum class Fit { good, rough, impossible };
 
   struct Series {
     std::vector<std::size_t> members;
@@ -106,60 +110,43 @@ class OverMasses {
     for (std::size_t i = 0; i < wanted.size(); ++i) results_[wanted[i]] = std::move(values[i]);
   }
 
-  /// Interpolates the members that are no nodes. If one is not good enough, it asks for more nodes instead.
-  bool complete(Series& series) {
+  /// Interpolates the members that are no nodes. If some are not good enough, it asks for a further node
+  /// instead. Where that does not pay, it adds them to those that are left over.
+  bool complete(Series& series, std::vector<std::size_t>& left_over) {
+    std::vector<ResultsAtNodes<Value>> points(results_[series.kind(0)].size());
+    for (std::size_t j = 0; j < series.nodes; ++j) {
+      for (std::size_t i = 0; i < points.size(); ++i)
+        points[i].add_node(results_[series.kind(j)][i], kinds_[series.kind(j)]->degeneracy);
+    }
+    std::vector<std::size_t> failed;
     for (std::size_t place = series.nodes; place < series.members.size(); ++place) {
       const auto weights = series.interpolation.weights(series.interpolation.order()[place], series.nodes);
-      Values& values = results_[series.kind(place)];
-      values.clear();
-      for (std::size_t point = 0; point < results_[series.kind(0)].size(); ++point) {
-        const std::optional<Value> value =
-            interpolate(series, weights, point, kinds_[series.kind(place)]->degeneracy);
-        if (!value ||
-            !(value->error <= budget_.allowed(value->value() * (slack_.empty() ? 1 : slack_[point])))) {
-          series.wanted_nodes = value && series.nodes < most_nodes ? series.nodes + 1 : series.members.size();
-          return false;
-        }
-        values.push_back(*value);
+      const Fit fit = interpolate(series.kind(place), weights, points);
+      if (fit != Fit::good) failed.push_back(series.kind(place));
+      if (fit == Fit::rough && failed.size() > 1 && series.nodes < most_nodes) {
+        series.wanted_nodes = series.nodes + 1;
+        return false;
       }
     }
+    left_over.insert(left_over.end(), failed.begin(), failed.end());
     return true;
   }
 
-  /// Nothing unless the value is positive at every node, or zero at all.
-  [[nodiscard]] std::optional<Value> interpolate(const Series& series,
-                                                 const MassInterpolation::Weights& weights, std::size_t point,
-                                                 int degeneracy) const {
-    std::vector<double> at_nodes(series.nodes);
-    const auto gather = [&](const auto& quantity) -> const std::vector<double>& {
-      for (std::size_t j = 0; j < series.nodes; ++j)
-        at_nodes[j] = quantity(results_[series.kind(j)][point], kinds_[series.kind(j)]->degeneracy);
-      return at_nodes;
-    };
-    Value result = results_[series.kind(0)][point];
-    gather([](const Value& v, int) { return std::abs(v.value()) + v.floor; });
-    if (*std::max_element(at_nodes.begin(), at_nodes.end()) == 0) return result;
-
-    gather([](const Value& v, int g) { return std::log(v.value() / g); });
-    const double value = degeneracy * std::exp(weights.value(at_nodes));
-    if (!(value > 0 && std::isfinite(value))) return std::nullopt;
-    const double value_error = weights.error(at_nodes);  // this and the next are relative to the value
-    double error = value_error;
-    result.sums[0] = value;
-    for (std::size_t k = 1; k < result.sums.size(); ++k) {
-      const double v_n = weights.value(gather([k](const Value& v, int) { return v.sums[k] / v.value(); }));
-      result.sums[k] = value * v_n;
-      error = max(error, weights.error(at_nodes) + std::abs(v_n) * value_error);
+  /// Sets the results of a kind, and says whether all are within the budget.
+  Fit interpolate(std::size_t kind, const MassInterpolation::Weights& weights,
+                  const std::vector<ResultsAtNodes<Value>>& points) {
+    results_[kind].clear();
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const auto holds = [&](const std::optional<Value>& value) {
+        return value && value->error <= budget_.allowed(max(std::abs(value->value()), value->floor) *
+                                                        (slack_.empty() ? 1 : slack_[i]));
+      };
+      const std::optional<Value> positive = points[i].by_logarithm(weights);
+      const std::optional<Value> value = holds(positive) ? positive : points[i].over_trend(weights);
+      if (!value || !holds(value)) return positive || value ? Fit::rough : Fit::impossible;
+      results_[kind].emplace_back().add(*value, kinds_[kind]->degeneracy);
     }
-    if constexpr (std::is_same_v<Value, Yield>) {
-      const double mean_pt = weights.value(gather([](const Yield& v, int) { return v.mean_pt(); }));
-      result.pt_sum = value * mean_pt;
-      error = max(error, weights.error(at_nodes) / std::abs(mean_pt) + value_error);
-    }
-    result.error =
-        value * (error + weights.carried(gather([](const Value& v, int) { return v.error / v.value(); })));
-    result.floor = 0;
-    return result;
+    return Fit::good;
   }
 
   const std::vector<const Hadron*>& kinds_;

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <type_traits>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/pt/mass_interpolation.hpp"
+#include "particlize/cooper_frye/harmonics.hpp"
+
+namespace particlize::detail {
+
+/// One result at each node of a MassInterpolation, and two ways to that of another species. All are for g
+/// = 1.
+template <class Value>
+class ResultsAtNodes {
+ public:
+  using Weights = MassInterpolation::Weights;
+
+  void add_node(const Value& value, int degeneracy) { nodes_.emplace_back().add(value, 1.0 / degeneracy); }
+
+  /// Interpolates log(value), each v_n and the mean pT. Nothing unless the value is positive at every node,
+  /// or zero at all.
+  [[nodiscard]] std::optional<Value> by_logarithm(const Weights& weights) const {
+    Value result = nodes_[0];
+    if (std::all_of(nodes_.begin(), nodes_.end(), [](const Value& v) { return size_of(v) == 0; }))
+      return result;
+
+    const std::vector<double> logarithms = each([](const Value& v) { return std::log(v.value()); });
+    const double value = std::exp(weights.value(logarithms));
+    if (!(value > 0 && std::isfinite(value))) return std::nullopt;
+    const double value_error = weights.error(logarithms);  // this and the next are relative to the value
+    double error = value_error;
+    result.sums[0] = value;
+    for (std::size_t k = 1; k < result.sums.size(); ++k) {
+      const std::vector<double> flows = each([k](const Value& v) { return v.sums[k] / v.value(); });
+      const double v_n = weights.value(flows);
+      result.sums[k] = value * v_n;
+      error = max(error, weights.error(flows) + std::abs(v_n) * value_error);
+    }
+    if constexpr (std::is_same_v<Value, Yield>) {
+      const std::vector<double> means = each([](const Yield& v) { return v.mean_pt(); });
+      const double mean_pt = weights.value(means);
+      result.pt_sum = value * mean_pt;
+      error = max(error, weights.error(means) / std::abs(mean_pt) + value_error);
+    }
+    result.error =
+        value * (error + weights.carried(each([](const Value& v) { return v.error / v.value(); })));
+    result.floor = 0;
+    return result;
+  }
+
+  /// For a result that changes sign, as that of a linear model does at high pT. Interpolates the ratio of
+  /// each sum to a trend, the exponential of a parabola. Nothing if the result has underflowed at a node.
+  [[nodiscard]] std::optional<Value> over_trend(const Weights& weights) const {
+    if (std::any_of(nodes_.begin(), nodes_.end(), [](const Value& v) { return !(v.floor > 0); }))
+      return std::nullopt;
+    std::vector<double> trend = weights.parabola(each([](const Value& v) { return std::log(size_of(v)); }));
+    for (double& size : trend) size = std::exp(size);
+    const auto ratios = [&](const auto& quantity) {
+      std::vector<double> values = each(quantity);
+      for (std::size_t j = 0; j < values.size(); ++j) values[j] *= trend.back() / trend[j];
+      return values;
+    };
+    Value result = nodes_[0];
+    result.error = 0;
+    for (std::size_t k = 0; k < result.sums.size(); ++k) {
+      const std::vector<double> sums = ratios([k](const Value& v) { return v.sums[k]; });
+      result.sums[k] = weights.value(sums);
+      result.error = max(result.error, weights.error(sums));
+    }
+    if constexpr (std::is_same_v<Value, Yield>) {
+      const std::vector<double> sums = ratios([](const Yield& v) { return v.pt_sum; });
+      result.pt_sum = weights.value(sums);
+      result.error = max(result.error, weights.error(sums) / std::abs(result.mean_pt()));
+    }
+    result.error += weights.carried(ratios([](const Value& v) { return v.error; }));
+    constexpr double caution = 0.5;  // a safeguard: the floor must not come out too high
+    result.floor = caution * std::exp(weights.linear(each([](const Value& v) { return std::log(v.floor); })));
+    return result;
+  }
+
+ private:
+  static double size_of(const Value& v) { return std::abs(v.value()) + v.floor; }
+
+  template <class Quantity>
+  [[nodiscard]] std::vector<double> each(const Quantity& quantity) const {
+    std::vector<double> values(nodes_.size());
+    std::transform(nodes_.begin(), nodes_.end(), values.begin(), quantity);
+    return values;
+  }
+
+  std::vector<Value> nodes_;
+};
+
+}  // namespace particlize::detail
