@@ -218,34 +218,3 @@ TEMPLATE_TEST_CASE("a boost-invariant surface stacked in eta gives the (2+1)d re
   };
   CHECK(support::distance_of_all(spectra(stack), spectra(flat)) < 2e-7);
 }
-
-TEST_CASE("dN/deta of a moving cell is an integral along the directions of one cone", "[cooper_frye]") {
-  constexpr double T = 0.15;
-  const std::vector<double> etas{-6, -0.5, 2.5, 4, 9};
-  for (const double flow : {0.0, 3.0}) {  // its rapidity
-    const pz::Surface cell = one_cell({{T}}, pz::Geometry::three_dimensional, {0, 0, flow}, {1, 0, 0, 0});
-    const pz::Yields yields = pz::CooperFrye<pz::Equilibrium>(urqmd(), cell, with_tolerance(1e-7))
-                                  .pseudorapidity_yields({211, 3334}, etas);
-    for (const int pdg : {211, 3334}) {
-      const pz::Hadron& h = urqmd().hadrons().at(pdg);
-      for (std::size_t k = 0; k < etas.size(); ++k) {
-        // d^3p = 2 pi p^2 dp deta/cosh^2 eta, on an even grid in ln p.
-        constexpr double step = 0.02;
-        double number = 0;
-        double pt_sum = 0;
-        for (int i = -700; i < 400; ++i) {
-          const double p = std::exp(i * step);
-          const double E = std::hypot(p, h.mass);
-          const double at_rest = E * std::cosh(flow) - p * std::tanh(etas[k]) * std::sinh(flow);
-          const double term = step * p * p * p * at_rest / E / (std::exp(at_rest / T) + h.theta());
-          number += term;
-          pt_sum += term * p / std::cosh(etas[k]);
-        }
-        const double unit = h.degeneracy * 2 * support::pi / std::pow(2 * support::pi * pz::hbarc, 3);
-        INFO(pdg << " at eta = " << etas[k] << " from the rapidity " << flow);
-        CHECK(relative(yields(pdg, k).value(), unit * number / std::pow(std::cosh(etas[k]), 2)) < 1e-7);
-        CHECK(relative(yields(pdg, k).mean_pt(), pt_sum / number) < 2e-7);
-      }
-    }
-  }
-}

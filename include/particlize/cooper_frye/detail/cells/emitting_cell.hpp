@@ -38,8 +38,9 @@ struct Extent {
   double shift = 0;         // GeV
   double width = infinity;  // the least width in px and py is this times sqrt(m); sqrt(T) in equilibrium
 
-  float across = HUGE_VALF;  // likewise the larger spread of px and py, whatever the other components are
-  float along = HUGE_VALF;   // and that of pz
+  float across = HUGE_VALF;    // likewise the larger spread of px and py, whatever the other components are
+  float along = HUGE_VALF;     // and that of pz
+  float thinnest = HUGE_VALF;  // likewise the least width in px, py and pz, near the peak
 
   [[nodiscard]] double offset(const Hadron& hadron) const {
     return hadron.mass * drift + std::max(std::abs(hadron.baryon), 1) * shift;
@@ -62,6 +63,9 @@ struct Extent {
     shift = max(shift, map.offset(0, 1));
     const double steepest = max(map.inverse().row(0).squaredNorm(), map.inverse().row(1).squaredNorm());
     width = min(width, (1 - map.drift()) * std::sqrt(envelope.temperature / steepest));
+    constexpr double most_compression = 0.5;  // a safeguard; a drift compresses more only far from the peak
+    const double thin = std::sqrt(envelope.temperature / max(steepest, map.inverse().row(2).squaredNorm()));
+    thinnest = std::min(thinnest, static_cast<float>(max(1 - map.drift(), most_compression) * thin));
     const auto spread = [&](int axis) {
       return static_cast<float>(std::sqrt(envelope.temperature * map.matrix().row(axis).squaredNorm()));
     };

@@ -12,11 +12,10 @@
 namespace particlize::detail {
 
 /// pT = unit sinh(rho), in GeV. Along a track, rho is the distance between velocities, so that the peak of a
-/// cell has the same width everywhere. At a fixed pseudorapidity that is asinh(p/m). A column has no peak in
-/// y.
+/// cell has the same width everywhere. At a fixed pseudorapidity that is asinh(p/m).
 inline double pt_unit(const Track& track, Geometry geometry) {
-  const bool follows_p = track.is_pseudorapidity && geometry != Geometry::boost_invariant;
-  return track.hadron->mass / (follows_p ? std::cosh(track.rapidity) : 1);
+  return track.hadron->mass /
+         (crosses_rapidities(track.is_pseudorapidity, geometry) ? std::cosh(track.rapidity) : 1);
 }
 
 /// The rest-frame momentum in GeV from which on a cell's envelope, and equilibrium, have fallen by this many
@@ -66,6 +65,8 @@ class PARTICLIZE_SIMD_TAG FirstCuts {
     constexpr double fewest_e_folds = 8;  // a safeguard
     constexpr double fastest_cells = 20;  // fitted: about so many reach the highest pT
     e_folds_ = max(spare_e_folds - std::log(tolerance * max(sum.size() / fastest_cells, 1)), fewest_e_folds);
+    for (const EmittingCell* cell : sum.cells()) thinnest_ = min(thinnest_, cell->extent.thinnest);
+    thinnest_ = -largest_over(*sum.options().team, -thinnest_);
   }
 
   /// Sorted. Tracks of one species should follow each other.
@@ -82,7 +83,7 @@ class PARTICLIZE_SIMD_TAG FirstCuts {
     std::vector<double> cuts{0};
     for (const double cut : transverse) {
       if (unit < m) {
-        cut_evenly(cuts.back(), std::asinh(m / unit * std::sinh(cut)), narrow_width, cuts);
+        cut_evenly(cuts.back(), std::asinh(m / unit * std::sinh(cut)), thinnest_, cuts);
       } else {
         cuts.push_back(cut);
       }
@@ -111,12 +112,18 @@ class PARTICLIZE_SIMD_TAG FirstCuts {
     constexpr double longest_in_panels = 1.6;  // a node 1.6 widths from a peak sees a quarter of it
     constexpr double longest_interval = 3;     // fitted: a pion's Bose peak and its tail need two
     const double longest = min(longest_in_panels * longest_panel(hadron_->mass, width), longest_interval);
+    constexpr double most_intervals = 2000;  // bounds the memory; the built-in models need a third at most
+    if (!(to < most_intervals * longest)) {
+      throw ConvergenceError(text("a cell's distribution of ", hadron_->pdg,
+                                  " is too thin for dN/deta; ask for dN/dy, or sample"));
+    }
     const int count = static_cast<int>(std::ceil((to - from) / longest));
     for (int i = 1; i <= count; ++i) cuts.push_back(from + (to - from) * i / count);
   }
 
   const CellSum& sum_;
   double width_, e_folds_;
+  double thinnest_ = narrow_width;  // of any cell in any direction, if that is less
   const Hadron* hadron_ = nullptr;
   double last_pt_ = 0, last_p_ = 0;  // of that species, GeV
 };

@@ -46,9 +46,11 @@ class Request {
   /// The values on the axes.
   template <class Value>
   std::vector<Value> solve(const CellSum& cells, const Adder<Value>& add) const {
+    const bool crosses = crosses_rapidities(longitudinal_ == Longitudinal::pseudorapidity, cells.geometry());
     const auto texture_is = [&](Texture wanted) {
-      return cells.where(
-          [&](const EmittingCell& cell) { return texture_of(cell, cells.options().outflow_only) == wanted; });
+      return cells.where([&](const EmittingCell& cell) {
+        return texture_of(cell, cells.options().outflow_only, crosses) == wanted;
+      });
     };
     const Groups groups{texture_is(Texture::smooth), texture_is(Texture::kinked),
                         texture_is(Texture::narrow)};

@@ -11,8 +11,16 @@ namespace particlize::detail {
 /// In sqrt(GeV). It is a quarter of the width in equilibrium at T = 160 MeV.
 inline constexpr double narrow_width = 0.1;
 
-/// Whether a cell's peak could fall between the nodes of a panel.
-inline bool is_narrow(const EmittingCell& cell) { return cell.extent.width < narrow_width; }
+/// Whether the momenta of a track pass through the cells' peaks in y too, as at a fixed pseudorapidity. A
+/// column has none.
+inline bool crosses_rapidities(bool is_pseudorapidity, Geometry geometry) {
+  return is_pseudorapidity && geometry != Geometry::boost_invariant;
+}
+
+/// The width of a cell's peak on a track, in sqrt(GeV).
+inline double peak_width(const EmittingCell& cell, bool across_rapidities) {
+  return across_rapidities ? min(cell.extent.width, cell.extent.thinnest) : cell.extent.width;
+}
 
 /// The longest panel in rho. The widest gap between its 16 nodes is 0.104 of its length, so that a node lies
 /// within one width of the peak of any cell that is no narrower than `width`.
@@ -25,15 +33,15 @@ inline double longest_panel(double mass, double width = narrow_width) {
 enum class Texture {
   smooth,
   kinked,  ///< where a cut sets in
-  narrow
+  narrow   ///< a peak could fall between the nodes of a panel
 };
 
 inline bool has_kinks_in_pt(const EmittingCell& cell, bool outflow_only) {
   return !cell.is_analytic || (outflow_only && cell.has_inflow_and_outflow());
 }
 
-inline Texture texture_of(const EmittingCell& cell, bool outflow_only) {
-  if (is_narrow(cell)) return Texture::narrow;
+inline Texture texture_of(const EmittingCell& cell, bool outflow_only, bool across_rapidities) {
+  if (peak_width(cell, across_rapidities) < narrow_width) return Texture::narrow;
   return has_kinks_in_pt(cell, outflow_only) ? Texture::kinked : Texture::smooth;
 }
 

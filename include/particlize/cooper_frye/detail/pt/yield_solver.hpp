@@ -175,10 +175,12 @@ inline void add_yields(const CellSum& cells, Texture texture, const std::vector<
   if (texture != Texture::narrow)
     return accumulate(yields, YieldSolver(cells, narrow_width, tracks, budget, scales).solve());
 
+  const bool crosses = crosses_rapidities(tracks[0].is_pseudorapidity, cells.geometry());
   double widest = narrow_width;
   for (const double least : {narrow_width / 3, narrow_width / 9, 0.0}) {
-    const CellSum some = cells.where(
-        [&](const EmittingCell& cell) { return cell.extent.width >= least && cell.extent.width < widest; });
+    const CellSum some = cells.where([&](const EmittingCell& cell) {
+      return peak_width(cell, crosses) >= least && peak_width(cell, crosses) < widest;
+    });
     widest = least;
     if (some.size() == 0) continue;
     accumulate(yields, least > 0 ? YieldSolver(some, least, tracks, budget.part(1.0 / 3), scales).solve()
