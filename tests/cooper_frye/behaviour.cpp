@@ -224,3 +224,23 @@ TEST_CASE("a checkpoint is passed at every cell, and stops the work by throwing"
   options.checkpoint = [] { throw std::range_error("enough"); };
   CHECK(message_of<std::range_error>([&] { return ptm_spectra(sample_2d(), options); }) == "enough");
 }
+
+TEST_CASE("spectra that change sign are interpolated in the mass to the tolerance", "[cooper_frye]") {
+  const pz::Surface cells = sample_2d().slice(100, 160);
+  const auto pts = pz::linspace(0, 7, 15);
+  const pz::CooperFrye<pz::Grad14> careful(urqmd(), cells, support::with_tolerance(1e-7));
+  const pz::CooperFrye<pz::Equilibrium> ideal(urqmd(), cells);
+  const pz::Spectra all = pz::CooperFrye<pz::Grad14>(urqmd(), cells).spectra(urqmd().hadrons().codes(), pts);
+  REQUIRE(all.report().negative_results > urqmd().hadrons().size());
+  for (std::size_t s = 0; s < urqmd().hadrons().size(); s += 7) {
+    const int pdg = urqmd().hadrons()[s].pdg;
+    const pz::Spectra alone = careful.spectra({pdg}, pts);
+    const pz::Spectra equilibrium = ideal.spectra({pdg}, pts);
+    for (std::size_t i = 0; i < pts.size(); ++i) {
+      INFO(pdg << " at pT = " << pts[i]);
+      const double least_scale = 0.1 * equilibrium(pdg, i).value();
+      CHECK(support::distance(all(pdg, i), alone(pdg, i), least_scale) < 1e-4);
+      CHECK(all(pdg, i).floor < std::max(least_scale, std::abs(alone(pdg, i).value())) * 1.1);
+    }
+  }
+}
