@@ -71,12 +71,11 @@ void average_events(const Job& job, const pz::Axes& axes) {
   }
 }
 
-/// The sum of those of some species that were computed.
-pz::Yield sum_of(const Job& job, const pz::Yields& yields, const std::vector<int>& species, std::size_t y) {
+/// The total if that is asked for, and otherwise the yield of one species, which is 0 if it was not computed.
+pz::Yield shown_result(const Job& job, const pz::Yields& yields, int pdg, std::size_t y) {
   pz::Yield sum{{std::vector<double>(2 * job.options.harmonics + 1)}};
-  for (const int pdg : species) {
-    const std::vector<int>& computed = yields.axes().species;
-    if (std::count(computed.begin(), computed.end(), pdg) > 0) sum.add(yields(pdg, y));
+  for (const int computed : yields.axes().species) {
+    if (job.settings.total || computed == pdg) sum.add(yields(computed, y));
   }
   return sum;
 }
@@ -111,12 +110,12 @@ void yields(const Job& job) {
     no_decays.emplace(pz::DecayTable{job.hadrons.decays->particles(), {}, {}, {}}, job.hadrons.gas.hadrons());
   const std::vector<int> final_species =
       job.hadrons.select(job.settings.species.empty() ? default_species : job.settings.species);
-  const std::vector<int> thermal_total =
+  const std::vector<int> thermal_species =
       job.settings.total ? without_double_kaons(axes.species, job.hadrons) : axes.species;
   pz::Yields thermal;
   pz::Yields final;
   const Origin origin = job.integrate(job.settings.files, job.team, [&](const Emission& emission) {
-    thermal += yields_on(job.settings, axes.species, emission, no_decays);
+    thermal += yields_on(job.settings, thermal_species, emission, no_decays);
     if (feed_down && !final_species.empty())
       final += yields_on(job.settings, final_species, emission, feed_down);
   });
@@ -135,12 +134,12 @@ void yields(const Job& job) {
   table.end_row();
   const pz::Axes shown{job.settings.total ? std::vector<int>{0} : axes.species, axes.y};
   for (std::size_t i = 0; i < shown.size(); ++i) {
-    const std::vector<int> members =
-        job.settings.total ? axes.species : std::vector<int>{axes.species[i / axes.y.size()]};
-    const pz::Yield before =
-        sum_of(job, thermal, job.settings.total ? thermal_total : members, i % axes.y.size());
+    const auto result_in = [&](const pz::Yields& all) {
+      return shown_result(job, all, shown.species[i / axes.y.size()], i % axes.y.size());
+    };
+    const pz::Yield before = result_in(thermal);
     add_result(table, shown, i, before, before.mean_pt());
-    const pz::Yield after = sum_of(job, final, members, i % axes.y.size());
+    const pz::Yield after = result_in(final);
     if (feed_down) table.result(after.value()).result(after.mean_pt()).flow(after);
     table.end_row();
   }

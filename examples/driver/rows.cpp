@@ -28,6 +28,10 @@ pz::Yields yields_on(const Settings& settings, const std::vector<int>& species,
                      const pz::CooperFrye<pz::Model>& emission,
                      const std::optional<pz::FeedDown>& feed_down) {
   const std::vector<double>& y = settings.y;
+  if (settings.total && !feed_down) {
+    return emission.total_yields(
+        species, y, settings.pseudorapidity ? pz::Longitudinal::pseudorapidity : pz::Longitudinal::rapidity);
+  }
   if (settings.pseudorapidity)
     return feed_down ? feed_down->pseudorapidity_yields(emission, species, y)
                      : emission.pseudorapidity_yields(species, y);

@@ -17,7 +17,8 @@ using Row = std::vector<std::pair<std::string, double>>;
 pz::Spectra spectra_on(const pz::Axes& axes, const pz::CooperFrye<pz::Model>& emission,
                        const std::optional<pz::FeedDown>& feed_down);
 
-/// At the settings' rapidities or pseudorapidities, and after the decays if there is a feed-down.
+/// At the settings' rapidities or pseudorapidities, and after the decays if there is a feed-down. A thermal
+/// total is the one species 0.
 pz::Yields yields_on(const Settings& settings, const std::vector<int>& species,
                      const pz::CooperFrye<pz::Model>& emission, const std::optional<pz::FeedDown>& feed_down);
 

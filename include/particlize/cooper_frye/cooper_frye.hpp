@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/steps.hpp"
+#include "particlize/cooper_frye/detail/totals/totals.hpp"
 #include "particlize/cooper_frye/results.hpp"
 
 namespace particlize {
@@ -51,6 +52,14 @@ class CooperFrye {
     const Axes axes{std::move(species), std::move(eta)};
     return {axes, steps_.yields(*surface_, detail::query_of(*surface_, axes, Longitudinal::pseudorapidity)),
             report(), Longitudinal::pseudorapidity};
+  }
+
+  /// The sum of either over the species, under the code 0. The tolerance holds for the sum, which at finite
+  /// density is several times faster than the single species.
+  [[nodiscard]] Yields total_yields(std::vector<int> species, std::vector<double> y = {0},
+                                    Longitudinal longitudinal = Longitudinal::rapidity) const {
+    const detail::Query query = detail::query_of(*surface_, {std::move(species), std::move(y)}, longitudinal);
+    return {{{0}, query.axes.y}, detail::solve_totals(*this, query), report(), longitudinal};
   }
 
   /// Which cells were skipped or fell back, and whether the hadron list fits the surface.

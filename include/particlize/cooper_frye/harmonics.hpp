@@ -71,4 +71,12 @@ struct Yield : Harmonics {
   }
 };
 
+namespace detail {
+
+inline void accumulate(std::vector<Yield>& total, const std::vector<Yield>& part) {
+  for (std::size_t t = 0; t < part.size(); ++t) total[t].add(part[t]);
+}
+
+}  // namespace detail
+
 }  // namespace particlize

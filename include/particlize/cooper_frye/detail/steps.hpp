@@ -118,7 +118,8 @@ BoundOfSpecies Steps<Policy>::bound(const EmittingCell& cell, const Hadron& hadr
   return Emitters<Policy>::visit(cell, [&](const auto& local) {
     const auto f = local.of(hadron);
     check_height(f.envelope(), hadron);
-    return BoundOfSpecies{f.envelope(), !is_own_formula<std::decay_t<decltype(f)>>};
+    using Distribution = std::decay_t<decltype(f)>;
+    return BoundOfSpecies{f.envelope(), !is_own_formula<Distribution>, can_pool<Distribution>};
   });
 }
 

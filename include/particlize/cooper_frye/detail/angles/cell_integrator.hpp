@@ -61,7 +61,11 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
       const Hadron* hadron = job->panel->track.hadron;
       const auto end =
           std::find_if(job, jobs_.end(), [&](const PanelJob& j) { return j.panel->track.hadron != hadron; });
-      add_species(local.of(*hadron), cell, is_even, job, end);
+      auto f = local.of(*hadron);
+      if constexpr (can_pool<decltype(f)>) {
+        if (const PoolNode* nodes = job->panel->track.nodes) f = nodes[emitter.index](f);
+      }
+      add_species(f, cell, is_even, job, end);
       job = end;
     }
   }

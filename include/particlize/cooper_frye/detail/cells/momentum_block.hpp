@@ -47,6 +47,7 @@ struct MomentumBlock {
 struct BoundOfSpecies {
   Envelope envelope;
   bool is_built_in;
+  bool can_pool;
 };
 
 }  // namespace particlize::detail

@@ -75,4 +75,20 @@ class ErrorBudget {
   double tolerance_;
 };
 
+/// The results of solve(aim), which are sums of parts that each meet the aim. That is the tolerance at first,
+/// and is lowered if the parts cancel.
+template <class Solve>
+auto despite_cancellation(double tolerance, const Solve& solve) {
+  for (double aim = tolerance;;) {
+    auto values = solve(aim);
+    double worst = 0;
+    for (const Harmonics& value : values) worst = max(worst, value.relative_error());
+    if (worst <= tolerance) return values;
+    constexpr double deepest_cancellation = 1e-4;  // a tenth of what tolerance_scale() allows
+    aim *= tolerance / (2 * worst);
+    if (!(aim >= deepest_cancellation * tolerance))
+      throw ConvergenceError(text("the estimated error stays at ", worst, ", above the tolerance"));
+  }
+}
+
 }  // namespace particlize::detail

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 #include <vector>
 
-#include "particlize/core/batch.hpp"
+#include "particlize/core/units.hpp"
+#include "particlize/core/vectors.hpp"
 
 namespace particlize::detail {
 
@@ -64,11 +64,16 @@ class MassInterpolation {
 
     /// The least-squares parabola through the values, at each node and then at the species.
     [[nodiscard]] std::vector<double> parabola(const std::vector<double>& at_nodes) const {
-      std::vector<double> fit(at_nodes.size() + 1);
-      for (const std::vector<double>& polynomial : orthonormal_) {
-        const double coefficient = dot(at_nodes, polynomial);
-        for (std::size_t j = 0; j < fit.size(); ++j) fit[j] += coefficient * polynomial[j];
+      const auto powers = [&](std::size_t j) { return Vector3(1, offsets_[j], square(offsets_[j])); };
+      Matrix3 normal = Matrix3::Zero();
+      Vector3 moments = Vector3::Zero();
+      for (std::size_t j = 0; j < at_nodes.size(); ++j) {
+        normal += powers(j) * powers(j).transpose();
+        moments += at_nodes[j] * powers(j);
       }
+      const Vector3 coefficients = normal.inverse() * moments;
+      std::vector<double> fit(at_nodes.size() + 1, coefficients[0]);
+      for (std::size_t j = 0; j < at_nodes.size(); ++j) fit[j] = coefficients.dot(powers(j));
       return fit;
     }
 
@@ -83,28 +88,15 @@ class MassInterpolation {
 
     std::array<std::vector<double>, terms_in_error + 1> without_;  // by the number of nodes that are left out
     std::vector<double> linear_;
-    std::array<std::vector<double>, 3> orthonormal_;  // on the nodes, with their values at the species last
+    std::vector<double> offsets_;  // of the nodes from the species, in x
   };
 
   /// For the first `nodes` of order(), more than terms_in_error.
   [[nodiscard]] Weights weights(std::size_t species, std::size_t nodes) const {
     Weights result;
     for (std::size_t k = 0; k <= terms_in_error; ++k) result.without_[k] = lagrange(species, nodes - k);
-    result.linear_ = between_neighbours(species, nodes);
-    for (std::size_t k = 0; k < result.orthonormal_.size(); ++k) {  // Gram-Schmidt
-      std::vector<double>& next = result.orthonormal_[k];
-      for (std::size_t j = 0; j <= nodes; ++j)
-        next.push_back(k == 0 ? 1 : x_[j < nodes ? order_[j] : species] * result.orthonormal_[k - 1][j]);
-      const auto overlap = [&](const std::vector<double>& other) {
-        return std::inner_product(next.begin(), next.end() - 1, other.begin(), 0.0);
-      };
-      for (std::size_t earlier = 0; earlier < k; ++earlier) {
-        const double part = overlap(result.orthonormal_[earlier]);
-        for (std::size_t j = 0; j <= nodes; ++j) next[j] -= part * result.orthonormal_[earlier][j];
-      }
-      const double norm = std::sqrt(overlap(next));
-      for (double& value : next) value /= norm;
-    }
+    for (std::size_t j = 0; j < nodes; ++j) result.offsets_.push_back(x_[order_[j]] - x_[species]);
+    result.linear_ = between_neighbours(result.offsets_);
     return result;
   }
 
@@ -119,16 +111,15 @@ class MassInterpolation {
     return weights;
   }
 
-  [[nodiscard]] std::vector<double> between_neighbours(std::size_t species, std::size_t nodes) const {
-    const auto offset = [&](std::size_t j) { return x_[order_[j]] - x_[species]; };
+  [[nodiscard]] static std::vector<double> between_neighbours(const std::vector<double>& offsets) {
     std::size_t below = 0;  // the lightest and the heaviest are the first two nodes
     std::size_t above = 1;
-    for (std::size_t j = 2; j < nodes; ++j) {
-      std::size_t& nearest = offset(j) < 0 ? below : above;
-      if (std::abs(offset(j)) < std::abs(offset(nearest))) nearest = j;
+    for (std::size_t j = 2; j < offsets.size(); ++j) {
+      std::size_t& nearest = offsets[j] < 0 ? below : above;
+      if (std::abs(offsets[j]) < std::abs(offsets[nearest])) nearest = j;
     }
-    std::vector<double> weights(nodes);
-    weights[below] = offset(above) / (offset(above) - offset(below));
+    std::vector<double> weights(offsets.size());
+    weights[below] = offsets[above] / (offsets[above] - offsets[below]);
     weights[above] = 1 - weights[below];
     return weights;
   }

@@ -39,6 +39,13 @@ inline double last_pt(const EmittingCell& cell, const Hadron& hadron, double e_f
                  square(cell.frame.ux) + square(cell.frame.uy));
 }
 
+/// Likewise the whole momentum in the lab.
+inline double last_total_momentum(const EmittingCell& cell, const Hadron& hadron, double e_folds) {
+  const double ut2 = square(cell.frame.ux) + square(cell.frame.uy);
+  return boosted(last_momentum(cell, hadron, e_folds), hadron.mass,
+                 ut2 + (1 + ut2) * square(std::sinh(cell.frame.rapidity)));
+}
+
 /// A narrow cell emits hadrons that move with the fluid, give or take its offset. The cuts are a few widths
 /// apart within the offset, and further and further beyond it.
 inline void cut_around_peak(const EmittingCell& cell, const Hadron& hadron, double end,
@@ -72,39 +79,31 @@ class PARTICLIZE_SIMD_TAG FirstCuts {
   /// Sorted. Tracks of one species should follow each other.
   std::vector<double> of(const Track& track) {
     const double m = track.hadron->mass;
-    const double unit = pt_unit(track, sum_.geometry());
-    if (std::exchange(hadron_, track.hadron) != track.hadron) find_reach(track.is_pseudorapidity);
-    const double end = std::asinh((unit < m ? min(last_pt_, last_p_ * unit / m) : last_pt_) / m);
-    std::vector<double> transverse;  // in asinh(pT/m), for which the width holds
+    const bool crosses = crosses_rapidities(track.is_pseudorapidity, sum_.geometry());
+    if (std::exchange(hadron_, track.hadron) != track.hadron) find_reach(crosses);
+    const double cosh_eta = m / pt_unit(track, sum_.geometry());
+    const double end = std::asinh(min(last_pt_, last_p_ / cosh_eta) / m);
+    std::vector<double> transverse{0};  // in asinh(pT/m), for which the width holds
     cut_evenly(0, end, width_, transverse);
     if (sum_.size() == 1 && !sum_.cells().empty() && sum_.cells()[0]->extent.width < width_)
       cut_around_peak(*sum_.cells()[0], *hadron_, end, transverse);
     std::sort(transverse.begin(), transverse.end());
+    if (cosh_eta == 1) return transverse;  // the track stays at one rapidity
     std::vector<double> cuts{0};
-    for (const double cut : transverse) {
-      if (unit < m) {
-        cut_evenly(cuts.back(), std::asinh(m / unit * std::sinh(cut)), thinnest_, cuts);
-      } else {
-        cuts.push_back(cut);
-      }
-    }
+    for (auto cut = transverse.begin() + 1; cut != transverse.end(); ++cut)
+      cut_evenly(cuts.back(), std::asinh(cosh_eta * std::sinh(*cut)), thinnest_, cuts);
     return cuts;
   }
 
  private:
   void find_reach(bool with_total_momentum) {
-    double pt = 0;
-    double p = 0;
-    for (const EmittingCell* cell : sum_.cells()) {
-      const double at_rest = last_momentum(*cell, *hadron_, e_folds_);
-      const double ut2 = square(cell->frame.ux) + square(cell->frame.uy);
-      pt = max(pt, boosted(at_rest, hadron_->mass, ut2));
-      if (with_total_momentum)
-        p = max(p,
-                boosted(at_rest, hadron_->mass, ut2 + (1 + ut2) * square(std::sinh(cell->frame.rapidity))));
-    }
-    last_pt_ = largest_over(*sum_.options().team, pt);
-    last_p_ = largest_over(*sum_.options().team, p);
+    const auto largest = [&](const auto& of_cell) {
+      double reach = 0;
+      for (const EmittingCell* cell : sum_.cells()) reach = max(reach, of_cell(*cell, *hadron_, e_folds_));
+      return largest_over(*sum_.options().team, reach);
+    };
+    last_pt_ = largest(last_pt);
+    last_p_ = with_total_momentum ? largest(last_total_momentum) : infinity;
   }
 
   /// Appends the ends of the intervals.

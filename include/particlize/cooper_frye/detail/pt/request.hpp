@@ -17,20 +17,20 @@ namespace particlize::detail {
 /// kind share their tracks, and so do all rapidities of a boost-invariant surface.
 class Request {
  public:
-  /// The states stand for the axes' species, and must outlive this object.
-  Request(const PreparedSurface& surface, const std::vector<MassState>& states, const Axes& axes,
-          Longitudinal longitudinal, double tolerance)
-      : axes_(axes),
+  /// The states and the tolerance stand for those of the query. Both references must outlive this object.
+  Request(const PreparedSurface& surface, const Query& query, const std::vector<MassState>& states,
+          double tolerance)
+      : axes_(query.axes),
         tolerance_(tolerance),
-        longitudinal_(longitudinal),
+        is_pseudorapidity_(query.longitudinal == Longitudinal::pseudorapidity),
+        nodes_(query.nodes),
         distinctions_(surface.distinctions),
-        pt_(axes.pt),
+        pt_(axes_.pt),
         species_(states),
         kinds_(species_, surface.distinctions),
-        rapidities_(surface.geometry == Geometry::boost_invariant && longitudinal == Longitudinal::rapidity
-                        ? 1
-                        : axes.y.size()),
-        azimuths_(std::max<std::size_t>(axes.phi.size(), 1)) {
+        rapidities_(surface.geometry == Geometry::boost_invariant && !is_pseudorapidity_ ? 1
+                                                                                         : axes_.y.size()),
+        azimuths_(std::max<std::size_t>(axes_.phi.size(), 1)) {
     std::sort(pt_.begin(), pt_.end());
     pt_.erase(std::unique(pt_.begin(), pt_.end()), pt_.end());
   }
@@ -46,7 +46,7 @@ class Request {
   /// The values on the axes.
   template <class Value>
   std::vector<Value> solve(const CellSum& cells, const Adder<Value>& add) const {
-    const bool crosses = crosses_rapidities(longitudinal_ == Longitudinal::pseudorapidity, cells.geometry());
+    const bool crosses = crosses_rapidities(is_pseudorapidity_, cells.geometry());
     const auto texture_is = [&](Texture wanted) {
       return cells.where([&](const EmittingCell& cell) {
         return texture_of(cell, cells.options().outflow_only, crosses) == wanted;
@@ -54,17 +54,8 @@ class Request {
     };
     const Groups groups{texture_is(Texture::smooth), texture_is(Texture::kinked),
                         texture_is(Texture::narrow)};
-    // A second try is needed only if the sums of the groups cancel.
-    for (double aim = tolerance_;;) {
-      const std::vector<Value> values = sum_groups(groups, ErrorBudget(aim), add);
-      double worst = 0;
-      for (const Value& value : values) worst = max(worst, value.relative_error());
-      if (worst <= tolerance_) return spread(values);
-      constexpr double deepest_cancellation = 1e-4;  // a tenth of what tolerance_scale() allows
-      aim *= tolerance_ / (2 * worst);
-      if (!(aim >= deepest_cancellation * tolerance_))
-        throw ConvergenceError(text("the estimated error stays at ", worst, ", above the tolerance"));
-    }
+    return spread(despite_cancellation(
+        tolerance_, [&](double aim) { return sum_groups(groups, ErrorBudget(aim), add); }));
   }
 
  private:
@@ -110,7 +101,9 @@ class Request {
       for (std::size_t t = runs.begin(r); t < runs.end(r); ++t) {
         Track& track = tracks.emplace_back(Track{kinds[t / azimuths_ / rapidities_],
                                                  axes_.y[t / azimuths_ % rapidities_],
-                                                 longitudinal_ == Longitudinal::pseudorapidity});
+                                                 is_pseudorapidity_,
+                                                 {},
+                                                 nodes_});
         if (!axes_.phi.empty()) track.azimuth = axes_.phi[t % azimuths_];
       }
       Value* first = &values[runs.begin(r) * points_per_track()];
@@ -147,7 +140,8 @@ class Request {
 
   const Axes& axes_;
   double tolerance_;
-  Longitudinal longitudinal_;
+  bool is_pseudorapidity_;
+  const PoolNode* nodes_;
   Distinctions distinctions_;
   std::vector<double> pt_;
   const std::vector<MassState>& species_;
@@ -158,7 +152,7 @@ class Request {
 PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Query& query,
                                                        AddCell add_cell) {
   const auto solver = [&](const std::vector<MassState>& states, double tolerance) {
-    const Request request(surface, states, query.axes, query.longitudinal, tolerance);
+    const Request request(surface, query, states, tolerance);
     Options options = surface.options;
     if (!query.axes.phi.empty()) options.harmonics = 0;
     const CellSum cells(surface.cells, add_cell, surface.geometry, options);
@@ -175,8 +169,7 @@ PARTICLIZE_INLINE std::vector<Yield> solve_yields(const PreparedSurface& surface
                                                   AddCell add_cell) {
   const auto solver = [&](const std::vector<MassState>& states, double tolerance) {
     const CellSum cells(surface.cells, add_cell, surface.geometry, surface.options);
-    return Request(surface, states, query.axes, query.longitudinal, tolerance)
-        .solve<Yield>(cells, add_yields);
+    return Request(surface, query, states, tolerance).solve<Yield>(cells, add_yields);
   };
   return OverWidths<Yield>::solve(query.species, query.points(), query.tolerance, solver);
 }

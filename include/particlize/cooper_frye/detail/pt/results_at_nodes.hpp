@@ -18,7 +18,10 @@ class ResultsAtNodes {
  public:
   using Weights = MassInterpolation::Weights;
 
-  void add_node(const Value& value, int degeneracy) { nodes_.emplace_back().add(value, 1.0 / degeneracy); }
+  void add_node(const Value& value, int degeneracy) {
+    nodes_.emplace_back().add(value, 1.0 / degeneracy);
+    logarithms_.push_back(std::log(nodes_.back().value()));
+  }
 
   /// Interpolates log(value), each v_n and the mean pT. Nothing unless the value is positive at every node,
   /// or zero at all.
@@ -27,10 +30,9 @@ class ResultsAtNodes {
     if (std::all_of(nodes_.begin(), nodes_.end(), [](const Value& v) { return size_of(v) == 0; }))
       return result;
 
-    const std::vector<double> logarithms = each([](const Value& v) { return std::log(v.value()); });
-    const double value = std::exp(weights.value(logarithms));
+    const double value = std::exp(weights.value(logarithms_));
     if (!(value > 0 && std::isfinite(value))) return std::nullopt;
-    const double value_error = weights.error(logarithms);  // this and the next are relative to the value
+    const double value_error = weights.error(logarithms_);  // this and the next are relative to the value
     double error = value_error;
     result.sums[0] = value;
     for (std::size_t k = 1; k < result.sums.size(); ++k) {
@@ -92,6 +94,7 @@ class ResultsAtNodes {
   }
 
   std::vector<Value> nodes_;
+  std::vector<double> logarithms_;  // of their values
 };
 
 }  // namespace particlize::detail

@@ -134,10 +134,6 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
   std::vector<Task> tasks_;
 };
 
-inline void accumulate(std::vector<Yield>& total, const std::vector<Yield>& part) {
-  for (std::size_t t = 0; t < part.size(); ++t) total[t].add(part[t]);
-}
-
 /// The yields of cells that are each integrated by themselves, with cuts around their peaks.
 inline std::vector<Yield> yields_one_by_one(const CellSum& cells, const std::vector<Track>& tracks,
                                             ErrorBudget budget, std::vector<double> scales) {
