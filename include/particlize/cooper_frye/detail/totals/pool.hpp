@@ -87,13 +87,13 @@ class Pool {
     }
   }
 
-  /// A baryon's peak moves with the mass, by shift/m in the velocity. One that moves by more than a few
-  /// widths could hide between the nodes.
+  /// A baryon's peak lies at a velocity of shift/m. As a safeguard it may move by one of its widths from node
+  /// to node, so that it cannot hide between them.
   [[nodiscard]] bool has_a_moving_peak(const EmittingCell& cell) const {
-    constexpr double most_widths = 2;  // a safeguard
     const double heaviest = members_.back().mass;
-    return std::abs(members_[0].baryon) * cell.extent.shift * (1 / members_[0].mass - 1 / heaviest) >
-           most_widths * cell.extent.thinnest / std::sqrt(heaviest);
+    const double path =
+        std::abs(members_[0].baryon) * cell.extent.shift * (1 / members_[0].mass - 1 / heaviest);
+    return path > static_cast<double>(nodes_.size()) * cell.extent.thinnest / std::sqrt(heaviest);
   }
 
   /// Sets the nodes of a cell, or says that they cannot stand for the members there.

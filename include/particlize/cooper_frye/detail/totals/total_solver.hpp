@@ -128,10 +128,12 @@ class TotalSolver {
     }
   }
 
+  /// Its change may be larger than its part where the other errors leave room.
   [[nodiscard]] bool is_settled(const Family& family, const std::vector<Yield>& total) const {
     const double part = for_rules * tolerance_ / static_cast<double>(families_.size());
     for (std::size_t y = 0; y < total.size(); ++y) {
-      if (!(family.change[y] <= part * scale_of(total[y]) + underflow)) return false;
+      if (total[y].relative_error() > tolerance_ && family.change[y] > part * scale_of(total[y]))
+        return false;
     }
     return true;
   }
