@@ -73,6 +73,9 @@ struct Yield : Harmonics {
 
 namespace detail {
 
+/// What the tolerance is relative to.
+inline double scale_of(const Harmonics& result) { return std::max(std::abs(result.value()), result.floor); }
+
 inline void accumulate(std::vector<Yield>& total, const std::vector<Yield>& part) {
   for (std::size_t t = 0; t < part.size(); ++t) total[t].add(part[t]);
 }

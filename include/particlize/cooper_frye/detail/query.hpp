@@ -16,6 +16,7 @@ struct Query {
   Longitudinal longitudinal;
   double tolerance;
   const PoolNode* nodes = nullptr;  // as in a Track
+  std::vector<double> floors{};     // of the yields of each species, by rapidity; none if empty
 
   /// The number of results of each species.
   [[nodiscard]] std::size_t points() const { return Axes{{0}, axes.y, axes.pt, axes.phi}.size(); }

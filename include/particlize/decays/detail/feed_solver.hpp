@@ -44,7 +44,7 @@ class FeedSolver {
     }
     if (tabulated.empty()) return;
     for (const Emission& group : groups_of(emission_))
-      tables_.emplace_back(group, tabulated, first_tolerance(emission_.options()));
+      tables_.emplace_back(group, tabulated, first_tolerance(group));
     for (auto [final, index, feeder] : feeders) {
       for (ParentTable& table : tables_) {
         feeder.tiling = &table.tiling(index);
@@ -86,9 +86,12 @@ class FeedSolver {
   };
 
   /// That of the parents' spectra. It holds at the worst node of the worst parent, and most are far better.
-  /// Under the cuts all are about alike. Both factors are fitted: too large a one costs a second pass.
-  static double first_tolerance(const Options& options) {
-    return (options.outflow_only || options.regulate ? 0.5 : 2) * options.tolerance;
+  /// With kinks all are about alike. Both factors are fitted: too large a one costs a second pass.
+  static double first_tolerance(const Emission& cells) {
+    const Options& options = cells.options();
+    const Emission kinked =
+        cells.where([&](const EmittingCell& cell) { return has_kinks_in_pt(cell, options.outflow_only); });
+    return (kinked.size() >= min(fewest_kinked_to_average, cells.size()) ? 0.5 : 2) * options.tolerance;
   }
 
   /// A (3+1)d source that moves as one feeds a point only from the shells within sqrt(T/M) of one rapidity.

@@ -118,7 +118,7 @@ class PARTICLIZE_SIMD_TAG TaskPlanner {
   bool needs_doubles(RingTask<Scalar>& task, const Emitted& s) const {
     return std::is_same_v<Scalar, float> &&
            (task.job->panel->track.azimuth ||
-            !task.plan.suits_floats(s.cell, s.shape, s.float_depth, s.float_error, coherence_));
+            !task.plan.suits_floats(s.cell, s.shape, s.deepest, s.float_error, coherence_));
   }
 
   double coherence_;

@@ -24,6 +24,7 @@ class Request {
         tolerance_(tolerance),
         is_pseudorapidity_(query.longitudinal == Longitudinal::pseudorapidity),
         nodes_(query.nodes),
+        floors_(query.floors),
         distinctions_(surface.distinctions),
         pt_(axes_.pt),
         species_(states),
@@ -68,9 +69,14 @@ class Request {
   template <class Value>
   std::vector<Value> sum_groups(const Groups& groups, ErrorBudget budget, const Adder<Value>& add) const {
     const std::size_t per_kind = rapidities_ * azimuths_ * points_per_track();
-    Value zero;
-    zero.sums.resize(groups.smooth.columns().harmonics());
-    const auto zeros = [&](std::size_t kinds) { return std::vector<Value>(kinds * per_kind, zero); };
+    const auto zeros = [&](std::size_t kinds) {
+      std::vector<Value> values(kinds * per_kind);
+      for (std::size_t i = 0; i < values.size(); ++i) {
+        values[i].sums.resize(groups.smooth.columns().harmonics());
+        if (!floors_.empty()) values[i].floor = floors_[i % rapidities_];
+      }
+      return values;
+    };
     const auto smooth_part = [&](const std::vector<const Hadron*>& kinds, ErrorBudget its_budget) {
       std::vector<Value> values = zeros(kinds.size());
       add_group(groups.smooth, Texture::smooth, kinds, its_budget, add, values);
@@ -142,6 +148,7 @@ class Request {
   double tolerance_;
   bool is_pseudorapidity_;
   const PoolNode* nodes_;
+  const std::vector<double>& floors_;
   Distinctions distinctions_;
   std::vector<double> pt_;
   const std::vector<MassState>& species_;

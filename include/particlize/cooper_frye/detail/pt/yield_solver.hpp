@@ -167,7 +167,7 @@ inline void add_yields(const CellSum& cells, Texture texture, const std::vector<
                        ErrorBudget budget, std::vector<Yield>& yields) {
   std::vector<double> scales;
   scales.reserve(yields.size());
-  for (const Yield& earlier : yields) scales.push_back(std::abs(earlier.value()));
+  for (const Yield& earlier : yields) scales.push_back(scale_of(earlier));
   if (texture != Texture::narrow)
     return accumulate(yields, YieldSolver(cells, narrow_width, tracks, budget, scales).solve());
 

@@ -21,7 +21,7 @@ struct Emitted {
   const CellGeometry& cell;
   EnvelopeShape shape;
   bool is_even;            // in pz, so that half of the column is enough
-  double float_depth;      // see ring_kernels.hpp
+  double deepest;          // the float_depth of that type
   double float_error = 0;  // of a policy's own formula; see float_check.hpp
 };
 

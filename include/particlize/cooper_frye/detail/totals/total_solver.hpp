@@ -28,10 +28,10 @@ class TotalSolver {
 
   /// By rapidity.
   [[nodiscard]] std::vector<Yield> solve() {
-    const std::vector<Yield> of_singles = sum_of(emission_, sort_into_families(), tolerance_);
+    of_singles_ = sum_of(emission_, query_for(sort_into_families(), tolerance_));
     for (auto& entry : families_) compute(entry.second);
     for (;;) {
-      std::vector<Yield> total = of_singles;
+      std::vector<Yield> total = of_singles_;
       for (const auto& entry : families_) accumulate(total, entry.second.sum);
       bool stands = true;
       for (auto& [baryon, family] : families_) {
@@ -49,6 +49,7 @@ class TotalSolver {
   static constexpr double for_nodes = 0.5;
   static constexpr double for_third_term = 0.25;
   static constexpr double for_rules = 0.3;
+  static constexpr double for_minor_sums = 0.15;
 
   /// The species of one baryon number that can be pooled.
   struct Family {
@@ -109,23 +110,39 @@ class TotalSolver {
   void compute(Family& family) const {
     family.change.assign(query_.axes.y.size(), 0);
     if (static_cast<int>(family.members.size()) < 3 * family.size) {  // two rules would save little
-      family.sum = sum_of(emission_, family.members, tolerance_);
+      family.sum = sum_of(emission_, query_for(family.members, tolerance_));
       return;
     }
     const Pool pool(emission_, family.members, family.abundances, family.size, least_gap_);
     const Emission pooled = emission_.where([&](const EmittingCell& cell) { return pool.holds_in(cell); });
-    const Emission others = emission_.where([&](const EmittingCell& cell) { return !pool.holds_in(cell); });
     std::array<std::vector<Yield>, 2> by_rule{zeros(), zeros()};
-    for (const Pool::Node& node : pool.nodes())
-      accumulate(by_rule.at(node.rule),
-                 sum_of(pooled, {node.hadron}, for_nodes * tolerance_, node.by_cell.data()));
-    family.sum = sum_of(others, family.members, tolerance_);
-    for (std::size_t y = 0; y < family.sum.size(); ++y) {
-      Yield& result = by_rule[Pool::result][y];
-      family.change[y] = change_between(result, by_rule[Pool::check][y]);
-      result.error += family.change[y] + for_third_term * tolerance_ * scale_of(result);
-      family.sum[y].add(result);
+    for (const Pool::Node& node : pool.nodes()) {
+      Query query = query_for({node.hadron}, for_nodes * tolerance_);
+      query.nodes = node.by_cell.data();
+      accumulate(by_rule.at(node.rule), minor_sum_of(pooled, query, of_singles_, 1.0 / family.size));
     }
+    family.sum = by_rule[Pool::result];
+    for (std::size_t y = 0; y < family.sum.size(); ++y) {
+      Yield& sum = family.sum[y];
+      family.change[y] = change_between(sum, by_rule[Pool::check][y]);
+      sum.error += family.change[y] + for_third_term * tolerance_ * scale_of(sum);
+    }
+    std::vector<Yield> rest = of_singles_;
+    accumulate(rest, family.sum);
+    const Emission others = emission_.where([&](const EmittingCell& cell) { return !pool.holds_in(cell); });
+    accumulate(family.sum, minor_sum_of(others, query_for(family.members, tolerance_), rest, 1));
+  }
+
+  /// A sum that need only be accurate relative to the `rest`. It gets this share of what such sums may spend.
+  [[nodiscard]] std::vector<Yield> minor_sum_of(const Emission& cells, Query query,
+                                                const std::vector<Yield>& rest, double share) const {
+    const auto count = static_cast<double>(query.species.size());
+    for (const Yield& yield : rest)
+      query.floors.push_back(share * for_minor_sums * std::abs(yield.value()) / count);
+    std::vector<Yield> sum = sum_of(cells, query);
+    for (std::size_t y = 0; y < sum.size(); ++y)
+      sum[y].floor = max(sum[y].floor - count * query.floors[y], 0.0);
+    return sum;
   }
 
   /// Its change may be larger than its part where the other errors leave room.
@@ -138,20 +155,20 @@ class TotalSolver {
     return true;
   }
 
-  static double scale_of(const Yield& yield) { return max(std::abs(yield.value()), yield.floor); }
-
   [[nodiscard]] std::vector<Yield> zeros() const {
     return {query_.axes.y.size(),
             Yield{{std::vector<double>(Columns{emission_.options().harmonics}.harmonics())}}};
   }
 
-  /// Each is computed by itself.
-  [[nodiscard]] std::vector<Yield> sum_of(const Emission& cells, const std::vector<Hadron>& species,
-                                          double tolerance, const PoolNode* nodes = nullptr) const {
+  [[nodiscard]] Query query_for(std::vector<Hadron> species, double tolerance) const {
+    return {std::move(species), query_.axes, query_.longitudinal, tolerance};
+  }
+
+  /// Each species is computed by itself.
+  [[nodiscard]] std::vector<Yield> sum_of(const Emission& cells, const Query& query) const {
     std::vector<Yield> sum = zeros();
-    if (species.empty() || cells.size() == 0) return sum;
-    const std::vector<Yield> each =
-        cells.yields({species, query_.axes, query_.longitudinal, tolerance, nodes});
+    if (query.species.empty() || cells.size() == 0) return sum;
+    const std::vector<Yield> each = cells.yields(query);
     for (std::size_t i = 0; i < each.size(); ++i) sum[i % sum.size()].add(each[i]);
     return sum;
   }
@@ -160,6 +177,7 @@ class TotalSolver {
   const Query& query_;
   double tolerance_;
   double least_gap_;  // of a pooled species, so that the third term of the quantum series is within its part
+  std::vector<Yield> of_singles_;
   std::map<int, Family> families_;  // by the baryon number
 };
 
