@@ -172,15 +172,19 @@ inline void add_yields(const CellSum& cells, Texture texture, const std::vector<
     return accumulate(yields, YieldSolver(cells, narrow_width, tracks, budget, scales).solve());
 
   const bool crosses = crosses_rapidities(tracks[0].is_pseudorapidity, cells.geometry());
+  // A cell by itself saves panels only if its peak is at a known place, which it is not across rapidities.
+  const int classes = crosses ? 5 : 3;
+  const ErrorBudget of_a_class = budget.part(1.0 / classes);
   double widest = narrow_width;
-  for (const double least : {narrow_width / 3, narrow_width / 9, 0.0}) {
+  for (int k = 1; k <= classes; ++k) {
+    const double least = k < classes ? widest / 3 : 0;
     const CellSum some = cells.where([&](const EmittingCell& cell) {
       return peak_width(cell, crosses) >= least && peak_width(cell, crosses) < widest;
     });
     widest = least;
     if (some.size() == 0) continue;
-    accumulate(yields, least > 0 ? YieldSolver(some, least, tracks, budget.part(1.0 / 3), scales).solve()
-                                 : yields_one_by_one(some, tracks, budget.part(1.0 / 3), scales));
+    accumulate(yields, least > 0 ? YieldSolver(some, least, tracks, of_a_class, scales).solve()
+                                 : yields_one_by_one(some, tracks, of_a_class, scales));
   }
 }
 

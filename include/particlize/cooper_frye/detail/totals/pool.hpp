@@ -47,6 +47,7 @@ class Pool {
     add_nodes(measure, gauss_rule(measure, size), result);
     add_nodes(measure, gauss_rule(measure, size - 1, measure[0].x), check);
     if (static_cast<int>(nodes_.size()) < 2 * size - 1) nodes_.clear();  // the two rules may be the same
+    furthest_member_ = furthest_member();
 
     const std::vector<const EmittingCell*>& cells = emission.surface().cells;
     is_pooled_.resize(cells.empty() ? 0 : cells.back()->index + 1);
@@ -87,18 +88,23 @@ class Pool {
     }
   }
 
-  /// A baryon's peak lies at a velocity of shift/m. As a safeguard it may move by one of its widths from node
-  /// to node, so that it cannot hide between them.
-  [[nodiscard]] bool has_a_moving_peak(const EmittingCell& cell) const {
-    const double heaviest = members_.back().mass;
-    const double path =
-        std::abs(members_[0].baryon) * cell.extent.shift * (1 / members_[0].mass - 1 / heaviest);
-    return path > static_cast<double>(nodes_.size()) * cell.extent.thinnest / std::sqrt(heaviest);
+  /// The furthest that a member is from the nearest node, as sqrt(m) times the difference in B/m.
+  [[nodiscard]] double furthest_member() const {
+    double widest = 0;
+    for (const Hadron& member : members_) {
+      double nearest = infinity;
+      for (const Node& node : nodes_)
+        nearest = min(nearest, std::abs(1 / member.mass - 1 / node.hadron.mass));
+      widest = max(widest, std::abs(member.baryon) * std::sqrt(member.mass) * nearest);
+    }
+    return widest;
   }
 
   /// Sets the nodes of a cell, or says that they cannot stand for the members there.
   bool weigh(const Emission& emission, const EmittingCell& cell, std::vector<Terms>& terms) {
-    if (has_a_moving_peak(cell)) return false;
+    // A peak lies at the velocity B shift/m. As a safeguard, a node must see that of each member.
+    constexpr double most_widths = 1.5;
+    if (cell.extent.shift * furthest_member_ > most_widths * cell.extent.thinnest) return false;
     const Deformed first = emission.bound(cell, members_[0]).envelope.thermal;
     const auto alike = [&](const Hadron& hadron) {
       const BoundOfSpecies bound = emission.bound(cell, hadron);
@@ -134,6 +140,7 @@ class Pool {
   std::vector<Hadron> members_;
   double least_gap_;
   std::vector<Node> nodes_;
+  double furthest_member_ = 0;
   std::vector<char> is_pooled_;  // by the cell's index; threads write it, so these are no bits
 };
 

@@ -49,7 +49,7 @@ class TotalSolver {
   static constexpr double for_nodes = 0.5;
   static constexpr double for_third_term = 0.25;
   static constexpr double for_rules = 0.3;
-  static constexpr double for_minor_sums = 0.15;
+  static constexpr double for_unpooled = 0.15;
 
   /// The species of one baryon number that can be pooled.
   struct Family {
@@ -119,7 +119,7 @@ class TotalSolver {
     for (const Pool::Node& node : pool.nodes()) {
       Query query = query_for({node.hadron}, for_nodes * tolerance_);
       query.nodes = node.by_cell.data();
-      accumulate(by_rule.at(node.rule), minor_sum_of(pooled, query, of_singles_, 1.0 / family.size));
+      accumulate(by_rule.at(node.rule), sum_of(pooled, query));
     }
     family.sum = by_rule[Pool::result];
     for (std::size_t y = 0; y < family.sum.size(); ++y) {
@@ -127,22 +127,19 @@ class TotalSolver {
       family.change[y] = change_between(sum, by_rule[Pool::check][y]);
       sum.error += family.change[y] + for_third_term * tolerance_ * scale_of(sum);
     }
-    std::vector<Yield> rest = of_singles_;
-    accumulate(rest, family.sum);
-    const Emission others = emission_.where([&](const EmittingCell& cell) { return !pool.holds_in(cell); });
-    accumulate(family.sum, minor_sum_of(others, query_for(family.members, tolerance_), rest, 1));
+    add_unpooled(emission_.where([&](const EmittingCell& cell) { return !pool.holds_in(cell); }), family);
   }
 
-  /// A sum that need only be accurate relative to the `rest`. It gets this share of what such sums may spend.
-  [[nodiscard]] std::vector<Yield> minor_sum_of(const Emission& cells, Query query,
-                                                const std::vector<Yield>& rest, double share) const {
-    const auto count = static_cast<double>(query.species.size());
-    for (const Yield& yield : rest)
-      query.floors.push_back(share * for_minor_sums * std::abs(yield.value()) / count);
+  /// Such cells are mostly few, and need only be accurate relative to the rest.
+  void add_unpooled(const Emission& cells, Family& family) const {
+    const auto count = static_cast<double>(family.members.size());
+    Query query = query_for(family.members, tolerance_);
+    for (std::size_t y = 0; y < family.sum.size(); ++y)
+      query.floors.push_back(for_unpooled * std::abs(of_singles_[y].value() + family.sum[y].value()) / count);
     std::vector<Yield> sum = sum_of(cells, query);
     for (std::size_t y = 0; y < sum.size(); ++y)
       sum[y].floor = max(sum[y].floor - count * query.floors[y], 0.0);
-    return sum;
+    accumulate(family.sum, sum);
   }
 
   /// Its change may be larger than its part where the other errors leave room.
