@@ -149,8 +149,10 @@ pz::Matrix3 tilted(const pz::Matrix3& A) {
 void check_thin_yield(const pz::Matrix3& A, double tolerance) {
   const pz::Surface surface =
       one_cell({{0.15}}, pz::Geometry::boost_invariant, {0.8, 0.3, 0}, {2, 0.5, -0.9, 0});
+  pz::Options options = with_tolerance(tolerance);
+  options.harmonics = 0;
   const pz::Yields yields =
-      pz::CooperFrye<support::FixedMatrix>(urqmd(), surface, with_tolerance(tolerance), {A}).yields({321});
+      pz::CooperFrye<support::FixedMatrix>(urqmd(), surface, options, {A}).yields({321});
   INFO(A);
   CHECK(relative(yields(321).value(), 2 * urqmd().density(urqmd().hadrons().at(321), 0.15, 0).n()) <
         tolerance);
