@@ -65,6 +65,38 @@ TEMPLATE_TEST_CASE("a total is the sum of its species", "[many-cells][slow]", pz
   support::check_trials(0, 60, try_total<TestType>);
 }
 
+TEST_CASE("a total holds far from unlike cells, where two rules in the mass can agree by accident",
+          "[many-cells][slow]") {
+  const std::vector<int> antibaryons =
+      support::urqmd().hadrons().where([](const pz::Hadron& h) { return h.baryon == -1; }).codes();
+  const std::vector<double> ys{0.5, 1, 1.5, 2, 3};
+  support::check_trials(0, 20, [&](unsigned seed) {
+    support::Dice dice(seed);
+    pz::Surface surface(pz::Geometry::three_dimensional);
+    for (unsigned i = 0; i < 2 + seed % 3; ++i) {
+      const pz::Potentials mu{dice.uniform(0.05, 0.45), dice.uniform(0, 0.12), dice.uniform(-0.03, 0.03)};
+      surface.add(pz::Cell{{},
+                           {dice.uniform(0, 1.5), 0, dice.uniform(-0.5, 0.5)},
+                           {1, 0, 0, 0},
+                           {{dice.uniform(0.14, 0.16), mu}}});
+    }
+    const auto emission = [&](double tolerance) {
+      return pz::CooperFrye<pz::Equilibrium>(support::urqmd(), surface, support::with_tolerance(tolerance));
+    };
+    const pz::Yields each = emission(1e-6).yields(antibaryons, ys);
+    double worst = 0;
+    for (const double tolerance : {1e-3, 1e-4, 2e-5}) {
+      const pz::Yields total = emission(tolerance).total_yields(antibaryons, ys);
+      for (const double y : ys) {
+        const pz::Yield alone = emission(tolerance).total_yields(antibaryons, {y})(0);
+        worst = support::worst({worst, support::distance(alone, each.total_at_y(y)) / tolerance,
+                                support::distance(total.at_y(0, y), each.total_at_y(y)) / tolerance});
+      }
+    }
+    return worst;
+  });
+}
+
 TEST_CASE("the total of a whole column is that of the gas's densities", "[cooper_frye]") {
   pz::Surface surface(pz::Geometry::boost_invariant);
   double expected = 0;

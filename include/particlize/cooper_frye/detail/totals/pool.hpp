@@ -26,8 +26,13 @@ inline double abundance(const Deformed& f) {
 /// terms.
 class Pool {
  public:
-  /// A Gauss rule, and a check by Radau's rule with a node less, which has one at the lightest mass.
-  enum Rule { result, check };
+  /// Of the result's rule. Up to here each node gains a factor of 20. A larger rule begins to resolve single
+  /// masses, converges erratically, and cannot be checked in this way.
+  static constexpr int size = 4;
+
+  /// A Gauss rule, and two checks with a node less, since one can agree with it by accident. Radau's has a
+  /// node at the lightest mass.
+  enum Rule { result, gauss_check, radau_check, rule_count };
 
   struct Node {
     Hadron hadron;
@@ -38,15 +43,19 @@ class Pool {
 
   /// The members rise in mass, and have their mean abundances. A cell is pooled only if every gap in it is at
   /// least `least_gap`.
-  Pool(const Emission& emission, std::vector<Hadron> members, const std::vector<double>& abundances, int size,
+  Pool(const Emission& emission, std::vector<Hadron> members, const std::vector<double>& abundances,
        double least_gap)
       : members_(std::move(members)), least_gap_(least_gap) {
     std::vector<QuadratureNode> measure;
     for (std::size_t s = 0; s < members_.size(); ++s)
       measure.push_back({1 / std::sqrt(members_[s].mass), abundances[s]});
-    add_nodes(measure, gauss_rule(measure, size), result);
-    add_nodes(measure, gauss_rule(measure, size - 1, measure[0].x), check);
-    if (static_cast<int>(nodes_.size()) < 2 * size - 1) nodes_.clear();  // the two rules may be the same
+    // With fewer masses that count, the rules would all be the same.
+    if (const std::vector<QuadratureNode> points = gauss_rule(measure, size);
+        static_cast<int>(points.size()) == size) {
+      add_nodes(measure, points, result);
+      add_nodes(measure, gauss_rule(measure, size - 1), gauss_check);
+      add_nodes(measure, gauss_rule(measure, size - 1, measure[0].x), radau_check);
+    }
     furthest_member_ = furthest_member();
 
     const std::vector<const EmittingCell*>& cells = emission.surface().cells;
