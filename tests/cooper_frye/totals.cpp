@@ -52,7 +52,7 @@ double try_total(unsigned seed) {
           .total();
   const pz::CooperFrye<Policy> tight(support::urqmd(), surface, support::with_tolerance(tolerance / 30));
   const pz::Yield sum = (is_eta ? tight.pseudorapidity_yields(species, y) : tight.yields(species, y)).total();
-  const double scale = std::max(std::abs(sum.value()), sum.floor);
+  const double scale = std::max({std::abs(sum.value()), sum.floor, 1e-250});
   return support::worst(
              {support::distance(ours, sum, scale), ours.relative_error(),
               std::abs(ours.pt_sum - sum.pt_sum) / (2 * scale * std::max(std::abs(sum.mean_pt()), 0.3))}) /

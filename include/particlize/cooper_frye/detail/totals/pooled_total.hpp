@@ -100,7 +100,7 @@ class PooledTotal {
         misfits += fits ? 0 : 1;
       }
     });
-    constexpr double most_misfits = 0.02;  // fitted
+    constexpr double most_misfits = 0.004;  // fitted
     return sum_over(team, misfits) > most_misfits * sample.size() ? 0 : sum_over(team, sum);
   }
 
