@@ -7,6 +7,7 @@
 #include "particlize/cooper_frye/axes.hpp"
 #include "particlize/cooper_frye/detail/cells/momentum_block.hpp"
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
+#include "particlize/cooper_frye/detail/pt/resolution.hpp"
 #include "particlize/cooper_frye/detail/query.hpp"
 #include "particlize/cooper_frye/harmonics.hpp"
 
@@ -54,6 +55,10 @@ class Emission {
         if (keep(*cell)) view.cells.push_back(cell);
       }
     });
+  }
+
+  [[nodiscard]] Emission with_kinks() const {
+    return where([&](const EmittingCell& cell) { return has_kinks_in_pt(cell, options().outflow_only); });
   }
 
   /// The same with another Options::tolerance.

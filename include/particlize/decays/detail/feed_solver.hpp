@@ -88,10 +88,8 @@ class FeedSolver {
   /// That of the parents' spectra. It holds at the worst node of the worst parent, and most are far better.
   /// With kinks all are about alike. Both factors are fitted: too large a one costs a second pass.
   static double first_tolerance(const Emission& cells) {
-    const Options& options = cells.options();
-    const Emission kinked =
-        cells.where([&](const EmittingCell& cell) { return has_kinks_in_pt(cell, options.outflow_only); });
-    return (kinked.size() >= min(fewest_kinked_to_average, cells.size()) ? 0.5 : 2) * options.tolerance;
+    const bool has_kinks = cells.with_kinks().size() >= min(fewest_kinked_to_average, cells.size());
+    return (has_kinks ? 0.5 : 2) * cells.options().tolerance;
   }
 
   /// A (3+1)d source that moves as one feeds a point only from the shells within sqrt(T/M) of one rapidity.

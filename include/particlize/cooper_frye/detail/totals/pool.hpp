@@ -26,13 +26,13 @@ inline double abundance(const Deformed& f) {
 /// terms.
 class Pool {
  public:
-  /// Of the result's rule. Up to here each node gains a factor of 20. A larger rule begins to resolve single
-  /// masses, converges erratically, and cannot be checked in this way.
+  /// Of the result's rule. Up to here each node gains a factor of 10 or more. A larger rule begins to resolve
+  /// single masses, converges erratically, and cannot be checked in this way.
   static constexpr int size = 4;
 
-  /// A Gauss rule, and two checks with a node less, since one can agree with it by accident. Radau's has a
-  /// node at the lightest mass.
-  enum Rule { result, gauss_check, radau_check, rule_count };
+  /// A Gauss rule, and two checks, since one can agree with it by accident. Radau's has a node less, and one
+  /// at the lightest mass. The other has two less.
+  enum Rule { result, radau_check, gauss_check, rule_count };
 
   struct Node {
     Hadron hadron;
@@ -53,7 +53,7 @@ class Pool {
     if (const std::vector<QuadratureNode> points = gauss_rule(measure, size);
         static_cast<int>(points.size()) == size) {
       add_nodes(measure, points, result);
-      add_nodes(measure, gauss_rule(measure, size - 1), gauss_check);
+      add_nodes(measure, gauss_rule(measure, size - 2), gauss_check);
       add_nodes(measure, gauss_rule(measure, size - 1, measure[0].x), radau_check);
     }
     furthest_member_ = furthest_member();

@@ -28,7 +28,9 @@ class PooledTotal {
  public:
   /// Both must outlive this object.
   PooledTotal(const Emission& emission, const Query& query)
-      : emission_(emission), query_(query), least_gap_(-std::log(for_third_term * query.tolerance) / 2) {
+      : emission_(emission),
+        query_(query),
+        least_gap_(-std::log(for_third_term * query.tolerance / third_term_over_peak) / 2) {
     constexpr double sampled_cells = 200;
     const auto stride = static_cast<std::size_t>(max(emission.size() / sampled_cells, 1));
     const Emission sample =
@@ -67,8 +69,11 @@ class PooledTotal {
   static constexpr double for_third_term = 0.25;
   static constexpr double for_other_cells = 0.1;
 
-  // Safeguards. On random cells and species, the error was above the change to the checks in 2 of 1000 cases,
-  // and at most 1.7 times. With fewer masses it was more.
+  /// Its mean over the momenta of any track is below 3^(-1/2) of exp(-2 gap), and the nodes carry a part.
+  static constexpr double third_term_over_peak = 0.5;
+
+  // Safeguards. On random cells and species, the error was above the change to the checks in 1 of 1000 cases,
+  // and at most 1.4 times. With fewer masses it was more.
   static constexpr double margin = 2;
   static constexpr std::size_t fewest_masses = 12;
 
@@ -106,18 +111,21 @@ class PooledTotal {
 
   [[nodiscard]] std::vector<Yield> sum_of_nodes(const Pool& pool) const {
     const Emission cells = emission_.where([&](const EmittingCell& cell) { return pool.holds_in(cell); });
+    // Without kinks the true errors of the checks are far below their tolerance, and they enter no result.
+    const double for_checks = cells.with_kinks().size() > 0 ? for_nodes : 8 * for_nodes;
     std::vector<std::vector<Yield>> by_rule(Pool::rule_count, sum_of_species(cells, query_for({})));
     for (const Pool::Node& node : pool.nodes()) {
       Query query = query_for({node.hadron});
-      query.tolerance *= for_nodes;
+      query.tolerance *= node.rule == Pool::result ? for_nodes : for_checks;
       query.nodes = node.by_cell.data();
       accumulate(by_rule[node.rule], sum_of_species(cells, query));
     }
     std::vector<Yield> sum = by_rule[Pool::result];
     for (std::size_t y = 0; y < sum.size(); ++y) {
-      sum[y].error += for_third_term * query_.tolerance * scale_of(sum[y]) +
-                      margin * max(change_between(sum[y], by_rule[Pool::gauss_check][y]),
-                                   change_between(sum[y], by_rule[Pool::radau_check][y]));
+      constexpr double gain_of_a_node = 10;
+      const double change = max(change_between(sum[y], by_rule[Pool::radau_check][y]),
+                                change_between(sum[y], by_rule[Pool::gauss_check][y]) / gain_of_a_node);
+      sum[y].error += margin * change + for_third_term * query_.tolerance * scale_of(sum[y]);
     }
     return sum;
   }
