@@ -47,6 +47,7 @@ class Pool {
        double least_gap)
       : members_(std::move(members)), least_gap_(least_gap) {
     std::vector<QuadratureNode> measure;
+    measure.reserve(members_.size());
     for (std::size_t s = 0; s < members_.size(); ++s)
       measure.push_back({1 / std::sqrt(members_[s].mass), abundances[s]});
     // With fewer masses that count, the rules would all be the same.
