@@ -69,7 +69,11 @@ class PooledTotal {
   static constexpr double for_third_term = 0.25;
   static constexpr double for_other_cells = 0.1;
 
-  /// Its mean over the momenta of any track is below 3^(-1/2) of exp(-2 gap), and the nodes carry a part.
+  /// Fitted. Without kinks the true errors are far below the tolerance, and those of a check enter no result.
+  static constexpr double for_smooth_checks = 4;
+
+  /// The third term's mean over the momenta of any track is below 3^(-1/2) of exp(-2 gap), and the nodes
+  /// carry a part.
   static constexpr double third_term_over_peak = 0.5;
 
   // Safeguards. On random cells and species, the error was above the change to the checks in 1 of 1000 cases,
@@ -111,8 +115,7 @@ class PooledTotal {
 
   [[nodiscard]] std::vector<Yield> sum_of_nodes(const Pool& pool) const {
     const Emission cells = emission_.where([&](const EmittingCell& cell) { return pool.holds_in(cell); });
-    // Without kinks the true errors of the checks are far below their tolerance, and they enter no result.
-    const double for_checks = cells.with_kinks().size() > 0 ? for_nodes : 8 * for_nodes;
+    const double for_checks = cells.with_kinks().size() > 0 ? for_nodes : for_smooth_checks;
     std::vector<std::vector<Yield>> by_rule(Pool::rule_count, sum_of_species(cells, query_for({})));
     for (const Pool::Node& node : pool.nodes()) {
       Query query = query_for({node.hadron});
