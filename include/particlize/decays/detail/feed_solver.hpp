@@ -89,7 +89,7 @@ class FeedSolver {
   /// With kinks all are about alike. Both factors are fitted: too large a one costs a second pass.
   static double first_tolerance(const Emission& cells) {
     const bool has_kinks = cells.with_kinks().size() >= min(fewest_kinked_to_average, cells.size());
-    return (has_kinks ? 0.5 : 2) * cells.options().tolerance;
+    return (has_kinks ? 0.5 : 4) * cells.options().tolerance;
   }
 
   /// A (3+1)d source that moves as one feeds a point only from the shells within sqrt(T/M) of one rapidity.
