@@ -9,6 +9,7 @@
 
 #if defined(_OPENMP)
 #include <omp.h>
+#include <unistd.h>
 #elif defined(__linux__)
 #include <sched.h>
 #endif
@@ -20,18 +21,7 @@ namespace particlize::detail {
 
 inline constexpr int most_threads = 4096;
 
-#if defined(_OPENMP)
-
-inline bool may_start_threads() { return omp_in_parallel() == 0; }
-inline int all_threads() { return omp_get_max_threads(); }
-
-/// Runs `work`, which must not throw, on up to this many threads. The caller is one of them.
-inline void on_threads(int count, const std::function<void()>& work) {
-#pragma omp parallel num_threads(count)
-  work();
-}
-
-#elif defined(__GLIBC__) && __GLIBC__ == 2 && __GLIBC_MINOR__ < 34 && !defined(_REENTRANT)
+#if !defined(_OPENMP) && defined(__GLIBC__) && __GLIBC__ == 2 && __GLIBC_MINOR__ < 34 && !defined(_REENTRANT)
 
 // This C library has threads only with -pthread, and a program without that flag must still link.
 inline bool may_start_threads() { return false; }
@@ -42,22 +32,9 @@ inline void on_threads(int /*count*/, const std::function<void()>& work) { work(
 
 inline thread_local bool is_in_parallel = false;
 
-inline bool may_start_threads() { return !is_in_parallel; }
-
-/// As in OpenMP: OMP_NUM_THREADS, or else the cores that this process may use.
-inline int all_threads() {
-  if (const char* wanted = std::getenv("OMP_NUM_THREADS")) {  // NOLINT(concurrency-mt-unsafe)
-    const long count = std::strtol(wanted, nullptr, 10);
-    if (count > 0) return static_cast<int>(std::min<long>(count, most_threads));
-  }
-#if defined(CPU_COUNT)
-  if (cpu_set_t cores; sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
-#endif
-  return static_cast<int>(std::max(std::thread::hardware_concurrency(), 1U));
-}
-
-/// No thread outlives the call, so a process may fork between calls.
-inline void on_threads(int count, const std::function<void()>& work) {
+/// Runs `work`, which must not throw, on up to this many threads of the standard library. The caller is one
+/// of them. No thread outlives the call, so a process may fork between calls.
+inline void on_own_threads(int count, const std::function<void()>& work) {
   const auto take_part = [&work] {
     is_in_parallel = true;
     work();
@@ -74,6 +51,40 @@ inline void on_threads(int count, const std::function<void()>& work) {
   for (std::thread& other : others) other.join();
 }
 
+#if defined(_OPENMP)
+
+inline bool may_start_threads() { return !is_in_parallel && omp_in_parallel() == 0; }
+inline int all_threads() { return omp_get_max_threads(); }
+
+/// The process that loaded the library. In a child made by fork, GCC's OpenMP would wait for ever for threads
+/// that only the parent has.
+inline const pid_t first_process = getpid();
+
+inline void on_threads(int count, const std::function<void()>& work) {
+  if (getpid() != first_process) return on_own_threads(count, work);
+#pragma omp parallel num_threads(count)
+  work();
+}
+
+#else
+
+inline bool may_start_threads() { return !is_in_parallel; }
+
+/// As in OpenMP: OMP_NUM_THREADS, or else the cores that this process may use.
+inline int all_threads() {
+  if (const char* wanted = std::getenv("OMP_NUM_THREADS")) {  // NOLINT(concurrency-mt-unsafe)
+    const long count = std::strtol(wanted, nullptr, 10);
+    if (count > 0) return static_cast<int>(std::min<long>(count, most_threads));
+  }
+#if defined(CPU_COUNT)
+  if (cpu_set_t cores; sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
+#endif
+  return static_cast<int>(std::max(std::thread::hardware_concurrency(), 1U));
+}
+
+inline void on_threads(int count, const std::function<void()>& work) { on_own_threads(count, work); }
+
+#endif
 #endif
 
 }  // namespace particlize::detail
