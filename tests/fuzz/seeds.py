@@ -34,9 +34,10 @@ SEEDS = {
                     + line([5, 0, 0, 0.15, 0.5, 0, 500, 0, 0] + [0.01] * 9),
                     "t,x,y,z,T [GeV],ux,uy,uz,dsigma_t,dsigma_x,dsigma_y,dsigma_z\n0,5,0,0,1,0.15,0,0,0,1,0,0,0\n"],
     "music_input": ["Include_Bulk_Visc_Yes_1_No_0 1 # on\nInclude_Rhob_Yes_1_No_0 0\nEndOfData\n"],
-    "fist_list": ["211 pi+ 1 0.138 1 -1 0 1 0 0 0 0 0 0\n2224 D 0 1.232 4 1 1 2 0 0 0 0 0.1 1.07\n"],
+    "fist_list": ["211 pi+ 1 0.138 1 -1 0 1 0 0 0 0 0 0\n2224 D 0 1.232 4 1 1 2 0 0 0 0 0.1 1.07\n", "1;pi+;211;1;-1;0.138;0;0;1;0;0;0;0;0\n"],
     "share_list": ["pip 0.138 0 0 1 1 1 0 1 0 0 0 211\npim 0.138 0 0 1 -1 1 0 1 0 0 0 211\np 0.938 0 0.5 0.5 0.5 3 0 0 0 0 0 2212\n"],
-    "fist_decays": ["213 # rho\n1\n1 211 111\n113\n1\n1 211 -211\n223\n2\n0.9 211 -211 111\n0.1 111 22\n"],
+    "fist_decays": ["213 # rho\n1\n1 211 111\n113\n1\n1 211 -211\n223\n2\n0.9 211 -211 111\n0.1 111 22\n",
+                    "2\n213 1\n100 2 211 111\n100002004001 1\n100 1 211\n"],
     "share_decays": ["rho pip pi0 1. 1\nrho pip pi0 gamma 0.1 0\n"],
 }
 

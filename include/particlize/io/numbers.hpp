@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -26,7 +27,8 @@ inline std::optional<double> parse_number(std::string_view token) {
 /// The same for a whole number that fits an int.
 inline std::optional<int> parse_integer(std::string_view token) {
   const std::optional<double> value = parse_number(token);
-  if (!value || *value != std::round(*value) || std::abs(*value) > 2e9) return std::nullopt;
+  if (!value || *value != std::round(*value) || std::abs(*value) > std::numeric_limits<int>::max())
+    return std::nullopt;
   return static_cast<int>(*value);
 }
 

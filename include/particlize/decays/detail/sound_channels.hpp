@@ -118,6 +118,8 @@ inline void warn_of_changed_strangeness(DecayTable& table) {
 
 /// The table with the slow decays, and without flawed channels and loops. Its warnings say what went.
 inline DecayTable with_sound_channels(DecayTable table) {
+  // A file gives the degeneracy 0 to a species that is only a daughter. It is a hadron like any other then.
+  for (auto& entry : table.particles) entry.second.degeneracy = std::max(entry.second.degeneracy, 1);
   add_slow_decays(table);
   drop_flawed_channels(table);
   drop_loops(table);

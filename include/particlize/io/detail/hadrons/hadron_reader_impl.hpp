@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <utility>
 #include <vector>
@@ -29,6 +30,30 @@ inline std::vector<std::string> drop_titles(std::vector<WordLine>& lines) {
   return warnings;
 }
 
+/// In the lists that start a species with its code and its name, a name may hold blanks. A line with a word
+/// in the place of the next number has such a name if it is longer than the other species; if it is not, that
+/// word is a flawed number, and is reported later.
+inline void join_split_names(std::vector<WordLine>& lines) {
+  constexpr std::size_t fewest_fields = 11;
+  const auto is_named = [](const WordLine& line) {
+    return line.words.size() >= fewest_fields && line.is_number(0) && !line.is_number(1);
+  };
+  std::map<std::size_t, int> lengths;  // of the species whose name is one word
+  for (const WordLine& line : lines) {
+    if (is_named(line) && line.is_number(2)) ++lengths[line.words.size()];
+  }
+  const auto is_rarer = [](const auto& a, const auto& b) { return a.second < b.second; };
+  const std::size_t usual =
+      lengths.empty() ? fewest_fields + 1 : std::max_element(lengths.begin(), lengths.end(), is_rarer)->first;
+  for (WordLine& line : lines) {
+    if (!is_named(line) || line.is_number(2)) continue;
+    while (line.words.size() > usual && !line.is_number(2)) {
+      line.words[1] += " " + line.words[2];
+      line.words.erase(line.words.begin() + 2);
+    }
+  }
+}
+
 enum class TableKind {
   unknown,
   pdg,
@@ -51,11 +76,12 @@ inline TableKind kind_of(const std::vector<WordLine>& lines) {
   const auto is_alone = [](const WordLine& line) { return line.words.size() == 1; };
   const auto is_name = [](const WordLine& line) { return line.words.size() == 1 && !line.is_number(0); };
   // In a pdg.dat with two more columns, only the photon has a 0 where Thermal-FIST has its flag.
-  if (most(is_fist_species)) return TableKind::fist_list;
+  if (most(is_fist_species) || most(is_old_fist_species)) return TableKind::fist_list;
   if (most(is_smash_multiplet)) return TableKind::smash_list;
   if (most(is_share_species)) return TableKind::share_list;
   if (count(PdgTable::is_species) > 0) return TableKind::pdg;
   if (most(is_share_channel)) return TableKind::share_decays;
+  if (has_old_fist_decays(lines)) return TableKind::fist_decays;
   if (count(is_alone) == 0) return TableKind::unknown;
   return 2 * count(is_name) >= count(is_alone) ? TableKind::smash_decays : TableKind::fist_decays;
 }
@@ -64,6 +90,7 @@ inline HadronFile read_list(std::vector<WordLine> lines, const std::string& name
   if (lines.empty()) throw InputError("the file is empty");
   const std::vector<WordLine> whole = lines;
   const std::vector<std::string> titles = drop_titles(lines);
+  join_split_names(lines);
   HadronFile file;
   switch (kind_of(lines)) {
     case TableKind::pdg:

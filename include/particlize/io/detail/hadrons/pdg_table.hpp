@@ -111,6 +111,9 @@ class PdgTable {
       const bool is_implied = is_in_gas(h) && h.baryon > 0 && listed.count(-h.pdg) == 0;
       with_context([&] { return text("line ", species.line); }, [&] { add_species(file_, h, is_implied); });
       if (is_implied) implied_.push_back(h.pdg);
+      if (is_in_gas(h) && h.degeneracy == 0)
+        file_.warnings.push_back(
+            text("the ", h.name, " (", h.pdg, ") has the degeneracy 0, and is not in the gas"));
     }
   }
 

@@ -32,9 +32,6 @@ inline void add_species(HadronFile& file, const Hadron& hadron, bool has_antipar
       throw InputError(text("the code ", state.pdg, " occurs twice"));
     if (is_in_gas(state) && state.degeneracy > 0) file.hadrons.add(state);
   }
-  if (is_in_gas(hadron) && hadron.degeneracy == 0)
-    file.warnings.push_back(
-        text("the ", hadron.name, " (", hadron.pdg, ") has the degeneracy 0, and is not in the gas"));
 }
 
 /// Remarks on single lines, of which the first few are shown.
