@@ -25,8 +25,8 @@ struct WidthOptions {
 };
 
 /// The table with line shapes. The threshold of a resonance is the least sum, over its channels, of the
-/// daughters' own least masses. One without a channel that is open at its pole keeps the pole mass, and the
-/// table's warnings say so.
+/// daughters' own least masses; a channel with a photon or a lepton counts only if no other is open at the
+/// pole. One without a channel that is open at its pole keeps the pole mass, and the table's warnings say so.
 PARTICLIZE_INLINE DecayTable with_widths(DecayTable table, const WidthOptions& options = {});
 
 /// The list with the line shapes of a table; with the default ones if that has none. Throws InputError unless

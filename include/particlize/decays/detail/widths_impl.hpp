@@ -13,9 +13,15 @@
 namespace particlize {
 namespace detail {
 
+/// Which channels set the threshold of a resonance.
+enum class Thresholds {
+  of_all_channels,
+  of_hadronic_channels  // one with a photon or a lepton counts only if no other is open at the pole
+};
+
 /// Works from the daughters up. For each species that is wider than `least_width`, least_mass_of(hadron,
 /// threshold) gives its least mass; the threshold is infinite if it has no channel.
-inline std::map<int, double> least_masses(const DecayTable& table, double least_width,
+inline std::map<int, double> least_masses(const DecayTable& table, double least_width, Thresholds rule,
                                           const std::function<double(const Hadron&, double)>& least_mass_of) {
   const DecayTable sound = with_sound_channels(table);
   std::map<int, double> known;
@@ -24,10 +30,18 @@ inline std::map<int, double> least_masses(const DecayTable& table, double least_
     const Hadron& hadron = sound.particles.at(pdg);
     if (!(hadron.width > least_width)) return known[pdg] = hadron.mass;
     double threshold = infinity;
+    double hadronic = infinity;
     if (sound.channels.count(pdg) != 0) {
-      for (const DecayChannel& channel : sound.channels.at(pdg))
-        threshold = std::min(threshold, threshold_of(channel, least_mass));
+      for (const DecayChannel& channel : sound.channels.at(pdg)) {
+        const double own = threshold_of(channel, least_mass);
+        threshold = std::min(threshold, own);
+        const auto is_hadron = [](int daughter) { return std::abs(daughter) >= first_hadron_code; };
+        if (std::all_of(channel.daughters.begin(), channel.daughters.end(), is_hadron))
+          hadronic = std::min(hadronic, own);
+      }
     }
+    if (rule == Thresholds::of_hadronic_channels && hadronic < hadron.mass - mass_rounding)
+      threshold = hadronic;
     const double mass = least_mass_of(hadron, threshold);
     return known[pdg] = mass;
   };
@@ -61,10 +75,11 @@ PARTICLIZE_INLINE DecayTable with_widths(DecayTable table, const WidthOptions& o
         same != shapes.end() ? *same : shapes.emplace_back(std::make_shared<SpectralFunction>(*shape));
     return shape->least();
   };
-  detail::least_masses(table, largest_sharp_width, [&](const Hadron& hadron, double threshold) {
-    return with_context([&] { return text("the ", hadron.name, " (", hadron.pdg, ")"); },
-                        [&] { return give_shape(hadron, threshold); });
-  });
+  detail::least_masses(table, largest_sharp_width, detail::Thresholds::of_hadronic_channels,
+                       [&](const Hadron& hadron, double threshold) {
+                         return with_context([&] { return text("the ", hadron.name, " (", hadron.pdg, ")"); },
+                                             [&] { return give_shape(hadron, threshold); });
+                       });
   if (!kept.empty()) {
     table.warnings.push_back(
         text(kept.size(),
@@ -90,9 +105,10 @@ PARTICLIZE_INLINE HadronList with_widths(const HadronList& list, const DecayTabl
 }
 
 PARTICLIZE_INLINE std::map<int, double> kinematic_thresholds(const DecayTable& table) {
-  return detail::least_masses(table, least_resonance_width, [](const Hadron& hadron, double threshold) {
-    return std::isfinite(threshold) ? threshold : hadron.mass;
-  });
+  return detail::least_masses(table, least_resonance_width, detail::Thresholds::of_all_channels,
+                              [](const Hadron& hadron, double threshold) {
+                                return std::isfinite(threshold) ? threshold : hadron.mass;
+                              });
 }
 
 }  // namespace particlize
