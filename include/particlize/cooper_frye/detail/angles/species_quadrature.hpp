@@ -2,9 +2,11 @@
 
 #include <array>
 #include <cmath>
+#include <optional>
 #include <type_traits>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/angles/cut_shell.hpp"
 #include "particlize/cooper_frye/detail/angles/radial_map.hpp"
 #include "particlize/core/detail/array.hpp"
 #include "particlize/core/detail/gauss_legendre.hpp"
@@ -21,9 +23,9 @@ using SpeciesMomentSums = Array<14>;
 /// envelope, in which every distribution is nearly round.
 class SpeciesQuadrature {
  public:
-  /// The rule has 8 order^2 directions.
-  explicit SpeciesQuadrature(int order) : order_(order) {
-    for (const QuadratureNode& polar : half_gauss_legendre(order)) {
+  /// The rule has 8 order^2 directions, and up to twice as many where the cut on p.dsigma passes through it.
+  explicit SpeciesQuadrature(int order) : order_(order), polar_(half_gauss_legendre(order)) {
+    for (const QuadratureNode& polar : polar_) {
       const double s = std::sqrt(1 - polar.x * polar.x);
       for (int j = 0; j < 4 * order; ++j) {
         for (const double z : {polar.x, -polar.x}) {
@@ -53,6 +55,10 @@ class SpeciesQuadrature {
     const double step = map.end / radii;
     const FourVector sigma = outflow != nullptr ? *outflow : FourVector(1, 0, 0, 0);
 
+    std::optional<CutShell> cut;
+    if (square(sigma[0]) < sigma.tail<3>().squaredNorm()) cut.emplace(thermal, sigma, polar_);
+    std::vector<ShellNode> shell;
+
     double whole_gross = 0;
     std::array<Real, 14> sums{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
     for (int first = 0;; first += Real::size) {
@@ -64,16 +70,22 @@ class SpeciesQuadrature {
       const Real thermal_energy = fast_sqrt(radius * radius + m * m);
       const Real measure = radial_phase_space * step * radius * radius * (scale * growth - radius);
       const Real if_deformed = thermal.at_thermal_energy(thermal_energy);  // f, in every direction
-      for (const Direction& n : directions_) {
-        const Momentum<Real> undeformed = along(n.axis, radius);
+      const auto add_direction = [&](const Momentum<Real>& undeformed, const Real& share) {
         const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.baryon);
         const std::array<Real, 4> four{fast_energy(m, p), p.x, p.y, p.z};
         const Real flux = sigma[0] * four[0] + sigma[1] * p.x + sigma[2] * p.y + sigma[3] * p.z;
+        if (all_at_most(flux, 0.0)) return;
         const Real occupation = std::is_same_v<Distribution, Deformed> ? if_deformed : f(p);
-        const Real weight = if_less(flux, 0.0, 0.0, n.weight * measure) *
+        const Real weight = if_less(flux, 0.0, 0.0, share * measure) *
                             thermal.map->jacobian(undeformed, thermal_energy) * occupation / four[0];
         add_moments(weight, four, sums);
         gross += abs(weight) * four[0] * four[0];
+      };
+      if (cut) cut->lay_out(radius, thermal_energy, shell);
+      for (std::size_t k = 0; k < (cut ? shell.size() : directions_.size()); ++k) {
+        const ShellNode node =
+            cut ? shell[k] : ShellNode{along(directions_[k].axis, radius), directions_[k].weight};
+        add_direction(node.momentum, node.share);
       }
       // A correction without a bound can outlast its envelope.
       whole_gross += sum_of_lanes(gross);
@@ -106,6 +118,7 @@ class SpeciesQuadrature {
   }
 
   int order_;
+  std::vector<QuadratureNode> polar_;  // in cos(theta), from 0 to 1
   std::vector<Direction> directions_;
 };
 

@@ -146,13 +146,19 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
       for (Segment& segment : pending) {
         const Verdict verdict = judge(segment);
         double accuracy = min(verdict.accuracy, segment.panel.accuracy);
-        if (!verdict.quadrature_holds) {
+        // An interpolation carries the error of each node to all points. Where the scale of the tolerance
+        // lies far above the spectrum at some nodes only, no accuracy makes up for that, but shorter segments
+        // do.
+        constexpr int attempts_before_halving = 2;
+        const bool spreads_errors = !verdict.quadrature_holds && segment.interpolates() &&
+                                    segment.failed_attempts >= attempts_before_halving;
+        if (!verdict.quadrature_holds && !spreads_errors) {
           if (++segment.failed_attempts > ErrorBudget::most_attempts) fail(segment);
           sum.calibrate(segment.panel, ErrorBudget::random_aim(segment.interpolates()), 1);
           accuracy = ErrorBudget::tightened(accuracy, segment.failed_attempts);
           set_goal(segment, accuracy, segment, sum);
         }
-        if (verdict.interpolation_holds) {
+        if (verdict.interpolation_holds && !spreads_errors) {
           (verdict.quadrature_holds ? done : next).push_back(std::move(segment));
           continue;
         }
