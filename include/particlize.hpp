@@ -28,6 +28,7 @@
 #include "particlize/io/hadron_reader.hpp"
 #include "particlize/io/numbers.hpp"
 #include "particlize/io/oscar2013.hpp"
+#include "particlize/io/surface_builder.hpp"
 #include "particlize/io/surface_reader.hpp"
 #include "particlize/io/urqmd.hpp"
 #include "particlize/observables/emission_profile.hpp"
@@ -38,4 +39,5 @@
 #include "particlize/sampling/decays.hpp"
 #include "particlize/sampling/sampler.hpp"
 #include "particlize/sampling/spins.hpp"
+#include "particlize/surface/eta_lattice.hpp"
 #include "particlize/thermal/integrals.hpp"

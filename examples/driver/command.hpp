@@ -91,6 +91,9 @@ class Command {
     flag("--skip-inflow-cells", s_.options.skip_inflow_cells, true, "Leave out cells with u.dsigma <= 0");
     flag("--skip-condensed-cells", s_.options.skip_condensed_cells, true,
          "Leave out cells where a boson's mu reaches its mass");
+    flag("--spread-eta", s_.spread_eta, true, "Spread each cell of a (3+1)d surface over its step in eta");
+    call("--eta-step", "NUMBER", "Spread them over this step (default: detected)",
+         [&s = s_](auto& name, auto& value) { s.eta_step = number_from(name, value); });
     flag("--outflow-only", s_.options.outflow_only, true, "Keep only p.dsigma > 0");
     return flag("--rematch", s_.options.rematch, true, "Re-solve T and muB from each cell's e and nB");
   }

@@ -35,7 +35,7 @@ void emission(const Job& job) {
         table.field(pdg).field(s.y[y]).field(profile.from(bin)).field(profile.to(bin));
         table.result(yield.value());
         std::isinf(width) ? table.field("") : table.result(yield.value() / width);
-        table.result(yield.mean_pt()).flow(yield).end_row();
+        table.mean_pt(yield).flow(yield).end_row();
       }
     }
   }

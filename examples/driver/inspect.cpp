@@ -33,7 +33,9 @@ void tabulate_states(const Job& job, const std::string& input_titles,
 
 void info(const Job& job) {
   std::size_t cold = 0;
+  std::optional<double> eta_step;
   const Origin origin = job.stream(job.settings.files, [&](const pz::Surface& cells) {
+    if (!eta_step) eta_step = pz::eta_step(cells);
     for (const pz::Cell& cell : cells) cold += cell.state.temperature <= pz::coldest_temperature ? 1 : 0;
   });
   const pz::SurfaceSummary& summary = origin.summary;
@@ -53,6 +55,7 @@ void info(const Job& job) {
       .note("mean_muS", mean.mu.strangeness)
       .note("mean_muQ", mean.mu.charge)
       .note("mean_Pi", mean.bulk);
+  if (eta_step) table.note("eta_step", pz::text(*eta_step));
   table.note("hadron_list", job.settings.hadrons).note("species_in_gas", job.hadrons.gas.hadrons().size());
 }
 
@@ -70,6 +73,7 @@ void conservation(const Job& job) {
   job.note_model(table);
   job.note_surface(table, origin);
   job.note_cells(table, plain.report);
+  job.console.warn(plain.warnings());
   table.field("quantity,surface,fluid,emitted,sampled").end_row();
   const std::array<const char*, 8> names{"energy", "px",          "py",     "pz",
                                          "baryon", "strangeness", "charge", "hadrons"};

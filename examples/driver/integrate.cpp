@@ -34,7 +34,7 @@ void add_result(Table& table, const pz::Axes& axes, std::size_t index, const pz:
   if (!axes.phi.empty()) table.field(axes.phi[index % points / pts]);
   if (!axes.pt.empty()) table.field(axes.pt[index % pts]);
   table.result(value.value());
-  if (axes.pt.empty()) table.result(mean_pt);
+  if (axes.pt.empty()) table.mean(if_emitted(value, mean_pt));
   table.flow(value);
 }
 
@@ -58,15 +58,15 @@ void average_events(const Job& job, const pz::Axes& axes) {
   if (job.team.rank() != 0) return;
 
   Table table = job.start_table(origin, average.report());
-  table.note("events", average.events());
+  table.note("events", average.events()).note("empty_events", average.empty_events());
+  job.console.warn(empty_event_warnings(average.empty_events(), average.events()));
   add_titles(table, job, axes);
   for (int n = 1; n <= job.options.harmonics; ++n) table.field(pz::text("v", n, "_2,v", n, "_rms"));
   table.end_row();
   for (std::size_t i = 0; i < axes.size(); ++i) {
     const pz::Yield mean = average.mean(i);
     add_result(table, axes, i, mean, mean.mean_pt());
-    for (int n = 1; n <= job.options.harmonics; ++n)
-      table.result(average.vn2(i, n)).result(average.vn_rms(i, n));
+    for (int n = 1; n <= job.options.harmonics; ++n) table.mean(average.vn2(i, n)).mean(average.vn_rms(i, n));
     table.end_row();
   }
 }
@@ -140,7 +140,7 @@ void yields(const Job& job) {
     const pz::Yield before = result_in(thermal);
     add_result(table, shown, i, before, before.mean_pt());
     const pz::Yield after = result_in(final);
-    if (feed_down) table.result(after.value()).result(after.mean_pt()).flow(after);
+    if (feed_down) table.result(after.value()).mean_pt(after).flow(after);
     table.end_row();
   }
 }

@@ -9,6 +9,7 @@
 #include <set>
 
 #include "run.hpp"
+#include "spreading.hpp"
 
 namespace driver {
 
@@ -22,12 +23,13 @@ Origin Job::stream(const std::vector<std::string>& files,
   reading.needs_temperature = settings.command != "info";
   pz::SurfaceReader reader({files.begin(), files.end()}, reading);
   pz::Surface cells(pz::Geometry::boost_invariant);
+  Spreading spreading(settings);
   while (reader.next(cells)) {
     console.stage(pz::text("cells ", cells.first_index() + 1, " to ", cells.first_index() + cells.size()));
     const auto where = [&] {
       return files.size() == 1 ? pz::Input(files[0]).name() : std::string("the surface");
     };
-    pz::with_context(where, [&] { action(cells); });
+    pz::with_context(where, [&] { spreading.pass(cells, action); });
   }
   console.warn(reader.warnings());
   if (files.size() > 1 && (cells.boost_invariant() || reader.format().rfind("music", 0) != 0)) {
@@ -37,7 +39,8 @@ Origin Job::stream(const std::vector<std::string>& files,
         "the files are added as parts of one surface; if they are separate events, run them one by one",
         can_average ? ", or use --event-average" : "")});
   }
-  return {reader.format(), cells.boost_invariant(), reader.lacks_temperature(), reader.summary()};
+  return {reader.format(), cells.boost_invariant(), reader.lacks_temperature(), reader.summary(),
+          spreading.step()};
 }
 
 Origin Job::integrate(const std::vector<std::string>& files, const pz::Team& sharing,
@@ -57,7 +60,9 @@ Origin Job::for_each_event(const std::function<Origin(std::size_t)>& action) con
   for (std::size_t i = 0; i < settings.files.size(); ++i) {
     if (!team.owns(i)) continue;
     const Origin event = action(i);
-    formats += event.format + (event.boost_invariant ? " (2+1)d," : " (3+1)d,");
+    formats += event.format + (event.summary.cells() == 0 ? ","
+                               : event.boost_invariant    ? " (2+1)d,"
+                                                          : " (3+1)d,");
   }
   std::set<std::string> kinds;
   for (const std::string& theirs : team.share(formats)) {
@@ -89,6 +94,11 @@ void Job::note_gas(Table& table) const {
   if (!settings.channels.empty()) table.note("channels", settings.channels);
   if (!settings.decays) return;
   table.note("decays", settings.decay_file().empty() ? settings.hadrons : settings.decay_file());
+  const std::vector<pz::ClosedChannel>& closed = hadrons.decays->closed_channels();
+  const auto left_out =
+      std::count_if(closed.begin(), closed.end(), std::mem_fn(&pz::ClosedChannel::is_left_out));
+  table.note("closed_channels_replaced", static_cast<long>(closed.size()) - left_out)
+      .note("closed_channels_left_out", left_out);
   if (!settings.after.empty()) table.note("after", settings.after);
   if (!settings.stable.empty()) table.note("stable", settings.stable);
   if (!settings.unstable.empty()) table.note("unstable", settings.unstable);
@@ -116,6 +126,10 @@ void Job::note_surface(Table& table, const Origin& origin) const {
   table.note("format", origin.format).note("boost_invariant", origin.boost_invariant);
   if (origin.lacks_temperature && settings.reading.temperature)
     table.note("temperature", *settings.reading.temperature);
+  if (settings.spread_eta) table.note("spread_eta", true);
+  if (origin.eta_step)
+    table.note("eta_step", pz::text(*origin.eta_step))
+        .note("pieces_of_each_cell", pz::pieces_in_eta(*origin.eta_step));
 }
 
 void Job::note_window(Table& table) const {

@@ -20,6 +20,7 @@ struct Origin {
   bool boost_invariant = true;
   bool lacks_temperature = false;
   pz::SurfaceSummary summary{};
+  std::optional<double> eta_step{};  ///< over which the cells were spread
 };
 
 /// One run of a command, with the steps that the commands share.

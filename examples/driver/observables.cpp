@@ -1,5 +1,8 @@
 // The command `observables`.
 
+#include <algorithm>
+
+#include "advice.hpp"
 #include "job.hpp"
 #include "rows.hpp"
 
@@ -36,7 +39,11 @@ void join_events(const Job& job, std::vector<Rows>& events, std::size_t rows) {
 }
 
 Table& add_values(Table& table, const pz::WindowYield& row) {
-  return table.result(row.value()).result(row.mean_pt()).result(row.transverse_energy).flow(row);
+  return table.result(row.value()).mean_pt(row).result(row.transverse_energy).flow(row);
+}
+
+bool is_empty(const Rows& event) {
+  return std::none_of(event.begin(), event.end(), [](const pz::WindowYield& row) { return row.value() > 0; });
 }
 
 /// The titles, and a row for each code.
@@ -45,7 +52,7 @@ void add_statistics(Table& table, const Job& job, const std::vector<int>& codes,
   for (std::size_t r = 0; r < codes.size(); ++r) {
     const Row row = statistics_row(statistics[r], job.console.warner());
     if (r == 0) table.field("pdg").titles(row).end_row();
-    table.field(codes[r]).results(row).end_row();
+    table.field(codes[r]).means(row).end_row();
   }
 }
 
@@ -72,6 +79,7 @@ void observables(const Job& job) {
   const std::vector<int> species = job.species();
   if (s.total && job.hadrons.decays && job.hadrons.decays->is_stable(311))
     without_double_kaons(species, job.hadrons);
+  job.console.warn(missing_photon_warnings(s, job.hadrons, species));
   const std::vector<int> codes = s.total ? std::vector<int>{0} : species;
   const bool has_events = s.event_average || s.per_event;
   const bool averages = s.event_average && !s.per_event;
@@ -92,7 +100,9 @@ void observables(const Job& job) {
   Table table = job.start_table(origin, report);
   job.note_window(table);
   if (s.total) table.note("sum_of", s.species.empty() ? default_species : s.species);
-  if (has_events) table.note("events", events.size());
+  if (has_events)
+    table.note("events", events.size())
+        .note("empty_events", std::count_if(events.begin(), events.end(), is_empty));
   if (averages) table.note("event_weights", s.multiplicity_weights ? "multiplicity" : "equal");
   if (averages) return add_statistics(table, job, codes, statistics);
   table.field("pdg,N,mean_pT,ET").flow_titles(job.options.harmonics);

@@ -89,12 +89,14 @@ Row moments_row(const pz::HadronGas& gas, const pz::FluidState& state, const Set
 
 Row statistics_row(const pz::EventStatistics& statistics, const Warn& warn) {
   const pz::Estimate number = statistics.number();  // it refuses fewer than two events
+  warn(empty_event_warnings(statistics.empty_events(), statistics.events().size()));
   pz::WindowYield mean;
   for (const pz::WindowYield& event : statistics.events())
     mean.add(event, 1 / static_cast<double>(statistics.events().size()));
-  Row row{{"N", mean.value()}, {"mean_pT", mean.mean_pt()}, {"ET", mean.transverse_energy}};
+  Row row{{"N", mean.value()}, {"mean_pT", if_emitted(mean, mean.mean_pt())}, {"ET", mean.transverse_energy}};
   for (int n = 1; n <= mean.order(); ++n)
-    row.insert(row.end(), {{pz::text("v", n), mean.vn(n)}, {pz::text("v", n, "_sin"), mean.vn_sin(n)}});
+    row.insert(row.end(), {{pz::text("v", n), if_emitted(mean, mean.vn(n))},
+                           {pz::text("v", n, "_sin"), if_emitted(mean, mean.vn_sin(n))}});
   row.insert(row.end(), {{"N_error", number.error},
                          {"mean_pT_error", statistics.mean_pt().error},
                          {"ET_error", statistics.transverse_energy().error}});
@@ -108,6 +110,13 @@ Row statistics_row(const pz::EventStatistics& statistics, const Warn& warn) {
   if (statistics.vn4(2).value < 0)
     warn({"v2{4}^4 is negative; v2_4 is minus the fourth root of its modulus"});
   return row;
+}
+
+std::vector<std::string> empty_event_warnings(std::size_t empty, std::size_t events) {
+  if (empty == 0) return {};
+  return {pz::text(
+      empty, " of ", events,
+      " events have no particles; they count in the mean yields, and not in the mean pT or the flow")};
 }
 
 std::vector<std::string> empty_term_warnings(const std::vector<pz::Polarization>& values) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <string>
 #include <utility>
@@ -12,6 +13,11 @@ namespace driver {
 
 /// Values with the titles of their columns.
 using Row = std::vector<std::pair<std::string, double>>;
+
+/// A mean over the hadrons of a result, or NaN if it has none.
+inline double if_emitted(const pz::Harmonics& result, double mean) {
+  return result.value() != 0 ? mean : std::nan("");
+}
 
 /// After the decays if there is a feed-down; the invariant ones if there are azimuths.
 pz::Spectra spectra_on(const pz::Axes& axes, const pz::CooperFrye<pz::Model>& emission,
@@ -31,8 +37,11 @@ Row coefficients_row(const pz::HadronGas& gas, const pz::FluidState& state);
 Row moments_row(const pz::HadronGas& gas, const pz::FluidState& state, const Settings& settings,
                 pz::CellReport& report);
 
-/// The mean event, and then the statistics with their errors.
+/// The mean event, and then the statistics with their errors. What the events do not define is NaN.
 Row statistics_row(const pz::EventStatistics& statistics, const Warn& warn);
+
+/// One if some of the events have no particles.
+std::vector<std::string> empty_event_warnings(std::size_t empty, std::size_t events);
 
 /// Why some terms of these have no value.
 std::vector<std::string> empty_term_warnings(const std::vector<pz::Polarization>& values);

@@ -5,6 +5,7 @@
 #include <random>
 #include <sstream>
 
+#include "advice.hpp"
 #include "event_maker.hpp"
 #include "job.hpp"
 
@@ -59,7 +60,8 @@ void check_format(const Job& job, const std::vector<int>& species) {
   if (target == "urqmd" || format == "urqmd") return pz::require_list(written, Afterburner::urqmd);
   if (target.empty() && format == "oscar2013") {  // SPARKX takes any code
     for (const std::string& flaw : pz::check_list(written, Afterburner::smash))
-      job.console.warn({flaw + ", or --for smash"});
+      job.console.warn(
+          {flaw.find("use the hadron list") != std::string::npos ? flaw + ", or --for smash" : flaw});
     return;
   }
   const bool is_for_the_original = target.empty() &&
@@ -85,8 +87,9 @@ std::unique_ptr<pz::EventWriter> open_writer(const Job& job, const Origin& origi
   const std::string slices = s.slice_width ? pz::text(" slices=", *s.slice_width) : "";
   std::string spin;
   for (const pz::SpinTerm term : s.spin_terms) spin += pz::text(spin.empty() ? " spin=" : "+", name_of(term));
-  const std::string remark = pz::text("df=", s.model, s.widths ? " widths" : "", charges, slices, spin,
-                                      s.isothermal ? " isothermal" : "", range, " seed=", seed);
+  const std::string remark = pz::text(
+      "df=", s.model, s.widths ? " widths" : "", charges, slices, spin, s.isothermal ? " isothermal" : "",
+      origin.eta_step ? pz::text(" eta_step=", *origin.eta_step) : "", range, " seed=", seed);
   if (s.output_format == "oscar2013")
     return std::make_unique<pz::Oscar2013Writer>(out, remark, !spin.empty());
   if (s.output_format == "oscar1997") return std::make_unique<pz::Oscar1997Writer>(out);
@@ -174,6 +177,11 @@ void sample(const Job& job) {
       job.settings, job.hadrons, [&](const auto& take) { origin = job.stream(job.settings.files, take); },
       seed, job.options.progress, job.console.warner());
   const pz::CellReport& report = maker.report;
+  if (job.settings.target == "smash") {
+    const pz::HadronList written = written_species(job.hadrons, species);
+    job.console.warn(pz::check_list(written, pz::Afterburner::smash));
+    job.console.warn(sigma_warnings(job.hadrons.gas, written));
+  }
   job.console.clear_bar();
   const auto writer = job.team.rank() == 0 ? open_writer(job, origin, seed, maker) : nullptr;
   if (writer) {  // an event file has no room for these
@@ -182,6 +190,12 @@ void sample(const Job& job) {
                               ", fallback_cells: ", report.fallback_cells, ", with ",
                               100 * report.fallback_share(), " % of the volume"));
     if (job.settings.conserve) job.console.note("every event has B,S,Q = " + charges_of(maker));
+    const double flat = job.options.rapidity - pz::slope_of_slices;
+    if (job.settings.slice_width && origin.boost_invariant && flat > 0)
+      job.console.note(pz::text("with slices, dN/dy is flat only in |y| < ", flat));
+    if (!job.settings.spin_terms.empty())
+      job.console.note(
+          R"(SMASH needs Optional_Quantities: ["ID", "charge", "spin0", "spinx", "spiny", "spinz"])");
   }
   Tally tally;
   try {

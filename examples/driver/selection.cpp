@@ -41,11 +41,12 @@ pz::HadronFile built_in_or_file(const std::string& name, bool with_decays) {
   if (name == "urqmd-afterburner") return built_in(lists::urqmd_afterburner(), lists::urqmd_decays);
   if (name == "urqmd-iebe") return built_in(lists::urqmd_iebe(), lists::urqmd_decays);
   if (name == "urqmd-osc2u") return built_in(lists::urqmd_osc2u(), lists::urqmd_decays);
-  if (std::error_code ignored; name != "-" && !std::filesystem::exists(name, ignored))
+  const pz::Input file(name);
+  if (std::error_code ignored; file.is_file() && !std::filesystem::exists(name, ignored))
     throw pz::InputError(name +
                          ": cannot open the file, and it is none of the built-in lists urqmd, smash, "
                          "urqmd-afterburner, urqmd-iebe and urqmd-osc2u");
-  return pz::read_hadrons(name);
+  return pz::read_hadrons(file);
 }
 
 void give_widths(pz::HadronFile& file, const Settings& settings, const Warn& warn) {

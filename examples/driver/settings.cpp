@@ -60,6 +60,8 @@ void complete(Settings& s) {
   const bool has_range = !(s.pt_range.empty() && s.y_range.empty() && s.eta_range.empty());
   if (has_range || s.command == "observables") s.window = window_of(s);
   complete_axes(s);
+  s.spread_eta = s.spread_eta || s.eta_step;
+  s.reading.may_be_empty = s.event_average || s.per_event;
   s.conserve = s.conserve || s.charges || s.slice_width;
   if (s.command == "sample") s.options.outflow_only = s.options.regulate = true;
 }
@@ -107,6 +109,7 @@ void check_combinations(const Settings& s) {
     if (s.window) pz::check(*s.window);
     if (s.command == "emission") pz::check_edges(s.edges);
     pz::check(s.reading);
+    if (s.eta_step) static_cast<void>(pz::pieces_in_eta(*s.eta_step));
     pz::check(s.beams);
     for (const double mu : s.baryon_potentials) pz::check(pz::Potentials{mu, s.mu.strangeness, s.mu.charge});
   } catch (const pz::InputError& error) {

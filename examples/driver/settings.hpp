@@ -39,6 +39,8 @@ struct Settings {
   std::vector<std::string> files;
   std::string output;
   pz::ReadOptions reading;
+  bool spread_eta = false;
+  std::optional<double> eta_step;  // detected if empty
 
   std::string model = "ptm";
   bool exact_shear = false;

@@ -43,15 +43,21 @@ class Table {
     return *this;
   }
 
+  /// A mean over hadrons or events. The field is empty if there are none to define it, which NaN stands for.
+  Table& mean(double value) { return std::isnan(value) ? field("") : result(value); }
+
   /// The titles of the v_n up to an order, and their values.
   Table& flow_titles(int order, const char* suffix = "") {
     for (int n = 1; n <= order; ++n) field(pz::text("v", n, suffix, ",v", n, "_sin", suffix));
     return *this;
   }
   Table& flow(const pz::Harmonics& value) {
-    for (int n = 1; n <= value.order(); ++n) result(value.vn(n)).result(value.vn_sin(n));
+    for (int n = 1; n <= value.order(); ++n)
+      mean(if_emitted(value, value.vn(n))).mean(if_emitted(value, value.vn_sin(n)));
     return *this;
   }
+
+  Table& mean_pt(const pz::Yield& yield) { return mean(if_emitted(yield, yield.mean_pt())); }
 
   Table& titles(const Row& row) {
     for (const auto& entry : row) field(entry.first);
@@ -59,6 +65,11 @@ class Table {
   }
   Table& results(const Row& row) {
     for (const auto& entry : row) result(entry.second);
+    return *this;
+  }
+
+  Table& means(const Row& row) {
+    for (const auto& entry : row) mean(entry.second);
     return *this;
   }
 

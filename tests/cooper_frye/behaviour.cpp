@@ -83,7 +83,7 @@ TEST_CASE("species are computed once only where they are alike", "[cooper_frye]"
   CHECK(relative(yields(1).value() / yields(2).value(), 3 * 0.8) < 1e-4);
 }
 
-TEST_CASE("a user's own correction gives the built-in result", "[cooper_frye][slow]") {
+TEST_CASE("a user's own correction gives the built-in result", "[cooper_frye][slow][long]") {
   pz::Options options = support::with_tolerance(1e-6);
   options.bulk = false;
   const auto pts = pz::linspace(0, 3, 20);
@@ -178,7 +178,7 @@ TEST_CASE("requests beyond the limits are refused", "[cooper_frye]") {
 }
 
 TEST_CASE("the conservation report closes for Chapman-Enskog, and counts what the integrator counts",
-          "[cooper_frye][slow]") {
+          "[cooper_frye][slow][long]") {
   const pz::Conservation c = pz::conservation<pz::ChapmanEnskog>(urqmd(), sample_3d().slice(100, 140),
                                                                  support::with_tolerance(1e-6));
   CHECK((c.emitted.momentum - c.fluid.momentum).norm() < 1e-6 * c.fluid.momentum[0]);

@@ -166,7 +166,7 @@ TEST_CASE("dN/dy is n u.dsigma however thin the distribution is", "[cooper_frye]
   check_thin_yield(tilted(pz::diagonal_matrix(0.003, 0.003, 1)), 1e-3);
 }
 
-TEST_CASE("so it is for a sheet of momenta that is not transverse", "[cooper_frye][slow]") {
+TEST_CASE("so it is for a sheet of momenta that is not transverse", "[cooper_frye][slow][long]") {
   check_thin_yield(pz::diagonal_matrix(1e-5, 1, 1), 1e-3);
   check_thin_yield(pz::diagonal_matrix(1, 1e-5, 1), 1e-3);
   check_thin_yield(tilted(pz::diagonal_matrix(1, 1, 1e-5)), 1e-3);

@@ -54,15 +54,15 @@ pz::Options both_cuts() {
 
 }  // namespace
 
-TEMPLATE_TEST_CASE("the tolerance holds on random harsh cells", "[cooper_frye][slow]", ALL_POLICIES) {
+TEMPLATE_TEST_CASE("the tolerance holds on random harsh cells", "[cooper_frye][slow][long]", ALL_POLICIES) {
   check_trials(0, 120, [](unsigned seed) {
     const auto geometry = seed % 2 == 0 ? pz::Geometry::boost_invariant : pz::Geometry::three_dimensional;
     return try_harsh_cell<TestType>(seed, geometry, {}, {1e-4, 1e-6}, 33);
   });
 }
 
-TEMPLATE_TEST_CASE("the tolerance holds on harsh boost-invariant cells under cuts", "[cooper_frye][slow]",
-                   pz::Grad14, pz::ChapmanEnskog, pz::PTM) {
+TEMPLATE_TEST_CASE("the tolerance holds on harsh boost-invariant cells under cuts",
+                   "[cooper_frye][slow][long]", pz::Grad14, pz::ChapmanEnskog, pz::PTM) {
   check_trials(2000, 36, [](unsigned seed) {
     pz::Options cuts = both_cuts();
     cuts.outflow_only = seed % 3 != 0;
@@ -92,7 +92,7 @@ TEMPLATE_TEST_CASE("the cuts and the full spectrum agree with the reference inte
     CHECK(relative(full(211, i, 1), at_one_azimuth[i].value()) < 1e-7);
 }
 
-TEST_CASE("with the cuts, the tolerance holds across kinks in pT and in phi", "[cooper_frye][slow]") {
+TEST_CASE("with the cuts, the tolerance holds across kinks in pT and in phi", "[cooper_frye][slow][long]") {
   const pz::HadronGas& gas = gas_with_heavy_meson();
   const auto geometry = pz::Geometry::three_dimensional;
   const pz::Options cuts = both_cuts();

@@ -123,16 +123,17 @@ double try_random_surface(unsigned seed, bool with_cuts) {
 
 }  // namespace
 
-TEMPLATE_TEST_CASE("the tolerance holds on random surfaces", "[many-cells][slow]", pz::Grad14, pz::PTM) {
+TEMPLATE_TEST_CASE("the tolerance holds on random surfaces", "[many-cells][slow][long]", pz::Grad14,
+                   pz::PTM) {
   support::check_trials(5000, 80, [](unsigned seed) { return try_random_surface<TestType>(seed, false); });
 }
 
-TEMPLATE_TEST_CASE("the tolerance holds on random surfaces under cuts", "[many-cells][slow]", pz::Grad14,
-                   pz::PTM) {
+TEMPLATE_TEST_CASE("the tolerance holds on random surfaces under cuts", "[many-cells][slow][long]",
+                   pz::Grad14, pz::PTM) {
   support::check_trials(6000, 60, [](unsigned seed) { return try_random_surface<TestType>(seed, true); });
 }
 
-TEST_CASE("the shifted rules have no bias where most of them look bad", "[many-cells][slow]") {
+TEST_CASE("the shifted rules have no bias where most of them look bad", "[many-cells][slow][long]") {
   for (const unsigned seed : {6122, 6304}) CHECK(try_random_surface<pz::Grad14>(seed, true) < 1);
 }
 
@@ -157,7 +158,7 @@ TEMPLATE_TEST_CASE("the yields of all species are their rest-frame currents", "[
   CHECK(worst < 1e-4);
 }
 
-TEMPLATE_TEST_CASE("the fluxes of thousands of cells are those of their moments", "[many-cells][slow]",
+TEMPLATE_TEST_CASE("the fluxes of thousands of cells are those of their moments", "[many-cells][slow][long]",
                    pz::Grad14, pz::PTM) {
   support::check_trials(0, 4, [](unsigned trial) {
     const auto geometry = pz::Geometry::three_dimensional;

@@ -66,7 +66,7 @@ TEMPLATE_TEST_CASE("a total is the sum of its species", "[many-cells][slow]", pz
 }
 
 TEST_CASE("a total holds far from unlike cells, where two rules in the mass can agree by accident",
-          "[many-cells][slow]") {
+          "[many-cells][slow][long]") {
   const std::vector<int> antibaryons =
       support::urqmd().hadrons().where([](const pz::Hadron& h) { return h.baryon == -1; }).codes();
   const std::vector<double> ys{0.5, 1, 1.5, 2, 3};

@@ -23,8 +23,8 @@ void check_against_plain(const pz::Surface& surface, const support::PlainIntegra
 
 }  // namespace
 
-TEMPLATE_TEST_CASE("a whole (2+1)d surface meets the plain integrator", "[cooper_frye][slow]", pz::Grad14,
-                   pz::PTM) {
+TEMPLATE_TEST_CASE("a whole (2+1)d surface meets the plain integrator", "[cooper_frye][slow][long]",
+                   pz::Grad14, pz::PTM) {
   check_against_plain<TestType>(support::whole_surface(), {40, 48}, 0);
 }
 

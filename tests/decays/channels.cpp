@@ -40,7 +40,7 @@ TEST_CASE("the built-in channels conserve B, S and Q, and leave no resonance", "
         std::pair(lists::urqmd_afterburner(), lists::urqmd_decays(lists::urqmd_afterburner())),
         std::pair(lists::urqmd_osc2u(), lists::urqmd_decays(lists::urqmd_osc2u()))}) {
     const pz::OpenChannels channels(table, list, {{}, {}, pz::FinalState::strong});
-    CHECK(channels.warnings().size() == 1);  // of the closed channels
+    CHECK(channels.warnings().empty());
     for (const pz::Hadron& parent : list) {
       INFO(list.name() << " " << parent.name);
       Eigen::Vector3d missing(parent.baryon, parent.strangeness, parent.charge);
@@ -140,6 +140,7 @@ TEST_CASE("a closed channel is reported with what it would have carried", "[feed
   const auto found = std::find_if(report.closed_channels.begin(), report.closed_channels.end(), is_charged);
   REQUIRE(found != report.closed_channels.end());
   CHECK(relative(found->second, 0.15 * emission.yields({9010221})(9010221).value()) < 1e-4);
+  CHECK_SAYS(support::joined(report.warnings()), "would have had about");
 }
 
 TEST_CASE("a loop is left out with a warning, and an unknown daughter is an error", "[feed-down]") {

@@ -76,7 +76,7 @@ TEST_CASE("chains from a moving cell follow the isotropic formula", "[feed-down]
     CHECK(miss_of_textbook(channels, toy_gas(), hot_cell({0.3, -0.4, 0.3}), axes, tolerance) < 1);
 }
 
-TEST_CASE("a rare, fast branch of a chain is not lost at high pT", "[feed-down][slow]") {
+TEST_CASE("a rare, fast branch of a chain is not lost at high pT", "[feed-down][slow][long]") {
   const pz::HadronGas gas(pz::hadrons::urqmd().only({211, 10213, 221}));
   const pz::OpenChannels channels(pz::hadrons::urqmd_decays(), gas.hadrons());
 
@@ -129,7 +129,8 @@ TEMPLATE_TEST_CASE("dN/dy of a boost-invariant surface is the sum over the branc
   for (const int pdg : species) CHECK(relative(found(pdg).value(), expected.at(pdg)) < 1e-4);
 }
 
-TEST_CASE("so is the whole number from a (3+1)d surface, with none lost at an edge", "[feed-down][slow]") {
+TEST_CASE("so is the whole number from a (3+1)d surface, with none lost at an edge",
+          "[feed-down][slow][long]") {
   const pz::Surface surface = support::sample_3d().slice(100, 110);
   const pz::CooperFrye<pz::ChapmanEnskog> emission(toy_gas(), surface);
   const pz::OpenChannels channels(toy_chains().decays, toy_gas().hadrons());

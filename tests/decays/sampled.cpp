@@ -127,6 +127,6 @@ TEST_CASE("so they do with widths", "[feed-down-sampled][slow]") {
   check_against_sampled_decays<pz::PTM>(two_cells(pz::Geometry::boost_invariant), /*has_widths=*/true);
 }
 
-TEST_CASE("so they do in (3+1)d", "[feed-down-sampled][slow]") {
+TEST_CASE("so they do in (3+1)d", "[feed-down-sampled][slow][long]") {
   check_against_sampled_decays<pz::PTM>(two_cells(pz::Geometry::three_dimensional));
 }

@@ -118,7 +118,7 @@ TEST_CASE("a decay chooses among the channels that are open at its mass", "[widt
   CHECK(yields.report().closed_channels.empty());
 }
 
-TEST_CASE("chains with widths conserve the energy and the baryons", "[widths][slow]") {
+TEST_CASE("chains with widths conserve the energy and the baryons", "[widths][slow][long]") {
   // Two broad daughters, and one among three. The source is at rest, so its spectra are isotropic.
   const pz::HadronFile file = broadened(support::toy_list_with(R"(
 225 f2 1.275 0.185 5 0 0 0 0 1 0 3

@@ -6,7 +6,8 @@
 
 using support::urqmd;
 
-TEST_CASE("maximum entropy has all 14 moments, by brute force, in 1000 random cells", "[max-entropy][slow]") {
+TEST_CASE("maximum entropy has all 14 moments, by brute force, in 1000 random cells",
+          "[max-entropy][slow][long]") {
   support::Dice dice(6);
   std::vector<pz::FluidState> states;
   std::vector<double> least_pressures;

@@ -66,6 +66,47 @@ class Reference(DriverTest):
             self.assertIn(warning, run("info", SHARED / file).stderr)
         self.assertEqual(run("info", SHARED / "surfaces/whole/music_2d.bin.gz").stderr, b"")
 
+    def yields(self, name, *flags, column="dN_dy"):
+        result = run("yields", SHARED / "surfaces/whole" / name, *flags)
+        self.assertEqual(result.returncode, 0, result.stderr)
+        return [float(row[column]) for row in rows(result.stdout.decode())], notes(result.stdout.decode()), result.stderr.decode()
+
+    def assert_close(self, found, expected, limit):
+        self.assertEqual(len(found), len(expected))
+        for ours, theirs in zip(found, expected):
+            self.assertAlmostEqual(ours / theirs, 1, delta=limit)
+
+    def test_the_coarse_lattice_of_vhlle(self):
+        flags = "vhlle_29col.txt.gz", "--species", 2212, "--y=-0.8,0"
+        self.assertIn("--spread-eta", self.yields(*flags)[2])
+        found, _, said = self.yields(*flags, "--spread-eta")
+        self.assert_close(found, [3.70, 3.68], 1.4e-3)
+        self.assertEqual(said, "")
+
+    def test_the_widths_of_osu_hydro(self):
+        flags = "osu.bin.gz", "--temperature", 0.1489851797, "--decays", "--species", 211
+        self.assertIn("--widths", self.yields(*flags)[2])
+        found, _, said = self.yields(*flags, "--widths", column="dN_dy_after_decays")
+        self.assert_close(found, [154.0], 4e-4)
+        self.assertEqual(said, "")
+
+    def test_the_transverse_energy_of_the_photons(self):
+        flags = "observables", SHARED / "cases/cell_2d.dat", "--after", "electromagnetic", "--total", "--eta-range=-0.6:0.6", "--species"
+        self.assertIn(b"all,gamma", run(*flags, "all").stderr)
+        self.assert_close([float(rows(self.output(*flags, "all,gamma"))[0]["ET"])], [184.48], 1e-4)
+
+    def test_a_few_cells_cannot_be_rematched(self):
+        found, header, _ = self.yields("music_3d.bin.gz", "--rematch", "--df", "equilibrium", "--species", "211,2212")
+        self.assert_close(found, [21.776, 3.6302], 1e-4)
+        self.assertEqual(header["fallback (rematching has no solution)"], "8")
+
+    def test_net_charges_of_a_dense_surface(self):
+        surface = SHARED / "surfaces/whole/music_3d.bin.gz"
+        self.assertRegex(run("conservation", surface, "--widths", "--tolerance", 0.01).stderr.decode(),
+                         r"baryon number of 12\d\S* where the surface has 112.7(.|\n)*net strangeness")
+        self.assertIn(b"strangeness of 7.0", run("conservation", surface, "--tolerance", 0.01).stderr)
+        self.assertIn(b"B = 113, S = 1 and Q = 48 are not what the cells emit", run("sample", surface, "--conserve").stderr)
+
     def test_ptma_runs_at_finite_density(self):
         text = self.output("yields", SHARED / "surfaces/whole/music_3d.bin.gz", "--df", "ptma", "--species", "p,anti-p")
         proton, antiproton = (float(row["dN_dy"]) for row in rows(text))

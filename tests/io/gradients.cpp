@@ -144,7 +144,8 @@ TEST_CASE("each branch of MUSIC gives the same polarization", "[polarization]") 
   CHECK(check_polarization(read(file("music_binary_34", 0.5, false), "music-jetscape"), 1e-7) == "0123");
   CHECK(check_polarization(read(file("music_binary_36", 0.5, false)), 1e-7) == "0123");
   CHECK_SAYS(warnings(read(file("music_binary_36", 0.5, false))), "XSCAPE");
-  CHECK(check_polarization(read(file("music_binary_34", -0.25, true)), 1e-7) == "023");
+  CHECK(check_polarization(read(file("music_binary_34", -0.25, true)), 1e-7) == "02");
+  CHECK_SAYS(warnings(read(file("music_binary_34", -0.25, true))), "time derivative of muB/T");
   CHECK_SAYS(warnings(read(file("music_binary_34", -0.25, true))), "public_stable");
   CHECK(support::from_bytes(main).gradients().empty());
   CHECK_SAYS(message_of([&] {
@@ -175,6 +176,13 @@ TEST_CASE("vHLLE's beta.dat gives the same polarization", "[polarization]") {
   folder.write("beta.dat", "# The derivatives of beta\n# Number of corona cells: 1\n# tau x y eta\n" + rows);
   CHECK(check_polarization(read(), 1e-9, 1) == "012");
   CHECK_FALSE(read().gradients()[0].is_known);
+  const std::string without_e = folder.write("beta.dat", of_all_cells([](const GradedCell& c) {
+                                               Numbers row = c.of_beta_file();
+                                               row.pop_back();
+                                               return support::as_text(row);
+                                             }));
+  CHECK(check_polarization(read(), 1e-9, 1) == "012");
+  CHECK_SAYS(message_of([&] { return pz::read_surface(without_e); }), "this is vHLLE's beta.dat");
   folder.write("beta.dat", support::as_text(GradedCell{{8, 1, 1, 1}}.of_beta_file()) + rows);
   CHECK_SAYS(message_of(read), "beta.dat: line 1 is no cell of this file");
   const std::string first_row = support::as_text(graded_cells()[0].of_beta_file());

@@ -44,7 +44,7 @@ TEST_CASE("multiplicity weights count pairs and quadruplets", "[observables]") {
   pz::EventStatistics s(pz::EventWeights::multiplicity);
   s.add(event_with(1, 0.5, 0.1, 0));
   CHECK_SAYS(message_of([&] { return s.vn2(2); }), "two events or more");
-  CHECK_SAYS(message_of([&] { s.add(event_with(0, 0.5, 0.1, 0)); }), "0 particles");
+  CHECK_SAYS(message_of([&] { s.add(event_with(1, std::nan(""), 0.1, 0)); }), "not finite");
   s.add(event_with(2, 0.8, 0, 0.2));
   const double pairs = (0.01 + 4 * 0.04) / 5;
   CHECK(relative(s.vn2(2).value, std::sqrt(pairs)) < 1e-14);
@@ -59,4 +59,37 @@ TEST_CASE("a negative fourth cumulant keeps its sign", "[observables]") {
   pz::EventStatistics s;
   for (const double v2 : {0.0, 0.0, 0.0, 0.2}) s.add(event_with(1, 0.5, v2, 0));
   CHECK(relative(s.vn4(2).value, -0.2 * std::pow(1.0 / 8, 0.25)) < 1e-14);
+}
+
+TEST_CASE("an empty event counts in the yields, and has no weight in a correlation", "[observables]") {
+  for (const pz::EventWeights weights : {pz::EventWeights::equal, pz::EventWeights::multiplicity}) {
+    pz::EventStatistics with(weights);
+    pz::EventStatistics without(weights);
+    with.add(event_with(0, 0, 0, 0));
+    for (const pz::WindowYield& event :
+         {event_with(1, 0.5, 0.1, 0), event_with(2, 0.8, 0, 0.2), event_with(5, 0.6, 0.1, 0.1)}) {
+      with.add(event);
+      without.add(event);
+    }
+    CHECK(with.empty_events() == 1);
+    CHECK(relative(with.number().value, 2) < 1e-14);
+    CHECK(relative(with.transverse_energy().value, 2 * 5.1 / 4) < 1e-14);
+    CHECK(relative(with.mean_pt().value, 5.1 / 8) < 1e-14);
+    CHECK(relative(with.vn2(2).value, without.vn2(2).value) < 1e-14);
+    CHECK(relative(with.vn4(2).value, without.vn4(2).value) < 1e-14);
+    CHECK(relative(with.pt_fluctuation().value, without.pt_fluctuation().value) < 1e-13);
+  }
+}
+
+TEST_CASE("what the events with particles do not define is NaN", "[observables]") {
+  pz::EventStatistics s;
+  s.add(event_with(0, 0, 0, 0));
+  s.add(event_with(0, 0, 0, 0));
+  CHECK(s.number().value == 0);
+  for (const pz::Estimate& estimate : {s.mean_pt(), s.pt_fluctuation(), s.vn2(2), s.vn4(2)})
+    CHECK(std::isnan(estimate.value));
+  s.add(event_with(3, 0.5, 0.1, 0));
+  CHECK(relative(s.vn2(2).value, 0.1) < 1e-14);
+  for (const double value : {s.vn2(2).error, s.mean_pt().error, s.pt_fluctuation().value})
+    CHECK(std::isnan(value));
 }

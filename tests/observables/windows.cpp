@@ -67,7 +67,7 @@ TEST_CASE("windows are integrals of the spectra, before and after the decays", "
   }
 }
 
-TEST_CASE("a source at rest has dN/deta = N/(2 cosh^2 eta), and E_T = pi/4 E", "[observables]") {
+TEST_CASE("a source at rest has dN/deta = N/(2 cosh^2 eta), and E_T = pi/4 E", "[observables][long]") {
   const pz::Surface cell = support::one_cell({{0.15}}, pz::Geometry::three_dimensional);
   const pz::CooperFrye<pz::Equilibrium> emission(support::toy_gas(), cell);
   const pz::OpenChannels channels(support::toy_chains().decays, support::toy_gas().hadrons());

@@ -143,8 +143,8 @@ TEST_CASE("net baryons in an acceptance have the binomial variance", "[canonical
   CHECK(net.variance_off(accepted * all.mean()) > 8);
 }
 
-TEMPLATE_TEST_CASE("the law holds with widths, nuclei, inflow and a mu for each cell", "[canonical][slow]",
-                   pz::PTM, pz::Grad14, support::OwnShape) {
+TEMPLATE_TEST_CASE("the law holds with widths, nuclei, inflow and a mu for each cell",
+                   "[canonical][slow][long]", pz::PTM, pz::Grad14, support::OwnShape) {
   const pz::HadronList list =
       pz::HadronList(support::broad_gas().hadrons()).add({1000010020, "d", 1.8756, 3, 2, 0, 1});
   const pz::HadronGas gas(list);
@@ -326,6 +326,7 @@ TEST_CASE("parts of a few hadrons get a warning", "[canonical]") {
   pz::CanonicalOptions options;
   const auto warnings = [&](double volume) {
     options.slice_width = 0.5;
+    options.rapidity = 3;
     const pz::Surface column =
         support::one_cell({{0.15}}, pz::Geometry::boost_invariant, {}, {volume, 0, 0, 0});
     return support::joined(

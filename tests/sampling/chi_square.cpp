@@ -122,14 +122,14 @@ void check_sampler(const pz::Surface& surface) {
 
 }  // namespace
 
-TEMPLATE_TEST_CASE("sampled pT, phi, y and species follow the integrator", "[sampling][slow]", ALL_POLICIES,
-                   support::OwnShear, support::OwnShape) {
+TEMPLATE_TEST_CASE("sampled pT, phi, y and species follow the integrator", "[sampling][slow][long]",
+                   ALL_POLICIES, support::OwnShear, support::OwnShape) {
   check_sampler<TestType>(support::sample_2d());
   if constexpr (!std::is_same_v<TestType, pz::PTB>) check_sampler<TestType>(support::sample_3d());
 }
 
-TEMPLATE_TEST_CASE("so they do for strong diffusion, large bulk pressure and inflow", "[sampling][slow]",
-                   pz::ChapmanEnskog, pz::PTM, pz::PTMA, pz::MaxEntropy) {
+TEMPLATE_TEST_CASE("so they do for strong diffusion, large bulk pressure and inflow",
+                   "[sampling][slow][long]", pz::ChapmanEnskog, pz::PTM, pz::PTMA, pz::MaxEntropy) {
   pz::Surface surface(pz::Geometry::three_dimensional);
   const pz::Potentials mu{0.45, 0.1, -0.05};
   surface.add(pz::Cell{{},
@@ -141,7 +141,7 @@ TEMPLATE_TEST_CASE("so they do for strong diffusion, large bulk pressure and inf
   check_sampler<TestType>(surface);
 }
 
-TEST_CASE("these tests fail when a weight is off by 2 %", "[sampling][slow]") {
+TEST_CASE("these tests fail when a weight is off by 2 %", "[sampling][slow][long]") {
   const Histograms expected = expected_counts(support::sample_2d(), support::Strangeness{1});
   for (const auto& [kind, p] : p_values(support::sample_2d(), expected, support::Strangeness{1}))
     CHECK(p > significance);

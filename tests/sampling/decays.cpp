@@ -67,7 +67,8 @@ void check_chains(const pz::DecayTable& table, const pz::HadronList& list, int r
 TEST_CASE("closed channels follow the stated rule", "[decays]") {
   const pz::HadronFile file = toy_list();
   const pz::Decays decays(file.decays, file.hadrons);
-  CHECK_SAYS(decays.warnings().at(0), "1 go to a daughter's own decay products, and 1 are left out");
+  CHECK(decays.closed_channels().size() == 2);
+  CHECK_SAYS(decays.warnings().at(0), "1 decay channels are closed at the pole masses and are left out");
   const auto omega = decays.feed_down({{223, 1}});
   CHECK(relative(omega.at(211), 0.9) < 1e-14);
   CHECK(relative(omega.at(22), 0.1) < 1e-14);

@@ -103,7 +103,7 @@ TEST_CASE("a policy that breaks its own envelope is caught", "[sampling]") {
   CHECK_SAYS(message_of<pz::ModelError>([&] { return sampler.event(0); }), "above its envelope");
 }
 
-TEMPLATE_TEST_CASE("the rejection bound holds on harsh cells", "[sampling]", PAPER_POLICIES) {
+TEMPLATE_TEST_CASE("the rejection bound holds on harsh cells", "[sampling][long]", PAPER_POLICIES) {
   support::Dice dice(8);
   pz::Surface surface(pz::Geometry::boost_invariant);
   for (int i = 0; i < 400; ++i)

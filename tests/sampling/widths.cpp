@@ -89,8 +89,8 @@ std::array<double, 2> resonance_p_values(const pz::Surface& surface, int pdg, do
 
 }  // namespace
 
-TEMPLATE_TEST_CASE("sampled masses and pT of resonances follow the integrator", "[widths][slow]", pz::PTM,
-                   pz::PTB, pz::ChapmanEnskog, pz::MaxEntropy, support::OwnShape) {
+TEMPLATE_TEST_CASE("sampled masses and pT of resonances follow the integrator", "[widths][slow][long]",
+                   pz::PTM, pz::PTB, pz::ChapmanEnskog, pz::MaxEntropy, support::OwnShape) {
   for (const int pdg : {113, 2224}) {
     for (const double p :
          resonance_p_values<TestType>(stressed_cells(!std::is_same_v<TestType, pz::PTB>), pdg))

@@ -99,7 +99,10 @@ struct WrittenCell {
     const Numbers fluid{u[1], u[2], u[3] / tau, e / h, T / h, P / h};
     const Numbers diffusion{hat.V[1], hat.V[2], hat.V[3] / tau};
     if (has("ccake")) {
-      const bool is_3d = has("45");
+      const bool is_3d = has("29") || has("44") || has("45");
+      const Numbers eos_name(has("25") ? 1 : 0, std::nan(""));  // written as a word
+      const Numbers currents =
+          Numbers{nB, 0, 0, hat.V[0]} + diffusion + Numbers(has("39") || has("44") ? 8 : 9, 0);
       const auto with_eta = [&](const Numbers& values, double along) {
         return is_3d ? values + Numbers{along} : values;
       };
@@ -110,8 +113,8 @@ struct WrittenCell {
                      p(1, 1) / h,   p(2, 2) / h, p(3, 3) / (h * tau * tau),
                      p(1, 2) / h} +
              with_eta(with_eta({}, p(1, 3) / (h * tau)), p(2, 3) / (h * tau)) + with_eta({tau, x, y}, eta) +
-             Numbers{1, e / h, T, s.mu.baryon / h, s.mu.strangeness / h, s.mu.charge / h, (e + P) / h, 0.15} +
-             (has("24") ? Numbers() : Numbers{nB, 0, 0, hat.V[0]} + diffusion + Numbers(9, 0));
+             Numbers{1, e / h, T, s.mu.baryon / h, s.mu.strangeness / h, s.mu.charge / h} + eos_name +
+             Numbers{(e + P) / h, 0.15} + (has("ccake_2") ? Numbers() : currents);
     }
     if (has("beshydro") || has("gpuvh")) {
       Numbers all = position + milne_normal + Numbers{u[0]} + fluid + triangle(1 / h, 1 / tau) +
@@ -148,7 +151,7 @@ inline WrittenCell random_cell_for(const std::string& layout, Dice& dice, const 
     return std::any_of(parts.begin(), parts.end(),
                        [&](const char* part) { return layout.find(part) != std::string::npos; });
   };
-  const bool full = !has({"osu", "vish", "ccake_24", "ccake_40"});
+  const bool full = !has({"osu", "vish", "ccake_24", "ccake_25", "ccake_39", "ccake_40"});
   pz::Cell cell;
   cell.position = {dice.uniform(0.5, 12), dice.uniform(-9, 9), dice.uniform(-9, 9),
                    full ? dice.uniform(-4, 4) : 0};
@@ -171,7 +174,7 @@ inline WrittenCell random_cell_for(const std::string& layout, Dice& dice, const 
   s.baryon_density = c.nB;
   s.shear = dice.uniform(0, 0.5) * c.P * dice.shear(full);
   if (has({"_text_"}) ? has({"bulk"}) : layout != "vish_19") s.bulk = dice.uniform(-0.4, 0) * c.P;
-  if (has({"diffusion", "music_binary", "2018_binary", "is3d_25", "is3d_31", "beshydro", "ccake_4",
+  if (has({"diffusion", "music_binary", "2018_binary", "is3d_25", "is3d_31", "beshydro", "ccake_3", "ccake_4",
            "clvisc"}))
     s.diffusion = 0.5 * c.beta_V * dice.direction();
   return {cell};

@@ -45,6 +45,11 @@ struct CellReport {
   /// have had. That is estimated in equilibrium at the mean T and mu, and is per unit of y in (2+1)d.
   std::map<std::string, double> closed_channels{};
 
+  double surface_baryons = 0;  ///< the flux of net B with the surface's own nB, in the cells that have one
+  double gas_baryons = 0;      ///< the flux of net B with the gas's nB, in the same cells
+  double eta_step = 0;         ///< of the surface's lattice, or 0; see surface/eta_lattice.hpp
+  double eta_ripple = 0;       ///< the estimated relative amplitude with which it shows in the protons' dN/dy
+
   /// The share of the volume in which the policy broke down.
   [[nodiscard]] double fallback_share() const { return volume > 0 ? fallback_volume / volume : 0; }
 
@@ -56,8 +61,8 @@ struct CellReport {
   /// The share of the hadrons that regulation added or removed, in the rest frames of their cells.
   [[nodiscard]] double regulated_share() const { return hadrons > 0 ? regulated_hadrons / hadrons : 0; }
 
-  /// What the user should be told. Breakdown is among it from 5 % of the volume on, and regulation from 1 %
-  /// of the hadrons.
+  /// What the user should be told. It is silent on what is too small to matter; "Warnings" in docs/driver.md
+  /// has the limits.
   [[nodiscard]] PARTICLIZE_INLINE std::vector<std::string> warnings() const;
 
   /// Throws InputError, and changes nothing, if one is of (2+1)d cells and the other of (3+1)d ones, or

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "particlize/cooper_frye/flux.hpp"
 #include "particlize/cooper_frye/moments.hpp"
 
@@ -11,6 +14,9 @@ struct Conservation {
   Flux fluid;    ///< with the gas's e, P and densities: what the policy aims at
   Flux emitted;  ///< with Options::outflow_only and Options::regulate as they are set
   CellReport report;
+
+  /// Those of the report, and one for each of B, S and Q whose emitted flux is visibly not the fluid's.
+  [[nodiscard]] PARTICLIZE_INLINE std::vector<std::string> warnings() const;
 
   Conservation& operator+=(const Conservation& other) {
     report += other.report;  // first, since it refuses another geometry

@@ -17,6 +17,8 @@ namespace particlize {
 /// With V_n = v_n + i v_n_sin, v_n{2} = <Re V_n R_n*> / sqrt(<|R_n|^2>). The reference R_n is the
 /// pT-integrated flow of all requested species together, at the same rapidity. Results are indexed as
 /// Results::values().
+///
+/// An event counts in mean() at every point, and in vn2() and vn_rms() only where it has hadrons.
 class EventAverage {
  public:
   /// For results on these axes, with v_1 up to this order.
@@ -25,7 +27,7 @@ class EventAverage {
     detail::check_harmonics(harmonics);
     if (axes_.species.empty() || axes_.y.empty())
       throw InputError("an average needs a species and a rapidity");
-    sums_.resize(axes_.size() * width() + 1);
+    sums_.resize(axes_.size() * width() + 2);
   }
 
   /// Adds one event: its spectra or yields, and the yields that give the reference flow. Throws InputError,
@@ -53,6 +55,8 @@ class EventAverage {
         add_point(&sums_[index * width()], event.values()[index], flow);
       }
     }
+    const auto is_zero = [](const Value& value) { return value.value() == 0; };
+    sums_[sums_.size() - 2] += std::all_of(event.values().begin(), event.values().end(), is_zero) ? 1 : 0;
     sums_.back() += 1;
   }
 
@@ -77,6 +81,9 @@ class EventAverage {
   /// The number of events so far.
   [[nodiscard]] std::size_t events() const { return static_cast<std::size_t>(sums_.back()); }
 
+  /// Those among them that have no hadron at any point.
+  [[nodiscard]] std::size_t empty_events() const { return static_cast<std::size_t>(sums_[sums_.size() - 2]); }
+
   /// The mean over events. Its vn() is the flow of all events' hadrons together, in the lab's plane.
   [[nodiscard]] Yield mean(Index index) const {
     const double* point = point_at(index);
@@ -87,15 +94,17 @@ class EventAverage {
     return result;
   }
 
-  /// v_n{2}; 0 if there is no reference flow.
+  /// v_n{2}; 0 if there is no reference flow, and NaN if no event has hadrons at the point.
   [[nodiscard]] double vn2(Index index, int n) const {
     const double* flow = correlations(index, n);
-    return flow[1] > 0 ? flow[0] / std::sqrt(flow[1] * sums_.back()) : 0;
+    const double* counts = point_at(index) + place_of_counts();
+    if (counts[0] == 0) return std::nan("");
+    return flow[1] > 0 ? flow[0] / counts[0] / std::sqrt(flow[1] / counts[1]) : 0;
   }
 
-  /// sqrt(<|V_n|^2>), which is v_n{2} with both hadrons from the same point.
+  /// sqrt(<|V_n|^2>), which is v_n{2} with both hadrons from the same point; NaN if no event has any there.
   [[nodiscard]] double vn_rms(Index index, int n) const {
-    return std::sqrt(correlations(index, n)[2] / std::max(sums_.back(), 1.0));
+    return std::sqrt(correlations(index, n)[2] / point_at(index)[place_of_counts()]);
   }
 
  private:
@@ -104,8 +113,9 @@ class EventAverage {
   }
 
   /// For each point: the harmonics, the sum of pT, and for each n the sums of Re V R*, |R|^2 and |V|^2;
-  /// and last the error and the floor.
-  [[nodiscard]] std::size_t width() const { return 5 * order_ + 4; }
+  /// the numbers of events that have a V and an R; and last the error and the floor.
+  [[nodiscard]] std::size_t width() const { return 5 * order_ + 6; }
+  [[nodiscard]] std::size_t place_of_counts() const { return width() - 4; }
 
   [[nodiscard]] const double* point_at(std::size_t index) const {
     if (index >= axes_.size()) throw InputError(text("no result ", index, " among ", axes_.size()));
@@ -121,6 +131,8 @@ class EventAverage {
     for (std::size_t k = 0; k <= 2 * order_; ++k) point[k] += value.sums[k];
     point[width() - 2] += value.error;
     point[width() - 1] += value.floor;
+    point[place_of_counts()] += value.value() != 0 ? 1 : 0;
+    point[place_of_counts() + 1] += flow.value() != 0 ? 1 : 0;
     point += 2 * order_ + 2;
     for (int n = 1; n <= static_cast<int>(order_); ++n) {
       *point++ += value.vn(n) * flow.vn(n) + value.vn_sin(n) * flow.vn_sin(n);
@@ -136,7 +148,7 @@ class EventAverage {
 
   Axes axes_;
   std::size_t order_;
-  std::vector<double> sums_;  // the last one counts the events
+  std::vector<double> sums_;  // by point; the last two count the empty events and all
   CellReport report_;
   std::optional<Longitudinal> longitudinal_;
 };

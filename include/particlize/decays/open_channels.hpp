@@ -36,7 +36,8 @@ struct ClosedChannel {
 ///
 /// In a channel that is closed, the widest unstable daughter is replaced by its own decay products until the
 /// channel opens: omega -> pi rho becomes omega -> pi pi pi. If that never happens, or if a channel violates
-/// a charge or leads back to its parent, it is left out and the others are scaled up. warnings() says so.
+/// a charge or leads back to its parent, it is left out and the others are scaled up. closed_channels() lists
+/// the closed ones, and warnings() names what matters.
 ///
 /// A parent with a line shape chooses among the channels whose threshold() is below its mass.
 class OpenChannels {
@@ -111,6 +112,7 @@ class OpenChannels {
   [[nodiscard]] PARTICLIZE_INLINE std::set<int> stable_species(const DecayOptions& options);
   [[nodiscard]] PARTICLIZE_INLINE Channels opened(const DecayChannel& channel, const Hadron& parent) const;
   PARTICLIZE_INLINE void open_channels(const std::set<int>& stable);
+  PARTICLIZE_INLINE void warn_of_closed_channels(const HadronList& gas);
 
   DecayTable table_;
   std::map<int, Channels> open_;

@@ -47,13 +47,9 @@ inline AfterburnerTraits traits_of(Afterburner afterburner) {
   return table.at(afterburner);
 }
 
-}  // namespace detail
-
-/// Warnings about species that the afterburner does not know, or knows as another hadron, naming the list to
-/// use. For urqmd-afterburner the second case throws InputError, because it would silently change the hadron.
-/// OSCAR1997A has readers with other tables, so there it stays a warning.
-inline std::vector<std::string> check_list(const HadronList& list, Afterburner afterburner) {
-  const detail::AfterburnerTraits traits = detail::traits_of(afterburner);
+/// The species that the afterburner would lose or change, whatever its settings.
+inline std::vector<std::string> flaws_of_list(const HadronList& list, Afterburner afterburner) {
+  const AfterburnerTraits traits = traits_of(afterburner);
   const HadronList known = traits.hadrons();
   const char* program = traits.program;
   const std::string advice = list.name() == known.name()
@@ -61,6 +57,7 @@ inline std::vector<std::string> check_list(const HadronList& list, Afterburner a
                                  : text("use the hadron list '", known.name(), "'");
   const auto is_known_otherwise = [&](int pdg) {
     return (traits.knows_heavy_flavour && has_heavy_flavour(pdg)) ||
+           (afterburner == Afterburner::smash && is_nucleus(pdg)) ||
            std::count(traits.further_codes.begin(), traits.further_codes.end(), std::abs(pdg)) > 0;
   };
   std::vector<std::string> warnings;
@@ -83,9 +80,25 @@ inline std::vector<std::string> check_list(const HadronList& list, Afterburner a
   return warnings;
 }
 
-/// Throws InputError where check_list() would warn: the afterburner would lose or change a hadron.
+}  // namespace detail
+
+/// Warnings about species that the afterburner does not know, or knows as another hadron, naming the list to
+/// use. For urqmd-afterburner the second case throws InputError, because it would silently change the hadron.
+/// OSCAR1997A has readers with other tables, so there it stays a warning. SMASH knows nuclei if it is told.
+inline std::vector<std::string> check_list(const HadronList& list, Afterburner afterburner) {
+  std::vector<std::string> warnings = detail::flaws_of_list(list, afterburner);
+  const HadronList nuclei = list.where([](const Hadron& h) { return detail::is_nucleus(h.pdg); });
+  if (afterburner == Afterburner::smash && nuclei.size() > 0) {
+    warnings.push_back(text("the list has ", nuclei.size(), " nuclei, such as ", nuclei[0].pdg,
+                            ", which SMASH drops unless its particle file has them; give it one with nuclei, "
+                            "such as input/light_nuclei/particles.txt"));
+  }
+  return warnings;
+}
+
+/// Throws InputError if the afterburner would lose or change a hadron, whatever its settings.
 inline void require_list(const HadronList& list, Afterburner afterburner) {
-  const std::vector<std::string> flaws = check_list(list, afterburner);
+  const std::vector<std::string> flaws = detail::flaws_of_list(list, afterburner);
   if (!flaws.empty()) throw InputError(flaws[0]);
 }
 

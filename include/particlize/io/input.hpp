@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "particlize/io/byte_stream.hpp"
+#include "particlize/io/numbers.hpp"
 
 namespace particlize {
 
@@ -14,8 +15,13 @@ inline constexpr std::size_t longest_line = 65536;
 /// or UTF-16 with any line ends.
 class Input {
  public:
-  /// A file, or standard input for "-". Nothing is opened until it is read.
-  Input(std::string path) : name_(std::move(path)) {}
+  /// A file, or standard input for "-". Nothing is opened until it is read. Throws InputError for a path
+  /// with a NUL, at which the system would cut it off.
+  Input(std::string path) : name_(std::move(path)) {
+    if (name_.find('\0') != std::string::npos)
+      throw InputError("the path '" + printable(name_) +
+                       "' has a NUL character, which no file's name can have");
+  }
   Input(const char* path) : name_(path) {}
 
   /// Bytes in memory. The name appears in messages.

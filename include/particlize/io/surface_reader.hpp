@@ -24,6 +24,7 @@ struct ReadOptions {
   int threads = 0;                      ///< 0 means all
   bool needs_temperature = true;        ///< false gives T = 0 where there is none, for a look at the geometry
   bool gradients = false;  ///< also read them, for polarization; it is an error if they are missing or empty
+  bool may_be_empty = false;  ///< take a file without cells, of any format, for an event that emits nothing
 };
 
 /// Throws InputError for an unknown format, or a temperature out of range.

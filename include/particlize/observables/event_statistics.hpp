@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <limits>
 #include <vector>
 
 #include "particlize/decays/window.hpp"
@@ -27,16 +28,25 @@ enum class EventWeights {
 ///
 /// The events are smooth, so there is no self-correlation to remove, and no non-flow. Errors are the
 /// jackknife's. Every result throws InputError for fewer than two events.
+///
+/// An event without particles counts in the means of the number and of the transverse energy, and has no
+/// weight in a correlation. A value or an error that the other events do not define is NaN.
 class EventStatistics {
  public:
   explicit EventStatistics(EventWeights weights = EventWeights::equal) : weights_(weights) {}
 
-  /// Throws InputError, and changes nothing, unless the event has a positive number of particles.
+  /// Throws InputError, and changes nothing, unless the event's sums are finite.
   void add(const WindowYield& event) {
-    if (!(event.value() > 0))
-      throw InputError(
-          text("an event has ", event.value(), " particles in the window, and so no mean pT or flow"));
+    double all = event.pt_sum + event.transverse_energy;
+    for (const double sum : event.sums) all += sum;
+    if (!std::isfinite(all))
+      throw InputError("an event has a number, a mean pT or a flow that is not finite");
     events_.push_back(event);
+  }
+
+  /// The events without a positive number of particles.
+  [[nodiscard]] std::size_t empty_events() const {
+    return static_cast<std::size_t>(std::count_if(events_.begin(), events_.end(), is_empty));
   }
 
   /// The single events, in the order in which they were added.
@@ -53,7 +63,7 @@ class EventStatistics {
   /// Of the particles of all events together.
   [[nodiscard]] Estimate mean_pt() const {
     return jackknife({{[](const WindowYield& e) { return e.pt_sum; }, 0}, {&WindowYield::value, 0}},
-                     [](const Means& m, double) { return m[0] / m[1]; });
+                     [](const Means& m, double) { return m[1] > 0 ? m[0] / m[1] : undefined; });
   }
 
   /// The standard deviation of the events' mean pT, over their mean. For equal weights its square has no
@@ -68,7 +78,9 @@ class EventStatistics {
           return std::sqrt(std::max(variance, 0.0)) / (centre + m[0]);
         });
     // One event has no spread for the jackknife to compare, so two get the error of Gaussian ones.
-    if (events_.size() == 2) estimate.error = estimate.value / std::sqrt(2.0);
+    const std::size_t filled = events_.size() - empty_events();
+    if (filled == 2) estimate.error = estimate.value / std::sqrt(2.0);
+    if (filled < 2) estimate = {undefined, undefined};
     return estimate;
   }
 
@@ -87,6 +99,10 @@ class EventStatistics {
  private:
   using Means = std::vector<double>;
 
+  static constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
+
+  static bool is_empty(const WindowYield& event) { return !(event.value() > 0); }
+
   /// Something that each event has, and the number of particles that it correlates.
   struct Quantity {
     std::function<double(const WindowYield&)> of;
@@ -103,7 +119,7 @@ class EventStatistics {
     return jackknife({quantity}, [](const Means& m, double) { return m[0]; });
   }
 
-  /// `result` is a function of the quantities' means and of the number of events.
+  /// `result` is a function of the quantities' means and of the number of events that have particles.
   [[nodiscard]] Estimate jackknife(const std::vector<Quantity>& quantities,
                                    const std::function<double(const Means&, double)>& result) const {
     const std::size_t size = events_.size();
@@ -116,6 +132,7 @@ class EventStatistics {
         double weight = 0, weighted = 0;
       };
       const auto plus = [&](const Sum& sum, const WindowYield& event) {
+        if (quantity.particles > 0 && is_empty(event)) return sum;
         const double weight =
             weights_ == EventWeights::equal ? 1 : std::pow(event.value(), quantity.particles);
         return Sum{sum.weight + weight, sum.weighted + weight * quantity.of(event)};
@@ -131,11 +148,13 @@ class EventStatistics {
     const auto count = static_cast<double>(size);
     std::vector<double> values;
     double centre = 0;
-    for (const Means& means : without) centre += values.emplace_back(result(means, count - 1)) / count;
+    const auto filled = static_cast<double>(size - empty_events());
+    for (std::size_t i = 0; i < size; ++i)
+      centre += values.emplace_back(result(without[i], is_empty(events_[i]) ? filled : filled - 1)) / count;
     double variance = 0;
     for (const double value : values) variance += (value - centre) * (value - centre) * (count - 1) / count;
-    const Estimate estimate{result(all, count), std::sqrt(variance)};
-    if (!std::isfinite(estimate.value + estimate.error))
+    const Estimate estimate{result(all, filled), std::sqrt(variance)};
+    if (std::isinf(estimate.value) || std::isinf(estimate.error))
       throw InputError("the statistics of these events are not finite");
     return estimate;
   }

@@ -26,6 +26,9 @@ struct CanonicalOptions : SamplingOptions {
 /// The least CanonicalOptions::slice_width.
 inline constexpr double thinnest_slice = 1e-3;
 
+/// With slices, dN/dy of a boost-invariant surface is flat to 1 % from this far inside the ends of its range.
+inline constexpr double slope_of_slices = 2.7;
+
 /// A slice or a set of cells, and its charges in every event.
 struct ConservingPart {
   std::int64_t number;  ///< k, or what CanonicalOptions::part_of gave; 0 for the whole surface

@@ -88,6 +88,7 @@ class Surface {
     if (!gradients_.empty()) part.gradients_.assign(gradients_.data() + first, gradients_.data() + last);
     part.first_index_ = first_index_ + first;
     part.warnings_ = warnings_;
+    part.expects_widths_ = expects_widths_;
     return part;
   }
 
@@ -97,6 +98,10 @@ class Surface {
   /// What a reader found legal but probably wrong. The report of every result has them too.
   [[nodiscard]] const std::vector<std::string>& warnings() const& { return warnings_; }
   [[nodiscard]] std::vector<std::string> warnings() const&& { return warnings_; }
+
+  /// Whether its format says that the hydro code's equation of state has resonance widths, as osu-hydro's
+  /// has. A gas without them then gets a warning.
+  [[nodiscard]] bool expects_widths() const { return expects_widths_; }
 
   /// Its geometry, and access to the cells as to a vector.
   [[nodiscard]] Geometry geometry() const { return geometry_; }
@@ -134,6 +139,7 @@ class Surface {
   std::vector<Gradients> gradients_;
   std::size_t first_index_ = 0;
   std::vector<std::string> warnings_;
+  bool expects_widths_ = false;
 };
 
 namespace detail {
@@ -143,6 +149,8 @@ class SurfaceAccess {
  public:
   static std::vector<Cell>& cells(Surface& surface) { return surface.cells_; }
   static std::vector<Gradients>& gradients(Surface& surface) { return surface.gradients_; }
+  static bool& expects_widths(Surface& surface) { return surface.expects_widths_; }
+
   static void describe(Surface& surface, Geometry geometry, std::size_t first_index,
                        std::vector<std::string> warnings) {
     surface.geometry_ = geometry;

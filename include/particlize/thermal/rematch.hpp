@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 
 #include "particlize/core/detail/newton.hpp"
 #include "particlize/core/errors.hpp"
@@ -10,13 +11,14 @@
 namespace particlize {
 
 /// The same cell with the T and muB at which the gas has the cell's own e and nB; muS, muQ and the stresses
-/// stay. A cell without nB keeps its muB. Throws InputError for a cell without e, and ModelError if no state
-/// of the gas has these densities.
-inline FluidState rematched(const HadronGas& gas, FluidState state) {
+/// stay. A cell without nB keeps its muB. Returns nothing if no state of the gas has these densities, and
+/// throws InputError for a cell without e.
+inline std::optional<FluidState> try_rematch(const HadronGas& gas, FluidState state) {
   using detail::Array;
-  if (!(state.energy_density.value_or(0) > 0)) {
+  if (state.energy_density.value_or(0) == 0) {
     throw InputError("re-solving T and muB needs a positive energy density, which this cell does not have");
   }
+  if (*state.energy_density < 0) return std::nullopt;
   const Coefficients start = gas.coefficients(state.temperature, state.mu);
   const bool match_baryons = state.baryon_density && start.M10 > 0;
   const double mu_start = state.mu.baryon;
@@ -47,11 +49,15 @@ inline FluidState rematched(const HadronGas& gas, FluidState state) {
     return true;
   };
   Array<2> x{std::log(state.temperature), match_baryons ? mu_start / state.temperature : 0};
-  if (!detail::solve_newton<2>(equations, x, 1e-10, 1) || state.temperature >= 1) {
-    throw ModelError(text("found no T and muB at which the gas has e = ", *state.energy_density,
-                          " GeV/fm^3 and nB = ", state.baryon_density.value_or(0), " /fm^3"));
-  }
+  if (!detail::solve_newton<2>(equations, x, 1e-10, 1) || state.temperature >= 1) return std::nullopt;
   return state;
+}
+
+/// As try_rematch(), but throws ModelError where that returns nothing.
+inline FluidState rematched(const HadronGas& gas, const FluidState& state) {
+  if (const std::optional<FluidState> found = try_rematch(gas, state)) return *found;
+  throw ModelError(text("found no T and muB at which the gas has e = ", *state.energy_density,
+                        " GeV/fm^3 and nB = ", state.baryon_density.value_or(0), " /fm^3"));
 }
 
 }  // namespace particlize

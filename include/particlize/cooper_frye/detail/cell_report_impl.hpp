@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <set>
@@ -8,6 +9,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/cell_report.hpp"
+#include "particlize/cooper_frye/detail/visible_sizes.hpp"
 
 namespace particlize {
 namespace detail {
@@ -15,9 +17,11 @@ namespace detail {
 inline constexpr std::array report_counts{&CellReport::cells,          &CellReport::cold_cells,
                                           &CellReport::inflow_cells,   &CellReport::condensed_cells,
                                           &CellReport::fallback_cells, &CellReport::negative_results};
-inline constexpr std::array report_sums{&CellReport::volume,         &CellReport::fallback_volume,
-                                        &CellReport::surface_energy, &CellReport::gas_energy,
-                                        &CellReport::hadrons,        &CellReport::regulated_hadrons};
+inline constexpr std::array report_sums{&CellReport::volume,          &CellReport::fallback_volume,
+                                        &CellReport::surface_energy,  &CellReport::gas_energy,
+                                        &CellReport::hadrons,         &CellReport::regulated_hadrons,
+                                        &CellReport::surface_baryons, &CellReport::gas_baryons};
+inline constexpr std::array report_maxima{&CellReport::eta_step, &CellReport::eta_ripple};
 inline constexpr std::array report_texts{&CellReport::models, &CellReport::hadron_lists,
                                          &CellReport::surface_warnings, &CellReport::decays,
                                          &CellReport::decay_warnings};
@@ -25,14 +29,6 @@ inline constexpr std::array report_texts{&CellReport::models, &CellReport::hadro
 [[noreturn]] inline void refuse_mixed_geometry() {
   throw InputError(
       "results of a boost-invariant surface, which are per unit of eta, do not add to those of a (3+1)d one");
-}
-
-inline std::string percent(double share) { return text(std::round(1000 * share) / 10, " %"); }
-
-/// To two digits.
-inline double roughly(double x) {
-  const double unit = std::pow(10, std::floor(std::log10(x)) - 1);
-  return unit > 0 ? std::round(x / unit) * unit : x;
 }
 
 inline std::string listed(const std::set<std::string>& items) {
@@ -73,7 +69,22 @@ PARTICLIZE_INLINE std::vector<std::string> CellReport::warnings() const {
         text("the hadron list does not fit the hydro equation of state: the gas's energy density is ",
              percent(std::abs(energy_mismatch())), energy_mismatch() > 0 ? " above" : " below",
              " the surface's; re-solve T and muB with --rematch (Options::rematch), or, unless an "
-             "afterburner needs this list, choose another"));
+             "afterburner needs this list, choose another or the other setting of --widths, which is worth "
+             "some 6 %"));
+  }
+  if (detail::charges_differ(gas_baryons, surface_baryons, hadrons)) {
+    result.push_back(text("the gas carries a net baryon number of ", detail::with_digits(gas_baryons, 4),
+                          " where the surface has ", detail::with_digits(surface_baryons, 4),
+                          "; re-solve T and muB with --rematch (Options::rematch), or take the hadron list "
+                          "and the setting of --widths that the hydro equation of state has"));
+  }
+  constexpr double visible_ripple = 0.02;
+  if (eta_ripple > visible_ripple) {
+    result.push_back(text("the surface has a coarse lattice in eta, with steps of ",
+                          detail::with_digits(eta_step, 2),
+                          ", which this model's peaks in y resolve: the protons' dN/dy ripples by roughly ",
+                          detail::with_digits(100 * eta_ripple, 1),
+                          " %; spread each cell over its step with --spread-eta (spread_in_eta)"));
   }
   if (fallback_share() > 0.05) {
     result.push_back(text("the model breaks down in ", fallback_cells, " cells with ",
@@ -96,16 +107,15 @@ PARTICLIZE_INLINE std::vector<std::string> CellReport::warnings() const {
     result.push_back("the sum mixes different hadron lists: " + detail::listed(hadron_lists));
   if (decays.size() > 1) result.push_back("the sum mixes different decays: " + detail::listed(decays));
   result.insert(result.end(), decay_warnings.begin(), decay_warnings.end());
-  if (!closed_channels.empty()) {
-    auto largest = closed_channels.begin();
-    double all = 0;
-    for (auto channel = largest; channel != closed_channels.end(); ++channel) {
-      all += channel->second;
-      if (channel->second > largest->second) largest = channel;
-    }
-    result.push_back(text("the closed channels that are left out would have had about ", detail::roughly(all),
-                          " decays, most of them ", largest->first, " with ",
-                          detail::roughly(largest->second)));
+  double closed_decays = 0;
+  for (const auto& channel : closed_channels) closed_decays += channel.second;
+  if (closed_decays > detail::visible_share_of_hadrons * hadrons) {
+    const auto largest = std::max_element(closed_channels.begin(), closed_channels.end(),
+                                          [](const auto& a, const auto& b) { return a.second < b.second; });
+    result.push_back(text("the closed channels that are left out would have had about ",
+                          detail::with_digits(closed_decays, 2), " decays, most of them ", largest->first,
+                          " with ", detail::with_digits(largest->second, 2),
+                          "; --widths (with_widths) opens those that a resonance's tail reaches"));
   }
   return result;
 }
@@ -117,6 +127,7 @@ PARTICLIZE_INLINE CellReport& CellReport::operator+=(const CellReport& other) {
   if (other.geometry) geometry = other.geometry;
   for (const auto count : detail::report_counts) this->*count += other.*count;
   for (const auto sum : detail::report_sums) this->*sum += other.*sum;
+  for (const auto largest : detail::report_maxima) this->*largest = max(this->*largest, other.*largest);
   for (const auto texts : detail::report_texts) {
     for (const std::string& item : other.*texts) (this->*texts).insert(item);
   }
@@ -136,6 +147,7 @@ PARTICLIZE_INLINE void CellReport::sum_over(const Team& team) {
   for (const auto count : detail::report_counts)
     this->*count = static_cast<std::size_t>(particlize::sum_over(team, static_cast<double>(this->*count)));
   for (const auto sum : detail::report_sums) this->*sum = particlize::sum_over(team, this->*sum);
+  for (const auto largest : detail::report_maxima) this->*largest = largest_over(team, this->*largest);
   for (const auto texts : detail::report_texts) {
     for (const std::string& item : detail::texts_of_all(team, this->*texts)) (this->*texts).insert(item);
   }

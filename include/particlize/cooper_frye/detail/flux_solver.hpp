@@ -6,6 +6,7 @@
 
 #include "particlize/cooper_frye/conservation.hpp"
 #include "particlize/cooper_frye/detail/averaged_flux.hpp"
+#include "particlize/cooper_frye/detail/visible_sizes.hpp"
 
 namespace particlize::detail {
 
@@ -33,6 +34,16 @@ inline void add_hydrodynamic_fluxes(const HadronGas& gas, const Surface& surface
   }
 }
 
+/// What the tolerance is relative to in a cell whose inflow cancels its outflow, or that has hardly any
+/// outflow: a thousandth of the energy and of the hadrons that a timelike normal of the same size would emit.
+inline Flux least_scale(const EmittingCell& cell, const HadronGas& gas) {
+  const double T = cell.temperature;
+  const Coefficients c =
+      gas.coefficients(T, {T * cell.alpha.baryon, T * cell.alpha.strangeness, T * cell.alpha.charge});
+  const double volume = tolerance_scale(0, 0, cell.dsigma.norm());
+  return {FourVector(volume * c.e, 0, 0, 0), 0, 0, 0, volume * c.n};
+}
+
 /// Sums the flux of each cell. The order of the rule is raised, on a sample of the cells, until the sum
 /// stands.
 inline Flux emitted_flux(const std::vector<const EmittingCell*>& cells, const HadronGas& gas,
@@ -48,10 +59,11 @@ inline Flux emitted_flux(const std::vector<const EmittingCell*>& cells, const Ha
         [&](std::size_t i) { fluxes[i] = flux_of(*cells[i * stride], quadrature); }, options.progress);
     Flux total;
     energy = particles = 0;
-    for (const Flux& flux : fluxes) {
-      total += flux;
-      energy += std::abs(flux.momentum[0]);
-      particles += std::abs(flux.particles);
+    for (std::size_t i = 0; i < fluxes.size(); ++i) {
+      total += fluxes[i];
+      const Flux least = least_scale(*cells[i * stride], gas);
+      energy += max(std::abs(fluxes[i].momentum[0]), least.momentum[0]);
+      particles += max(std::abs(fluxes[i].particles), least.particles);
     }
     return total;
   };
@@ -77,6 +89,7 @@ PARTICLIZE_INLINE Conservation balance(const Surface& surface, const PreparedSur
   const Options& options = prepared.options;
   Conservation result;
   result.report = prepared.report;
+  result.report.eta_ripple = 0;  // it does not show in totals
   add_hydrodynamic_fluxes(prepared.gas, surface, options, result);
   const auto flux_of = [&](const EmittingCell& cell, const GasQuadrature& quadrature) {
     return flux_through(cell, prepared.geometry,
@@ -90,3 +103,23 @@ PARTICLIZE_INLINE Conservation balance(const Surface& surface, const PreparedSur
 }
 
 }  // namespace particlize::detail
+
+PARTICLIZE_INLINE std::vector<std::string> particlize::Conservation::warnings() const {
+  std::vector<std::string> result = report.warnings();
+  const auto compare = [&](const char* name, double Flux::*charge, const char* advice) {
+    if (!detail::charges_differ(emitted.*charge, fluid.*charge,
+                                max(std::abs(emitted.particles), report.hadrons)))
+      return;
+    result.push_back(text("the model emits a net ", name, " of ", detail::with_digits(emitted.*charge, 3),
+                          " where the fluid has ", detail::with_digits(fluid.*charge, 3), "; ", advice));
+  };
+  constexpr const char* unmatched =
+      "no delta f matches this charge, and baryon diffusion drags it along; --no-diffusion "
+      "(Options::diffusion) and --no-bulk (Options::bulk) leave the causes out";
+  compare("baryon number", &Flux::baryon,
+          "chapman-enskog and grad14 return the baryon current exactly, if no cell is dropped and no cut is "
+          "made");
+  compare("strangeness", &Flux::strangeness, unmatched);
+  compare("electric charge", &Flux::charge, unmatched);
+  return result;
+}

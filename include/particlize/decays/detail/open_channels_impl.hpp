@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "particlize/cooper_frye/detail/visible_sizes.hpp"
 #include "particlize/decays/detail/sound_channels.hpp"
 #include "particlize/decays/open_channels.hpp"
 #include "particlize/hadrons/detail/long_lived.hpp"
@@ -44,6 +45,7 @@ PARTICLIZE_INLINE OpenChannels::OpenChannels(DecayTable table, const HadronList&
   table_ = detail::with_sound_channels(std::move(table_));
   warnings_ = table_.warnings;
   open_channels(stable_species(options));
+  warn_of_closed_channels(gas);
 }
 
 PARTICLIZE_INLINE void OpenChannels::check(const HadronList& gas) const {
@@ -233,12 +235,29 @@ PARTICLIZE_INLINE void OpenChannels::open_channels(const std::set<int>& stable) 
     detail::scale_to(all, 1);
     open_[pdg] = std::move(all);
   }
-  if (closed_.empty()) return;
+}
+
+/// The table alone does not say what is visible, so the parents are weighed as in a gas at a usual
+/// temperature.
+PARTICLIZE_INLINE void OpenChannels::warn_of_closed_channels(const HadronList& gas) {
+  constexpr double temperature = 0.15;  // GeV
+  const auto abundance = [](const Hadron& h) {
+    return h.degeneracy * std::pow(h.mass + temperature, 1.5) * std::exp(-h.mass / temperature);
+  };
+  double hadrons = 0;
+  for (const Hadron& hadron : gas) hadrons += abundance(hadron);
+  double lost = 0;
   std::size_t left_out = 0;
-  for (const ClosedChannel& closed : closed_) left_out += closed.is_left_out ? 1 : 0;
-  warnings_.push_back(text(closed_.size(), " decay channels are closed at ",
-                           has_widths() ? "all masses: " : "the pole masses: ", closed_.size() - left_out,
-                           " go to a daughter's own decay products, and ", left_out, " are left out"));
+  for (const ClosedChannel& closed : closed_) {
+    if (!closed.is_left_out || !gas.contains(closed.parent)) continue;
+    ++left_out;
+    lost += closed.channel.branching * abundance(particle(closed.parent));
+  }
+  if (lost <= detail::visible_share_of_hadrons * hadrons) return;
+  warnings_.push_back(text(left_out, " decay channels are closed at ",
+                           has_widths() ? "all masses" : "the pole masses",
+                           " and are left out; at 150 MeV they would take about ",
+                           detail::percent(lost / hadrons), " of the hadrons"));
 }
 
 }  // namespace particlize

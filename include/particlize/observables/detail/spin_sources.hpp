@@ -53,7 +53,8 @@ inline std::array<const char*, spin_terms.size()> missing_spin_terms(const Surfa
       throw InputError(text("there is no isothermal variant: ", reason));
     lack(SpinTerm::shear_bbp, reason);
   }
-  if (any([](auto& g) { return !g.has_alpha; })) lack(SpinTerm::mu, "the surface has no gradient of muB/T");
+  if (any([](auto& g) { return !g.has_alpha; }))
+    lack(SpinTerm::mu, "the surface has no gradient of muB/T, or an incomplete one");
   if (any([](auto& g) { return g.has_alpha; }) && !any([](auto& g) { return !is_zero(g.alpha); }) &&
       has_varying_alpha(surface))
     lack(SpinTerm::mu, "the gradient of muB/T is zero in every cell, though muB/T differs between them");

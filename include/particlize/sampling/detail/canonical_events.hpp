@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/visible_sizes.hpp"
 #include "particlize/sampling/canonical_sampler.hpp"
 #include "particlize/sampling/detail/conserving_parts.hpp"
 #include "particlize/sampling/detail/ordered_hadrons.hpp"
@@ -79,12 +80,21 @@ class CanonicalEvents {
       source.mean_proposals += with_context(where, [&] { return add_law(part); });
     }
     warn_of_small_parts(source.report);
-    constexpr double far = 3;  // standard deviations, beside one unit for the rounding
+    warn_of_slopes(options, source.report);
     for (int c = 0; c < 3; ++c) {
-      if (std::abs(as_reals(totals)[c] - mean[c]) <= 1 + far * std::sqrt(variance[c])) continue;
+      // The condition multiplies the yield of a hadron with one unit of the charge by about 1 + gap/variance.
+      // Totals that the user chose are meant to do that, within reason.
+      constexpr double far = 3;               // standard deviations
+      constexpr double visible_shift = 0.01;  // of a yield
+      constexpr double rounding = 1;          // unit of charge
+      const double gap = std::abs(as_reals(totals)[c] - mean[c]);
+      const bool is_far = gap > rounding + far * std::sqrt(variance[c]);
+      if (!is_far && (options.charges || gap <= max(rounding, visible_shift * variance[c]))) continue;
       source.report.surface_warnings.insert(
-          text("the totals B = ", totals[0], ", S = ", totals[1], " and Q = ", totals[2],
-               " are far from what the cells emit, and shift the yields: ", without));
+          text("the totals B = ", totals[0], ", S = ", totals[1], " and Q = ", totals[2], " are ",
+               is_far ? "far from" : "not", " what the cells emit, and shift the yields of hadrons with ",
+               "BSQ"[c], " by about ", with_digits(100 * gap / variance[c], 2), " %: ", without,
+               "; to keep those, give them rounded with --charges (CanonicalOptions::charges)"));
     }
   }
 
@@ -122,6 +132,20 @@ class CanonicalEvents {
   };
 
   static double rounded(double x) { return std::round(100 * x) / 100 + 0.0; }
+
+  /// With slices, a boost-invariant surface ends at |eta| = Y. Massless hadrons spread as 1/cosh^2(y - eta),
+  /// and others less, so dN/dy at y = 0 is at least tanh(Y) of an endless surface's.
+  static void warn_of_slopes(const CanonicalOptions& options, CellReport& report) {
+    constexpr double visible_loss = 0.01;
+    const double loss = 1 - std::tanh(options.rapidity);
+    if (options.slice_width == 0 || report.geometry != Geometry::boost_invariant || loss <= visible_loss)
+      return;
+    report.surface_warnings.insert(
+        text("with slices, a boost-invariant surface emits from |eta| < ", options.rapidity,
+             " only, so dN/dy is not flat, and at y = 0 is low by up to ", with_digits(100 * loss, 2),
+             " %; make --rapidity (SamplingOptions::rapidity) ", slope_of_slices,
+             " more than the largest |y| that you need"));
+  }
 
   /// Fifty hadrons hold about five strange pairs, whose canonical suppression I_1(2z)/I_0(2z) is then 5 %.
   void warn_of_small_parts(CellReport& report) const {

@@ -58,7 +58,7 @@ inline std::int64_t region_of(const Cell& cell, Geometry geometry, const Canonic
 /// J.dsigma of B, S and Q, with the cell's own nB where it has one; 0 for a cell that is skipped.
 inline Array<3> charge_flux(const HadronGas& gas, const Cell& cell, const Options& options) {
   CellReport ignored;
-  const std::optional<FluidState> state = admit(gas, cell, options, ignored);
+  const std::optional<AdmittedState> state = admit(gas, cell, options, ignored);
   if (!state) return {};
   Coefficients c = gas.coefficients(state->temperature, state->mu);
   c.nB = state->baryon_density.value_or(c.nB);

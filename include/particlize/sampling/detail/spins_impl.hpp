@@ -30,7 +30,8 @@ PARTICLIZE_INLINE void Spins::add(const Surface& surface) {
   for (const std::string& warning : detail::warnings_of_gradients(surface)) warnings_.push_back(warning);
   CellReport ignored;
   for (std::size_t i = 0; i < surface.size(); ++i) {
-    const FluidState state = detail::admit(gas_, surface[i], options_, ignored).value_or(FluidState());
+    const FluidState state =
+        detail::admit(gas_, surface[i], options_, ignored).value_or(detail::AdmittedState());
     cells_.push_back({surface[i].frame, state.temperature, state.mu, surface.gradients()[i]});
   }
 }

@@ -24,9 +24,14 @@ inline FluidState switched(FluidState state, const Options& options) {
   return state;
 }
 
-/// The same, or nothing for a cell that is skipped, which the report then counts.
-inline std::optional<FluidState> admit(const HadronGas& gas, const Cell& cell, const Options& options,
-                                       CellReport& report) {
+/// The state of a cell that is not skipped, after the switches and the rematching.
+struct AdmittedState : FluidState {
+  bool is_unmatched = false;  // Options::rematch found no solution, so T and muB are the cell's own
+};
+
+/// Returns nothing for a cell that is skipped, which the report then counts.
+inline std::optional<AdmittedState> admit(const HadronGas& gas, const Cell& cell, const Options& options,
+                                          CellReport& report) {
   ++report.cells;
   const auto skip = [](std::size_t& count) {
     ++count;
@@ -39,7 +44,10 @@ inline std::optional<FluidState> admit(const HadronGas& gas, const Cell& cell, c
       gas.condensing_boson(state.temperature, state.mu / state.temperature) != nullptr) {
     return skip(report.condensed_cells);
   }
-  return options.rematch ? rematched(gas, state) : state;
+  if (!options.rematch) return AdmittedState{state};
+  if (options.on_breakdown == OnBreakdown::fail) return AdmittedState{rematched(gas, state)};
+  const std::optional<FluidState> matched = try_rematch(gas, state);
+  return AdmittedState{matched.value_or(state), !matched};
 }
 
 /// The options that change the physics, such as ", no bulk, regulate".

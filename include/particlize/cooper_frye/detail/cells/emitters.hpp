@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/cells/admission.hpp"
+#include "particlize/cooper_frye/detail/cells/eta_ripple.hpp"
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
 #include "particlize/cooper_frye/detail/cells/regulation.hpp"
 #include "particlize/core/detail/large_array.hpp"
@@ -18,6 +19,11 @@
 #include "particlize/surface/surface.hpp"
 
 namespace particlize::detail {
+
+/// For Surface::expects_widths(). The sizes are those of the UrQMD list at 150 MeV.
+inline constexpr const char* lacking_widths =
+    "osu-hydro's equation of state has resonance widths, and this gas has none, which costs about 6 % of the "
+    "energy density and 11 % of the final pions; add --widths (with_widths)";
 
 /// Calls a policy once for each cell of a surface, and keeps the local distributions. It owns all that it
 /// needs, and stays where it is built.
@@ -48,7 +54,10 @@ class Emitters : public PreparedSurface {
     report.hadron_lists.insert(gas.tables().label());
     report.surface_warnings.insert(surface.warnings().begin(), surface.warnings().end());
     for (const std::string& warning : gas.warnings()) report.decay_warnings.insert(warning);
+    if (surface.expects_widths() && !gas.hadrons().has_widths())
+      report.surface_warnings.insert(lacking_widths);
     report.sum_over(team);
+    estimate_eta_ripple(surface, *this);
     for (bool* any : {&distinctions.baryon, &distinctions.strangeness_and_charge})
       *any = sum_over(team, *any ? 1 : 0) > 0;
   }
@@ -120,9 +129,9 @@ class Emitters : public PreparedSurface {
   }
 
   void prepare(const Cell& cell, Part& part) {
-    const std::optional<FluidState> fluid = admit(gas, cell, options, part.report);
+    const std::optional<AdmittedState> fluid = admit(gas, cell, options, part.report);
     if (!fluid) return;
-    const LocalState state(gas, *fluid, geometry, options.tolerance);
+    const LocalState state = local_state(*fluid);
     const double volume = std::abs(cell.volume());
     part.report.volume += volume;
     part.report.hadrons += volume * state.coefficients.n;
@@ -130,24 +139,48 @@ class Emitters : public PreparedSurface {
       part.report.surface_energy += volume * *state.energy_density;
       part.report.gas_energy += volume * state.coefficients.e;
     }
+    if (state.baryon_density) {
+      const double diffused = fluid->diffusion.dot(cell.dsigma.template tail<3>());
+      part.report.surface_baryons += cell.volume() * *state.baryon_density + diffused;
+      part.report.gas_baryons += cell.volume() * state.coefficients.nB + diffused;
+    }
+    if (fluid->is_unmatched) {
+      count_fallback(cell, "rematching has no solution", part.report);
+      if (options.on_breakdown == OnBreakdown::drop) return;
+    }
     part.distinctions |= {false, !state.mu.is_zero() || !is_zero(state.diffusion),
                           state.mu.strangeness != 0 || state.mu.charge != 0};
 
     if constexpr (can_break_down<Policy>) {
       auto outcome = std::as_const(policy_).prepare(state);
-      if (const auto* breakdown = std::get_if<Breakdown>(&outcome))
-        return fall_back(cell, state, breakdown->reason, part);
+      if (const auto* breakdown = std::get_if<Breakdown>(&outcome)) {
+        if (!fluid->is_unmatched) count_fallback(cell, breakdown->reason, part.report);
+        return fall_back(cell, state, part);
+      }
       emit<from_policy, Policy>(cell, state, std::get<0>(std::move(outcome)), part);
     } else {
       emit<from_policy, Policy>(cell, state, std::as_const(policy_).prepare(state), part);
     }
   }
 
-  void fall_back(const Cell& cell, const LocalState& state, std::string_view reason, Part& part) {
+  /// An unmatched cell is in equilibrium, if that is asked for, by losing its stresses.
+  [[nodiscard]] LocalState local_state(AdmittedState fluid) const {
+    if (fluid.is_unmatched && options.on_breakdown == OnBreakdown::equilibrium) {
+      fluid.bulk = 0;
+      fluid.shear.setZero();
+      fluid.diffusion.setZero();
+    }
+    return {gas, fluid, geometry, options.tolerance};
+  }
+
+  void count_fallback(const Cell& cell, std::string_view reason, CellReport& counts) const {
     if (options.on_breakdown == OnBreakdown::fail) throw ModelError(text("the model breaks down: ", reason));
-    ++part.report.fallback_cells;
-    ++part.report.fallback_reasons[std::string(reason)];
-    part.report.fallback_volume += std::abs(cell.volume());
+    ++counts.fallback_cells;
+    ++counts.fallback_reasons[std::string(reason)];
+    counts.fallback_volume += std::abs(cell.volume());
+  }
+
+  void fall_back(const Cell& cell, const LocalState& state, Part& part) {
     if (options.on_breakdown == OnBreakdown::stand_in)
       emit<from_stand_in, StandIn>(cell, state, StandIn().prepare(state), part);
     if (options.on_breakdown == OnBreakdown::equilibrium)
@@ -208,8 +241,7 @@ class Emitters : public PreparedSurface {
         const auto cell = std::partition_point(cells.begin(), cells.end(),
                                                [&](const EmittingCell* c) { return c->index < index; });
         CellReport ignored;
-        const LocalState state(gas, *admit(gas, surface[index], options, ignored), geometry,
-                               options.tolerance);
+        const LocalState state = local_state(*admit(gas, surface[index], options, ignored));
         const double change = with_context(
             [&] { return describe_cell(surface.first_index() + index, surface[index].position); },
             [&] { return changed_density(static_cast<const Emitter&>(**cell), state, draw); });

@@ -10,21 +10,42 @@
 // components are plain Milne ones. T is in GeV, and the rest in powers of fm.
 namespace particlize::detail {
 
+/// Which columns a version of CCAKE writes.
 struct CcakeColumns {
-  bool has_eta, has_currents;
+  /// What a row has beyond the state of release 1.0.
+  enum Extra {
+    nothing,
+    eos_name,         // a word such as "table", before e + P; releases 1.0 and 1.1
+    currents,         // three densities and three diffusion currents; release 2.0
+    currents_and_eos  // and then the number of the equation of state
+  };
+
+  bool has_eta;
+  Extra extra;
+
+  [[nodiscard]] bool has_currents() const { return extra == currents || extra == currents_and_eos; }
 
   // Where each group starts.
   [[nodiscard]] std::size_t flow() const { return has_eta ? 4 : 3; }
   [[nodiscard]] std::size_t volume() const { return 2 * flow(); }
   [[nodiscard]] std::size_t position() const { return volume() + (has_eta ? 9 : 7); }
   [[nodiscard]] std::size_t entropy() const { return position() + flow(); }
-  [[nodiscard]] std::size_t count() const { return entropy() + (has_currents ? 24 : 8); }
+  [[nodiscard]] std::size_t enthalpy() const { return entropy() + (extra == eos_name ? 7 : 6); }
+  [[nodiscard]] std::size_t count() const {
+    return enthalpy() + 2 + (has_currents() ? 15 : 0) + (extra == currents_and_eos ? 1 : 0);
+  }
+
+  /// In GeV/fm^3.
+  [[nodiscard]] double pressure(const double* row) const {
+    return hbarc * (row[enthalpy()] - row[entropy() + 1]);
+  }
 
   [[nodiscard]] std::string names() const {
     const auto eta = [&](const char* name) { return has_eta ? name : ""; };
     return text("n_tau n_x n_y ", eta("n_eta "), "u^tau u^x u^y ", eta("u^eta "),
                 "w Pi pi^tautau pi^xx pi^yy pi^etaeta pi^xy ", eta("pi^xeta pi^yeta "), "tau x y ",
-                eta("eta "), "s e T muB muS muQ e+P cs2 nB nS nQ V^tau V^x V^y V^eta");
+                eta("eta "), "s e T muB muS muQ ", extra == eos_name ? "EOS " : "",
+                "e+P cs2 nB nS nQ V^tau V^x V^y V^eta");
   }
 
   /// Three or four values, with 0 for a missing eta component.
@@ -46,10 +67,10 @@ struct CcakeColumns {
     set_independent_shear(
         cell, {shear[1], shear[4], has_eta ? shear[5] : 0, shear[2], has_eta ? shear[6] : 0}, hbarc);
     cell.energy_density = hbarc * state[1];
-    cell.pressure = hbarc * (state[6] - state[1]);
+    cell.pressure = pressure(row);
     cell.temperature = state[2];
     cell.mu = {hbarc * state[3], hbarc * state[4], hbarc * state[5]};
-    if (has_currents) {
+    if (has_currents()) {
       cell.baryon_density = state[8];
       cell.diffusion = four_vector_at(state + 11);
       if (std::any_of(state + 15, state + 23, [](double value) { return value != 0; }))
@@ -62,8 +83,10 @@ struct CcakeColumns {
 };
 
 inline void add_ccake_layouts(std::vector<SurfaceLayout>& layouts) {
-  for (const CcakeColumns c :
-       {CcakeColumns{false, false}, CcakeColumns{false, true}, CcakeColumns{true, true}}) {
+  using C = CcakeColumns;
+  for (const C c :
+       {C{false, C::nothing}, C{false, C::eos_name}, C{false, C::currents}, C{false, C::currents_and_eos},
+        C{true, C::nothing}, C{true, C::currents}, C{true, C::currents_and_eos}}) {
     const auto objection = [c](const double* row) {
       const FourVector u = c.four(row + c.flow());
       const double tau = row[c.position()];
@@ -73,12 +96,13 @@ inline void add_ccake_layouts(std::vector<SurfaceLayout>& layouts) {
     };
     const auto is_typical = [c](const double* row) {
       const double* state = row + c.entropy();
-      return looks_hadronic(state[2], hbarc * state[1], hbarc * (state[6] - state[1]));
+      return looks_hadronic(state[2], hbarc * state[1], c.pressure(row));
     };
     SurfaceLayout& layout = layouts.emplace_back(SurfaceLayout{
         text("ccake_", c.count()), "ccake", {c.count(), 0}, c.names(), objection, is_typical, c});
     layout.completes_shear = true;
     layout.starts_with_tau = false;
+    if (c.extra == C::eos_name) layout.word_column = c.enthalpy() - 1;
   }
 }
 

@@ -57,6 +57,16 @@ inline std::string plain_name(std::string name) {
   return name;
 }
 
+/// Where the unit starts in a title. R writes "T [GeV]" as "T..GeV.".
+inline std::size_t start_of_unit(const std::string& title) {
+  return std::min({title.find_first_of("[("), title.find(".."), title.size()});
+}
+
+/// The plain name of a title, without its unit.
+inline std::string bare_name(const std::string& title) {
+  return plain_name(title.substr(0, start_of_unit(title)));
+}
+
 class ColumnNames {
  public:
   /// The reading of a line in which most columns are known.
@@ -83,6 +93,20 @@ class ColumnNames {
 
   /// The titles of components along eta whose unit is that of orthonormal ones.
   [[nodiscard]] const std::set<std::string>& orthonormal() const { return orthonormal_; }
+
+  /// A warning if a column that is not used could have been meant as the temperature; empty otherwise.
+  [[nodiscard]] std::string doubt() const {
+    using namespace column;
+    if (!has(tau) || !has(t) || !has(T)) return "";
+    const std::string& title = titles_[*place(t)];
+    const std::string& temperature = titles_[*place(T)];
+    const bool is_clear =
+        bare_name(title) == "time" || (title[0] == 't' && (has(z) || temperature[0] == 'T'));
+    if (is_clear) return "";
+    return text(
+        "the columns ", quoted_token(title), " and ", quoted_token(temperature),
+        " could both be the temperature; the second is used, so remove or rename the one that is not meant");
+  }
 
   /// Why cells cannot be made from these columns; empty if they can.
   [[nodiscard]] std::string objection() const {
@@ -160,22 +184,20 @@ class ColumnNames {
       const bool is_unit = delimiter == ' ' && !titles_.empty() && (field[0] == '[' || field[0] == '(');
       is_unit ? void(titles_.back() += field) : titles_.push_back(field);
     }
-    const auto is_t = [](const std::string& title) {
-      return plain_name(title.substr(0, title.find_first_of("[("))) == "t";
-    };
+    const auto is_t = [](const std::string& title) { return bare_name(title) == "t"; };
     const auto is_temperature = [](const std::string& title) {
-      return plain_name(title).compare(0, 4, "temp") == 0;
+      return bare_name(title) == "temp" || bare_name(title) == "temperature";
     };
     const bool tells_t_apart = std::count_if(titles_.begin(), titles_.end(), is_t) > 1;
     const bool spells_temperature = std::any_of(titles_.begin(), titles_.end(), is_temperature);
     for (std::size_t i = 0; i < titles_.size(); ++i) {
-      // R writes "T [GeV]" as "T..GeV.".
-      const std::size_t bracket =
-          std::min({titles_[i].find_first_of("[("), titles_[i].find(".."), titles_[i].size()});
-      std::string name = plain_name(titles_[i].substr(0, bracket));
+      const std::string unit = titles_[i].substr(start_of_unit(titles_[i]));
+      std::string name = bare_name(titles_[i]);
+      const bool may_be_time = plain_name(unit).find("ev") == std::string::npos;
       if (name == "t")
-        name = spells_temperature || (tells_t_apart && titles_[i][0] == 't') ? "time" : "temperature";
-      adopt(i, name, titles_[i].substr(bracket));
+        name = may_be_time && (spells_temperature || (tells_t_apart && titles_[i][0] == 't')) ? "time"
+                                                                                              : "temperature";
+      adopt(i, name, unit);
     }
   }
 
@@ -228,7 +250,9 @@ class ColumnNames {
     }
     try {
       if (has(*quantity))
-        throw InputError(text("the header has the column ", column::name(*quantity, false), " twice"));
+        throw InputError(text("the header has the column ", column::name(*quantity, false), " twice, as ",
+                              quoted_token(titles_[*places_.at(*quantity)]), " and ",
+                              quoted_token(titles_[place])));
       places_.at(*quantity) = place;
       take_unit(*quantity, unit);
       if (*quantity >= dsigma_tau && *quantity <= dsigma_z &&

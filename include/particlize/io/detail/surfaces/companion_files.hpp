@@ -32,8 +32,11 @@ class CompanionFile {
       : name_(input.name()),
         kind_(&kind),
         rows_(with_context([&] { return name_; }, [&] { return TextRows(Content(input)); })) {
-    if (rows_.columns() != kind.columns && rows_.columns() != 0)
-      throw InputError(text(name_, " has ", rows_.columns(), " columns, expected ", kind.columns));
+    const std::size_t most = kind.columns + kind.unread_columns;
+    if (rows_.columns() != kind.columns && rows_.columns() != most && rows_.columns() != 0) {
+      throw InputError(text(name_, " has ", rows_.columns(), " columns, expected ", kind.columns,
+                            most > kind.columns ? text(" or ", most) : ""));
+    }
   }
 
   /// Null at the end. Throws InputError for a value that is not finite.

@@ -81,8 +81,8 @@ class GradientReader {
   }
 
  private:
-  /// The first 16 columns of the surface, d_mu beta_nu, and e. Cells of the corona have no row.
-  static constexpr Companion beta_file{"beta.dat", 33, nullptr};
+  /// The first 16 columns of the surface, d_mu beta_nu and, since 2023, e. Cells of the corona have no row.
+  static constexpr Companion beta_file{"beta.dat", 32, nullptr, Companion::required, 1};
 
   [[noreturn]] void refuse(const std::string& cause) const { throw InputError(cause + "; " + remedy_); }
 

@@ -18,6 +18,8 @@ namespace particlize::detail {
 ///     main               xi                   -1/2, which is right
 ///     public_stable      sigma, in 1/fm       -1/4
 ///     JETSCAPE, XSCAPE   xi                   +1/2
+///
+/// public_stable also leaves (d_tau muB)/T out of the gradient of muB/T. The file cannot restore that.
 class MusicGradients {
  public:
   static constexpr const char* remedy =
@@ -77,7 +79,9 @@ class MusicGradients {
 
     // Without diffusion, XSCAPE does not differentiate muB/T in space.
     const FourVector d_alpha = four_vector_at(extra + alpha);
-    const bool has_alpha = !is_jetscape_ || d_alpha[1] != 0 || d_alpha[2] != 0 || raw.mu.baryon == 0;
+    const bool lacks_space_part = is_jetscape_ && d_alpha[1] == 0 && d_alpha[2] == 0;
+    const bool has_alpha = raw.mu.baryon == 0 || !(lacks_space_part || is_stable);
+    lacks_alpha_ = lacks_alpha_ || !has_alpha;
     const FourTensor d_beta = xi - w + w.transpose();
     return in_rest_frame({with_metric(d_beta), hbarc * with_metric(d_alpha), has_alpha, !is_stable},
                          cell.frame, 0);
@@ -89,9 +93,12 @@ class MusicGradients {
   /// What was assumed.
   [[nodiscard]] std::optional<std::string> warning(bool is_format_given) const {
     if (is_stable_.value_or(false)) {
-      return "the shear columns are traceless, as on MUSIC's branch public_stable: they give only the "
-             "Liu-Yin "
-             "term, and that branch's Christoffel term of the thermal vorticity is doubled to make it right";
+      return text(
+          "the shear columns are traceless, as on MUSIC's branch public_stable: they give only the Liu-Yin "
+          "term, and that branch's Christoffel term of the thermal vorticity is doubled to make it right",
+          lacks_alpha_
+              ? "; it gets the time derivative of muB/T wrong, so the term mu needs a run of the main branch"
+              : "");
     }
     if (first_ == of_xscape)
       return "on MUSIC's branch XSCAPE, a Christoffel term of the thermal vorticity has the wrong sign; it "
@@ -112,6 +119,7 @@ class MusicGradients {
   std::optional<bool> is_stable_;
   bool is_settled_ = false;  // for this file
   bool has_vorticity_ = false;
+  bool lacks_alpha_ = false;
 };
 
 }  // namespace particlize::detail

@@ -84,6 +84,7 @@ class NamedTable {
     parts.assign(1, Rows{column::count, {}, {}, {}});
     for_each_line(lines, line_, [&](std::string_view line, std::size_t number) {
       line_ = number + 1;
+      if (is_first_ && record_.empty() && number != header_line_) take_commented_units(line, number);
       number > header_line_ ? add_line(line, number, parts[0]) : refuse_row_above(line, number);
     });
     if (lines.empty() && !record_.empty())
@@ -174,6 +175,24 @@ class NamedTable {
       throw InputError(text("found ", fields.size(), " fields, expected the ", titles, " of the header"));
     has_seen_last_ =
         has_seen_last_ || (fields.size() >= least && LocalNumbers()(fields[least - 1]).has_value());
+  }
+
+  /// A row of units counts also as a comment, such as "# fm, fm, GeV" or "# units: [fm] [fm] [GeV]", and also
+  /// above the header. It has a field for each title, and units for the position and the temperature.
+  void take_commented_units(std::string_view line, std::size_t number) {
+    const std::size_t start = line.find_first_not_of("#% \t");
+    const bool is_marked = line.substr(0, start).find_first_of("#%") != std::string_view::npos;
+    if (start == std::string_view::npos || (!is_marked && number > header_line_)) return;
+    line.remove_prefix(std::max(start, line.find(':') + 1));
+    for (const char delimiter : {names_.delimiter(), ',', ' '}) {
+      const auto fields = split_record(line, delimiter);
+      if (!fields || fields->size() != names_.titles().size()) continue;
+      const auto has = [&](column::Column c, const char* unit) {
+        return plain_name((*fields)[*names_.place(c)]).find(unit) != std::string::npos;
+      };
+      if (has(column::x, "m") && (has(column::T, "ev") || has(column::T, "fm")))
+        return void(take_row_of_units(*fields));
+    }
   }
 
   /// False if the row is not one of units.

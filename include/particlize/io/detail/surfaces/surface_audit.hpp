@@ -50,6 +50,7 @@ class SwitchingDensities {
 struct SurfaceAudit {
   SurfaceSummary summary;
   std::size_t skewed_cells = 0;  // whose pi is far from transverse
+  std::size_t hot_cells = 0;     // at or above hottest_gas
   std::size_t three_dimensional_cells = 0;
   std::size_t tilted_cells = 0;  // with a dsigma_eta
   double least_eta = infinity, largest_eta = -infinity;
@@ -65,6 +66,7 @@ struct SurfaceAudit {
   void add(const RawCell& raw) {
     summary.add(raw, raw.written_volume());
     skewed_cells += skewness(raw) > 0.1 ? 1 : 0;
+    hot_cells += raw.temperature >= hottest_gas ? 1 : 0;
     constexpr double rounding = 1e-10;
     const bool flat_in_eta = std::abs(raw.position.eta) < rounding && std::abs(raw.flow.z()) < rounding &&
                              std::abs(raw.dsigma[3]) <= rounding * sum_of_moduli(raw.dsigma);
@@ -93,6 +95,7 @@ struct SurfaceAudit {
   SurfaceAudit& operator+=(const SurfaceAudit& other) {
     summary += other.summary;
     skewed_cells += other.skewed_cells;
+    hot_cells += other.hot_cells;
     three_dimensional_cells += other.three_dimensional_cells;
     tilted_cells += other.tilted_cells;
     least_eta = min(least_eta, other.least_eta);
@@ -123,12 +126,28 @@ struct SurfaceAudit {
     return eta_times_flow + scatter * std::sqrt(eta_squares) >= least_slope * eta_squares;
   }
 
+  /// Throws InputError if most cells are too hot for hadrons. `overruling` says how the user can insist.
+  void check_temperature_unit(const std::string& overruling) const {
+    if (2 * hot_cells > summary.cells())
+      throw InputError(text(too_hot(), "; if it is right, say ", overruling));
+  }
+
+  [[nodiscard]] std::string too_hot() const {
+    return text("T is above ", hottest_gas, " in ", hot_cells, " of ", summary.cells(),
+                " cells, and reaches ", hottest, "; expected GeV, and not 1/fm");
+  }
+
   /// For the whole surface.
   [[nodiscard]] std::vector<std::string> warnings(const std::string& format, bool boost_invariant) const {
     const std::size_t cells = summary.cells();
     const double volume = summary.volume();
     std::vector<std::string> result;
-    if (cells == 0) result.emplace_back("the surface has no cells, so every result is zero");
+    if (cells == 0) result.emplace_back("the surface has no cells, so it emits nothing");
+    if (hot_cells > 0) result.push_back(too_hot());
+    if (boost_invariant && three_dimensional_cells > 0) {
+      result.push_back(text("the surface is taken as boost invariant, though ", three_dimensional_cells,
+                            " cells have eta, u^eta or dsigma_eta; each counts as a whole column"));
+    }
     if (volume < 0) {
       result.push_back(text("the total volume is negative (", volume,
                             " fm^3): the normals may point inwards or have an "

@@ -76,7 +76,7 @@ struct LayoutFit {
       const bool is_text = layout->shape.bytes_per_value == 0;
       constexpr std::size_t enough_to_give_up = 64;  // records; an objection is slow to write
       if (!is_text && rows > enough_to_give_up && 4 * possible < rows) return;
-      const bool complete = std::all_of(row, row + sample.columns, [](double x) { return std::isfinite(x); });
+      const bool complete = !layout->first_gap(row, sample.columns);
       const std::string objection = layout->objection(row);
       if (objection.empty() || (is_text && !complete)) ++possible;
       if (objection.empty() && layout->is_typical(row)) {

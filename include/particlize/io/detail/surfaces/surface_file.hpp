@@ -97,6 +97,7 @@ class SurfaceFile {
     for (const std::string& title : names.ignored())
       ignored += (ignored.empty() ? "" : ", ") + quoted_token(title);
     if (!ignored.empty()) warnings_.push_back("these columns are not used: " + ignored);
+    if (const std::string doubt = names.doubt(); !doubt.empty()) warnings_.push_back(doubt);
     for (const std::string& title : first_rows.names().orthonormal())
       warnings_.push_back("the column " + quoted_token(title) +
                           " has the unit of an orthonormal component, but is read as a coordinate component, "
@@ -115,7 +116,7 @@ class SurfaceFile {
       parts[0].values.resize(parts[0].size() * column::count);
     }
     std::size_t hot = 0;
-    for (std::size_t i = 0; i < parts[0].size(); ++i) hot += parts[0][i][column::T] >= 0.4 ? 1 : 0;
+    for (std::size_t i = 0; i < parts[0].size(); ++i) hot += parts[0][i][column::T] >= hottest_gas ? 1 : 0;
     return 2 * hot <= parts[0].size();
   }
 

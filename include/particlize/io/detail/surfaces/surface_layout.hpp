@@ -38,6 +38,7 @@ struct Companion {
   std::size_t columns;
   void (*complete)(const double* row, RawCell& cell);
   Role role = optional;
+  std::size_t unread_columns = 0;  // so many more may follow
 };
 
 /// One way in which a hydro code lays out a cell.
@@ -63,6 +64,15 @@ struct SurfaceLayout {
   const char* refusal = nullptr;  // of a file that looks like a surface and is none
   bool completes_shear = false;   // from the flow, so that pi is transverse whatever the numbers
   BaryonPotential baryon_potential = BaryonPotential::any;  // tells twins with the same columns apart
+  std::optional<std::size_t> word_column{};                 // one that holds text, and is not read
+
+  /// The first of these columns that should hold a finite number and does not.
+  [[nodiscard]] std::optional<std::size_t> first_gap(const double* row, std::size_t columns) const {
+    for (std::size_t j = 0; j < columns; ++j) {
+      if (!std::isfinite(row[j]) && word_column != j) return j;
+    }
+    return std::nullopt;
+  }
 
   /// Whether it is that family or a variant of it.
   [[nodiscard]] bool is_of(const char* family) const { return format.rfind(family, 0) == 0; }
@@ -147,11 +157,14 @@ inline std::string either(std::string first, std::string second) {
   return first.empty() ? std::move(second) : std::move(first);
 }
 
+/// In GeV. No hadron gas is so hot, while every usual switching temperature is above this number in 1/fm.
+inline constexpr double hottest_gas = 0.4;
+
 /// T in GeV; e and P in GeV/fm^3. A file may leave both at 0.
 inline bool looks_hadronic(double T, double e, double P) {
   const double degrees = e * hbarc * hbarc * hbarc / (T * T * T * T);
   const bool fits_T = degrees > 0.05 && degrees < 300 && P > 0.01 * e && P < 0.5 * e;
-  return T > 0.02 && T < 0.4 && (fits_T || (e == 0 && P == 0));
+  return T > 0.02 && T < hottest_gas && (fits_T || (e == 0 && P == 0));
 }
 
 }  // namespace particlize::detail

@@ -14,6 +14,7 @@
 #include "particlize/core/parallel.hpp"
 #include "particlize/io/detail/surfaces/gradient_reader.hpp"
 #include "particlize/io/detail/surfaces/misread_checks.hpp"
+#include "particlize/io/detail/surfaces/partial_equilibrium.hpp"
 #include "particlize/io/detail/surfaces/surface_audit.hpp"
 #include "particlize/io/detail/surfaces/surface_file.hpp"
 #include "particlize/io/surface_reader.hpp"
@@ -62,10 +63,15 @@ class SurfaceStream {
     with_context([&] { return name_; },
                  [&] {
                    settle_geometry();
-                   if (options_.format.empty()) refuse_doubtful_variant(layout_, audit_);
+                   if (!options_.format.empty()) return;
+                   refuse_doubtful_variant(layout_, audit_);
+                   audit_.check_temperature_unit(text("--format ", format(), " (ReadOptions::format)"));
                  });
     if (finished_) finish();
     SurfaceAccess::describe(batch, *geometry_, first, warnings_);
+    // With its e in the header, a file of osu-hydro is compared with the gas as any other is.
+    SurfaceAccess::expects_widths(batch) =
+        layout_ != nullptr && layout_->format == "osu" && !header_.energy_density;
     return true;
   }
 
@@ -112,13 +118,7 @@ class SurfaceStream {
     is_a_guess_ = is_a_guess_ || file_->is_a_guess();
     takes_header_ = layout_->lacks_temperature;
     positions ? void(companions_.emplace_back(*positions, vish_positions)) : open_companions(input);
-    if (layout_->format == "vish") {
-      if (const auto potentials = file_beside(input, "decdat_mu.dat")) {
-        warnings_.push_back(*potentials +
-                            " holds the potentials of partial chemical equilibrium, which are not used: "
-                            "the yields are those of full equilibrium");
-      }
-    }
+    if (const auto warning = unused_potentials(input, layout_->format)) warnings_.push_back(*warning);
     if (gradients_) gradients_->open(input, *file_);
     if (takes_header_) find_temperature();
   }
@@ -206,11 +206,10 @@ class SurfaceStream {
 
   RawCell convert(const Rows& rows, std::size_t index) {
     const double* row = rows[index];
-    for (std::size_t j = 0; j < rows.columns; ++j) {
-      if (std::isfinite(row[j])) continue;
-      const bool has_token = std::isnan(row[j]) && !rows.first_bad_token.empty();
-      throw InputError(text("column ", j + 1, " (", layout_->quantity(j), ") is ",
-                            has_token ? rows.first_bad_token : text(row[j]), ", expected a finite number"));
+    if (const std::optional<std::size_t> j = layout_->first_gap(row, rows.columns)) {
+      const bool has_token = std::isnan(row[*j]) && !rows.first_bad_token.empty() && !layout_->word_column;
+      throw InputError(text("column ", *j + 1, " (", layout_->quantity(*j), ") is ",
+                            has_token ? rows.first_bad_token : text(row[*j]), ", expected a finite number"));
     }
     if (layout_->starts_with_tau) check_position({row[0]});
     if (const std::string objection = layout_->objection(row); !objection.empty())
@@ -247,7 +246,7 @@ class SurfaceStream {
       const auto writes_empty = [](const Layout* layout) {
         return layout->format == "osu" || layout->is_of("music");
       };
-      if (!has_header_ && !options_.temperature &&
+      if (!options_.may_be_empty && !has_header_ && !options_.temperature &&
           !std::all_of(allowed_.begin(), allowed_.end(), writes_empty)) {
         throw InputError(
             name_ +
@@ -261,17 +260,14 @@ class SurfaceStream {
     if (is_a_guess_ && (audit_.has_bulk || audit_.has_baryon_density))
       warnings_.push_back(guess_of_lone_column(*layout_));
     const bool boost_invariant = geometry_ == Geometry::boost_invariant;
-    if (boost_invariant && audit_.three_dimensional_cells > 0) {
-      warnings_.push_back(text("the surface is taken as boost invariant, though ",
-                               audit_.three_dimensional_cells, " cells have eta, u^eta or dsigma_eta"));
-    }
     if (!boost_invariant && !options_.geometry && audit_.is_one_slice()) {
       warnings_.emplace_back(
           "the surface is taken as (3+1)d, though all cells have the same eta; if it is from a (2+1)d run, "
           "say --boost-invariant yes (ReadOptions::geometry)");
     }
-    for (std::string& warning : audit_.warnings(layout_ != nullptr ? layout_->format : "", boost_invariant))
-      warnings_.push_back(std::move(warning));
+    for (const std::string& warning :
+         audit_.warnings(layout_ != nullptr ? layout_->format : "", boost_invariant))
+      warnings_.push_back(summary().cells() == 0 ? text(name_, ": ", warning) : warning);
   }
 
   std::vector<Input> inputs_;

@@ -35,7 +35,7 @@ inline void add_vhlle_layouts(std::vector<SurfaceLayout>& layouts) {
   };
   // Its cold and corona cells have any T and e. MUSIC has e, T and (e+P)/T in the columns 12, 13 and 17.
   const auto is_typical = [](const double* row) {
-    return row[12] < 0.4 &&
+    return row[12] < hottest_gas &&
            (std::abs(row[17] * row[13]) <= 0.9 * row[12] || skewness(vhlle_cell(row, false)) < 0.1);
   };
   for (const bool extended : {false, true}) {
@@ -64,14 +64,26 @@ inline void add_vhlle_layouts(std::vector<SurfaceLayout>& layouts) {
       };
     }
   }
-  // Its last column is e. MUSIC's, of the same number, is V^eta.
-  const auto is_beta = [](const double* row) {
+  // beta.dat starts with the same columns, and must not pass for a surface. Where it has 33, the last is e,
+  // while MUSIC's is V^eta. Where it has 32, they are told from MUSIC's by the enthalpy, as above.
+  const auto is_beta_with_e = [](const double* row) {
     return row[32] > 0 && looks_hadronic(row[12], row[32], row[32] / 6);
   };
-  layouts.push_back(
-      {"vhlle_beta_33", "vhlle", {33, 0}, "", objection, is_beta, [](const double*) { return RawCell(); }});
-  layouts.back().refusal =
-      "this is vHLLE's beta.dat, which has no stresses and no corona cells; give its freezeout.dat";
+  const auto is_beta = [](const double* row) {
+    const auto fits_music = [row](int enthalpy) {
+      return looks_hadronic(hbarc * row[13], hbarc * row[12], hbarc * (row[enthalpy] * row[13] - row[12]));
+    };
+    const bool fits_beshydro = looks_hadronic(hbarc * row[13], hbarc * row[12], hbarc * row[14]);
+    return looks_hadronic(row[12], 0, 0) && !fits_music(15) && !fits_music(17) && !fits_beshydro;
+  };
+  const auto no_cell = [](const double*) { return RawCell(); };
+  for (SurfaceLayout beta :
+       {SurfaceLayout{"vhlle_beta_33", "vhlle", {33, 0}, "", objection, is_beta_with_e, no_cell},
+        SurfaceLayout{"vhlle_beta_32", "vhlle", {32, 0}, "", objection, is_beta, no_cell}}) {
+    beta.refusal =
+        "this is vHLLE's beta.dat, which has no stresses and no corona cells; give its freezeout.dat";
+    layouts.push_back(beta);
+  }
 }
 
 }  // namespace particlize::detail
