@@ -15,7 +15,7 @@ get_target_property(library_sources particlize_compiled SOURCES)
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 2.10 REQUIRED CONFIG)
 find_package(ZLIB REQUIRED)
-# Not OpenMP: GCC's hangs in a forked process, which is what multiprocessing makes.
+# Not OpenMP, so that a wheel needs no runtime for it.
 set(THREADS_PREFER_PTHREAD_FLAG ON)
 find_package(Threads REQUIRED)
 
@@ -38,7 +38,8 @@ target_link_libraries(_cpu PRIVATE flags)
 
 set(driver ${PARTICLIZE_LIBRARY}/examples/driver)
 set(bindings bindings/call.cpp bindings/events.cpp bindings/frzout.cpp bindings/module.cpp bindings/results.cpp
-  bindings/surfaces.cpp ${driver}/event_maker.cpp ${driver}/rows.cpp ${driver}/selection.cpp ${driver}/settings.cpp)
+  bindings/surfaces.cpp ${driver}/advice.cpp ${driver}/event_maker.cpp ${driver}/rows.cpp ${driver}/selection.cpp
+ ${driver}/settings.cpp)
 set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)  # the headers are most of the cost
 foreach(width IN LISTS PARTICLIZE_SIMD)
   if(NOT width IN_LIST all_widths)

@@ -43,4 +43,5 @@ class PackWithLibrary(sdist):  # type: ignore[misc]
 
 
 version, = re.findall(r'version = "([\d.]+)"', (LIBRARY / "include/particlize/core/config.hpp").read_text())
-setup(version=version, ext_modules=[Extension("particlize._cpu", [])], cmdclass={"build_ext": BuildWithCMake, "sdist": PackWithLibrary})
+setup(version=version, license="MIT", ext_modules=[Extension("particlize._cpu", [])],
+      cmdclass={"build_ext": BuildWithCMake, "sdist": PackWithLibrary})

@@ -1,7 +1,9 @@
 """Arrays in and out, errors, warnings, progress and interrupts."""
 import contextlib
 import io
+import multiprocessing
 import os
+import pickle
 import signal
 import threading
 import unittest
@@ -11,7 +13,8 @@ import numpy as np
 
 import through_python  # noqa: F401 (it finds the driver's support)
 import particlize as pz
-from support import DENSE, FLAT, WHOLE
+from particlize import frzout
+from support import DENSE, FLAT, ROOT, WHOLE
 
 HBARC = 0.1973269804
 AT_REST = {"position": [1, 0, 0, 0], "dsigma": [1, 0, 0, 0], "flow": [0, 0, 0], "temperature": 0.15, "boost_invariant": False}
@@ -19,6 +22,10 @@ AT_REST = {"position": [1, 0, 0, 0], "dsigma": [1, 0, 0, 0], "flow": [0, 0, 0], 
 
 def assert_close(found, expected, **limits):
     np.testing.assert_allclose(found, expected, equal_nan=False, **limits)
+
+
+def pion_yield(threads):
+    return float(pz.yields(WHOLE, species=211, threads=threads)["dN_dy"][0])
 
 
 class Quiet(unittest.TestCase):
@@ -82,6 +89,28 @@ class Arrays(Quiet):
             with self.assertWarnsRegex(pz.ParticlizeWarning, message):
                 pz.Surface(**AT_REST | change)
 
+    def test_arrays_get_the_checks_of_files(self):
+        with self.assertRaisesRegex(pz.InputError, "not 1/fm.*check_units=False"):
+            pz.Surface(**AT_REST | {"temperature": 0.76})
+        three, none = {"position": [[1, 0, 0, 0]] * 3}, {"position": np.zeros((0, 4))}
+        for change, message in (({"temperature": 0.76, "check_units": False}, "above 0.4 in 1 of 1"),
+                                (three | {"temperature": [0.15, 0.76, 0.15]}, "above 0.4 in 1 of 3"), (none, "no cells")):
+            with self.assertWarnsRegex(pz.ParticlizeWarning, message):
+                surface = pz.Surface(**AT_REST | change)
+            self.assertRegex(" ".join(pz.yields(surface, df="equilibrium").report["warnings"]), message)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            pz.spectra(WHOLE, species=["pi+", "p"], pt=1, decays=True)
+
+    def test_an_empty_event_has_no_means_and_no_weight(self):
+        empty = pz.observables(pz.read_surface(ROOT / "tests/data/cases/empty_event.dat", may_be_empty=True), species=211, y_range=(-1, 1))
+        full = pz.observables(DENSE, species=211, y_range=(-1, 1))
+        self.assertEqual(empty["N"], 0)
+        self.assertTrue(np.isnan([empty["mean_pT"], empty["v2"]]).all())
+        mean = pz.event_statistics([empty, full, full])
+        assert_close([mean["N"], mean["mean_pT"], mean["v2_2"]], [full["N"] * 2 / 3, full["mean_pT"], np.hypot(full["v2"], full["v2_sin"])])
+        self.assertEqual(mean.report["empty_events"], 1)
+
     def test_results_have_their_axes(self):
         result = pz.spectra(DENSE, species=np.array([2212, 211]), pt=[0.5, 1, 2], y=[0, 1, -1, 2])
         self.assertEqual((list(result.axes), result["v2"].shape), (["pdg", "y", "pT"], (2, 4, 3)))
@@ -112,6 +141,21 @@ class Messages(Quiet):
         with self.assertRaisesRegex(pz.InputError, "cannot open"):
             pz.read_surface(os.fsdecode(b"missing\xff.dat"))
 
+    def test_a_nul_in_a_path_is_named(self):
+        path = f"{FLAT}\0.gz"
+        for call in (lambda: pz.read_surface(path), lambda: pz.Gas(path), lambda: pz.Gas("urqmd\0"), lambda: pz.Gas(decays=path),
+                     lambda: pz.yields(FLAT, species="@" + path)):
+            with self.assertRaisesRegex(pz.InputError, "NUL"):
+                call()
+
+    def test_results_can_be_pickled_and_the_rest_says_that_it_cannot(self):
+        result = pz.yields(FLAT)
+        for protocol in range(pickle.HIGHEST_PROTOCOL + 1):
+            assert_close(pickle.loads(pickle.dumps(result, protocol))["dN_dy"], result["dN_dy"])
+            for held in (pz.Gas(), pz.read_surface(FLAT), pz.Sampler(FLAT), frzout.HRG(0.15, "id"), frzout.Surface([1, 0, 0], [1, 0, 0], [0, 0])):
+                with self.assertRaisesRegex(TypeError, "cannot pickle"):
+                    pickle.dumps(held, protocol)
+
     def test_warnings_point_at_the_caller(self):
         with self.assertWarnsRegex(pz.ParticlizeWarning, "negative") as caught:
             result = pz.spectra(FLAT, df="grad14", pt=[5])
@@ -132,6 +176,11 @@ class LongCalls(Quiet):
             with self.assertRaises(KeyboardInterrupt):
                 work(lambda fraction: has_begun.set())
             other.join()
+
+    def test_a_forked_child_works_after_a_threaded_call(self):
+        expected = pion_yield(2)
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            self.assertEqual(pool.map_async(pion_yield, [2, 0, 1]).get(timeout=300), [expected] * 3)
 
     def test_progress_is_shown_and_may_raise(self):
         with contextlib.redirect_stderr(io.StringIO()) as shown:

@@ -12,7 +12,8 @@ SMALL = "--hadrons=" + str(ROOT / "tests/data/small_list.dat")
 GRID = ["--pt=2,0.4", "--y=-1,0,0.5", "--species=p,-211"]
 WINDOW = ["--pt-range=0.2:2", "--eta-range=-0.3:0.8"]
 SWITCHES = ["--no-shear", "--no-bulk", "--no-diffusion", "--no-mu", "--outflow-only", "--rematch", "--skip-inflow-cells", "--widths", "--drop=rho0,p",
-            "--only=211,-211,2212,2224", "--hadrons=smash", "--harmonics=6", "--df=grad14 --exact-shear", "--df=grad14 --regulate"]
+            "--only=211,-211,2212,2224", "--hadrons=smash", "--harmonics=6", "--df=grad14 --exact-shear", "--df=grad14 --regulate",
+            "--spread-eta", "--eta-step=0.5"]
 
 
 class LikeTheDriver(DriverTest):

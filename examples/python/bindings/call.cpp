@@ -23,6 +23,8 @@ void take_model(const py::dict& keywords, driver::Settings& s) {
   take(keywords, "skip_condensed_cells", o.skip_condensed_cells);
   take(keywords, "outflow_only", o.outflow_only);
   take(keywords, "rematch", o.rematch);
+  take(keywords, "spread_eta", s.spread_eta);
+  take(keywords, "eta_step", s.eta_step);
   take(keywords, "bulk", o.bulk);
   std::string choice = "stand-in";
   take(keywords, "on_breakdown", choice);

@@ -22,9 +22,7 @@ class Events {
   Events(const Gas& gas, const Cells& cells, std::uint64_t seed, const py::dict& keywords,
          const py::object& show)
       : settings_(settings_of(gas.settings, "sample", keywords)), hadrons_(gas.hadrons) {
-    const auto batches = [&](const auto& take_batch) {
-      for (const pz::Surface& batch : cells.batches) take_batch(batch);
-    };
+    const auto batches = [&](const auto& take_batch) { cells.pass(settings_, take_batch); };
     Call call(show);
     without_gil([&] { maker_.emplace(settings_, hadrons_, batches, seed, call.progress(), call.warn()); });
     report = call.describe(maker_->report);
@@ -77,7 +75,7 @@ class Events {
 
 void add_events(py::module_& module) {
   PYBIND11_NUMPY_DTYPE(Record, event, pdg, charge, mass, t, x, y, z, E, px, py, pz);
-  py::class_<Events>(module, "Events")
+  unpicklable_class<Events>(module, "Events")
       .def(py::init<const Gas&, const Cells&, std::uint64_t, const py::dict&, const py::object&>())
       .def("make", &Events::make)
       .def_readonly("report", &Events::report);

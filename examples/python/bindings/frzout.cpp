@@ -95,7 +95,7 @@ void add_frzout(py::module_& module) {
   module.def("mean_momentum", &mean_momentum);
   module.def("bulk_at", &bulk_at);
   module.def("bulk_scaling", &bulk_scaling);
-  py::class_<FrzoutEvents>(module, "FrzoutEvents")
+  unpicklable_class<FrzoutEvents>(module, "FrzoutEvents")
       .def(py::init<const Gas&, const Cells&, double, double, double, std::uint64_t, const py::dict&>())
       .def("make", &FrzoutEvents::make)
       .def_readonly("report", &FrzoutEvents::report);

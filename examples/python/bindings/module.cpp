@@ -75,7 +75,7 @@ PYBIND11_MODULE(PARTICLIZE_MODULE, module) {
   py::register_local_exception_translator(raise_in_python);
   module.attr("version") = pz::version;
   module.attr("models") = pz::Model::names();
-  py::class_<Gas>(module, "Gas")
+  unpicklable_class<Gas>(module, "Gas")
       .def(py::init(&gas_of))
       .def("warnings", [](const Gas& gas) { return in_keywords(gas.warnings); })
       .def("hadrons", [](const Gas& gas) { return rows_of(gas.hadrons.gas.hadrons()); });

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <map>
 
+#include "driver/advice.hpp"
 #include "driver/rows.hpp"
 #include "table.hpp"
 
@@ -31,9 +32,11 @@ struct Request {
     const auto part = [&](const pz::Surface& batch) {
       return of_batch(Emission(hadrons.gas, batch, settings.options, settings.chosen_model()), batch);
     };
-    auto total = part(cells->batches.at(0));
-    for (std::size_t i = 1; i < cells->batches.size(); ++i) total += part(cells->batches[i]);
-    return total;
+    std::optional<decltype(part(cells->batches[0]))> total;
+    cells->pass(settings, [&](const pz::Surface& batch) {
+      total ? void(*total += part(batch)) : void(total = part(batch));
+    });
+    return std::move(total).value();
   }
 };
 
@@ -66,7 +69,7 @@ Table yields(const Request& request) {
   table.set_axes({s.total ? std::vector<int>() : species, s.y}, longitudinal);
   table.set_report(sum);
   table.add(pz::text("dN_d", longitudinal, suffix), values, &pz::Yield::value);
-  table.add(pz::text("mean_pT", suffix), values, &pz::Yield::mean_pt);
+  table.add_mean_pt(values, suffix);
   table.add_flow(values, suffix);
   return table;
 }
@@ -75,8 +78,8 @@ std::string describe_request(const driver::Settings& s, const std::vector<int>& 
                              const pz::CellReport& report) {
   std::string text =
       pz::text(s.window->from, s.eta_range.empty() ? " < y < " : " < eta < ", s.window->to, "; ",
-               s.window->pt_from, " < pT < ", s.window->pt_to, "; ", s.options.harmonics, " harmonics; ",
-               report.geometry == pz::Geometry::three_dimensional ? "(3+1)d" : "(2+1)d");
+               s.window->pt_from, " < pT < ", s.window->pt_to, "; ", s.options.harmonics, " harmonics");
+  if (report.geometry) text += report.geometry == pz::Geometry::three_dimensional ? "; (3+1)d" : "; (2+1)d";
   for (const auto* labels : {&report.models, &report.hadron_lists, &report.decays}) {
     for (const std::string& label : *labels) text += "; " + label;
   }
@@ -89,6 +92,7 @@ Table observables(const Request& request) {
   const driver::Settings& s = request.settings;
   const auto& feed_down = request.hadrons.feed_down;
   const std::vector<int> species = request.species();
+  request.warn(driver::missing_photon_warnings(s, request.hadrons, species));
   const pz::Observables sum = request.sum([&](const Emission& emission, const pz::Surface&) {
     return feed_down ? pz::observables(emission, *feed_down, species, {*s.window})
                      : pz::observables(emission, species, {*s.window});
@@ -99,7 +103,7 @@ Table observables(const Request& request) {
   table.set_report(sum);
   table.request = describe_request(s, species, sum.report());
   table.add("N", values, &pz::WindowYield::value);
-  table.add("mean_pT", values, &pz::WindowYield::mean_pt);
+  table.add_mean_pt(values);
   table.add("ET", values, &pz::WindowYield::transverse_energy);
   table.add_flow(values);
   return table;
@@ -195,9 +199,12 @@ py::tuple statistics(const std::vector<std::vector<double>>& events, bool multip
   for (const std::vector<double>& values : events) {
     pz::WindowYield event;
     event.sums = {values.at(0)};
-    event.pt_sum = values[0] * values.at(1);
+    const auto sum_of = [&](double mean) {
+      return values[0] != 0 ? values[0] * mean : 0;
+    };  // an empty event has NaN
+    event.pt_sum = sum_of(values.at(1));
     event.transverse_energy = values.at(2);
-    for (std::size_t k = 3; k < values.size(); ++k) event.sums.push_back(values[0] * values[k]);
+    for (std::size_t k = 3; k < values.size(); ++k) event.sums.push_back(sum_of(values[k]));
     pz::with_context([&] { return pz::text("event ", all.events().size()); }, [&] { all.add(event); });
   }
   Call call;

@@ -15,6 +15,7 @@ Cells read_cells(const std::vector<std::string>& files, const py::dict& keywords
   take(keywords, "temperature", options.temperature);
   take(keywords, "boost_invariant", boost_invariant);
   take(keywords, "gradients", options.gradients);
+  take(keywords, "may_be_empty", options.may_be_empty);
   take(keywords, "threads", options.threads);
   if (boost_invariant)
     options.geometry = *boost_invariant ? pz::Geometry::boost_invariant : pz::Geometry::three_dimensional;
@@ -99,63 +100,31 @@ struct Fields {
   }
 };
 
-/// How far the given components of a stress are from those that its constraints demand.
-struct Misfit {
-  double difference = 0, size = 0;
-
-  template <class Tensor>
-  void add(const Tensor& given, const Tensor& completed) {
-    difference += (given - completed).norm();
-    size += given.norm();
-  }
-  [[nodiscard]] bool is_large() const {
-    constexpr double numerical = 0.1;  // hydro codes keep the constraints better than this
-    return difference > numerical * size;
-  }
-};
-
 template <class Cell>
-void add_cells(const Fields& fields, bool completes_shear, Cells& cells) {
-  pz::Surface& surface = cells.batches.at(0);
-  Misfit shear, diffusion;
+void add_cells(const Fields& fields, bool completes_shear, pz::SurfaceBuilder& builder) {
   for (std::size_t i = 0; i < fields.size; ++i) {
     auto cell = fields.cell<Cell>(i);
-    Cell completed = cell;
-    pz::with_context([&] { return pz::text("cell ", i + 1); }, [&] { pz::complete_stresses(completed); });
-    if (completes_shear && cell.flow.allFinite()) cell.shear = completed.shear;
-    shear.add(cell.shear, completed.shear);
-    diffusion.add(cell.diffusion, completed.diffusion);
-    fields.du ? surface.add(cell, fields.derivatives(i)) : surface.add(cell);
+    if (completes_shear && cell.flow.allFinite()) {
+      Cell completed = cell;
+      pz::with_context([&] { return pz::text("cell ", i + 1); }, [&] { pz::complete_stresses(completed); });
+      cell.shear = completed.shear;
+    }
+    builder.add(cell, fields.du ? std::optional(fields.derivatives(i)) : std::nullopt);
   }
-  cells.summary = pz::SurfaceSummary(surface);
-  const auto is_off_centre = [](const pz::Cell& cell) {
-    return cell.position.eta != 0 || cell.frame.rapidity != 0 || cell.dsigma[3] != 0;
-  };
-  if (const auto count = std::count_if(surface.begin(), surface.end(), is_off_centre);
-      count > 0 && surface.boost_invariant())
-    cells.warnings.push_back(pz::text("the surface is taken as boost invariant, though ", count,
-                                      " cells have eta, u^eta or dsigma_eta; each counts as a whole column"));
-  if (shear.is_large())
-    cells.warnings.emplace_back(
-        "the shear stress is far from transverse to the flow and traceless, and the rest is projected out; "
-        "check its components");
-  if (diffusion.is_large())
-    cells.warnings.emplace_back(
-        "the diffusion current is far from transverse to the flow, and the rest is projected out; check its "
-        "components");
-  if (cells.summary.volume() < 0)
-    cells.warnings.emplace_back(
-        "the total freeze-out volume is negative; dsigma has a lower index, and points from hot to cold");
 }
 
 Cells cells_of(const py::dict& arrays, std::size_t size, bool boost_invariant, bool is_milne,
-               bool completes_shear) {
+               bool completes_shear, bool check_units) {
   const Fields fields{arrays, size};
-  Cells cells{
-      {pz::Surface(boost_invariant ? pz::Geometry::boost_invariant : pz::Geometry::three_dimensional)}};
+  Cells cells;
   without_gil([&] {
-    is_milne ? add_cells<pz::MilneCell>(fields, completes_shear, cells)
-             : add_cells<pz::CartesianCell>(fields, completes_shear, cells);
+    pz::SurfaceBuilder builder(boost_invariant ? pz::Geometry::boost_invariant
+                                               : pz::Geometry::three_dimensional);
+    is_milne ? add_cells<pz::MilneCell>(fields, completes_shear, builder)
+             : add_cells<pz::CartesianCell>(fields, completes_shear, builder);
+    const pz::Surface& surface = cells.batches.emplace_back(builder.finish(check_units));
+    cells.summary = pz::SurfaceSummary(surface);
+    cells.warnings = surface.warnings();
   });
   return cells;
 }
@@ -180,7 +149,7 @@ py::dict info_of(const Cells& cells) {
 }  // namespace
 
 void add_surfaces(py::module_& module) {
-  py::class_<Cells>(module, "Cells").def("info", &info_of).def("warnings", [](const Cells& cells) {
+  unpicklable_class<Cells>(module, "Cells").def("info", &info_of).def("warnings", [](const Cells& cells) {
     return in_keywords(cells.warnings);
   });
   module.def("read_cells", &read_cells);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "call.hpp"
+#include "driver/rows.hpp"
 
 namespace bindings {
 
@@ -41,11 +42,20 @@ struct Table {
     for (std::size_t i = 0; i < values.size(); ++i) column[i] = std::invoke(number_of, values[i]);
   }
 
+  /// Means are NaN where nothing is emitted, as the driver leaves their fields empty.
+  template <class Value>
+  void add_mean_pt(const std::vector<Value>& values, const char* suffix = "") {
+    add(pz::text("mean_pT", suffix), values,
+        [](const Value& value) { return driver::if_emitted(value, value.mean_pt()); });
+  }
+
   template <class Value>
   void add_flow(const std::vector<Value>& values, const char* suffix = "") {
     for (int n = 1; n <= values.at(0).order(); ++n) {
-      add(pz::text("v", n, suffix), values, [n](const Value& value) { return value.vn(n); });
-      add(pz::text("v", n, "_sin", suffix), values, [n](const Value& value) { return value.vn_sin(n); });
+      add(pz::text("v", n, suffix), values,
+          [n](const Value& value) { return driver::if_emitted(value, value.vn(n)); });
+      add(pz::text("v", n, "_sin", suffix), values,
+          [n](const Value& value) { return driver::if_emitted(value, value.vn_sin(n)); });
     }
   }
 

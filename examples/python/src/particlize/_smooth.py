@@ -74,21 +74,26 @@ def event_statistics(events: Iterable[Result], *, multiplicity_weights: bool = F
     """The mean of the observables() of some hydro events, and pT_fluctuation, v_n{2} as v2_2 and so on, and v2_4, each with an _error.
 
     The events must have one window. multiplicity_weights weighs a correlation of k particles by N^k.
+    An event without particles counts in N and ET only. What the events do not define is NaN.
     """
     results = list(events)
     if len(results) < 2:
         raise InputError(f"statistics need two events or more, but there are {len(results)}")
-    first = results[0]
     for number, event in enumerate(results):
         if not isinstance(event, Result) or list(event.columns)[:3] != ["N", "mean_pT", "ET"] or "request" not in event.report:
             raise InputError(f"event {number} is no result of observables()")
-        own, firsts = ([*result.report["request"].split("; "), f"at {result.fixed}"] for result in (event, first))
+    first = next((event for event in results if event.report["cells"] > 0), results[0])
+    for number, event in enumerate(results):
+        # An event without cells has no geometry.
+        own, firsts = ([part for part in [*result.report["request"].split("; "), f"at {result.fixed}"]
+                        if event.report["cells"] > 0 or part not in ("(2+1)d", "(3+1)d")] for result in (event, first))
         if own != firsts:
             raise InputError(f"event {number} is of {[part for part in own if part not in firsts]}, "
                              f"but the first of {[part for part in firsts if part not in own]}")
     by_species = np.array([[np.ravel(column) for column in event.columns.values()] for event in results]).transpose(2, 0, 1)
     rows, warnings = zip(*(_core.statistics(values.tolist(), switch("multiplicity_weights", multiplicity_weights)) for values in by_species))
-    report = {"events": len(results), "warnings": sorted({warning for some in warnings for warning in some})}
+    report = {"events": len(results), "empty_events": sum(not np.any(event["N"] > 0) for event in results),
+              "warnings": sorted({warning for some in warnings for warning in some})}
     warn(report["warnings"])  # type: ignore[arg-type]
     columns = {title: np.reshape([row[k][1] for row in rows], first.columns["N"].shape) for k, (title, _) in enumerate(rows[0])}
     return Result(first.axes, columns, report, first.fixed)

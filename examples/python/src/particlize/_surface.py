@@ -31,6 +31,7 @@ class Surface:
     diffusion (n, 4): V^mu, in 1/fm^3
     energy_density, pressure, baryon_density: the hydro code's own, for the check of the hadron list and for rematch
     du (n, 3, 4), dT (n, 4), dalpha (n, 4): for polarization, the plain derivatives of the flow, of T and of muB/T by the four coordinates
+    check_units: False accepts cells that are mostly above T = 0.4, which is otherwise taken for a value in 1/fm
     """
 
     def __init__(self, *, position: ArrayLike, dsigma: ArrayLike, flow: ArrayLike, temperature: ArrayLike, boost_invariant: bool,
@@ -38,7 +39,7 @@ class Surface:
                  shear: ArrayLike | Mapping[str, ArrayLike] | None = None, diffusion: ArrayLike | None = None, muB: ArrayLike | None = None,
                  muS: ArrayLike | None = None, muQ: ArrayLike | None = None, energy_density: ArrayLike | None = None,
                  pressure: ArrayLike | None = None, baryon_density: ArrayLike | None = None, du: ArrayLike | None = None,
-                 dT: ArrayLike | None = None, dalpha: ArrayLike | None = None) -> None:
+                 dT: ArrayLike | None = None, dalpha: ArrayLike | None = None, check_units: bool = True) -> None:
         if coordinates not in ("milne", "cartesian"):
             raise InputError(f"coordinates is {coordinates!r}, expected 'milne' or 'cartesian'")
         switch("boost_invariant", boost_invariant)
@@ -52,7 +53,7 @@ class Surface:
             "bulk": bulk, "shear": shear, "diffusion": diffusion, "muB": muB, "muS": muS, "muQ": muQ, "energy_density": energy_density,
             "pressure": pressure, "baryon_density": baryon_density, "du": du, "dT": dT, "dalpha": dalpha})
         arrays = {name: _by_cell(name, values, size, SHAPES.get(name, ())) for name, values in fields.items()}
-        self._hold(_core.cells_of(arrays, size, boost_invariant, coordinates == "milne", completes_shear))
+        self._hold(_core.cells_of(arrays, size, boost_invariant, coordinates == "milne", completes_shear, switch("check_units", check_units)))
 
     def _hold(self, cells: _core.Cells) -> None:
         self._cells = cells
@@ -89,15 +90,17 @@ def _shear_from(components: Mapping[str, ArrayLike], size: int, boost_invariant:
 
 
 def read_surface(files: File | Iterable[File], *, format: str | None = None, temperature: float | None = None,
-                 boost_invariant: bool | None = None, gradients: bool = False, threads: int = 0) -> Surface:
+                 boost_invariant: bool | None = None, gradients: bool = False, threads: int = 0, may_be_empty: bool = False) -> Surface:
     """Reads a file of any known format. Several files are parts of one surface, and not separate events.
 
     format, boost_invariant: overrule the detection
     temperature: in GeV, for a file that does not hold it
     gradients: read them too, for polarization and spins
+    may_be_empty: take a file without cells, of any format, for an event that emits nothing
     """
     paths = [files] if isinstance(files, (str, bytes, os.PathLike)) else files
-    keywords = {"format": format, "temperature": temperature, "boost_invariant": boost_invariant, "gradients": gradients, "threads": threads}
+    keywords = {"format": format, "temperature": temperature, "boost_invariant": boost_invariant, "gradients": gradients, "threads": threads,
+                "may_be_empty": may_be_empty}
     surface = Surface.__new__(Surface)
     surface._hold(_core.read_cells([os.fsencode(path) for path in paths], without_none(keywords)))
     return surface
