@@ -28,20 +28,38 @@ foreach(target ${units} particlize_tests platform_tests)
   target_link_libraries(${target} PRIVATE particlize_program particlize_hepmc3 Catch2::Catch2 Threads::Threads)
 endforeach()
 
-# The longest start first.
-foreach(tag cooper_frye sampling many-cells max-entropy widths distributions feed-down canonical weights feed-down-sampled
-    observables polarization core hadrons surface thermal decays io regression shared)
-  add_test(NAME ${tag} COMMAND particlize_tests "[${tag}]")
+# The tests with the label "long" run only with tests/run.sh --all. In each list the longest start first.
+set(others "[long]")
+foreach(tag sampling cooper_frye many-cells max-entropy widths)
+  add_test(NAME long_${tag} COMMAND particlize_tests "[long][${tag}]")
+  set_tests_properties(long_${tag} PROPERTIES LABELS long)
+  string(APPEND others "~[${tag}]")
 endforeach()
-
-foreach(name cases commands decays ensembles failures handover mpi platform polarization reference slips)
+add_test(NAME long_others COMMAND particlize_tests "${others}")
+set_tests_properties(long_others PROPERTIES LABELS long)
+foreach(name reference warnings ensembles polarization commands cases decays failures handover mpi platform slips)
   add_test(NAME driver_${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/driver)
   set_tests_properties(driver_${name} PROPERTIES ENVIRONMENT "PARTICLIZE_BUILD=${PROJECT_BINARY_DIR}")
 endforeach()
+foreach(tag feed-down cooper_frye distributions feed-down-sampled weights canonical sampling many-cells max-entropy widths
+    observables polarization core hadrons surface thermal decays io regression)
+  add_test(NAME ${tag} COMMAND particlize_tests "[${tag}]~[long]")
+endforeach()
+add_test(NAME shared COMMAND particlize_tests "[shared]")
+
+set_tests_properties(driver_reference PROPERTIES LABELS long)
 # All of each of these is skipped, or none.
 set_tests_properties(shared driver_mpi driver_reference PROPERTIES SKIP_REGULAR_EXPRESSION "skipped, since")
 add_test(NAME project COMMAND Python3::Interpreter -B -m unittest discover -s ${CMAKE_CURRENT_SOURCE_DIR}/project)
 foreach(example IN LISTS PARTICLIZE_EXAMPLE_NAMES)
   add_test(NAME example_${example} COMMAND ${example} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(example_${example} PROPERTIES LABELS long)  # to compile
 endforeach()
+
+# What the other tests need.
+add_custom_target(quick_tests)
+add_dependencies(quick_tests particlize_tests particlize_driver)
+if(PARTICLIZE_MPI)
+  add_dependencies(quick_tests particlize_driver_mpi)
+endif()
