@@ -85,6 +85,13 @@ TEST_CASE("a cell that cannot be rematched is counted, and follows the choice fo
     CHECK(both.report().fallback_reasons.at("rematching has no solution") == 1);
     CHECK(both.report().fallback_share() == 0.5);
   }
+  bad.energy_density = 0;
+  CHECK_SAYS(support::joined(protons({good, bad}, options).report().warnings()),
+             "rematching has no solution");
+  CHECK(protons({good, bad}, options).report().warnings().size() == 1);
+  pz::FluidState in_mev = good;
+  in_mev.energy_density = 240;
+  CHECK_SAYS(support::joined(protons({in_mev}, options).report().warnings()), "rematching changes T by");
   options.on_breakdown = pz::OnBreakdown::fail;
   CHECK_SAYS(message_of<pz::ModelError>([&] { return protons({good, bad}, options); }), "cell 2");
 }

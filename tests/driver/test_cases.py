@@ -63,7 +63,8 @@ class Cases(DriverTest):
     def test_units_in_a_comment(self):
         self.assert_fails(1, "line 2: the column bulk is in '1/fm^4'", "yields", CASES / "named_commented_units.csv")
         header, units, cell = (CASES / "named_commented_units.csv").read_text().splitlines()
-        for lines in ([units, header], [header, "# a run", units.replace("#", "# units:")], [header, units.replace(",", " ")]):
+        for lines in ([units, header], [header, "# a run", units.replace("#", "# units:")], [header, units.replace(",", " ")],
+                      [header, "# ,,,,,,,,,1/fm^4"], [header, units.replace("# ", "#Units,")]):
             self.assert_fails(1, "'1/fm^4'", "yields", self.write("units.csv", "\n".join([*lines, cell, ""])))
         in_gev = cell.replace("-0.02", str(-0.02 * 0.1973269804))
         for comment in (units.replace("1/fm^4", "GeV/fm^3"), "# one,two,three,four,five,six,seven,eight,nine,ten"):
@@ -85,6 +86,13 @@ class Cases(DriverTest):
         self.assert_yields([2.2135], *tables("long_code", "long_code"), species=2212, warning="100002004001 becomes 2000204001")
         triton, nucleus = rows(self.output("yields", *tables("long_code", "long_code"), "--species", "1000010030,2000204001", "--tolerance", 1e-6))
         self.assertAlmostEqual((float(triton["dN_dy_after_decays"]) - float(triton["dN_dy"])) / float(nucleus["dN_dy"]), 1, delta=0.01)
+
+    def test_a_hadron_with_a_code_below_100(self):
+        species = self.write("list.dat", (CASES / "fist_list_sigma0.dat").read_text().replace("3212", "92"))
+        self.assert_yields([1.3904], CELL, "--hadrons", species, "--decays", self.write("decays.dat", "92\n1\n1 3122 22\n"), species=3122,
+                           warning="92 becomes 9900092")
+        species = self.write("pdg.dat", (CASES / "list_rho.dat").read_text() + "92 N(2220) 2.2 0.4 10 1 0 0 0 2 1 0\n")
+        self.assert_yields([40.992], CELL, "--hadrons", species, warning="(92) is not in the gas")
 
     def test_the_old_layouts_of_thermal_fist(self):
         decays = self.write("decays.dat", "2\n311 2\n50 1 310\n50 1 130\n333 2\n60 2 321 -321\n40 2 310 130\n")

@@ -83,6 +83,11 @@ class Reference(DriverTest):
         self.assert_close(found, [3.70, 3.68], 1.4e-3)
         self.assertEqual(said, "")
 
+    def test_the_step_in_eta_of_every_real_file(self):
+        for name, step in (("music_3d.bin.gz", 0.3111), ("vhlle_29col.txt.gz", 0.5444), ("music_3d_vorticity.bin.gz", 0.35),
+                           *((f"music_3d_{kind}.gz", 0.5263) for kind in ("29col.txt", "30col.txt", "36float.bin", "72float.bin"))):
+            self.assertAlmostEqual(float(notes(self.output("info", SHARED / "surfaces/whole" / name))["eta_step"]), step, delta=1e-3, msg=name)
+
     def test_the_widths_of_osu_hydro(self):
         flags = "osu.bin.gz", "--temperature", 0.1489851797, "--decays", "--species", 211
         self.assertIn("--widths", self.yields(*flags)[2])

@@ -31,6 +31,12 @@ TEST_CASE("the step in eta is found among cells that are off the lattice, and no
     };
     CHECK(relative(pz::eta_step(cells_at(on_or_off)).value_or(0), step) < 1e-3);
   }
+  const auto with_half_planes = [&](int i) { return 0.5263 * (i % 7 - 3 + (i % 3 == 0 ? 0.5 : 0)); };
+  CHECK(relative(pz::eta_step(cells_at(with_half_planes)).value_or(0), 0.5263) < 1e-3);
+  const auto with_false_planes = [&](int i) {
+    return i % 4 == 0 ? 0.37 * (i % 11) - 1.6 : 0.5263 * (i % 7 - 3);
+  };
+  CHECK(relative(pz::eta_step(cells_at(with_false_planes)).value_or(0), 0.5263) < 1e-3);
   CHECK_FALSE(pz::eta_step(cells_at([&](int) { return dice.uniform(-3, 3); })));
   CHECK_FALSE(pz::eta_step(cells_at([](int) { return 0.0; })));
   CHECK_FALSE(pz::eta_step(support::sample_2d()));
@@ -64,6 +70,7 @@ TEST_CASE("spreading keeps the numbering of batches apart, and refuses what has 
   CHECK(pz::spread_in_eta(planes.slice(2, 5), 0.6).first_index() ==
         pz::spread_in_eta(planes.slice(0, 2), 0.6).size());
   CHECK_SAYS(message_of([] { return pz::spread_in_eta(support::sample_2d(), 0.5); }), "boost-invariant");
+  CHECK(pz::pieces_in_eta(0.7) == 8);
   for (const double step : {0.0, 3.0, std::nan("")})
     CHECK_SAYS(message_of([&] { return pz::spread_in_eta(planes, step); }), "the step in eta");
 }

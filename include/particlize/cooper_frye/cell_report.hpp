@@ -45,10 +45,11 @@ struct CellReport {
   /// have had. That is estimated in equilibrium at the mean T and mu, and is per unit of y in (2+1)d.
   std::map<std::string, double> closed_channels{};
 
-  double surface_baryons = 0;  ///< the flux of net B with the surface's own nB, in the cells that have one
-  double gas_baryons = 0;      ///< the flux of net B with the gas's nB, in the same cells
-  double eta_step = 0;         ///< of the surface's lattice, or 0; see surface/eta_lattice.hpp
-  double eta_ripple = 0;       ///< the estimated relative amplitude with which it shows in the protons' dN/dy
+  double surface_baryons = 0;     ///< the flux of net B with the surface's own nB, in the cells that have one
+  double gas_baryons = 0;         ///< the flux of net B with the gas's nB, in the same cells
+  double temperature_shifts = 0;  ///< volume times the relative change of T by Options::rematch, in modulus
+  double eta_step = 0;            ///< of the surface's lattice, or 0; see surface/eta_lattice.hpp
+  double eta_ripple = 0;  ///< the estimated relative amplitude with which it shows in the protons' dN/dy
 
   /// The share of the volume in which the policy broke down.
   [[nodiscard]] double fallback_share() const { return volume > 0 ? fallback_volume / volume : 0; }

@@ -13,8 +13,8 @@ namespace particlize {
 /// for fewer than four planes, or for cells without a lattice, such as SPH particles.
 PARTICLIZE_INLINE std::optional<double> eta_step(const Surface& surface);
 
-/// The number of pieces into which spread_in_eta() cuts a cell: at least 4, and at most 0.1 apart. Throws
-/// InputError unless 0 < step <= 2.
+/// The number of pieces into which spread_in_eta() cuts a cell: an even number from 4 on, at most 0.1 apart.
+/// Throws InputError unless 0 < step <= 2.
 PARTICLIZE_INLINE std::size_t pieces_in_eta(double step);
 
 /// Spreads each cell evenly over eta +- step/2, as equal pieces that are boosted along the beam. The totals

@@ -15,10 +15,10 @@ namespace particlize {
 /// throws InputError for a cell without e.
 inline std::optional<FluidState> try_rematch(const HadronGas& gas, FluidState state) {
   using detail::Array;
-  if (state.energy_density.value_or(0) == 0) {
+  if (!state.energy_density) {
     throw InputError("re-solving T and muB needs a positive energy density, which this cell does not have");
   }
-  if (*state.energy_density < 0) return std::nullopt;
+  if (*state.energy_density <= 0) return std::nullopt;
   const Coefficients start = gas.coefficients(state.temperature, state.mu);
   const bool match_baryons = state.baryon_density && start.M10 > 0;
   const double mu_start = state.mu.baryon;

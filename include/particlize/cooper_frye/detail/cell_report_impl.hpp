@@ -17,10 +17,10 @@ namespace detail {
 inline constexpr std::array report_counts{&CellReport::cells,          &CellReport::cold_cells,
                                           &CellReport::inflow_cells,   &CellReport::condensed_cells,
                                           &CellReport::fallback_cells, &CellReport::negative_results};
-inline constexpr std::array report_sums{&CellReport::volume,          &CellReport::fallback_volume,
-                                        &CellReport::surface_energy,  &CellReport::gas_energy,
-                                        &CellReport::hadrons,         &CellReport::regulated_hadrons,
-                                        &CellReport::surface_baryons, &CellReport::gas_baryons};
+inline constexpr std::array report_sums{
+    &CellReport::volume,          &CellReport::fallback_volume, &CellReport::surface_energy,
+    &CellReport::gas_energy,      &CellReport::hadrons,         &CellReport::regulated_hadrons,
+    &CellReport::surface_baryons, &CellReport::gas_baryons,     &CellReport::temperature_shifts};
 inline constexpr std::array report_maxima{&CellReport::eta_step, &CellReport::eta_ripple};
 inline constexpr std::array report_texts{&CellReport::models, &CellReport::hadron_lists,
                                          &CellReport::surface_warnings, &CellReport::decays,
@@ -78,6 +78,13 @@ PARTICLIZE_INLINE std::vector<std::string> CellReport::warnings() const {
                           "; re-solve T and muB with --rematch (Options::rematch), or take the hadron list "
                           "and the setting of --widths that the hydro equation of state has"));
   }
+  constexpr double largest_shift =
+      0.15;  // it changes e by a factor of 2 to 3, which is more than hadron lists differ by
+  if (temperature_shifts > largest_shift * volume) {
+    result.push_back(
+        text("rematching changes T by ", percent(temperature_shifts / volume),
+             " on average; check that the surface has e in GeV/fm^3, and that the hadron list is whole"));
+  }
   constexpr double visible_ripple = 0.02;
   if (eta_ripple > visible_ripple) {
     result.push_back(text("the surface has a coarse lattice in eta, with steps of ",
@@ -88,7 +95,8 @@ PARTICLIZE_INLINE std::vector<std::string> CellReport::warnings() const {
   }
   if (fallback_share() > 0.05) {
     result.push_back(text("the model breaks down in ", fallback_cells, " cells with ",
-                          percent(fallback_share()), " of the volume"));
+                          percent(fallback_share()), " of the volume",
+                          fallback_reasons.size() == 1 ? ": " + fallback_reasons.begin()->first : ""));
   }
   if (cold_cells > 0) result.push_back(text("skipped ", cold_cells, " cells with T <= 10 MeV"));
   if (condensed_cells > 0)

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "particlize/core/units.hpp"
 #include "particlize/surface/eta_lattice.hpp"
 
 // Finds the lattice in eta of a surface, and spreads cells over its step. See "A coarse lattice in eta" in
@@ -11,13 +12,18 @@
 namespace particlize {
 namespace detail {
 
-/// The values of eta at which many cells lie, rising. A surface finder moves most cells off the lattice, but
+/// A value of eta, and the number of cells that lie at it.
+struct Plane {
+  double eta, cells;
+};
+
+/// The planes on which cells crowd, the fullest first. A surface finder moves most cells off the lattice, but
 /// leaves on it those whose normal has no component along eta, so the planes are spikes in a fine histogram.
-inline std::vector<double> crowded_planes(const Surface& surface) {
+inline std::vector<Plane> crowded_planes(const Surface& surface) {
   constexpr double bin = 1e-3;
   constexpr double largest_eta = 20;
   constexpr long reach = 10;           // bins to either side, among which a plane is the fullest
-  constexpr double least_share = 0.2;  // of the fullest bin
+  constexpr double least_share = 0.1;  // of the fullest bin
   const long middle = std::lround(largest_eta / bin) + reach;
   std::vector<double> counts(2 * middle + 1);
   std::vector<double> sums(counts.size());  // of eta
@@ -28,50 +34,95 @@ inline std::vector<double> crowded_planes(const Surface& surface) {
     sums[place] += cell.position.eta;
   }
   const double least = max(least_share * *std::max_element(counts.begin(), counts.end()), 1);
-  std::vector<double> planes;
+  std::vector<Plane> planes;
   for (auto count = counts.begin() + reach; count != counts.end() - reach; ++count) {
     if (*count >= least && std::max_element(count - reach, count + reach + 1) == count)
-      planes.push_back(sums[count - counts.begin()] / *count);
+      planes.push_back({sums[count - counts.begin()] / *count, *count});
   }
+  std::stable_sort(planes.begin(), planes.end(),
+                   [](const Plane& a, const Plane& b) { return a.cells > b.cells; });
   return planes;
+}
+
+/// The values origin + k step of eta, and the planes that lie at them.
+struct EtaLattice {
+  double origin, step;
+  std::size_t planes = 0;
+  double cells = 0;
+
+  /// In steps: so far from the lattice, a plane or a cell still counts as on it.
+  static constexpr double slack = 0.02;
+
+  [[nodiscard]] bool holds(double eta) const {
+    return std::abs(std::remainder(eta - origin, step)) < slack * step;
+  }
+
+  /// Counts the planes that it holds, which go outwards from the origin. Each gives the step more exactly.
+  void fit(const std::vector<Plane>& outwards) {
+    for (const Plane& plane : outwards) {
+      if (!holds(plane.eta)) continue;
+      ++planes;
+      cells += plane.cells;
+      if (const double k = std::round((plane.eta - origin) / step); k != 0) step = (plane.eta - origin) / k;
+    }
+  }
+};
+
+/// The lattices through the fullest plane and each of the next fullest ones or the nearest ones.
+inline std::vector<EtaLattice> candidate_lattices(const std::vector<Plane>& planes) {
+  constexpr std::size_t neighbours = 12;
+  const double origin = planes[0].eta;
+  std::vector<Plane> outwards = planes;
+  std::stable_sort(outwards.begin(), outwards.end(), [&](const Plane& a, const Plane& b) {
+    return std::abs(a.eta - origin) < std::abs(b.eta - origin);
+  });
+  std::vector<EtaLattice> lattices;
+  for (std::size_t i = 1; i < std::min(planes.size(), neighbours + 1); ++i) {
+    for (const Plane& other : {planes[i], outwards[i]})
+      lattices.emplace_back(EtaLattice{origin, std::abs(other.eta - origin)}).fit(outwards);
+  }
+  return lattices;
+}
+
+/// Whether every other plane has far fewer cells around it. MUSIC puts its initial-time cells half a step
+/// beside the others, and the lattice of both is then twice as fine as that of the hydro code.
+inline bool is_staggered(const Surface& surface, const EtaLattice& lattice) {
+  double excess = 0;  // of the cells near even planes over those near odd ones
+  for (const Cell& cell : surface)
+    excess += std::cos(pi * (cell.position.eta - lattice.origin) / lattice.step);
+  const auto cells = static_cast<double>(surface.size());
+  // Without staggering the excess is at most one plane's cells, or noise.
+  const double plane = 2 * cells / static_cast<double>(lattice.planes);
+  const double noise = 3 * std::sqrt(cells);
+  return std::abs(excess) > max(plane, noise);
 }
 
 }  // namespace detail
 
 PARTICLIZE_INLINE std::optional<double> eta_step(const Surface& surface) {
   constexpr std::size_t fewest_planes = 4;
-  constexpr double slack = 0.02;  // in steps: so far from a plane, a cell still counts as on it
   if (surface.boost_invariant() || surface.size() < fewest_planes) return std::nullopt;
-  const std::vector<double> planes = detail::crowded_planes(surface);
+  const std::vector<detail::Plane> planes = detail::crowded_planes(surface);
   if (planes.size() < fewest_planes) return std::nullopt;
 
-  // Some planes may be missing or false. So the step is first the median gap, and then fitted to all gaps
-  // that are whole multiples of that.
-  std::vector<double> gaps;
-  for (std::size_t i = 1; i < planes.size(); ++i) gaps.push_back(planes[i] - planes[i - 1]);
-  std::vector<double> sorted = gaps;
-  std::sort(sorted.begin(), sorted.end());
-  const double usual = sorted[(sorted.size() - 1) / 2];
-  double length = 0;
-  double steps = 0;
-  std::vector<double> on_lattice;  // the planes above those gaps
-  for (std::size_t i = 0; i < gaps.size(); ++i) {
-    const double multiple = std::round(gaps[i] / usual);
-    if (multiple == 0 || std::abs(gaps[i] / usual - multiple) > slack) continue;
-    length += gaps[i];
-    steps += multiple;
-    on_lattice.push_back(planes[i + 1]);
+  // Half the true step holds all planes too, and some cells between them; twice the step holds half of them.
+  // So the lattice is the coarsest that holds nearly as many cells as any.
+  constexpr double nearly_all = 0.7;
+  const std::vector<detail::EtaLattice> lattices = detail::candidate_lattices(planes);
+  double most_cells = 0;
+  for (const detail::EtaLattice& lattice : lattices) most_cells = max(most_cells, lattice.cells);
+  detail::EtaLattice best{0, 0};
+  for (const detail::EtaLattice& lattice : lattices) {
+    if (lattice.cells >= nearly_all * most_cells && lattice.step > best.step) best = lattice;
   }
-  if (on_lattice.size() + 1 < fewest_planes || 2 * on_lattice.size() <= gaps.size()) return std::nullopt;
-  const double step = length / steps;
 
   constexpr double least_share = 0.2;  // of the cells; scattered ones would give 2 slack, and real files 0.35
-  const auto is_on_a_plane = [&, origin = on_lattice[on_lattice.size() / 2]](const Cell& cell) {
-    const double place = (cell.position.eta - origin) / step;
-    return std::abs(place - std::round(place)) < slack;
-  };
-  const auto cells = static_cast<double>(std::count_if(surface.begin(), surface.end(), is_on_a_plane));
-  return cells >= least_share * static_cast<double>(surface.size()) ? std::optional(step) : std::nullopt;
+  const auto cells = std::count_if(surface.begin(), surface.end(),
+                                   [&](const Cell& cell) { return best.holds(cell.position.eta); });
+  const bool is_lattice = best.planes >= fewest_planes &&
+                          static_cast<double>(cells) >= least_share * static_cast<double>(surface.size());
+  if (!is_lattice) return std::nullopt;
+  return detail::is_staggered(surface, best) ? 2 * best.step : best.step;
 }
 
 PARTICLIZE_INLINE std::size_t pieces_in_eta(double step) {
@@ -82,7 +133,8 @@ PARTICLIZE_INLINE std::size_t pieces_in_eta(double step) {
     throw InputError(
         text("the step in eta is ", step, ", expected a number above 0 and up to ", largest_step));
   constexpr double rounding = 0.01;  // so that a measured step and its round value give the same pieces
-  return static_cast<std::size_t>(max(std::ceil(step / widest_piece - rounding), fewest_pieces));
+  // With an even number none stays on the plane, which is often the edge of a bin or a slice.
+  return static_cast<std::size_t>(max(2 * std::ceil(step / (2 * widest_piece) - rounding), fewest_pieces));
 }
 
 PARTICLIZE_INLINE Surface spread_in_eta(const Surface& surface, double step) {

@@ -135,11 +135,12 @@ class Emitters : public PreparedSurface {
     const double volume = std::abs(cell.volume());
     part.report.volume += volume;
     part.report.hadrons += volume * state.coefficients.n;
-    if (state.energy_density) {
+    part.report.temperature_shifts += volume * std::abs(state.temperature / cell.state.temperature - 1);
+    if (state.energy_density && !fluid->is_unmatched) {
       part.report.surface_energy += volume * *state.energy_density;
       part.report.gas_energy += volume * state.coefficients.e;
     }
-    if (state.baryon_density) {
+    if (state.baryon_density && !fluid->is_unmatched) {
       const double diffused = fluid->diffusion.dot(cell.dsigma.template tail<3>());
       part.report.surface_baryons += cell.volume() * *state.baryon_density + diffused;
       part.report.gas_baryons += cell.volume() * state.coefficients.nB + diffused;

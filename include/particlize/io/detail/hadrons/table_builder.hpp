@@ -32,6 +32,9 @@ inline void add_species(HadronFile& file, const Hadron& hadron, bool has_antipar
       throw InputError(text("the code ", state.pdg, " occurs twice"));
     if (is_in_gas(state) && state.degeneracy > 0) file.hadrons.add(state);
   }
+  if (!is_in_gas(hadron) && hadron.mass > 0 && std::abs(hadron.pdg) > photon)
+    file.warnings.push_back(text("the ", hadron.name, " (", hadron.pdg,
+                                 ") is not in the gas; a hadron needs a code of 100 or more"));
 }
 
 /// Remarks on single lines, of which the first few are shown.

@@ -33,13 +33,21 @@ inline WordLine as_fist_species(const WordLine& old) {
 }
 
 /// The code in a word. An excited nucleus has 12 digits, 10LZZZAAAIII with the level III, which do not fit an
-/// int. It gets the code 20LZZAAIII.
+/// int. It gets the code 20LZZAAIII. Some lists number baryons from 91 to 99, where the library expects no
+/// hadron; they get 99000XX.
 inline std::optional<int> fist_code(const std::string& word) {
   const bool is_anti = word[0] == '-';
   const std::string digits = word.substr(is_anti ? 1 : 0);
   const bool is_excited = digits.size() == 12 && std::all_of(digits.begin(), digits.end(), is_digit) &&
                           digits.compare(0, 2, "10") == 0 && digits[3] == '0' && digits[6] == '0';
-  if (!is_excited) return parse_integer(word);
+  if (!is_excited) {
+    constexpr int first_private_code = 81;  // by the Particle Data Group's scheme
+    constexpr int offset = 9900000;
+    const std::optional<int> code = parse_integer(word);
+    const bool is_private =
+        code && std::abs(*code) >= first_private_code && std::abs(*code) < first_hadron_code;
+    return is_private ? *code + (is_anti ? -offset : offset) : code;
+  }
   return (is_anti ? -1 : 1) * std::stoi("20" + digits.substr(2, 1) + digits.substr(4, 2) + digits.substr(7));
 }
 
@@ -67,7 +75,7 @@ inline HadronFile read_fist_list(const std::vector<WordLine>& lines, const std::
         h.baryon != 0 || h.strangeness != 0 || h.charge != 0 || line.integer(9, "charm") != 0;
     add_species(file, h, has_charges);
     if (line.words[2] == "1") file.decays.stable.insert({h.pdg, -h.pdg});
-    if (!parse_integer(line.words[0])) recoded.push_back(text(line.words[0], " becomes ", h.pdg));
+    if (parse_integer(line.words[0]) != h.pdg) recoded.push_back(text(line.words[0], " becomes ", h.pdg));
     other_statistics += is_in_gas(h) && h.degeneracy > 0 && line.real(5, "statistics") != h.theta() ? 1 : 0;
   });
   if (other_statistics > 0)
@@ -76,7 +84,8 @@ inline HadronFile read_fist_list(const std::vector<WordLine>& lines, const std::
              " species have other statistics than their baryon number gives; that column is not used"));
   if (!recoded.empty())
     file.warnings.push_back(
-        text(recoded.size(), " excited nuclei get a new code, as theirs does not fit 32 bits: ", recoded[0]));
+        text(recoded.size(),
+             " species get a new code, as theirs is below 100 or does not fit 32 bits: ", recoded[0]));
   return file;
 }
 
@@ -147,8 +156,8 @@ inline DecayTable read_fist_decays(const std::vector<WordLine>& written, DecayTa
   bool expects_count = false;
   for (const WordLine& line : has_old_fist_decays(written) ? as_fist_decays(written) : written) {
     const std::optional<int> alone = line.words.size() == 1 ? fist_code(line.words[0]) : std::nullopt;
-    const bool is_count =
-        std::exchange(expects_count, false) && alone && *alone >= 0 && *alone < first_hadron_code;
+    const bool is_count = std::exchange(expects_count, false) && alone && *alone >= 0 &&
+                          line.real(0, "count") < first_hadron_code;
     if (is_count) continue;
     const bool is_long_code =
         line.words[0].size() > 9 && std::all_of(line.words[0].begin(), line.words[0].end(), is_digit);

@@ -177,22 +177,41 @@ class NamedTable {
         has_seen_last_ || (fields.size() >= least && LocalNumbers()(fields[least - 1]).has_value());
   }
 
-  /// A row of units counts also as a comment, such as "# fm, fm, GeV" or "# units: [fm] [fm] [GeV]", and also
-  /// above the header. It has a field for each title, and units for the position and the temperature.
+  /// A row of units counts also as a comment, such as "# fm,,GeV" or "# units: [fm] [fm] [GeV]", and also
+  /// above the header. It has a field for each title, and more of them name a unit than hold other words.
   void take_commented_units(std::string_view line, std::size_t number) {
     const std::size_t start = line.find_first_not_of("#% \t");
     const bool is_marked = line.substr(0, start).find_first_of("#%") != std::string_view::npos;
     if (start == std::string_view::npos || (!is_marked && number > header_line_)) return;
     line.remove_prefix(std::max(start, line.find(':') + 1));
     for (const char delimiter : {names_.delimiter(), ',', ' '}) {
-      const auto fields = split_record(line, delimiter);
-      if (!fields || fields->size() != names_.titles().size()) continue;
-      const auto has = [&](column::Column c, const char* unit) {
-        return plain_name((*fields)[*names_.place(c)]).find(unit) != std::string::npos;
-      };
-      if (has(column::x, "m") && (has(column::T, "ev") || has(column::T, "fm")))
-        return void(take_row_of_units(*fields));
+      std::vector<std::string> fields = split_record(line, delimiter).value_or(std::vector<std::string>());
+      if (!fields.empty() && plain_name(fields[0]).rfind("unit", 0) == 0 &&
+          fields.size() > names_.titles().size())
+        fields.erase(fields.begin());
+      if (fields.size() != names_.titles().size() || !are_mostly_units(fields)) continue;
+      for (int c = 0; c < column::count; ++c) {
+        if (names_.has(c) && names_unit(fields[*names_.place(c)]))
+          names_.take_unit(c, fields[*names_.place(c)]);
+      }
+      return;
     }
+  }
+
+  static bool has_letters(const std::string& field) {
+    return plain_name(field).find_first_of("abcdefghijklmnopqrstuvwxyz") != std::string::npos;
+  }
+
+  /// Whether a field has units of energy or length, and no other word.
+  static bool names_unit(const std::string& field) {
+    std::string rest = plain_name(field);
+    for (const char* unit : {"fm", "gev", "mev", "kev", "/c"}) rest = replace_all(rest, unit, "");
+    return has_letters(field) && !has_letters(rest);
+  }
+
+  static bool are_mostly_units(const std::vector<std::string>& fields) {
+    return 2 * std::count_if(fields.begin(), fields.end(), names_unit) >
+           std::count_if(fields.begin(), fields.end(), has_letters);
   }
 
   /// False if the row is not one of units.
