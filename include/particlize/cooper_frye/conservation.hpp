@@ -30,7 +30,7 @@ struct Conservation {
 namespace detail {
 
 PARTICLIZE_INLINE Conservation balance(const Surface& surface, const PreparedSurface& prepared,
-                                       MomentsOfCell moments_of, FluxesOfCell fluxes_of);
+                                       FluxRules rules);
 
 }  // namespace detail
 
@@ -42,11 +42,12 @@ Conservation conservation(const HadronGas& gas, const Surface& surface, Options 
                           const Policy& policy = {}) {
   const detail::StepsOf<Policy> steps(policy);
   options.team = &Team::alone();
-  return detail::balance(surface, *steps.prepare(gas, surface, options, policy), steps.moments, steps.fluxes);
+  return detail::balance(surface, *steps.prepare(gas, surface, options, policy),
+                         {steps.fluxes, steps.moments});
 }
 
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/cooper_frye/detail/flux_solver.hpp"
+#include "particlize/cooper_frye/detail/fluxes/conservation_impl.hpp"
 #endif

@@ -26,5 +26,5 @@ KineticMoments moments(const HadronGas& gas, const FluidState& state, const Opti
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/cooper_frye/detail/moments_solver.hpp"
+#include "particlize/cooper_frye/detail/fluxes/moments_impl.hpp"
 #endif

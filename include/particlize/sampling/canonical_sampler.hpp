@@ -18,7 +18,7 @@ class CanonicalEvents;
 struct CanonicalSource {
   struct PolicySteps {
     std::function<std::shared_ptr<PreparedSurface>(const Surface&, const Options&)> prepare;
-    FluxesOfCell fluxes;
+    FluxRules fluxes;
     EnvelopesOfCell envelopes;
     KeepCells keep;
   };
@@ -91,7 +91,9 @@ class CanonicalSampler {
     return {[steps, &gas, &policy](const Surface& surface, const Options& options) {
               return steps.prepare(gas, surface, options, policy);
             },
-            steps.fluxes, steps.envelopes, steps.keep};
+            {steps.fluxes, steps.moments},
+            steps.envelopes,
+            steps.keep};
   }
 
   detail::CanonicalSource source_;

@@ -3,11 +3,11 @@
 #include <memory>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/angles/gas_quadrature.hpp"
-#include "particlize/cooper_frye/detail/angles/random_sphere.hpp"
 #include "particlize/cooper_frye/detail/cells/cell_envelopes.hpp"
 #include "particlize/cooper_frye/detail/cells/kept_cells.hpp"
 #include "particlize/cooper_frye/detail/emission.hpp"
+#include "particlize/cooper_frye/detail/fluxes/random_sphere.hpp"
+#include "particlize/cooper_frye/detail/fluxes/species_quadrature.hpp"
 #include "particlize/cooper_frye/detail/pt/solvers.hpp"
 
 namespace particlize::detail {
@@ -25,9 +25,10 @@ struct Steps {
   static std::vector<Harmonics> spectra(const PreparedSurface& surface, const Query& query);
   static std::vector<Yield> yields(const PreparedSurface& surface, const Query& query);
 
-  /// With `outflow`, a normal in the rest frame, only momenta with p.dsigma > 0 count.
-  static Moments moments(const EmittingCell& cell, const GasQuadrature& quadrature,
-                         const FourVector* outflow);
+  /// The moments of one species, by a product rule. With `outflow`, a normal in the rest frame, only momenta
+  /// with p.dsigma > 0 count.
+  static SpeciesMomentSums moments(const EmittingCell& cell, const Hadron& hadron,
+                                   const SpeciesQuadrature& rule, const FourVector* outflow);
 
   /// What each kind carries through the cell, by a random rule.
   static void fluxes(const EmittingCell& cell, const std::vector<const Hadron*>& kinds,
@@ -47,10 +48,18 @@ struct Steps {
   static void add_cell(const EmittingCell& cell, CellIntegrator& integrator);
 };
 
-using MomentsOfCell = Moments (*)(const EmittingCell&, const GasQuadrature&, const FourVector*);
+using MomentsOfCell = SpeciesMomentSums (*)(const EmittingCell&, const Hadron&, const SpeciesQuadrature&,
+                                            const FourVector*);
 using EnvelopesOfCell = void (*)(const EmittingCell&, const Kinds&, CellEnvelopes&);
 using FluxesOfCell = void (*)(const EmittingCell&, const std::vector<const Hadron*>&, const RandomSphere&,
                               bool, std::vector<RandomSphere::Fluxes>&);
+
+/// The two ways to what flows through a cell.
+struct FluxRules {
+  FluxesOfCell random;
+  MomentsOfCell product;
+};
+
 using KeepCells = std::shared_ptr<const KeptCells> (*)(PreparedSurface&);
 
 template <class Policy>
@@ -78,9 +87,15 @@ std::vector<Yield> Steps<Policy>::yields(const PreparedSurface& surface, const Q
 }
 
 template <class Policy>
-Moments Steps<Policy>::moments(const EmittingCell& cell, const GasQuadrature& quadrature,
-                               const FourVector* outflow) {
-  return Emitters<Policy>::visit(cell, [&](const auto& local) { return quadrature(local, outflow); });
+SpeciesMomentSums Steps<Policy>::moments(const EmittingCell& cell, const Hadron& hadron,
+                                         const SpeciesQuadrature& rule, const FourVector* outflow) {
+  return Emitters<Policy>::visit(cell, [&](const auto& local) {
+    const auto f = local.of(hadron);
+    check_height(f.envelope(), hadron);
+    const SpeciesMomentSums sums = rule(f, outflow);
+    if (!std::isfinite(sums.sum())) refuse_non_finite(hadron.pdg);
+    return sums;
+  });
 }
 
 template <class Policy>

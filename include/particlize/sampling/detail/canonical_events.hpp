@@ -38,7 +38,7 @@ class CanonicalEvents {
     for (const EmittingCell* cell : cells->cells)
       regions.push_back(places.emplace(numbers[cell->index], places.size()).first->second);
 
-    const auto means = ClassMeans::of(*cells, steps.fluxes, classes_, regions);
+    const auto means = class_means(*cells, steps.fluxes, classes_, regions);
     const OrderedHadrons& batch =
         batches_.emplace_back(cells, steps.envelopes, steps.keep, classes_, regions, surface.first_index());
     for (const auto& [number, place] : places) {

@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "particlize/cooper_frye/cell_moments.hpp"
-#include "particlize/cooper_frye/detail/angles/species_quadrature.hpp"
 #include "particlize/cooper_frye/detail/cells/emitting_cell.hpp"
 #include "particlize/cooper_frye/detail/cells/kinds.hpp"
+#include "particlize/cooper_frye/detail/steps.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
 
 namespace particlize::detail {
@@ -28,16 +28,11 @@ class GasQuadrature {
   GasQuadrature(const GasQuadrature&) = delete;
   GasQuadrature& operator=(const GasQuadrature&) = delete;
 
-  template <class Local>
-  Moments operator()(const Local& local, const FourVector* outflow) const {
+  Moments operator()(const EmittingCell& cell, MomentsOfCell moments_of) const {
     Moments m;
     for (std::size_t kind = 0; kind < charges_.size(); ++kind) {
       const Hadron& hadron = *kinds_.representatives[kind];
-      const auto f = local.of(hadron);
-      check_height(f.envelope(), hadron);
-      const SpeciesMomentSums sums = quadrature_(f, outflow);
-      if (!std::isfinite(sums.sum())) refuse_non_finite(hadron.pdg);
-      add(m, charges_[kind], 1.0 / hadron.degeneracy * sums);
+      add(m, charges_[kind], 1.0 / hadron.degeneracy * moments_of(cell, hadron, quadrature_, nullptr));
     }
     return m;
   }
@@ -62,8 +57,5 @@ class GasQuadrature {
   std::vector<Array<4>> charges_;  // of each kind: the sums of g B, g S, g Q and g
   SpeciesQuadrature quadrature_;
 };
-
-/// The orders of the rules, each with about 2 or 3 times the points of the last.
-inline constexpr std::array<int, 12> quadrature_orders{2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96};
 
 }  // namespace particlize::detail

@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "particlize/cooper_frye/detail/angles/cut_control.hpp"
-#include "particlize/cooper_frye/detail/angles/radial_map.hpp"
+#include "particlize/cooper_frye/detail/fluxes/cut_control.hpp"
+#include "particlize/cooper_frye/detail/fluxes/radial_map.hpp"
 #include "particlize/core/detail/array.hpp"
 #include "particlize/core/detail/hash.hpp"
 #include "particlize/core/detail/random_rotation.hpp"

@@ -19,12 +19,12 @@ class Replicas {
   /// A safeguard, so that the variance is known well.
   static constexpr double least_pairs = 1.0 / 8;
 
-  Replicas(const std::vector<const Hadron*>& kinds, FluxesOfCell fluxes_of, bool outflow_only,
-           double tolerance)
+  /// The kinds and the options must outlive it.
+  Replicas(const std::vector<const Hadron*>& kinds, FluxesOfCell fluxes_of, const Options& options)
       : kinds_(kinds),
         fluxes_of_(fluxes_of),
-        outflow_only_(outflow_only),
-        e_folds_(spare_e_folds - std::log(tolerance)),
+        options_(options),
+        e_folds_(spare_e_folds - std::log(options.tolerance)),
         first_(kinds.size()),
         second_(kinds.size()) {}
 
@@ -39,9 +39,11 @@ class Replicas {
     // A single sphere has twice the variance of a pair, and each pair stands for 1/chance cells.
     const double deviation = weight * std::sqrt((2 - chance) / chance);
     for (std::uint64_t pair = 0; pair < count; ++pair) {
-      fluxes_of_(cell, kinds_, RandomSphere(cell.index, 2 * pair, e_folds_), outflow_only_, first_);
+      if (options_.checkpoint) options_.checkpoint();
+      fluxes_of_(cell, kinds_, RandomSphere(cell.index, 2 * pair, e_folds_), options_.outflow_only, first_);
       if (!is_single)
-        fluxes_of_(cell, kinds_, RandomSphere(cell.index, 2 * pair + 1, e_folds_), outflow_only_, second_);
+        fluxes_of_(cell, kinds_, RandomSphere(cell.index, 2 * pair + 1, e_folds_), options_.outflow_only,
+                   second_);
       for (std::size_t k = 0; k < kinds_.size(); ++k) {
         add(k, weight * (is_single ? first_[k] : first_[k] + second_[k]));
         if (!is_single) add_deviation(k, deviation * (first_[k] - second_[k]));
@@ -55,7 +57,7 @@ class Replicas {
 
   const std::vector<const Hadron*>& kinds_;
   FluxesOfCell fluxes_of_;
-  bool outflow_only_;
+  const Options& options_;
   double e_folds_;
   std::vector<Fluxes> first_, second_;
 };
@@ -87,15 +89,5 @@ class Efforts {
   std::vector<double> efforts_;
   double total_ = 0;
 };
-
-/// The states of a surface's gas, with rules in the mass that are far within the tolerance.
-inline std::vector<MassState> states_for_fluxes(const PreparedSurface& surface) {
-  constexpr double spare_e_folds = 5;
-  constexpr double steepest_slope = 2;  // of the logarithm of a normalization in the mass, over that of f
-  double coldest = 1;                   // GeV
-  for (const EmittingCell* cell : surface.cells) coldest = min(coldest, cell->temperature);
-  return gas_states(surface.gas.hadrons(), surface.distinctions.sharing(), coldest / steepest_slope,
-                    spare_e_folds - std::log(surface.options.tolerance));
-}
 
 }  // namespace particlize::detail

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "particlize/cooper_frye/detail/fluxes/gas_quadrature.hpp"
 #include "particlize/cooper_frye/moments.hpp"
 
 namespace particlize::detail {
@@ -26,7 +27,7 @@ PARTICLIZE_INLINE KineticMoments converged_moments(const PreparedSurface& surfac
   Moments coarse;
   for (const int order : quadrature_orders) {
     const GasQuadrature quadrature(surface.gas.hadrons(), surface.distinctions, order);
-    const Moments fine = moments_of(*surface.cells[0], quadrature, nullptr);
+    const Moments fine = quadrature(*surface.cells[0], moments_of);
     if (difference(fine, coarse) <= surface.options.tolerance) return {fine, surface.report};
     coarse = fine;
   }

@@ -6,8 +6,8 @@
 #include <type_traits>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/angles/cut_shell.hpp"
-#include "particlize/cooper_frye/detail/angles/radial_map.hpp"
+#include "particlize/cooper_frye/detail/fluxes/cut_shell.hpp"
+#include "particlize/cooper_frye/detail/fluxes/radial_map.hpp"
 #include "particlize/core/detail/array.hpp"
 #include "particlize/core/detail/gauss_legendre.hpp"
 #include "particlize/core/units.hpp"
@@ -18,6 +18,9 @@ namespace particlize::detail {
 /// Integral_p p^mu f in the first 4 entries, and then the upper triangle of Integral_p p^mu p^nu f, row by
 /// row.
 using SpeciesMomentSums = Array<14>;
+
+/// The orders of the rules, each with about 2 or 3 times the points of the last.
+inline constexpr std::array<int, 12> quadrature_orders{2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96};
 
 /// Integrates the moments of one species over all momenta. It works in the thermal momenta p' of the
 /// envelope, in which every distribution is nearly round.

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <vector>
+
+#include "particlize/cooper_frye/conservation.hpp"
+#include "particlize/cooper_frye/detail/fluxes/species_fluxes.hpp"
+#include "particlize/cooper_frye/detail/visible_sizes.hpp"
+
+// The fluxes of conservation(): those of hydrodynamics, and those that a policy emits. See "Moments and
+// conservation" in docs/numerics.md.
+namespace particlize::detail {
+
+inline Flux flux_through(const Cell& cell, Geometry geometry, const Moments& m) {
+  const FourTensor to_lab = boost_to_lab(cell, geometry);
+  const FourVector& dsigma = cell.dsigma;
+  return {to_lab * (m.stress * dsigma), m.baryon_current.dot(dsigma), m.strangeness_current.dot(dsigma),
+          m.charge_current.dot(dsigma), m.particle_current.dot(dsigma)};
+}
+
+inline void add_hydrodynamic_fluxes(const HadronGas& gas, const Surface& surface, const Options& options,
+                                    Conservation& total) {
+  CellReport ignored;
+  for (const Cell& cell : surface) {
+    const auto state = admit(gas, cell, options, ignored);
+    if (!state) continue;
+    Coefficients c = gas.coefficients(state->temperature, state->mu);
+    total.fluid += flux_through(cell, surface.geometry(), fluid_moments(*state, c));
+    c.e = cell.state.energy_density.value_or(c.e);
+    c.P = cell.state.pressure.value_or(c.P);
+    c.nB = cell.state.baryon_density.value_or(c.nB);
+    total.surface += flux_through(cell, surface.geometry(), fluid_moments(*state, c));
+  }
+}
+
+/// The errors of the series may all have one sign, so they get tolerances t with Sum share t = 1. The work is
+/// Sum 1/t^2, which is least for t ~ share^(-1/3). This returns that as a power of 2, without its
+/// normalization.
+inline double slack_of_series(double share, double largest_share) {
+  constexpr double most_slack = 16;
+  return share > 0 ? min(std::exp2(std::floor(std::log2(largest_share / share) / 3)), most_slack)
+                   : most_slack;
+}
+
+/// The tolerance holds for the sums of the hadrons and of their energy.
+inline Flux emitted_flux(const PreparedSurface& surface, FluxRules rules) {
+  if (surface.cells.empty()) return {};
+  const Regions whole{std::vector<std::size_t>(surface.cells.size()), {1}};
+  const SpeciesFluxes fluxes(surface, rules, whole, /*needs_momentum=*/true);
+  const std::vector<MassSeries> series = fluxes.series();
+  double largest_share = 0;
+  for (const MassSeries& own : series) largest_share = max(largest_share, own.share);
+  double mean_slack = 0;
+  for (const MassSeries& own : series) mean_slack += own.share * slack_of_series(own.share, largest_share);
+
+  Flux total;
+  despite_cancellation(surface.options.tolerance, [&](double aim) {
+    total = {};
+    std::array<Harmonics, 2> checked;  // the number and the energy, with their errors
+    const auto add = [&](const MassState& h, const std::vector<Harmonics>& by_region) {
+      const Harmonics& own = by_region[0];
+      const std::vector<double>& s = own.sums;
+      const double unit = fluxes.energy_unit(h);
+      total += {unit * FourVector(s[1], s[2], s[3], s[4]), h.baryon * s[0], h.strangeness * s[0],
+                h.charge * s[0], s[0]};
+      checked[0].add({{s[0]}, own.error, scale_of(own)});
+      checked[1].add({{s[1]}, own.error, max(std::abs(s[1]), own.floor)}, unit);
+    };
+    fluxes.solve(
+        series, [&](double share) { return aim * slack_of_series(share, largest_share) / mean_slack; }, add);
+    return checked;
+  });
+  return total;
+}
+
+PARTICLIZE_INLINE Conservation balance(const Surface& surface, const PreparedSurface& prepared,
+                                       FluxRules rules) {
+  Conservation result;
+  result.report = prepared.report;
+  result.report.eta_ripple = 0;  // it does not show in totals
+  add_hydrodynamic_fluxes(prepared.gas, surface, prepared.options, result);
+  result.emitted = emitted_flux(prepared, rules);
+  return result;
+}
+
+}  // namespace particlize::detail
+
+PARTICLIZE_INLINE std::vector<std::string> particlize::Conservation::warnings() const {
+  std::vector<std::string> result = report.warnings();
+  const auto compare = [&](const char* name, double Flux::*charge, const char* advice) {
+    if (!detail::charges_differ(emitted.*charge, fluid.*charge,
+                                max(std::abs(emitted.particles), report.hadrons)))
+      return;
+    result.push_back(text("the model emits a net ", name, " of ", detail::with_digits(emitted.*charge, 3),
+                          " where the fluid has ", detail::with_digits(fluid.*charge, 3), "; ", advice));
+  };
+  constexpr const char* unmatched =
+      "no delta f matches this charge, and baryon diffusion drags it along; --no-diffusion "
+      "(Options::diffusion) and --no-bulk (Options::bulk) leave the causes out";
+  compare("baryon number", &Flux::baryon,
+          "chapman-enskog and grad14 return the baryon current exactly, if no cell is dropped and no cut is "
+          "made");
+  compare("strangeness", &Flux::strangeness, unmatched);
+  compare("electric charge", &Flux::charge, unmatched);
+  return result;
+}

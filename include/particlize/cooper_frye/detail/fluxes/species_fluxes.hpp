@@ -1,0 +1,108 @@
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <map>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/fluxes/flux_refinement.hpp"
+#include "particlize/cooper_frye/detail/pt/over_masses.hpp"
+
+// What every species of a gas carries through a surface, integrated over all momenta. It serves
+// conservation() and the means of the canonical sampler. See "Moments and conservation" in docs/numerics.md.
+namespace particlize::detail {
+
+/// States that differ only in their mass, so that most can be interpolated, and their rough share of the
+/// hadrons.
+struct MassSeries {
+  std::vector<MassState> states;
+  double share = 0;
+};
+
+class SpeciesFluxes {
+ public:
+  /// Is given a state of the gas, and its fluxes as FluxRefinement::ByRegion has them.
+  using Take = std::function<void(const MassState&, const std::vector<Harmonics>&)>;
+
+  /// The surface must have cells. It and the regions must outlive the object.
+  SpeciesFluxes(const PreparedSurface& surface, FluxRules rules, const Regions& regions, bool needs_momentum)
+      : surface_(surface),
+        regions_(regions),
+        needs_momentum_(needs_momentum),
+        passes_(surface, rules, regions, needs_momentum) {}
+
+  [[nodiscard]] double energy_unit(const Hadron& hadron) const { return passes_.energy_unit(hadron); }
+
+  /// All states of the gas. With `needs_momentum` the shares are those of the energy.
+  [[nodiscard]] std::vector<MassSeries> series() const {
+    constexpr std::size_t some_cells = 200;
+    Distinctions by = surface_.distinctions;
+    by.identity = false;
+    std::map<Distinctions::Key, MassSeries> by_charges;
+    double total = 0;
+    for (const MassState& state : states()) {
+      double number = 0;
+      for (std::size_t i = 0; i < surface_.cells.size(); i += 1 + surface_.cells.size() / some_cells) {
+        const EmittingCell& cell = *surface_.cells[i];
+        number += cell.dsigma.norm() * state.share * rough_abundance(state, cell.temperature, cell.alpha);
+      }
+      number *= needs_momentum_ ? energy_unit(state) : 1;
+      MassSeries& own = by_charges[by.key_without_mass(state)];
+      own.states.push_back(state);
+      own.share += number;
+      total += number;
+    }
+    std::vector<MassSeries> all;
+    for (auto& entry : by_charges) {
+      entry.second.share =
+          total > 0 ? entry.second.share / total : 1 / static_cast<double>(by_charges.size());
+      all.push_back(std::move(entry.second));
+    }
+    return all;
+  }
+
+  /// Integrates each series to tolerance_of(its share). Those with one tolerance share their passes over the
+  /// cells.
+  void solve(const std::vector<MassSeries>& all, const std::function<double(double)>& tolerance_of,
+             const Take& take) const {
+    std::map<double, std::vector<MassState>> by_tolerance;
+    for (const MassSeries& own : all) {
+      std::vector<MassState>& together = by_tolerance[tolerance_of(own.share)];
+      together.insert(together.end(), own.states.begin(), own.states.end());
+    }
+    const auto refine = [&](const std::vector<const Hadron*>& kinds, ErrorBudget budget) {
+      return FluxRefinement(surface_, passes_, kinds, budget, needs_momentum_).solve();
+    };
+    for (const auto& [tolerance, states] : by_tolerance) {
+      const Kinds kinds(states, surface_.distinctions);
+      const auto by_kind =
+          OverMasses<Harmonics>::solve(kinds.representatives, surface_.distinctions, ErrorBudget(tolerance),
+                                       refine, OverMasses<Harmonics>::nodes_for_integrals, regions_.slack);
+      for (std::size_t i = 0; i < states.size(); ++i) {
+        const std::size_t kind = kinds.kind_of[i];
+        std::vector<Harmonics> by_region(regions_.slack.size());
+        for (std::size_t r = 0; r < by_region.size(); ++r)
+          by_region[r].add(by_kind[kind][r], states[i].weight() / kinds.representatives[kind]->degeneracy);
+        take(states[i], by_region);
+      }
+    }
+  }
+
+ private:
+  /// With rules over the line shapes that are far within the tolerance.
+  [[nodiscard]] std::vector<MassState> states() const {
+    constexpr double spare_e_folds = 5;
+    constexpr double steepest_slope = 2;  // of the logarithm of a normalization in the mass, over that of f
+    double coldest = 1;                   // GeV
+    for (const EmittingCell* cell : surface_.cells) coldest = min(coldest, cell->temperature);
+    return gas_states(surface_.gas.hadrons(), surface_.distinctions.sharing(), coldest / steepest_slope,
+                      spare_e_folds - std::log(surface_.options.tolerance));
+  }
+
+  const PreparedSurface& surface_;
+  const Regions& regions_;
+  bool needs_momentum_;
+  FluxPasses passes_;
+};
+
+}  // namespace particlize::detail
