@@ -57,13 +57,19 @@ struct EtaLattice {
     return std::abs(std::remainder(eta - origin, step)) < slack * step;
   }
 
-  /// Counts the planes that it holds, which go outwards from the origin. Each gives the step more exactly.
+  /// Counts the planes that it holds, which go outwards from the origin. The step is fitted to them by least
+  /// squares.
   void fit(const std::vector<Plane>& outwards) {
+    double lever = 0;    // Sum cells k (eta - origin)
+    double inertia = 0;  // Sum cells k^2
     for (const Plane& plane : outwards) {
       if (!holds(plane.eta)) continue;
       ++planes;
       cells += plane.cells;
-      if (const double k = std::round((plane.eta - origin) / step); k != 0) step = (plane.eta - origin) / k;
+      const double k = std::round((plane.eta - origin) / step);
+      lever += plane.cells * k * (plane.eta - origin);
+      inertia += plane.cells * k * k;
+      if (inertia > 0) step = lever / inertia;
     }
   }
 };
