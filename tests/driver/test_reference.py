@@ -90,9 +90,11 @@ class Reference(DriverTest):
 
     def test_the_widths_of_osu_hydro(self):
         flags = "osu.bin.gz", "--temperature", 0.1489851797, "--decays", "--species", 211
-        self.assertIn("--widths", self.yields(*flags)[2])
+        without, _, said = self.yields(*flags, column="dN_dy_after_decays")
+        self.assert_close(without, [137.1], 4e-4)
+        self.assertRegex(said, "11 % of the final pions; add --widths")
         found, _, said = self.yields(*flags, "--widths", column="dN_dy_after_decays")
-        self.assert_close(found, [154.0], 4e-4)
+        self.assertEqual(round(100 * (found[0] / without[0] - 1)), 11)
         self.assertEqual(said, "")
 
     def test_the_transverse_energy_of_the_photons(self):
