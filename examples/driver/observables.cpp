@@ -14,14 +14,12 @@ using Rows = std::vector<pz::WindowYield>;
 
 Origin observe(const Job& job, const std::vector<int>& species, const std::vector<std::string>& files,
                const pz::Team& team, Rows& rows, pz::CellReport& report) {
-  const std::vector<pz::Window> window{*job.settings.window};
   pz::Observables sum;
   Origin origin = job.integrate(files, team, [&](const Emission& emission) {
-    sum += job.hadrons.feed_down ? pz::observables(emission, *job.hadrons.feed_down, species, window)
-                                 : pz::observables(emission, species, window);
+    sum += observables_on(job.settings, species, emission, job.hadrons.feed_down);
   });
   job.check_error(sum.relative_error());
-  rows = job.settings.total ? Rows{sum.total()} : sum.values();
+  rows = sum.values();
   pz::with_context([&] { return pz::Input(files[0]).name(); }, [&] { report += sum.report(); });
   return origin;
 }

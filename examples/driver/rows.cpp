@@ -38,6 +38,17 @@ pz::Yields yields_on(const Settings& settings, const std::vector<int>& species,
   return feed_down ? feed_down->yields(emission, species, y) : emission.yields(species, y);
 }
 
+pz::Observables observables_on(const Settings& settings, const std::vector<int>& species,
+                               const pz::CooperFrye<pz::Model>& emission,
+                               const std::optional<pz::FeedDown>& feed_down) {
+  const std::vector<pz::Window> window{*settings.window};
+  if (settings.total)
+    return feed_down ? pz::total_observables(emission, *feed_down, species, window)
+                     : pz::total_observables(emission, species, window);
+  return feed_down ? pz::observables(emission, *feed_down, species, window)
+                   : pz::observables(emission, species, window);
+}
+
 std::vector<pz::FluidState> states_of(const Settings& settings) {
   std::vector<pz::FluidState> states;
   for (const double temperature : settings.temperatures) {

@@ -28,6 +28,11 @@ pz::Spectra spectra_on(const pz::Axes& axes, const pz::CooperFrye<pz::Model>& em
 pz::Yields yields_on(const Settings& settings, const std::vector<int>& species,
                      const pz::CooperFrye<pz::Model>& emission, const std::optional<pz::FeedDown>& feed_down);
 
+/// In the settings' window, and after the decays if there is a feed-down. A total is the one species 0.
+pz::Observables observables_on(const Settings& settings, const std::vector<int>& species,
+                               const pz::CooperFrye<pz::Model>& emission,
+                               const std::optional<pz::FeedDown>& feed_down);
+
 /// In equilibrium, by T and then by muB.
 std::vector<pz::FluidState> states_of(const Settings& settings);
 

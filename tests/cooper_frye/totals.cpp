@@ -1,4 +1,4 @@
-// Total yields, whose heavy species are pooled, against the sums of the single species.
+// Total yields, against the sums of the single species.
 
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
@@ -35,7 +35,7 @@ double try_total(unsigned seed) {
   const auto geometry = seed % 4 == 0 ? pz::Geometry::boost_invariant : pz::Geometry::three_dimensional;
   const pz::Surface surface =
       dense_cells(dice, geometry, 1 + static_cast<int>(seed % 7), dice.log_uniform(0.02, 1));
-  // Without the pions nothing dilutes the error of a pool.
+  // Without the pions nothing dilutes the error of the heavy species.
   const std::vector<int> species =
       support::urqmd()
           .hadrons()

@@ -24,10 +24,14 @@ double miss_of_textbook(const pz::OpenChannels& channels, const pz::HadronGas& g
   const support::IsotropicDecays textbook(channels, gas.hadrons(), cell[0], masses);
   double miss = 0;
   for (const int pdg : axes.species) {
-    for (std::size_t j = 0; j < axes.y.size(); ++j) {
-      for (std::size_t i = 0; i < axes.pt.size(); ++i)
+    for (std::size_t i = 0; i < axes.pt.size(); ++i) {
+      double largest = 0;  // the tolerance is relative to at least a thousandth of it
+      for (const double y : axes.y)
+        largest = std::max(largest, textbook.spectrum(pdg, axes.pt[i], y).value());
+      for (std::size_t j = 0; j < axes.y.size(); ++j)
         miss = support::worst(
-            {miss, support::distance(found(pdg, i, j), textbook.spectrum(pdg, axes.pt[i], axes.y[j]))});
+            {miss, support::distance(found(pdg, i, j), textbook.spectrum(pdg, axes.pt[i], axes.y[j]),
+                                     1e-3 * largest)});
     }
   }
   return miss / tolerance;
@@ -74,6 +78,12 @@ TEST_CASE("chains from a moving cell follow the isotropic formula", "[feed-down]
   const pz::Axes axes{{211, 111, 2212, 22}, {0.4, -1.1}, {0.03, 0.4, 1.3, 3}};
   for (const double tolerance : {1e-2, 1e-4, 1e-7})
     CHECK(miss_of_textbook(channels, toy_gas(), hot_cell({0.3, -0.4, 0.3}), axes, tolerance) < 1);
+}
+
+TEST_CASE("a tail that is asked for alone has its full tolerance", "[feed-down]") {
+  const pz::OpenChannels channels(toy_chains().decays, toy_gas().hadrons());
+  const pz::Axes axes{{211, 2212, 22}, {-1.1}, {0.03, 1.3, 3}};
+  CHECK(miss_of_textbook(channels, toy_gas(), hot_cell({0.3, -0.4, 0.3}), axes, 1e-4) < 1);
 }
 
 TEST_CASE("a rare, fast branch of a chain is not lost at high pT", "[feed-down][slow][long]") {

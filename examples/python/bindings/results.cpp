@@ -94,10 +94,9 @@ Table observables(const Request& request) {
   const std::vector<int> species = request.species();
   request.warn(driver::missing_photon_warnings(s, request.hadrons, species));
   const pz::Observables sum = request.sum([&](const Emission& emission, const pz::Surface&) {
-    return feed_down ? pz::observables(emission, *feed_down, species, {*s.window})
-                     : pz::observables(emission, species, {*s.window});
+    return driver::observables_on(s, species, emission, feed_down);
   });
-  const std::vector<pz::WindowYield> values = s.total ? std::vector{sum.total()} : sum.values();
+  const std::vector<pz::WindowYield> values = sum.values();
   Table table;
   table.set_axes({s.total ? std::vector<int>() : species, {}});
   table.set_report(sum);

@@ -38,7 +38,8 @@ struct Steps<Model> {
         fluxes(steps.fluxes),
         occupy(steps.occupy),
         bound(steps.bound),
-        keep(steps.keep) {}
+        keep(steps.keep),
+        add_cell(steps.add_cell) {}
 
   std::function<std::shared_ptr<PreparedSurface>(const HadronGas&, const Surface&, const Options&,
                                                  const Model&)>
@@ -51,6 +52,7 @@ struct Steps<Model> {
   OccupyBlock occupy;
   BoundOfCell bound;
   KeepCells keep;
+  AddCell add_cell;
 };
 
 }  // namespace detail

@@ -23,10 +23,6 @@ struct Background {
 template <class Correction>
 class Linearized;
 
-namespace detail {
-struct PoolNode;
-}  // namespace detail
-
 /// f = f0 (1 + constant + f0bar correction(hadron, E0, p)) for all species in a cell. The correction is a
 /// MomentumForm, or any function that is generic in the number type of E0 and p.
 template <class Correction = MomentumForm>
@@ -134,8 +130,6 @@ class Linearized {
   }
 
  private:
-  friend struct detail::PoolNode;
-
   const LinearizedLocal<Correction>* local_;
   const Hadron* hadron_;
   Deformed f0_;

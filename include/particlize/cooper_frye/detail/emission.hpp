@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "particlize/cooper_frye/axes.hpp"
+#include "particlize/cooper_frye/detail/angles/cell_integrator.hpp"
 #include "particlize/cooper_frye/detail/cells/momentum_block.hpp"
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
-#include "particlize/cooper_frye/detail/pt/resolution.hpp"
 #include "particlize/cooper_frye/detail/query.hpp"
 #include "particlize/cooper_frye/harmonics.hpp"
 
@@ -34,7 +34,8 @@ class Emission {
         spectra_(integrator.steps_.spectra),
         yields_(integrator.steps_.yields),
         occupy_(integrator.steps_.occupy),
-        bound_(integrator.steps_.bound) {}
+        bound_(integrator.steps_.bound),
+        add_cell_(integrator.steps_.add_cell) {}
 
   [[nodiscard]] const PreparedSurface& surface() const { return *surface_; }
   [[nodiscard]] const Options& options() const { return surface_->options; }
@@ -57,15 +58,6 @@ class Emission {
     });
   }
 
-  [[nodiscard]] Emission with_kinks() const {
-    return where([&](const EmittingCell& cell) { return has_kinks_in_pt(cell, options().outflow_only); });
-  }
-
-  /// The same with another Options::tolerance.
-  [[nodiscard]] Emission to_tolerance(double tolerance) const {
-    return changed([&](PreparedSurface& view) { view.options.tolerance = tolerance; });
-  }
-
   /// Each column is taken as one cell with a unit of eta.
   [[nodiscard]] Emission as_slices() const {
     return changed([](PreparedSurface& view) { view.geometry = Geometry::three_dimensional; });
@@ -76,6 +68,8 @@ class Emission {
     return spectra_(*surface_, query);
   }
   [[nodiscard]] std::vector<Yield> yields(const Query& query) const { return yields_(*surface_, query); }
+
+  [[nodiscard]] AddCell add_cell() const { return add_cell_; }
 
   /// Floats serve only where the bound says that f is built in.
   void occupy(const EmittingCell& cell, const Hadron& hadron, MomentumBlock<float>& block) const {
@@ -92,6 +86,7 @@ class Emission {
   template <class Change>
   [[nodiscard]] Emission changed(const Change& change) const {
     const auto view = std::make_shared<PreparedSurface>(*surface_);
+    view->memo = std::make_shared<PreparedSurface::Memo>();
     change(*view);
     Emission other = *this;
     other.surface_ = view;
@@ -104,6 +99,7 @@ class Emission {
   YieldsOfSurface yields_;
   OccupyBlock occupy_;
   BoundOfCell bound_;
+  AddCell add_cell_;
 };
 
 }  // namespace detail

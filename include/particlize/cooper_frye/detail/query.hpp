@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "particlize/cooper_frye/axes.hpp"
-#include "particlize/cooper_frye/detail/cells/pool_node.hpp"
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
 
 namespace particlize::detail {
@@ -15,8 +14,6 @@ struct Query {
   Axes axes;
   Longitudinal longitudinal;
   double tolerance;
-  const PoolNode* nodes = nullptr;  // as in a Track
-  std::vector<double> floors{};     // of the yields of each species, by rapidity; none if empty
 
   /// The number of results of each species.
   [[nodiscard]] std::size_t points() const { return Axes{{0}, axes.y, axes.pt, axes.phi}.size(); }

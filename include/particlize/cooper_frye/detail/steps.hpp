@@ -44,7 +44,7 @@ struct Steps {
   /// For a sampler. The surface is left without cells, and must outlive the result.
   static std::shared_ptr<const KeptCells> keep(PreparedSurface& surface);
 
- private:
+  /// For the sums of the lattice.
   static void add_cell(const EmittingCell& cell, CellIntegrator& integrator);
 };
 
@@ -134,7 +134,7 @@ BoundOfSpecies Steps<Policy>::bound(const EmittingCell& cell, const Hadron& hadr
     const auto f = local.of(hadron);
     check_height(f.envelope(), hadron);
     using Distribution = std::decay_t<decltype(f)>;
-    return BoundOfSpecies{f.envelope(), !is_own_formula<Distribution>, can_pool<Distribution>};
+    return BoundOfSpecies{f.envelope(), !is_own_formula<Distribution>};
   });
 }
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-#include <cmath>
 #include <map>
 #include <vector>
 
@@ -12,18 +10,9 @@ namespace particlize::detail {
 
 /// Of each hadron of the gas, in equilibrium at the mean T and mu/T of the surface.
 inline std::map<int, double> rough_numbers(const Emission& emission) {
-  std::vector<double> sums(5);
-  for (const EmittingCell* cell : emission.surface().cells) {
-    const std::array<double, 5> state{1, cell->temperature, cell->alpha.baryon, cell->alpha.strangeness,
-                                      cell->alpha.charge};
-    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += std::abs(cell->dsigma[0]) * state[k];
-  }
-  emission.options().team->sum(sums);
-  const double volume = sums[0];
+  const auto [volume, T, alpha] = mean_state(emission.surface());
   std::map<int, double> numbers;
   if (volume == 0) return numbers;
-  const double T = sums[1] / volume;
-  const Potentials alpha = Potentials{sums[2], sums[3], sums[4]} / volume;
   for (const Hadron& hadron : emission.hadrons()) {
     if (hadron.theta() > 0 || alpha.of(hadron) < hadron.least_mass() / T)
       numbers[hadron.pdg] = volume * emission.surface().gas.density(hadron, T, alpha.of(hadron)).n();

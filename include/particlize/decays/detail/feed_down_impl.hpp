@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "particlize/decays/detail/decay_report.hpp"
-#include "particlize/decays/detail/window_solver.hpp"
+#include "particlize/decays/detail/feed/final_spectra.hpp"
+#include "particlize/decays/detail/feed/window_sums.hpp"
 #include "particlize/decays/feed_down.hpp"
 
 namespace particlize {
@@ -20,7 +21,9 @@ PARTICLIZE_INLINE Spectra FeedDown::spectra(const detail::Emission& emission, st
   const Axes axes{std::move(species), std::move(y), std::move(pt)};
   check(axes);
   if (axes.pt.empty()) throw InputError("no pT was asked for");
-  const auto solve = [&](const detail::WantedSpecies& wanted) { return detail::final_spectra(wanted, axes); };
+  const auto solve = [&](const detail::WantedSpecies& wanted) {
+    return detail::FinalSpectra(wanted, axes).solve();
+  };
   return {axes,
           detail::solve_for_species<Harmonics>(emission, descents_.get(), axes.species,
                                                axes.y.size() * axes.pt.size(), solve),
@@ -36,11 +39,7 @@ PARTICLIZE_INLINE Yields FeedDown::yields_on(const detail::Emission& emission, c
   windows.reserve(distinct.y.size());
   for (const double y : distinct.y) windows.push_back({longitudinal, y, y});
   const auto solve = [&](const detail::WantedSpecies& wanted) {
-    const double tolerance = detail::for_thermal_part * wanted.emission().options().tolerance;
-    const auto thermal = [&](const detail::Query& query) { return emission.yields(query); };
-    return detail::WindowSolver(wanted, windows,
-                                wanted.thermal_parts<Yield>(distinct, longitudinal, tolerance, thermal))
-        .solve();
+    return detail::WindowSums::solve(wanted, windows);
   };
   const std::vector<WindowYield> sums =
       detail::solve_for_species<WindowYield>(emission, descents_.get(), axes.species, windows.size(), solve);

@@ -31,6 +31,24 @@ inline constexpr bool is_own_formula =
     !std::is_same_v<Distribution, Deformed> && !std::is_same_v<Distribution, Linearized<MomentumForm>> &&
     !DetectedOr<std::false_type, DeclaredBuiltIn, Distribution>::value;
 
+template <class Part>
+inline constexpr bool is_built_in =
+    std::is_arithmetic_v<Part> || DetectedOr<std::false_type, DeclaredBuiltIn, Part>::value;
+
+/// The mu/T through which alone strangeness and charge enter f, as the fugacity of a thermal distribution.
+/// It is null where a policy's own code sees the hadron.
+template <class Local>
+const Potentials* flavour_potentials([[maybe_unused]] const Local& local,
+                                     [[maybe_unused]] const Potentials& of_cell) {
+  if constexpr (is_deformed<Local>) {
+    return is_built_in<decltype(local.normalization())> ? &local.alpha() : nullptr;
+  } else if constexpr (std::is_same_v<Local, LinearizedLocal<>>) {
+    return &local.alpha();
+  } else {
+    return is_built_in<decltype(local.of(std::declval<const Hadron&>()))> ? &of_cell : nullptr;
+  }
+}
+
 template <class Policy>
 using DeclaredMirror = std::bool_constant<Policy::mirror_symmetric>;
 template <class Policy>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <type_traits>
 
 #include "particlize/distributions/local_state.hpp"
 
@@ -9,6 +10,8 @@ namespace particlize::detail {
 /// Z_n = n^(1)/(det A n(T + dT, alpha + d alpha)), which gives each species its Chapman-Enskog density.
 class PTMNormalization {
  public:
+  using BuiltIn = std::true_type;  // it depends on the flavour only through the quantum statistics
+
   PTMNormalization(const LocalState& cell, double det_A)
       : gas_(&cell.gas.tables()),
         temperature_(cell.temperature),

@@ -3,19 +3,39 @@
 #include <vector>
 
 #include "particlize/decays/detail/decay_report.hpp"
-#include "particlize/decays/detail/window_solver.hpp"
+#include "particlize/decays/detail/feed/window_sums.hpp"
 #include "particlize/observables/observables.hpp"
 
 namespace particlize {
 namespace detail {
 
+inline std::vector<WindowYield> sums_in_windows(const Emission& emission, const Descents* descents,
+                                                const std::vector<int>& codes,
+                                                const std::vector<Window>& windows, bool as_total) {
+  std::vector<MassState> sharp;
+  for (const Hadron& hadron : final_species(emission, descents, codes)) {
+    if (!hadron.line_shape) sharp.push_back({hadron});
+  }
+  if (as_total && sharp.size() == codes.size()) {
+    WantedSpecies wanted(emission, descents, sharp, emission.options().tolerance);
+    wanted.sum_up();
+    return WindowSums::solve(wanted, windows);
+  }
+  const auto solve = [&](const WantedSpecies& wanted) { return WindowSums::solve(wanted, windows); };
+  std::vector<WindowYield> sums =
+      solve_for_species<WindowYield>(emission, descents, codes, windows.size(), solve);
+  for (; as_total && sums.size() > windows.size(); sums.pop_back())
+    sums[(sums.size() - 1) % windows.size()].add(sums.back());
+  return sums;
+}
+
 inline Observables observe(const Emission& emission, const Descents* descents,
-                           const std::vector<int>& species, const std::vector<Window>& windows) {
+                           const std::vector<int>& species, const std::vector<Window>& windows,
+                           bool as_total) {
   if (species.empty() || windows.empty()) throw InputError("no species or no window was asked for");
   for (const Window& window : windows) check(window);
-  const auto solve = [&](const WantedSpecies& wanted) { return WindowSolver(wanted, windows).solve(); };
-  return {species, windows,
-          solve_for_species<WindowYield>(emission, descents, species, windows.size(), solve),
+  return {as_total ? std::vector<int>{0} : species, windows,
+          sums_in_windows(emission, descents, species, windows, as_total),
           descents != nullptr ? report_after_decays(emission, descents->channels(), species)
                               : emission.surface().report};
 }
@@ -24,13 +44,25 @@ inline Observables observe(const Emission& emission, const Descents* descents,
 
 PARTICLIZE_INLINE Observables observables(const detail::Emission& emission, const std::vector<int>& species,
                                           const std::vector<Window>& windows) {
-  return detail::observe(emission, nullptr, species, windows);
+  return detail::observe(emission, nullptr, species, windows, /*as_total=*/false);
 }
 
 PARTICLIZE_INLINE Observables observables(const detail::Emission& emission, const FeedDown& feed_down,
                                           const std::vector<int>& species,
                                           const std::vector<Window>& windows) {
-  return detail::observe(emission, &feed_down.descents(), species, windows);
+  return detail::observe(emission, &feed_down.descents(), species, windows, /*as_total=*/false);
+}
+
+PARTICLIZE_INLINE Observables total_observables(const detail::Emission& emission,
+                                                const std::vector<int>& species,
+                                                const std::vector<Window>& windows) {
+  return detail::observe(emission, nullptr, species, windows, /*as_total=*/true);
+}
+
+PARTICLIZE_INLINE Observables total_observables(const detail::Emission& emission, const FeedDown& feed_down,
+                                                const std::vector<int>& species,
+                                                const std::vector<Window>& windows) {
+  return detail::observe(emission, &feed_down.descents(), species, windows, /*as_total=*/true);
 }
 
 }  // namespace particlize

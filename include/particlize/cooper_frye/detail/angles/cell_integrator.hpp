@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <functional>
 #include <tuple>
 #include <vector>
 
 #include "particlize/cooper_frye/detail/angles/adaptive_rule.hpp"
-#include "particlize/cooper_frye/detail/angles/task_planner.hpp"
+#include "particlize/cooper_frye/detail/angles/family_rings.hpp"
 #include "particlize/cooper_frye/detail/rings/float_check.hpp"
 #include "particlize/cooper_frye/detail/rings/shifted_rule.hpp"
 
@@ -18,33 +19,54 @@ namespace particlize::detail {
 class PARTICLIZE_SIMD_TAG CellIntegrator {
  public:
   /// `cells` is the number in the whole sum.
-  CellIntegrator(Geometry geometry, bool outflow_only, Columns columns, double cells, bool is_sample)
+  CellIntegrator(Geometry geometry, const Options& options, Columns columns, double cells, bool is_sample)
       : cells_(cells),
         is_sample_(is_sample),
         planner_(cells),
         geometry_(geometry),
-        outflow_only_(outflow_only),
+        outflow_only_(options.outflow_only),
+        checkpoint_(options.checkpoint),
         columns_(columns),
         rings_(columns, columns),
-        adaptive_(columns) {}
+        adaptive_(columns),
+        family_rings_(columns, TaskPlanner::rounding_coherence(cells)) {}
 
-  /// Starts new sums for these panels, in which those of one species should be neighbours.
-  void start(Panel* const* panels, std::size_t count) {
-    jobs_.resize(count, {nullptr, Goal(1, cells_), {}});
-    for (std::size_t i = 0; i < count; ++i) {
-      jobs_[i] = {panels[i], Goal(panels[i]->accuracy, cells_, is_sample_), std::move(jobs_[i].sums)};
-      jobs_[i].sums.assign(columns_.count(), {});
+  /// Whether a sum has FamilyRings.
+  static bool sweeps_families(Geometry geometry, double cells) {
+    return geometry != Geometry::boost_invariant && cells >= fewest_kinked_to_average;
+  }
+
+  /// Starts new sums for these panels, which must outlive them.
+  void start(const PanelBatch& batch) {
+    batch_ = &batch;
+    const auto reset = [&](std::vector<PanelJob>& jobs, std::size_t count, const auto& panel_of) {
+      jobs.resize(count, {nullptr, Goal(1, cells_), {}});
+      for (std::size_t i = 0; i < count; ++i) {
+        jobs[i] = {panel_of(i), Goal(panel_of(i)->accuracy, cells_, is_sample_), std::move(jobs[i].sums)};
+        jobs[i].sums.assign(columns_.count(), {});
+      }
+    };
+    reset(jobs_, batch.panels.size(), [&](std::size_t i) { return batch.panels[i]; });
+    family_rings_.start(batch);
+    cells_in_floats_ = 0;
+    shared_.resize(batch.families.size());
+    if (!shared_.empty()) reset(dealt_, batch.first_single, [&](std::size_t i) { return batch.panels[i]; });
+    for (std::size_t f = 0; f < shared_.size(); ++f) {
+      const std::vector<Bundle>& bundles = batch.families[f].bundles;
+      for (auto& of_node : shared_[f])
+        reset(of_node, bundles.size(), [&](std::size_t b) { return &bundles[b].common; });
     }
   }
 
   /// The PanelSums of all panels as plain numbers, which the caller may take.
   std::vector<double>& all_sums() {
+    if (cells_in_floats_ > 0) family_rings_.move_sums(*batch_, dealt_);
+    for (std::size_t f = 0; f < shared_.size(); ++f) collect_family(f);
     numbers_.resize(jobs_.size() * columns_.count() * panel_size);
     double* out = numbers_.data();
-    for (const PanelJob& job : jobs_) {
+    for (PanelJob& job : jobs_) {
+      job.sums[columns_.error()] += job.skipped * job.panel->typical();
       std::memcpy(out, job.sums.data(), job.sums.size() * sizeof(Lanes));
-      for (int i = 0; i < panel_size; ++i)
-        out[std::ptrdiff_t{panel_size} * columns_.error() + i] += job.skipped[i] * job.panel->typical()[i];
       out += job.sums.size() * panel_size;
     }
     return numbers_;
@@ -57,20 +79,110 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     if (!cell.emits) return;
     // The term of p.dsigma in pz then integrates to zero, unless the flux is cut.
     const bool is_even = cell.boost_invariant && is_even_in_pz && !(cell.cuts_flux && cell.sigma[3] != 0);
-    for (auto job = jobs_.begin(); job != jobs_.end();) {
-      const Hadron* hadron = job->panel->track.hadron;
-      const auto end =
-          std::find_if(job, jobs_.end(), [&](const PanelJob& j) { return j.panel->track.hadron != hadron; });
-      auto f = local.of(*hadron);
-      if constexpr (can_pool<decltype(f)>) {
-        if (const PoolNode* nodes = job->panel->track.nodes) f = nodes[emitter.index](f);
+    const AddSpecies add_one = [&](const Hadron& hadron, const CellGeometry& scaled, JobIterator first,
+                                   JobIterator last) {
+      add_species(local.of(hadron), scaled, is_even, first, last);
+    };
+    const Potentials* alpha = flavour_potentials(local, emitter.alpha);
+    for (std::size_t f = 0; f < shared_.size(); ++f) {
+      const FlavourFamily& family = batch_->families[f];
+      std::vector<PanelJob>& bundles = shared_[f][0];
+      if (alpha != nullptr) fugacities_.set(family, *alpha);
+      bool is_swept = false;
+      if constexpr (is_deformed<Local>) {
+        is_swept = alpha != nullptr && !cell.cuts_flux && sweeps_families(geometry_, cells_);
+        if (is_swept) sweep(family, bundles, cell, local);
       }
-      add_species(f, cell, is_even, job, end);
-      job = end;
+      for (PanelJob& job : bundles) job.is_wanted = job.is_wanted || !is_swept;
+      add_wanted(family, shared_[f], emitter, cell, alpha != nullptr, add_one);
     }
+    one_by_one(batch_->first_single, jobs_.size(), cell, add_one);
   }
 
  private:
+  using AddSpecies = std::function<void(const Hadron&, const CellGeometry&, JobIterator, JobIterator)>;
+  using JobsOfNodes = std::array<std::vector<PanelJob>, FlavourNodes::most_nodes>;  // by bundle
+
+  template <class Local>
+  void sweep(const FlavourFamily& family, std::vector<PanelJob>& bundles, const CellGeometry& cell,
+             const Local& local) {
+    const auto checked = [&](const Hadron& hadron) {
+      const Deformed f = local.of(hadron);
+      check_height(f.envelope(), hadron);
+      return f;
+    };
+    const Deformed first = checked(*family.flavours[0]);
+    if (!family_rings_.plan(fugacities_, first, *family.flavours[0], cell, bundles)) return;
+    family_rings_.weigh(family, fugacities_, first.weight,
+                        [&](const Hadron& hadron) { return checked(hadron).weight; });
+    family_rings_.add(family, cell, bundles);
+    if (++cells_in_floats_ < FamilyRings::cells_in_floats * static_cast<int>(shared_.size())) return;
+    family_rings_.move_sums(*batch_, dealt_);
+    cells_in_floats_ = 0;
+  }
+
+  /// Adds the cell to the bundles of a family that still want it.
+  void add_wanted(const FlavourFamily& family, JobsOfNodes& jobs, const EmittingCell& emitter,
+                  const CellGeometry& cell, bool may_share, const AddSpecies& add_one) {
+    if (std::none_of(jobs[0].begin(), jobs[0].end(), [](const PanelJob& job) { return job.is_wanted; }))
+      return;
+    if (may_share && nodes_.choose(family, emitter, fugacities_))
+      return add_family(family, jobs, cell, add_one);
+    for (std::size_t b = 0; b < family.bundles.size(); ++b) {
+      for (const Bundle::Member& member : family.bundles[b].members)
+        jobs_[member.panel].is_wanted = jobs[0][b].is_wanted;
+    }
+    one_by_one(family.first_panel, family.end_panel, cell, add_one);
+  }
+
+  void one_by_one(std::size_t first, std::size_t last, const CellGeometry& cell, const AddSpecies& add_one) {
+    for (PanelJob *job = jobs_.data() + first, *end = jobs_.data() + last; job != end;) {
+      const Hadron* hadron = job->panel->track.hadron;
+      PanelJob* next =
+          std::find_if(job, end, [&](const PanelJob& j) { return j.panel->track.hadron != hadron; });
+      add_one(*hadron, cell, std::exchange(job, next), next);
+    }
+  }
+
+  /// Integrates node after node, each for the bundles that still need it.
+  void add_family(const FlavourFamily& family, JobsOfNodes& jobs, const CellGeometry& cell,
+                  const AddSpecies& add_one) {
+    for (int node = 0, open = 1; open > 0; ++node) {
+      CellGeometry scaled = cell;
+      scaled.unit *= nodes_.to_common(node);
+      scaled.log_unit = std::log(scaled.unit);
+      add_one(nodes_.hadron(node), scaled, jobs[node].data(), jobs[node].data() + jobs[node].size());
+      open = 0;
+      for (std::size_t b = 0; b < family.bundles.size(); ++b) {
+        const bool has_sums =
+            node == 0 ? std::exchange(jobs[0][b].has_new_sums, false) : jobs[node][b].is_wanted;
+        const bool is_done = has_sums && nodes_.suffice(node + 1, jobs[0][b], columns_);
+        if (is_done)
+          nodes_.deal_out(family.bundles[b], {&jobs[0][b], &jobs[1][b], &jobs[2][b], &jobs[3][b]}, node + 1,
+                          columns_, dealt_);
+        if (node + 1 < nodes_.count()) open += (jobs[node + 1][b].is_wanted = has_sums && !is_done) ? 1 : 0;
+      }
+    }
+  }
+
+  /// Adds what a family's panels were dealt, and the bounds on the cells that its nodes skipped.
+  void collect_family(std::size_t f) {
+    const FlavourFamily& family = batch_->families[f];
+    for (std::size_t b = 0; b < family.bundles.size(); ++b) {
+      const Lanes& typical = family.bundles[b].common.typical();
+      Lanes skipped;
+      for (const auto& of_node : shared_[f]) skipped += of_node[b].skipped * typical;
+      for (const auto [flavour, panel] : family.bundles[b].members) {
+        PanelSums& dealt = dealt_[panel].sums;
+        const Lanes ratio = typical / jobs_[panel].panel->typical();
+        dealt[columns_.variance()] *= ratio * ratio;
+        dealt[columns_.error()].add(family.flavours[flavour]->degeneracy * family.mean_fugacities[flavour],
+                                    skipped);
+        for (int c = 0; c < columns_.count(); ++c) jobs_[panel].sums[c] += dealt[c];
+      }
+    }
+  }
+
   template <class Distribution>
   void add_species(const Distribution& f, const CellGeometry& cell, bool is_even, JobIterator first,
                    JobIterator last) {
@@ -81,6 +193,7 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     if constexpr (std::is_same_v<Distribution, Deformed>) source.shape.exponent = ExponentMap(f, cell);
     if constexpr (is_own_formula<Distribution>) source.float_error = float_error(f, envelope);
     for (RingTask<float>& task : planner_.plan_all(source, first, last)) {
+      task.job->has_new_sums = task.job->has_new_sums || task.way != Way::skipped;
       const Outcome outcome = try_rings(task, source);
       if (outcome != Outcome::done) add_in_doubles(task, source, outcome == Outcome::too_hard);
     }
@@ -113,6 +226,7 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
       }
       const AdaptiveRule::Distribution f = [&](const Momentum<Batch<double>>& p) { return s.f(p); };
       for (int i = lane; i < std::min(lane + Batch<double>::size, end); ++i) {
+        if (checkpoint_) checkpoint_();
         adaptive_.integrate(f, s.cell, s.shape, s.is_even, *job.panel, i, job.sums);
       }
     }
@@ -123,11 +237,19 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
   TaskPlanner planner_;
   Geometry geometry_;
   bool outflow_only_;
+  std::function<void()> checkpoint_;
   Columns columns_;
-  std::vector<PanelJob> jobs_;
+  const PanelBatch* batch_ = nullptr;
+  std::vector<PanelJob> jobs_;       // by panel
+  std::vector<PanelJob> dealt_;      // what those in a family got from its nodes
+  std::vector<JobsOfNodes> shared_;  // by family
+  FlavourFugacities fugacities_;
+  FlavourNodes nodes_;
   std::vector<double> numbers_;
   std::tuple<RingIntegrator<float>, RingIntegrator<double>> rings_;
   AdaptiveRule adaptive_;
+  FamilyRings family_rings_;
+  int cells_in_floats_ = 0;  // since their sums were moved
 };
 
 /// Hands a cell's local distribution to the integrator.

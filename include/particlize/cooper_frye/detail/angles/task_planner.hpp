@@ -13,9 +13,11 @@ struct PanelJob {
   const Panel* panel;
   Goal goal;
   PanelSums sums;
-  Lanes skipped{};  // the bounds on the cells that were left out, over the typical
+  Lanes skipped{};            // the bounds on the cells that were left out, over the typical
+  bool is_wanted = true;      // for the cell in hand
+  bool has_new_sums = false;  // a cell was not skipped
 };
-using JobIterator = std::vector<PanelJob>::iterator;
+using JobIterator = PanelJob*;
 
 enum class Way { skipped, shifted_rings, rings, in_doubles, adaptive };
 
@@ -44,9 +46,10 @@ class PARTICLIZE_SIMD_TAG TaskPlanner {
                                                                          JobIterator first,
                                                                          JobIterator last) {
     tasks_.clear();
-    for (auto job = first; job != last; ++job) {
-      for (int lane = 0; lane < job->panel->used; lane += Batch<float>::size) {
-        if (!skip_if_far(RingTask<float>(*job, lane, source.cell), source))
+    for (PanelJob* job = first; job != last; ++job) {
+      for (int lane = 0; job->is_wanted && lane < job->panel->used; lane += Batch<float>::size) {
+        if (source.cell.boost_invariant ||
+            !skip_if_far(RingTask<float>(*job, lane, source.cell), source.shape))
           tasks_.emplace_back(*job, lane, source.cell);
       }
     }
@@ -58,7 +61,7 @@ class PARTICLIZE_SIMD_TAG TaskPlanner {
   /// The same steps for one task in doubles.
   [[nodiscard]] RingTask<double> plan_one(const Emitted& source, PanelJob& job, int lane) const {
     RingTask<double> task(job, lane, source.cell);
-    if (skip_if_far(task, source)) return task;
+    if (!source.cell.boost_invariant && skip_if_far(task, source.shape)) return task;
     task.plan.bound_integrand(source.shape);
     choose_way(task, source);
     return task;
@@ -71,7 +74,6 @@ class PARTICLIZE_SIMD_TAG TaskPlanner {
     task.way = needs_doubles(task, s) ? Way::in_doubles : Way::rings;
   }
 
- private:
   /// The factor by which the cells' rounding errors count. It is 2 for a few cells. Those of many average
   /// out, but as a safeguard a quarter is kept, since a symmetric surface has many cells that are alike.
   static double rounding_coherence(double cells) {
@@ -79,27 +81,35 @@ class PARTICLIZE_SIMD_TAG TaskPlanner {
     return 0.25 + 1.75 / std::sqrt(max(cells / few, 1));
   }
 
-  /// A cell that is provably so far below its goal is skipped without a closer look, and counts with that
+  /// A (3+1)d cell that is provably far below its goal is skipped without a closer look, and counts with that
   /// bound.
-  static constexpr double far_e_folds = 2;
-
   template <class Scalar>
-  static bool skip_if_far(const RingTask<Scalar>& task, const Emitted& s) {
+  static bool skip_if_far(const RingTask<Scalar>& task, const EnvelopeShape& shape) {
+    constexpr double far_e_folds = 2;
     const Goal& goal = task.job->goal;
-    if (s.cell.boost_invariant || !task.plan.is_far_away(s.shape, goal.log_accuracy - far_e_folds))
-      return false;
+    if (!task.plan.is_far_away(shape, goal.log_accuracy - far_e_folds)) return false;
     add_scaled(&task.job->skipped[task.lane], goal.accuracy * std::exp(-far_e_folds), Batch<Scalar>(1));
     return true;
   }
 
+  /// The same by the plan's own bound, which it must have.
+  template <class Scalar>
+  static bool skip_if_negligible(const RingTask<Scalar>& task, const CellGeometry& cell,
+                                 const EnvelopeShape& shape) {
+    const RingPlan<Scalar>& plan = task.plan;
+    if (!plan.is_negligible(cell, shape, task.job->goal.log_negligible)) return false;
+    add_scaled(&task.job->skipped[task.lane], 1, fast_exp(plan.log_bound - plan.log_typical));
+    return true;
+  }
+
+ private:
   /// The plan must have its bound.
   template <class Scalar>
   void choose_way(RingTask<Scalar>& task, const Emitted& s) const {
     RingPlan<Scalar>& plan = task.plan;
     const Goal& goal = task.job->goal;
     const bool has_azimuth = task.job->panel->track.azimuth.has_value();
-    if (plan.is_negligible(s.cell, s.shape, goal.log_negligible)) {
-      add_scaled(&task.job->skipped[task.lane], 1, fast_exp(plan.log_bound - plan.log_typical));
+    if (skip_if_negligible(task, s.cell, s.shape)) {
       task.way = Way::skipped;
     } else if (!s.shape.is_gentle() && s.cell.boost_invariant && (has_azimuth || !s.is_even)) {
       // A ridge that the rings cross could fall between them, unless other azimuths see it.

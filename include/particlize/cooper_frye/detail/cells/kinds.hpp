@@ -25,6 +25,14 @@ struct Distinctions {
             others * h.charge};
   }
 
+  /// Whether species of one mass and baryon number differ, and only by their potentials.
+  [[nodiscard]] bool shares_flavours() const { return strangeness_and_charge && !identity; }
+
+  /// The same without strangeness and charge, where those can share their integrals.
+  [[nodiscard]] Key key_of_family(const Hadron& h) const {
+    return shares_flavours() ? Key{h.theta(), 0, h.baryon, 0, 0} : key_without_mass(h);
+  }
+
   /// Which resonances may share a rule in the mass.
   [[nodiscard]] Sharing sharing() const { return identity ? Sharing::species : Sharing::charges; }
 

@@ -47,7 +47,6 @@ struct MomentumBlock {
 struct BoundOfSpecies {
   Envelope envelope;
   bool is_built_in;
-  bool can_pool;
 };
 
 }  // namespace particlize::detail

@@ -6,7 +6,6 @@
 #include <type_traits>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/cells/pool_node.hpp"
 #include "particlize/cooper_frye/options.hpp"
 #include "particlize/core/detail/chebyshev.hpp"
 #include "particlize/hadrons/hadron.hpp"
@@ -24,7 +23,6 @@ struct Track {
   double rapidity;
   bool is_pseudorapidity = false;
   std::optional<double> azimuth{};  // empty: the harmonics over all phi
-  const PoolNode* nodes = nullptr;  // by the index of the cell, if the hadron stands for others
 };
 
 /// Sums over cells at the momenta of a panel, in 1/GeV^2. The columns are the means over phi of E dN/d^3p

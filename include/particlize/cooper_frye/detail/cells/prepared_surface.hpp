@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <memory>
+#include <mutex>
 #include <vector>
 
 #include "particlize/cooper_frye/cell_report.hpp"
@@ -20,6 +23,33 @@ struct PreparedSurface {
   std::vector<const EmittingCell*> cells{};  // those of this member of the team
   CellReport report{};
   Distinctions distinctions{};
+
+  /// What one question has computed and the next can use.
+  struct Memo {
+    std::mutex mutex;
+    std::shared_ptr<void> lattice;  // a Lattice, whose code not every file needs
+  };
+  std::shared_ptr<Memo> memo = std::make_shared<Memo>();
 };
+
+/// The mean T and mu/T over the volume of a surface.
+struct MeanState {
+  double volume;       // fm^3
+  double temperature;  // GeV
+  Potentials alpha;
+};
+
+inline MeanState mean_state(const PreparedSurface& surface) {
+  std::vector<double> sums(5);
+  for (const EmittingCell* cell : surface.cells) {
+    const std::array<double, 5> state{1, cell->temperature, cell->alpha.baryon, cell->alpha.strangeness,
+                                      cell->alpha.charge};
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += std::abs(cell->dsigma[0]) * state[k];
+  }
+  surface.options.team->sum(sums);
+  constexpr double usual_temperature = 0.15;  // GeV
+  if (sums[0] == 0) return {0, usual_temperature, {}};
+  return {sums[0], sums[1] / sums[0], Potentials{sums[2], sums[3], sums[4]} / sums[0]};
+}
 
 }  // namespace particlize::detail

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/angles/cell_integrator.hpp"
-#include "particlize/cooper_frye/options.hpp"
+#include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
 #include "particlize/core/detail/ordered_sum.hpp"
 #include "particlize/core/parallel.hpp"
 
@@ -26,12 +26,24 @@ inline bool is_chosen_in_its_block(std::size_t index, std::size_t stride) {
 /// From here on up, the integrator is the same compiled code for every policy.
 class PARTICLIZE_SIMD_TAG CellSum {
  public:
-  CellSum(std::vector<const EmittingCell*> cells, AddCell add_cell, Geometry geometry, const Options& options)
-      : cells_(std::move(cells)),
+  CellSum(const PreparedSurface& surface, AddCell add_cell, Options options)
+      : cells_(surface.cells),
         add_cell_(add_cell),
-        geometry_(geometry),
-        options_(options),
-        size_(sum_over(*options.team, static_cast<double>(cells_.size()))) {}
+        geometry_(surface.geometry),
+        options_(std::move(options)),
+        size_(sum_over(*options_.team, static_cast<double>(cells_.size()))),
+        shares_flavours_(surface.distinctions.shares_flavours()) {
+    if (!shares_flavours_ || size_ == 0) return;
+    std::vector<double> sums(2);
+    for (const EmittingCell* cell : cells_) {
+      sums[0] += cell->alpha.strangeness;
+      sums[1] += cell->alpha.charge;
+    }
+    options_.team->sum(sums);
+    // They are rounded, so that the order of a team's sum does not show in the rules of the cells.
+    const auto mean = [&](double sum) { return std::round(256 * sum / size_) / 256; };
+    mean_alpha_ = {0, mean(sums[0]), mean(sums[1])};
+  }
 
   /// The cells of this process, and the number of those of the whole team.
   [[nodiscard]] const std::vector<const EmittingCell*>& cells() const { return cells_; }
@@ -47,7 +59,7 @@ class PARTICLIZE_SIMD_TAG CellSum {
     for (const EmittingCell* cell : cells_) {
       if (keep(*cell)) kept.push_back(cell);
     }
-    return {std::move(kept), add_cell_, geometry_, options_};
+    return {*this, std::move(kept), options_};
   }
 
   /// One cell of this process, without the team.
@@ -56,7 +68,7 @@ class PARTICLIZE_SIMD_TAG CellSum {
     alone.team = &Team::alone();
     alone.threads = 1;
     alone.progress = {};
-    return {{cell}, add_cell_, geometry_, alone};
+    return {*this, {cell}, alone};
   }
 
   /// About `count` cells, spread evenly. Where few fall back, those are left out: such a cell may be extreme,
@@ -75,29 +87,32 @@ class PARTICLIZE_SIMD_TAG CellSum {
 
   /// The same cells in local equilibrium.
   [[nodiscard]] CellSum in_equilibrium() const {
-    const AddCell add = [](const EmittingCell& cell, CellIntegrator& integrator) {
+    CellSum equilibrium(*this, cells_, options_);
+    equilibrium.add_cell_ = [](const EmittingCell& cell, CellIntegrator& integrator) {
       integrator.add(cell, DeformedLocal<>(Deformation(), cell.temperature, cell.alpha, 1),
                      /*is_even_in_pz=*/true);
     };
-    return {cells_, add, geometry_, options_};
+    return equilibrium;
   }
 
   /// Sets the sums of the panels.
-  void evaluate(std::vector<Panel*> panels) const {
-    // NOLINTNEXTLINE(bugprone-nondeterministic-pointer-iteration-order): the order enters no sum
-    std::stable_sort(panels.begin(), panels.end(),
-                     [](const Panel* a, const Panel* b) { return a->track.hadron < b->track.hadron; });
-    constexpr std::size_t panels_in_cache = 128;
-    const Chunks blocks(panels.size(), panels_in_cache / 2, panels.size() / panels_in_cache + 1);
-    const Chunks chunks(cells_.size(), 8, 96);
+  void evaluate(const std::vector<Panel*>& panels) const {
+    if (panels.empty()) return;
+    const std::vector<std::vector<Panel*>> groups = alike(panels);
+    // Fitted: the sums of a batch are to stay in the cache, and a chunk is to outweigh their handling.
+    const bool has_bundles = groups.size() < panels.size();
+    const std::size_t groups_in_cache = 128;
+    const Chunks batches(groups.size(), groups_in_cache / 2, groups.size() / groups_in_cache + 1);
+    const Chunks chunks(cells_.size(), has_bundles ? 64 : 8, has_bundles ? 24 : 96);
+    const std::size_t fewest_members = CellIntegrator::sweeps_families(geometry_, size_) ? 1 : 3;
     Pool pool;
-    for (std::size_t block = 0; block < blocks.count() && !panels.empty(); ++block) {
-      Panel* const* first = &panels[blocks.begin(block)];
-      const std::size_t count = blocks.end(block) - blocks.begin(block);
-      OrderedSum sum(count * width());
+    for (std::size_t b = 0; b < batches.count(); ++b) {
+      const PanelBatch batch(&groups[batches.begin(b)], batches.end(b) - batches.begin(b), fewest_members,
+                             mean_alpha_);
+      OrderedSum sum(batch.panels.size() * width());
       const auto sum_chunk = [&](std::size_t k) {
         auto integrator = pool.take(*this);
-        integrator->start(first, count);
+        integrator->start(batch);
         for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) {
           if (options_.checkpoint) options_.checkpoint();
           add_cell_(*cells_[i], *integrator);
@@ -105,9 +120,13 @@ class PARTICLIZE_SIMD_TAG CellSum {
         sum.add(k, integrator->all_sums());
         pool.give_back(std::move(integrator));
       };
+      const auto progress = [&](double done) {
+        if (options_.progress)
+          options_.progress((static_cast<double>(b) + done) / static_cast<double>(batches.count()));
+      };
       options_.team->all_or_none(
-          [&] { parallel_for(chunks.count(), options_.threads, sum_chunk, options_.progress); });
-      hand_out(std::move(sum).total(), first, count);
+          [&] { parallel_for(chunks.count(), options_.threads, sum_chunk, progress); });
+      hand_out(std::move(sum).total(), batch.panels.data(), batch.panels.size());
     }
   }
 
@@ -121,6 +140,35 @@ class PARTICLIZE_SIMD_TAG CellSum {
   }
 
  private:
+  CellSum(const CellSum& like, std::vector<const EmittingCell*> cells, Options options)
+      : cells_(std::move(cells)),
+        add_cell_(like.add_cell_),
+        geometry_(like.geometry_),
+        options_(std::move(options)),
+        size_(sum_over(*options_.team, static_cast<double>(cells_.size()))),
+        shares_flavours_(like.shares_flavours_),
+        mean_alpha_(like.mean_alpha_) {}
+
+  /// The panels in groups that can share their integrals, by species and then by rapidity.
+  [[nodiscard]] std::vector<std::vector<Panel*>> alike(std::vector<Panel*> panels) const {
+    const auto key = [](const Panel* p) {
+      const Track& t = p->track;
+      return std::tuple(t.hadron->baryon, t.hadron->mass, t.rapidity, t.azimuth, p->pt[0],
+                        p->pt[panel_size - 1]);
+    };
+    std::stable_sort(panels.begin(), panels.end(), [&](auto a, auto b) { return key(a) < key(b); });
+    std::vector<std::vector<Panel*>> groups;
+    const Panel* last = nullptr;
+    for (Panel* panel : panels) {
+      const bool joins = shares_flavours_ && last != nullptr && key(last) == key(panel) &&
+                         last->used == panel->used && last->knows_typical() == panel->knows_typical() &&
+                         (last->pt - panel->pt).norm() == 0;
+      (joins ? groups.back() : groups.emplace_back()).push_back(panel);
+      last = panel;
+    }
+    return groups;
+  }
+
   /// The numbers in the sums of a panel.
   [[nodiscard]] std::size_t width() const { return std::size_t{panel_size} * columns().count(); }
 
@@ -147,8 +195,8 @@ class PARTICLIZE_SIMD_TAG CellSum {
     std::unique_ptr<CellIntegrator> take(const CellSum& sum) {
       const std::lock_guard<std::mutex> lock(mutex_);
       if (idle_.empty())
-        return std::make_unique<CellIntegrator>(sum.geometry_, sum.options_.outflow_only, sum.columns(),
-                                                sum.size_, sum.is_sample_);
+        return std::make_unique<CellIntegrator>(sum.geometry_, sum.options_, sum.columns(), sum.size_,
+                                                sum.is_sample_);
       auto integrator = std::move(idle_.back());
       idle_.pop_back();
       return integrator;
@@ -168,6 +216,8 @@ class PARTICLIZE_SIMD_TAG CellSum {
   Geometry geometry_;
   Options options_;
   double size_;
+  bool shares_flavours_;
+  Potentials mean_alpha_;  // of strangeness and charge
   bool is_sample_ = false;
 };
 

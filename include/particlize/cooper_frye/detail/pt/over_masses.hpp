@@ -2,15 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <functional>
-#include <map>
 #include <optional>
 #include <utility>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/cells/kinds.hpp"
 #include "particlize/cooper_frye/detail/pt/error_budget.hpp"
 #include "particlize/cooper_frye/detail/pt/results_at_nodes.hpp"
+#include "particlize/cooper_frye/detail/pt/species_series.hpp"
 
 namespace particlize::detail {
 
@@ -32,35 +32,21 @@ class OverMasses {
                                    ErrorBudget budget, const Solver& solver,
                                    std::size_t first_nodes = nodes_for_peaks,
                                    const std::vector<double>& slack = {}) {
-    OverMasses all(kinds, budget, slack);
-    std::vector<std::size_t> single;
-    std::vector<Series> open;
-    for (const std::vector<std::size_t>& members : alike_but_for_mass(kinds, by)) {
-      std::vector<double> masses;
-      masses.reserve(members.size());
-      for (const std::size_t k : members) masses.push_back(kinds[k]->mass);
-      if (members.size() > first_nodes + 1) {
-        open.push_back({members, MassInterpolation(masses), first_nodes});
-      } else {
-        single.insert(single.end(), members.begin(), members.end());
-      }
+    return OverMasses(kinds, budget, slack)
+        .run(series_of(kinds, by, /*merges_flavours=*/false, first_nodes), solver);
+  }
+
+  /// The same for a solver in which flavours share their integrals. All of them then get the same masses.
+  static std::vector<Values> solve_families(const std::vector<const Hadron*>& kinds, const Distinctions& by,
+                                            ErrorBudget budget, const Solver& solver) {
+    if (!by.shares_flavours()) return solve(kinds, by, budget, solver);
+    try {
+      return OverMasses(kinds, budget, {})
+          .run(series_of(kinds, by, /*merges_flavours=*/true, nodes_for_peaks), solver);
+    } catch (const ModelError&) {
+      // The policy may have refused a flavour at a mass that is not in the list. If not, it throws again.
+      return solve(kinds, by, budget, solver);
     }
-    std::sort(single.begin(), single.end());
-    all.compute(single, budget, solver);
-    std::vector<std::size_t> left_over;
-    while (!open.empty()) {
-      std::vector<std::size_t> wanted;
-      for (Series& series : open) {
-        for (; series.nodes < series.wanted_nodes; ++series.nodes)
-          wanted.push_back(series.kind(series.nodes));
-      }
-      all.compute(wanted, budget.part(part_of_a_node), solver);
-      open.erase(std::remove_if(open.begin(), open.end(),
-                                [&](Series& series) { return all.complete(series, left_over); }),
-                 open.end());
-    }
-    all.compute(left_over, budget, solver);
-    return std::move(all.results_);
   }
 
  private:
@@ -70,36 +56,73 @@ class OverMasses {
   static constexpr std::size_t most_nodes = 16;
   /// The errors at the nodes come back up to three times as large.
   static constexpr double part_of_a_node = 0.4;
-  /// In GeV. The pion, and the tails of broad resonances, are too far from the rest.
-  static constexpr double light_mass = 0.4;
 
   enum class Fit { good, rough, impossible };
 
   struct Series {
-    std::vector<std::size_t> members;
-    MassInterpolation interpolation;
+    SpeciesSeries members;
     std::size_t wanted_nodes;
-    std::size_t nodes = 0;
-
-    [[nodiscard]] std::size_t kind(std::size_t place) const { return members[interpolation.order()[place]]; }
+    std::vector<std::vector<std::size_t>> nodes{};  // the kind of each flavour at each node
   };
 
-  OverMasses(const std::vector<const Hadron*>& kinds, ErrorBudget budget, const std::vector<double>& slack)
-      : kinds_(kinds), budget_(budget), slack_(slack), results_(kinds.size()) {}
+  OverMasses(const std::vector<const Hadron*>& kinds, ErrorBudget budget, std::vector<double> slack)
+      : kinds_(kinds), budget_(budget), slack_(std::move(slack)) {}
 
-  static std::vector<std::vector<std::size_t>> alike_but_for_mass(const std::vector<const Hadron*>& kinds,
-                                                                  const Distinctions& by) {
-    std::map<std::pair<Distinctions::Key, bool>, std::vector<std::size_t>> series;
-    std::vector<std::vector<std::size_t>> result;
-    for (std::size_t k = 0; k < kinds.size(); ++k) {
-      const std::pair key(by.key_without_mass(*kinds[k]), kinds[k]->mass < light_mass);
-      (by.is_smooth_in_mass ? series[key] : result.emplace_back()).push_back(k);
+  static std::vector<Series> series_of(const std::vector<const Hadron*>& kinds, const Distinctions& by,
+                                       bool merges_flavours, std::size_t first_nodes) {
+    std::vector<Series> all;
+    for (SpeciesSeries& members : species_series(kinds, by, merges_flavours, first_nodes))
+      all.push_back({std::move(members), first_nodes});
+    return all;
+  }
+
+  std::vector<Values> run(std::vector<Series> open, const Solver& solver) {
+    const std::size_t count = kinds_.size();
+    std::vector<std::size_t> single;
+    const auto is_single = [&](const Series& series) {
+      if (series.members.masses.size() > 1) return false;
+      single.insert(single.end(), series.members.places.begin(), series.members.places.end());
+      return true;
+    };
+    open.erase(std::remove_if(open.begin(), open.end(), is_single), open.end());
+    std::sort(single.begin(), single.end());
+    compute(single, budget_, solver);
+    std::vector<std::size_t> left_over;
+    while (!open.empty()) {
+      std::vector<std::size_t> wanted;
+      for (Series& series : open) {
+        while (series.nodes.size() < series.wanted_nodes) {
+          add_node(series);
+          wanted.insert(wanted.end(), series.nodes.back().begin(), series.nodes.back().end());
+        }
+      }
+      compute(wanted, budget_.part(part_of_a_node), solver);
+      open.erase(std::remove_if(open.begin(), open.end(),
+                                [&](Series& series) { return complete(series, left_over); }),
+                 open.end());
     }
-    for (const auto& entry : series) result.push_back(entry.second);
-    return result;
+    compute(left_over, budget_, solver);
+    results_.resize(count);
+    return std::move(results_);
+  }
+
+  /// A flavour that has no member of the node's mass gets a further kind.
+  void add_node(Series& series) {
+    const SpeciesSeries& members = series.members;
+    const double mass = members.node_mass(series.nodes.size());
+    std::vector<std::size_t>& node = series.nodes.emplace_back();
+    for (std::size_t f = 0; f < members.flavours.size(); ++f) {
+      const auto own = std::find_if(members.places.begin(), members.places.end(), [&](std::size_t k) {
+        return kinds_[k]->mass == mass && members.flavour_of(*kinds_[k]) == f;
+      });
+      node.push_back(own != members.places.end() ? *own : kinds_.size());
+      if (own == members.places.end())
+        kinds_.push_back(&invented_.emplace_back(members.flavours[f].at_mass(mass)));
+    }
   }
 
   void compute(const std::vector<std::size_t>& wanted, ErrorBudget budget, const Solver& solver) {
+    results_.resize(kinds_.size());
     if (wanted.empty()) return;
     std::vector<const Hadron*> hadrons;
     hadrons.reserve(wanted.size());
@@ -111,23 +134,38 @@ class OverMasses {
   /// Interpolates the members that are no nodes. If some are not good enough, it asks for a further node
   /// instead. Where that does not pay, it adds them to those that are left over.
   bool complete(Series& series, std::vector<std::size_t>& left_over) {
-    std::vector<ResultsAtNodes<Value>> points(results_[series.kind(0)].size());
-    for (std::size_t j = 0; j < series.nodes; ++j) {
-      for (std::size_t i = 0; i < points.size(); ++i)
-        points[i].add_node(results_[series.kind(j)][i], kinds_[series.kind(j)]->degeneracy);
-    }
+    const SpeciesSeries& members = series.members;
+    const std::size_t nodes = series.nodes.size();
     std::vector<std::size_t> failed;
-    for (std::size_t place = series.nodes; place < series.members.size(); ++place) {
-      const auto weights = series.interpolation.weights(series.interpolation.order()[place], series.nodes);
-      const Fit fit = interpolate(series.kind(place), weights, points);
-      if (fit != Fit::good) failed.push_back(series.kind(place));
-      if (fit == Fit::rough && failed.size() > 1 && series.nodes < most_nodes) {
-        series.wanted_nodes = series.nodes + 1;
-        return false;
+    for (std::size_t f = 0; f < members.flavours.size(); ++f) {
+      std::vector<ResultsAtNodes<Value>> points;
+      for (const std::size_t kind : members.places) {
+        const auto is_at = [&](const std::vector<std::size_t>& node) { return node[f] == kind; };
+        if (members.flavour_of(*kinds_[kind]) != f ||
+            std::any_of(series.nodes.begin(), series.nodes.end(), is_at))
+          continue;
+        if (points.empty()) points = results_at_nodes(series, f);
+        const Fit fit = interpolate(
+            kind, members.interpolation.weights(members.place_of(kinds_[kind]->mass), nodes), points);
+        if (fit != Fit::good) failed.push_back(kind);
+        if (fit == Fit::rough && failed.size() > members.flavours.size() / 4 + 1 && nodes < most_nodes) {
+          series.wanted_nodes = nodes + 1;
+          return false;
+        }
       }
     }
     left_over.insert(left_over.end(), failed.begin(), failed.end());
     return true;
+  }
+
+  [[nodiscard]] std::vector<ResultsAtNodes<Value>> results_at_nodes(const Series& series,
+                                                                    std::size_t flavour) const {
+    std::vector<ResultsAtNodes<Value>> points(results_[series.nodes[0][flavour]].size());
+    for (const std::vector<std::size_t>& node : series.nodes) {
+      for (std::size_t i = 0; i < points.size(); ++i)
+        points[i].add_node(results_[node[flavour]][i], kinds_[node[flavour]]->degeneracy);
+    }
+    return points;
   }
 
   /// Sets the results of a kind, and says whether all are within the budget.
@@ -146,9 +184,10 @@ class OverMasses {
     return Fit::good;
   }
 
-  const std::vector<const Hadron*>& kinds_;
+  std::vector<const Hadron*> kinds_;
+  std::deque<Hadron> invented_;
   ErrorBudget budget_;
-  const std::vector<double>& slack_;
+  std::vector<double> slack_;
   std::vector<Values> results_;
 };
 

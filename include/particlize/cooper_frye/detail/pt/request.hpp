@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 #include <iterator>
+#include <numeric>
 #include <vector>
 
 #include "particlize/cooper_frye/detail/over_widths.hpp"
@@ -23,8 +24,6 @@ class Request {
       : axes_(query.axes),
         tolerance_(tolerance),
         is_pseudorapidity_(query.longitudinal == Longitudinal::pseudorapidity),
-        nodes_(query.nodes),
-        floors_(query.floors),
         distinctions_(surface.distinctions),
         pt_(axes_.pt),
         species_(states),
@@ -71,10 +70,7 @@ class Request {
     const std::size_t per_kind = rapidities_ * azimuths_ * points_per_track();
     const auto zeros = [&](std::size_t kinds) {
       std::vector<Value> values(kinds * per_kind);
-      for (std::size_t i = 0; i < values.size(); ++i) {
-        values[i].sums.resize(groups.smooth.columns().harmonics());
-        if (!floors_.empty()) values[i].floor = floors_[i % rapidities_];
-      }
+      for (Value& value : values) value.sums.resize(groups.smooth.columns().harmonics());
       return values;
     };
     const auto smooth_part = [&](const std::vector<const Hadron*>& kinds, ErrorBudget its_budget) {
@@ -87,8 +83,8 @@ class Request {
     };
     const ErrorBudget minor = budget.part(0.2);
     std::vector<Value> values;
-    for (auto& of_kind : OverMasses<Value>::solve(kinds_.representatives, distinctions_,
-                                                  groups.kinked.size() > 0 ? minor : budget, smooth_part))
+    for (auto& of_kind : OverMasses<Value>::solve_families(
+             kinds_.representatives, distinctions_, groups.kinked.size() > 0 ? minor : budget, smooth_part))
       std::move(of_kind.begin(), of_kind.end(), std::back_inserter(values));
     add_group(groups.kinked, Texture::kinked, kinds_.representatives, budget, add, values);
     add_group(groups.narrow, Texture::narrow, kinds_.representatives, minor, add, values);
@@ -99,24 +95,43 @@ class Request {
   void add_group(const CellSum& cells, Texture texture, const std::vector<const Hadron*>& kinds,
                  ErrorBudget budget, const Adder<Value>& add, std::vector<Value>& values) const {
     if (cells.size() == 0) return;
+    // Kinds that can share their integrals are solved together.
+    std::vector<std::size_t> order(kinds.size());
+    std::iota(order.begin(), order.end(), 0);
+    const auto family_of = [&](std::size_t k) { return std::pair(kinds[k]->baryon, kinds[k]->mass); };
+    std::stable_sort(order.begin(), order.end(), [&](auto a, auto b) { return family_of(a) < family_of(b); });
     constexpr std::size_t tracks_at_once = 256;  // bounds the memory
-    const std::size_t count = kinds.size() * rapidities_ * azimuths_;
-    const Chunks runs(count, tracks_at_once, count);
-    for (std::size_t r = 0; r < runs.count(); ++r) {
+    const std::size_t per_kind = rapidities_ * azimuths_;
+    std::vector<std::size_t> run;  // of tracks
+    const auto solve_run = [&] {
       std::vector<Track> tracks;
-      for (std::size_t t = runs.begin(r); t < runs.end(r); ++t) {
-        Track& track = tracks.emplace_back(Track{kinds[t / azimuths_ / rapidities_],
-                                                 axes_.y[t / azimuths_ % rapidities_],
-                                                 is_pseudorapidity_,
-                                                 {},
-                                                 nodes_});
-        if (!axes_.phi.empty()) track.azimuth = axes_.phi[t % azimuths_];
+      std::vector<Value> part;
+      for (const std::size_t t : run) {
+        tracks.push_back({kinds[t / per_kind], axes_.y[t / azimuths_ % rapidities_], is_pseudorapidity_});
+        if (!axes_.phi.empty()) tracks.back().azimuth = axes_.phi[t % azimuths_];
+        std::move(&values[t * points_per_track()], &values[t * points_per_track()] + points_per_track(),
+                  std::back_inserter(part));
       }
-      Value* first = &values[runs.begin(r) * points_per_track()];
-      std::vector<Value> part(first, first + tracks.size() * points_per_track());
       add(cells, texture, tracks, budget, part);
-      std::move(part.begin(), part.end(), first);
+      for (std::size_t i = 0; i < part.size(); ++i)
+        values[run[i / points_per_track()] * points_per_track() + i % points_per_track()] =
+            std::move(part[i]);
+      run.clear();
+    };
+    for (auto first = order.begin(); first != order.end();) {
+      const auto last =
+          std::find_if(first, order.end(), [&](auto k) { return family_of(k) != family_of(*first); });
+      const std::size_t at_once = std::max<std::size_t>(tracks_at_once / (last - first), 1);
+      for (std::size_t start = 0; start < per_kind; start += at_once) {
+        if (run.size() >= tracks_at_once) solve_run();
+        for (auto kind = first; kind != last; ++kind) {
+          for (std::size_t i = start; i < std::min(start + at_once, per_kind); ++i)
+            run.push_back(*kind * per_kind + i);
+        }
+      }
+      first = last;
     }
+    if (!run.empty()) solve_run();
   }
 
   [[nodiscard]] std::size_t points_per_track() const { return std::max<std::size_t>(pt_.size(), 1); }
@@ -147,8 +162,6 @@ class Request {
   const Axes& axes_;
   double tolerance_;
   bool is_pseudorapidity_;
-  const PoolNode* nodes_;
-  const std::vector<double>& floors_;
   Distinctions distinctions_;
   std::vector<double> pt_;
   const std::vector<MassState>& species_;
@@ -162,7 +175,7 @@ PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& su
     const Request request(surface, query, states, tolerance);
     Options options = surface.options;
     if (!query.axes.phi.empty()) options.harmonics = 0;
-    const CellSum cells(surface.cells, add_cell, surface.geometry, options);
+    const CellSum cells(surface, add_cell, options);
     return request.solve<Harmonics>(
         cells, [&](const CellSum& group, Texture texture, const std::vector<Track>& tracks,
                    ErrorBudget budget, std::vector<Harmonics>& values) {
@@ -175,7 +188,7 @@ PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& su
 PARTICLIZE_INLINE std::vector<Yield> solve_yields(const PreparedSurface& surface, const Query& query,
                                                   AddCell add_cell) {
   const auto solver = [&](const std::vector<MassState>& states, double tolerance) {
-    const CellSum cells(surface.cells, add_cell, surface.geometry, surface.options);
+    const CellSum cells(surface, add_cell, surface.options);
     return Request(surface, query, states, tolerance).solve<Yield>(cells, add_yields);
   };
   return OverWidths<Yield>::solve(query.species, query.points(), query.tolerance, solver);

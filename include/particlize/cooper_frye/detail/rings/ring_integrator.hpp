@@ -84,25 +84,9 @@ class PARTICLIZE_SIMD_TAG RingIntegrator {
     Real* odd = memory_.rows[1].data();
     harmonics[0] = row[0];
     if (count == 1) return 0;
-    // An odd and an even mode at a time. Points half a turn apart differ by the sign (-1)^mode.
     const int half = count / 2;
     const Scalar* wave = azimuths.waves.data();
-    const auto next_modes = [&] {
-      std::array<Real, 4> s{0, 0, 0, 0};
-      for (int j = 0; j < half; ++j, wave += s.size()) {
-        s[0] += odd[j].values * wave[0];
-        s[1] += odd[j].values * wave[1];
-        s[2] += even[j].values * wave[2];
-        s[3] += even[j].values * wave[3];
-      }
-      return s;
-    };
-    Real mean = 0;
-    for (int j = 0; j < half; ++j) {
-      odd[j] = row[j] - row[j + half];
-      mean += even[j] = row[j] + row[j + half];
-    }
-    harmonics[0] = mean;
+    harmonics[0] = fold_ring(row, half, even, odd);
     // e^(i k psi_0) turns mode k from psi to the lab's azimuth.
     const std::array<Real, 2> step{pass.nx, pass.ny};
     std::array<Real, 2> turn = step;
@@ -112,12 +96,11 @@ class PARTICLIZE_SIMD_TAG RingIntegrator {
       turn = {turn[0] * step[0] - turn[1] * step[1], turn[1] * step[0] + turn[0] * step[1]};
     };
     for (int k = 1; k <= columns_.order; k += 2) {
-      const auto s = next_modes();
+      const auto s = next_modes(wave, even, odd, half);
       set(k, s[0], s[1]);
       set(k + 1, s[2], s[3]);
     }
-    const auto probes = next_modes();
-    return fast_max(abs(probes[0]) + abs(probes[1]), abs(probes[2]) + abs(probes[3]));
+    return size_of_probes(next_modes(wave, even, odd, half));
   }
 
   /// Adds the harmonics, the gross and the errors. The tail and the rounding come on top of `sure_error`.

@@ -112,6 +112,16 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
     step *= 2;
   }
 
+  /// Sets highest_mode for one ring whose error is measured by its probing modes, and is random.
+  void choose_probed_rule(const CellGeometry& cell, const EnvelopeShape& shape, const Goal& goal) {
+    set_e_folds(goal);
+    const Real wanted =
+        fast_max(fast_min(0.5 * (log_bound - log_typical) - goal.log_scatter + log_roughness_, e_folds + 1),
+                 fewest_e_folds);
+    highest_mode = std::sqrt(
+        largest_lane(highest_mode_squared(cell, shape, 0.5 * (wanted + std::log(convergence_margin)))));
+  }
+
   /// Whether rounding errors and underflow are harmless in floats, which reach `deepest` e-folds below the
   /// weight. Sets `rounding`, of which the fraction `coherence` survives the sum over cells. It
   /// includes `own_error`, that of a formula which the library does not know.

@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/decays/detail/window_solver.hpp"
+#include "particlize/decays/detail/feed/window_sums.hpp"
 #include "particlize/observables/detail/weights/narrow_cells.hpp"
 
 namespace particlize::detail {
@@ -66,8 +66,8 @@ class WindowPart {
     for (const SpeciesInCell& source : sources_) is_own[source.cell->index] = true;
     const Emission own =
         weighing_.emission.where([&](const EmittingCell& cell) { return is_own[cell.index]; });
-    const WantedSpecies wanted(own.to_tolerance(weighing_.tolerance / 2), nullptr, {{weighing_.hadron}});
-    number_ = WindowSolver(wanted, {window_}).solve()[0].value();
+    const WantedSpecies wanted(own, nullptr, {{weighing_.hadron}}, weighing_.tolerance / 2);
+    number_ = WindowSums::solve(wanted, {window_})[0].value();
     return true;
   }
 

@@ -2,12 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
 #include <utility>
 #include <vector>
 
-#include "particlize/decays/detail/direct_count.hpp"
-#include "particlize/decays/detail/splittings.hpp"
+#include "particlize/decays/detail/laws/direct_count.hpp"
+#include "particlize/decays/detail/laws/splittings.hpp"
 #include "particlize/hadrons/detail/mass_states.hpp"
 
 namespace particlize::detail {
@@ -17,21 +18,23 @@ namespace particlize::detail {
 ///
 /// If the final species has a line shape, the law is that of one node of a Gauss rule in its mass. Each
 /// particle then counts with the node's Lagrange polynomial at its own mass, over the node's share.
-class BroadChains {
+class Chains {
  public:
-  BroadChains(const OpenChannels& channels, Splittings& splittings, MassState final)
+  Chains(const OpenChannels& channels, Splittings& splittings, MassState final,
+         std::function<void()> checkpoint)
       : channels_(channels),
+        checkpoint_(std::move(checkpoint)),
         splittings_(splittings),
         final_(std::move(final)),
         nodes_(mass_states(channels.particle(final_.pdg), final_.rule_size)) {}
-  BroadChains(const BroadChains&) = delete;
-  BroadChains& operator=(const BroadChains&) = delete;
+  Chains(const Chains&) = delete;
+  Chains& operator=(const Chains&) = delete;
 
   /// Whether the decays of this species give any of the final one.
   bool feeds(int parent) {
     if (const auto known = feeds_.find(parent); known != feeds_.end()) return known->second;
     bool any = false;
-    if (!channels_.is_stable(parent)) {
+    if (!channels_.is_stable(parent) && channels_.is_stable(final_.pdg)) {
       for (const DecayChannel& channel : channels_.channels().at(parent)) {
         for (const int daughter : channel.daughters)
           any = any || feeds(daughter) || (channel.daughters.size() > 1 && direct(daughter) > 0);
@@ -69,7 +72,7 @@ class BroadChains {
     std::vector<std::pair<Step, double>> result;
     double total = 0;
     for (const DecayChannel& channel : channels_.channels().at(parent)) {
-      if (channels_.threshold(channel) > mass) continue;
+      if (channels_.particle(parent).line_shape && channels_.threshold(channel) > mass) continue;
       total += channel.branching;
       for (std::size_t k = 0; k < channel.daughters.size(); ++k) {
         std::vector<int> others = channel.daughters;
@@ -86,6 +89,7 @@ class BroadChains {
   }
 
   LatticeLaw law_of(const Step& step, double mass) {
+    if (checkpoint_) checkpoint_();
     const auto [carrier, recoil] = step;
     if (recoil == nullptr) return sharp_law(carrier);  // a K0 that became a K0S
     const double at_once = direct(carrier);
@@ -140,6 +144,7 @@ class BroadChains {
   }
 
   const OpenChannels& channels_;
+  std::function<void()> checkpoint_;  // may be empty
   Splittings& splittings_;
   MassState final_;
   std::vector<MassState> nodes_;  // of the final species

@@ -11,7 +11,7 @@
 
 #include "particlize/core/detail/gauss_legendre.hpp"
 #include "particlize/decays/detail/decay_momentum.hpp"
-#include "particlize/decays/detail/lattice.hpp"
+#include "particlize/decays/detail/laws/rapidity_laws.hpp"
 #include "particlize/decays/open_channels.hpp"
 
 namespace particlize::detail {
@@ -27,7 +27,7 @@ struct MassLaw {
   }
 };
 
-/// One step of a decay with widths: the mass M goes into a carrier of mass m and a recoil of invariant mass
+/// One step of a decay: the mass M goes into a carrier of mass m and a recoil of invariant mass
 /// V, with the weight
 ///
 ///     A(m) rho(V) p*(M; m, V).

@@ -12,16 +12,15 @@
 #include "particlize/core/detail/eigen.hpp"
 #include "particlize/core/units.hpp"
 
-// With widths, the law of a final particle is a function of its parent's mass. Such laws are kept on even
-// lattices, where they can be added and interpolated. A count at any point goes to the eight nodes around it,
-// with the weights of Lagrange's interpolation, so that every smooth function keeps its sum. Some of these
-// weights are negative.
+// The laws of a final particle's rapidity in its parent's rest frame are kept on even lattices, where they
+// can be added and interpolated. A count at any point goes to the eight nodes around it, with the weights of
+// Lagrange's interpolation, so that every smooth function keeps its sum. Some of these weights are negative.
 namespace particlize::detail {
 
 /// How fine the lattices and the rules in the mass are. The errors go as step^8, so each level divides them
 /// by 14.
 struct Fineness {
-  static constexpr int last_level = 7;
+  static constexpr int last_level = 12;
 
   int level;
 
@@ -29,16 +28,26 @@ struct Fineness {
   [[nodiscard]] int half_order() const { return 2 + level / 2; }              // of a Gauss-Legendre rule
 };
 
-/// The weights of eight neighbours at x, on the lattice of the whole numbers from `lowest` to `highest`.
+/// The weights of so many neighbours at x, on the lattice of the whole numbers from `lowest` to `highest`.
+template <int Size>
 struct Stencil {
-  static constexpr int size = 8;
+  static constexpr int size = Size;
+
+  /// 1/Prod (j - k) over the other nodes k.
+  static constexpr std::array<double, size> barycentric = [] {
+    std::array<double, size> inverses{};
+    for (int j = 0; j < size; ++j) {
+      double product = 1;
+      for (int k = 0; k < size; ++k) product *= k == j ? 1 : j - k;
+      inverses[j] = 1 / product;
+    }
+    return inverses;
+  }();
 
   explicit Stencil(double x, int lowest = -size, int highest = std::numeric_limits<int>::max())
       : first(std::clamp(static_cast<int>(std::floor(x)) - (size / 2 - 1), lowest, highest - (size - 1))) {
-    constexpr std::array<double, size> denominators{-5040, 720, -240, 144,
-                                                    -144,  240, -720, 5040};  // Prod (j - k)
     double product = 1;
-    for (int j = 0; j < size; product *= x - (first + j++)) weights[j] = product / denominators[j];
+    for (int j = 0; j < size; product *= x - (first + j++)) weights[j] = product * barycentric[j];
     product = 1;
     for (int j = size - 1; j >= 0; product *= x - (first + j--)) weights[j] *= product;
   }
@@ -56,6 +65,8 @@ struct Stencil {
   int first;
   std::array<double, size> weights{};
 };
+
+using LawStencil = Stencil<8>;
 
 /// The law of a particle's rapidity eta in the rest frame of a parent: its counts at eta = (j + 1/2) step,
 /// each over sinh eta. It is empty if there are none.
@@ -87,9 +98,9 @@ class RapidityLattice {
   /// Adds so many particles with this momentum and mass.
   void add(LatticeLaw& law, double momentum, double mass, double count) const {
     const double rapidity = std::asinh(momentum / std::max(mass, least_mass));
-    law.resize(std::max(law.size(), static_cast<std::size_t>(rapidity / step_) + Stencil::size / 2 + 1));
-    Stencil::for_even(rapidity, step_,
-                      [&](std::size_t j, double weight) { law[j] += count * weight / sinh_at(j); });
+    law.resize(std::max(law.size(), static_cast<std::size_t>(rapidity / step_) + LawStencil::size / 2 + 1));
+    LawStencil::for_even(rapidity, step_,
+                         [&](std::size_t j, double weight) { law[j] += count * weight / sinh_at(j); });
   }
 
  private:
@@ -151,7 +162,7 @@ class LawOfMass {
 
   void add_to(LatticeLaw& sum, double factor, double mass) {
     const double u = std::acosh(std::max((mass + offset) / (threshold_ + offset), 1.0));
-    Stencil::for_even(u, step_, [&](std::size_t j, double weight) {
+    LawStencil::for_even(u, step_, [&](std::size_t j, double weight) {
       if (nodes_.size() <= j) nodes_.resize(j + 1);
       if (!nodes_[j])
         nodes_[j] =

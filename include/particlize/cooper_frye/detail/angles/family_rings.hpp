@@ -1,0 +1,308 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/angles/flavours.hpp"
+#include "particlize/cooper_frye/detail/rings/ring_rule.hpp"
+
+// Tuned code: the ring rule for all rapidities and flavours of a FlavourFamily in one (3+1)d cell of the
+// deformed shape, where (3+1)d jobs spend their time. See "Flavours" in docs/numerics.md.
+//
+// One exponential serves all flavours. With F = 1/(exp(E'/T - alpha_0) + Theta) at a central alpha_0, the
+// flavour with exp(alpha - alpha_0) = 1 + d has f = Z g (1 + d) (F - Theta d F^2 + d^2 F^3 - ...).
+//
+// Each cell's azimuths start at 0 or at half a step, which flips the sign of the error. So the errors that
+// the probing modes give add in quadrature.
+namespace particlize::detail {
+
+class PARTICLIZE_SIMD_TAG FamilyRings {
+ public:
+  /// The finest accuracy that sums in floats serve.
+  static constexpr double finest_accuracy = 2e-6;
+  /// After so many cells they must be moved into doubles, which keeps their rounding below 3e-7.
+  static constexpr int cells_in_floats = 256;
+
+  FamilyRings(Columns columns, double coherence) : columns_(columns), coherence_(coherence) {}
+
+  void start(const PanelBatch& batch) {
+    sums_.assign(batch.first_single * registers * columns_.count(), Real(0));
+  }
+
+  /// Skips the bundles to which the cell adds nothing, and plans the others. `thermal` is any flavour's
+  /// distribution, and `jobs` are those of the bundles. The ones that need another rule are left wanted.
+  [[gnu::flatten, gnu::noinline]] bool plan(const FlavourFugacities& z, Deformed thermal,
+                                            const Hadron& its_hadron, const CellGeometry& cell,
+                                            std::vector<PanelJob>& jobs) {
+    tasks_.clear();
+    central_z_ = (z.lowest + z.highest) / 2;
+    thermal.alpha += std::log(central_z_ / z.of_flavours[0]);
+    thermal.weight *= z.scale / (its_hadron.degeneracy * central_z_);
+    const EnvelopeShape shape(thermal.envelope(), cell);
+    spread_ = z.highest / central_z_ - 1;
+    ratio_of_terms_ = spread_ * shape.bose * std::exp(-thermal.gap());
+    constexpr double hopeless = 1e-8;  // an accuracy at which hardly any cell is minor enough for floats
+    const bool suits = jobs[0].goal.accuracy > hopeless && ratio_of_terms_ < largest_ratio_of_terms &&
+                       shape.is_gentle() && thermal.weight > 0;
+    for (PanelJob& job : jobs) {
+      job.is_wanted = !suits || !job.panel->knows_typical();
+      for (int lane = 0; !job.is_wanted && lane < job.panel->used; lane += Real::size) {
+        if (!TaskPlanner::skip_if_far(RingTask<float>(job, lane, cell), shape))
+          tasks_.emplace_back(job, lane, cell);
+      }
+    }
+    for (RingTask<float>& task : tasks_) task.plan.bound_integrand(shape);
+    bool has_work = false;
+    for (RingTask<float>& task : tasks_) {
+      if (TaskPlanner::skip_if_negligible(task, cell, shape)) continue;
+      constexpr double most_e_folds_above_typical = 20;  // the square of that ratio must fit a float
+      task.plan.choose_probed_rule(cell, shape, task.job->goal);
+      task.way = Way::rings;
+      has_work = true;
+      if (!task.plan.suits_floats(cell, shape, float_depth<Deformed>, 0, coherence_) ||
+          !(task.plan.highest_mode < most_azimuths / 4.0) ||
+          !all_at_most(task.plan.e_folds, -std::log(finest_accuracy)) ||
+          !all_at_most(task.plan.log_bound - task.plan.log_typical, most_e_folds_above_typical))
+        task.job->is_wanted = true;
+    }
+    thermal_ = thermal;
+    return has_work;
+  }
+
+  /// Sets what each flavour gets of each term. `weight_of` gives a hadron's Z g, which for the first is
+  /// known. Z depends on z as weakly as F does, so a line through two flavours mostly gives the others.
+  template <class WeightOf>
+  void weigh(const FlavourFamily& family, const FlavourFugacities& z, double first_weight,
+             const WeightOf& weight_of) {
+    const std::vector<double>& all = z.of_flavours;
+    const auto exact = [&](std::size_t f) {
+      return (f == 0 ? first_weight : weight_of(*family.flavours[f])) / family.flavours[f]->degeneracy;
+    };
+    const std::size_t farthest =
+        std::find(all.begin(), all.end(), all[0] > central_z_ ? z.lowest : z.highest) - all.begin();
+    const bool is_linear = square(2 * ratio_of_terms_) < 0.1 * family.accuracy;
+    const double first = exact(0);
+    const double slope =
+        is_linear && all[farthest] != all[0] ? (exact(farthest) - first) / (all[farthest] - all[0]) : 0;
+    factors_.resize(all.size());
+    for (std::size_t f = 0; f < all.size(); ++f) {
+      const double ratio = all[f] / central_z_;
+      double factor = (is_linear ? first + slope * (all[f] - all[0]) : exact(f)) *
+                      family.flavours[f]->degeneracy * ratio / thermal_.weight;
+      for (float& of_term : factors_[f])
+        of_term = static_cast<float>(std::exchange(factor, factor * thermal_.theta * (1 - ratio)));
+    }
+  }
+
+  /// Adds what was planned and weighed.
+  [[gnu::flatten, gnu::noinline]] void add(const FlavourFamily& family, const CellGeometry& cell,
+                                           const std::vector<PanelJob>& jobs) {
+    map_ = ExponentMap(thermal_, cell);
+    log_unit_ = std::log(thermal_.weight) + cell.log_unit - std::log(lift);
+    ++visit_;
+    for (const RingTask<float>& task : tasks_) {
+      if (task.way != Way::rings || task.job->is_wanted) continue;
+      const int terms = thermal_.map->drifts() ? integrate<true>(task, cell) : integrate<false>(task, cell);
+      const Bundle& bundle = family.bundles[task.job - jobs.data()];
+      terms == 1   ? deal_out<1>(bundle, task.lane)
+      : terms == 2 ? deal_out<2>(bundle, task.lane)
+                   : deal_out<most_terms>(bundle, task.lane);
+    }
+  }
+
+  /// Moves the sums to the members' jobs. Their variance stays in the units of the common panel.
+  void move_sums(const PanelBatch& batch, std::vector<PanelJob>& members) {
+    for (const FlavourFamily& family : batch.families) {
+      for (const Bundle& bundle : family.bundles) {
+        for (const Bundle::Member& member : bundle.members) {
+          for (int c = 0; c < columns_.count(); ++c) {
+            Lanes lanes;
+            for (int lane = 0; lane < panel_size; lane += Real::size)
+              add_scaled(&lanes[lane], 1, std::exchange(sums_of(member.panel, lane)[c], Real(0)));
+            members[member.panel].sums[c] +=
+                c == columns_.variance() ? lanes : lanes * bundle.common.typical();
+          }
+        }
+      }
+    }
+  }
+
+ private:
+  using Real = Batch<float>;
+  using Sums = std::array<Real, 2 * most_harmonics + 4>;  // by column, over the typical gross
+
+  static constexpr int registers = panel_size / Real::size;
+  static constexpr int most_azimuths = 256;
+  static constexpr int most_terms = 4;
+  static constexpr double largest_ratio_of_terms = 0.04;  // the fifth term is then within finest_accuracy
+
+  /// A rule in phi, and what the cell in hand has at its azimuths per unit of pT.
+  struct Circle {
+    Azimuths<float> azimuths;
+    std::array<std::vector<float>, 5> waves{};  // the four components of the ExponentMap, and p.sigma
+    std::size_t visit = 0;
+  };
+
+  Real* sums_of(std::size_t panel, int lane) {
+    return &sums_[(panel * registers + lane / Real::size) * columns_.count()];
+  }
+
+  const Circle& circle(int count, const CellGeometry& cell) {
+    std::unique_ptr<Circle>& kept = circles_[count / 2 + (cell.half_step_in_phi ? 1 : 0)];
+    if (!kept) kept = std::make_unique<Circle>(Circle{{count, columns_.order, cell.half_step_in_phi}});
+    if (std::exchange(kept->visit, visit_) == visit_) return *kept;
+    const Azimuths<float>& phi = kept->azimuths;
+    for (int k = 0; k < 5; ++k) {
+      const Real of_cos = k < 4 ? map_.of_cos[k] : cell.sigma[1];
+      const Real of_sin = k < 4 ? map_.of_sin[k] : cell.sigma[2];
+      kept->waves[k].resize(phi.cos.size());
+      for (int j = 0; j < count; j += Real::size)
+        (of_cos * Real::load(&phi.cos[j]) + of_sin * Real::load(&phi.sin[j])).store(&kept->waves[k][j]);
+    }
+    return *kept;
+  }
+
+  /// Sets the sums of as many terms of the series as count, and returns their number.
+  template <bool Drifts>
+  int integrate(const RingTask<float>& task, const CellGeometry& cell) {
+    const RingPlan<float>& plan = task.plan;
+    const Goal& goal = task.job->goal;
+    const Real over_typical = fast_exp(log_unit_ - plan.log_typical);
+    const int fewest = 2 * columns_.order + 4;
+    int count =
+        (std::max(static_cast<int>(2 * plan.highest_mode) + std::max(columns_.order, 4), fewest) + 3) & -4;
+    for (;; count = (count + count / 3 + 3) & -4) {
+      const Circle& rule = circle(count, cell);
+      Real largest_f = 0;
+      const Real gross = over_typical * fill_ring<Drifts>(plan, cell, rule, largest_f);
+      const Real probe = over_typical * project(rule.azimuths, over_typical, terms_[0], /*with_probes=*/true);
+      const Real deviation = extrapolated(probe, gross, false);
+      constexpr double patience = 2;  // fitted: a few cells above their share cost less than their repetition
+      const Real allowed = patience * goal.scatter * fast_sqrt(gross) + goal.accuracy;
+      if (!all_at_most(deviation, allowed) && count + count / 3 + 3 < most_azimuths) continue;
+
+      const Real ratio = spread_ * largest_f;
+      Real remainder = gross * ratio / (1 - ratio);
+      int terms = 1;
+      for (; terms < most_terms &&
+             !all_at_most(remainder, FlavourNodes::part_of_accuracy * goal.accuracy * (gross + 1));
+           ++terms) {
+        constexpr double least_f = 1e-7;  // a smaller one adds nothing, and could make a denormal number
+        for (int j = 0; j < count; ++j) ring_[j] *= if_less(occupation_[j], least_f, 0.0, occupation_[j]);
+        project(rule.azimuths, over_typical, terms_[terms], /*with_probes=*/false);
+        remainder *= ratio;
+      }
+      if (terms == 3) terms_[3].fill(0);
+      constexpr double rounding_of_the_sums = 3e-7;
+      terms_[0][columns_.gross()] = gross;
+      // Both shifts leave the same error of twice the mode, which is about the square of the other.
+      terms_[0][columns_.error()] =
+          remainder + (plan.rounding + rounding_of_the_sums) * gross + extrapolated(deviation, gross, false);
+      terms_[0][columns_.variance()] = square(deviation + 1e-12);  // not so small that it is denormal
+      return terms;
+    }
+  }
+
+  /// Sets F and (p.sigma) F/count at each azimuth, and returns the sum of the latter's moduli.
+  template <bool Drifts>
+  Real fill_ring(const RingPlan<float>& plan, const CellGeometry& cell, const Circle& rule, Real& largest_f) {
+    const int count = rule.azimuths.count;
+    const auto centre = [&](int k) {
+      return map_.constant[k] + map_.of_energy[k] * plan.energy + map_.of_pz[k] * plan.pz;
+    };
+    const std::array<Real, 4> c{centre(0), centre(1), centre(2), centre(3)};
+    const std::array<const float*, 5> waves{rule.waves[0].data(), rule.waves[1].data(), rule.waves[2].data(),
+                                            rule.waves[3].data(), rule.waves[4].data()};
+    const Real pt = plan.pt;
+    const Real mass_squared = map_.mass_squared;
+    const Real alpha = log2_e * thermal_.alpha;
+    Real* __restrict f = occupation_.data();
+    Real* __restrict ring = ring_.data();
+    for (int j = 0; j < count; ++j) {
+      const auto at = [&](int k) { return Real(c[k] + pt.values * waves[k][j]); };
+      const Real squares = mass_squared + square(at(0)) + square(at(1)) + square(at(2));
+      f[j] = Drifts ? add_root(at(3) - alpha, squares + square(at(3))) : add_root(-alpha, squares);
+    }
+    constexpr double deepest_power =
+        110;  // far beyond float_depth; it keeps the terms clear of denormal numbers
+    const Real theta = thermal_.theta;
+    const double weight = lift / count;
+    const Real flux = weight * (cell.sigma[0] * plan.energy + cell.sigma[3] * plan.pz);
+    const Real flux_slope = weight * pt;
+    for (int j = 0; j < count; ++j) f[j] = power_of_two(fast_min(f[j], deepest_power)) + theta;
+    Real gross = 0;
+    Real largest = 0;
+    for (int j = 0; j < count; ++j) {
+      const Real occupied = 1 / f[j];
+      ring[j] = (flux + flux_slope.values * waves[4][j]) * occupied;
+      gross += abs(ring[j]);
+      largest = fast_max(largest, f[j] = occupied);
+    }
+    largest_f = largest;
+    return gross;
+  }
+
+  /// Sets the harmonics of the ring, times `factor`. Returns the size of the probing modes.
+  Real project(const Azimuths<float>& azimuths, Real factor, Sums& sums, bool with_probes) {
+    const int half = azimuths.count / 2;
+    sums[0] = factor * fold_ring(ring_.data(), half, even_.data(), odd_.data());
+    const float* wave = azimuths.waves.data();
+    for (int k = 1; k <= columns_.order; k += 2) {
+      const std::array<Real, 4> modes = next_modes(wave, even_.data(), odd_.data(), half);
+      for (int i = 0; i < 4; ++i) sums[2 * k - 1 + i] = factor * modes[i];
+    }
+    return with_probes ? size_of_probes(next_modes(wave, even_.data(), odd_.data(), half)) : 0;
+  }
+
+  template <int Terms>
+  [[gnu::noinline]] void deal_out(const Bundle& bundle, int lane) {
+    const std::size_t harmonics = columns_.harmonics();
+    const std::size_t stride = registers * columns_.count();
+    const Sums* __restrict terms = terms_.data();
+    Real* const first = sums_of(0, lane);
+    for (const Bundle::Member& member : bundle.members) {
+      std::array<Real, Terms> factors;  // NOLINT(cppcoreguidelines-pro-type-member-init): filled next
+#pragma GCC unroll 4
+      for (int k = 0; k < Terms; ++k) factors[k] = factors_[member.flavour][k] - Real::Values{};
+      Real* __restrict sums = first + member.panel * stride;
+      const auto add_column = [&](std::size_t c) {
+        Real sum = sums[c];
+#pragma GCC unroll 4
+        for (int k = 0; k < Terms; ++k) sum += factors[k] * terms[k][c];
+        sums[c] = sum;
+      };
+      add_column(0);
+      for (std::size_t c = 1; c < harmonics; c += 2) {
+        add_column(c);
+        add_column(c + 1);
+      }
+      sums[harmonics] += factors[0] * terms[0][harmonics];          // the gross
+      sums[harmonics + 1] += factors[0] * terms[0][harmonics + 1];  // the error
+      sums[harmonics + 2] += factors[0] * factors[0] * terms[0][harmonics + 2];
+    }
+  }
+
+  /// Scales the terms of a ring, so that those of negligible lanes stay clear of the slow denormal numbers.
+  static constexpr double lift = RingPass<float>::lift;
+
+  Columns columns_;
+  double coherence_;        // of the cells' rounding errors
+  std::vector<Real> sums_;  // by panel, register and column
+  std::vector<RingTask<float>> tasks_;
+  std::array<std::unique_ptr<Circle>, most_azimuths / 2 + 2> circles_;
+  std::size_t visit_ = 0;  // counts the families and cells
+  Deformed thermal_{};     // at the central fugacity, and in the units of the common panels
+  ExponentMap map_;
+  double log_unit_ = 0;                                 // of the terms of a ring, in 1/GeV^2
+  double ratio_of_terms_ = 0;                           // of the series, at most
+  double central_z_ = 1, spread_ = 0;                   // the latter is the largest |d|
+  std::vector<std::array<float, most_terms>> factors_;  // by flavour and term
+  std::array<Sums, most_terms> terms_{};
+  std::array<Real, most_azimuths> occupation_{}, ring_{};
+  std::array<Real, most_azimuths / 2> even_{}, odd_{};
+};
+
+}  // namespace particlize::detail

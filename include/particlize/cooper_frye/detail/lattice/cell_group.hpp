@@ -1,0 +1,157 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/pt/pt_range.hpp"
+
+// What the envelopes of the cells say about a lattice before any of it is computed: how far it must reach,
+// and where a peak could hide between its nodes. All results are the same on every member of a team.
+namespace particlize::detail {
+
+/// A cell's spectrum has peaks of this width somewhere in a range, in any one variable.
+struct Peaks {
+  double from, to, width;
+};
+
+/// The cells that share one table.
+class PARTICLIZE_SIMD_TAG CellGroup {
+ public:
+  /// `volume` is that of the whole surface, by volume_of().
+  CellGroup(CellSum cells, double volume, bool has_momentum_forms)
+      : sum(std::move(cells)), is_linear(has_momentum_forms), volume_(volume + underflow) {
+    highest_rapidity = largest([](const EmittingCell& cell) { return cell.frame.rapidity; });
+    lowest_rapidity = -largest([](const EmittingCell& cell) { return -cell.frame.rapidity; });
+    highest_temperature =
+        largest([](const EmittingCell& cell) { return max(cell.temperature, cell.extent.temperature); });
+    const bool is_cut = sum.options().outflow_only;
+    has_kinks = sum.where([&](const EmittingCell& cell) { return has_kinks_in_pt(cell, is_cut); }).size() >=
+                fewest_kinked_to_average;
+  }
+
+  static double volume_of(const CellSum& cells) {
+    double volume = 0;
+    for (const EmittingCell* cell : cells.cells()) volume += cell->dsigma.norm();
+    return sum_over(*cells.options().team, volume);
+  }
+
+  /// The pT in GeV from which on every cell has fallen by this many e-folds.
+  [[nodiscard]] double last_pt(const Hadron& hadron, double e_folds) const {
+    return largest([&](const EmittingCell& cell) { return detail::last_pt(cell, hadron, e_folds); });
+  }
+
+  /// The same for the distance in y from a cell's own rapidity.
+  [[nodiscard]] double last_distance(const Hadron& hadron, double e_folds) const {
+    return std::asinh(
+        largest([&](const EmittingCell& cell) { return last_momentum(cell, hadron, e_folds); }) /
+        hadron.mass);
+  }
+
+  /// Halves the intervals between sorted nodes until no peak that matters can hide in one. At its own peak a
+  /// cell gives about `local_share` times its share of the volume.
+  [[nodiscard]] std::vector<double> resolved(std::vector<double> nodes,
+                                             const std::function<Peaks(const EmittingCell&)>& peaks_of,
+                                             double local_share, double tolerance, double finest_step) const {
+    double longest = 0;
+    for (std::size_t i = 1; i < nodes.size(); ++i) longest = max(longest, nodes[i] - nodes[i - 1]);
+    // Peaks that are evenly spaced, as on a hydro code's grid, leave a ripple that nodes of the same spacing
+    // take for a constant. This is its largest height.
+    const auto ripple = [](double step, double width) {
+      return 2 * std::exp(-2 * square(pi * width / step));
+    };
+
+    std::vector<std::pair<Peaks, const EmittingCell*>> narrow;
+    for (const EmittingCell* cell : sum.cells()) {
+      if (const Peaks peaks = peaks_of(*cell); local_share * ripple(longest, peaks.width) > tolerance)
+        narrow.emplace_back(peaks, cell);
+    }
+    for (std::size_t count = 0; count != nodes.size();) {
+      count = nodes.size();
+      std::vector<double> hidden(count);
+      for (const auto& [peaks, cell] : narrow) {
+        const double share = local_share * cell->dsigma.norm() / volume_;
+        const double most = weight(*cell, tolerance / local_share);
+        for (std::size_t i = std::max<std::size_t>(
+                 std::upper_bound(nodes.begin(), nodes.end(), peaks.from) - nodes.begin(), 1);
+             i < count && nodes[i - 1] < peaks.to; ++i) {
+          const double step = nodes[i] - nodes[i - 1];
+          if (step > finest_step) hidden[i] += min(share * ripple(step, peaks.width) / tolerance, most);
+        }
+      }
+      sum.options().team->sum(hidden);
+      for (std::size_t i = 1; i < count; ++i) {
+        if (hidden[i] > 1) nodes.push_back((nodes[i - 1] + nodes[i]) / 2);
+      }
+      std::sort(nodes.begin(), nodes.end());
+    }
+    return nodes;
+  }
+
+  /// Whether the cells for which `is_one` holds matter.
+  template <class IsOne>
+  [[nodiscard]] bool matter(const IsOne& is_one, double tolerance) const {
+    double weights = 0;
+    for (const EmittingCell* cell : sum.cells()) weights += is_one(*cell) ? weight(*cell, tolerance) : 0;
+    return sum_over(*sum.options().team, weights) > 1;
+  }
+
+  /// In widths of a peak. The nearest node then sees nearly half of its height.
+  static constexpr double widest_step = 2.5;
+
+  CellSum sum;
+  bool is_linear;  // the policy has a linear correction, which grows with the momentum
+  double lowest_rapidity, highest_rapidity;  // of the flow
+  double highest_temperature;                // GeV
+  bool has_kinks;                            // in so many cells that their errors are random
+
+ private:
+  /// Cells matter if their weights add up to more than 1. Many small peaks that are missed and hit at random
+  /// show in the estimates as noise; one large one, or many equal ones, do not.
+  [[nodiscard]] double weight(const EmittingCell& cell, double tolerance) const {
+    constexpr double share_of_many = 0.01;
+    constexpr double share_of_one = 3;  // in tolerances
+    const double share = cell.dsigma.norm() / volume_;
+    return share > share_of_one * tolerance ? 2 : share / share_of_many;
+  }
+
+  template <class OfCell>
+  [[nodiscard]] double largest(const OfCell& of_cell) const {
+    double value = -1e100;
+    for (const EmittingCell* cell : sum.cells()) value = max(value, of_cell(*cell));
+    return largest_over(*sum.options().team, value);
+  }
+
+  double volume_;
+};
+
+/// Whether a cell is so deformed that it puts a fine structure into the spectra. The limits for (3+1)d are
+/// fitted: they change the time, and not the accuracy.
+inline bool is_rough(const EmittingCell& cell, Geometry geometry) {
+  constexpr double least_width = 0.55;  // of the one in equilibrium
+  constexpr double largest_stretch = 1.25;
+  constexpr double largest_drift = 0.2;
+  constexpr double largest_shift = 0.6;  // GeV
+  const Extent& e = cell.extent;
+  return e.width < narrow_width || (cell.has_fallen_back && geometry != Geometry::boost_invariant) ||
+         (geometry != Geometry::boost_invariant &&
+          (min(e.width, e.along) < least_width * std::sqrt(cell.temperature) || e.stretch > largest_stretch ||
+           e.drift > largest_drift || e.shift > largest_shift));
+}
+
+/// A few rough cells need many nodes, which cost little without the other cells. So they come in a second
+/// group.
+inline std::vector<CellGroup> groups_of(const CellSum& cells, bool is_linear) {
+  constexpr double most_rough_cells = 0.3;
+  constexpr double fewest_cells = 50;
+  if (cells.size() == 0) return {};
+  const double volume = CellGroup::volume_of(cells);
+  const auto is_one = [&](const EmittingCell& cell) { return is_rough(cell, cells.geometry()); };
+  const CellSum rough = cells.where(is_one);
+  if (cells.size() < fewest_cells || rough.size() == 0 || rough.size() > most_rough_cells * cells.size())
+    return {{cells, volume, is_linear}};
+  return {{cells.where(std::not_fn(is_one)), volume, is_linear}, {rough, volume, is_linear}};
+}
+
+}  // namespace particlize::detail

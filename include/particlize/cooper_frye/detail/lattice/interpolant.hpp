@@ -1,0 +1,281 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/cells/panel.hpp"
+#include "particlize/core/batch.hpp"
+
+// The one interpolation of the lattice, in the mass, in y and in pT; see "The lattice" in docs/numerics.md.
+//
+// A spectrum falls by many decades and may change sign. So Lagrange's polynomial is laid through its ratio to
+// a trend, the exponential of a low-order fit to the logarithm of its size. The last two terms of Newton's
+// series give the error.
+namespace particlize::detail {
+
+/// The numbers at one point of the lattice: the harmonics, the gross and the error as in PanelSums, and then
+/// the logarithm of the size, which is the sum of the latter two.
+struct LatticeColumns : Columns {
+  [[nodiscard]] int log_size() const { return variance(); }
+
+  /// Sets that column for one register of points, whose columns are `stride` apart.
+  void set_log_size(double* point, std::size_t stride) const {
+    using Real = Batch<double>;
+    fast_log(Real::load(point + gross() * stride) + Real::load(point + error() * stride) + underflow)
+        .store(point + log_size() * stride);
+  }
+};
+
+/// The logarithm of a trend. A cubic through all nodes allows the longest steps. A line through the first two
+/// is safe where the far nodes may be mere noise.
+enum class Trend { cubic, line };
+
+/// One polynomial through the first few nodes of an Interpolant.
+class PARTICLIZE_SIMD_TAG TrendPolynomial {
+ public:
+  using Real = Batch<double>;
+  static constexpr int most_nodes = 16;
+  using Numbers = std::array<double, most_nodes>;
+  using Nodes = std::array<const double*, most_nodes>;
+
+  /// One register of results.
+  struct Value {
+    std::array<Real, 2 * most_harmonics + 1> harmonics;
+    Real gross;
+    Real carried;  // the error that comes from those of the nodes
+    Real own;      // and that of the interpolation
+  };
+
+  TrendPolynomial() = default;
+  /// The offsets are those of the nodes from the point.
+  TrendPolynomial(const Numbers& offsets, int size, Trend trend, double error_per_term)
+      : size_(size), error_per_term_(error_per_term) {
+    set_weights(offsets);
+    if (trend == Trend::cubic) {
+      set_trend(offsets);
+      return;
+    }
+    to_trend_[0][0] = 1 / (offsets[0] - offsets[1]);
+    to_trend_[0][1] = -to_trend_[0][0];
+    for (int k = 0; k < size_; ++k) rise_[0][k] = -log2_e * offsets[k];
+  }
+
+  void operator()(const Nodes& nodes, LatticeColumns columns, std::size_t stride, Value& value) const {
+    const auto at = [&](int k, int column) { return Real::load(nodes[k] + column * stride); };
+    std::array<Real, 3> trend{0, 0, 0};
+    for (int k = 0; k < size_; ++k) {
+      const Real level = at(k, columns.log_size());
+      trend = {trend[0] + to_trend_[0][k] * level, trend[1] + to_trend_[1][k] * level,
+               trend[2] + to_trend_[2][k] * level};
+    }
+    constexpr double most_powers = 300;
+    std::array<Real, most_nodes>
+        ratios;  // NOLINT(cppcoreguidelines-pro-type-member-init): the trend here over that at the nodes
+    Real coherent = 0;
+    Real largest = 0;
+    Real gross = 0;
+    for (int k = 0; k < size_; ++k) {
+      const Real rise = trend[0] * rise_[0][k] + trend[1] * rise_[1][k] + trend[2] * rise_[2][k];
+      ratios[k] = power_of_two(fast_max(fast_min(rise, most_powers), -most_powers));
+    }
+    for (int k = 0; k < size_; ++k) {
+      const Real carried = weights_[k] * ratios[k] * at(k, columns.error());
+      coherent += carried;
+      largest = fast_max(largest, abs(carried));
+      gross += weights_[k] * ratios[k] * at(k, columns.gross());
+    }
+    Real own = 0;
+    // Two harmonics at a time, whose additions the processor overlaps. The first has no partner.
+    for (int c = -1; c < columns.harmonics(); c += 2) {
+      std::array<Real, 6> sums{0, 0, 0, 0, 0, 0};
+      for (int k = 0; k < size_; ++k) {
+        const Real a = ratios[k] * at(k, std::max(c, 0));
+        const Real b = ratios[k] * at(k, c + 1);
+        sums = {sums[0] + weights_[k] * a, sums[1] + last_terms_[0][k] * a, sums[2] + last_terms_[1][k] * a,
+                sums[3] + weights_[k] * b, sums[4] + last_terms_[0][k] * b, sums[5] + last_terms_[1][k] * b};
+      }
+      value.harmonics[std::max(c, 0)] = sums[0];
+      value.harmonics[c + 1] = sums[3];
+      own =
+          fast_max(own, fast_max(fast_max(abs(sums[1]), abs(sums[2])), fast_max(abs(sums[4]), abs(sums[5]))));
+    }
+    value.gross = gross;
+    value.carried = fast_max(abs(coherent), largest);  // the nodes' errors are alike, or independent
+    value.own = error_per_term_ * own;
+  }
+
+ private:
+  void set_weights(const Numbers& offsets) {
+    for (int n = 0; n < size_; ++n) {
+      const Numbers before = weights_;
+      weights_[n] = 1;
+      for (int k = 0; k < n; ++k) {
+        const double inverse = 1 / (offsets[n] - offsets[k]);
+        weights_[k] *= offsets[n] * inverse;
+        weights_[n] *= -offsets[k] * inverse;
+      }
+      for (int k = 0; n + 2 >= size_ && k <= n; ++k) last_terms_[size_ - 1 - n][k] = weights_[k] - before[k];
+    }
+  }
+
+  /// The trend is a least-squares cubic, or lower on few nodes. It is a sum of the polynomials that are
+  /// orthogonal on the nodes (Forsythe 1957).
+  void set_trend(const Numbers& offsets) {
+    std::array<double, most_nodes + 1> present{};  // at the nodes, and then at the point
+    std::array<double, most_nodes + 1> before{};
+    present.fill(1);
+    double norm = size_;
+    double ratio = 0;  // of the last two norms
+    for (int m = 0; m < std::clamp(size_ - 3, 1, 3); ++m) {
+      double centre = 0;
+      for (int k = 0; k < size_; ++k) centre += offsets[k] * square(present[k]);
+      centre /= norm;
+      double next_norm = 0;
+      for (int k = 0; k <= size_; ++k) {
+        before[k] = std::exchange(present[k],
+                                  ((k < size_ ? offsets[k] : 0) - centre) * present[k] - ratio * before[k]);
+        next_norm += k < size_ ? square(present[k]) : 0;
+      }
+      ratio = next_norm / norm;
+      norm = next_norm;
+      for (int k = 0; k < size_; ++k) {
+        to_trend_[m][k] = present[k] * (1 / norm);
+        rise_[m][k] = log2_e * (present[size_] - present[k]);
+      }
+    }
+  }
+
+  int size_ = 0;
+  double error_per_term_ = 0;
+  Numbers weights_{};
+  std::array<Numbers, 2> last_terms_{};  // of Newton's series
+  std::array<Numbers, 3> to_trend_{};    // the coefficient of each polynomial of the trend, from the levels
+  std::array<Numbers, 3> rise_{};        // of that polynomial from each node to the point, for the base 2
+};
+
+class PARTICLIZE_SIMD_TAG Interpolant {
+ public:
+  using Real = Batch<double>;
+  static constexpr int most_nodes = TrendPolynomial::most_nodes;
+
+  /// At x, from the `places` of some `nodes`, in the order of Newton's series. With `begins_nearby`, the
+  /// first few are the nearest, and may serve alone.
+  Interpolant(const std::vector<double>& nodes, const std::vector<std::size_t>& places, double x,
+              Trend trend = Trend::cubic, bool begins_nearby = false) {
+    constexpr double rounding = 1e-11;
+    TrendPolynomial::Numbers offsets{};
+    for (const std::size_t place : places) {
+      const double offset = nodes[place] - x;
+      if (std::abs(offset) < rounding) {
+        places_[0] = place;
+        size_ = 1;
+        return;
+      }
+      int& neighbour = neighbours_[offset < 0 ? 0 : 1];
+      if (neighbour < 0 || std::abs(offset) < std::abs(offsets[neighbour])) neighbour = size_;
+      places_[size_] = place;
+      offsets[size_++] = offset;
+    }
+    for (int side = 0; side < 2; ++side)
+      neighbours_[side] = neighbours_[neighbours_[side] < 0 ? 1 - side : side];
+    // Where a stencil barely resolves a spectrum, many further terms are as large as the last. The factor is
+    // fitted to the true errors of random surfaces. Nodes that span the whole range, as those in the mass do,
+    // converge fast.
+    const double error_per_term = begins_nearby ? 3 : 1;
+    long_ = {offsets, size_, trend, error_per_term};
+    has_short_ = begins_nearby && size_ > short_size;
+    if (has_short_) short_ = {offsets, short_size, Trend::cubic, error_per_term};
+  }
+
+  /// At x between sorted nodes, from up to twelve around it that are no closer together than its neighbours.
+  static Interpolant among(const std::vector<double>& nodes, double x, Trend trend) {
+    constexpr std::size_t on_each_side = 6;
+    if (nodes.size() == 1) return {nodes, {0}, nodes[0]};
+    std::size_t above = std::clamp<std::size_t>(
+        std::upper_bound(nodes.begin(), nodes.end(), x) - nodes.begin(), 1, nodes.size() - 1);
+    std::size_t below = above - 1;
+    const double spacing = 0.99 * (nodes[above] - nodes[below]);
+    std::vector<std::size_t> places{below, above};
+    // Near an end there are at most four more on one side, since more would magnify the nodes' errors.
+    for (std::size_t k = 1, lopsided = 0; k < on_each_side && lopsided < 4; ++k) {
+      const std::size_t before = places.size();
+      const auto lower = std::upper_bound(nodes.begin(), nodes.end(), nodes[below] - spacing);
+      if (lower != nodes.begin()) places.push_back(below = lower - nodes.begin() - 1);
+      const auto upper = std::lower_bound(nodes.begin(), nodes.end(), nodes[above] + spacing);
+      if (upper != nodes.end()) places.push_back(above = upper - nodes.begin());
+      lopsided += before + 2 - places.size();
+    }
+    return {nodes, places, x, trend, /*begins_nearby=*/true};
+  }
+
+  [[nodiscard]] const std::size_t* begin() const { return places_.data(); }
+  [[nodiscard]] const std::size_t* end() const { return places_.data() + size_; }
+
+  /// Sets one register of points from those at `node_at(place)`. All have their columns `stride` apart.
+  /// Returns what the interpolation has added to the error.
+  template <class NodeAt>
+  Real operator()(const NodeAt& node_at, LatticeColumns columns, std::size_t stride, double* point) const {
+    TrendPolynomial::Nodes
+        nodes;  // NOLINT(cppcoreguidelines-pro-type-member-init): filled as far as it is used
+    for (int k = 0; k < size_; ++k) nodes[k] = node_at(places_[k]);
+    if (size_ > 1) return interpolate(nodes, columns, stride, point);
+    for (int c = 0; c < columns.count(); ++c) Real::load(nodes[0] + c * stride).store(point + c * stride);
+    return 0;
+  }
+
+ private:
+  using Value = TrendPolynomial::Value;
+
+  /// On a cliff, where a spectrum falls by decades from node to node, no cubic follows it over twelve of
+  /// them.
+  static constexpr int short_size = 6;
+
+  Real interpolate(const TrendPolynomial::Nodes& nodes, LatticeColumns columns, std::size_t stride,
+                   double* point) const {
+    Value value;  // NOLINT(cppcoreguidelines-pro-type-member-init): filled as far as it is used
+    long_(nodes, columns, stride, value);
+    const auto at = [&](int k, int column) { return Real::load(nodes[k] + column * stride); };
+    const auto replace_where_less = [&](Real a, Real b, const Value& other) {
+      for (int c = 0; c < columns.harmonics(); ++c)
+        value.harmonics[c] = if_less(a, b, other.harmonics[c], value.harmonics[c]);
+      value.gross = if_less(a, b, other.gross, value.gross);
+      value.carried = if_less(a, b, other.carried, value.carried);
+      value.own = if_less(a, b, other.own, value.own);
+    };
+    constexpr double cliff = 8;  // e-folds over the short polynomial
+    const Real fall =
+        has_short_ ? abs(at(short_size - 1, columns.log_size()) - at(short_size - 2, columns.log_size())) : 0;
+    if (!all_at_most(if_less(fall, cliff, 0.0, value.own), value.carried)) {
+      Value other;  // NOLINT(cppcoreguidelines-pro-type-member-init): as above
+      short_(nodes, columns, stride, other);
+      replace_where_less(if_less(fall, cliff, infinity, other.own + other.carried), value.own + value.carried,
+                         other);
+    }
+    // In a far tail a polynomial can go wild. The value is then only known to be no larger than its
+    // neighbours.
+    const auto size_at = [&](int k) { return at(k, columns.gross()) + at(k, columns.error()); };
+    const Real bound = fast_max(size_at(neighbours_[0]), size_at(neighbours_[1]));
+    constexpr double highest_peak = 4;  // between two nodes, over the larger
+    const Real wildness = fast_max(value.own + value.carried, abs(value.gross) * (1 / highest_peak));
+    if (!all_at_most(wildness, bound)) {
+      static const Value unknown{{}, 0, 0, 0};
+      replace_where_less(bound, wildness, unknown);
+      value.own = if_less(bound, wildness, bound, value.own);
+    }
+    for (int c = 0; c < columns.harmonics(); ++c) value.harmonics[c].store(point + c * stride);
+    fast_max(value.gross, abs(value.harmonics[0])).store(point + columns.gross() * stride);
+    (value.carried + value.own).store(point + columns.error() * stride);
+    columns.set_log_size(point, stride);
+    return value.own;
+  }
+
+  int size_ = 0;
+  std::array<std::size_t, most_nodes> places_{};
+  std::array<int, 2> neighbours_{-1, -1};  // the nearest node on each side
+  TrendPolynomial long_, short_;
+  bool has_short_ = false;
+};
+
+}  // namespace particlize::detail

@@ -1,0 +1,222 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/lattice/series_table.hpp"
+#include "particlize/decays/detail/laws/descents.hpp"
+
+// Tuned code: the decay integral of one shell, as weights of the parents' lattice; see "Feed-down" in
+// docs/numerics.md. Daughters with the mass m, the momentum p* and the energy E* turn the harmonics C_n of
+// parents of mass M into
+//
+//     c_n(pT, y) = 1/(2 pi p*) Integral dY/sqrt(D) Integral_0^pi dz cosh(rho) cos(n Phi) M^2 C_n(M sinh rho,
+//     y + Y)
+//
+// over mT |sinh Y| <= p*, where D = m^2 + (mT sinh Y)^2. The parent's transverse rapidity rho and its azimuth
+// Phi from the daughter do not depend on M. So one kernel serves all parents, and every y.
+namespace particlize::detail {
+
+/// The parents at one Y that can give the daughter. With a = mT cosh Y and q = sqrt(E*^2 - D),
+///
+///     cosh rho = (E* a - pT q cos z)/D,    u_x = sinh rho cos Phi = (E* pT - a q cos z)/D,    u_y = q sin
+///     z/sqrt(D).
+///
+/// They are kept as their values at z = 0 plus multiples of sin^2(z/2), in which nothing cancels for D -> 0.
+struct ParentCircle {
+  ParentCircle(double m, double pt, double momentum, double mt_sinh_y) {
+    const double D = m * m + square(mt_sinh_y);
+    const double E = std::sqrt(m * m + square(momentum));
+    const double a = std::sqrt(D + pt * pt);
+    const double q = std::sqrt((momentum - mt_sinh_y) * (momentum + mt_sinh_y));
+    first_gamma = (E * E + pt * pt) / (E * a + pt * q);
+    first_ux = (a * a - E * E) / (E * pt + a * q);
+    gamma_rise = 2 * pt * q / D;
+    ux_rise = 2 * a * q / D;
+    uy_height = q / std::sqrt(D);
+    speed = std::min(q, pt) / std::sqrt(D);
+    measure = 1 / (2 * pi * momentum * std::sqrt(D));
+  }
+
+  /// The z at which cosh rho reaches a value.
+  [[nodiscard]] double angle_at(double gamma) const {
+    const double rise = gamma - first_gamma;
+    if (rise <= 0) return 0;
+    return rise >= gamma_rise ? pi : 2 * std::asin(std::sqrt(rise / gamma_rise));
+  }
+
+  double first_gamma, first_ux, gamma_rise, ux_rise, uy_height;
+  double speed;    // the largest d rho/dz
+  double measure;  // of dY dz cosh rho
+};
+
+/// The lattice of the parents: rho = (i + 1/2) step, and rows that are y_step apart.
+struct VelocityLattice {
+  double step;
+  double y_step;  // 0 on a boost-invariant surface, which has one row
+  int velocities;
+};
+
+/// Each thread needs its own.
+class PARTICLIZE_SIMD_TAG ShellKernel {
+ public:
+  ShellKernel(const VelocityLattice& lattice, Columns columns)
+      : lattice_(lattice),
+        columns_(columns),
+        stride_(lattice.velocities + 2 * ghosts),
+        circle_((columns.order + 1) * stride_) {}
+
+  /// The momentum of shell j, in GeV.
+  static double momentum_of(std::size_t shell, double mass, double step) {
+    return std::max(mass, RapidityLattice::least_mass) * std::sinh((static_cast<double>(shell) + 0.5) * step);
+  }
+
+  /// How many rows a kernel reaches to each side.
+  static int reach_of(double momentum, double mt, double y_step) {
+    return y_step > 0 ? static_cast<int>(std::asinh(momentum / mt) / y_step) + ghosts : 0;
+  }
+
+  /// Returns false if no parent on the lattice can give this daughter.
+  bool set(double mass, double pt, double momentum) {
+    const double mt = std::hypot(mass, pt);
+    const double last_gamma = std::cosh((lattice_.velocities - ghosts) * lattice_.step);
+    if (ParentCircle(std::max(mass, RapidityLattice::least_mass), pt, momentum, 0).first_gamma > last_gamma &&
+        pt > momentum)
+      return false;
+    reach_ = reach_of(momentum, mt, lattice_.y_step);
+    weights_.assign((reach_ + 1) * circle_.size(), 0);
+    first_ = stride_;
+    last_ = 0;
+    // The rule in Y must follow the spectrum in y, and the circles as they shrink to a point at its end.
+    const double range = std::asinh(momentum / mt);
+    const double shrinking =
+        std::sqrt(std::min(std::asinh(momentum / std::max(mass, RapidityLattice::least_mass)), 2.0));
+    const auto size = static_cast<std::size_t>(points_in_y * (range + shrinking) / lattice_.step) + 3;
+    if (rules_.size() <= size) rules_.resize(size + 1);
+    if (rules_[size].empty()) rules_[size] = half_gauss_legendre(static_cast<int>(size));
+    for (const QuadratureNode& node : rules_[size]) {
+      const ParentCircle circle(mass, pt, momentum, mt * std::sinh(range * node.x));
+      if (const double end = circle.angle_at(last_gamma); end > 0)
+        add_circle(circle, end, range * node.x, range * node.weight);
+    }
+    return first_ < last_;
+  }
+
+  /// Adds the daughters at the rapidity of one row, by column. Rows that the parents lack are zero.
+  void apply(const SpectrumGrid& parents, std::ptrdiff_t row, double* sums) const {
+    const auto rows = static_cast<std::ptrdiff_t>(parents.values.size() / parents.row_size());
+    const std::ptrdiff_t lowest = std::max<std::ptrdiff_t>(row - reach_, 0);
+    const std::ptrdiff_t highest = std::min(row + reach_, rows - 1);
+    // Two columns at a time, which have the same harmonic. The first one has no partner.
+    for (int c = -1; c < columns_.error(); c += 2) {
+      const int harmonic = c < columns_.gross() ? (c + 1) / 2 : 0;
+      std::array<Real, 2> pair{0, 0};
+      for (std::ptrdiff_t r = lowest; r <= highest; ++r) {
+        const double* weights = &weights_[std::abs(r - row) * circle_.size() + harmonic * stride_ + ghosts];
+        const std::array<const double*, 2> values{parents.at(r, std::max(c, 0)), parents.at(r, c + 1)};
+        std::array<Real, 2> part{0, 0};
+        for (int i = first_ - ghosts; i < last_ - ghosts; i += Real::size) {
+          const Real weight = Real::load(weights + i);
+          part = {part[0] + weight * Real::load(values[0] + i), part[1] + weight * Real::load(values[1] + i)};
+        }
+        const double both_sides = r == row ? 2 : 1;
+        pair = {pair[0] + both_sides * part[0], pair[1] + both_sides * part[1]};
+      }
+      if (c > 0) sums[c] += sum_of_lanes(pair[0]);
+      sums[c + 1] += sum_of_lanes(pair[1]);
+    }
+  }
+
+ private:
+  using Real = Batch<double>;
+
+  /// The nodes at rho < 0 that a stencil reaches. They are whole registers.
+  static constexpr int ghosts = WideStencil::size / 2;
+  /// The points of the rules in each step of the lattice. They are fitted so that the rules' errors are below
+  /// that of the interpolation; the comparison of two lattices sees both.
+  static constexpr double points_in_y = 0.4;
+  static constexpr double points_in_z = 0.33;
+
+  /// The integrand is even in z, and periodic or negligible at the end, which suits the midpoint rule.
+  void add_circle(const ParentCircle& circle, double end, double Y, double dY) {
+    static constexpr std::array<double, 8> middles{0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5};
+    const int points =
+        static_cast<int>(points_in_z * circle.speed * end / lattice_.step + 0.5 / std::sqrt(lattice_.step)) +
+        3 + columns_.order / 2;
+    const double dz = end / points;
+    int from = stride_;
+    int to = 0;
+    for (int first = 0; first < points; first += Real::size) {
+      const Real z = fast_min(Real::load(middles.data()) + first, points - 0.5) * dz;
+      const auto [cosine, sine] = cos_and_sin(0.5 * z);
+      const Real ux = circle.first_ux + circle.ux_rise * sine * sine;
+      const Real u = exact_sqrt(ux * ux + square(2 * circle.uy_height * sine * cosine) + 1e-300);
+      const Real gamma = exact_sqrt(1 + u * u);
+      const Real place =
+          fast_log(u + gamma) * (1 / lattice_.step) + 0.5;  // the first node of the stencil is in front of it
+      const Real cos_phi = ux / u;
+      const Real weight = dY * dz * circle.measure * gamma;
+      for (int k = 0; k < std::min(Real::size, points - first); ++k) {
+        const int start = static_cast<int>(place[k]);
+        add_point(&circle_[start], place[k] - start, cos_phi[k], weight[k]);
+        from = std::min(from, start);
+        to = std::max(to, start + WideStencil::size);
+      }
+    }
+    deal_out(std::max(from, ghosts) / Real::size * Real::size, to, from < ghosts, Y);
+  }
+
+  /// Adds Lagrange's weights for a point at this fraction of the stencil's middle step, in barycentric form.
+  void add_point(double* nodes, double fraction, double cos_phi, double weight) const {
+    constexpr int registers = WideStencil::size / Real::size;
+    static constexpr std::array<double, WideStencil::size> offsets{7,  6,  5,  4,  3,  2,  1,  0,
+                                                                   -1, -2, -3, -4, -5, -6, -7, -8};
+    const double x = std::clamp(fraction, 1e-15, 1 - 1e-15);
+    std::array<Real, registers> weights;  // NOLINT(cppcoreguidelines-pro-type-member-init): filled next
+    Real sum = 0;
+#pragma GCC unroll 8
+    for (int r = 0; r < registers; ++r)
+      sum += weights[r] =
+          Real::load(&WideStencil::barycentric[r * Real::size]) / (x + Real::load(&offsets[r * Real::size]));
+    double present = weight / sum_of_lanes(sum);  // times cos(n Phi)
+    double before = present * cos_phi;
+    for (int n = 0; n <= columns_.order; ++n, nodes += stride_) {
+#pragma GCC unroll 8
+      for (int r = 0; r < registers; ++r) add_scaled(nodes + r * Real::size, present, weights[r]);
+      before = std::exchange(present, 2 * cos_phi * present - before);
+    }
+  }
+
+  /// Moves the circle's weights to the rows around Y, and the mirror image to those around -Y.
+  void deal_out(int from, int to, bool has_ghosts, double Y) {
+    first_ = std::min(first_, from);
+    last_ = std::max(last_, to);
+    const WideStencil rows(lattice_.y_step > 0 ? Y / lattice_.y_step : 0);
+    for (int n = 0; n <= columns_.order; ++n) {
+      double* circle = &circle_[static_cast<std::size_t>(n) * stride_];
+      for (int i = 0; has_ghosts && i < ghosts; ++i)  // harmonic n has the parity (-1)^n in rho
+        circle[ghosts + i] += (n % 2 == 0 ? 1 : -1) * std::exchange(circle[ghosts - 1 - i], 0);
+      for (int k = 0; k < WideStencil::size; ++k) {
+        if (rows.weights[k] == 0) continue;
+        double* row =
+            &weights_[std::abs(rows.first + k) * circle_.size() + static_cast<std::size_t>(n) * stride_];
+        for (int i = from; i < to; i += Real::size)
+          add_scaled(row + i, rows.weights[k], Real::load(circle + i));
+      }
+      std::fill(circle + from, circle + to, 0);
+    }
+  }
+
+  VelocityLattice lattice_;
+  Columns columns_;
+  int stride_;
+  std::vector<double> circle_;   // the weights of one circle, by harmonic and node
+  std::vector<double> weights_;  // the same for the rows at each distance
+  int reach_ = 0;
+  int first_ = 0, last_ = 0;                        // the nodes that have any
+  std::vector<std::vector<QuadratureNode>> rules_;  // by size
+};
+
+}  // namespace particlize::detail

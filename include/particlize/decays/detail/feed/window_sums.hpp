@@ -1,0 +1,243 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <vector>
+
+#include "particlize/decays/detail/feed/final_solver.hpp"
+#include "particlize/decays/window.hpp"
+
+// Sums over windows, and yields after the decays, as Gauss rules over the final spectra:
+//
+//     N = Integral du dy 2 pi pT (dpT/du) <E dN/d^3p>,    with u = asinh(pT/unit), and dy = (p/E) deta.
+//
+// All windows share their nodes in pT. A window without width gives a yield per unit of y or eta.
+namespace particlize::detail {
+
+struct WindowSum : WindowYield {
+  /// The mean pT and transverse energy of the spectrum's modulus, in GeV. The errors of their sums count over
+  /// these.
+  double usual_pt = 1, usual_energy = 1;
+};
+
+inline double change_between(const WindowSum& a, const WindowSum& b) {
+  return std::max({change_between(static_cast<const Harmonics&>(a), b),
+                   std::abs(a.pt_sum - b.pt_sum) / a.usual_pt,
+                   std::abs(a.transverse_energy - b.transverse_energy) / a.usual_energy});
+}
+
+class WindowSums {
+ public:
+  /// The tolerance of each is relative to at least `floor` times its species' sum over all windows.
+  static std::vector<WindowYield> solve(const WantedSpecies& wanted, const std::vector<Window>& windows,
+                                        double floor = 0) {
+    WindowSums sums(wanted, windows, floor);
+    const auto region_of = [&](std::size_t item) {
+      const Window& w = windows[item % windows.size()];
+      const bool is_eta = w.longitudinal == Longitudinal::pseudorapidity;
+      return MomentumRegion{is_eta ? min(w.from, 0) : w.from, is_eta ? max(w.to, 0) : w.to, w.pt_from};
+    };
+    const std::vector<WindowSum> results = sums.solver_.solve<WindowSum>(
+        sums.latest_.size(), [&](const auto& items) { return sums.answer(items); }, region_of);
+    return {results.begin(), results.end()};
+  }
+
+ private:
+  /// The points of the Gauss rules in each step of the lattices; fitted, as in shell_kernel.hpp.
+  static constexpr double points_per_step = 0.55;
+
+  /// A point of a window's rule, with what multiplies the spectrum for the number, the sum of pT and E_T.
+  struct Point {
+    std::size_t window;
+    std::array<double, 3> factors;
+  };
+
+  WindowSums(const WantedSpecies& wanted, const std::vector<Window>& windows, double floor)
+      : wanted_(wanted),
+        windows_(windows),
+        floor_(floor),
+        columns_{wanted.emission().options().harmonics},
+        solver_(wanted, rapidities_of(windows), usual_pt_of(windows), /*has_thermal_parts=*/true),
+        latest_((wanted.is_summed() ? 1 : wanted.size()) * windows.size()) {
+    Hadron heaviest{0, "", 0.1};
+    const HadronList& gas = wanted.emission().hadrons();
+    for (const Hadron& hadron :
+         wanted.descents() != nullptr ? std::vector(gas.begin(), gas.end()) : wanted.thermal()) {
+      if (hadron.largest_mass() > heaviest.mass && solver_.lattice().emits(hadron))
+        heaviest = hadron.at_mass(hadron.largest_mass());
+    }
+    constexpr double spare_e_folds = 10;  // for the powers of pT in the measure and in a correction
+    pt_range_ = solver_.lattice().last_pt(heaviest, spare_e_folds - std::log(wanted.tolerance())) +
+                (wanted.descents() != nullptr ? heaviest.mass : 0);
+  }
+
+  /// Slow particles at any pseudorapidity have y = 0.
+  static std::vector<double> rapidities_of(const std::vector<Window>& windows) {
+    std::vector<double> ys;
+    for (const Window& window : windows) {
+      ys.insert(ys.end(), {window.from, window.to});
+      if (window.longitudinal == Longitudinal::pseudorapidity) ys.push_back(0);
+    }
+    std::sort(ys.begin(), ys.end());
+    ys.erase(std::unique(ys.begin(), ys.end()), ys.end());
+    return ys;
+  }
+
+  /// In GeV. Most particles of a window come from parents below it.
+  static double usual_pt_of(const std::vector<Window>& windows) {
+    double start = 0;
+    for (const Window& window : windows) start = max(start, window.pt_from);
+    return 1.5 + 1.1 * start;
+  }
+
+  /// Gauss rules between neighbouring cuts, which are sorted. Long ones are split.
+  [[nodiscard]] std::vector<QuadratureNode> rule_between(const std::vector<double>& cuts) {
+    constexpr double most_points = 48;
+    std::vector<QuadratureNode> nodes;
+    for (std::size_t i = 1; i < cuts.size(); ++i) {
+      const double points = points_per_step * (cuts[i] - cuts[i - 1]) / solver_.step();
+      const int parts = static_cast<int>(std::ceil(points / most_points));
+      for (int part = 0; part < parts; ++part) {
+        // A short rule also grows from pass to pass, so that its error shows in the change.
+        const int size =
+            static_cast<int>(points / parts + 2 - 1.6 * std::log(solver_.step() / feed_step({0})) + 1);
+        if (rules_.count(size) == 0) rules_[size] = gauss_legendre(size, 0, 1);
+        const double length = (cuts[i] - cuts[i - 1]) / parts;
+        for (const QuadratureNode& node : rules_[size])
+          nodes.push_back({cuts[i - 1] + length * (part + node.x), length * node.weight});
+      }
+    }
+    return nodes;
+  }
+
+  /// In GeV, with the weights of 2 pi pT dpT. The unit is the least pT at which the integrand has a feature:
+  /// the mass, or at a pseudorapidity the pT of the particles with p = m.
+  [[nodiscard]] std::vector<QuadratureNode> rule_in_pt(double mass) {
+    constexpr double softest_feature = 0.02;  // GeV, of photons
+    double unit = max(mass, softest_feature);
+    for (const Window& window : windows_) {
+      if (window.longitudinal == Longitudinal::pseudorapidity)
+        unit = min(unit,
+                   max(mass, softest_feature) / std::cosh(max(std::abs(window.from), std::abs(window.to))));
+    }
+    std::vector<double> cuts;
+    for (const Window& window : windows_) {
+      for (const double pt : {window.pt_from, min(window.pt_to, window.pt_from + pt_range_)})
+        cuts.push_back(std::asinh(pt / unit));
+    }
+    std::sort(cuts.begin(), cuts.end());
+    std::vector<QuadratureNode> nodes = rule_between(cuts);
+    for (QuadratureNode& node : nodes)
+      node = {unit * std::sinh(node.x), pi * unit * unit * std::sinh(2 * node.x) * node.weight};
+    return nodes;
+  }
+
+  /// Adds the points of a window at one pT. At a pseudorapidity, the rule is in eta, where y changes no
+  /// faster.
+  void add_points(std::size_t w, double mass, const QuadratureNode& pt,
+                  const std::vector<QuadratureNode>& rule, Target& target, std::vector<Point>& points) const {
+    const bool is_eta = windows_[w].longitudinal == Longitudinal::pseudorapidity;
+    const double mt = std::hypot(pt.x, mass);
+    for (const QuadratureNode& node : rule) {
+      const double pz = (is_eta ? pt.x : mt) * node.x;
+      const double velocity = std::sqrt((pt.x * pt.x + pz * pz) / (mt * mt + pz * pz));
+      const double measure = pt.weight * node.weight * (is_eta ? velocity : 1);
+      const std::array<double, 3> factors{measure, measure * pt.x, measure * pt.x / velocity};
+      const bool is_first = points.empty() || points.back().window != w;
+      if (is_first || !wanted_.emission().is_boost_invariant()) {
+        target.ys.push_back(std::asinh(pz / mt));
+        points.push_back({w, {}});
+      }
+      for (std::size_t q = 0; q < factors.size(); ++q) points.back().factors[q] += factors[q];
+    }
+  }
+
+  /// An item is a species, or the sum of all, in a window. They are sorted.
+  std::vector<WindowSum> answer(const std::vector<std::size_t>& items) {
+    std::map<std::size_t, std::vector<std::size_t>> windows_of;  // each species
+    for (const std::size_t item : items) {
+      const std::size_t first = item / windows_.size();
+      for (std::size_t s = first; s < (wanted_.is_summed() ? wanted_.size() : first + 1); ++s)
+        windows_of[s].push_back(item % windows_.size());
+    }
+    std::vector<std::vector<QuadratureNode>> rules;  // by window, with the nodes' sinh
+    for (const Window& w : windows_) {
+      rules.push_back(w.from == w.to ? std::vector<QuadratureNode>{{w.from, 1}}
+                                     : rule_between({w.from, w.to}));
+      for (QuadratureNode& node : rules.back()) node.x = std::sinh(node.x);
+    }
+    std::vector<Target> targets;
+    std::vector<std::vector<Point>> points;
+    for (const auto& [s, its_windows] : windows_of) {
+      for (const QuadratureNode& pt : rule_in_pt(wanted_.mass(s))) {
+        Target target{s, pt.x, {}};
+        std::vector<Point> its_points;
+        for (const std::size_t w : its_windows) {
+          if (pt.x > windows_[w].pt_from && pt.x < windows_[w].pt_to)
+            add_points(w, wanted_.mass(s), pt, rules[w], target, its_points);
+        }
+        if (its_points.empty()) continue;
+        targets.push_back(std::move(target));
+        points.push_back(std::move(its_points));
+      }
+    }
+    solver_.compute(targets);
+    const std::size_t width = columns_.error() + 1;
+    std::vector<std::array<PointSums, 3>> sums(items.size());  // by item, factor and column
+    for (std::size_t t = 0; t < targets.size(); ++t) {
+      for (std::size_t i = 0; i < points[t].size(); ++i) {
+        auto& sum = sums[std::lower_bound(items.begin(), items.end(),
+                                          (wanted_.is_summed() ? 0 : targets[t].species * windows_.size()) +
+                                              points[t][i].window) -
+                         items.begin()];
+        for (std::size_t q = 0; q < sum.size(); ++q) {
+          for (std::size_t c = 0; c < width; ++c)
+            sum[q].values[c] += points[t][i].factors[q] * targets[t].values[i * width + c];
+        }
+      }
+    }
+    for (std::size_t k = 0; k < items.size(); ++k) latest_[items[k]] = sums[k][0][0];
+    std::vector<WindowSum> results;
+    results.reserve(items.size());
+    for (std::size_t k = 0; k < items.size(); ++k) results.push_back(result_of(items[k], sums[k]));
+    return results;
+  }
+
+  [[nodiscard]] WindowSum result_of(std::size_t item, const std::array<PointSums, 3>& sums) const {
+    const auto& [number, pt, energy] = sums;
+    const bool is_yield = windows_[item % windows_.size()].from == windows_[item % windows_.size()].to;
+    const double modulus = number[columns_.gross()];
+    WindowSum result;
+    result.sums.assign(number.values, number.values + columns_.harmonics());
+    result.pt_sum = pt[0];
+    result.transverse_energy = energy[0];
+    if (modulus > least_result) {
+      result.usual_pt = pt[columns_.gross()] / modulus;
+      result.usual_energy = is_yield ? infinity : energy[columns_.gross()] / modulus;
+    }
+    result.error = std::max({number[columns_.error()], pt[columns_.error()] / result.usual_pt,
+                             energy[columns_.error()] / result.usual_energy});
+    double total = 0;
+    double largest = 0;
+    for (std::size_t w = 0; w < windows_.size(); ++w) {
+      const double other = latest_[item / windows_.size() * windows_.size() + w];
+      total += other;
+      largest = max(largest, std::abs(other));
+    }
+    result.floor = std::max({cancellation * modulus, floor_ * std::abs(total),
+                             is_yield ? final_tail * largest : 0, least_result});
+    return result;
+  }
+
+  const WantedSpecies& wanted_;
+  const std::vector<Window>& windows_;
+  double floor_;
+  Columns columns_;
+  FinalSolver solver_;
+  std::vector<double> latest_;                        // the number of particles, by item
+  double pt_range_;                                   // GeV; so far above its start a window is empty
+  std::map<int, std::vector<QuadratureNode>> rules_;  // on (0, 1), by size
+};
+
+}  // namespace particlize::detail
