@@ -9,6 +9,8 @@
 #include <string>
 #include <vector>
 
+#include "steady_progress.hpp"
+
 namespace driver {
 
 /// Standard error: each message once, and a progress bar if it is a terminal.
@@ -40,9 +42,11 @@ class Console {
   /// Names what the bar counts.
   void stage(std::string name) { stage_ = std::move(name); }
 
-  void progress(double fraction) {
+  /// Takes the fraction of each pass.
+  void progress(double of_pass) {
     constexpr std::size_t width = 30;
     const auto now = std::chrono::steady_clock::now();
+    const double fraction = whole_(of_pass, std::chrono::duration<double>(now - start_).count());
     if (!speaks_ || !is_terminal_ || now < next_drawing_) return;
     next_drawing_ = now + std::chrono::milliseconds(80);
     const auto done = static_cast<std::size_t>(fraction * width);
@@ -62,6 +66,8 @@ class Console {
   bool has_bar_ = false;
   std::string stage_;
   std::chrono::steady_clock::time_point next_drawing_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  SteadyProgress whole_;
   std::set<std::string> said_;
 };
 

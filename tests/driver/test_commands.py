@@ -3,6 +3,7 @@ import gzip
 import math
 import os
 import pty
+import re
 import subprocess
 
 from support import DENSE, DRIVER, FLAT, ROOT, WHOLE, DriverTest, notes, rows, run
@@ -94,6 +95,15 @@ class Inputs(DriverTest):
         self.assertIn(b"% cells 1 to 6104", os.read(ours, 10000))
         os.close(ours)
         os.close(theirs)
+
+    def test_a_job_has_one_bar_that_never_starts_again(self):
+        ours, theirs = pty.openpty()
+        subprocess.run([DRIVER, "yields", WHOLE, "--decays", "--tolerance", "1e-6", "--threads", "1"], stdout=subprocess.DEVNULL, stderr=theirs, check=True)
+        shown = [int(percent) for percent in re.findall(rb"\] (\d+)%", os.read(ours, 100000))]
+        os.close(ours)
+        os.close(theirs)
+        self.assertGreater(len(set(shown)), 1)
+        self.assertEqual(shown, sorted(shown))
 
 
 class Events(DriverTest):

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "bindings.hpp"
+#include "driver/steady_progress.hpp"
 
 namespace bindings {
 
@@ -69,7 +70,9 @@ class Call {
   std::thread::id caller_ = std::this_thread::get_id();
   std::exception_ptr raised_;
   std::atomic<bool> has_raised_{false};
-  double fraction_ = 0;
+  double fraction_ = 0;  // of the whole call
+  driver::SteadyProgress whole_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::chrono::steady_clock::time_point next_look_;
 };
 

@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/pt/error_budget.hpp"
 #include "particlize/cooper_frye/detail/steps.hpp"
+#include "particlize/cooper_frye/detail/total_yields.hpp"
 #include "particlize/cooper_frye/results.hpp"
 
 namespace particlize {
@@ -57,16 +57,9 @@ class CooperFrye {
   /// The sum of either over the species, under the code 0. The tolerance holds for the sum.
   [[nodiscard]] Yields total_yields(std::vector<int> species, std::vector<double> y = {0},
                                     Longitudinal longitudinal = Longitudinal::rapidity) const {
-    detail::Query query = detail::query_of(*surface_, {std::move(species), std::move(y)}, longitudinal);
-    const auto sum_to = [&](double tolerance) {
-      query.tolerance = tolerance;
-      const std::vector<Yield> each = steps_.yields(*surface_, query);
-      std::vector<Yield> sums(query.axes.y.size());
-      for (std::size_t i = 0; i < each.size(); ++i) sums[i % sums.size()].add(each[i]);
-      return sums;
-    };
+    const detail::Query query = detail::query_of(*surface_, {std::move(species), std::move(y)}, longitudinal);
     return {
-        {{0}, query.axes.y}, detail::despite_cancellation(query.tolerance, sum_to), report(), longitudinal};
+        {{0}, query.axes.y}, detail::total_yields(*surface_, query, steps_.yields), report(), longitudinal};
   }
 
   /// Which cells were skipped or fell back, and whether the hadron list fits the surface.

@@ -63,7 +63,7 @@ class Options(ModelOptions, total=False):
     rematch: re-solve T and muB from each cell's e and nB
     spread_eta, eta_step: spread each cell of a (3+1)d surface over its step in eta, or over this step
     threads: 0 means all; results do not depend on it
-    progress: True shows a bar. A function is told the fraction that is done of each pass over the cells.
+    progress: True shows a bar. A function is told the fraction that is done, which only grows.
     """
     harmonics: int
     shear: bool

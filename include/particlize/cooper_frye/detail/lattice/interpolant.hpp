@@ -155,6 +155,10 @@ class PARTICLIZE_SIMD_TAG TrendPolynomial {
   std::array<Numbers, 3> rise_{};        // of that polynomial from each node to the point, for the base 2
 };
 
+/// The errors of the nodes are noise, which looks like structure. So only an interpolation's own error that
+/// is this many times theirs calls for more nodes.
+inline constexpr double noise_margin = 3;
+
 class PARTICLIZE_SIMD_TAG Interpolant {
  public:
   using Real = Batch<double>;
@@ -186,6 +190,10 @@ class PARTICLIZE_SIMD_TAG Interpolant {
     const double error_per_term = begins_nearby ? 3 : 1;
     long_ = {offsets, size_, trend, error_per_term};
     has_short_ = begins_nearby && size_ > short_size;
+    for (int k = 2; trend == Trend::line && k < std::min(size_, 4); ++k) {
+      along_line_[k - 2] = (offsets[k] - offsets[0]) / (offsets[1] - offsets[0]);
+      has_line_ = true;
+    }
     if (has_short_) short_ = {offsets, short_size, Trend::cubic, error_per_term};
   }
 
@@ -244,9 +252,24 @@ class PARTICLIZE_SIMD_TAG Interpolant {
       value.carried = if_less(a, b, other.carried, value.carried);
       value.own = if_less(a, b, other.own, value.own);
     };
+    const auto level = [&](int k) { return at(k, columns.log_size()); };
     constexpr double cliff = 8;  // e-folds over the short polynomial
-    const Real fall =
-        has_short_ ? abs(at(short_size - 1, columns.log_size()) - at(short_size - 2, columns.log_size())) : 0;
+    Real fall = has_short_ ? abs(level(short_size - 1) - level(short_size - 2)) : 0;
+    if (has_line_) {
+      // A level that bends by -c in a step bulges by c/8 between two nodes. From c = 2 on the polynomial
+      // misses that.
+      constexpr double resolved_bend = 2;
+      Real bend = 0;
+      for (int k = 2; k < std::min(size_, 4); ++k) {
+        const double x = along_line_[k - 2];
+        bend = fast_max(bend, (level(0) + x * (level(1) - level(0)) - level(k)) * (2 / (x * (x - 1))));
+      }
+      if (!all_at_most(bend, resolved_bend)) {
+        value.own = fast_max(value.own, (abs(value.gross) + value.carried) *
+                                            (fast_exp(fast_min(bend - resolved_bend, 800) / 8) - 1));
+        fall = if_less(bend, resolved_bend, fall, cliff);
+      }
+    }
     if (!all_at_most(if_less(fall, cliff, 0.0, value.own), value.carried)) {
       Value other;  // NOLINT(cppcoreguidelines-pro-type-member-init): as above
       short_(nodes, columns, stride, other);
@@ -260,9 +283,8 @@ class PARTICLIZE_SIMD_TAG Interpolant {
     constexpr double highest_peak = 4;  // between two nodes, over the larger
     const Real wildness = fast_max(value.own + value.carried, abs(value.gross) * (1 / highest_peak));
     if (!all_at_most(wildness, bound)) {
-      static const Value unknown{{}, 0, 0, 0};
-      replace_where_less(bound, wildness, unknown);
-      value.own = if_less(bound, wildness, bound, value.own);
+      const Real own = if_less(value.own, value.carried * noise_margin, 0.0, bound);
+      replace_where_less(bound, wildness, {{}, 0, bound - own, own});
     }
     for (int c = 0; c < columns.harmonics(); ++c) value.harmonics[c].store(point + c * stride);
     fast_max(value.gross, abs(value.harmonics[0])).store(point + columns.gross() * stride);
@@ -275,7 +297,9 @@ class PARTICLIZE_SIMD_TAG Interpolant {
   std::array<std::size_t, most_nodes> places_{};
   std::array<int, 2> neighbours_{-1, -1};  // the nearest node on each side
   TrendPolynomial long_, short_;
-  bool has_short_ = false;
+  bool has_short_ = false, has_line_ = false;
+  std::array<double, 2>
+      along_line_{};  // the places of the next two nodes, if those of the first two are 0 and 1
 };
 
 }  // namespace particlize::detail

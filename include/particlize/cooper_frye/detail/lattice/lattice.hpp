@@ -12,8 +12,8 @@
 #include "particlize/cooper_frye/detail/emission.hpp"
 #include "particlize/cooper_frye/detail/lattice/series_refinement.hpp"
 
-// The thermal spectra of any species of one surface, at any pT and y, each with its error. The feed-down and
-// the windows read nothing else of a surface. See "The lattice" in docs/numerics.md.
+// The thermal spectra of any species of one surface, at any pT and y, each with its error. The feed-down
+// reads its parents from it. See "The lattice" in docs/numerics.md.
 namespace particlize::detail {
 
 /// It stays with its surface and only grows, so that a further question reuses it.
@@ -79,10 +79,10 @@ class PARTICLIZE_SIMD_TAG Lattice {
     }
   }
 
-  /// Computes each mass by itself from now on, in the groups where the interpolation has failed.
-  void give_up_failed_masses() {
+  /// Computes each mass by itself from now on, in all groups or in those where the interpolation has failed.
+  void give_up_masses(bool everywhere) {
     for (Group& group : groups_) {
-      if (!group.masses_hold) stop_interpolating(group);
+      if (everywhere || !group.masses_hold) stop_interpolating(group);
     }
   }
 

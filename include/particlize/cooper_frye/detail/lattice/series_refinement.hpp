@@ -125,6 +125,10 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
   static constexpr double for_cells = 1;
 
   [[nodiscard]] bool is_boost_invariant() const { return cells_.sum.geometry() == Geometry::boost_invariant; }
+  [[nodiscard]] bool is_needed(double y_low, double y_high) const {
+    return is_boost_invariant() ||
+           (y_high >= demand_.y_from - demand_.reach && y_low <= demand_.y_to + demand_.reach);
+  }
   [[nodiscard]] Hadron at_mass(double mass) const { return table_.series.flavours[0].at_mass(mass); }
 
   void add_first_bands() {
@@ -412,9 +416,7 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
     std::vector<const LatticeBlock*> models;
     PanelSums point(columns_.count());
     for (std::size_t r = 1; r < nodes.size(); ++r) {
-      const bool is_needed =
-          nodes[r] > demand_.y_from - demand_.reach && nodes[r - 1] < demand_.y_to + demand_.reach;
-      if (!is_needed || nodes[r] - nodes[r - 1] < finest_step) continue;
+      if (!is_needed(nodes[r - 1], nodes[r]) || nodes[r] - nodes[r - 1] < finest_step) continue;
       const Interpolant middle = Interpolant::among(nodes, (nodes[r - 1] + nodes[r]) / 2, Trend::line);
       Lanes error;
       for (int i = 0; i < panel_size; i += Batch<double>::size)
@@ -468,15 +470,25 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
   }
 
   bool extend_pt() {
-    constexpr double for_the_end = 0.1;  // of the tolerance
-    constexpr double highest_pt = 5000;  // GeV; far beyond any that can be asked for
-    const auto [last_pt, last] = tops_.back();
-    const Demand::Tightening factors = demand_.tightening(-infinity, infinity, infinity);
-    if (last_pt > highest_pt || last <= least_scale() ||
-        (last_pt > demand_.pt &&
-         last * square(last_pt / demand_.pt) <= for_the_end * demand_.tolerance * reference_ /
-                                                    max(0.1 * factors.of_tolerance * factors.of_floors, 1)))
-      return false;
+    constexpr double for_the_end = 0.05;  // of what is allowed at Demand::pt
+    constexpr double highest_pt = 5000;   // GeV; far beyond any that can be asked for
+    const double last_pt = tops_.back().first;
+    const auto ends_earlier = [](const LatticeBand& a, const LatticeBand& b) {
+      return a.u[panel_size - 1] < b.u[panel_size - 1];
+    };
+    const std::vector<LatticeBlock>& last =
+        std::max_element(table_.bands.begin(), table_.bands.end(), ends_earlier)->blocks;
+    const auto has_more = [&](const LatticeBlock& block) {
+      if (!is_needed(block.y, block.y)) return false;
+      const std::vector<double> allowed = allowed_at(block.y);
+      double largest = 0;
+      for (std::size_t k = 0; k < tops_.size(); ++k) {
+        if (k + 1 == tops_.size() || tops_[k + 1].first > demand_.pt) largest = max(largest, allowed[k]);
+      }
+      return block.total[columns_.gross()][panel_size - 1] * square(max(last_pt / demand_.pt, 1)) >
+             for_the_end * largest;
+    };
+    if (last_pt > highest_pt || std::none_of(last.begin(), last.end(), has_more)) return false;
     constexpr double step = 0.4 * longest_step_in_u;  // the spectrum is steeper there
     add_bands(linspace(table_.u_of(last_pt) + step, table_.u_of(last_pt) + panel_size * step, panel_size));
     return true;
@@ -498,16 +510,18 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
     }
     SpectrumGrid grid(first.blocks.size(), columns_, pts.size());
     reader.add_total(1, pts, grid, Reading::own_error);
+    SpectrumGrid whole(first.blocks.size(), columns_, pts.size());
+    reader.add_total(1, pts, whole, Reading::modulus);
     std::vector<std::pair<double, double>> errors(middles.size());  // in tolerances, and their u
     for (std::size_t r = 0; r < first.blocks.size(); ++r) {
       const double y = first.blocks[r].y;
-      if (!is_boost_invariant() && (y < demand_.y_from - demand_.reach || y > demand_.y_to + demand_.reach))
-        continue;
+      if (!is_needed(y, y)) continue;
       const std::vector<double> scales = allowed_at(y);
       for (std::size_t i = 0; i < middles.size(); ++i) {
-        const bool may_halve = table_.u_of(tops_[i + 1].first) - middles[i] > finest_step;
-        const double error =
-            may_halve ? grid.at(r, columns_.error())[i] / ((scales[i] + scales[i + 1]) / 2) : 0;
+        const double own = grid.at(r, columns_.error())[i];
+        const bool may_halve = table_.u_of(tops_[i + 1].first) - middles[i] > finest_step &&
+                               own > noise_margin * (whole.at(r, columns_.error())[i] - own);
+        const double error = may_halve ? own / ((scales[i] + scales[i + 1]) / 2) : 0;
         errors[i] = {max(errors[i].first, error), middles[i]};
       }
     }

@@ -156,9 +156,10 @@ class PARTICLIZE_SIMD_TAG TableReader {
       for (int i = 0; i < panel_size; ++i) u_.push_back(table.bands[b].u[i]);
     }
     // Harmonic n has the parity (-1)^n in pT, which gives the nodes below 0.
-    constexpr std::size_t mirrored = 6;
+    constexpr double mirrored = 1.5;  // six of the longest steps
     std::sort(u_.begin(), u_.end());
-    for (std::size_t k = 0; k < mirrored; ++k) u_.insert(u_.begin(), -u_[2 * k + 1]);
+    for (std::size_t k = 0; 2 * k + 1 < u_.size() && u_[2 * k] < mirrored; ++k)
+      u_.insert(u_.begin(), -u_[2 * k + 1]);
   }
 
   /// The nodes in asinh(pT/unit).

@@ -9,11 +9,11 @@
 
 #include "particlize/cooper_frye/detail/lattice/lattice.hpp"
 #include "particlize/decays/detail/feed/shell_kernel.hpp"
-#include "particlize/decays/detail/feed/wanted_species.hpp"
+#include "particlize/decays/detail/wanted_species.hpp"
 
-// Final spectra from the thermal lattice, at one fineness; see "Feed-down" in docs/numerics.md. The parents
-// are read on an even lattice in their velocity and summed shell by shell, and each shell's kernel is a
-// convolution in y.
+// What the decays add to final spectra, from the thermal lattice, at one fineness; see "Feed-down" in
+// docs/numerics.md. The parents are read on an even lattice in their velocity and summed shell by shell, and
+// each shell's kernel is a convolution in y.
 namespace particlize::detail {
 
 /// One final species at one pT, and the rapidities at which it is wanted.
@@ -49,7 +49,7 @@ struct EvenRows {
 
 class PARTICLIZE_SIMD_TAG FinalGrid {
  public:
-  /// `parents` has those of each wanted species; it is empty without decays. All references must outlive this
+  /// `parents` has those of each wanted species. All references must outlive this
   /// object.
   FinalGrid(const WantedSpecies& wanted, const Lattice& lattice,
             const std::vector<std::vector<Parent>>& parents, double step, EvenRows rows,
@@ -64,35 +64,14 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
         columns_{options_.harmonics},
         width_(columns_.error() + 1) {
     for (const Target& target : targets) {
-      std::vector<int> needed;
-      for (const double y : target.ys) rows.for_each(y, [&](int row, double) { needed.push_back(row); });
+      // The targets of a window in y have the same rapidities.
+      const bool is_alike = !outputs_.empty() && target.ys == (&target)[-1].ys;
+      std::vector<int> needed = is_alike ? outputs_.back().rows : std::vector<int>();
+      for (std::size_t i = 0; !is_alike && i < target.ys.size(); ++i)
+        rows.for_each(target.ys[i], [&](int row, double) { needed.push_back(row); });
       sort_unique(needed);
       outputs_.push_back({needed, std::vector<double>(needed.size() * width_)});
     }
-  }
-
-  void add_thermal_parts() {
-    std::vector<int> rows;
-    for (const Output& output : outputs_) rows.insert(rows.end(), output.rows.begin(), output.rows.end());
-    sort_unique(rows);
-    const Lattice::Reader reader(lattice_, rows_.rapidities(rows));
-    run(wanted_.size(), [&](std::size_t s) {
-      std::vector<double> pts;
-      for (const Target& target : targets_) {
-        if (target.species == s) pts.push_back(target.pt);
-      }
-      for (const auto& [index, factor] : wanted_.makeup(s)) {
-        SpectrumGrid grid(rows.size(), columns_, pts.size());
-        if (!pts.empty()) reader.add(wanted_.thermal()[index], pts, grid);
-        for (std::size_t t = 0, i = 0; t < targets_.size(); i += targets_[t++].species == s ? 1 : 0) {
-          for (std::size_t r = 0; targets_[t].species == s && r < outputs_[t].rows.size(); ++r) {
-            const double* value = grid.at(place_of(outputs_[t].rows[r], rows)) + i;
-            for (std::size_t c = 0; c < width_; ++c)
-              outputs_[t].sums[r * width_ + c] += factor * value[c * grid.stride];
-          }
-        }
-      }
-    });
   }
 
   void add_feed() {
@@ -118,18 +97,26 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     const double numbers = static_cast<double>(ys.size() * width_) * velocities.velocities;
     const std::size_t most_shells = *std::max_element(shells_.begin(), shells_.end());
     check_work(numbers, most_shells);
-    for (std::size_t first = 0; first < most_shells;) {
+    std::vector<SpectrumGrid> spare;  // fresh memory is slow
+    for (std::size_t first = first_shell(velocities); first < most_shells;) {
       Sums sums;
       std::size_t last = first;
       for (;
            last < most_shells && (sums.empty() || static_cast<double>(sums.size()) * numbers < most_numbers);
            ++last) {
         for (std::size_t s = 0; s < shells_.size(); ++s) {
-          if (last < shells_[s]) sums.try_emplace({s, last}, ys.size(), columns_, velocities.velocities);
+          if (last >= shells_[s]) continue;
+          if (spare.empty()) spare.emplace_back(ys.size(), columns_, velocities.velocities);
+          sums.try_emplace({s, last}, std::move(spare.back()));
+          spare.pop_back();
         }
       }
       sum_parents(reader, velocities, ys.size(), sums);
       convolve(velocities, rows, sums, std::exchange(first, last), last);
+      for (auto& entry : sums) {
+        if (last < most_shells) std::fill(entry.second.values.begin(), entry.second.values.end(), 0);
+        spare.push_back(std::move(entry.second));
+      }
     }
   }
 
@@ -140,8 +127,10 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
       target.values.assign(target.ys.size() * width_, 0);
       for (std::size_t i = 0; i < target.ys.size(); ++i) {
         double* value = &target.values[i * width_];
+        const double* sums = nullptr;  // the rows of a stencil follow each other
         rows_.for_each(target.ys[i], [&](int row, double weight) {
-          const double* sums = &outputs_[t].sums[place_of(row, outputs_[t].rows) * width_];
+          sums =
+              sums != nullptr ? sums + width_ : &outputs_[t].sums[place_of(row, outputs_[t].rows) * width_];
           for (std::size_t c = 0; c < width_; ++c) value[c] += weight * sums[c];
         });
         for (const int c : {columns_.gross(), columns_.error()}) value[c] = std::abs(value[c]);
@@ -184,6 +173,16 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
           text("the feed-down did not reach the tolerance ", options_.tolerance,
                ", as the parents' spectra have too fine a structure; loosen it, or sample the decays"));
     }
+  }
+
+  /// The slower shells need faster parents than there are.
+  [[nodiscard]] std::size_t first_shell(const VelocityLattice& velocities) const {
+    double least = infinity;
+    for (const Target& target : targets_)
+      least =
+          min(least,
+              std::asinh(target.pt / max(wanted_.mass(target.species), RapidityLattice::least_mass)) / step_);
+    return static_cast<std::size_t>(max(least - velocities.velocities, 0.0));
   }
 
   void find_shells() {

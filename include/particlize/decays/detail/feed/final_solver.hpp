@@ -3,19 +3,19 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <map>
 #include <numeric>
 #include <vector>
 
 #include "particlize/decays/detail/feed/final_grid.hpp"
 
-// The one error control of all results after decays and in windows; see "The error of a final result" in
+// The one error control of all that decays add to a result; see "The error of a final result" in
 // docs/numerics.md. A result has two errors. That of the thermal lattice travels with it as a column. That of
 // all the rest is taken from its change between two finenesses. Whichever is too large is refined.
 namespace particlize::detail {
 
-/// In 1/GeV^2, or as a number of particles. A smaller result is 0, since the parents' spectra underflow
-/// nearby.
-inline constexpr double least_result = 1e-100;
+/// The part of the tolerance for the thermal part of a result, which is computed by itself.
+inline constexpr double for_thermal_part = 0.4;
 
 /// The tolerance of a final value is relative to at least this part of the largest one at the other
 /// rapidities.
@@ -25,14 +25,19 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
  public:
   /// `ys` are the rapidities that are asked for, or their limits; `pt` is as in a Demand. The species must
   /// outlive this object.
-  FinalSolver(const WantedSpecies& wanted, std::vector<double> ys, double pt, bool has_thermal_parts)
+  FinalSolver(const WantedSpecies& wanted, std::vector<double> ys, double pt, bool is_spectrum)
       : wanted_(wanted),
         emission_(wanted.emission()),
         lattice_(emission_),
         ys_(std::move(ys)),
-        has_thermal_parts_(has_thermal_parts) {
+        is_spectrum_(is_spectrum) {
     std::sort(ys_.begin(), ys_.end());
-    demand_ = {ys_.front(), ys_.back(), 0, pt, wanted.tolerance()};
+    // The estimates of the lattice's errors need a margin where no sum over many cells averages them, and
+    // where the nodes are few.
+    constexpr double many_cells = 300;
+    constexpr double loosest = 3e-4;
+    demand_ = {ys_.front(), ys_.back(), 0, pt,
+               min(wanted.tolerance(), loosest) * (emission_.size() < many_cells ? 0.25 : 1)};
   }
 
   [[nodiscard]] const Lattice& lattice() const { return *lattice_; }
@@ -44,8 +49,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   void compute(std::vector<Target>& targets) {
     std::vector<std::vector<Parent>> parents;
     emission_.options().team->all_or_none([&] {
-      for (std::size_t s = 0; wanted_.descents() != nullptr && s < wanted_.size(); ++s)
-        parents.push_back(wanted_.parents(s, fineness_));
+      for (std::size_t s = 0; s < wanted_.size(); ++s) parents.push_back(wanted_.parents(s, fineness_));
     });
     for (std::vector<Parent>& all : parents)
       all.erase(
@@ -53,7 +57,6 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
           all.end());
     cover(parents, targets);
     FinalGrid grid(wanted_, *lattice_, parents, step(), rows(), targets);
-    if (has_thermal_parts_) grid.add_thermal_parts();
     grid.add_feed();
     grid.finish();
   }
@@ -87,7 +90,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
         Value& value = results[open[k]];
         const double allowed = wanted_.tolerance() * scale_of(value);
         const double of_lattice = value.error;
-        const double of_steps = error_per_change * change_between(value, coarse[k]);
+        const double of_steps = change_between(value, coarse[k]);  // a smooth result has 1/13 of it or less
         if (!std::isfinite(value.error += of_steps)) throw ConvergenceError("a final result is not finite");
         if (value.error <= allowed) continue;
         failed.push_back(open[k]);
@@ -110,19 +113,17 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
  private:
   /// The part of a result's tolerance beyond which the lattice's error is mended.
   static constexpr double most_of_lattice = 0.7;
-  /// A smooth result has 1/13 or less of its change from the fineness before as its error. The rest is a
-  /// safeguard for kinks and narrow peaks.
-  static constexpr double error_per_change = 0.5;
 
   /// The level 2 serves the default tolerance, and each further one gains a factor 14. The coarser of the
   /// first two must see the narrowest peak that matters.
   [[nodiscard]] int first_level() const {
     int level =
-        std::max(1 + static_cast<int>(std::ceil(std::log(1e-3 / wanted_.tolerance()) / std::log(14))), 1);
+        std::max(1 + static_cast<int>(std::ceil(std::log(1e-3 / wanted_.tolerance()) / std::log(14))), 2);
     double heaviest = 0;
-    for (const Hadron& hadron : wanted_.thermal()) heaviest = max(heaviest, hadron.mass);
     for (const Hadron& hadron : emission_.hadrons())
-      heaviest = max(heaviest, wanted_.descents() != nullptr && lattice_->emits(hadron) ? hadron.mass : 0);
+      heaviest = max(
+          heaviest,
+          !wanted_.descents()->channels().is_stable(hadron.pdg) && lattice_->emits(hadron) ? hadron.mass : 0);
     constexpr double steps_between_points = 3;  // of the rules that are sized by the step
     const auto least_width = [&] {
       return steps_between_points * feed_step({level - 1}) / CellGroup::widest_step * std::sqrt(heaviest);
@@ -142,8 +143,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   /// A species weighs by the largest part of a final yield that it gives.
   void cover(const std::vector<std::vector<Parent>>& parents, const std::vector<Target>& targets) {
     std::vector<WeightedHadron> species;
-    for (std::size_t p = 0; !parents.empty() && p < parents[0].size(); ++p)
-      species.push_back({parents[0][p].hadron, 0});
+    for (std::size_t p = 0; p < parents[0].size(); ++p) species.push_back({parents[0][p].hadron, 0});
     const std::size_t first_thermal = species.size();
     for (const Hadron& hadron : wanted_.thermal()) species.push_back({hadron, 0});
     std::vector<double> counts(species.size());
@@ -163,10 +163,9 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
         species[k].weight = max(species[k].weight, counts[k] / yield);
       std::fill(counts.begin(), counts.end(), 0);
     }
-    if (!has_thermal_parts_) species.resize(first_thermal);
+    species.resize(first_thermal);
     const Demand before = demand_;
-    for (const Target& target : targets)
-      widen_for(target, parents.empty() ? nullptr : &parents[target.species]);
+    for (const Target& target : targets) widen_for(target, parents[target.species]);
     const bool is_same =
         covered_ == species.size() && before.reach == demand_.reach && before.pt == demand_.pt;
     if (!is_same) lattice_->cover(species, demand_);
@@ -175,12 +174,11 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
 
   /// The lattice must reach all rapidities that feed a target. For a spectrum it must be accurate at the
   /// least pT at which a parent can.
-  void widen_for(const Target& target, const std::vector<Parent>* parents) {
+  void widen_for(const Target& target, const std::vector<Parent>& parents) {
     const double mass = max(wanted_.mass(target.species), RapidityLattice::least_mass);
     double least_pt = infinity;
     std::size_t shells = 0;
-    for (std::size_t p = 0; parents != nullptr && p < parents->size(); ++p) {
-      const Parent& parent = (*parents)[p];
+    for (const Parent& parent : parents) {
       if (parent.counts.empty()) continue;
       shells = std::max(shells, parent.counts.size());
       const double fastest = static_cast<double>(parent.counts.size()) * step();
@@ -190,7 +188,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     const double momentum = shells > 0 ? ShellKernel::momentum_of(shells, mass, step()) : 0;
     const double stencils = (shells > 0 ? 1 : 0.5) * WideStencil::size * step();
     demand_.reach = max(demand_.reach, std::asinh(momentum / std::hypot(mass, target.pt)) + stencils);
-    if (!has_thermal_parts_ && shells > 0) demand_.pt = max(demand_.pt, least_pt);
+    if (is_spectrum_ && shells > 0) demand_.pt = max(demand_.pt, least_pt);
   }
 
   /// The parents of some final particles. Their error is `excess` times too large.
@@ -211,24 +209,37 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     constexpr std::size_t most_attempts = 10;
     if (demand_.foci.size() == most_attempts) fail();
     if (demand_.foci.size() >= local_attempts) foci.push_back({{-infinity, infinity, 0}, {4, 4}});
-    if (!demand_.foci.empty()) lattice_->give_up_failed_masses();
-    demand_.foci.push_back(std::move(foci));
+    // A series is refined for the sum of its species. Far in a tail that says nothing of the heavy ones,
+    // which may give all.
+    const auto is_wide = [](const Demand::Focus& focus) { return focus.region.y_to == infinity; };
+    const bool was_wide =
+        std::exchange(has_wide_focus_, has_wide_focus_ || std::any_of(foci.begin(), foci.end(), is_wide));
+    if (!demand_.foci.empty())
+      lattice_->give_up_masses(/*everywhere=*/was_wide && std::any_of(foci.begin(), foci.end(), is_wide));
+    // Many species mostly fail in one place.
+    std::map<std::array<double, 3>, Demand::Tightening> by_region;
+    for (const auto& [region, factors] : foci) {
+      Demand::Tightening& kept = by_region[{region.y_from, region.y_to, region.pt_from}];
+      kept = {max(kept.of_tolerance, factors.of_tolerance), max(kept.of_floors, factors.of_floors)};
+    }
+    demand_.foci.emplace_back();
+    for (const auto& [region, factors] : by_region)
+      demand_.foci.back().push_back({{region[0], region[1], region[2]}, factors});
     covered_ = 0;
   }
 
   [[noreturn]] void fail() const {
-    throw ConvergenceError(
-        text(wanted_.descents() != nullptr ? "the feed-down" : "the integral over a window",
-             " did not reach the tolerance ", wanted_.tolerance(),
-             ", as the thermal spectra have too fine a structure; loosen it, or sample"));
+    throw ConvergenceError(text("the feed-down did not reach the tolerance ", wanted_.tolerance(),
+                                ", as the thermal spectra have too fine a structure; loosen it, or sample"));
   }
 
   const WantedSpecies& wanted_;
   const Emission& emission_;
   Lattice::Lease lattice_;
   std::vector<double> ys_;
-  bool has_thermal_parts_;
+  bool is_spectrum_;
   Demand demand_{};
+  bool has_wide_focus_ = false;
   Fineness fineness_{};
   std::size_t covered_ = 0;  // the number of species for which the lattice serves the demand
 };

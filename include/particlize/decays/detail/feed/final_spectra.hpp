@@ -29,7 +29,7 @@ class FinalSpectra {
     constexpr double least_pt = 1.5;  // GeV; the parents of slow daughters have up to about this
     FinalSolver solver(wanted_, axes_.y,
                        max(1.1 * *std::max_element(axes_.pt.begin(), axes_.pt.end()), least_pt),
-                       /*has_thermal_parts=*/false);
+                       /*is_spectrum=*/true);
     const auto answer = [&](const std::vector<std::size_t>& points) {
       std::map<std::pair<std::size_t, std::size_t>, std::vector<std::size_t>> by_target;  // by species and pT
       for (const std::size_t point : points)
@@ -57,9 +57,6 @@ class FinalSpectra {
   }
 
  private:
-  /// Of the tolerance. It uses at most 0.7 of that.
-  static constexpr double for_thermal_part = 0.4;
-
   [[nodiscard]] std::size_t species_of(std::size_t point) const {
     return point / axes_.pt.size() / axes_.y.size();
   }
@@ -68,16 +65,9 @@ class FinalSpectra {
   }
 
   [[nodiscard]] std::vector<Harmonics> thermal_parts(double tolerance) const {
-    const Query query{wanted_.thermal(), axes_, Longitudinal::rapidity, tolerance};
-    const std::size_t points = query.points();
-    const std::vector<Harmonics> values =
-        query.species.empty() ? std::vector<Harmonics>() : wanted_.emission().spectra(query);
-    std::vector<Harmonics> parts(wanted_.size() * points, {std::vector<double>(columns_.harmonics())});
-    for (std::size_t i = 0; i < parts.size(); ++i) {
-      for (const auto& [index, factor] : wanted_.makeup(i / points))
-        parts[i].add(values[index * points + i % points], factor);
-    }
-    return parts;
+    return wanted_.thermal_parts<Harmonics>(
+        axes_, Longitudinal::rapidity, tolerance,
+        [&](const Query& query) { return wanted_.emission().spectra(query); });
   }
 
   void take_feed(const Target& target, const std::vector<std::size_t>& points) {

@@ -5,10 +5,12 @@
 #include <map>
 #include <vector>
 
+#include "particlize/decays/detail/boxes/window_solver.hpp"
 #include "particlize/decays/detail/feed/final_solver.hpp"
 #include "particlize/decays/window.hpp"
 
-// Sums over windows, and yields after the decays, as Gauss rules over the final spectra:
+// Sums over windows, and yields, after the decays. The thermal part is integrated by itself, and the feed by
+// Gauss rules:
 //
 //     N = Integral du dy 2 pi pT (dpT/du) <E dN/d^3p>,    with u = asinh(pT/unit), and dy = (p/E) deta.
 //
@@ -29,10 +31,10 @@ inline double change_between(const WindowSum& a, const WindowSum& b) {
 
 class WindowSums {
  public:
-  /// The tolerance of each is relative to at least `floor` times its species' sum over all windows.
-  static std::vector<WindowYield> solve(const WantedSpecies& wanted, const std::vector<Window>& windows,
-                                        double floor = 0) {
-    WindowSums sums(wanted, windows, floor);
+  /// By species and then by window.
+  static std::vector<WindowYield> solve(const WantedSpecies& wanted, const std::vector<Window>& windows) {
+    if (wanted.descents() == nullptr) return thermal_parts(wanted, windows, wanted.tolerance());
+    WindowSums sums(wanted, windows);
     const auto region_of = [&](std::size_t item) {
       const Window& w = windows[item % windows.size()];
       const bool is_eta = w.longitudinal == Longitudinal::pseudorapidity;
@@ -40,7 +42,12 @@ class WindowSums {
     };
     const std::vector<WindowSum> results = sums.solver_.solve<WindowSum>(
         sums.latest_.size(), [&](const auto& items) { return sums.answer(items); }, region_of);
-    return {results.begin(), results.end()};
+    std::vector<WindowYield> values(results.begin(), results.end());
+    for (WindowYield& value : values) {
+      if (std::abs(value.value()) + value.error < least_result)
+        value = {{{std::vector<double>(value.sums.size()), 0, value.floor}}};
+    }
+    return values;
   }
 
  private:
@@ -53,23 +60,39 @@ class WindowSums {
     std::array<double, 3> factors;
   };
 
-  WindowSums(const WantedSpecies& wanted, const std::vector<Window>& windows, double floor)
+  WindowSums(const WantedSpecies& wanted, const std::vector<Window>& windows)
       : wanted_(wanted),
         windows_(windows),
-        floor_(floor),
+        thermal_(thermal_parts(wanted, windows, for_thermal_part * wanted.tolerance())),
         columns_{wanted.emission().options().harmonics},
-        solver_(wanted, rapidities_of(windows), usual_pt_of(windows), /*has_thermal_parts=*/true),
+        solver_(wanted, rapidities_of(windows), usual_pt_of(windows), /*is_spectrum=*/false),
         latest_((wanted.is_summed() ? 1 : wanted.size()) * windows.size()) {
     Hadron heaviest{0, "", 0.1};
-    const HadronList& gas = wanted.emission().hadrons();
-    for (const Hadron& hadron :
-         wanted.descents() != nullptr ? std::vector(gas.begin(), gas.end()) : wanted.thermal()) {
+    for (const Hadron& hadron : wanted.emission().hadrons()) {
       if (hadron.largest_mass() > heaviest.mass && solver_.lattice().emits(hadron))
         heaviest = hadron.at_mass(hadron.largest_mass());
     }
     constexpr double spare_e_folds = 10;  // for the powers of pT in the measure and in a correction
-    pt_range_ = solver_.lattice().last_pt(heaviest, spare_e_folds - std::log(wanted.tolerance())) +
-                (wanted.descents() != nullptr ? heaviest.mass : 0);
+    pt_range_ =
+        solver_.lattice().last_pt(heaviest, spare_e_folds - std::log(wanted.tolerance())) + heaviest.mass;
+  }
+
+  /// By item. The windows are all yields of one kind, or none is.
+  static std::vector<WindowYield> thermal_parts(const WantedSpecies& wanted,
+                                                const std::vector<Window>& windows, double tolerance) {
+    std::vector<WindowYield> parts;
+    if (windows[0].from < windows[0].to) {
+      parts = WindowSolver(wanted, windows, tolerance).solve();
+    } else {
+      Axes axes;
+      for (const Window& window : windows) axes.y.push_back(window.from);
+      const auto yields = [&](const Query& query) { return wanted.emission().yields(query); };
+      for (const Yield& yield : wanted.thermal_parts<Yield>(axes, windows[0].longitudinal, tolerance, yields))
+        parts.push_back({yield});
+    }
+    for (; wanted.is_summed() && parts.size() > windows.size(); parts.pop_back())
+      parts[(parts.size() - 1) % windows.size()].add(parts.back());
+    return parts;
   }
 
   /// Slow particles at any pseudorapidity have y = 0.
@@ -161,10 +184,11 @@ class WindowSums {
       for (std::size_t s = first; s < (wanted_.is_summed() ? wanted_.size() : first + 1); ++s)
         windows_of[s].push_back(item % windows_.size());
     }
-    std::vector<std::vector<QuadratureNode>> rules;  // by window, with the nodes' sinh
+    std::vector<std::vector<QuadratureNode>>
+        rules;  // by window, with the nodes' sinh; E_T has a cusp at p = 0
     for (const Window& w : windows_) {
       rules.push_back(w.from == w.to ? std::vector<QuadratureNode>{{w.from, 1}}
-                                     : rule_between({w.from, w.to}));
+                                     : rule_between({w.from, std::clamp(0.0, w.from, w.to), w.to}));
       for (QuadratureNode& node : rules.back()) node.x = std::sinh(node.x);
     }
     std::vector<Target> targets;
@@ -197,42 +221,50 @@ class WindowSums {
         }
       }
     }
-    for (std::size_t k = 0; k < items.size(); ++k) latest_[items[k]] = sums[k][0][0];
+    for (std::size_t k = 0; k < items.size(); ++k)
+      latest_[items[k]] = thermal_[items[k]].value() + sums[k][0][0];
     std::vector<WindowSum> results;
     results.reserve(items.size());
     for (std::size_t k = 0; k < items.size(); ++k) results.push_back(result_of(items[k], sums[k]));
+    bool cancels = false;
+    for (std::size_t k = 0; k < items.size(); ++k)
+      cancels =
+          cancels || thermal_[items[k]].error > for_thermal_part * wanted_.tolerance() * scale_of(results[k]);
+    if (!cancels || std::exchange(is_tightened_, true)) return results;
+    thermal_ = thermal_parts(wanted_, windows_,
+                             cancellation * for_thermal_part * wanted_.tolerance());  // the feed cancels them
+    for (std::size_t k = 0; k < items.size(); ++k) results[k] = result_of(items[k], sums[k]);
     return results;
   }
 
   [[nodiscard]] WindowSum result_of(std::size_t item, const std::array<PointSums, 3>& sums) const {
     const auto& [number, pt, energy] = sums;
     const bool is_yield = windows_[item % windows_.size()].from == windows_[item % windows_.size()].to;
-    const double modulus = number[columns_.gross()];
+    const WindowYield& thermal = thermal_[item];
+    const double modulus = number[columns_.gross()] + std::abs(thermal.value());
     WindowSum result;
     result.sums.assign(number.values, number.values + columns_.harmonics());
     result.pt_sum = pt[0];
     result.transverse_energy = energy[0];
     if (modulus > least_result) {
-      result.usual_pt = pt[columns_.gross()] / modulus;
-      result.usual_energy = is_yield ? infinity : energy[columns_.gross()] / modulus;
+      result.usual_pt = (pt[columns_.gross()] + std::abs(thermal.pt_sum)) / modulus;
+      result.usual_energy =
+          is_yield ? infinity : (energy[columns_.gross()] + std::abs(thermal.transverse_energy)) / modulus;
     }
     result.error = std::max({number[columns_.error()], pt[columns_.error()] / result.usual_pt,
                              energy[columns_.error()] / result.usual_energy});
-    double total = 0;
+    result.add(thermal);
     double largest = 0;
-    for (std::size_t w = 0; w < windows_.size(); ++w) {
-      const double other = latest_[item / windows_.size() * windows_.size() + w];
-      total += other;
-      largest = max(largest, std::abs(other));
-    }
-    result.floor = std::max({cancellation * modulus, floor_ * std::abs(total),
-                             is_yield ? final_tail * largest : 0, least_result});
+    for (std::size_t w = 0; is_yield && w < windows_.size(); ++w)
+      largest = max(largest, std::abs(latest_[item / windows_.size() * windows_.size() + w]));
+    result.floor = std::max({thermal.floor, cancellation * modulus, final_tail * largest, least_result});
     return result;
   }
 
   const WantedSpecies& wanted_;
   const std::vector<Window>& windows_;
-  double floor_;
+  std::vector<WindowYield> thermal_;  // by item
+  bool is_tightened_ = false;
   Columns columns_;
   FinalSolver solver_;
   std::vector<double> latest_;                        // the number of particles, by item

@@ -25,7 +25,12 @@ struct Fineness {
   int level;
 
   [[nodiscard]] double step() const { return 0.08 * std::pow(0.72, level); }  // in rapidity and in ln m
-  [[nodiscard]] int half_order() const { return 2 + level / 2; }              // of a Gauss-Legendre rule
+
+  /// Of a Gauss-Legendre rule in a mass. It grows at every level, so that its error shows in the change. Line
+  /// shapes need integrals within integrals, and cut them into pieces of their own.
+  [[nodiscard]] int points(bool has_widths) const {
+    return has_widths ? 4 + level : static_cast<int>(1.2 / step());
+  }
 };
 
 /// The weights of so many neighbours at x, on the lattice of the whole numbers from `lowest` to `highest`.

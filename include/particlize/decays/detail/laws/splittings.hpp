@@ -47,7 +47,7 @@ class Splittings {
       : fineness(level),
         lattice(level.step()),
         channels_(channels),
-        legendre_(half_gauss_legendre(level.half_order())) {
+        legendre_(gauss_legendre(level.points(channels.has_widths()), 0, 1)) {
     constexpr double margin = 1.7;  // for the stencils, which reach beyond the heaviest parent
     for (const auto& entry : channels.channels())
       heaviest_ = std::max(heaviest_, margin * channels.particle(entry.first).largest_mass());
@@ -119,12 +119,12 @@ class Splittings {
       const double to = *cut < top ? std::asin(std::sqrt((*cut - law.least) / range)) : pi / 2;
       const int parts = static_cast<int>(std::ceil((to - from) / longest));
       for (int part = 0; part < parts; ++part) {
-        for_each_node(legendre_, from + (to - from) * part / parts, from + (to - from) * (part + 1) / parts,
-                      [&](double angle, double weight) {
-                        const double sine = std::sin(angle);
-                        const double m = law.least + range * sine * sine;
-                        add(m, weight * range * 2 * sine * std::sqrt(1 - sine * sine) * (*law.shape)(m));
-                      });
+        for (const QuadratureNode& node : legendre_) {
+          const double sine = std::sin(from + (to - from) * (part + node.x) / parts);
+          const double m = law.least + range * sine * sine;
+          add(m, node.weight * (to - from) / parts * range * 2 * sine * std::sqrt(1 - sine * sine) *
+                     (*law.shape)(m));
+        }
       }
       from = to;
     }

@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/decays/detail/feed/window_sums.hpp"
+#include "particlize/decays/detail/boxes/window_solver.hpp"
 #include "particlize/observables/detail/weights/narrow_cells.hpp"
 
 namespace particlize::detail {
@@ -67,7 +67,7 @@ class WindowPart {
     const Emission own =
         weighing_.emission.where([&](const EmittingCell& cell) { return is_own[cell.index]; });
     const WantedSpecies wanted(own, nullptr, {{weighing_.hadron}}, weighing_.tolerance / 2);
-    number_ = WindowSums::solve(wanted, {window_})[0].value();
+    number_ = WindowSolver(wanted, {window_}, wanted.tolerance()).solve()[0].value();
     return true;
   }
 

@@ -11,6 +11,9 @@
 
 namespace particlize::detail {
 
+/// In 1/GeV^2, or as a number of particles. A smaller result is 0, since spectra underflow nearby.
+inline constexpr double least_result = 1e-100;
+
 /// Species at one mass each, before the decays or, with `descents`, after them.
 class WantedSpecies {
  public:
@@ -78,6 +81,23 @@ class WantedSpecies {
   /// The places in thermal() of those that count as one species, and with what factor.
   [[nodiscard]] const std::vector<std::pair<std::size_t, double>>& makeup(std::size_t s) const {
     return makeup_[s];
+  }
+
+  /// Their thermal parts on these axes, by species. `compute` answers a Query for the species of thermal().
+  template <class Value, class Compute>
+  [[nodiscard]] std::vector<Value> thermal_parts(const Axes& axes, Longitudinal longitudinal,
+                                                 double tolerance, const Compute& compute) const {
+    const Query query{thermal_, axes, longitudinal, tolerance};
+    const std::size_t points = query.points();
+    const std::vector<Value> values = thermal_.empty() ? std::vector<Value>() : compute(query);
+    Value zero;
+    zero.sums.resize(Columns{emission_.options().harmonics}.harmonics());
+    std::vector<Value> parts(size() * points, zero);
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      for (const auto& [index, factor] : makeup_[i / points])
+        parts[i].add(values[index * points + i % points], factor);
+    }
+    return parts;
   }
 
  private:

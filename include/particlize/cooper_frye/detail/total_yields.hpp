@@ -1,0 +1,46 @@
+#pragma once
+
+#include <algorithm>
+#include <map>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/cells/regulation.hpp"
+#include "particlize/cooper_frye/detail/emission.hpp"
+#include "particlize/cooper_frye/detail/pt/error_budget.hpp"
+
+// The sum of thermal yields over species, for CooperFrye::total_yields.
+namespace particlize::detail {
+
+/// By rapidity. The species of each baryon number are computed together, and the rarer they are the more
+/// roughly.
+inline std::vector<Yield> total_yields(const PreparedSurface& surface, const Query& query,
+                                       YieldsOfSurface yields) {
+  constexpr double heavy_mass = 0.25;  // GeV; the pions go apart
+  const MeanState mean = mean_state(surface);
+  std::map<std::pair<bool, int>, std::pair<std::vector<Hadron>, double>> groups;  // with their abundance
+  double whole = underflow;
+  for (const Hadron& hadron : query.species) {
+    auto& [members, abundance] = groups[{hadron.mass > heavy_mass, hadron.baryon}];
+    members.push_back(hadron);
+    abundance += rough_abundance(hadron, mean.temperature, mean.alpha);
+    whole += rough_abundance(hadron, mean.temperature, mean.alpha);
+  }
+  // A group's errors come to about half its tolerance. The check of the sum decides.
+  constexpr double share_at_the_tolerance = 0.7;
+  constexpr double loosest = 30;
+  constexpr double largest_tolerance = 0.1;
+  return despite_cancellation(query.tolerance, [&](double aim) {
+    std::vector<Yield> sums(query.axes.y.size());
+    for (const auto& entry : groups) {
+      const auto& [members, abundance] = entry.second;
+      const double slack =
+          aim < query.tolerance ? 1 : std::clamp(share_at_the_tolerance * whole / abundance, 1.0, loosest);
+      const std::vector<Yield> each =
+          yields(surface, {members, query.axes, query.longitudinal, min(slack * aim, largest_tolerance)});
+      for (std::size_t i = 0; i < each.size(); ++i) sums[i % sums.size()].add(each[i]);
+    }
+    return sums;
+  });
+}
+
+}  // namespace particlize::detail
