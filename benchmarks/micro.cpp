@@ -153,6 +153,23 @@ void final_spectra(benchmark::State& state) {
   count(state, cells.size());
 }
 
+/// For each event of 135 cells: five windows of all final hadrons, with all set-up but that of the gas.
+void five_windows(benchmark::State& state) {
+  const pz::Surface cells = some_cells(135);
+  const std::vector windows{pz::Window::in_rapidity(0.5), pz::Window::in_pseudorapidity(0.5),
+                            pz::Window::in_pseudorapidity(0.6), pz::Window::in_pseudorapidity(0.8, 0.2, 5),
+                            pz::Window::in_pseudorapidity(0.8, 0.15, 2)};
+  pz::Options options;
+  options.threads = 1;
+  while (state.KeepRunning()) {
+    const pz::FeedDown feed_down(pz::hadrons::urqmd_decays(), gas().hadrons());
+    const pz::CooperFrye<pz::PTM> emission(gas(), cells, options);
+    benchmark::DoNotOptimize(pz::observables(
+        emission, feed_down, feed_down.channels().final_hadrons(gas().hadrons()).codes(), windows));
+  }
+  count(state, 1);
+}
+
 /// For each byte, from text to rows of numbers.
 void parse_text(benchmark::State& state) {
   std::ostringstream text;
@@ -180,5 +197,6 @@ BENCHMARK_TEMPLATE(own_shear, false);
 BENCHMARK_TEMPLATE(own_shear, true);
 BENCHMARK_TEMPLATE(final_spectra, false)->Iterations(3);
 BENCHMARK_TEMPLATE(final_spectra, true)->Iterations(3);
+BENCHMARK(five_windows)->Iterations(3);
 BENCHMARK(parse_text);
 BENCHMARK_MAIN();

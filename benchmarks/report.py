@@ -89,25 +89,27 @@ def whole_job_rows(s: Setup) -> Rows:
                " and ".join(f"{run.megabytes:.0f}" for run in runs) + " MB"]
 
 
-def decay_rows(s: Setup) -> Rows:
-    """Each job beside the one that it is measured against."""
-    def row(name: str, command: list[object], other: str, against: list[object], repeats: int) -> list[str]:
-        ours, theirs = fastest_of_each([command, against], repeats)
-        return [name, f"{ours.seconds:.2f} s", f"{ours.megabytes:.0f} MB", f"{ours.seconds / theirs.seconds:.1f} times {other}"]
-
-    def on(surface: Path, job: str) -> list[object]:
+def decay_rows(s: Setup, micro: dict[str, float]) -> Rows:
+    """Each job beside one of the baseline on the same surface: all species in (3+1)d (A), or the decays in (2+1)d (B)."""
+    def run(surface: Path, job: str, driver: Path = DRIVER) -> Run:
         command, *flags = job.split()
-        return [DRIVER, command, surface, *flags, "--threads", 1]
-    thermal = s.spectra(driver=s.baseline or DRIVER)
-    name = "the baseline's thermal spectra" if s.baseline else "the thermal spectra"
-    for job, repeats in (("spectra --decays", 5), ("yields --decays", 3), ("spectra --decays --outflow-only", 1),
-                         ("observables --decays --species charged --total --eta-range=-0.8:0.8 --pt-range 0.2:5", 3)):
-        yield row(f"`{job}`", on(s.large_bulk, job), name, thermal, repeats)
-    yield row("`spectra --decays --widths`, small bulk viscosity", on(s.small_bulk, "spectra --decays --widths"), "the same without widths",
-              on(s.small_bulk, "spectra --decays"), 3)
-    for grid in ("--y=0", "--y=-5:5:21"):
-        yield row(f"`spectra --decays {grid}`, (3+1)d", on(s.dense, f"spectra --decays {grid}"), "`--species all` without decays",
-                  on(s.dense, f"spectra --species all {grid}"), 1)
+        once = run_once([driver, command, surface, *flags, "--threads", 1])
+        return once if once.seconds > 3 else fastest([driver, command, surface, *flags, "--threads", 1], 3)
+
+    def over(seconds: float, surface: Path) -> str:
+        return f"{seconds / units[surface].seconds:.2f} {'A' if surface == s.dense else 'B'}" if units else ""
+    all_species = "spectra --species all --y=-5:5:21"
+    units = {s.dense: run(s.dense, all_species, s.baseline), s.large_bulk: run(s.large_bulk, "spectra --decays", s.baseline)} if s.baseline else {}
+    jobs = [(job, s.dense) for job in ("spectra --decays --y=-5:5:21", "observables --decays --species charged --total --eta-range=-0.5:0.5",
+                                       "yields --decays --y=-4:4:9", all_species, "conservation")]
+    jobs += [(f"spectra --decays {flags}".strip(), s.large_bulk) for flags in ("", "--widths", "--outflow-only", "--df grad14")]
+    jobs += [(job, s.large_bulk) for job in ("yields --decays", "observables --decays --species charged --total --eta-range=-0.8:0.8 --pt-range 0.2:5")]
+    for job, surface in jobs:
+        ours = run(surface, job)
+        yield [f"`{job}`" + ", (3+1)d" * (surface == s.dense), f"{ours.seconds:.2f} s", f"{ours.megabytes:.0f} MB", over(ours.seconds, surface)]
+    yield ["five windows of all final hadrons, 135 cells", f"{micro['five_windows']:.2f} s", "", over(micro["five_windows"], s.large_bulk)]
+    for surface, unit in units.items():
+        yield ["A" if surface == s.dense else "B", f"{unit.seconds:.2f} s", f"{unit.megabytes:.0f} MB", ""]
 
 
 def ratio_rows(s: Setup, micro: dict[str, float]) -> Rows:
@@ -234,7 +236,7 @@ def main() -> None:
         micro = micro_benchmarks(large_bulk)
         print_table(["job", "time", "a cell", "iS3D2, a cell", "times iS3D2", "times plain"], spectra_rows(s, micro["plain_integrator"]))
         print_table(["job", "time", "times the baseline", "memory, and the baseline's"], whole_job_rows(s))
-        print_table(["job", "time", "memory", "ratio"], decay_rows(s))
+        print_table(["job", "time", "memory", "in jobs of the baseline"], decay_rows(s, micro))
         print_table(["ratio", "value"], ratio_rows(s, micro))
         print_table(["sampling", "measured", "against the peer"], sampling_rows(s))
         print_table(["sampling with", "rate", "time a hadron over plain", "set-up", "against the peer"], ensemble_rows(s))

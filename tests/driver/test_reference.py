@@ -21,6 +21,11 @@ class Reference(DriverTest):
                      command=(sys.executable, SHARED / "tools/check_spectra.py"))
         self.assertEqual(result.returncode, 0, result.stdout.decode())
 
+    def test_final_spectra_of_a_whole_surface_at_finite_density(self):
+        result = run(DRIVER, "--cases", SHARED / "reference/more_cases.json", "--group", "final-3d",
+                     command=(sys.executable, SHARED / "tools/check_spectra.py"))
+        self.assertEqual(result.returncode, 0, result.stdout.decode())
+
     def test_reference_spectra_after_decays(self):
         for tight in ([], ["--tight"]):
             result = run(DRIVER, "--cases", SHARED / "reference/more_cases.json", "--group", "decays", *tight,

@@ -20,7 +20,9 @@ inline std::vector<Yield> total_yields(const PreparedSurface& surface, const Que
   std::map<std::pair<bool, int>, std::pair<std::vector<Hadron>, double>> groups;  // with their abundance
   double whole = underflow;
   for (const Hadron& hadron : query.species) {
-    auto& [members, abundance] = groups[{hadron.mass > heavy_mass, hadron.baryon}];
+    auto& [members, abundance] =
+        groups[surface.distinctions.shares_flavours() ? std::pair(hadron.mass > heavy_mass, hadron.baryon)
+                                                      : std::pair(false, 0)];
     members.push_back(hadron);
     abundance += rough_abundance(hadron, mean.temperature, mean.alpha);
     whole += rough_abundance(hadron, mean.temperature, mean.alpha);
