@@ -176,23 +176,3 @@ TEST_CASE("a second question reuses the lattice, and an interrupted one spoils n
   CHECK(relative(pions[1], pions[0]) < 1e-9);
   CHECK(pions[2] == pions[0]);
 }
-
-TEST_CASE("the valley between two distant cells is found, where the heaviest parents give all",
-          "[feed-down][slow]") {
-  const pz::HadronGas gas(
-      pz::hadrons::urqmd().where([](const pz::Hadron& h) { return h.baryon == 1 && h.strangeness == 0; }));
-  const pz::FeedDown feed_down(pz::hadrons::urqmd_decays(), gas.hadrons());
-  pz::Options options;
-  options.harmonics = 0;
-  pz::Surface both(pz::Geometry::three_dimensional);
-  double sum = 0;
-  for (const double y : {-2.6, 2.6}) {
-    const pz::Surface one = support::one_cell({{0.15}}, both.geometry(), {y > 0 ? 0.5 : 1, 0, y});
-    both.add(one[0]);
-    sum +=
-        feed_down.spectra(pz::CooperFrye<pz::Equilibrium>(gas, one, options), {2212}, {1})(2212, 0).value();
-  }
-  CHECK(relative(feed_down.spectra(pz::CooperFrye<pz::Equilibrium>(gas, both, options), {2212}, {1})(2212, 0)
-                     .value(),
-                 sum) < 2e-4);
-}

@@ -31,7 +31,7 @@ class IsotropicDecays {
   /// With harmonics up to 2.
   [[nodiscard]] pz::Harmonics spectrum(int pdg, double pt, double y) const {
     const pz::RestFrame& u = cell_.frame;
-    const int azimuths = u.ux == 0 && u.uy == 0 ? 3 : 32;
+    const int azimuths = u.ux == 0 && u.uy == 0 ? 3 : 64;
     pz::Harmonics result{std::vector<double>(5)};
     for (int k = 0; k < azimuths; ++k) {
       const double phi = 2 * pi * k / azimuths;

@@ -11,8 +11,8 @@
 // The sum of thermal yields over species, for CooperFrye::total_yields.
 namespace particlize::detail {
 
-/// By rapidity. The species of each baryon number are computed together, and the rarer they are the more
-/// roughly.
+/// By rapidity. Where the flavours differ, and so cost more, each baryon number is computed the more roughly
+/// the rarer it is.
 inline std::vector<Yield> total_yields(const PreparedSurface& surface, const Query& query,
                                        YieldsOfSurface yields) {
   constexpr double heavy_mass = 0.25;  // GeV; the pions go apart

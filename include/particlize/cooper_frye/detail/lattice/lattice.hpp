@@ -79,10 +79,10 @@ class PARTICLIZE_SIMD_TAG Lattice {
     }
   }
 
-  /// Computes each mass by itself from now on, in all groups or in those where the interpolation has failed.
-  void give_up_masses(bool everywhere) {
+  /// Computes each mass by itself from now on, in the groups where the interpolation has failed.
+  void give_up_failed_masses() {
     for (Group& group : groups_) {
-      if (everywhere || !group.masses_hold) stop_interpolating(group);
+      if (!group.masses_hold) stop_interpolating(group);
     }
   }
 

@@ -5,66 +5,16 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/lattice/block_sums.hpp"
+#include "particlize/cooper_frye/detail/lattice/allowed_errors.hpp"
+#include "particlize/cooper_frye/detail/lattice/first_nodes.hpp"
 
 // Grows and refines a SeriesTable until it serves a Demand; see "The lattice" in docs/numerics.md. It judges
 // the total, a weighted sum over the species that are wanted. That only steers the work: the true errors
 // travel with the spectra to the final results, and those decide.
 namespace particlize::detail {
 
-/// Rapidities, and pT from some GeV on.
-struct MomentumRegion {
-  double y_from, y_to, pt_from;
-};
-
-/// What is wanted of a lattice.
-struct Demand {
-  /// What the tolerance of the lattice is divided by, and what its floors are divided by besides.
-  struct Tightening {
-    double of_tolerance = 1, of_floors = 1;
-  };
-  /// Where a result has missed its tolerance.
-  struct Focus {
-    MomentumRegion region;
-    Tightening factors;
-  };
-
-  double y_from, y_to;                     // the rapidities that are asked for
-  double reach;                            // how far beyond them spectra are needed
-  double pt;                               // GeV; above it a spectrum counts for less and less
-  double tolerance;                        // at each point
-  std::vector<std::vector<Focus>> foci{};  // by attempt
-
-  /// The factors of the attempts multiply.
-  [[nodiscard]] Tightening tightening(double y_low, double y_high, double at_pt) const {
-    Tightening product;
-    for (const std::vector<Focus>& attempt : foci) {
-      Tightening largest;
-      for (const auto& [region, factors] : attempt) {
-        if (y_high >= region.y_from && y_low <= region.y_to && at_pt >= region.pt_from)
-          largest = {max(largest.of_tolerance, factors.of_tolerance),
-                     max(largest.of_floors, factors.of_floors)};
-      }
-      product = {product.of_tolerance * largest.of_tolerance, product.of_floors * largest.of_floors};
-    }
-    return product;
-  }
-};
-
-/// A species, and the weight of its spectrum in the total.
-struct WeightedHadron {
-  Hadron hadron;
-  double weight;
-};
-
 class PARTICLIZE_SIMD_TAG SeriesRefinement {
  public:
-  /// The table of another group of cells. The tolerance is relative to at least `factor` times its total.
-  struct Background {
-    const SeriesTable* table;
-    double factor;
-  };
-
   /// The table and the cells must outlive this object.
   SeriesRefinement(SeriesTable& table, const CellGroup& cells, std::vector<WeightedHadron> species,
                    const Demand& demand)
@@ -77,14 +27,14 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
     for (const WeightedHadron& each : species_) weights_ += each.weight;
   }
 
-  void set_background(Background background) { background_ = background; }
+  void set_background(AllowedErrors::Background background) { background_ = background; }
   [[nodiscard]] const Hadron& any_species() const { return species_[0].hadron; }
 
   /// Gives the table its first nodes, and its totals. Another group can then take it as a background.
   void start() {
     table_.live_from = -infinity;
     table_.live_to = infinity;
-    if (table_.bands.empty()) add_first_bands();
+    if (table_.bands.empty()) add_bands(first_momenta(table_, cells_, demand_));
     for (LatticeBand& band : table_.bands) {
       cover_rapidities(band);
       for (LatticeBlock& block : band.blocks) {
@@ -110,15 +60,8 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
   static constexpr std::size_t first_mass_nodes = 6;
 
  private:
-  // The first nodes are fitted; wrong ones cost time, and no accuracy.
-  static constexpr double longest_step_in_y = 1;
-  static constexpr double longest_step_in_u = 0.24;
-  /// No interval shorter than this is halved, in y or in u.
-  static constexpr double finest_step = 1e-3;
   /// From here on one mass fewer comes first.
   static constexpr double loose_tolerance = 1e-3;
-  /// The tolerance is relative to at least this part of the largest value at the asked rapidities.
-  static constexpr double tail = 1e-4;
   /// The errors of these two are alike at neighbouring points. The first may have this part of what is
   /// allowed, and the second so many tolerances.
   static constexpr double for_masses = 0.5;
@@ -129,36 +72,6 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
     return is_boost_invariant() ||
            (y_high >= demand_.y_from - demand_.reach && y_low <= demand_.y_to + demand_.reach);
   }
-  [[nodiscard]] Hadron at_mass(double mass) const { return table_.series.flavours[0].at_mass(mass); }
-
-  void add_first_bands() {
-    // Both are fitted at the default tolerance. The end is checked, and the error falls as step^12.
-    const double tighter = max(1e-4 / demand_.tolerance, 1);
-    const double e_folds = (cells_.is_linear ? 10 : 4) + std::log(tighter);
-    const double longest_step = longest_step_in_u / std::pow(tighter, 1.0 / 12);
-    const double end = table_.u_of(cells_.last_pt(at_mass(table_.heaviest()), e_folds) + demand_.pt);
-    const int count = panel_size * static_cast<int>(std::ceil(end / longest_step / panel_size));
-    const auto peaks_of = [&](const EmittingCell& cell) {
-      const double flow = std::hypot(cell.frame.ux, cell.frame.uy);
-      const double width = cell.extent.across * std::sqrt(table_.heaviest());  // GeV
-      const double spread = 3 * width + cell.extent.offset(at_mass(table_.heaviest()));
-      const double gamma = std::hypot(1, flow);
-      return Peaks{table_.u_of(table_.lightest() * flow - gamma * spread),
-                   table_.u_of(table_.heaviest() * flow + gamma * spread),
-                   gamma * width / std::hypot(table_.heaviest() * flow + spread, table_.lightest())};
-    };
-    std::vector<double> nodes =
-        cells_.resolved(linspace(0, end, count), peaks_of, 1, demand_.tolerance, finest_step);
-    while (nodes.size() % panel_size != 0) {  // the rest of a band halves the longest intervals
-      std::size_t longest = 1;
-      for (std::size_t i = 2; i < nodes.size(); ++i)
-        longest = nodes[i] - nodes[i - 1] > 1.01 * (nodes[longest] - nodes[longest - 1]) ? i : longest;
-      nodes.insert(nodes.begin() + static_cast<std::ptrdiff_t>(longest),
-                   (nodes[longest - 1] + nodes[longest]) / 2);
-    }
-    add_bands(nodes);
-  }
-
   void add_bands(std::vector<double> nodes) {
     std::sort(nodes.begin(), nodes.end());
     for (std::size_t first = 0; first < nodes.size(); first += panel_size) {
@@ -167,7 +80,6 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
     }
   }
 
-  /// Adds whole units of y at the ends, as far as spectra are needed and have not underflowed.
   void cover_rapidities(LatticeBand& band) {
     const auto add = [&](double y) {
       const auto above = std::partition_point(band.blocks.begin(), band.blocks.end(),
@@ -177,35 +89,13 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
           table_.roots.size(), demand_.tolerance > loose_tolerance ? first_mass_nodes - 1 : first_mass_nodes);
     };
     if (is_boost_invariant()) return add(0);
-    if (first_rows_.empty()) first_rows_ = first_rows();
+    if (first_rows_.empty()) first_rows_ = first_rapidities(table_, cells_, demand_);
     for (const double y : first_rows_) add(y);
     // A new band covers all that earlier questions needed too.
     const auto row_of = [&](const LatticeBlock& block) { return std::round(block.y / longest_step_in_y); };
     const double last = row_of(table_.bands[0].blocks.back());
     for (double row = row_of(table_.bands[0].blocks.front()); row <= last; ++row)
       add(row * longest_step_in_y);
-  }
-
-  [[nodiscard]] std::vector<double> first_rows() const {
-    constexpr double e_folds_to_underflow = 260;
-    const double distance = cells_.last_distance(at_mass(table_.lightest()), e_folds_to_underflow);
-    const double lowest = cells_.lowest_rapidity - distance;
-    const double highest = cells_.highest_rapidity + distance;
-    constexpr double margin = 0.3;  // for the interpolation
-    const double from = std::floor(std::clamp(demand_.y_from - demand_.reach - margin, lowest - 1, highest) /
-                                   longest_step_in_y);
-    const double to =
-        std::ceil(std::clamp(demand_.y_to + demand_.reach + margin, lowest, highest + 1) / longest_step_in_y);
-    std::vector<double> rows;
-    for (double row = from; row <= max(to, from + 1); ++row) rows.push_back(row * longest_step_in_y);
-    const double mt = std::hypot(table_.heaviest(), demand_.pt);
-    const auto peaks_of = [&](const EmittingCell& cell) {
-      const double width = cell.extent.along / std::sqrt(mt);
-      const double spread = 4 * width + cell.extent.offset(at_mass(table_.lightest())) / table_.lightest();
-      return Peaks{cell.frame.rapidity - spread, cell.frame.rapidity + spread, width};
-    };
-    constexpr double local_share = 10;  // a surface is so many times longer than a peak
-    return cells_.resolved(rows, peaks_of, local_share, demand_.tolerance, finest_step);
   }
 
   void find_live_rows() {
@@ -293,63 +183,11 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
     set_scales();
   }
 
-  /// First the modulus of each block's total, and its largest value at the asked rapidities. Then the floors.
   void set_scales() {
-    tops_.clear();
-    for (LatticeBand& band : table_.bands) {
-      SpectrumGrid beside(band.blocks.size(), columns_, panel_size);
-      if (background_.table != nullptr)
-        TableReader(*background_.table, band.rapidities())
-            .add_total(background_.factor, table_.pts_of(band.u), beside, Reading::modulus);
-      for (std::size_t r = 0; r < band.blocks.size(); ++r) {
-        const PanelSums& total = band.blocks[r].total;
-        band.blocks[r].scale = Lanes::generate([&](int i) {
-          return max(std::abs(total[0][i]), cancellation * total[columns_.gross()][i]) +
-                 beside.at(r, columns_.gross())[i];
-        });
-      }
-      for (int i = 0; i < panel_size; ++i) tops_.emplace_back(table_.pt_of(band.u[i]), top_of(band, i));
-    }
-    std::vector<std::pair<double, double>> by_band = tops_;
-    std::sort(tops_.begin(), tops_.end());
-    reference_ = least_scale();
-    for (std::size_t k = 0; k < tops_.size(); ++k) {
-      if (k + 1 == tops_.size() || tops_[k + 1].first > demand_.pt)
-        reference_ = max(reference_, tops_[k].second);
-    }
-    auto top = by_band.begin();
-    for (LatticeBand& band : table_.bands) {
-      for (int i = 0; i < panel_size; ++i, ++top) {
-        // Above the asked pT the relative tolerance grows as the root of the fall, so that the errors still
-        // fall.
-        const double largest = max(top->second, least_scale());
-        const bool is_above = top->first > demand_.pt;
-        const double slack = is_above ? max(std::sqrt(reference_ / largest), 1) : 1;
-        const double floor = max(tail * max(largest, is_above ? 0 : reference_), least_scale());
-        for (std::size_t r = 0; r < band.blocks.size(); ++r) {
-          const double below =
-              is_boost_invariant() ? -infinity : band.blocks[std::max<std::size_t>(r, 1) - 1].y;
-          const double above =
-              is_boost_invariant() ? infinity : band.blocks[std::min(r + 1, band.blocks.size() - 1)].y;
-          double& scale = band.blocks[r].scale[i];
-          // Far from the asked rapidities a spectrum counts only if it is far larger than there.
-          constexpr double near = 0.7;
-          constexpr double growth = 2.5;  // all three are fitted
-          constexpr double most = 3;
-          const double distance =
-              is_boost_invariant() ? 0 : max(demand_.y_from - above, below - demand_.y_to);
-          const double far =
-              distance > near ? largest * min(std::expm1(growth * (distance - near)), most) : 0;
-          const Demand::Tightening factors = demand_.tightening(below, above, top->first);
-          scale = std::max({scale, slack * std::max({scale, floor, far}) / factors.of_floors, least_scale()});
-          band.blocks[r].allowed[i] =
-              allowed_in_tolerances(cells_) * demand_.tolerance * scale / factors.of_tolerance;
-        }
-      }
-      for (LatticeBlock& block : band.blocks) {
-        if (block.settled_nodes == 0 && block.failed_attempts == 0) block.accuracy = accuracy_for(block);
-      }
-    }
+    AllowedErrors::set(table_, cells_, demand_, background_, weights_);
+    for (const BlockInBand& each :
+         blocks_where([](const LatticeBlock& b) { return b.settled_nodes == 0 && b.failed_attempts == 0; }))
+      each.block->accuracy = accuracy_for(*each.block);
   }
 
   [[nodiscard]] double accuracy_for(const LatticeBlock& block) const {
@@ -360,20 +198,6 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
             : (block.total[columns_.gross()] / block.scale).largest();  // cuts leave little to cancel
     return min(budget_.accuracy(1, cancels), part_of_allowed * (block.allowed / block.scale).least());
   }
-
-  [[nodiscard]] double top_of(const LatticeBand& band, int lane) const {
-    double top = band.blocks.size() == 1 ? band.blocks[0].scale[lane] : 0;
-    for (std::size_t r = 1; r < band.blocks.size(); ++r) {
-      const LatticeBlock& below = band.blocks[r - 1];
-      const LatticeBlock& above = band.blocks[r];
-      if (above.y >= demand_.y_from && below.y <= demand_.y_to)
-        top = max(top, min(below.scale[lane], above.scale[lane]));
-    }
-    return top;
-  }
-
-  /// Final spectra below 1e-100/GeV^2 count as 0.
-  [[nodiscard]] double least_scale() const { return 1e-103 * weights_; }
 
   /// Asks for a higher accuracy or a further mass where a block needs it, and says whether any does.
   bool mend_blocks() {
@@ -472,7 +296,8 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
   bool extend_pt() {
     constexpr double for_the_end = 0.05;  // of what is allowed at Demand::pt
     constexpr double highest_pt = 5000;   // GeV; far beyond any that can be asked for
-    const double last_pt = tops_.back().first;
+    const std::vector<double> pts = table_.pts();
+    const double last_pt = pts.back();
     const auto ends_earlier = [](const LatticeBand& a, const LatticeBand& b) {
       return a.u[panel_size - 1] < b.u[panel_size - 1];
     };
@@ -480,10 +305,10 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
         std::max_element(table_.bands.begin(), table_.bands.end(), ends_earlier)->blocks;
     const auto has_more = [&](const LatticeBlock& block) {
       if (!is_needed(block.y, block.y)) return false;
-      const std::vector<double> allowed = allowed_at(block.y);
+      const std::vector<double> allowed = AllowedErrors::at(table_, block.y);
       double largest = 0;
-      for (std::size_t k = 0; k < tops_.size(); ++k) {
-        if (k + 1 == tops_.size() || tops_[k + 1].first > demand_.pt) largest = max(largest, allowed[k]);
+      for (std::size_t k = 0; k < pts.size(); ++k) {
+        if (k + 1 == pts.size() || pts[k + 1] > demand_.pt) largest = max(largest, allowed[k]);
       }
       return block.total[columns_.gross()][panel_size - 1] * square(max(last_pt / demand_.pt, 1)) >
              for_the_end * largest;
@@ -516,11 +341,12 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
     for (std::size_t r = 0; r < first.blocks.size(); ++r) {
       const double y = first.blocks[r].y;
       if (!is_needed(y, y)) continue;
-      const std::vector<double> scales = allowed_at(y);
+      const std::vector<double> scales = AllowedErrors::at(table_, y);
       for (std::size_t i = 0; i < middles.size(); ++i) {
         const double own = grid.at(r, columns_.error())[i];
-        const bool may_halve = table_.u_of(tops_[i + 1].first) - middles[i] > finest_step &&
-                               own > noise_margin * (whole.at(r, columns_.error())[i] - own);
+        const bool may_halve =
+            reader.nodes()[reader.nodes().size() - middles.size() + i] - middles[i] > finest_step &&
+            own > noise_margin * (whole.at(r, columns_.error())[i] - own);
         const double error = may_halve ? own / ((scales[i] + scales[i + 1]) / 2) : 0;
         errors[i] = {max(errors[i].first, error), middles[i]};
       }
@@ -549,35 +375,15 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
     return !nodes.empty();
   }
 
-  /// By rising pT, from the nearest rows.
-  [[nodiscard]] std::vector<double> allowed_at(double y) const {
-    std::vector<std::pair<double, double>> by_u;
-    for (const LatticeBand& band : table_.bands) {
-      const auto above = std::partition_point(band.blocks.begin(), band.blocks.end() - 1,
-                                              [&](const LatticeBlock& b) { return b.y < y; });
-      const auto below = above->y > y && above != band.blocks.begin() ? above - 1 : above;
-      for (int i = 0; i < panel_size; ++i)
-        by_u.emplace_back(band.u[i], (below->allowed[i] + above->allowed[i]) / 2);
-    }
-    std::sort(by_u.begin(), by_u.end());
-    std::vector<double> scales;
-    scales.reserve(by_u.size());
-    for (const auto& each : by_u) scales.push_back(each.second);
-    return scales;
-  }
-
   SeriesTable& table_;
   const CellGroup& cells_;
   std::vector<WeightedHadron> species_;
   Demand demand_;
-  Background background_{nullptr, 0};
+  AllowedErrors::Background background_{nullptr, 0};
   LatticeColumns columns_;
   ErrorBudget budget_;
   std::vector<double> first_rows_;
-  std::vector<std::pair<double, double>>
-      tops_;              // each pT, and the largest scale at the asked rapidities there
-  double reference_ = 0;  // the largest of those from Demand::pt on
-  double weights_ = 0;    // of all species
+  double weights_ = 0;  // of all species
   bool masses_hold_ = true;
 };
 

@@ -9,8 +9,8 @@
 #include "particlize/cooper_frye/detail/lattice/interpolant.hpp"
 #include "particlize/cooper_frye/detail/pt/species_series.hpp"
 
-// The numbers of the lattice for one SpeciesSeries and one group of cells, and how they are read between the
-// nodes. series_refinement.hpp fills them. See "The lattice" in docs/numerics.md.
+// The numbers of the lattice for one SpeciesSeries and one group of cells. series_refinement.hpp fills them,
+// and table_reader.hpp reads between them. See "The lattice" in docs/numerics.md.
 namespace particlize::detail {
 
 /// The spectra at one rapidity and 16 pT.
@@ -57,6 +57,15 @@ struct SeriesTable {
     std::vector<double> pts(panel_size);
     std::transform(u.values, u.values + panel_size, pts.begin(), [&](double x) { return pt_of(x); });
     return pts;
+  }
+  /// Of all bands, rising.
+  [[nodiscard]] std::vector<double> pts() const {
+    std::vector<double> all;
+    for (const LatticeBand& band : bands) {
+      for (const double pt : pts_of(band.u)) all.push_back(pt);
+    }
+    std::sort(all.begin(), all.end());
+    return all;
   }
   [[nodiscard]] double u_of(double pt) const { return std::asinh(pt / lightest()); }
 
@@ -111,173 +120,6 @@ class PARTICLIZE_SIMD_TAG AtMass {
 
  public:
   const double factor;  // of the degeneracies
-};
-
-/// Spectra on a grid, by rapidity, column and pT. The columns are the harmonics, the modulus and the error.
-struct SpectrumGrid {
-  SpectrumGrid(std::size_t rows, Columns of, std::size_t momenta)
-      : columns(of.error() + 1), stride((momenta + whole - 1) / whole * whole), values(rows * row_size()) {}
-
-  [[nodiscard]] std::size_t row_size() const { return columns * stride; }
-  [[nodiscard]] double* at(std::size_t row, int column = 0) {
-    return &values[row * row_size() + column * stride];
-  }
-  [[nodiscard]] const double* at(std::size_t row, int column = 0) const {
-    return &values[row * row_size() + column * stride];
-  }
-
-  static constexpr std::size_t whole = widest_register_bytes / sizeof(double);
-  std::size_t columns, stride;
-  std::vector<double> values;
-};
-
-/// What the last two columns of a SpectrumGrid get.
-enum class Reading {
-  modulus,    // and the error
-  gross,      // in place of the modulus
-  own_error,  // that of the interpolation in pT, in place of the whole
-};
-
-/// Reads a table at some rapidities. It must not change meanwhile. Threads may share a reader.
-class PARTICLIZE_SIMD_TAG TableReader {
- public:
-  /// Beyond the rapidities of a (3+1)d table its spectra have underflowed, or are not wanted.
-  TableReader(const SeriesTable& table, const std::vector<double>& ys) : table_(table) {
-    const std::vector<LatticeBlock>& blocks = table.bands[0].blocks;
-    for (std::size_t row = 0; row < ys.size(); ++row) {
-      if (blocks.size() == 1 || (ys[row] >= max(blocks.front().y, table.live_from) &&
-                                 ys[row] <= min(blocks.back().y, table.live_to)))
-        rows_.push_back(row);
-    }
-    stride_ = (rows_.size() + Real::size - 1) / Real::size * Real::size;
-    for (std::size_t b = 0; b < table.bands.size(); ++b) {
-      const std::vector<double> nodes = table.bands[b].rapidities();
-      for (const std::size_t row : rows_) in_y_.push_back(Interpolant::among(nodes, ys[row], Trend::line));
-      for (int i = 0; i < panel_size; ++i) u_.push_back(table.bands[b].u[i]);
-    }
-    // Harmonic n has the parity (-1)^n in pT, which gives the nodes below 0.
-    constexpr double mirrored = 1.5;  // six of the longest steps
-    std::sort(u_.begin(), u_.end());
-    for (std::size_t k = 0; 2 * k + 1 < u_.size() && u_[2 * k] < mirrored; ++k)
-      u_.insert(u_.begin(), -u_[2 * k + 1]);
-  }
-
-  /// The nodes in asinh(pT/unit).
-  [[nodiscard]] const std::vector<double>& nodes() const { return u_; }
-
-  /// Adds the spectrum of a hadron that the table holds.
-  void add(const Hadron& hadron, const std::vector<double>& pts, SpectrumGrid& grid,
-           Reading reading = Reading::modulus) const {
-    AtMass at_mass(table_, hadron);
-    add(at_mass, at_mass.factor, pts, grid, reading);
-  }
-
-  /// Adds `factor` times the table's total.
-  void add_total(double factor, const std::vector<double>& pts, SpectrumGrid& grid, Reading reading) const {
-    const auto total = [](const LatticeBlock& block, Lanes* columns) {
-      std::copy(block.total.begin(), block.total.end(), columns);
-    };
-    add(total, factor, pts, grid, reading);
-  }
-
- private:
-  using Real = Batch<double>;
-
-  template <class OfBlock>
-  void add(OfBlock& of_block, double factor, const std::vector<double>& pts, SpectrumGrid& grid,
-           Reading reading) const {
-    if (rows_.empty()) return;
-    const LatticeColumns columns = table_.columns;
-    const std::size_t width = columns.count() * stride_;
-    const std::vector<double> at_rows = along_y(of_block);
-    std::vector<double> point(width);
-    for (std::size_t i = 0; i < pts.size(); ++i) {
-      const double u = table_.u_of(pts[i]);
-      if (u > u_.back()) {
-        add_beyond_end(&at_rows[(u_.size() - 1) * width], width, factor, pts[i],
-                       grid.at(0, columns.error()) + i, grid.row_size());
-        continue;
-      }
-      const Interpolant in_pt = Interpolant::among(u_, u, Trend::cubic);
-      for (std::size_t r = 0; r < stride_; r += Real::size) {
-        const Real own =
-            in_pt([&](std::size_t k) { return &at_rows[k * width + r]; }, columns, stride_, &point[r]);
-        if (reading == Reading::own_error) own.store(&point[columns.error() * stride_ + r]);
-        if (reading == Reading::gross) continue;
-        // A tenth of the modulus is a floor of the tolerance, and a thousandth of the gross is the last
-        // resort.
-        double* gross = &point[columns.gross() * stride_ + r];
-        fast_max(abs(Real::load(&point[r])), 0.01 * Real::load(gross)).store(gross);
-      }
-      for (std::size_t r = 0; r < rows_.size(); ++r) {
-        double* to = grid.at(rows_[r]) + i;
-        for (int c = 0; c <= columns.error(); ++c) to[c * grid.stride] += factor * point[c * stride_ + r];
-      }
-    }
-  }
-
-  /// The spectra at all nodes in pT, by node, column and row.
-  template <class OfBlock>
-  [[nodiscard]] std::vector<double> along_y(OfBlock& of_block) const {
-    const LatticeColumns columns = table_.columns;
-    const std::size_t count = columns.count();
-    std::vector<double> result(u_.size() * count * stride_);
-    PanelSums point(count);
-    for (std::size_t b = 0; b < table_.bands.size(); ++b) {
-      const LatticeBand& band = table_.bands[b];
-      std::vector<PanelSums> at_blocks(band.blocks.size());
-      std::array<double*, panel_size> to{};
-      for (int i = 0; i < panel_size; ++i) to[i] = &result[place_of(band.u[i]) * count * stride_];
-      for (std::size_t r = 0; r < rows_.size(); ++r) {
-        const Interpolant& in_y = in_y_[b * rows_.size() + r];
-        for (const std::size_t k : in_y) {
-          if (!at_blocks[k].empty()) continue;
-          at_blocks[k].resize(count);
-          of_block(band.blocks[k], at_blocks[k].data());
-        }
-        for (int i = 0; i < panel_size; i += Real::size)
-          in_y([&](std::size_t k) { return &at_blocks[k][0][i]; }, columns, panel_size, &point[0][i]);
-        for (int i = 0; i < panel_size; ++i) {
-          for (std::size_t c = 0; c < count; ++c) to[i][c * stride_ + r] = point[c][i];
-        }
-      }
-    }
-    for (std::size_t k = 0; u_[k] < 0; ++k) {
-      for (int c = 0; c < columns.count(); ++c) {
-        const double sign = c < columns.harmonics() && (c + 1) / 2 % 2 == 1 ? -1 : 1;
-        const double* from = &result[(place_of(-u_[k]) * count + c) * stride_];
-        std::transform(from, from + stride_, &result[(k * count + c) * stride_],
-                       [&](double x) { return sign * x; });
-      }
-    }
-    return result;
-  }
-
-  [[nodiscard]] std::size_t place_of(double u) const {
-    return std::lower_bound(u_.begin(), u_.end(), u) - u_.begin();
-  }
-
-  /// Above the last pT all is error: what there would be if the spectrum went on falling half as steeply.
-  void add_beyond_end(const double* last, std::size_t width, double factor, double pt, double* error,
-                      std::size_t row_size) const {
-    constexpr std::size_t back = 3;
-    const double last_pt = table_.pt_of(u_.back());
-    const double distance = last_pt - table_.pt_of(u_[u_.size() - 1 - back]);
-    const double* level = last + table_.columns.log_size() * stride_;
-    for (std::size_t r = 0; r < stride_; r += Real::size) {
-      const Real slope = fast_max(
-          (Real::load(level + r - back * width) - Real::load(level + r)) * (0.5 / distance), 1 / last_pt);
-      const Real size = factor * fast_exp(Real::load(level + r) - slope * (pt - last_pt));
-      for (std::size_t i = r; i < std::min(r + Real::size, rows_.size()); ++i)
-        error[rows_[i] * row_size] += size[static_cast<int>(i - r)];
-    }
-  }
-
-  const SeriesTable& table_;
-  std::vector<std::size_t> rows_;  // the places of those rapidities that the table covers
-  std::size_t stride_;             // their number, in whole registers
-  std::vector<Interpolant> in_y_;  // by band and row
-  std::vector<double> u_;
 };
 
 }  // namespace particlize::detail

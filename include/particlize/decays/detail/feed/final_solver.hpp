@@ -113,6 +113,10 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
  private:
   /// The part of a result's tolerance beyond which the lattice's error is mended.
   static constexpr double most_of_lattice = 0.7;
+  /// From this excess of that error on, all floors of the lattice are lowered, by at most the second factor
+  /// at a time.
+  static constexpr double large_excess = 30;
+  static constexpr double deepest_floors = 1e10;
 
   /// The level 2 serves the default tolerance, and each further one gains a factor 14. The coarser of the
   /// first two must see the narrowest peak that matters.
@@ -194,8 +198,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   /// The parents of some final particles. Their error is `excess` times too large.
   [[nodiscard]] Demand::Focus focus_on(const MomentumRegion& final, double excess) const {
     // A large excess comes from parents that the floors of the lattice have taken for negligible.
-    constexpr double large_excess = 30;
-    if (excess > large_excess) return {{-infinity, infinity, 0}, {1.5, min(10 * excess, 1e10)}};
+    if (excess > large_excess) return {{-infinity, infinity, 0}, {1.5, min(10 * excess, deepest_floors)}};
     // Otherwise the parents are near. If not, later attempts reach further, and the last ones take all.
     constexpr double usual_momentum = 0.5;  // GeV, in a decay
     constexpr double least_mt = 0.3;        // GeV
@@ -209,13 +212,18 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     constexpr std::size_t most_attempts = 10;
     if (demand_.foci.size() == most_attempts) fail();
     if (demand_.foci.size() >= local_attempts) foci.push_back({{-infinity, infinity, 0}, {4, 4}});
-    // A series is refined for the sum of its species. Far in a tail that says nothing of the heavy ones,
-    // which may give all.
-    const auto is_wide = [](const Demand::Focus& focus) { return focus.region.y_to == infinity; };
-    const bool was_wide =
-        std::exchange(has_wide_focus_, has_wide_focus_ || std::any_of(foci.begin(), foci.end(), is_wide));
-    if (!demand_.foci.empty())
-      lattice_->give_up_masses(/*everywhere=*/was_wide && std::any_of(foci.begin(), foci.end(), is_wide));
+    double deepest = 0;
+    for (const Demand::Focus& focus : foci)
+      deepest = max(deepest, focus.region.y_to == infinity ? focus.factors.of_floors : 0);
+    constexpr double unchanged = 0.01;
+    if (deepest > large_excess && deepest < deepest_floors &&
+        std::abs(deepest - deepest_) < unchanged * deepest) {
+      throw ConvergenceError(
+          "the feed-down did not reach the tolerance in a far tail; ask for a rapidity nearer to the source "
+          "in the same call, whose value then sets a floor");
+    }
+    deepest_ = deepest;
+    if (!demand_.foci.empty()) lattice_->give_up_failed_masses();
     // Many species mostly fail in one place.
     std::map<std::array<double, 3>, Demand::Tightening> by_region;
     for (const auto& [region, factors] : foci) {
@@ -239,7 +247,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   std::vector<double> ys_;
   bool is_spectrum_;
   Demand demand_{};
-  bool has_wide_focus_ = false;
+  double deepest_ = 0;  // by which the last attempt has lowered all floors
   Fineness fineness_{};
   std::size_t covered_ = 0;  // the number of species for which the lattice serves the demand
 };

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/lattice/series_table.hpp"
+#include "particlize/cooper_frye/detail/lattice/table_reader.hpp"
 #include "particlize/decays/detail/laws/descents.hpp"
 
 // Tuned code: the decay integral of one shell, as weights of the parents' lattice; see "Feed-down" in
