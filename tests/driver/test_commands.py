@@ -98,7 +98,8 @@ class Inputs(DriverTest):
 
     def test_a_job_has_one_bar_that_never_starts_again(self):
         ours, theirs = pty.openpty()
-        subprocess.run([DRIVER, "yields", WHOLE, "--decays", "--tolerance", "1e-6", "--threads", "1"], stdout=subprocess.DEVNULL, stderr=theirs, check=True)
+        subprocess.run([DRIVER, "yields", WHOLE, "--decays", "--tolerance", "1e-6", "--threads", "1"],
+                       stdout=subprocess.DEVNULL, stderr=theirs, check=True)
         shown = [int(percent) for percent in re.findall(rb"\] (\d+)%", os.read(ours, 100000))]
         os.close(ours)
         os.close(theirs)

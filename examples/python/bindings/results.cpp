@@ -96,7 +96,7 @@ Table observables(const Request& request) {
   const pz::Observables sum = request.sum([&](const Emission& emission, const pz::Surface&) {
     return driver::observables_on(s, species, emission, feed_down);
   });
-  const std::vector<pz::WindowYield> values = sum.values();
+  const std::vector<pz::WindowYield>& values = sum.values();
   Table table;
   table.set_axes({s.total ? std::vector<int>() : species, {}});
   table.set_report(sum);

@@ -260,7 +260,7 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
   template <int Terms>
   [[gnu::noinline]] void deal_out(const Bundle& bundle, int lane) {
     const std::size_t harmonics = columns_.harmonics();
-    const std::size_t stride = registers * columns_.count();
+    const std::size_t stride = std::size_t{registers} * columns_.count();
     const Sums* __restrict terms = terms_.data();
     Real* const first = sums_of(0, lane);
     for (const Bundle::Member& member : bundle.members) {

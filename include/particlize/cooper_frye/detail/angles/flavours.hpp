@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <map>
 #include <tuple>
 #include <vector>
@@ -55,8 +56,8 @@ struct PanelBatch {
     for (const auto& entry : by_family) add_family(entry.second, mean);
     first_single = panels.size();
     // NOLINTNEXTLINE(bugprone-nondeterministic-pointer-iteration-order): the order enters no sum
-    std::stable_sort(single.begin(), single.end(),
-                     [](const Panel* a, const Panel* b) { return a->track.hadron < b->track.hadron; });
+    std::sort(single.begin(), single.end(),
+              [](const Panel* a, const Panel* b) { return std::less<>()(a->track.hadron, b->track.hadron); });
     panels.insert(panels.end(), single.begin(), single.end());
   }
 

@@ -117,6 +117,7 @@ class PARTICLIZE_SIMD_TAG BlockSums {
 
   void evaluate(std::deque<Task>& tasks) const {
     std::vector<Panel*> panels;
+    panels.reserve(tasks.size());
     for (Task& task : tasks) panels.push_back(&task.panel);
     sum_.evaluate(panels);
     const LatticeColumns columns = table_.columns;

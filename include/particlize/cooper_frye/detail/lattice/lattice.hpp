@@ -80,10 +80,15 @@ class PARTICLIZE_SIMD_TAG Lattice {
   }
 
   /// Computes each mass by itself from now on, in the groups where the interpolation has failed.
-  void give_up_failed_masses() {
+  /// Returns whether there were any.
+  bool give_up_failed_masses() {
+    bool any = false;
     for (Group& group : groups_) {
-      if (!group.masses_hold) stop_interpolating(group);
+      if (group.masses_hold || !group.interpolates) continue;
+      stop_interpolating(group);
+      any = true;
     }
+    return any;
   }
 
   /// The pT in GeV from which on every cell has fallen by this many e-folds.

@@ -361,6 +361,7 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
     std::sort(nodes.begin(), nodes.end());
     // Only those blocks will be computed whose interpolation is not good enough.
     std::vector<const LatticeBlock*> models;
+    models.reserve(first.blocks.size());
     for (const LatticeBlock& block : first.blocks) models.push_back(&block);
     std::vector<LatticeBand> added;
     for (std::size_t k = 0; k < nodes.size(); k += panel_size) {

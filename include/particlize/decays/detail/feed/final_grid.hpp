@@ -120,8 +120,8 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     }
   }
 
-  /// Sets the values of the targets.
-  void finish() const {
+  /// Sets the values of the targets, with their errors times a margin.
+  void finish(double margin) const {
     for (std::size_t t = 0; t < targets_.size(); ++t) {
       Target& target = targets_[t];
       target.values.assign(target.ys.size() * width_, 0);
@@ -133,7 +133,8 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
               sums != nullptr ? sums + width_ : &outputs_[t].sums[place_of(row, outputs_[t].rows) * width_];
           for (std::size_t c = 0; c < width_; ++c) value[c] += weight * sums[c];
         });
-        for (const int c : {columns_.gross(), columns_.error()}) value[c] = std::abs(value[c]);
+        value[columns_.gross()] = std::abs(value[columns_.gross()]);
+        value[columns_.error()] = margin * std::abs(value[columns_.error()]);
       }
     }
   }
@@ -236,9 +237,8 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
       const std::size_t count = std::min(at_once, needed.size() - first);
       run(count, [&](std::size_t k) {
         const Hadron& hadron = parent(needed[first + k]);
-        std::vector<double> pts;
-        for (int i = 0; i < velocities.velocities; ++i)
-          pts.push_back(hadron.mass * std::sinh((i + 0.5) * step_));
+        std::vector<double> pts(velocities.velocities);
+        for (int i = 0; i < velocities.velocities; ++i) pts[i] = hadron.mass * std::sinh((i + 0.5) * step_);
         std::fill(spectra[k].values.begin(), spectra[k].values.end(), 0);
         reader.add(hadron, pts, spectra[k]);
       });

@@ -33,11 +33,12 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
         is_spectrum_(is_spectrum) {
     std::sort(ys_.begin(), ys_.end());
     // The estimates of the lattice's errors need a margin where no sum over many cells averages them, and
-    // where the nodes are few.
+    // where the nodes are few. On random surfaces the true error was up to 2.5 times the estimate.
     constexpr double many_cells = 300;
     constexpr double loosest = 3e-4;
+    margin_ = emission_.size() < many_cells ? 4 : 1;
     demand_ = {ys_.front(), ys_.back(), 0, pt,
-               min(wanted.tolerance(), loosest) * (emission_.size() < many_cells ? 0.25 : 1)};
+               min(wanted.tolerance(), loosest) / (margin_ * std::sqrt(margin_))};
   }
 
   [[nodiscard]] const Lattice& lattice() const { return *lattice_; }
@@ -58,7 +59,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     cover(parents, targets);
     FinalGrid grid(wanted_, *lattice_, parents, step(), rows(), targets);
     grid.add_feed();
-    grid.finish();
+    grid.finish(margin_);
   }
 
   /// Gives the values of the items in a list, by means of compute(), and with the error of the lattice.
@@ -147,6 +148,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   /// A species weighs by the largest part of a final yield that it gives.
   void cover(const std::vector<std::vector<Parent>>& parents, const std::vector<Target>& targets) {
     std::vector<WeightedHadron> species;
+    species.reserve(parents[0].size() + wanted_.thermal().size());
     for (std::size_t p = 0; p < parents[0].size(); ++p) species.push_back({parents[0][p].hadron, 0});
     const std::size_t first_thermal = species.size();
     for (const Hadron& hadron : wanted_.thermal()) species.push_back({hadron, 0});
@@ -215,6 +217,9 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     double deepest = 0;
     for (const Demand::Focus& focus : foci)
       deepest = max(deepest, focus.region.y_to == infinity ? focus.factors.of_floors : 0);
+    covered_ = 0;
+    // Where the interpolation in the mass has failed, that is the likely cause of a large or lasting error.
+    if ((deepest > large_excess || !demand_.foci.empty()) && lattice_->give_up_failed_masses()) return;
     constexpr double unchanged = 0.01;
     if (deepest > large_excess && deepest < deepest_floors &&
         std::abs(deepest - deepest_) < unchanged * deepest) {
@@ -223,7 +228,6 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
           "in the same call, whose value then sets a floor");
     }
     deepest_ = deepest;
-    if (!demand_.foci.empty()) lattice_->give_up_failed_masses();
     // Many species mostly fail in one place.
     std::map<std::array<double, 3>, Demand::Tightening> by_region;
     for (const auto& [region, factors] : foci) {
@@ -233,7 +237,6 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     demand_.foci.emplace_back();
     for (const auto& [region, factors] : by_region)
       demand_.foci.back().push_back({{region[0], region[1], region[2]}, factors});
-    covered_ = 0;
   }
 
   [[noreturn]] void fail() const {
@@ -246,6 +249,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   Lattice::Lease lattice_;
   std::vector<double> ys_;
   bool is_spectrum_;
+  double margin_ = 1;  // on the errors of the lattice
   Demand demand_{};
   double deepest_ = 0;  // by which the last attempt has lowered all floors
   Fineness fineness_{};

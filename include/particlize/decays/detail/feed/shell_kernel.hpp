@@ -66,7 +66,7 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
       : lattice_(lattice),
         columns_(columns),
         stride_(lattice.velocities + 2 * ghosts),
-        circle_((columns.order + 1) * stride_) {}
+        circle_(static_cast<std::size_t>(columns.order + 1) * stride_) {}
 
   /// The momentum of shell j, in GeV.
   static double momentum_of(std::size_t shell, double mass, double step) {
@@ -114,7 +114,8 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
       const int harmonic = c < columns_.gross() ? (c + 1) / 2 : 0;
       std::array<Real, 2> pair{0, 0};
       for (std::ptrdiff_t r = lowest; r <= highest; ++r) {
-        const double* weights = &weights_[std::abs(r - row) * circle_.size() + harmonic * stride_ + ghosts];
+        const double* weights = &weights_[std::abs(r - row) * circle_.size() +
+                                          static_cast<std::size_t>(harmonic) * stride_ + ghosts];
         const std::array<const double*, 2> values{parents.at(r, std::max(c, 0)), parents.at(r, c + 1)};
         std::array<Real, 2> part{0, 0};
         for (int i = first_ - ghosts; i < last_ - ghosts; i += Real::size) {
@@ -170,21 +171,21 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
 
   /// Adds Lagrange's weights for a point at this fraction of the stencil's middle step, in barycentric form.
   void add_point(double* nodes, double fraction, double cos_phi, double weight) const {
-    constexpr int registers = WideStencil::size / Real::size;
+    constexpr std::size_t registers = WideStencil::size / Real::size;
     static constexpr std::array<double, WideStencil::size> offsets{7,  6,  5,  4,  3,  2,  1,  0,
                                                                    -1, -2, -3, -4, -5, -6, -7, -8};
     const double x = std::clamp(fraction, 1e-15, 1 - 1e-15);
     std::array<Real, registers> weights;  // NOLINT(cppcoreguidelines-pro-type-member-init): filled next
     Real sum = 0;
 #pragma GCC unroll 8
-    for (int r = 0; r < registers; ++r)
+    for (std::size_t r = 0; r < registers; ++r)
       sum += weights[r] =
           Real::load(&WideStencil::barycentric[r * Real::size]) / (x + Real::load(&offsets[r * Real::size]));
     double present = weight / sum_of_lanes(sum);  // times cos(n Phi)
     double before = present * cos_phi;
     for (int n = 0; n <= columns_.order; ++n, nodes += stride_) {
 #pragma GCC unroll 8
-      for (int r = 0; r < registers; ++r) add_scaled(nodes + r * Real::size, present, weights[r]);
+      for (std::size_t r = 0; r < registers; ++r) add_scaled(nodes + r * Real::size, present, weights[r]);
       before = std::exchange(present, 2 * cos_phi * present - before);
     }
   }
