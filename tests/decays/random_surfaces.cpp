@@ -156,7 +156,7 @@ TEST_CASE("a second question reuses the lattice, and an interrupted one spoils n
   options.checkpoint = [&] {
     if (++checkpoints == stop_at) throw std::runtime_error("stop");
   };
-  const pz::Surface surface = support::sample_2d();
+  const pz::Surface& surface = support::sample_2d();
   const pz::FeedDown feed_down(toy_channels());
   const auto emission = [&] { return pz::CooperFrye<pz::PTM>(support::toy_gas(), surface, options); };
   const auto cost_of = [&](const pz::CooperFrye<pz::PTM>& cells, double& pions) {

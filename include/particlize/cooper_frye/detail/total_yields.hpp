@@ -15,14 +15,15 @@ namespace particlize::detail {
 /// the rarer it is.
 inline std::vector<Yield> total_yields(const PreparedSurface& surface, const Query& query,
                                        YieldsOfSurface yields) {
-  constexpr double heavy_mass = 0.25;  // GeV; the pions go apart
+  constexpr double heavy_mass = 0.25;          // GeV; the pions go apart
+  constexpr std::size_t fewest_to_group = 12;  // fewer cost little, and then add up to rounding
+  const bool groups_apart = surface.distinctions.shares_flavours() && query.species.size() >= fewest_to_group;
   const MeanState mean = mean_state(surface);
   std::map<std::pair<bool, int>, std::pair<std::vector<Hadron>, double>> groups;  // with their abundance
   double whole = underflow;
   for (const Hadron& hadron : query.species) {
     auto& [members, abundance] =
-        groups[surface.distinctions.shares_flavours() ? std::pair(hadron.mass > heavy_mass, hadron.baryon)
-                                                      : std::pair(false, 0)];
+        groups[groups_apart ? std::pair(hadron.mass > heavy_mass, hadron.baryon) : std::pair(false, 0)];
     members.push_back(hadron);
     abundance += rough_abundance(hadron, mean.temperature, mean.alpha);
     whole += rough_abundance(hadron, mean.temperature, mean.alpha);

@@ -21,16 +21,12 @@ namespace particlize::detail {
 
 class PARTICLIZE_SIMD_TAG FamilyRings {
  public:
-  /// The finest accuracy that sums in floats serve.
+  /// The finest accuracy that rings in floats serve.
   static constexpr double finest_accuracy = 2e-6;
-  /// After so many cells they must be moved into doubles, which keeps their rounding below 3e-7.
-  static constexpr int cells_in_floats = 256;
 
   FamilyRings(Columns columns, double coherence) : columns_(columns), coherence_(coherence) {}
 
-  void start(const PanelBatch& batch) {
-    sums_.assign(batch.first_single * registers * columns_.count(), Real(0));
-  }
+  void start(const PanelBatch& batch) { sums_.assign(batch.first_single * registers * columns_.count(), {}); }
 
   /// Skips the bundles to which the cell adds nothing, and plans the others. `thermal` is any flavour's
   /// distribution, and `jobs` are those of the bundles. The ones that need another rule are left wanted.
@@ -113,15 +109,15 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
     }
   }
 
-  /// Moves the sums to the members' jobs. Their variance stays in the units of the common panel.
-  void move_sums(const PanelBatch& batch, std::vector<PanelJob>& members) {
+  /// Adds the sums to the members' jobs. Their variance stays in the units of the common panel.
+  void add_sums_to(const PanelBatch& batch, std::vector<PanelJob>& members) {
     for (const FlavourFamily& family : batch.families) {
       for (const Bundle& bundle : family.bundles) {
         for (const Bundle::Member& member : bundle.members) {
           for (int c = 0; c < columns_.count(); ++c) {
             Lanes lanes;
             for (int lane = 0; lane < panel_size; lane += Real::size)
-              add_scaled(&lanes[lane], 1, std::exchange(sums_of(member.panel, lane)[c], Real(0)));
+              std::copy_n(sums_of(member.panel, lane)[c].data(), Real::size, &lanes[lane]);
             members[member.panel].sums[c] +=
                 c == columns_.variance() ? lanes : lanes * bundle.common.typical();
           }
@@ -133,6 +129,9 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
  private:
   using Real = Batch<float>;
   using Sums = std::array<Real, 2 * most_harmonics + 4>;  // by column, over the typical gross
+
+  /// Cells are added in doubles, so that their order, and a team's share of them, show only in rounding.
+  struct alignas(Real) Total : std::array<double, Real::size> {};
 
   static constexpr int registers = panel_size / Real::size;
   static constexpr int most_azimuths = 256;
@@ -146,7 +145,7 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
     std::size_t visit = 0;
   };
 
-  Real* sums_of(std::size_t panel, int lane) {
+  Total* sums_of(std::size_t panel, int lane) {
     return &sums_[(panel * registers + lane / Real::size) * columns_.count()];
   }
 
@@ -258,30 +257,30 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
   }
 
   template <int Terms>
-  [[gnu::noinline]] void deal_out(const Bundle& bundle, int lane) {
+  [[gnu::flatten, gnu::noinline]] void deal_out(const Bundle& bundle, int lane) {
     const std::size_t harmonics = columns_.harmonics();
     const std::size_t stride = std::size_t{registers} * columns_.count();
     const Sums* __restrict terms = terms_.data();
-    Real* const first = sums_of(0, lane);
+    Total* const first = sums_of(0, lane);
     for (const Bundle::Member& member : bundle.members) {
       std::array<Real, Terms> factors;  // NOLINT(cppcoreguidelines-pro-type-member-init): filled next
 #pragma GCC unroll 4
       for (int k = 0; k < Terms; ++k) factors[k] = factors_[member.flavour][k] - Real::Values{};
-      Real* __restrict sums = first + member.panel * stride;
+      Total* __restrict sums = first + member.panel * stride;
       const auto add_column = [&](std::size_t c) {
-        Real sum = sums[c];
+        Real sum = factors[0] * terms[0][c];
 #pragma GCC unroll 4
-        for (int k = 0; k < Terms; ++k) sum += factors[k] * terms[k][c];
-        sums[c] = sum;
+        for (int k = 1; k < Terms; ++k) sum += factors[k] * terms[k][c];
+        add_scaled(sums[c].data(), 1, sum);
       };
       add_column(0);
       for (std::size_t c = 1; c < harmonics; c += 2) {
         add_column(c);
         add_column(c + 1);
       }
-      sums[harmonics] += factors[0] * terms[0][harmonics];          // the gross
-      sums[harmonics + 1] += factors[0] * terms[0][harmonics + 1];  // the error
-      sums[harmonics + 2] += factors[0] * factors[0] * terms[0][harmonics + 2];
+      add_scaled(sums[harmonics].data(), 1, factors[0] * terms[0][harmonics]);          // the gross
+      add_scaled(sums[harmonics + 1].data(), 1, factors[0] * terms[0][harmonics + 1]);  // the error
+      add_scaled(sums[harmonics + 2].data(), 1, factors[0] * factors[0] * terms[0][harmonics + 2]);
     }
   }
 
@@ -289,8 +288,8 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
   static constexpr double lift = RingPass<float>::lift;
 
   Columns columns_;
-  double coherence_;        // of the cells' rounding errors
-  std::vector<Real> sums_;  // by panel, register and column
+  double coherence_;         // of the cells' rounding errors
+  std::vector<Total> sums_;  // by panel, register and column
   std::vector<RingTask<float>> tasks_;
   std::array<std::unique_ptr<Circle>, most_azimuths / 2 + 2> circles_;
   std::size_t visit_ = 0;  // counts the families and cells

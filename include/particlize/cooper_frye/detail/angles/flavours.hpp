@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <functional>
 #include <map>
 #include <tuple>
 #include <vector>
@@ -44,21 +43,20 @@ struct PanelBatch {
   PanelBatch(const std::vector<Panel*>* alike, std::size_t groups, std::size_t fewest_members,
              const Potentials& mean) {
     std::map<std::pair<double, int>, std::vector<const std::vector<Panel*>*>> by_family;
-    std::vector<Panel*> single;
+    // The panels of a species share their rules, so their order must not depend on addresses.
+    std::map<const Hadron*, std::vector<Panel*>> by_species;
     for (const auto* group = alike; group != alike + groups; ++group) {
       const Hadron& hadron = *group->front()->track.hadron;
       if (group->size() >= fewest_members && !group->front()->track.azimuth) {
         by_family[{hadron.mass, hadron.baryon}].push_back(group);
       } else {
-        single.insert(single.end(), group->begin(), group->end());
+        for (Panel* panel : *group) by_species[panel->track.hadron].push_back(panel);
       }
     }
     for (const auto& entry : by_family) add_family(entry.second, mean);
     first_single = panels.size();
-    // NOLINTNEXTLINE(bugprone-nondeterministic-pointer-iteration-order): the order enters no sum
-    std::sort(single.begin(), single.end(),
-              [](const Panel* a, const Panel* b) { return std::less<>()(a->track.hadron, b->track.hadron); });
-    panels.insert(panels.end(), single.begin(), single.end());
+    for (const auto& entry : by_species)
+      panels.insert(panels.end(), entry.second.begin(), entry.second.end());
   }
 
   std::vector<Panel*> panels;
