@@ -3,8 +3,10 @@ import os
 
 from support import BUILD, DENSE, FLAT, VORTICAL, WHOLE, DriverTest, notes, rows, run
 
+# With glibc, the second rank's memory is laid out differently, as it may be on any cluster.
+ON_OTHER_HEAP = '[ "$OMPI_COMM_WORLD_RANK" = 0 ] || export GLIBC_TUNABLES=glibc.malloc.mmap_threshold=4000; exec "$0" "$@"'
 TWO_RANKS = ["mpirun", "-n", "2", "--oversubscribe", *["--allow-run-as-root"] * (os.geteuid() == 0),
-             "--mca", "btl", "self,vader", BUILD / "particlize-mpi"]
+             "--mca", "btl", "self,vader", "sh", "-c", ON_OTHER_HEAP, BUILD / "particlize-mpi"]
 
 
 class Mpi(DriverTest):

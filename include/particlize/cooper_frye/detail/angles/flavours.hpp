@@ -43,20 +43,25 @@ struct PanelBatch {
   PanelBatch(const std::vector<Panel*>* alike, std::size_t groups, std::size_t fewest_members,
              const Potentials& mean) {
     std::map<std::pair<double, int>, std::vector<const std::vector<Panel*>*>> by_family;
-    // The panels of a species share their rules, so their order must not depend on addresses.
-    std::map<const Hadron*, std::vector<Panel*>> by_species;
+    // In the order in which the species come. The members of a team add their sums place by place, so that
+    // the order must not depend on addresses.
+    std::vector<std::vector<Panel*>> by_species;
+    std::map<const Hadron*, std::size_t> places;
     for (const auto* group = alike; group != alike + groups; ++group) {
       const Hadron& hadron = *group->front()->track.hadron;
       if (group->size() >= fewest_members && !group->front()->track.azimuth) {
         by_family[{hadron.mass, hadron.baryon}].push_back(group);
       } else {
-        for (Panel* panel : *group) by_species[panel->track.hadron].push_back(panel);
+        for (Panel* panel : *group) {
+          const auto [place, is_new] = places.try_emplace(panel->track.hadron, places.size());
+          (is_new ? by_species.emplace_back() : by_species[place->second]).push_back(panel);
+        }
       }
     }
     for (const auto& entry : by_family) add_family(entry.second, mean);
     first_single = panels.size();
-    for (const auto& entry : by_species)
-      panels.insert(panels.end(), entry.second.begin(), entry.second.end());
+    for (const std::vector<Panel*>& of_species : by_species)
+      panels.insert(panels.end(), of_species.begin(), of_species.end());
   }
 
   std::vector<Panel*> panels;
