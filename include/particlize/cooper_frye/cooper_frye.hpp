@@ -43,15 +43,12 @@ class CooperFrye {
 
   /// dN/dy, mean pT and v_n, integrated over all pT, at each rapidity.
   [[nodiscard]] Yields yields(std::vector<int> species, std::vector<double> y = {0}) const {
-    const Axes axes{std::move(species), std::move(y)};
-    return {axes, steps_.yields(*surface_, detail::query_of(*surface_, axes)), report()};
+    return yields_on({std::move(species), std::move(y)}, Longitudinal::rapidity);
   }
 
   /// The same per unit of pseudorapidity, at each pseudorapidity.
   [[nodiscard]] Yields pseudorapidity_yields(std::vector<int> species, std::vector<double> eta = {0}) const {
-    const Axes axes{std::move(species), std::move(eta)};
-    return {axes, steps_.yields(*surface_, detail::query_of(*surface_, axes, Longitudinal::pseudorapidity)),
-            report(), Longitudinal::pseudorapidity};
+    return yields_on({std::move(species), std::move(eta)}, Longitudinal::pseudorapidity);
   }
 
   /// The sum of either over the species, under the code 0. The tolerance holds for the sum.
@@ -73,6 +70,11 @@ class CooperFrye {
     const detail::Query query = detail::query_of(*surface_, axes);
     if (axes.pt.empty()) throw InputError("no pT was asked for");
     return steps_.spectra(*surface_, query);
+  }
+
+  [[nodiscard]] Yields yields_on(const Axes& axes, Longitudinal longitudinal) const {
+    const auto sums = steps_.yields(*surface_, detail::query_of(*surface_, axes, longitudinal));
+    return {axes, {sums.begin(), sums.end()}, report(), longitudinal};
   }
 
   detail::Steps<Checked> steps_;

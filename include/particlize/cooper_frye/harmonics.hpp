@@ -14,6 +14,10 @@ namespace detail {
 /// Errors below this are those of a result that has underflowed, and count as zero.
 inline constexpr double underflow = 1e-280;
 
+/// In 1/GeV^2, or as a number of particles. In a window, and after the decays, a smaller result has no
+/// tolerance.
+inline constexpr double least_result = 1e-100;
+
 }  // namespace detail
 
 /// A spectrum or yield with its Fourier components in phi. All members add over batches of cells.
@@ -76,7 +80,8 @@ namespace detail {
 /// What the tolerance is relative to.
 inline double scale_of(const Harmonics& result) { return std::max(std::abs(result.value()), result.floor); }
 
-inline void accumulate(std::vector<Yield>& total, const std::vector<Yield>& part) {
+template <class Value>
+void accumulate(std::vector<Value>& total, const std::vector<Value>& part) {
   for (std::size_t t = 0; t < part.size(); ++t) total[t].add(part[t]);
 }
 

@@ -7,7 +7,7 @@
 #include <limits>
 #include <vector>
 
-#include "particlize/decays/window.hpp"
+#include "particlize/cooper_frye/window.hpp"
 
 namespace particlize {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/results.hpp"
-#include "particlize/decays/window.hpp"
+#include "particlize/cooper_frye/window.hpp"
 
 namespace particlize {
 

@@ -19,7 +19,7 @@ class CooperFrye;
 namespace detail {
 
 using SpectraOfSurface = std::vector<Harmonics> (*)(const PreparedSurface&, const Query&);
-using YieldsOfSurface = std::vector<Yield> (*)(const PreparedSurface&, const Query&);
+using YieldsOfSurface = std::vector<WindowYield> (*)(const PreparedSurface&, const Query&);
 using OccupyBlock = void (*)(const EmittingCell&, const Hadron&, MomentumBlock<float>*,
                              MomentumBlock<double>*);
 using BoundOfCell = BoundOfSpecies (*)(const EmittingCell&, const Hadron&);
@@ -67,7 +67,9 @@ class Emission {
   [[nodiscard]] std::vector<Harmonics> spectra(const Query& query) const {
     return spectra_(*surface_, query);
   }
-  [[nodiscard]] std::vector<Yield> yields(const Query& query) const { return yields_(*surface_, query); }
+  [[nodiscard]] std::vector<WindowYield> yields(const Query& query) const {
+    return yields_(*surface_, query);
+  }
 
   [[nodiscard]] AddCell add_cell() const { return add_cell_; }
 

@@ -6,7 +6,7 @@
 #include <numeric>
 #include <vector>
 
-#include "particlize/cooper_frye/harmonics.hpp"
+#include "particlize/cooper_frye/window.hpp"
 #include "particlize/core/batch_math.hpp"
 #include "particlize/hadrons/detail/mass_states.hpp"
 
@@ -18,11 +18,19 @@ inline double change_between(const Harmonics& a, const Harmonics& b) {
   for (std::size_t k = 0; k < a.sums.size(); ++k) largest = max(largest, std::abs(a.sums[k] - b.sums[k]));
   return largest;
 }
-inline double change_between(const Yield& a, const Yield& b) {
-  constexpr double low_mean_pt = 0.3;  // GeV
-  return max(change_between(static_cast<const Harmonics&>(a), b),
-             std::abs(a.pt_sum - b.pt_sum) / max(std::abs(a.mean_pt()), low_mean_pt));
+
+/// The sums of pT and of the transverse energy count over their means in `whole`.
+inline double change_between(const WindowYield& a, const WindowYield& b, const WindowYield& whole) {
+  double largest = change_between(static_cast<const Harmonics&>(a), b);
+  for (const auto sum : energy_sums) {
+    constexpr double low_mean = 0.3;  // GeV; it stands in where the number cancels
+    const double mean =
+        std::abs(whole.value()) > whole.floor ? std::abs(whole.*sum / whole.value()) : low_mean;
+    largest = max(largest, mean > 0 ? std::abs(a.*sum - b.*sum) / mean : 0);
+  }
+  return largest;
 }
+inline double change_between(const WindowYield& a, const WindowYield& b) { return change_between(a, b, a); }
 
 /// Averages results over the line shapes of their species, by Gauss rules in the mass. A rule grows until its
 /// change from the one before, which stands for its error, is within the tolerance.
@@ -35,6 +43,7 @@ class OverWidths {
   /// Each species has so many `points`, and the results go by species.
   static std::vector<Value> solve(const std::vector<Hadron>& species, std::size_t points, double tolerance,
                                   const Solver& solver) {
+    if (species.empty()) return {};
     if (std::none_of(species.begin(), species.end(),
                      [](const Hadron& h) { return h.line_shape != nullptr; })) {
       std::vector<MassState> states;

@@ -5,6 +5,7 @@
 
 #include "particlize/cooper_frye/axes.hpp"
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
+#include "particlize/cooper_frye/window.hpp"
 
 namespace particlize::detail {
 
@@ -14,9 +15,13 @@ struct Query {
   Axes axes;
   Longitudinal longitudinal;
   double tolerance;
+  /// For yields: what is summed at each y. In (3+1)d only their pT counts, and elsewhere they alone do.
+  std::vector<Window> windows{};
 
   /// The number of results of each species.
-  [[nodiscard]] std::size_t points() const { return Axes{{0}, axes.y, axes.pt, axes.phi}.size(); }
+  [[nodiscard]] std::size_t points() const {
+    return Axes{{0}, axes.y, axes.pt, axes.phi}.size() * std::max<std::size_t>(windows.size(), 1);
+  }
 };
 
 /// look_up(code) for each code. Throws InputError on all members of the team if one is there twice.

@@ -23,7 +23,7 @@ struct Steps {
 
   /// With azimuths, the values are E dN/d^3p.
   static std::vector<Harmonics> spectra(const PreparedSurface& surface, const Query& query);
-  static std::vector<Yield> yields(const PreparedSurface& surface, const Query& query);
+  static std::vector<WindowYield> yields(const PreparedSurface& surface, const Query& query);
 
   /// The moments of one species, by a product rule. With `outflow`, a normal in the rest frame, only momenta
   /// with p.dsigma > 0 count.
@@ -82,7 +82,7 @@ std::vector<Harmonics> Steps<Policy>::spectra(const PreparedSurface& surface, co
 }
 
 template <class Policy>
-std::vector<Yield> Steps<Policy>::yields(const PreparedSurface& surface, const Query& query) {
+std::vector<WindowYield> Steps<Policy>::yields(const PreparedSurface& surface, const Query& query) {
   return solve_yields(surface, query, add_cell);
 }
 

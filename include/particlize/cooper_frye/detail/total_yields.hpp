@@ -38,7 +38,7 @@ inline std::vector<Yield> total_yields(const PreparedSurface& surface, const Que
       const auto& [members, abundance] = entry.second;
       const double slack =
           aim < query.tolerance ? 1 : std::clamp(share_at_the_tolerance * whole / abundance, 1.0, loosest);
-      const std::vector<Yield> each =
+      const std::vector<WindowYield> each =
           yields(surface, {members, query.axes, query.longitudinal, min(slack * aim, largest_tolerance)});
       for (std::size_t i = 0; i < each.size(); ++i) sums[i % sums.size()].add(each[i]);
     }

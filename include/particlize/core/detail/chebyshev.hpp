@@ -51,11 +51,11 @@ struct Chebyshev {
     return Values::generate([&](int j) { return at_node[j].dot(series); });
   }
 
-  /// The weights of the nodes in the value at x of the series up to T_(terms - 1).
-  [[nodiscard]] Values interpolation_weights(double x, int terms = N) const {
+  /// The weights of the nodes in the value at x.
+  [[nodiscard]] Values interpolation_weights(double x) const {
     const Values T = polynomials(x);
     Values result;
-    for (int k = 0; k < terms; ++k) result.add(T[k], to_coefficient[k]);
+    for (int k = 0; k < N; ++k) result.add(T[k], to_coefficient[k]);
     return result;
   }
 

@@ -63,6 +63,14 @@ double sum_of_lanes(Batch<Scalar> x) {
   return fold<register_bytes, Scalar>(x.values, [](auto a, auto b) { return a + b; });
 }
 
+/// Half of a register of floats, from this lane on.
+inline Batch<double> widened(const Batch<float>& x, int first_lane) {
+  using Half [[gnu::vector_size(register_bytes / 2)]] = float;
+  Half half;
+  std::memcpy(&half, reinterpret_cast<const float*>(&x.values) + first_lane, sizeof half);
+  return __builtin_convertvector(half, Batch<double>::Values);
+}
+
 /// to[i] += factor x[i], in doubles.
 template <class Scalar>
 void add_scaled(double* to, double factor, Batch<Scalar> x) {

@@ -22,7 +22,7 @@ PARTICLIZE_INLINE Spectra FeedDown::spectra(const detail::Emission& emission, st
   check(axes);
   if (axes.pt.empty()) throw InputError("no pT was asked for");
   const auto solve = [&](const detail::WantedSpecies& wanted) {
-    return detail::FinalSpectra(wanted, axes).solve();
+    return detail::FinalSpectra::solve(wanted, axes);
   };
   return {axes,
           detail::solve_for_species<Harmonics>(emission, descents_.get(), axes.species,

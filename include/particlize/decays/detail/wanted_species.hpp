@@ -11,9 +11,6 @@
 
 namespace particlize::detail {
 
-/// In 1/GeV^2, or as a number of particles. A smaller result is 0, since spectra underflow nearby.
-inline constexpr double least_result = 1e-100;
-
 /// Species at one mass each, before the decays or, with `descents`, after them.
 class WantedSpecies {
  public:
@@ -83,19 +80,15 @@ class WantedSpecies {
     return makeup_[s];
   }
 
-  /// Their thermal parts on these axes, by species. `compute` answers a Query for the species of thermal().
-  template <class Value, class Compute>
-  [[nodiscard]] std::vector<Value> thermal_parts(const Axes& axes, Longitudinal longitudinal,
-                                                 double tolerance, const Compute& compute) const {
-    const Query query{thermal_, axes, longitudinal, tolerance};
-    const std::size_t points = query.points();
-    const std::vector<Value> values = thermal_.empty() ? std::vector<Value>() : compute(query);
+  /// Their thermal parts, or that of their sum, from so many `points` for each species of thermal().
+  template <class Value>
+  [[nodiscard]] std::vector<Value> thermal_parts(const std::vector<Value>& values, std::size_t points) const {
     Value zero;
     zero.sums.resize(Columns{emission_.options().harmonics}.harmonics());
-    std::vector<Value> parts(size() * points, zero);
-    for (std::size_t i = 0; i < parts.size(); ++i) {
+    std::vector<Value> parts((is_summed_ ? 1 : size()) * points, zero);
+    for (std::size_t i = 0; i < size() * points; ++i) {
       for (const auto& [index, factor] : makeup_[i / points])
-        parts[i].add(values[index * points + i % points], factor);
+        parts[i % parts.size()].add(values[index * points + i % points], factor);
     }
     return parts;
   }

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/decays/detail/boxes/window_solver.hpp"
+#include "particlize/cooper_frye/detail/thermal_windows.hpp"
 #include "particlize/observables/emission_profile.hpp"
 
 namespace particlize {
@@ -14,29 +14,28 @@ inline double coordinate(const MilnePosition& at, Place place) {
   return place == Place::tau ? at.tau : place == Place::r ? std::hypot(at.x, at.y) : at.eta;
 }
 
-/// A column emits at y from a < eta < b what its slice at eta = 0 emits into the rapidities from y - b to y -
-/// a. `totals` has the yields of the whole columns, by species and y.
-inline std::vector<Yield> yields_of_slices(const Emission& slices, const Axes& axes,
-                                           const std::vector<Yield>& totals, double from, double to) {
+/// By bin between the limits, species and y. A column emits at y from a < eta < b what its slice at eta = 0
+/// emits into the rapidities from y - b to y - a.
+inline std::vector<std::vector<Yield>> yields_along_columns(const Emission& emission, const Query& query,
+                                                            const std::vector<double>& limits) {
   constexpr double farthest = 20;     // nothing moves that fast against its cell
   constexpr double least_bin = 0.01;  // of the total; the error of a fainter one is relative to that
-  std::vector<Yield> yields(axes.size(), {{std::vector<double>(totals[0].sums.size())}});
-  for (std::size_t i = 0; i < yields.size(); ++i) {
-    const double y = axes.y[i % axes.y.size()];
-    const Window window{Longitudinal::rapidity, max(y - to, -farthest), min(y - from, farthest)};
-    if (window.from >= window.to) continue;
-    const auto solve = [&](const WantedSpecies& wanted) {
-      WindowSolver solver(wanted, {window}, wanted.tolerance());
-      solver.set_floor(max(least_bin * std::abs(totals[i].value()), least_result));
-      return solver.solve();
-    };
-    yields[i].add(with_context([&] { return text("the bin from eta = ", from, " to ", to); },
-                               [&] {
-                                 return solve_for_species<WindowYield>(
-                                     slices, nullptr, {axes.species[i / axes.y.size()]}, 1, solve)[0];
-                               }));
+  const std::vector<double>& ys = query.axes.y;
+  const std::vector<WindowYield> totals = emission.yields(query);
+  std::vector<double> floors;
+  for (std::size_t s = 0; s < query.species.size(); ++s)
+    floors.push_back(least_bin * std::abs(totals[s * ys.size()].value()));
+  std::vector<Window> windows;  // by bin and y
+  for (std::size_t i = 1; i < limits.size(); ++i) {
+    for (const double y : ys)
+      windows.push_back({Longitudinal::rapidity, std::clamp(y - limits[i], -farthest, farthest),
+                         std::clamp(y - limits[i - 1], -farthest, farthest)});
   }
-  return yields;
+  const std::vector<WindowYield> sums =
+      ThermalWindows::solve(emission.as_slices(), query.species, windows, query.tolerance, floors);
+  std::vector<std::vector<Yield>> bins(limits.size() - 1);
+  for (std::size_t i = 0; i < sums.size(); ++i) bins[i % windows.size() / ys.size()].push_back(sums[i]);
+  return bins;
 }
 
 }  // namespace detail
@@ -48,28 +47,23 @@ PARTICLIZE_INLINE EmissionProfile emission_profile(const detail::Emission& emiss
   check_edges(edges);
   const Axes axes{species, y};
   const detail::Query query = detail::query_of(emission.surface(), axes);
-  const bool runs_along_columns = place == Place::eta && emission.is_boost_invariant();
-  if (runs_along_columns) {
+  std::vector<double> limits{-detail::infinity, detail::infinity};
+  limits.insert(limits.begin() + 1, edges.begin(), edges.end());
+  std::vector<Yields> bins;
+  if (place == Place::eta && emission.is_boost_invariant()) {
     const auto is_moved = [](const detail::EmittingCell& cell) { return cell.position.eta != 0; };
     if (emission.where(is_moved).size() > 0)
       throw InputError("a profile in eta of a boost-invariant surface needs its cells at eta = 0");
+    for (std::vector<Yield>& bin : detail::yields_along_columns(emission, query, limits))
+      bins.emplace_back(axes, std::move(bin), emission.surface().report);
   }
-  const std::vector<Yield> totals = runs_along_columns ? emission.yields(query) : std::vector<Yield>();
-  std::vector<Yields> bins;
-  std::vector<double> limits{-detail::infinity, detail::infinity};
-  limits.insert(limits.begin() + 1, edges.begin(), edges.end());
-  for (std::size_t i = 1; i < limits.size(); ++i) {
-    const double from = limits[i - 1];
-    const double to = limits[i];
+  for (std::size_t i = bins.size() + 1; i < limits.size(); ++i) {
     const auto is_inside = [&](const detail::EmittingCell& cell) {
-      return detail::coordinate(cell.position, place) >= from &&
-             detail::coordinate(cell.position, place) < to;
+      const double at = detail::coordinate(cell.position, place);
+      return at >= limits[i - 1] && at < limits[i];
     };
-    bins.emplace_back(axes,
-                      runs_along_columns
-                          ? detail::yields_of_slices(emission.as_slices(), axes, totals, from, to)
-                          : emission.where(is_inside).yields(query),
-                      emission.surface().report);
+    const std::vector<WindowYield> sums = emission.where(is_inside).yields(query);
+    bins.emplace_back(axes, std::vector<Yield>(sums.begin(), sums.end()), emission.surface().report);
   }
   return {place, edges, std::move(bins)};
 }

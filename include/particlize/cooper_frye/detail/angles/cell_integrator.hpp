@@ -48,7 +48,6 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     };
     reset(jobs_, batch.panels.size(), [&](std::size_t i) { return batch.panels[i]; });
     family_rings_.start(batch);
-    has_swept_ = false;
     shared_.resize(batch.families.size());
     if (!shared_.empty()) reset(dealt_, batch.first_single, [&](std::size_t i) { return batch.panels[i]; });
     for (std::size_t f = 0; f < shared_.size(); ++f) {
@@ -60,7 +59,7 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
 
   /// The PanelSums of all panels as plain numbers, which the caller may take.
   std::vector<double>& all_sums() {
-    if (has_swept_) family_rings_.add_sums_to(*batch_, dealt_);
+    family_rings_.finish(dealt_);
     for (std::size_t f = 0; f < shared_.size(); ++f) collect_family(f);
     numbers_.resize(jobs_.size() * columns_.count() * panel_size);
     double* out = numbers_.data();
@@ -115,8 +114,7 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     if (!family_rings_.plan(fugacities_, first, *family.flavours[0], cell, bundles)) return;
     family_rings_.weigh(family, fugacities_, first.weight,
                         [&](const Hadron& hadron) { return checked(hadron).weight; });
-    family_rings_.add(family, cell, bundles);
-    has_swept_ = true;
+    family_rings_.add(family, cell, bundles, dealt_);
   }
 
   /// Adds the cell to the bundles of a family that still want it.
@@ -247,7 +245,6 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
   std::tuple<RingIntegrator<float>, RingIntegrator<double>> rings_;
   AdaptiveRule adaptive_;
   FamilyRings family_rings_;
-  bool has_swept_ = false;  // since the start
 };
 
 /// Hands a cell's local distribution to the integrator.

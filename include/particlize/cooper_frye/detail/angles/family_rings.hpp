@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/angles/flavours.hpp"
+#include "particlize/cooper_frye/detail/angles/flavour_queue.hpp"
 #include "particlize/cooper_frye/detail/rings/ring_rule.hpp"
 
 // Tuned code: the ring rule for all rapidities and flavours of a FlavourFamily in one (3+1)d cell of the
@@ -26,7 +26,12 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
 
   FamilyRings(Columns columns, double coherence) : columns_(columns), coherence_(coherence) {}
 
-  void start(const PanelBatch& batch) { sums_.assign(batch.first_single * registers * columns_.count(), {}); }
+  void start(const PanelBatch& batch) {
+    batch_ = &batch;
+    queues_.resize(batch.families.size());
+    for (std::size_t f = 0; f < queues_.size(); ++f)
+      queues_[f].resize(batch.families[f].bundles.size() * registers);
+  }
 
   /// Skips the bundles to which the cell adds nothing, and plans the others. `thermal` is any flavour's
   /// distribution, and `jobs` are those of the bundles. The ones that need another rule are left wanted.
@@ -83,55 +88,47 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
     const double first = exact(0);
     const double slope =
         is_linear && all[farthest] != all[0] ? (exact(farthest) - first) / (all[farthest] - all[0]) : 0;
-    factors_.resize(all.size());
+    for (std::vector<double>& of_term : factors_) of_term.resize(all.size());
     for (std::size_t f = 0; f < all.size(); ++f) {
       const double ratio = all[f] / central_z_;
       double factor = (is_linear ? first + slope * (all[f] - all[0]) : exact(f)) *
                       family.flavours[f]->degeneracy * ratio / thermal_.weight;
-      for (float& of_term : factors_[f])
-        of_term = static_cast<float>(std::exchange(factor, factor * thermal_.theta * (1 - ratio)));
+      for (std::vector<double>& of_term : factors_)
+        of_term[f] = std::exchange(factor, factor * thermal_.theta * (1 - ratio));
     }
   }
 
   /// Adds what was planned and weighed.
   [[gnu::flatten, gnu::noinline]] void add(const FlavourFamily& family, const CellGeometry& cell,
-                                           const std::vector<PanelJob>& jobs) {
+                                           const std::vector<PanelJob>& jobs,
+                                           std::vector<PanelJob>& members) {
     map_ = ExponentMap(thermal_, cell);
     log_unit_ = std::log(thermal_.weight) + cell.log_unit - std::log(lift);
     ++visit_;
     for (const RingTask<float>& task : tasks_) {
       if (task.way != Way::rings || task.job->is_wanted) continue;
-      const int terms = thermal_.map->drifts() ? integrate<true>(task, cell) : integrate<false>(task, cell);
-      const Bundle& bundle = family.bundles[task.job - jobs.data()];
-      terms == 1   ? deal_out<1>(bundle, task.lane)
-      : terms == 2 ? deal_out<2>(bundle, task.lane)
-                   : deal_out<most_terms>(bundle, task.lane);
+      const auto b = static_cast<std::size_t>(task.job - jobs.data());
+      FlavourQueue& queue =
+          queues_[&family - batch_->families.data()][b * registers + task.lane / Real::size];
+      const auto push = [&](int term) {
+        if (queue.is_full()) queue.deal_out(family.bundles[b], task.lane, columns_, members);
+        return queue.push(columns_, factors_[term]);
+      };
+      thermal_.map->drifts() ? integrate<true>(task, cell, push) : integrate<false>(task, cell, push);
     }
   }
 
-  /// Adds the sums to the members' jobs. Their variance stays in the units of the common panel.
-  void add_sums_to(const PanelBatch& batch, std::vector<PanelJob>& members) {
-    for (const FlavourFamily& family : batch.families) {
-      for (const Bundle& bundle : family.bundles) {
-        for (const Bundle::Member& member : bundle.members) {
-          for (int c = 0; c < columns_.count(); ++c) {
-            Lanes lanes;
-            for (int lane = 0; lane < panel_size; lane += Real::size)
-              std::copy_n(sums_of(member.panel, lane)[c].data(), Real::size, &lanes[lane]);
-            members[member.panel].sums[c] +=
-                c == columns_.variance() ? lanes : lanes * bundle.common.typical();
-          }
-        }
-      }
+  /// Adds what still waits to the members' jobs.
+  void finish(std::vector<PanelJob>& members) {
+    for (std::size_t f = 0; f < queues_.size(); ++f) {
+      for (std::size_t q = 0; q < queues_[f].size(); ++q)
+        queues_[f][q].deal_out(batch_->families[f].bundles[q / registers],
+                               static_cast<int>(q % registers) * Real::size, columns_, members);
     }
   }
 
  private:
   using Real = Batch<float>;
-  using Sums = std::array<Real, 2 * most_harmonics + 4>;  // by column, over the typical gross
-
-  /// Cells are added in doubles, so that their order, and a team's share of them, show only in rounding.
-  struct alignas(Real) Total : std::array<double, Real::size> {};
 
   static constexpr int registers = panel_size / Real::size;
   static constexpr int most_azimuths = 256;
@@ -144,10 +141,6 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
     std::array<std::vector<float>, 5> waves{};  // the four components of the ExponentMap, and p.sigma
     std::size_t visit = 0;
   };
-
-  Total* sums_of(std::size_t panel, int lane) {
-    return &sums_[(panel * registers + lane / Real::size) * columns_.count()];
-  }
 
   const Circle& circle(int count, const CellGeometry& cell) {
     std::unique_ptr<Circle>& kept = circles_[count / 2 + (cell.half_step_in_phi ? 1 : 0)];
@@ -164,20 +157,22 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
     return *kept;
   }
 
-  /// Sets the sums of as many terms of the series as count, and returns their number.
-  template <bool Drifts>
-  int integrate(const RingTask<float>& task, const CellGeometry& cell) {
+  /// Queues the sums of as many terms of the series as count.
+  template <bool Drifts, class Push>
+  void integrate(const RingTask<float>& task, const CellGeometry& cell, const Push& push) {
+    Real* const first = push(0);
     const RingPlan<float>& plan = task.plan;
     const Goal& goal = task.job->goal;
     const Real over_typical = fast_exp(log_unit_ - plan.log_typical);
     const int fewest = 2 * columns_.order + 4;
     int count =
-        (std::max(static_cast<int>(2 * plan.highest_mode) + std::max(columns_.order, 4), fewest) + 3) & -4;
+        (std::max(static_cast<int>(2 * plan.highest_mode) + std::max(columns_.order, 4) - 2, fewest) + 3) &
+        -4;
     for (;; count = (count + count / 3 + 3) & -4) {
       const Circle& rule = circle(count, cell);
       Real largest_f = 0;
       const Real gross = over_typical * fill_ring<Drifts>(plan, cell, rule, largest_f);
-      const Real probe = over_typical * project(rule.azimuths, over_typical, terms_[0], /*with_probes=*/true);
+      const Real probe = over_typical * project(rule.azimuths, over_typical, first, /*with_probes=*/true);
       const Real deviation = extrapolated(probe, gross, false);
       constexpr double patience = 2;  // fitted: a few cells above their share cost less than their repetition
       const Real allowed = patience * goal.scatter * fast_sqrt(gross) + goal.accuracy;
@@ -188,20 +183,22 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
       int terms = 1;
       for (; terms < most_terms &&
              !all_at_most(remainder, FlavourNodes::part_of_accuracy * goal.accuracy * (gross + 1));
-           ++terms) {
+           ++terms)
+        remainder *= ratio;
+      constexpr double rounding_of_the_sums = 3e-7;
+      first[columns_.gross()] = gross;
+      // Both shifts leave the same error of twice the mode, which is about the square of the other.
+      first[columns_.error()] =
+          remainder + (plan.rounding + rounding_of_the_sums) * gross + extrapolated(deviation, gross, false);
+      first[columns_.variance()] = square(deviation + 1e-12);  // not so small that it is denormal
+      for (int term = 1; term < terms; ++term) {
         constexpr double least_f = 1e-7;  // a smaller one adds nothing, and could make a denormal number
         for (int j = 0; j < count; ++j) ring_[j] *= if_less(occupation_[j], least_f, 0.0, occupation_[j]);
-        project(rule.azimuths, over_typical, terms_[terms], /*with_probes=*/false);
-        remainder *= ratio;
+        Real* const further = push(term);
+        project(rule.azimuths, over_typical, further, /*with_probes=*/false);
+        std::fill(further + columns_.gross(), further + columns_.count(), 0);
       }
-      if (terms == 3) terms_[3].fill(0);
-      constexpr double rounding_of_the_sums = 3e-7;
-      terms_[0][columns_.gross()] = gross;
-      // Both shifts leave the same error of twice the mode, which is about the square of the other.
-      terms_[0][columns_.error()] =
-          remainder + (plan.rounding + rounding_of_the_sums) * gross + extrapolated(deviation, gross, false);
-      terms_[0][columns_.variance()] = square(deviation + 1e-12);  // not so small that it is denormal
-      return terms;
+      return;
     }
   }
 
@@ -245,7 +242,7 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
   }
 
   /// Sets the harmonics of the ring, times `factor`. Returns the size of the probing modes.
-  Real project(const Azimuths<float>& azimuths, Real factor, Sums& sums, bool with_probes) {
+  Real project(const Azimuths<float>& azimuths, Real factor, Real* sums, bool with_probes) {
     const int half = azimuths.count / 2;
     sums[0] = factor * fold_ring(ring_.data(), half, even_.data(), odd_.data());
     const float* wave = azimuths.waves.data();
@@ -256,50 +253,23 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
     return with_probes ? size_of_probes(next_modes(wave, even_.data(), odd_.data(), half)) : 0;
   }
 
-  template <int Terms>
-  [[gnu::flatten, gnu::noinline]] void deal_out(const Bundle& bundle, int lane) {
-    const std::size_t harmonics = columns_.harmonics();
-    const std::size_t stride = std::size_t{registers} * columns_.count();
-    const Sums* __restrict terms = terms_.data();
-    Total* const first = sums_of(0, lane);
-    for (const Bundle::Member& member : bundle.members) {
-      std::array<Real, Terms> factors;  // NOLINT(cppcoreguidelines-pro-type-member-init): filled next
-#pragma GCC unroll 4
-      for (int k = 0; k < Terms; ++k) factors[k] = factors_[member.flavour][k] - Real::Values{};
-      Total* __restrict sums = first + member.panel * stride;
-      const auto add_column = [&](std::size_t c) {
-        Real sum = factors[0] * terms[0][c];
-#pragma GCC unroll 4
-        for (int k = 1; k < Terms; ++k) sum += factors[k] * terms[k][c];
-        add_scaled(sums[c].data(), 1, sum);
-      };
-      add_column(0);
-      for (std::size_t c = 1; c < harmonics; c += 2) {
-        add_column(c);
-        add_column(c + 1);
-      }
-      add_scaled(sums[harmonics].data(), 1, factors[0] * terms[0][harmonics]);          // the gross
-      add_scaled(sums[harmonics + 1].data(), 1, factors[0] * terms[0][harmonics + 1]);  // the error
-      add_scaled(sums[harmonics + 2].data(), 1, factors[0] * factors[0] * terms[0][harmonics + 2]);
-    }
-  }
-
   /// Scales the terms of a ring, so that those of negligible lanes stay clear of the slow denormal numbers.
   static constexpr double lift = RingPass<float>::lift;
 
   Columns columns_;
-  double coherence_;         // of the cells' rounding errors
-  std::vector<Total> sums_;  // by panel, register and column
+  double coherence_;  // of the cells' rounding errors
+  const PanelBatch* batch_ = nullptr;
+  std::vector<std::vector<FlavourQueue>> queues_;  // by family, bundle and register
   std::vector<RingTask<float>> tasks_;
   std::array<std::unique_ptr<Circle>, most_azimuths / 2 + 2> circles_;
   std::size_t visit_ = 0;  // counts the families and cells
   Deformed thermal_{};     // at the central fugacity, and in the units of the common panels
   ExponentMap map_;
-  double log_unit_ = 0;                                 // of the terms of a ring, in 1/GeV^2
-  double ratio_of_terms_ = 0;                           // of the series, at most
-  double central_z_ = 1, spread_ = 0;                   // the latter is the largest |d|
-  std::vector<std::array<float, most_terms>> factors_;  // by flavour and term
-  std::array<Sums, most_terms> terms_{};
+  double log_unit_ = 0;                                  // of the terms of a ring, in 1/GeV^2
+  double ratio_of_terms_ = 0;                            // of the series, at most
+  double central_z_ = 1, spread_ = 0;                    // the latter is the largest |d|
+  std::array<std::vector<double>, most_terms> factors_;  // by term and flavour
+
   std::array<Real, most_azimuths> occupation_{}, ring_{};
   std::array<Real, most_azimuths / 2> even_{}, odd_{};
 };

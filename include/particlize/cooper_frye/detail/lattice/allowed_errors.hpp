@@ -22,21 +22,22 @@ class PARTICLIZE_SIMD_TAG AllowedErrors {
     double factor;
   };
 
-  /// The demand must outlive the call. `weights` is the sum of those of the total.
+  /// `weights` is the sum of those of the total.
   static void set(SeriesTable& table, const CellGroup& cells, const Demand& demand, Background background,
                   double weights) {
     constexpr double least_spectrum = 1e-103;  // 1/GeV^2; final ones below 1e-100 count as 0
     const AllowedErrors errors(table, cells, demand, least_spectrum * weights);
-    for (LatticeBand& band : table.bands) errors.set_moduli(band, background);
+    std::vector<std::vector<Lanes>> scales;  // by band and block
     double reference = errors.least_scale_;  // the largest scale from Demand::pt on
     const std::vector<double> pts = table.pts();
     const double from = *(std::upper_bound(pts.begin(), pts.end(), demand.pt) - 1);
     for (const LatticeBand& band : table.bands) {
+      scales.push_back(errors.scales_of(band, background));
       for (int i = 0; i < panel_size; ++i)
-        reference = max(reference, table.pt_of(band.u[i]) >= from ? errors.top_of(band, i) : 0);
+        reference = max(reference, band.pt[i] >= from ? errors.top_of(band, scales.back(), i) : 0);
     }
-    for (LatticeBand& band : table.bands) {
-      for (int i = 0; i < panel_size; ++i) errors.add_floors(band, i, reference);
+    for (std::size_t b = 0; b < scales.size(); ++b) {
+      for (int i = 0; i < panel_size; ++i) errors.set_lane(table.bands[b], scales[b], i, reference);
     }
   }
 
@@ -61,43 +62,47 @@ class PARTICLIZE_SIMD_TAG AllowedErrors {
   AllowedErrors(const SeriesTable& table, const CellGroup& cells, const Demand& demand, double least_scale)
       : table_(table), cells_(cells), demand_(demand), least_scale_(least_scale) {}
 
-  void set_moduli(LatticeBand& band, Background background) const {
+  /// What the tolerance is relative to in each block, before the floors.
+  [[nodiscard]] std::vector<Lanes> scales_of(const LatticeBand& band, Background background) const {
     const int gross = table_.columns.gross();
     SpectrumGrid beside(band.blocks.size(), table_.columns, panel_size);
     if (background.table != nullptr)
       TableReader(*background.table, band.rapidities())
-          .add_total(background.factor, table_.pts_of(band.u), beside, Reading::modulus);
-    for (std::size_t r = 0; r < band.blocks.size(); ++r) {
-      const PanelSums& total = band.blocks[r].total;
-      band.blocks[r].scale = Lanes::generate([&](int i) {
-        return max(std::abs(total[0][i]), cancellation * total[gross][i]) + beside.at(r, gross)[i];
-      });
+          .add_total(background.factor, band.pts(), beside, Reading::modulus);
+
+    std::vector<Lanes> scales;
+    for (const LatticeBlock& block : band.blocks) {
+      scales.push_back(Lanes::generate([&](int i) {
+        return max(std::abs(block.total[0][i]), cancellation * block.total[gross][i]) +
+               beside.at(scales.size(), gross)[i];
+      }));
     }
+    return scales;
   }
 
   /// The largest scale at the asked rapidities.
-  [[nodiscard]] double top_of(const LatticeBand& band, int lane) const {
-    double top = band.blocks.size() == 1 ? band.blocks[0].scale[lane] : 0;
-    for (std::size_t r = 1; r < band.blocks.size(); ++r) {
-      const LatticeBlock& below = band.blocks[r - 1];
-      const LatticeBlock& above = band.blocks[r];
-      if (above.y >= demand_.y_from && below.y <= demand_.y_to)
-        top = max(top, min(below.scale[lane], above.scale[lane]));
+  [[nodiscard]] double top_of(const LatticeBand& band, const std::vector<Lanes>& scales, int lane) const {
+    double top = scales.size() == 1 ? scales[0][lane] : 0;
+    for (std::size_t r = 1; r < scales.size(); ++r) {
+      if (band.blocks[r].y >= demand_.y_from && band.blocks[r - 1].y <= demand_.y_to)
+        top = max(top, min(scales[r - 1][lane], scales[r][lane]));
     }
     return top;
   }
 
-  void add_floors(LatticeBand& band, int lane, double reference) const {
+  void set_lane(LatticeBand& band, const std::vector<Lanes>& scales, int lane, double reference) const {
     constexpr double tail = 1e-4;  // of the largest value at the asked rapidities
-    const double pt = table_.pt_of(band.u[lane]);
-    const double largest = max(top_of(band, lane), least_scale_);
-    const double floor = max(tail * max(largest, pt > demand_.pt ? 0 : reference), least_scale_);
+    const double pt = band.pt[lane];
+    const double largest = max(top_of(band, scales, lane), least_scale_);
+    const double floor = tail * max(largest, pt > demand_.pt ? 0 : reference);
     // Above the asked pT the relative tolerance grows as the root of the fall, so that the errors still fall.
     const double slack = pt > demand_.pt ? max(std::sqrt(reference / largest), 1) : 1;
     const bool has_rows = cells_.sum.geometry() != Geometry::boost_invariant;
-    for (std::size_t r = 0; r < band.blocks.size(); ++r) {
+    // The worst point may have so many tolerances: a result averages over many, and kinks spoil only few.
+    const double tolerances = cells_.has_kinks ? 10 : 2;
+    for (std::size_t r = 0; r < scales.size(); ++r) {
       const double below = has_rows ? band.blocks[std::max<std::size_t>(r, 1) - 1].y : -infinity;
-      const double above = has_rows ? band.blocks[std::min(r + 1, band.blocks.size() - 1)].y : infinity;
+      const double above = has_rows ? band.blocks[std::min(r + 1, scales.size() - 1)].y : infinity;
       // Far from the asked rapidities a spectrum counts only if it is far larger than there. All three are
       // fitted.
       constexpr double near = 0.7;
@@ -105,11 +110,12 @@ class PARTICLIZE_SIMD_TAG AllowedErrors {
       constexpr double most = 3;
       const double distance = max(demand_.y_from - above, below - demand_.y_to);
       const double far = distance > near ? largest * min(std::expm1(growth * (distance - near)), most) : 0;
-      const Demand::Tightening factors = demand_.tightening(below, above, pt);
-      double& scale = band.blocks[r].scale[lane];
-      scale = std::max({scale, slack * std::max({scale, floor, far}) / factors.of_floors, least_scale_});
-      band.blocks[r].allowed[lane] =
-          allowed_in_tolerances(cells_) * demand_.tolerance * scale / factors.of_tolerance;
+      const double own = max(scales[r][lane], least_scale_);
+      const double usual = demand_.tolerance * max(own, demand_.floors * slack * std::max({own, floor, far}));
+      const double tightening = demand_.tightening(below, above, pt);
+      band.blocks[r].allowed[lane] = tolerances * usual / tightening;
+      // The errors of the sums are alike at neighbouring points. Those of kinks are costly to lower.
+      band.blocks[r].allowed_in_sums[lane] = usual / (cells_.has_kinks ? std::sqrt(tightening) : tightening);
     }
   }
 

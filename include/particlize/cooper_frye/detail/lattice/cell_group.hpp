@@ -16,19 +16,29 @@ struct Peaks {
   double from, to, width;
 };
 
+/// Where a cell's spectra peak in y, for hadrons from the `lightest` up to this mT in GeV.
+inline Peaks peaks_in_y(const EmittingCell& cell, const Hadron& lightest, double mt) {
+  const double width = cell.extent.along / std::sqrt(mt);
+  const double spread = 4 * width + cell.extent.offset(lightest) / lightest.mass;
+  return {cell.frame.rapidity - spread, cell.frame.rapidity + spread, width};
+}
+
 /// The cells that share one table.
 class PARTICLIZE_SIMD_TAG CellGroup {
  public:
   /// `volume` is that of the whole surface, by volume_of().
   CellGroup(CellSum cells, double volume, bool has_momentum_forms)
       : sum(std::move(cells)), is_linear(has_momentum_forms), volume_(volume + underflow) {
-    highest_rapidity = largest([](const EmittingCell& cell) { return cell.frame.rapidity; });
-    lowest_rapidity = -largest([](const EmittingCell& cell) { return -cell.frame.rapidity; });
     highest_temperature =
         largest([](const EmittingCell& cell) { return max(cell.temperature, cell.extent.temperature); });
+    double widths = 0;
+    for (const EmittingCell* cell : sum.cells()) widths += cell->extent.along;
+    // It is rounded, so that the order of a team's sum does not show in the nodes.
+    usual_width_along = std::ceil(256 * sum_over(*sum.options().team, widths) / sum.size()) / 256;
     const bool is_cut = sum.options().outflow_only;
     has_kinks = sum.where([&](const EmittingCell& cell) { return has_kinks_in_pt(cell, is_cut); }).size() >=
                 fewest_kinked_to_average;
+    is_regulated = is_linear && has_kinks && sum.options().regulate;
   }
 
   static double volume_of(const CellSum& cells) {
@@ -42,11 +52,16 @@ class PARTICLIZE_SIMD_TAG CellGroup {
     return largest([&](const EmittingCell& cell) { return detail::last_pt(cell, hadron, e_folds); });
   }
 
-  /// The same for the distance in y from a cell's own rapidity.
-  [[nodiscard]] double last_distance(const Hadron& hadron, double e_folds) const {
-    return std::asinh(
-        largest([&](const EmittingCell& cell) { return last_momentum(cell, hadron, e_folds); }) /
-        hadron.mass);
+  /// The rapidities beyond which the spectrum of a hadron, and of any heavier one, is below least_result.
+  [[nodiscard]] std::pair<double, double> reach_in_y(const Hadron& hadron) const {
+    constexpr double e_folds = 260;
+    const auto towards = [&](double sign) {
+      return sign * largest([&](const EmittingCell& cell) {
+               return sign * cell.frame.rapidity +
+                      std::asinh(last_momentum(cell, hadron, e_folds) / hadron.mass);
+             });
+    };
+    return {towards(-1), towards(1)};
   }
 
   /// Halves the intervals between sorted nodes until no peak that matters can hide in one. At its own peak a
@@ -102,9 +117,11 @@ class PARTICLIZE_SIMD_TAG CellGroup {
 
   CellSum sum;
   bool is_linear;  // the policy has a linear correction, which grows with the momentum
-  double lowest_rapidity, highest_rapidity;  // of the flow
-  double highest_temperature;                // GeV
-  bool has_kinks;                            // in so many cells that their errors are random
+
+  double highest_temperature;  // GeV
+  double usual_width_along;    // the mean of Extent::along
+  bool has_kinks;              // in so many cells that their errors are random
+  bool is_regulated;           // a linear correction, in so many
 
  private:
   /// Cells matter if their weights add up to more than 1. Many small peaks that are missed and hit at random

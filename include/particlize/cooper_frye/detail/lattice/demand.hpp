@@ -15,35 +15,27 @@ struct MomentumRegion {
 
 /// What is wanted of a lattice.
 struct Demand {
-  /// What the tolerance of the lattice is divided by, and what its floors are divided by besides.
-  struct Tightening {
-    double of_tolerance = 1, of_floors = 1;
-  };
-  /// Where a result has missed its tolerance.
+  /// The parents of a result that has missed its tolerance, and what their allowed errors are divided by.
   struct Focus {
     MomentumRegion region;
-    Tightening factors;
+    double tightening;
   };
 
-  double y_from, y_to;                     // the rapidities that are asked for
-  double reach;                            // how far beyond them spectra are needed
-  double pt;                               // GeV; above it a spectrum counts for less and less
-  double tolerance;                        // at each point
-  std::vector<std::vector<Focus>> foci{};  // by attempt
+  double y_from, y_to;  // the rapidities that are asked for
+  double reach;         // how far beyond them spectra are needed
+  double pt;            // GeV; above it a spectrum counts for less and less
+  double tolerance;     // at each point
+  std::vector<Focus> foci{};
+  double floors = 1;  // the factor on all floors of the tolerance
 
-  /// The factors of the attempts multiply.
-  [[nodiscard]] Tightening tightening(double y_low, double y_high, double at_pt) const {
-    Tightening product;
-    for (const std::vector<Focus>& attempt : foci) {
-      Tightening largest;
-      for (const auto& [region, factors] : attempt) {
-        if (y_high >= region.y_from && y_low <= region.y_to && at_pt >= region.pt_from)
-          largest = {max(largest.of_tolerance, factors.of_tolerance),
-                     max(largest.of_floors, factors.of_floors)};
-      }
-      product = {product.of_tolerance * largest.of_tolerance, product.of_floors * largest.of_floors};
+  /// The largest of the foci that reach between two rapidities at this pT.
+  [[nodiscard]] double tightening(double y_low, double y_high, double at_pt) const {
+    double largest = 1;
+    for (const auto& [region, factor] : foci) {
+      if (y_high >= region.y_from && y_low <= region.y_to && at_pt >= region.pt_from)
+        largest = max(largest, factor);
     }
-    return product;
+    return largest;
   }
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "particlize/cooper_frye/detail/cells/panel.hpp"
@@ -15,10 +16,24 @@
 // series give the error.
 namespace particlize::detail {
 
+/// A linear model can leave far less than equilibrium, or change sign, where its relative error means
+/// nothing. So its gross column holds the equilibrium spectrum, and only this part of the true gross.
+inline constexpr double gross_beside_equilibrium = 0.015;
+
 /// The numbers at one point of the lattice: the harmonics, the gross and the error as in PanelSums, and then
 /// the logarithm of the size, which is the sum of the latter two.
 struct LatticeColumns : Columns {
   [[nodiscard]] int log_size() const { return variance(); }
+
+  /// The larger of the gross column and the spectrum's modulus.
+  [[nodiscard]] Lanes size_of(const PanelSums& sums) const {
+    return Lanes::generate([&](int i) { return max(sums[gross()][i], std::abs(sums[0][i])) + underflow; });
+  }
+
+  /// Sets that column for the points of a panel.
+  void set_log_size(Lanes* columns) const {
+    for (int i = 0; i < panel_size; i += Batch<double>::size) set_log_size(&columns[0][i], panel_size);
+  }
 
   /// Sets that column for one register of points, whose columns are `stride` apart.
   void set_log_size(double* point, std::size_t stride) const {
@@ -50,8 +65,8 @@ class PARTICLIZE_SIMD_TAG TrendPolynomial {
 
   TrendPolynomial() = default;
   /// The offsets are those of the nodes from the point.
-  TrendPolynomial(const Numbers& offsets, int size, Trend trend, double error_per_term)
-      : size_(size), error_per_term_(error_per_term) {
+  TrendPolynomial(const Numbers& offsets, int size, Trend trend, bool is_stencil)
+      : size_(size), is_stencil_(is_stencil) {
     set_weights(offsets);
     if (trend == Trend::cubic) {
       set_trend(offsets);
@@ -86,7 +101,7 @@ class PARTICLIZE_SIMD_TAG TrendPolynomial {
       largest = fast_max(largest, abs(carried));
       gross += weights_[k] * ratios[k] * at(k, columns.gross());
     }
-    Real own = 0;
+    std::array<Real, 2> terms{0, 0};  // the last of Newton's series, and the one before
     // Two harmonics at a time, whose additions the processor overlaps. The first has no partner.
     for (int c = -1; c < columns.harmonics(); c += 2) {
       std::array<Real, 6> sums{0, 0, 0, 0, 0, 0};
@@ -98,15 +113,27 @@ class PARTICLIZE_SIMD_TAG TrendPolynomial {
       }
       value.harmonics[std::max(c, 0)] = sums[0];
       value.harmonics[c + 1] = sums[3];
-      own =
-          fast_max(own, fast_max(fast_max(abs(sums[1]), abs(sums[2])), fast_max(abs(sums[4]), abs(sums[5]))));
+      terms = {fast_max(terms[0], fast_max(abs(sums[1]), abs(sums[4]))),
+               fast_max(terms[1], fast_max(abs(sums[2]), abs(sums[5])))};
     }
     value.gross = gross;
     value.carried = fast_max(abs(coherent), largest);  // the nodes' errors are alike, or independent
-    value.own = error_per_term_ * own;
+    value.own = remainder(terms[0], terms[1]);
   }
 
  private:
+  /// The sum of the terms that follow these two. The factors are fitted to the true errors of random
+  /// surfaces.
+  [[nodiscard]] Real remainder(Real last, Real before) const {
+    // Where a stencil barely resolves a spectrum, as it does the ripple in y, further terms are as large.
+    constexpr double terms_that_count = 3;
+    if (is_stencil_) return terms_that_count * fast_max(last, before);
+    // On nodes that span the whole range the terms fall geometrically. The last may be small by accident.
+    constexpr double least_ratio = 0.2;
+    const Real ratio = fast_min(fast_max(last / (before + 1e-300), least_ratio), 1.0);
+    return 2.5 * ratio * fast_max(last, least_ratio * before);
+  }
+
   void set_weights(const Numbers& offsets) {
     for (int n = 0; n < size_; ++n) {
       const Numbers before = weights_;
@@ -148,7 +175,7 @@ class PARTICLIZE_SIMD_TAG TrendPolynomial {
   }
 
   int size_ = 0;
-  double error_per_term_ = 0;
+  bool is_stencil_ = false;
   Numbers weights_{};
   std::array<Numbers, 2> last_terms_{};  // of Newton's series
   std::array<Numbers, 3> to_trend_{};    // the coefficient of each polynomial of the trend, from the levels
@@ -184,22 +211,19 @@ class PARTICLIZE_SIMD_TAG Interpolant {
     }
     for (int side = 0; side < 2; ++side)
       neighbours_[side] = neighbours_[neighbours_[side] < 0 ? 1 - side : side];
-    // Where a stencil barely resolves a spectrum, many further terms are as large as the last. The factor is
-    // fitted to the true errors of random surfaces. Nodes that span the whole range, as those in the mass do,
-    // converge fast.
-    const double error_per_term = begins_nearby ? 3 : 1;
-    long_ = {offsets, size_, trend, error_per_term};
+    long_ = {offsets, size_, trend, begins_nearby};
+
     has_short_ = begins_nearby && size_ > short_size;
     for (int k = 2; trend == Trend::line && k < std::min(size_, 4); ++k) {
       along_line_[k - 2] = (offsets[k] - offsets[0]) / (offsets[1] - offsets[0]);
       has_line_ = true;
     }
-    if (has_short_) short_ = {offsets, short_size, Trend::cubic, error_per_term};
+    if (has_short_) short_ = {offsets, short_size, Trend::cubic, begins_nearby};
   }
 
-  /// At x between sorted nodes, from up to twelve around it that are no closer together than its neighbours.
+  /// At x between sorted nodes, from up to 16 around it that are no closer together than its neighbours.
   static Interpolant among(const std::vector<double>& nodes, double x, Trend trend) {
-    constexpr std::size_t on_each_side = 6;
+    constexpr std::size_t on_each_side = most_nodes / 2;
     if (nodes.size() == 1) return {nodes, {0}, nodes[0]};
     std::size_t above = std::clamp<std::size_t>(
         std::upper_bound(nodes.begin(), nodes.end(), x) - nodes.begin(), 1, nodes.size() - 1);
@@ -218,6 +242,20 @@ class PARTICLIZE_SIMD_TAG Interpolant {
     return {nodes, places, x, trend, /*begins_nearby=*/true};
   }
 
+  /// At x from the first few of some nodes in Leja's order. Many are too many for one polynomial.
+  static Interpolant among_first(const std::vector<double>& nodes, std::size_t count, double x) {
+    constexpr std::size_t most_in_one = 12;
+    std::vector<std::size_t> places(count);
+    std::iota(places.begin(), places.end(), 0);
+    if (count <= most_in_one) return {nodes, places, x};
+    std::sort(places.begin(), places.end(), [&](auto a, auto b) { return nodes[a] < nodes[b]; });
+    std::vector<double> sorted(count);
+    std::transform(places.begin(), places.end(), sorted.begin(), [&](auto k) { return nodes[k]; });
+    Interpolant nearby = among(sorted, x, Trend::cubic);
+    for (int k = 0; k < nearby.size_; ++k) nearby.places_[k] = places[nearby.places_[k]];
+    return nearby;
+  }
+
   [[nodiscard]] const std::size_t* begin() const { return places_.data(); }
   [[nodiscard]] const std::size_t* end() const { return places_.data() + size_; }
 
@@ -233,11 +271,20 @@ class PARTICLIZE_SIMD_TAG Interpolant {
     return 0;
   }
 
+  /// The same for all points of a panel, whose columns follow each other.
+  template <class NodeAt>
+  Lanes operator()(const NodeAt& node_at, LatticeColumns columns, Lanes* point) const {
+    Lanes error;
+    for (int i = 0; i < panel_size; i += Real::size)
+      (*this)([&](std::size_t k) { return &node_at(k)[0][i]; }, columns, panel_size, &point[0][i])
+          .store(&error[i]);
+    return error;
+  }
+
  private:
   using Value = TrendPolynomial::Value;
 
-  /// On a cliff, where a spectrum falls by decades from node to node, no cubic follows it over twelve of
-  /// them.
+  /// On a cliff, where a spectrum falls by decades from node to node, no cubic follows it over 16 of them.
   static constexpr int short_size = 6;
 
   Real interpolate(const TrendPolynomial::Nodes& nodes, LatticeColumns columns, std::size_t stride,
@@ -278,7 +325,9 @@ class PARTICLIZE_SIMD_TAG Interpolant {
     }
     // In a far tail a polynomial can go wild. The value is then only known to be no larger than its
     // neighbours.
-    const auto size_at = [&](int k) { return at(k, columns.gross()) + at(k, columns.error()); };
+    const auto size_at = [&](int k) {
+      return fast_max(at(k, columns.gross()), abs(at(k, 0))) + at(k, columns.error());
+    };
     const Real bound = fast_max(size_at(neighbours_[0]), size_at(neighbours_[1]));
     constexpr double highest_peak = 4;  // between two nodes, over the larger
     const Real wildness = fast_max(value.own + value.carried, abs(value.gross) * (1 / highest_peak));
@@ -287,7 +336,8 @@ class PARTICLIZE_SIMD_TAG Interpolant {
       replace_where_less(bound, wildness, {{}, 0, bound - own, own});
     }
     for (int c = 0; c < columns.harmonics(); ++c) value.harmonics[c].store(point + c * stride);
-    fast_max(value.gross, abs(value.harmonics[0])).store(point + columns.gross() * stride);
+    fast_max(value.gross, gross_beside_equilibrium * abs(value.harmonics[0]))
+        .store(point + columns.gross() * stride);
     (value.carried + value.own).store(point + columns.error() * stride);
     columns.set_log_size(point, stride);
     return value.own;

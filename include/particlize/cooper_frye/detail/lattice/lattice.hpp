@@ -71,24 +71,10 @@ class PARTICLIZE_SIMD_TAG Lattice {
       refine(species, demand);
     } catch (const ModelError&) {
       // The policy may have refused a flavour at a mass that is not in the list. If not, it throws again.
-      for (Group& group : groups_) {
-        group.tables.clear();
-        stop_interpolating(group);
-      }
+      for (Group& group : groups_) group.tables.clear();
+      by_.is_smooth_in_mass = false;
       refine(species, demand);
     }
-  }
-
-  /// Computes each mass by itself from now on, in the groups where the interpolation has failed.
-  /// Returns whether there were any.
-  bool give_up_failed_masses() {
-    bool any = false;
-    for (Group& group : groups_) {
-      if (group.masses_hold || !group.interpolates) continue;
-      stop_interpolating(group);
-      any = true;
-    }
-    return any;
   }
 
   /// The pT in GeV from which on every cell has fallen by this many e-folds.
@@ -138,10 +124,8 @@ class PARTICLIZE_SIMD_TAG Lattice {
     /// Where the tables of a hadron end, in GeV.
     [[nodiscard]] double last_pt(const Hadron& hadron) const {
       double pt = 0;
-      for (const Group& group : lattice_.groups_) {
-        const SeriesTable* table = table_of(group.tables, hadron);
-        pt = max(pt, table->pt_of(readers_.at(table).nodes().back()));
-      }
+      for (const Group& group : lattice_.groups_)
+        pt = max(pt, readers_.at(table_of(group.tables, hadron)).last_pt());
       return pt;
     }
 
@@ -155,8 +139,6 @@ class PARTICLIZE_SIMD_TAG Lattice {
     CellGroup cells;
     std::list<SeriesTable> tables{};
     std::map<const SeriesTable*, double> shares{};  // of the results, in the last cover()
-    bool interpolates = true;                       // in the mass
-    bool masses_hold = true;
   };
 
   template <class Tables>
@@ -164,12 +146,6 @@ class PARTICLIZE_SIMD_TAG Lattice {
     const auto found =
         std::find_if(tables.begin(), tables.end(), [&](const SeriesTable& t) { return t.holds(hadron); });
     return found != tables.end() ? &*found : nullptr;
-  }
-
-  static void stop_interpolating(Group& group) {
-    group.interpolates = false;
-    group.shares.clear();
-    group.tables.remove_if([](const SeriesTable& table) { return table.roots.size() > 1; });
   }
 
   void add_tables(Group& group, const std::vector<WeightedHadron>& species, double tolerance) {
@@ -181,12 +157,11 @@ class PARTICLIZE_SIMD_TAG Lattice {
     // A narrow cell has a peak in the mass too, which could hide between the nodes.
     Distinctions by = by_;
     by.is_smooth_in_mass =
-        by.is_smooth_in_mass && group.interpolates &&
+        by.is_smooth_in_mass &&
         !group.cells.matter([](const EmittingCell& cell) { return cell.extent.width < narrow_width; },
                             tolerance);
-    for (SpeciesSeries& series :
-         species_series(missing, by, /*merges_flavours=*/true, SeriesRefinement::first_mass_nodes))
-      group.tables.emplace_back(std::move(series), order_);
+    for (SpeciesSeries& series : species_series(missing, by, /*merges_flavours=*/true, first_mass_nodes))
+      group.tables.emplace_back(std::move(series), order_, group.cells.is_linear);
   }
 
   /// The work on each table of a group that holds a species with a weight.
@@ -231,20 +206,16 @@ class PARTICLIZE_SIMD_TAG Lattice {
     };
     std::vector<std::vector<SeriesRefinement>> tasks;
     for (std::size_t g = 0; g < groups_.size(); ++g) {
-      // A result that has missed its tolerance is first blamed on the rough cells, which cost less.
-      Demand own = demand;
-      if (g + 1 < groups_.size() && !own.foci.empty()) own.foci.erase(own.foci.begin());
-      for (SeriesRefinement& task : tasks.emplace_back(tasks_of(groups_[g], species, own))) {
+      for (SeriesRefinement& task : tasks.emplace_back(tasks_of(groups_[g], species, demand))) {
         if (g == 1) lean(groups_[1], task, groups_[0], 1);
         task.start();
       }
     }
     for (std::size_t g = groups_.size(); g-- > 0;) {
-      groups_[g].masses_hold = true;
       for (SeriesRefinement& task : tasks[g]) {
         if (g + 1 < groups_.size())
           lean(groups_[0], task, groups_[1], cancellation);  // theirs may cancel in a decay
-        groups_[g].masses_hold = task.refine() && groups_[g].masses_hold;
+        task.refine();
       }
     }
   }

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <bitset>
 #include <cmath>
-#include <numeric>
-#include <optional>
+#include <map>
 #include <vector>
 
 #include "particlize/cooper_frye/detail/lattice/interpolant.hpp"
@@ -12,6 +12,8 @@
 // The numbers of the lattice for one SpeciesSeries and one group of cells. series_refinement.hpp fills them,
 // and table_reader.hpp reads between them. See "The lattice" in docs/numerics.md.
 namespace particlize::detail {
+
+using LaneSet = std::bitset<panel_size>;
 
 /// The spectra at one rapidity and 16 pT.
 struct LatticeBlock {
@@ -22,21 +24,24 @@ struct LatticeBlock {
 
   // The state of the refinement.
   std::size_t wanted_nodes = 0;
-  std::size_t settled_nodes = 0;  // those that are summed over all cells; the others are guesses
-  double accuracy = 1;
-  std::vector<Lanes> roughness{};  // by node, as in a Panel
+  LaneSet guessed = LaneSet().set();  // the pT whose numbers are interpolated, or from a sample of the cells
+  LaneSet open{};                     // the pT that are to be summed anew
+  double accuracy = 1;                // of the cells
+  std::vector<Lanes> roughness{};     // by node, as in a Panel
   int failed_attempts = 0;
-  bool is_interpolated = false;  // from other bands, until that is not good enough
-  Lanes mass_error{};            // the part of the total's error
-  Lanes scale{};                 // what the total's tolerance is relative to
-  Lanes allowed{};               // the error that the total may have from each source
+  Lanes mass_error{};       // the part of the total's error
+  Lanes allowed{};          // the error that the total may have from each interpolation
+  Lanes allowed_in_sums{};  // and from the sums over the cells
+
+  [[nodiscard]] bool has_work() const { return open.any() || nodes < wanted_nodes; }
 };
 
 /// Each band of pT has its own rapidities, since spectra at high pT are narrower in y.
 struct LatticeBand {
-  Lanes u;                           // asinh(pT/unit), rising
+  Lanes u, pt;                       // u = asinh(pT/unit), rising
   std::vector<LatticeBlock> blocks;  // by rising y
 
+  [[nodiscard]] std::vector<double> pts() const { return {pt.values, pt.values + panel_size}; }
   [[nodiscard]] std::vector<double> rapidities() const {
     std::vector<double> all;
     all.reserve(blocks.size());
@@ -46,28 +51,43 @@ struct LatticeBand {
 };
 
 struct SeriesTable {
-  SeriesTable(SpeciesSeries species, int order) : series(std::move(species)), columns{{order}} {
+  SeriesTable(SpeciesSeries species, int order, bool of_linear_model)
+      : series(std::move(species)),
+        columns{{order}},
+        is_linear(of_linear_model),
+        pt_unit(std::sqrt(lightest() * heaviest())) {
     for (std::size_t k = 0; k < series.masses.size(); ++k) roots.push_back(std::sqrt(series.node_mass(k)));
   }
 
   [[nodiscard]] double lightest() const { return series.masses.front(); }
   [[nodiscard]] double heaviest() const { return series.masses.back(); }
-  [[nodiscard]] double pt_of(double u) const { return lightest() * std::sinh(u); }
-  [[nodiscard]] std::vector<double> pts_of(const Lanes& u) const {
-    std::vector<double> pts(panel_size);
-    std::transform(u.values, u.values + panel_size, pts.begin(), [&](double x) { return pt_of(x); });
-    return pts;
+  /// The modulus of a spectrum counts as at least this part of the gross column, and a tenth of that is a
+  /// floor of
+  /// the final tolerance. So that floor is a thousandth of the gross, or below a tenth of equilibrium.
+  [[nodiscard]] double least_modulus() const { return is_linear ? 0.01 / gross_beside_equilibrium : 0.01; }
+
+  /// About what the cells emit, by the numbers at one point. Regulation can leave next to nothing of
+  /// equilibrium.
+  template <class Real>
+  [[nodiscard]] Real emitted(Real value, Real gross) const {
+    return max(abs(value), (is_linear ? 1e-4 : 1) * gross);
+  }
+
+  [[nodiscard]] double pt_of(double u) const { return pt_unit * std::sinh(u); }
+  /// A band without blocks, from 16 values of u.
+  [[nodiscard]] LatticeBand band_at(const double* u) const {
+    return {Lanes::generate([&](int i) { return u[i]; }),
+            Lanes::generate([&](int i) { return pt_of(u[i]); }),
+            {}};
   }
   /// Of all bands, rising.
   [[nodiscard]] std::vector<double> pts() const {
     std::vector<double> all;
-    for (const LatticeBand& band : bands) {
-      for (const double pt : pts_of(band.u)) all.push_back(pt);
-    }
+    for (const LatticeBand& band : bands) all.insert(all.end(), band.pt.values, band.pt.values + panel_size);
     std::sort(all.begin(), all.end());
     return all;
   }
-  [[nodiscard]] double u_of(double pt) const { return std::asinh(pt / lightest()); }
+  [[nodiscard]] double u_of(double pt) const { return std::asinh(pt / pt_unit); }
 
   [[nodiscard]] bool holds(const Hadron& hadron) const {
     constexpr double rounding = 1e-12;  // GeV
@@ -82,8 +102,12 @@ struct SeriesTable {
 
   SpeciesSeries series;
   LatticeColumns columns;
+  bool is_linear;             // see gross_beside_equilibrium
+  double pt_unit;             // GeV; the nodes in pT are spread in u = asinh(pT/unit)
   std::vector<double> roots;  // of the nodes' masses, in their order
   std::vector<LatticeBand> bands;
+
+  double row_step = 1;                               // in y, before any halving
   double live_from = -infinity, live_to = infinity;  // in y; the spectra beyond are far below the last demand
 };
 
@@ -98,25 +122,19 @@ class PARTICLIZE_SIMD_TAG AtMass {
 
   /// Sets the columns, which are yet to be multiplied by the factor. Returns the error of the interpolation.
   Lanes operator()(const LatticeBlock& block, Lanes* columns) {
-    std::optional<Interpolant>& interpolant = by_nodes_[block.nodes];
-    if (!interpolant) {
-      std::vector<std::size_t> places(block.nodes);
-      std::iota(places.begin(), places.end(), 0);
-      interpolant.emplace(table_.roots, places, root_);
-    }
-    Lanes error;
-    for (int i = 0; i < panel_size; i += Batch<double>::size) {
-      const auto node_at = [&](std::size_t node) { return &block.spectra[table_.place(node, flavour_)][i]; };
-      (*interpolant)(node_at, table_.columns, panel_size, &columns[0][i]).store(&error[i]);
-    }
-    return error;
+    auto known = by_nodes_.find(block.nodes);
+    if (known == by_nodes_.end())
+      known =
+          by_nodes_.emplace(block.nodes, Interpolant::among_first(table_.roots, block.nodes, root_)).first;
+    const auto node_at = [&](std::size_t node) { return &block.spectra[table_.place(node, flavour_)]; };
+    return known->second(node_at, table_.columns, columns);
   }
 
  private:
   const SeriesTable& table_;
   double root_;
   std::size_t flavour_;
-  std::array<std::optional<Interpolant>, Interpolant::most_nodes + 1> by_nodes_;
+  std::map<std::size_t, Interpolant> by_nodes_;
 
  public:
   const double factor;  // of the degeneracies

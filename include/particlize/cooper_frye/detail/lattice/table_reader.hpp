@@ -32,7 +32,7 @@ struct SpectrumGrid {
 enum class Reading {
   modulus,    // and the error
   gross,      // in place of the modulus
-  own_error,  // that of the interpolation in pT, in place of the whole
+  own_error,  // the error that comes from the nodes in pT, and that of the interpolation between them
 };
 
 /// Reads a table at some rapidities. It must not change meanwhile. Threads may share a reader.
@@ -59,8 +59,8 @@ class PARTICLIZE_SIMD_TAG TableReader {
       u_.insert(u_.begin(), -u_[2 * k + 1]);
   }
 
-  /// The nodes in asinh(pT/unit).
-  [[nodiscard]] const std::vector<double>& nodes() const { return u_; }
+  /// Where the table ends, in GeV.
+  [[nodiscard]] double last_pt() const { return table_.pt_of(u_.back()); }
 
   /// Adds the spectrum of a hadron that the table holds.
   void add(const Hadron& hadron, const std::vector<double>& pts, SpectrumGrid& grid,
@@ -99,12 +99,12 @@ class PARTICLIZE_SIMD_TAG TableReader {
       for (std::size_t r = 0; r < stride_; r += Real::size) {
         const Real own =
             in_pt([&](std::size_t k) { return &at_rows[k * width + r]; }, columns, stride_, &point[r]);
-        if (reading == Reading::own_error) own.store(&point[columns.error() * stride_ + r]);
-        if (reading == Reading::gross) continue;
-        // A tenth of the modulus is a floor of the tolerance, and a thousandth of the gross is the last
-        // resort.
         double* gross = &point[columns.gross() * stride_ + r];
-        fast_max(abs(Real::load(&point[r])), 0.01 * Real::load(gross)).store(gross);
+        if (reading == Reading::modulus)
+          fast_max(abs(Real::load(&point[r])), table_.least_modulus() * Real::load(gross)).store(gross);
+        if (reading != Reading::own_error) continue;
+        (Real::load(gross + stride_) - own).store(gross);
+        own.store(gross + stride_);
       }
       for (std::size_t r = 0; r < rows_.size(); ++r) {
         double* to = grid.at(rows_[r]) + i;
@@ -132,8 +132,7 @@ class PARTICLIZE_SIMD_TAG TableReader {
           at_blocks[k].resize(count);
           of_block(band.blocks[k], at_blocks[k].data());
         }
-        for (int i = 0; i < panel_size; i += Real::size)
-          in_y([&](std::size_t k) { return &at_blocks[k][0][i]; }, columns, panel_size, &point[0][i]);
+        in_y([&](std::size_t k) { return at_blocks[k].data(); }, columns, point.data());
         for (int i = 0; i < panel_size; ++i) {
           for (std::size_t c = 0; c < count; ++c) to[i][c * stride_ + r] = point[c][i];
         }
@@ -158,13 +157,16 @@ class PARTICLIZE_SIMD_TAG TableReader {
   void add_beyond_end(const double* last, std::size_t width, double factor, double pt, double* error,
                       std::size_t row_size) const {
     constexpr std::size_t back = 3;
-    const double last_pt = table_.pt_of(u_.back());
+    const double last_pt = this->last_pt();
     const double distance = last_pt - table_.pt_of(u_[u_.size() - 1 - back]);
     const double* level = last + table_.columns.log_size() * stride_;
     for (std::size_t r = 0; r < stride_; r += Real::size) {
       const Real slope = fast_max(
           (Real::load(level + r - back * width) - Real::load(level + r)) * (0.5 / distance), 1 / last_pt);
-      const Real size = factor * fast_exp(Real::load(level + r) - slope * (pt - last_pt));
+      const auto at = [&](int column) { return Real::load(last + column * stride_ + r); };
+      const Real size = factor *
+                        (table_.emitted(at(0), at(table_.columns.gross())) + at(table_.columns.error())) *
+                        fast_exp(slope * (last_pt - pt));
       for (std::size_t i = r; i < std::min(r + Real::size, rows_.size()); ++i)
         error[rows_[i] * row_size] += size[static_cast<int>(i - r)];
     }

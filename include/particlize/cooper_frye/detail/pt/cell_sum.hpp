@@ -101,9 +101,9 @@ class PARTICLIZE_SIMD_TAG CellSum {
     const std::vector<std::vector<Panel*>> groups = alike(panels);
     // Fitted: the sums of a batch are to stay in the cache, and a chunk is to outweigh their handling.
     const bool has_bundles = groups.size() < panels.size();
-    const std::size_t groups_in_cache = 128;
+    constexpr std::size_t groups_in_cache = 256;
     const Chunks batches(groups.size(), groups_in_cache / 2, groups.size() / groups_in_cache + 1);
-    const Chunks chunks(cells_.size(), has_bundles ? 64 : 8, has_bundles ? 24 : 96);
+    const Chunks chunks(cells_.size(), has_bundles ? 256 : 8, has_bundles ? 24 : 96);
     const std::size_t fewest_members = CellIntegrator::sweeps_families(geometry_, size_) ? 1 : 3;
     Pool pool;
     for (std::size_t b = 0; b < batches.count(); ++b) {

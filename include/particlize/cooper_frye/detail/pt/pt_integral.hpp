@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 #include <utility>
@@ -8,204 +9,273 @@
 
 #include "particlize/cooper_frye/detail/pt/error_budget.hpp"
 #include "particlize/cooper_frye/detail/pt/trend.hpp"
-#include "particlize/cooper_frye/harmonics.hpp"
-#include "particlize/core/units.hpp"
+#include "particlize/cooper_frye/window.hpp"
 
+// Integrates the spectrum on one track over pT, for YieldSolver; see "The rule in pT" in docs/numerics.md.
+// With rho = asinh(pT/unit), the number of particles in a window, their pT and their transverse energy are
+//
+//     Integral drho 2 pi pT sqrt(pT^2 + unit^2) <E dN/d^3p> {Delta y, pT Delta y, pT Delta eta}.
+//
+// All windows of a track share its intervals in rho.
 namespace particlize::detail {
 
-/// The integral of one track's spectrum over pT, on intervals of rho = asinh(pT/unit):
-///
-///     dN/dy = Integral drho 2 pi pT sqrt(pT^2 + unit^2) <E dN/d^3p>,    and the same times p/E for dN/deta.
+/// Something for each of those three sums.
+template <class Each>
+using OfThreeSums = std::array<Each, 3>;
+
+/// {Delta y, pT Delta y, pT Delta eta} of a window at this pT; per unit of y or eta if it has no width.
+inline OfThreeSums<double> extent_of(const Window& window, double mass, double pt) {
+  if (pt == 0) return {};
+  const bool is_eta = window.longitudinal == Longitudinal::pseudorapidity;
+  const double ratio =
+      is_eta ? pt / std::hypot(pt, mass) : std::hypot(pt, mass) / pt;  // sinh(other)/sinh(own)
+  const double from = ratio * std::sinh(window.from);
+  const bool has_width = window.from < window.to;
+  const double own = has_width ? window.to - window.from : 1;
+  const double other = has_width ? std::asinh(ratio * std::sinh(window.to)) - std::asinh(from)
+                                 : ratio * std::cosh(window.from) / std::hypot(1, from);
+  return {is_eta ? other : own, pt * (is_eta ? other : own), pt * (is_eta ? own : other)};
+}
+
 class PtIntegral {
  public:
-  /// The intervals lie between the cuts, which are sorted.
-  PtIntegral(const Track& track, double unit, const std::vector<double>& cuts, bool has_kinks)
-      : track_(track), unit_(unit), has_kinks_(has_kinks), end_(cuts.back()) {
-    for (std::size_t i = 0; i + 1 < cuts.size(); ++i)
-      intervals_.push_back(make_interval(cuts[i], cuts[i + 1]));
+  /// The results for one window. Errors of its pT and energy count over their means.
+  struct Sum {
+    Window window;
+    double typical_gross = 0;  // of a cell, whose error may be the accuracy times that plus its own gross
+    double negligible = 0;     // an interval with less gross needs no closer look
+
+    WindowYield yield{};  // its error is that of the cells' quadratures
+    double gross = 0;
+    double rule_error = 0;  // of the rules in rho
+    double beyond_end = 0;  // an estimate of what lies above the highest pT
+  };
+
+  /// The intervals lie between the cuts, which are sorted. Without `has_energy` that sum is left at 0.
+  PtIntegral(const Track& track, double unit, const std::vector<double>& cuts,
+             const std::vector<Window>& windows, bool has_energy, bool has_kinks)
+      : track_(track), unit_(unit), has_energy_(has_energy), has_kinks_(has_kinks), end_(cuts.back()) {
+    for (const Window& window : windows) sums.push_back({window});
+    for (std::size_t i = 0; i + 1 < cuts.size(); ++i) add_interval(cuts[i], cuts[i + 1]);
   }
 
   [[nodiscard]] const Track& track() const { return track_; }
-
-  /// From now on a cell's error may be the accuracy times the sum of its gross and this one. Without `anew`,
-  /// intervals that have their sums keep them.
-  void set_goal(double accuracy, double typical_gross, bool anew) {
-    accuracy_ = accuracy;
-    typical_gross_ = typical_gross;
-    for (Interval& interval : intervals_) interval.has_sums = interval.has_sums && !anew;
-  }
   [[nodiscard]] double accuracy() const { return accuracy_; }
+
+  /// All intervals will be summed anew.
+  void set_accuracy(double accuracy) {
+    accuracy_ = accuracy;
+    for (Interval& interval : intervals_) interval.has_sums = false;
+  }
 
   /// Appends the panels that need their sums.
   void list_panels(std::vector<Panel*>& panels) {
     constexpr double low_mean_pt =
         0.3;  // GeV; above it an error weighs more in the mean pT than in the yield
     constexpr double least_measure = 1e-3;  // of its largest value; it vanishes at pT = 0
+    constexpr double most_over_own = 30;    // fitted: the interpolation needs some accuracy at every node
     for (Interval& interval : intervals_) {
       if (std::exchange(interval.has_sums, true)) continue;
-      // The typical gross is spread evenly over rho.
-      const Lanes weight = interval.measure * (1 / low_mean_pt * interval.panel.pt + 1) +
-                           least_measure * interval.measure.largest();
-      Lanes typical = Lanes::constant(typical_gross_ / end_) / weight;
-      constexpr double most_over_own = 30;  // fitted: the interpolation needs some accuracy at every node
-      for (int i = 0; interval.typical && !has_kinks_ && i < panel_size; ++i)
-        typical[i] = min(typical[i], most_over_own * (*interval.typical)[i]);
-      if (typical_gross_ > 0) interval.panel.set_typical(typical);
+      Lanes typical =
+          interval.typical && !has_kinks_ ? most_over_own * *interval.typical : Lanes::constant(infinity);
+      for (const Overlap& part : interval.parts) {
+        // A window's typical gross is spread evenly over rho.
+        const Window& window = sums[part.sum].window;
+        const double share =
+            sums[part.sum].typical_gross / (min(rho_of(window.pt_to), end_) - rho_of(window.pt_from));
+        const Lanes weight = part.measures[0] + 1 / low_mean_pt * part.measures[1] +
+                             least_measure * part.measures[0].largest();
+        typical = Lanes::generate([&](int i) { return min(typical[i], share / weight[i]); });
+      }
+      if (typical.largest() > 0) interval.panel.set_typical(typical);
       interval.panel.accuracy = accuracy_;
       panels.push_back(&interval.panel);
     }
   }
 
-  /// Sets the four results below from the panels' sums, which are over this many cells.
-  void add_up(Columns columns, double cells, double negligible) {
-    double plain_gross = 0;
-    double gross_pt = 0;
-    for (const Interval& interval : intervals_) {
-      plain_gross += interval.integral(interval.panel.sums[columns.gross()]);
-      gross_pt += interval.integral(interval.panel.pt * interval.panel.sums[columns.gross()]);
-    }
-    per_mean_pt_ = gross_pt > 0 ? plain_gross / gross_pt : 0;
-    yield = {{std::vector<double>(columns.harmonics())}};
-    gross = plain_gross;
-    rule_error = 0;
+  /// Sets the results from the panels' sums, which are over this many cells.
+  void add_up(Columns columns, double cells) {
+    std::vector<OfThreeSums<double>> gross(sums.size());
     for (Interval& interval : intervals_) {
-      const PanelSums& sums = interval.panel.sums;
-      const auto quadrature_error = [&](const Rule& r) {
-        return max(r.yield.moduli().dot(sums[columns.error()]),
-                   per_mean_pt_ * r.pt.moduli().dot(sums[columns.error()]));
-      };
-      Rule rule = plain_rule(interval, columns, negligible);
-      const bool is_settled = rule.error <= negligible;
-      if (const auto interpolation =
-              is_settled ? std::nullopt : TrendInterpolation::of(sums, columns, has_kinks_)) {
-        const Rule other = interpolating_rule(interval, *interpolation);
-        if (other.error + quadrature_error(other) < rule.error + quadrature_error(rule)) rule = other;
-      }
-      for (int k = 0; k < columns.harmonics(); ++k) yield.sums[k] += rule.yield.dot(sums[k]);
-      yield.pt_sum += rule.pt.dot(sums[0]);
-      yield.error += quadrature_error(rule);
-      rule_error += interval.error = rule.error;
+      const PanelSums& spectrum = interval.panel.sums;
       interval.typical =
-          1 / cells * (sums[columns.gross()] + sums[columns.error()]);  // with the skipped cells
-      if (interval.to == end_) beyond_end = continued(interval, columns);
+          1 / cells * (spectrum[columns.gross()] + spectrum[columns.error()]);  // with the skipped cells
+      choose_rules(interval, columns);
+      for (const Overlap& part : interval.parts) {
+        for (std::size_t q = 0; q < 3; ++q)
+          gross[part.sum][q] += std::abs(part.rules[q].weights.dot(spectrum[columns.gross()]));
+      }
     }
-  }
-
-  /// Halves the intervals that have more than their part of the allowed error.
-  void split(double allowed) {
-    const std::size_t count = intervals_.size();
-    for (std::size_t i = 0; i < count; ++i) {
-      if (intervals_[i].error * static_cast<double>(count) <= allowed) continue;
-      const double middle = (intervals_[i].from + intervals_[i].to) / 2;
-      intervals_.push_back(make_interval(middle, intervals_[i].to));
-      intervals_[i] = make_interval(intervals_[i].from, middle);
+    for (std::size_t s = 0; s < sums.size(); ++s) {
+      sums[s].yield = {{{std::vector<double>(columns.harmonics())}}};
+      sums[s].gross = gross[s][0];
+      sums[s].rule_error = sums[s].beyond_end = 0;
     }
-  }
-
-  /// Makes the last interval longer.
-  void stretch(double rho) {
     for (Interval& interval : intervals_) {
-      if (interval.to == end_) interval = make_interval(interval.from, end_ + rho);
+      const PanelSums& spectrum = interval.panel.sums;
+      for (Overlap& part : interval.parts) {
+        Sum& sum = sums[part.sum];
+        const auto largest = [&](const auto& error_of) {
+          const OfThreeSums<double>& all = gross[part.sum];
+          double error = error_of(0);
+          for (std::size_t q = 1; q < 3; ++q)
+            error = max(error, all[q] > 0 ? error_of(q) * (all[0] / all[q]) : 0);
+          return error;
+        };
+        for (int k = 0; k < columns.harmonics(); ++k)
+          sum.yield.sums[k] += part.rules[0].weights.dot(spectrum[k]);
+        sum.yield.pt_sum += part.rules[1].weights.dot(spectrum[0]);
+        sum.yield.transverse_energy += part.rules[2].weights.dot(spectrum[0]);
+        sum.yield.error +=
+            largest([&](auto q) { return part.rules[q].weights.moduli().dot(spectrum[columns.error()]); });
+        sum.rule_error += part.error = largest([&](auto q) { return part.rules[q].error; });
+        if (interval.to == end_ && rho_of(sum.window.pt_to) > end_)
+          sum.beyond_end = largest(
+              [&](auto q) { return continued(interval, part.measures[q] * spectrum[columns.gross()]); });
+      }
     }
-    end_ += rho;
   }
 
-  /// Goes on to a higher pT with a further interval.
-  void extend(double rho) {
-    intervals_.push_back(make_interval(end_, end_ + rho));
-    end_ = intervals_.back().to;
+  /// Halves the intervals that have more than their part of the error that each window is allowed.
+  void split(const std::vector<double>& allowed) {
+    const auto count = static_cast<double>(intervals_.size());
+    for (Interval& interval : std::exchange(intervals_, {})) {
+      const auto is_poor = [&](const Overlap& part) {
+        return sums[part.sum].rule_error > allowed[part.sum] && part.error * count > allowed[part.sum];
+      };
+      if (std::none_of(interval.parts.begin(), interval.parts.end(), is_poor)) {
+        intervals_.push_back(std::move(interval));
+        continue;
+      }
+      add_interval(interval.from, (interval.from + interval.to) / 2);
+      add_interval((interval.from + interval.to) / 2, interval.to);
+    }
   }
 
-  Yield yield;  // its error is that of the cells' quadratures
-  double gross = 0;
-  double rule_error = 0;  // of the rules in rho
-  double beyond_end = 0;  // an estimate of what lies above the highest pT
+  /// Goes on to a higher pT, with a further interval or by stretching the last.
+  void extend(double rho, bool stretches) {
+    const double from = stretches ? intervals_.back().from : end_;
+    if (stretches) intervals_.pop_back();
+    add_interval(from, end_ += rho);
+  }
+
+  std::vector<Sum> sums;
 
  private:
+  using Rule = TrendInterpolation::Rule;
+
+  /// The part of an interval that lies in one window.
+  struct Overlap {
+    std::size_t sum;
+    double from, to;              // in the interval's x, from -1 to 1
+    OfThreeSums<Lanes> measures;  // what multiplies the spectrum at the nodes, per unit of rho
+    OfThreeSums<Rule> rules{};
+    double error = 0;  // the largest of theirs
+  };
+
   struct Interval {
     double from, to;  // rho
     Panel panel;
-    Lanes measure;  // dN/(dy drho) over E dN/d^3p
+    std::vector<Overlap> parts{};
     bool has_sums = false;
-    double error = 0;
     std::optional<Lanes> typical{};  // the gross of a cell in the last pass
 
-    [[nodiscard]] double integral(const Lanes& values) const {
-      return (to - from) / 2 * PanelRule::rule().weights.dot(measure * values);
+    [[nodiscard]] double half() const { return (to - from) / 2; }
+  };
+
+  [[nodiscard]] double rho_of(double pt) const { return std::asinh(pt / unit_); }
+
+  template <int Size>
+  [[nodiscard]] OfThreeSums<Array<Size>> measures_at(const Array<Size>& rho, const Window& window) const {
+    OfThreeSums<Array<Size>> measures;
+    const bool is_plain = !has_energy_ && window.longitudinal == Longitudinal::rapidity;
+    for (int i = 0; i < Size; ++i) {
+      const double pt = unit_ * std::sinh(rho[i]);
+      const OfThreeSums<double> extent =
+          is_plain ? OfThreeSums<double>{1, pt, 0} : extent_of(window, track_.hadron->mass, pt);
+      for (std::size_t q = 0; q < 3; ++q)
+        measures[q][i] = 2 * pi * pt * std::sqrt(pt * pt + unit_ * unit_) * extent[q];
     }
-  };
-
-  /// Weights of an interval's nodes, for the yield and for the sum of pT, and the error of that rule.
-  struct Rule {
-    Lanes yield, pt;
-    double error = 0;
-  };
-
-  /// Errors count in proportion to pT/<pT> where that is above 1, which covers the mean pT.
-  [[nodiscard]] double emphasis(double pt) const { return max(pt * per_mean_pt_, 1); }
-
-  /// The Clenshaw-Curtis rule.
-  [[nodiscard]] Rule plain_rule(const Interval& interval, Columns columns, double negligible) const {
-    const Panel& panel = interval.panel;
-    const double half = (interval.to - interval.from) / 2;
-    const Lanes weights = half * PanelRule::rule().weights * interval.measure;
-    const double largest = 2 * half * emphasis(panel.pt[panel_size - 1]) *
-                           (interval.measure * panel.sums[columns.gross()]).largest();
-    if (largest <= negligible) return {weights, weights * panel.pt, largest};
-    double tail = 0;
-    for (int k = 0; k < columns.harmonics(); ++k)
-      tail = max(tail, PanelRule::rule().tail(interval.measure * panel.sums[k]));
-    return {weights, weights * panel.pt, half * emphasis(panel.pt[panel_size - 1]) * tail};
+    return measures;
   }
 
-  /// The integral of the interpolated spectrum. One panel then serves many decades.
-  [[nodiscard]] Rule interpolating_rule(const Interval& interval,
-                                        const TrendInterpolation& interpolation) const {
+  /// Unless it lies in no window.
+  void add_interval(double from, double to) {
+    const Lanes rho = PanelRule::rule().nodes_in(from, to);
+    Interval interval{
+        from, to, {track_, Lanes::generate([&](int i) { return unit_ * std::sinh(rho[i]); }), panel_size}};
+    const auto x_of = [&](double pt) {
+      return std::clamp((rho_of(pt) - from) / interval.half() - 1, -1.0, 1.0);
+    };
+    for (std::size_t s = 0; s < sums.size(); ++s) {
+      const Window& window = sums[s].window;
+      if (rho_of(window.pt_from) < to && rho_of(window.pt_to) > from)
+        interval.parts.push_back({s, x_of(window.pt_from), x_of(window.pt_to), measures_at(rho, window)});
+    }
+    if (!interval.parts.empty()) intervals_.push_back(std::move(interval));
+  }
+
+  /// The integral of the spectrum's interpolation serves many decades with one panel. Where that is worse, as
+  /// at a narrow peak, the plain rule stands.
+  void choose_rules(Interval& interval, Columns columns) const {
     constexpr int fine_size = 48;
-    const auto rho = Chebyshev<fine_size>::rule().nodes_in(interval.from, interval.to);
-    const auto pt = Array<fine_size>::generate([&](int i) { return unit_ * std::sinh(rho[i]); });
-    const auto weight =
-        Array<fine_size>::generate([&](int i) { return (interval.to - interval.from) / 2 * measure(pt[i]); });
-    const auto for_yield = interpolation.integration_rule(weight);
-    const auto for_pt = interpolation.integration_rule(weight * pt);
-    return {for_yield.weights, for_pt.weights, max(for_yield.error, per_mean_pt_ * for_pt.error)};
+    const PanelSums& spectrum = interval.panel.sums;
+    const auto whole_error = [&](const OfThreeSums<Rule>& rules) {
+      return rules[0].error + rules[0].weights.moduli().dot(spectrum[columns.error()]);
+    };
+    std::optional<TrendInterpolation> interpolation;
+    for (Overlap& part : interval.parts) {
+      part.rules = plain_rules(interval, part, columns);
+      if (part.rules[0].error <= sums[part.sum].negligible) continue;
+      if (!interpolation) interpolation = TrendInterpolation::of(spectrum, columns, has_kinks_);
+      if (!interpolation) continue;
+      const auto x = Chebyshev<fine_size>::rule().nodes_in(part.from, part.to);
+      auto measures = measures_at(interval.half() * (x + 1) + interval.from, sums[part.sum].window);
+      for (auto& measure : measures) measure = interval.half() * (part.to - part.from) / 2 * measure;
+      const OfThreeSums<Rule> other = interpolation->integration_rules(x, measures);
+      if (whole_error(other) < whole_error(part.rules)) part.rules = other;
+    }
   }
 
-  /// What would follow if the integrand went on falling as between the last nodes. It falls faster.
-  [[nodiscard]] double continued(const Interval& last, Columns columns) const {
+  /// The integrals of the polynomials through the integrands: on a whole interval, the Clenshaw-Curtis rule.
+  [[nodiscard]] OfThreeSums<Rule> plain_rules(const Interval& interval, const Overlap& part,
+                                              Columns columns) const {
+    const PanelRule& rule = PanelRule::rule();
+    const PanelSums& spectrum = interval.panel.sums;
+    const double length = part.to - part.from;
+    Lanes weights = length < 2 ? Lanes() : rule.weights;
+    const Lanes x = rule.nodes_in(part.from, part.to);
+    for (int j = 0; j < panel_size && length < 2; ++j)
+      weights.add(length / 2 * rule.weights[j], rule.interpolation_weights(x[j]));
+    OfThreeSums<Rule> rules;
+    const bool is_negligible =
+        2 * interval.half() * (part.measures[0] * spectrum[columns.gross()]).largest() <=
+        sums[part.sum].negligible;
+    for (std::size_t q = 0; q < 3; ++q) {
+      double error = is_negligible ? 2 * (part.measures[q] * spectrum[columns.gross()]).largest() : 0;
+      for (int k = 0; !is_negligible && k < columns.harmonics(); ++k)
+        error = max(error, min(length, 1) * rule.tail(part.measures[q] * spectrum[k]));
+      rules[q] = {interval.half() * weights * part.measures[q], interval.half() * error};
+    }
+    return rules;
+  }
+
+  /// What would follow if an integrand went on falling as between the last nodes. It falls faster.
+  static double continued(const Interval& last, const Lanes& integrand) {
     constexpr int before = panel_size - 3;
     constexpr double least_slope = 0.1;  // stands for one that does not fall
-    const Lanes integrand = last.measure * last.panel.sums[columns.gross()];
     const double at_end = integrand[panel_size - 1];
     if (at_end == 0) return 0;
-    const double distance = (last.to - last.from) / 2 * (1 - PanelRule::rule().nodes[before]);
-    return emphasis(last.panel.pt[panel_size - 1]) * at_end /
-           max(std::log(integrand[before] / at_end) / distance, least_slope);
-  }
-
-  /// dN/(dy drho), or dN/(deta drho), over E dN/d^3p.
-  [[nodiscard]] double measure(double pt) const {
-    const double m = track_.hadron->mass;
-    const double p = pt * cosh_eta_;
-    return 2 * pi * pt * std::sqrt(pt * pt + unit_ * unit_) *
-           (track_.is_pseudorapidity ? p / std::sqrt(p * p + m * m) : 1);
-  }
-
-  [[nodiscard]] Interval make_interval(double from, double to) const {
-    const Lanes rho = PanelRule::rule().nodes_in(from, to);
-    const Lanes pt = Lanes::generate([&](int i) { return unit_ * std::sinh(rho[i]); });
-    return {from, to, Panel(track_, pt, panel_size), Lanes::generate([&](int i) { return measure(pt[i]); })};
+    const double distance = last.half() * (1 - PanelRule::rule().nodes[before]);
+    return at_end / max(std::log(integrand[before] / at_end) / distance, least_slope);
   }
 
   Track track_;
   double unit_;  // of pT, in GeV
-  double cosh_eta_ = std::cosh(track_.rapidity);
-  bool has_kinks_;
-  double end_;  // rho
-  std::vector<Interval> intervals_;
-  double per_mean_pt_ = 0;  // of the gross, 1/GeV
+  bool has_energy_, has_kinks_;
+  double end_;                       // rho
+  std::vector<Interval> intervals_;  // rising
   double accuracy_ = 0;
-  double typical_gross_ = 0;
 };
 
 }  // namespace particlize::detail

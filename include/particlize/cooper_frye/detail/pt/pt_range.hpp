@@ -7,6 +7,7 @@
 
 #include "particlize/cooper_frye/detail/pt/cell_sum.hpp"
 #include "particlize/cooper_frye/detail/pt/resolution.hpp"
+#include "particlize/cooper_frye/window.hpp"
 
 // The variable of an integral over pT, where it ends, and where it is cut at first.
 namespace particlize::detail {
@@ -76,13 +77,31 @@ class PARTICLIZE_SIMD_TAG FirstCuts {
     thinnest_ = -largest_over(*sum.options().team, -thinnest_);
   }
 
-  /// Sorted. Tracks of one species should follow each other.
-  std::vector<double> of(const Track& track) {
+  /// Sorted, from the start of the first window. Tracks of one species should follow each other.
+  std::vector<double> of(const Track& track, const std::vector<Window>& windows) {
+    double first = infinity;  // these three in GeV
+    double latest_start = 0;
+    double last = 0;
+    for (const Window& window : windows) {
+      first = min(first, window.pt_from);
+      latest_start = max(latest_start, window.pt_from);
+      last = max(last, window.pt_to);
+    }
+    std::vector<double> cuts = from_zero(track, latest_start);
+    const double unit = pt_unit(track, sum_.geometry());
+    for (double& cut : cuts) cut = std::clamp(cut, std::asinh(first / unit), std::asinh(last / unit));
+    cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+    return cuts;
+  }
+
+ private:
+  /// They go so many GeV beyond the reach of the cells.
+  std::vector<double> from_zero(const Track& track, double further) {
     const double m = track.hadron->mass;
     const bool crosses = crosses_rapidities(track.is_pseudorapidity, sum_.geometry());
     if (std::exchange(hadron_, track.hadron) != track.hadron) find_reach(crosses);
     const double cosh_eta = m / pt_unit(track, sum_.geometry());
-    const double end = std::asinh(min(last_pt_, last_p_ / cosh_eta) / m);
+    const double end = std::asinh((min(last_pt_, last_p_ / cosh_eta) + further) / m);
     std::vector<double> transverse{0};  // in asinh(pT/m), for which the width holds
     cut_evenly(0, end, width_, transverse);
     if (sum_.size() == 1 && !sum_.cells().empty() && sum_.cells()[0]->extent.width < width_)
@@ -95,7 +114,6 @@ class PARTICLIZE_SIMD_TAG FirstCuts {
     return cuts;
   }
 
- private:
   void find_reach(bool with_total_momentum) {
     const auto largest = [&](const auto& of_cell) {
       double reach = 0;

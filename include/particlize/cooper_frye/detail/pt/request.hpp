@@ -28,9 +28,9 @@ class Request {
         pt_(axes_.pt),
         species_(states),
         kinds_(species_, surface.distinctions),
-        rapidities_(surface.geometry == Geometry::boost_invariant && !is_pseudorapidity_ ? 1
-                                                                                         : axes_.y.size()),
-        azimuths_(std::max<std::size_t>(axes_.phi.size(), 1)) {
+        rapidities_(surface.geometry == Geometry::boost_invariant ? 1 : axes_.y.size()),
+        azimuths_(std::max<std::size_t>(axes_.phi.size(), 1)),
+        windows_(std::max<std::size_t>(query.windows.size(), 1)) {
     std::sort(pt_.begin(), pt_.end());
     pt_.erase(std::unique(pt_.begin(), pt_.end()), pt_.end());
   }
@@ -134,7 +134,7 @@ class Request {
     if (!run.empty()) solve_run();
   }
 
-  [[nodiscard]] std::size_t points_per_track() const { return std::max<std::size_t>(pt_.size(), 1); }
+  [[nodiscard]] std::size_t points_per_track() const { return pt_.empty() ? windows_ : pt_.size(); }
 
   /// From the tracks back to the axes.
   template <class Value>
@@ -143,7 +143,7 @@ class Request {
     places.reserve(axes_.pt.size());
     for (const double pt : axes_.pt)
       places.push_back(std::lower_bound(pt_.begin(), pt_.end(), pt) - pt_.begin());
-    if (places.empty()) places.push_back(0);
+    while (pt_.empty() && places.size() < windows_) places.push_back(places.size());
     std::vector<Value> values;
     values.reserve(species_.size() * axes_.y.size() * azimuths_ * places.size());
     for (std::size_t s = 0; s < species_.size(); ++s) {
@@ -166,7 +166,7 @@ class Request {
   std::vector<double> pt_;
   const std::vector<MassState>& species_;
   Kinds kinds_;
-  std::size_t rapidities_, azimuths_;
+  std::size_t rapidities_, azimuths_, windows_;
 };
 
 PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Query& query,
@@ -185,13 +185,23 @@ PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& su
   return OverWidths<Harmonics>::solve(query.species, query.points(), query.tolerance, solver);
 }
 
-PARTICLIZE_INLINE std::vector<Yield> solve_yields(const PreparedSurface& surface, const Query& query,
-                                                  AddCell add_cell) {
+PARTICLIZE_INLINE std::vector<WindowYield> solve_yields(const PreparedSurface& surface, const Query& query,
+                                                        AddCell add_cell) {
+  if (surface.geometry == Geometry::boost_invariant && query.longitudinal == Longitudinal::pseudorapidity) {
+    Query on_one_track{query.species, {{}, {0}}, Longitudinal::rapidity, query.tolerance};
+    for (const double eta : query.axes.y) on_one_track.windows.push_back({query.longitudinal, eta, eta});
+    return solve_yields(surface, on_one_track, add_cell);
+  }
   const auto solver = [&](const std::vector<MassState>& states, double tolerance) {
     const CellSum cells(surface, add_cell, surface.options);
-    return Request(surface, query, states, tolerance).solve<Yield>(cells, add_yields);
+    return Request(surface, query, states, tolerance)
+        .solve<WindowYield>(cells,
+                            [&](const CellSum& group, Texture texture, const std::vector<Track>& tracks,
+                                ErrorBudget budget, std::vector<WindowYield>& values) {
+                              add_yields(group, texture, {tracks, query.windows}, budget, values);
+                            });
   };
-  return OverWidths<Yield>::solve(query.species, query.points(), query.tolerance, solver);
+  return OverWidths<WindowYield>::solve(query.species, query.points(), query.tolerance, solver);
 }
 
 }  // namespace particlize::detail

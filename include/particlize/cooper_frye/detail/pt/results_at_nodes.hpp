@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/pt/mass_interpolation.hpp"
-#include "particlize/cooper_frye/harmonics.hpp"
+#include "particlize/cooper_frye/window.hpp"
 
 namespace particlize::detail {
 
@@ -41,11 +41,13 @@ class ResultsAtNodes {
       result.sums[k] = value * v_n;
       error = max(error, weights.error(flows) + std::abs(v_n) * value_error);
     }
-    if constexpr (std::is_same_v<Value, Yield>) {
-      const std::vector<double> means = each([](const Yield& v) { return v.mean_pt(); });
-      const double mean_pt = weights.value(means);
-      result.pt_sum = value * mean_pt;
-      error = max(error, weights.error(means) / std::abs(mean_pt) + value_error);
+    if constexpr (std::is_same_v<Value, WindowYield>) {
+      for (const auto sum : energy_sums) {
+        const std::vector<double> means = each([sum](const Value& v) { return v.*sum / v.value(); });
+        const double mean = weights.value(means);
+        result.*sum = value * mean;
+        error = max(error, weights.error(means) / (std::abs(mean) + underflow) + value_error);
+      }
     }
     result.error =
         value * (error + weights.carried(each([](const Value& v) { return v.error / v.value(); })));
@@ -72,10 +74,13 @@ class ResultsAtNodes {
       result.sums[k] = weights.value(sums);
       result.error = max(result.error, weights.error(sums));
     }
-    if constexpr (std::is_same_v<Value, Yield>) {
-      const std::vector<double> sums = ratios([](const Yield& v) { return v.pt_sum; });
-      result.pt_sum = weights.value(sums);
-      result.error = max(result.error, weights.error(sums) / std::abs(result.mean_pt()));
+    if constexpr (std::is_same_v<Value, WindowYield>) {
+      for (const auto sum : energy_sums) {
+        const std::vector<double> sums = ratios([sum](const Value& v) { return v.*sum; });
+        result.*sum = weights.value(sums);
+        result.error = max(result.error, weights.error(sums) * std::abs(result.value()) /
+                                             (std::abs(result.*sum) + underflow));
+      }
     }
     result.error += weights.carried(ratios([](const Value& v) { return v.error; }));
     constexpr double caution = 0.5;  // a safeguard: the floor must not come out too high

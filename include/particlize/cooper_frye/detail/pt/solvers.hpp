@@ -13,8 +13,8 @@ namespace particlize::detail {
 PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Query& query,
                                                        AddCell add_cell);
 
-PARTICLIZE_INLINE std::vector<Yield> solve_yields(const PreparedSurface& surface, const Query& query,
-                                                  AddCell add_cell);
+PARTICLIZE_INLINE std::vector<WindowYield> solve_yields(const PreparedSurface& surface, const Query& query,
+                                                        AddCell add_cell);
 
 }  // namespace particlize::detail
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <optional>
 
@@ -24,16 +25,18 @@ class TrendInterpolation {
     const Lanes& gross = sums[columns.gross()];
     if (!(gross.least() > least_gross)) return std::nullopt;
     // The gross of a linear model has kinks, which a high order would follow. So the best of a few is taken.
+    const Lanes series = PanelRule::rule().series(Lanes::generate([&](int j) { return std::log(gross[j]); }));
     std::optional<TrendInterpolation> best;
     for (const int terms : {3, 4, 5, 7}) {
-      const TrendInterpolation tried(sums, columns, terms, has_kinks);
+      const TrendInterpolation tried(
+          sums, columns, Lanes::generate([&](int k) { return k < terms ? series[k] : 0; }), has_kinks);
       if (!best || tried.relative_error() < best->relative_error()) best = tried;
     }
     return best;
   }
 
   [[nodiscard]] Point at(double x) const {
-    const double size = trend(x);
+    const double size = trend(PanelRule::polynomials(x));
     const Lanes weights = size * PanelRule::rule().interpolation_weights(x) / trend_at_nodes_;
     Point point{{}, size * error_over_trend_};
     for (int k = 0; k < columns_.error(); ++k) point.sums[k] = weights.dot((*sums_)[k]);
@@ -47,37 +50,45 @@ class TrendInterpolation {
     double error;  // from the interpolation
   };
 
-  /// The weight is given at the nodes of a finer rule. The terms that the interpolation lacks oscillate, and
-  /// add to the integral no more than its upper half of Chebyshev polynomials does.
-  template <int FineSize>
-  [[nodiscard]] Rule integration_rule(const Array<FineSize>& weight) const {
+  /// Some weights are given at the nodes x of a finer rule, which may cover only a part of [-1, 1], and
+  /// include half its length. The terms that the interpolation lacks oscillate, and add to an integral no
+  /// more than its upper half of Chebyshev polynomials does.
+  template <int FineSize, std::size_t Count>
+  [[nodiscard]] std::array<Rule, Count> integration_rules(
+      const Array<FineSize>& x, std::array<Array<FineSize>, Count> integrands) const {
     const auto& fine = Chebyshev<FineSize>::rule();
-    const auto integrand = weight * Array<FineSize>::generate([&](int i) { return trend(fine.nodes[i]); });
-    Lanes moments;  // of the integrand with each Chebyshev polynomial
-    for (int i = 0; i < FineSize; ++i)
-      moments.add(fine.weights[i] * integrand[i], PanelRule::polynomials(fine.nodes[i]));
-    Rule rule{{}, fine.tail(integrand)};
-    // A safeguard, for the highest terms, which look like low ones on the nodes.
-    constexpr double least_part = 0.03;
-    double response = has_kinks_ ? moments[0] : least_part * moments[0];
-    for (int k = 0; k < panel_size; ++k) {
-      rule.weights.add(moments[k], PanelRule::rule().to_coefficient[k]);
-      if (2 * k >= panel_size) response = max(response, std::abs(moments[k]));
+    std::array<Lanes, Count> moments;  // of each weight times the trend, with each Chebyshev polynomial
+    for (int i = 0; i < FineSize; ++i) {
+      const Lanes polynomials = PanelRule::polynomials(x[i]);
+      const double size = trend(polynomials);
+      for (std::size_t q = 0; q < Count; ++q)
+        moments[q].add(fine.weights[i] * (integrands[q][i] *= size), polynomials);
     }
-    rule.weights = rule.weights / trend_at_nodes_;
-    rule.error = rule.error * (*sums_)[0].moduli().dot(rule.weights.moduli()) / moments[0] +
-                 response * error_over_trend_;
-    return rule;
+    std::array<Rule, Count> rules{};
+    for (std::size_t q = 0; q < Count && moments[q][0] > 0; ++q) {
+      // A safeguard, for the highest terms, which look like low ones on the nodes.
+      constexpr double least_part = 0.03;
+      double response = has_kinks_ ? moments[q][0] : least_part * moments[q][0];
+      Lanes weights;
+      for (int k = 0; k < panel_size; ++k) {
+        weights.add(moments[q][k], PanelRule::rule().to_coefficient[k]);
+        if (2 * k >= panel_size) response = max(response, std::abs(moments[q][k]));
+      }
+      weights = weights / trend_at_nodes_;
+      rules[q] = {weights,
+                  fine.tail(integrands[q]) * (*sums_)[0].moduli().dot(weights.moduli()) / moments[q][0] +
+                      response * error_over_trend_};
+    }
+    return rules;
   }
 
  private:
-  TrendInterpolation(const PanelSums& sums, Columns columns, int terms, bool has_kinks)
+  TrendInterpolation(const PanelSums& sums, Columns columns, const Lanes& log_trend, bool has_kinks)
       : sums_(&sums),
         columns_(columns),
         has_kinks_(has_kinks),
-        terms_(terms),
-        log_gross_(Lanes::generate([&](int j) { return std::log(sums[columns.gross()][j]); })),
-        trend_at_nodes_(Lanes::generate([&](int j) { return trend(PanelRule::rule().nodes[j]); })) {
+        log_trend_(log_trend),
+        trend_at_nodes_(Lanes::generate([&](int j) { return trend(PanelRule::rule().at_node[j]); })) {
     for (int k = 0; k < columns.harmonics(); ++k) {
       const Lanes ratio = sums[k] / trend_at_nodes_;
       const PanelRule& rule = PanelRule::rule();
@@ -85,9 +96,8 @@ class TrendInterpolation {
     }
   }
 
-  [[nodiscard]] double trend(double x) const {
-    return std::exp(PanelRule::rule().interpolation_weights(x, terms_).dot(log_gross_));
-  }
+  /// At the x that has these Chebyshev polynomials.
+  [[nodiscard]] double trend(const Lanes& polynomials) const { return std::exp(polynomials.dot(log_trend_)); }
 
   /// Over the gross, where that is worst.
   [[nodiscard]] double relative_error() const {
@@ -97,8 +107,8 @@ class TrendInterpolation {
   const PanelSums* sums_;
   Columns columns_;
   bool has_kinks_;
-  int terms_;
-  Lanes log_gross_, trend_at_nodes_;
+  Lanes log_trend_;  // its Chebyshev series
+  Lanes trend_at_nodes_;
   double error_over_trend_ = 0;
 };
 

@@ -12,43 +12,67 @@
 
 namespace particlize::detail {
 
+/// The yields that are wanted on each of some tracks.
+struct YieldTracks {
+  const std::vector<Track>& tracks;
+  /// In (3+1)d only their pT counts. If there are none, one without limits stands for them, and its
+  /// transverse energy is not computed.
+  const std::vector<Window>& windows;
+
+  [[nodiscard]] std::vector<Window> windows_on(const Track& track, Geometry geometry) const {
+    const Window unlimited{track.is_pseudorapidity ? Longitudinal::pseudorapidity : Longitudinal::rapidity, 0,
+                           0};
+    std::vector<Window> own = windows.empty() ? std::vector{unlimited} : windows;
+    for (Window& window : own) {
+      if (geometry != Geometry::boost_invariant) window.from = window.to = track.rapidity;
+    }
+    return own;
+  }
+};
+
 /// The yields of a group of cells. It splits the intervals and tightens the cells' accuracy until the
 /// estimated errors of the *sum* are within the budget.
 class PARTICLIZE_SIMD_TAG YieldSolver {
  public:
-  /// On each track the tolerance is relative to at least its `least_scale`. The width is that of
-  /// FirstCuts.
-  YieldSolver(const CellSum& cells, double width, const std::vector<Track>& tracks, ErrorBudget budget,
+  /// The tolerance of each result is relative to at least its `least_scales`. The width is that of FirstCuts.
+  YieldSolver(const CellSum& cells, double width, const YieldTracks& wanted, ErrorBudget budget,
               const std::vector<double>& least_scales)
       : cells_(cells), budget_(budget) {
-    double kinked_cells = 0;
-    for (const EmittingCell* cell : cells.cells())
-      kinked_cells += has_kinks_in_pt(*cell, cells.options().outflow_only) ? 1 : 0;
-    const bool has_kinks = sum_over(*cells.options().team, kinked_cells) > 0;
+    const bool has_kinks = cells
+                               .where([&](const EmittingCell& cell) {
+                                 return has_kinks_in_pt(cell, cells.options().outflow_only);
+                               })
+                               .size() > 0;
     FirstCuts cuts(cells, width, budget.tolerance());
-    for (std::size_t t = 0; t < tracks.size(); ++t) {
-      tasks_.push_back({{tracks[t], pt_unit(tracks[t], cells.geometry()), cuts.of(tracks[t]), has_kinks},
-                        least_scales[t],
-                        budget.allowed(least_scales[t]) / 100});
+    auto least_scale = least_scales.begin();
+    for (const Track& track : wanted.tracks) {
+      const std::vector<Window> windows = wanted.windows_on(track, cells.geometry());
+      Task& task =
+          tasks_.emplace_back(Task{{track, pt_unit(track, cells.geometry()), cuts.of(track, windows), windows,
+                                    /*has_energy=*/!wanted.windows.empty(), has_kinks}});
+      for (PtIntegral::Sum& sum : task.integral.sums) {
+        sum.negligible = budget.allowed(task.least_scales.emplace_back(*least_scale++)) / 100;
+        sum.typical_gross = task.least_scales.back() / cells.size();
+        has_scales_ = has_scales_ && task.least_scales.back() > 0;
+      }
+      task.integral.set_accuracy(rough_accuracy);
     }
   }
 
-  /// By track.
-  [[nodiscard]] std::vector<Yield> solve() {
+  /// By track and then by window.
+  [[nodiscard]] std::vector<WindowYield> solve() {
     // The sizes of the samples do not enter the accuracy.
     const CellSum few = cells_.sample(max(fewest_kinked_to_average, cells_.size() / 64));
-    for (Task& task : tasks_)
-      task.integral.set_goal(rough_accuracy, task.least_scale / cells_.size(), /*anew=*/true);
     // A few cells beside many others need only be accurate relative to those.
-    const auto has_scale = [](const Task& task) { return task.least_scale > 0; };
-    if (cells_.size() >= fewest_kinked_to_average || !std::all_of(tasks_.begin(), tasks_.end(), has_scale))
-      evaluate(few, tasks_);
+    if (cells_.size() >= fewest_kinked_to_average || !has_scales_) evaluate(few, tasks_);
     constexpr double fewest_for_a_pilot = 2000;
     if (cells_.size() >= fewest_for_a_pilot) refine(few, few.size());
     refine(cells_, few.size());
-    std::vector<Yield> results;
-    for (const Task& task : tasks_)
-      results.emplace_back(task.integral.yield).error += task.integral.rule_error + task.integral.beyond_end;
+    std::vector<WindowYield> results;
+    for (const Task& task : tasks_) {
+      for (const PtIntegral::Sum& sum : task.integral.sums)
+        results.emplace_back(sum.yield).error += sum.rule_error + sum.beyond_end;
+    }
     return results;
   }
 
@@ -58,50 +82,67 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
 
   struct Task {
     PtIntegral integral;
-    double least_scale;
-    double negligible;                    // an interval with less gross needs no closer look
-    std::optional<double> equilibrium{};  // the yield, once it is needed
+    std::vector<double> least_scales{};  // by window
+    std::vector<double> equilibrium{};   // their yields, once one is needed
     int rounds = 0;
+    bool is_done = false;
   };
 
   static void evaluate(const CellSum& sum, std::vector<Task>& tasks) {
     std::vector<Panel*> panels;
     for (Task& task : tasks) task.integral.list_panels(panels);
     sum.evaluate(panels);
-    for (Task& task : tasks) task.integral.add_up(sum.columns(), sum.size(), task.negligible);
+    for (Task& task : tasks) {
+      if (!task.is_done) task.integral.add_up(sum.columns(), sum.size());
+    }
   }
 
-  /// `sum` is the group, or a sample of it that is to settle the intervals. The last pass was over
+  /// `cells` is the group, or a sample of it that is to settle the intervals. The last pass was over
   /// `known_cells`.
-  void refine(const CellSum& sum, double known_cells) {
+  void refine(const CellSum& cells, double known_cells) {
     for (Task& task : tasks_) {
-      const double typical =
-          sample_caution * task.integral.gross / known_cells + task.least_scale / cells_.size();
-      task.integral.set_goal(min(task.integral.accuracy(), budget_.accuracy()), typical, /*anew=*/true);
-      task.equilibrium.reset();
+      auto least_scale = task.least_scales.begin();
+      for (PtIntegral::Sum& sum : task.integral.sums)
+        sum.typical_gross = sample_caution * sum.gross / known_cells + *least_scale++ / cells_.size();
+      task.integral.set_accuracy(min(task.integral.accuracy(), budget_.accuracy()));
+      task.equilibrium.clear();
       task.rounds = 0;
+      task.is_done = false;
     }
-    for (bool more = true; more;) {
-      evaluate(sum, tasks_);
-      more = false;
-      for (Task& task : tasks_) more = improve(sum, task) || more;
+    while (!std::all_of(tasks_.begin(), tasks_.end(), [](const Task& task) { return task.is_done; })) {
+      evaluate(cells, tasks_);
+      for (Task& task : tasks_) task.is_done = task.is_done || !improve(cells, task);
     }
   }
 
   /// Marks what must be computed anew, and says whether there is anything.
-  bool improve(const CellSum& sum, Task& task) const {
-    const bool is_pilot = sum.size() < cells_.size();
-    const double least_scale = task.least_scale * sum.size() / cells_.size();
+  bool improve(const CellSum& cells, Task& task) const {
+    const bool is_pilot = cells.size() < cells_.size();
     PtIntegral& integral = task.integral;
-    if (!task.equilibrium && std::abs(integral.yield.value()) < cancellation * integral.gross)
-      task.equilibrium = equilibrium_yield(sum, task);
-    integral.yield.floor = tolerance_scale(0, task.equilibrium.value_or(0), integral.gross);
-    const double scale = std::max({std::abs(integral.yield.value()), integral.yield.floor, least_scale});
-    const double allowed = (is_pilot ? pilot_caution : 1) * budget_.allowed_each(scale);
-    const double gross = integral.gross + least_scale;
-    const bool quadrature_holds = integral.yield.error <= allowed;
-    const bool range_holds = integral.beyond_end <= allowed / 4;  // from the margin
-    if (quadrature_holds && range_holds && integral.rule_error <= allowed) return false;
+    std::vector<double> allowed;  // from each source, by window
+    double accuracy = integral.accuracy();
+    bool quadratures_hold = true;
+    bool range_holds = true;
+    bool rules_hold = true;
+    for (PtIntegral::Sum& sum : integral.sums) {
+      const std::size_t w = allowed.size();
+      const double least_scale = task.least_scales[w] * cells.size() / cells_.size();
+      if (task.equilibrium.empty() && std::abs(sum.yield.value()) < cancellation * sum.gross)
+        task.equilibrium = equilibrium_yields(cells, task);
+      sum.yield.floor = tolerance_scale(0, task.equilibrium.empty() ? 0 : task.equilibrium[w], sum.gross);
+      const double scale = max(scale_of(sum.yield), least_scale);
+      allowed.push_back((is_pilot ? pilot_caution : 1) * budget_.allowed_each(scale));
+      const double gross = sum.gross + least_scale;
+      sum.typical_gross = gross / cells.size();
+      if (!(sum.yield.error <= allowed[w])) {
+        quadratures_hold = false;
+        accuracy = min(accuracy, budget_.accuracy(scale, gross));
+      }
+      range_holds = range_holds && sum.beyond_end <= allowed[w] / 4;  // from the margin
+      rules_hold = rules_hold && sum.rule_error <= allowed[w];
+    }
+
+    if (quadratures_hold && range_holds && rules_hold) return false;
 
     constexpr int most_rounds = 40;
     if (++task.rounds > most_rounds) {
@@ -109,38 +150,37 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
                                   integral.track().rapidity, " did not reach the tolerance ",
                                   budget_.tolerance()));
     }
-    const double accuracy =
-        quadrature_holds
-            ? integral.accuracy()
-            : ErrorBudget::tightened(min(integral.accuracy(), budget_.accuracy(scale, gross)), 1);
-    integral.set_goal(accuracy, gross / sum.size(), /*anew=*/!quadrature_holds);
-    if (quadrature_holds && integral.rule_error > allowed && !(is_pilot && !range_holds))
-      integral.split(allowed);
-    if (!range_holds) is_pilot ? integral.stretch(0.15) : integral.extend(0.5);
+    if (!quadratures_hold) integral.set_accuracy(ErrorBudget::tightened(accuracy, 1));
+    if (quadratures_hold && (range_holds || !is_pilot)) integral.split(allowed);
+    if (!range_holds) integral.extend(is_pilot ? 0.15 : 0.5, /*stretches=*/is_pilot);
     return true;
   }
 
-  /// It only sets the scale where a sum cancels, so it is computed roughly, and erring low.
-  static double equilibrium_yield(const CellSum& sum, const Task& task) {
+  /// They only set the scale where a sum cancels, so they are computed roughly, and erring low.
+  static std::vector<double> equilibrium_yields(const CellSum& cells, const Task& task) {
     std::vector<Task> copy{task};
-    PtIntegral& integral = copy[0].integral;
-    integral.set_goal(rough_accuracy, integral.gross / sum.size(), /*anew=*/true);
-    evaluate(sum.in_equilibrium(), copy);
-    return max(0.0, std::abs(integral.yield.value()) - integral.yield.error - integral.rule_error);
+    copy[0].integral.set_accuracy(rough_accuracy);
+    for (PtIntegral::Sum& sum : copy[0].integral.sums) sum.typical_gross = sum.gross / cells.size();
+    evaluate(cells.in_equilibrium(), copy);
+    std::vector<double> yields;
+    for (const PtIntegral::Sum& sum : copy[0].integral.sums)
+      yields.push_back(max(0.0, std::abs(sum.yield.value()) - sum.yield.error - sum.rule_error));
+    return yields;
   }
 
   const CellSum& cells_;
   ErrorBudget budget_;
   std::vector<Task> tasks_;
+  bool has_scales_ = true;  // all results have a least one
 };
 
 /// The yields of cells that are each integrated by themselves, with cuts around their peaks.
-inline std::vector<Yield> yields_one_by_one(const CellSum& cells, const std::vector<Track>& tracks,
-                                            ErrorBudget budget, std::vector<double> scales) {
+inline std::vector<WindowYield> yields_one_by_one(const CellSum& cells, const YieldTracks& tracks,
+                                                  ErrorBudget budget, std::vector<double> scales) {
   for (double& scale : scales) scale /= cells.size();
-  const std::vector<Yield> zeros(tracks.size(), {{std::vector<double>(cells.columns().harmonics())}});
+  const std::vector<WindowYield> zeros(scales.size(), {{{std::vector<double>(cells.columns().harmonics())}}});
   const Chunks chunks(cells.cells().size(), 1, 64);
-  std::vector<std::vector<Yield>> partial(chunks.count(), zeros);
+  std::vector<std::vector<WindowYield>> partial(chunks.count(), zeros);
   const auto sum_chunk = [&](std::size_t k) {
     for (std::size_t i = chunks.begin(k); i < chunks.end(k);
          ++i)  // each may be wrong by its own part and by the mean one
@@ -151,27 +191,28 @@ inline std::vector<Yield> yields_one_by_one(const CellSum& cells, const std::vec
   const Team& team = *cells.options().team;
   team.all_or_none(
       [&] { parallel_for(chunks.count(), cells.options().threads, sum_chunk, cells.options().progress); });
-  std::vector<Yield> peaks = zeros;
+  std::vector<WindowYield> peaks = zeros;
   for (const auto& part : partial) accumulate(peaks, part);
-  for (Yield& yield : peaks) {
+  for (WindowYield& yield : peaks) {
     team.sum(yield.sums);
-    for (double* value : {&yield.pt_sum, &yield.error, &yield.floor}) *value = sum_over(team, *value);
+    for (double* value : {&yield.pt_sum, &yield.transverse_energy, &yield.error, &yield.floor})
+      *value = sum_over(team, *value);
   }
   return peaks;
 }
 
-/// Adds the yields of a group of cells, by track. Where they already hold more than these cells add, the
-/// tolerance is relative to that. Narrow cells are summed in classes of width, each with intervals that
-/// resolve it.
-inline void add_yields(const CellSum& cells, Texture texture, const std::vector<Track>& tracks,
-                       ErrorBudget budget, std::vector<Yield>& yields) {
+/// Adds the yields of a group of cells, by track and window. Where they already hold more than these cells
+/// add, the tolerance is relative to that. Narrow cells are summed in classes of width, each with intervals
+/// that resolve it.
+inline void add_yields(const CellSum& cells, Texture texture, const YieldTracks& tracks, ErrorBudget budget,
+                       std::vector<WindowYield>& yields) {
   std::vector<double> scales;
   scales.reserve(yields.size());
   for (const Yield& earlier : yields) scales.push_back(scale_of(earlier));
   if (texture != Texture::narrow)
     return accumulate(yields, YieldSolver(cells, narrow_width, tracks, budget, scales).solve());
 
-  const bool crosses = crosses_rapidities(tracks[0].is_pseudorapidity, cells.geometry());
+  const bool crosses = crosses_rapidities(tracks.tracks[0].is_pseudorapidity, cells.geometry());
   // A cell by itself saves panels only if its peak is at a known place, which it is not across rapidities.
   const int classes = crosses ? 5 : 3;
   const ErrorBudget of_a_class = budget.part(1.0 / classes);

@@ -118,8 +118,9 @@ struct PARTICLIZE_SIMD_TAG RingPlan {
     const Real wanted =
         fast_max(fast_min(0.5 * (log_bound - log_typical) - goal.log_scatter + log_roughness_, e_folds + 1),
                  fewest_e_folds);
-    highest_mode = std::sqrt(
-        largest_lane(highest_mode_squared(cell, shape, 0.5 * (wanted + std::log(convergence_margin)))));
+    const Real modes = highest_mode_squared(cell, shape, 0.5 * (wanted + std::log(convergence_margin)));
+    // A lane that is within its accuracy whatever the rule need not be resolved.
+    highest_mode = std::sqrt(largest_lane(if_less(log_bound - log_typical, goal.log_accuracy, 0.0, modes)));
   }
 
   /// Whether rounding errors and underflow are harmless in floats, which reach `deepest` e-folds below the

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
+
 #include <map>
 #include <numeric>
+#include <set>
 #include <vector>
 
 #include "particlize/decays/detail/feed/final_grid.hpp"
@@ -62,61 +63,74 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     grid.finish(margin_);
   }
 
-  /// Gives the values of the items in a list, by means of compute(), and with the error of the lattice.
-  template <class Value>
-  using Answer = std::function<std::vector<Value>(const std::vector<std::size_t>&)>;
-  /// Where the final particles of an item are.
-  using RegionOf = std::function<MomentumRegion(std::size_t)>;
-
-  /// The values of so many items, each of which is refined as far as it needs.
-  template <class Value>
-  std::vector<Value> solve(std::size_t items, const Answer<Value>& answer, const RegionOf& region_of) {
-    std::vector<Value> results(items);
+  /// The values of all items of a question, each refined as far as it needs. A Question has
+  ///
+  ///     compute_thermal(tolerance)  which sets `thermal`, the thermal part of each item
+  ///     sums_of(items)              their thermal parts plus their feed, by means of compute()
+  ///     region_of(item)             where its particles are
+  ///     row_of(item)                the same number for all items that differ only in their rapidity
+  template <class Question>
+  auto solve(Question& question) {
+    question.compute_thermal(for_thermal_part * wanted_.tolerance());
+    const std::size_t items = question.thermal.size();
+    decltype(question.sums_of({})) results(items);
     std::vector<std::size_t> open(items);
     std::iota(open.begin(), open.end(), 0);
+    std::vector<double> of_steps(items);  // the change from the level before; a smooth result has 1/13 of it
     const auto pass = [&](int level) {
-      fineness_.level = level;
-      std::vector<Value> values = answer(open);
-      for (std::size_t k = 0; k < open.size(); ++k) std::swap(results[open[k]], values[k]);
-      return values;  // those of the pass before
-    };
-    int level = first_level();
-    pass(level - 1);
-    while (!open.empty()) {
-      const std::vector<Value> coarse = pass(level);
-      std::vector<std::size_t> failed;
-      std::vector<Demand::Focus> foci;
-      bool needs_finer = false;
+      const bool is_finer = std::exchange(fineness_.level, level) < level;
+      auto values = question.sums_of(open);
       for (std::size_t k = 0; k < open.size(); ++k) {
-        Value& value = results[open[k]];
-        const double allowed = wanted_.tolerance() * scale_of(value);
-        const double of_lattice = value.error;
-        const double of_steps = change_between(value, coarse[k]);  // a smooth result has 1/13 of it or less
-        if (!std::isfinite(value.error += of_steps)) throw ConvergenceError("a final result is not finite");
-        if (value.error <= allowed) continue;
-        failed.push_back(open[k]);
-        // Steps that are far too long also blow up the lattice's error, and a poor lattice's noise the
-        // change.
-        const bool blames_lattice = of_lattice > max(most_of_lattice * allowed, of_steps / 2);
-        if (blames_lattice)
-          foci.push_back(focus_on(region_of(open[k]), of_lattice / (most_of_lattice * allowed)));
-        needs_finer = needs_finer || !blames_lattice || of_steps > max(of_lattice, allowed);
+        if (is_finer) of_steps[open[k]] = change_between(values[k], results[open[k]]);
+        results[open[k]] = std::move(values[k]);
       }
-      open = failed;
-      if (needs_finer && ++level > Fineness::last_level) fail();
-      if (foci.empty()) continue;
-      tighten(foci);
-      pass(level - 1);
+      std::vector<double> largest(items);
+      for (std::size_t i = 0; i < items; ++i)
+        largest[question.row_of(i)] = max(largest[question.row_of(i)], std::abs(results[i].value()));
+      for (const std::size_t i : open)
+        results[i].floor =
+            std::max({results[i].floor, final_tail * largest[question.row_of(i)], least_result});
+    };
+    const auto cancels = [&](std::size_t i) {
+      return question.thermal[i].error > for_thermal_part * wanted_.tolerance() * scale_of(results[i]);
+    };
+    const int first = first_level();
+    int level = fineness_.level = first - 1;
+    pass(level++);
+    if (std::any_of(open.begin(), open.end(), cancels))
+      question.compute_thermal(cancellation * for_thermal_part * wanted_.tolerance());
+    while (!open.empty()) {
+      pass(level);
+      std::vector<std::pair<MomentumRegion, double>> excesses;  // of the lattice's errors
+      for (const std::size_t i : std::exchange(open, {})) {
+        const double allowed = wanted_.tolerance() * scale_of(results[i]);
+        const double of_lattice = results[i].error;
+        if (!std::isfinite(results[i].error += of_steps[i]))
+          throw ConvergenceError("a final result is not finite");
+        if (results[i].error <= allowed) continue;
+        open.push_back(i);
+        // A further level mostly costs less than a better lattice. Steps that are far too long also blow up
+        // the
+        // lattice's error, so they then come first.
+        if (of_lattice > max((level < first + 3 ? 0.95 : 0.5) * allowed, of_steps[i] / 8))
+          excesses.emplace_back(question.region_of(i), of_lattice / allowed);
+      }
+      if (!excesses.empty()) tighten(excesses);
+      if (excesses.empty() && !open.empty() && ++level > Fineness::last_level) fail();
+    }
+    for (auto& result : results) {
+      if (std::abs(result.value()) + result.error >= least_result) continue;
+      result = {};
+      result.sums.resize(Columns{emission_.options().harmonics}.harmonics());
+      result.floor = least_result;
     }
     return results;
   }
 
  private:
-  /// The part of a result's tolerance beyond which the lattice's error is mended.
-  static constexpr double most_of_lattice = 0.7;
-  /// From this excess of that error on, all floors of the lattice are lowered, by at most the second factor
-  /// at a time.
-  static constexpr double large_excess = 30;
+  /// From this excess of the lattice's error on, all floors of the lattice are lowered, by at most the second
+  /// factor at a time.
+  static constexpr double large_excess = 40;
   static constexpr double deepest_floors = 1e10;
 
   /// The level 2 serves the default tolerance, and each further one gains a factor 14. The coarser of the
@@ -145,37 +159,42 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     return {ys_[0], spacing > step() ? spacing / std::ceil(spacing / step()) : step()};
   }
 
-  /// A species weighs by the largest part of a final yield that it gives.
-  void cover(const std::vector<std::vector<Parent>>& parents, const std::vector<Target>& targets) {
+  /// A parent weighs by the largest part of a final yield that it gives.
+  [[nodiscard]] std::vector<WeightedHadron> weighted(const std::vector<std::vector<Parent>>& parents,
+                                                     const std::set<std::size_t>& finals) const {
     std::vector<WeightedHadron> species;
-    species.reserve(parents[0].size() + wanted_.thermal().size());
-    for (std::size_t p = 0; p < parents[0].size(); ++p) species.push_back({parents[0][p].hadron, 0});
-    const std::size_t first_thermal = species.size();
-    for (const Hadron& hadron : wanted_.thermal()) species.push_back({hadron, 0});
+    for (const Parent& parent : parents[0]) species.push_back({parent.hadron, 0});
     std::vector<double> counts(species.size());
-    for (std::size_t s = 0; s < wanted_.size(); ++s) {
-      for (std::size_t p = 0; p < first_thermal; ++p) {
+    double yield = 0;
+    for (const std::size_t s : finals) {
+      for (std::size_t p = 0; p < species.size(); ++p) {
         const std::vector<double>& on_shells = parents[s][p].counts;
-        counts[p] += on_shells.empty()
-                         ? 0
-                         : std::abs(std::accumulate(on_shells.begin(), on_shells.end(), 0.0)) + 1e-20;
+        if (on_shells.empty()) continue;
+        const double count = std::abs(std::accumulate(on_shells.begin(), on_shells.end(), 0.0)) + 1e-20;
+        counts[p] += count;
+        yield += count * lattice_->abundance(species[p].hadron);
       }
-      for (const auto& [index, factor] : wanted_.makeup(s)) counts[first_thermal + index] += factor;
-      if (wanted_.is_summed() && s + 1 < wanted_.size()) continue;
-      double yield = 0;
-      for (std::size_t k = 0; k < counts.size(); ++k)
-        yield += counts[k] * lattice_->abundance(species[k].hadron);
-      for (std::size_t k = 0; k < counts.size() && yield > 0; ++k)
-        species[k].weight = max(species[k].weight, counts[k] / yield);
-      std::fill(counts.begin(), counts.end(), 0);
+      for (const auto& [index, factor] : wanted_.makeup(s))
+        yield += factor * lattice_->abundance(wanted_.thermal()[index]);
+      if (wanted_.is_summed() && s != *finals.rbegin()) continue;
+      for (std::size_t p = 0; p < species.size() && yield > 0; ++p)
+        species[p].weight = max(species[p].weight, std::exchange(counts[p], 0) / yield);
+      yield = 0;
     }
-    species.resize(first_thermal);
+    return species;
+  }
+
+  /// Only the parents that stand for broad resonances change from level to level.
+  void cover(const std::vector<std::vector<Parent>>& parents, const std::vector<Target>& targets) {
     const Demand before = demand_;
-    for (const Target& target : targets) widen_for(target, parents[target.species]);
-    const bool is_same =
-        covered_ == species.size() && before.reach == demand_.reach && before.pt == demand_.pt;
-    if (!is_same) lattice_->cover(species, demand_);
-    covered_ = species.size();
+    std::set<std::size_t> finals;
+    for (const Target& target : targets) {
+      widen_for(target, parents[target.species]);
+      finals.insert(target.species);
+    }
+    if (std::exchange(covered_, parents[0].size()) != parents[0].size() || before.reach != demand_.reach ||
+        before.pt != demand_.pt)
+      lattice_->cover(weighted(parents, finals), demand_);
   }
 
   /// The lattice must reach all rapidities that feed a target. For a spectrum it must be accurate at the
@@ -197,46 +216,28 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     if (is_spectrum_ && shells > 0) demand_.pt = max(demand_.pt, least_pt);
   }
 
-  /// The parents of some final particles. Their error is `excess` times too large.
-  [[nodiscard]] Demand::Focus focus_on(const MomentumRegion& final, double excess) const {
+  /// Asks more of the lattice around the results whose errors from it are so many times too large.
+  void tighten(const std::vector<std::pair<MomentumRegion, double>>& excesses) {
+    constexpr int most_attempts = 10;
+    if (++attempts_ > most_attempts) fail();
+    std::map<std::array<double, 3>, double> by_region;  // many species mostly fail in one place
+    double worst = 0;
+    for (const auto& [final, excess] : excesses) {
+      worst = max(worst, excess);
+      // The parents are mostly near. If not, later attempts reach further. These numbers are fitted.
+      constexpr double usual_momentum = 0.5;  // GeV, in a decay
+      constexpr double least_mt = 0.3;        // GeV
+      const double growth = std::pow(2, attempts_ - 1);
+      const double reach = growth * (0.15 + std::asinh(usual_momentum / std::hypot(least_mt, final.pt_from)));
+      double& factor = by_region[{final.y_from - reach, final.y_to + reach, 0.9 / growth * final.pt_from}];
+      factor = max(factor, 2.5 * (excess > large_excess ? 1 : excess) *
+                               demand_.tightening(final.y_from, final.y_to, final.pt_from));
+    }
+    for (const auto& [region, factor] : by_region)
+      demand_.foci.push_back({{region[0], region[1], region[2]}, factor});
     // A large excess comes from parents that the floors of the lattice have taken for negligible.
-    if (excess > large_excess) return {{-infinity, infinity, 0}, {1.5, min(10 * excess, deepest_floors)}};
-    // Otherwise the parents are near. If not, later attempts reach further, and the last ones take all.
-    constexpr double usual_momentum = 0.5;  // GeV, in a decay
-    constexpr double least_mt = 0.3;        // GeV
-    const double reach = (0.2 + std::asinh(usual_momentum / std::hypot(least_mt, final.pt_from))) *
-                         std::pow(2, demand_.foci.size());
-    return {{final.y_from - reach, final.y_to + reach, 0.6 * final.pt_from}, {2 * excess, 2}};
-  }
-
-  void tighten(std::vector<Demand::Focus> foci) {
-    constexpr std::size_t local_attempts = 3;
-    constexpr std::size_t most_attempts = 10;
-    if (demand_.foci.size() == most_attempts) fail();
-    if (demand_.foci.size() >= local_attempts) foci.push_back({{-infinity, infinity, 0}, {4, 4}});
-    double deepest = 0;
-    for (const Demand::Focus& focus : foci)
-      deepest = max(deepest, focus.region.y_to == infinity ? focus.factors.of_floors : 0);
+    demand_.floors /= worst > large_excess ? min(10 * worst, deepest_floors) : attempts_ > 1 ? 3 : 1;
     covered_ = 0;
-    // Where the interpolation in the mass has failed, that is the likely cause of a large or lasting error.
-    if ((deepest > large_excess || !demand_.foci.empty()) && lattice_->give_up_failed_masses()) return;
-    constexpr double unchanged = 0.01;
-    if (deepest > large_excess && deepest < deepest_floors &&
-        std::abs(deepest - deepest_) < unchanged * deepest) {
-      throw ConvergenceError(
-          "the feed-down did not reach the tolerance in a far tail; ask for a rapidity nearer to the source "
-          "in the same call, whose value then sets a floor");
-    }
-    deepest_ = deepest;
-    // Many species mostly fail in one place.
-    std::map<std::array<double, 3>, Demand::Tightening> by_region;
-    for (const auto& [region, factors] : foci) {
-      Demand::Tightening& kept = by_region[{region.y_from, region.y_to, region.pt_from}];
-      kept = {max(kept.of_tolerance, factors.of_tolerance), max(kept.of_floors, factors.of_floors)};
-    }
-    demand_.foci.emplace_back();
-    for (const auto& [region, factors] : by_region)
-      demand_.foci.back().push_back({{region[0], region[1], region[2]}, factors});
   }
 
   [[noreturn]] void fail() const {
@@ -251,9 +252,10 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   bool is_spectrum_;
   double margin_ = 1;  // on the errors of the lattice
   Demand demand_{};
-  double deepest_ = 0;  // by which the last attempt has lowered all floors
+  int attempts_ = 0;  // to mend the lattice
+
   Fineness fineness_{};
-  std::size_t covered_ = 0;  // the number of species for which the lattice serves the demand
+  std::size_t covered_ = 0;  // the number of parents for which the lattice serves the demand
 };
 
 }  // namespace particlize::detail

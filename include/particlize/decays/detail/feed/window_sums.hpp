@@ -5,9 +5,10 @@
 #include <map>
 #include <vector>
 
-#include "particlize/decays/detail/boxes/window_solver.hpp"
+#include "particlize/cooper_frye/detail/pt/pt_integral.hpp"
+#include "particlize/cooper_frye/detail/thermal_windows.hpp"
+#include "particlize/cooper_frye/window.hpp"
 #include "particlize/decays/detail/feed/final_solver.hpp"
-#include "particlize/decays/window.hpp"
 
 // Sums over windows, and yields, after the decays. The thermal part is integrated by itself, and the feed by
 // Gauss rules:
@@ -29,26 +30,82 @@ inline double change_between(const WindowSum& a, const WindowSum& b) {
                    std::abs(a.transverse_energy - b.transverse_energy) / a.usual_energy});
 }
 
+/// A Question of FinalSolver. An item is a species, or the sum of all, in a window.
 class WindowSums {
  public:
-  /// By species and then by window.
+  /// By species and then by window. The windows are all yields of one kind, or none is.
   static std::vector<WindowYield> solve(const WantedSpecies& wanted, const std::vector<Window>& windows) {
     if (wanted.descents() == nullptr) return thermal_parts(wanted, windows, wanted.tolerance());
-    WindowSums sums(wanted, windows);
-    const auto region_of = [&](std::size_t item) {
-      const Window& w = windows[item % windows.size()];
-      const bool is_eta = w.longitudinal == Longitudinal::pseudorapidity;
-      return MomentumRegion{is_eta ? min(w.from, 0) : w.from, is_eta ? max(w.to, 0) : w.to, w.pt_from};
-    };
-    const std::vector<WindowSum> results = sums.solver_.solve<WindowSum>(
-        sums.latest_.size(), [&](const auto& items) { return sums.answer(items); }, region_of);
-    std::vector<WindowYield> values(results.begin(), results.end());
-    for (WindowYield& value : values) {
-      if (std::abs(value.value()) + value.error < least_result)
-        value = {{{std::vector<double>(value.sums.size()), 0, value.floor}}};
-    }
-    return values;
+    WindowSums question(wanted, windows);
+    const std::vector<WindowSum> results = question.solver_.solve(question);
+    return {results.begin(), results.end()};
   }
+
+  void compute_thermal(double tolerance) { thermal = thermal_parts(wanted_, windows_, tolerance); }
+
+  /// The items are sorted.
+  std::vector<WindowSum> sums_of(const std::vector<std::size_t>& items) {
+    std::map<std::size_t, std::vector<std::size_t>> windows_of;  // each species
+    for (const std::size_t item : items) {
+      const std::size_t first = item / windows_.size();
+      for (std::size_t s = first; s < (wanted_.is_summed() ? wanted_.size() : first + 1); ++s)
+        windows_of[s].push_back(item % windows_.size());
+    }
+    std::vector<std::vector<QuadratureNode>>
+        rules;  // by window, with the nodes' sinh; E_T has a cusp at p = 0
+    for (const Window& w : windows_) {
+      rules.push_back(w.from == w.to ? std::vector<QuadratureNode>{{w.from, 1}}
+                                     : rule_between({w.from, std::clamp(0.0, w.from, w.to), w.to}));
+      for (QuadratureNode& node : rules.back()) node.x = std::sinh(node.x);
+    }
+    std::vector<Target> targets;
+    std::vector<std::vector<Point>> points;
+    for (const auto& [s, its_windows] : windows_of) {
+      for (const QuadratureNode& pt : rule_in_pt(wanted_.mass(s))) {
+        Target target{s, pt.x, {}};
+        std::vector<Point> its_points;
+        for (const std::size_t w : its_windows) {
+          if (pt.x > windows_[w].pt_from && pt.x < windows_[w].pt_to)
+            add_points(w, wanted_.mass(s), pt, rules[w], target, its_points);
+        }
+        if (its_points.empty()) continue;
+        targets.push_back(std::move(target));
+        points.push_back(std::move(its_points));
+      }
+    }
+    solver_.compute(targets);
+    const std::size_t width = columns_.error() + 1;
+    std::vector<std::array<PointSums, 3>> sums(items.size());  // by item, factor and column
+    for (std::size_t t = 0; t < targets.size(); ++t) {
+      for (std::size_t i = 0; i < points[t].size(); ++i) {
+        auto& sum = sums[std::lower_bound(items.begin(), items.end(),
+                                          (wanted_.is_summed() ? 0 : targets[t].species * windows_.size()) +
+                                              points[t][i].window) -
+                         items.begin()];
+        for (std::size_t q = 0; q < sum.size(); ++q) {
+          for (std::size_t c = 0; c < width; ++c)
+            sum[q].values[c] += points[t][i].factors[q] * targets[t].values[i * width + c];
+        }
+      }
+    }
+    std::vector<WindowSum> results;
+    results.reserve(items.size());
+    for (std::size_t k = 0; k < items.size(); ++k) results.push_back(result_of(items[k], sums[k]));
+    return results;
+  }
+
+  [[nodiscard]] MomentumRegion region_of(std::size_t item) const {
+    const Window& w = windows_[item % windows_.size()];
+    const bool is_eta = w.longitudinal == Longitudinal::pseudorapidity;
+    return {is_eta ? min(w.from, 0) : w.from, is_eta ? max(w.to, 0) : w.to, w.pt_from};
+  }
+
+  /// Only yields have a floor for their tails.
+  [[nodiscard]] std::size_t row_of(std::size_t item) const {
+    return are_yields(windows_) ? item / windows_.size() : item;
+  }
+
+  std::vector<WindowYield> thermal;
 
  private:
   /// The points of the Gauss rules in each step of the lattices; fitted, as in shell_kernel.hpp.
@@ -63,10 +120,9 @@ class WindowSums {
   WindowSums(const WantedSpecies& wanted, const std::vector<Window>& windows)
       : wanted_(wanted),
         windows_(windows),
-        thermal_(thermal_parts(wanted, windows, for_thermal_part * wanted.tolerance())),
+
         columns_{wanted.emission().options().harmonics},
-        solver_(wanted, rapidities_of(windows), usual_pt_of(windows), /*is_spectrum=*/false),
-        latest_((wanted.is_summed() ? 1 : wanted.size()) * windows.size()) {
+        solver_(wanted, rapidities_of(windows), usual_pt_of(windows), /*is_spectrum=*/false) {
     Hadron heaviest{0, "", 0.1};
     for (const Hadron& hadron : wanted.emission().hadrons()) {
       if (hadron.largest_mass() > heaviest.mass && solver_.lattice().emits(hadron))
@@ -77,22 +133,17 @@ class WindowSums {
         solver_.lattice().last_pt(heaviest, spare_e_folds - std::log(wanted.tolerance())) + heaviest.mass;
   }
 
-  /// By item. The windows are all yields of one kind, or none is.
+  static bool are_yields(const std::vector<Window>& windows) { return windows[0].from == windows[0].to; }
+
+  /// By item.
   static std::vector<WindowYield> thermal_parts(const WantedSpecies& wanted,
                                                 const std::vector<Window>& windows, double tolerance) {
-    std::vector<WindowYield> parts;
-    if (windows[0].from < windows[0].to) {
-      parts = WindowSolver(wanted, windows, tolerance).solve();
-    } else {
-      Axes axes;
-      for (const Window& window : windows) axes.y.push_back(window.from);
-      const auto yields = [&](const Query& query) { return wanted.emission().yields(query); };
-      for (const Yield& yield : wanted.thermal_parts<Yield>(axes, windows[0].longitudinal, tolerance, yields))
-        parts.push_back({yield});
-    }
-    for (; wanted.is_summed() && parts.size() > windows.size(); parts.pop_back())
-      parts[(parts.size() - 1) % windows.size()].add(parts.back());
-    return parts;
+    if (!are_yields(windows))
+      return wanted.thermal_parts(
+          ThermalWindows::solve(wanted.emission(), wanted.thermal(), windows, tolerance), windows.size());
+    Query query{wanted.thermal(), {}, windows[0].longitudinal, tolerance};
+    for (const Window& window : windows) query.axes.y.push_back(window.from);
+    return wanted.thermal_parts(wanted.emission().yields(query), windows.size());
   }
 
   /// Slow particles at any pseudorapidity have y = 0.
@@ -160,114 +211,50 @@ class WindowSums {
   /// faster.
   void add_points(std::size_t w, double mass, const QuadratureNode& pt,
                   const std::vector<QuadratureNode>& rule, Target& target, std::vector<Point>& points) const {
+    if (wanted_.emission().is_boost_invariant()) {
+      target.ys.push_back(0);
+      points.push_back({w, extent_of(windows_[w], mass, pt.x)});
+      for (double& factor : points.back().factors) factor *= pt.weight;
+      return;
+    }
     const bool is_eta = windows_[w].longitudinal == Longitudinal::pseudorapidity;
     const double mt = std::hypot(pt.x, mass);
     for (const QuadratureNode& node : rule) {
       const double pz = (is_eta ? pt.x : mt) * node.x;
       const double velocity = std::sqrt((pt.x * pt.x + pz * pz) / (mt * mt + pz * pz));
       const double measure = pt.weight * node.weight * (is_eta ? velocity : 1);
-      const std::array<double, 3> factors{measure, measure * pt.x, measure * pt.x / velocity};
-      const bool is_first = points.empty() || points.back().window != w;
-      if (is_first || !wanted_.emission().is_boost_invariant()) {
-        target.ys.push_back(std::asinh(pz / mt));
-        points.push_back({w, {}});
-      }
-      for (std::size_t q = 0; q < factors.size(); ++q) points.back().factors[q] += factors[q];
+      target.ys.push_back(std::asinh(pz / mt));
+      points.push_back({w, {measure, measure * pt.x, measure * pt.x / velocity}});
     }
-  }
-
-  /// An item is a species, or the sum of all, in a window. They are sorted.
-  std::vector<WindowSum> answer(const std::vector<std::size_t>& items) {
-    std::map<std::size_t, std::vector<std::size_t>> windows_of;  // each species
-    for (const std::size_t item : items) {
-      const std::size_t first = item / windows_.size();
-      for (std::size_t s = first; s < (wanted_.is_summed() ? wanted_.size() : first + 1); ++s)
-        windows_of[s].push_back(item % windows_.size());
-    }
-    std::vector<std::vector<QuadratureNode>>
-        rules;  // by window, with the nodes' sinh; E_T has a cusp at p = 0
-    for (const Window& w : windows_) {
-      rules.push_back(w.from == w.to ? std::vector<QuadratureNode>{{w.from, 1}}
-                                     : rule_between({w.from, std::clamp(0.0, w.from, w.to), w.to}));
-      for (QuadratureNode& node : rules.back()) node.x = std::sinh(node.x);
-    }
-    std::vector<Target> targets;
-    std::vector<std::vector<Point>> points;
-    for (const auto& [s, its_windows] : windows_of) {
-      for (const QuadratureNode& pt : rule_in_pt(wanted_.mass(s))) {
-        Target target{s, pt.x, {}};
-        std::vector<Point> its_points;
-        for (const std::size_t w : its_windows) {
-          if (pt.x > windows_[w].pt_from && pt.x < windows_[w].pt_to)
-            add_points(w, wanted_.mass(s), pt, rules[w], target, its_points);
-        }
-        if (its_points.empty()) continue;
-        targets.push_back(std::move(target));
-        points.push_back(std::move(its_points));
-      }
-    }
-    solver_.compute(targets);
-    const std::size_t width = columns_.error() + 1;
-    std::vector<std::array<PointSums, 3>> sums(items.size());  // by item, factor and column
-    for (std::size_t t = 0; t < targets.size(); ++t) {
-      for (std::size_t i = 0; i < points[t].size(); ++i) {
-        auto& sum = sums[std::lower_bound(items.begin(), items.end(),
-                                          (wanted_.is_summed() ? 0 : targets[t].species * windows_.size()) +
-                                              points[t][i].window) -
-                         items.begin()];
-        for (std::size_t q = 0; q < sum.size(); ++q) {
-          for (std::size_t c = 0; c < width; ++c)
-            sum[q].values[c] += points[t][i].factors[q] * targets[t].values[i * width + c];
-        }
-      }
-    }
-    for (std::size_t k = 0; k < items.size(); ++k)
-      latest_[items[k]] = thermal_[items[k]].value() + sums[k][0][0];
-    std::vector<WindowSum> results;
-    results.reserve(items.size());
-    for (std::size_t k = 0; k < items.size(); ++k) results.push_back(result_of(items[k], sums[k]));
-    bool cancels = false;
-    for (std::size_t k = 0; k < items.size(); ++k)
-      cancels =
-          cancels || thermal_[items[k]].error > for_thermal_part * wanted_.tolerance() * scale_of(results[k]);
-    if (!cancels || std::exchange(is_tightened_, true)) return results;
-    thermal_ = thermal_parts(wanted_, windows_,
-                             cancellation * for_thermal_part * wanted_.tolerance());  // the feed cancels them
-    for (std::size_t k = 0; k < items.size(); ++k) results[k] = result_of(items[k], sums[k]);
-    return results;
   }
 
   [[nodiscard]] WindowSum result_of(std::size_t item, const std::array<PointSums, 3>& sums) const {
     const auto& [number, pt, energy] = sums;
-    const bool is_yield = windows_[item % windows_.size()].from == windows_[item % windows_.size()].to;
-    const WindowYield& thermal = thermal_[item];
-    const double modulus = number[columns_.gross()] + std::abs(thermal.value());
+    const WindowYield& direct = thermal[item];
+    const double modulus = number[columns_.gross()] + std::abs(direct.value());
     WindowSum result;
     result.sums.assign(number.values, number.values + columns_.harmonics());
     result.pt_sum = pt[0];
     result.transverse_energy = energy[0];
     if (modulus > least_result) {
-      result.usual_pt = (pt[columns_.gross()] + std::abs(thermal.pt_sum)) / modulus;
-      result.usual_energy =
-          is_yield ? infinity : (energy[columns_.gross()] + std::abs(thermal.transverse_energy)) / modulus;
+      result.usual_pt = (pt[columns_.gross()] + std::abs(direct.pt_sum)) / modulus;
+      result.usual_energy = are_yields(windows_)
+                                ? infinity
+                                : (energy[columns_.gross()] + std::abs(direct.transverse_energy)) / modulus;
     }
     result.error = std::max({number[columns_.error()], pt[columns_.error()] / result.usual_pt,
                              energy[columns_.error()] / result.usual_energy});
-    result.add(thermal);
-    double largest = 0;
-    for (std::size_t w = 0; is_yield && w < windows_.size(); ++w)
-      largest = max(largest, std::abs(latest_[item / windows_.size() * windows_.size() + w]));
-    result.floor = std::max({thermal.floor, cancellation * modulus, final_tail * largest, least_result});
+    result.add(direct);
+    result.floor = max(direct.floor, cancellation * modulus);
     return result;
   }
 
   const WantedSpecies& wanted_;
   const std::vector<Window>& windows_;
-  std::vector<WindowYield> thermal_;  // by item
-  bool is_tightened_ = false;
+
   Columns columns_;
   FinalSolver solver_;
-  std::vector<double> latest_;                        // the number of particles, by item
+
   double pt_range_;                                   // GeV; so far above its start a window is empty
   std::map<int, std::vector<QuadratureNode>> rules_;  // on (0, 1), by size
 };

@@ -17,6 +17,7 @@ struct Sweep {
   int level = 0;     ///< of the rule in eta, for columns
   double floor = 0;  ///< errors need not be smaller than the tolerance times this E dN/d^3p
   bool allows_floats = true;
+  bool shifts_with_y = false;  ///< the rule in eta, so that its errors average out in a window
 };
 
 /// Sums some of the cells at one block of momenta. It picks floats or doubles, skips what is too faint to
@@ -159,7 +160,8 @@ class PARTICLIZE_SIMD_TAG CellSweep {
     const double step = 1 / (std::hypot(std::sqrt(digits / 2) / (pi * width), digits / (2 * pi * strip)) *
                              Refinement::density(sweep_.level));
     const double reach = source.rapidity_reach(rings, weighing_.e_folds());
-    const double shift = hashed_uniform(source.cell->index, sweep_.level);
+    const double shift = hashed_uniform(
+        source.cell->index, sweep_.level + (sweep_.shifts_with_y ? bit_cast<std::uint64_t>(rapidity) : 0));
     const double to_the_centre = rapidity - source.cell->frame.rapidity;
     for (int j = 0; j * step < reach; ++j) {
       add(source, to_the_centre + (j + shift) * step, step);

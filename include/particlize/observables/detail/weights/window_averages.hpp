@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/decays/detail/boxes/window_solver.hpp"
+#include "particlize/cooper_frye/detail/thermal_windows.hpp"
 #include "particlize/observables/detail/weights/narrow_cells.hpp"
 
 namespace particlize::detail {
@@ -66,8 +66,7 @@ class WindowPart {
     for (const SpeciesInCell& source : sources_) is_own[source.cell->index] = true;
     const Emission own =
         weighing_.emission.where([&](const EmittingCell& cell) { return is_own[cell.index]; });
-    const WantedSpecies wanted(own, nullptr, {{weighing_.hadron}}, weighing_.tolerance / 2);
-    number_ = WindowSolver(wanted, {window_}, wanted.tolerance()).solve()[0].value();
+    number_ = ThermalWindows::solve(own, {weighing_.hadron}, {window_}, weighing_.tolerance / 2)[0].value();
     return true;
   }
 

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <vector>
 
+#include "particlize/cooper_frye/window.hpp"
 #include "particlize/core/detail/gauss_legendre.hpp"
-#include "particlize/decays/window.hpp"
 #include "particlize/observables/detail/weights/cell_sweep.hpp"
 
 namespace particlize::detail {
@@ -52,7 +52,7 @@ class WindowGrid {
   /// The momenta of a level, about.
   [[nodiscard]] double size(int level) const {
     double rapidities = 0;
-    for (const Panel& panel : panels_) rapidities += nodes(spacings_in_y(panel), level);
+    for (const Panel& panel : panels_) rapidities += nodes_in_y(panel, level);
     return rapidities * azimuths(level) *
            nodes((rho_of(window_.pt_to) - rho_of(window_.pt_from)) / rho_spacing_, level);
   }
@@ -62,7 +62,7 @@ class WindowGrid {
     std::vector<Momenta> blocks;
     std::vector<double> measures;  // d^3p/E of each point
     for (const Panel& panel : panels_) {
-      const int count = nodes(spacings_in_y(panel), level);
+      const int count = nodes_in_y(panel, level);
       if (panel.sinh_edge == 0) {
         for (const auto [y, dy] : gauss_legendre(count, panel.from, panel.to))
           add_rings(y, dy, level, blocks, measures);
@@ -76,7 +76,8 @@ class WindowGrid {
     }
     const double volume = std::accumulate(measures.begin(), measures.end(), 0.0);
     const std::vector<WeightedSums> sums =
-        sweep_cells(weighing_, sources_, blocks, {level, std::abs(number) / volume / 4, allows_floats});
+        sweep_cells(weighing_, sources_, blocks,
+                    {level, std::abs(number) / volume / 4, allows_floats, /*shifts_with_y=*/true});
     AverageOfPoints total(weighing_.weigher, weighing_.options().harmonics);
     const double* measure = measures.data();
     for (std::size_t b = 0; b < blocks.size(); ++b) {
@@ -105,13 +106,16 @@ class WindowGrid {
   [[nodiscard]] double rho_of(double pt) const { return std::asinh(pt / mass_); }
   [[nodiscard]] bool is_in_eta() const { return window_.longitudinal == Longitudinal::pseudorapidity; }
 
-  /// What counts for the number of nodes. Columns emit evenly in y, so there only the weight varies, on the
-  /// scale of a boost.
-  [[nodiscard]] double spacings_in_y(const Panel& panel) const {
+  /// Columns emit evenly in y, even with kinks. So there only the weight varies, on the scale of a boost, and
+  /// a smooth one needs few nodes.
+  [[nodiscard]] int nodes_in_y(const Panel& panel, int level) const {
     constexpr double of_a_boost = 0.6;
+    const double length = panel.to - panel.from;
     if (panel.sinh_edge > 0)
-      return max(panel.rho_at(panel.to) - panel.rho_at(panel.from), panel.to - panel.from) / y_spacing_;
-    return (panel.to - panel.from) / (weighing_.emission.is_boost_invariant() ? of_a_boost : y_spacing_);
+      return nodes(max(panel.rho_at(panel.to) - panel.rho_at(panel.from), length) / y_spacing_, level);
+    if (!weighing_.emission.is_boost_invariant()) return nodes(length / y_spacing_, level);
+    return weighing_.weigher.is_smooth ? nodes(length / of_a_boost, 0) + level
+                                       : nodes(length / of_a_boost, level);
   }
 
   /// It grows with every level.
