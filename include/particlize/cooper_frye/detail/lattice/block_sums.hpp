@@ -113,7 +113,7 @@ class PARTICLIZE_SIMD_TAG BlockSums {
     };
     // Where the sum cancels, only the large cells need the finer accuracy. A rough pass must see all cells
     // that the whole one will need.
-    const double part_of_allowed = all_.is_regulated ? 0.09 : all_.has_kinks ? 0.2 : 0.25;  // fitted
+    const double part_of_allowed = all_.is_regulated ? 0.12 : all_.has_kinks ? 0.2 : 0.25;  // fitted
     const double accuracy = is_rough ? rough_accuracy : block.accuracy * std::pow(2, block.failed_attempts);
     constexpr double least_total = 1e-200;  // below it the parts of the total underflow
     const Lanes looseness =
