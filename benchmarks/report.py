@@ -102,7 +102,8 @@ def decay_rows(s: Setup, micro: dict[str, float]) -> Rows:
     units = {s.dense: run(s.dense, all_species, s.baseline), s.large_bulk: run(s.large_bulk, "spectra --decays", s.baseline)} if s.baseline else {}
     jobs = [(job, s.dense) for job in ("spectra --decays --y=-5:5:21", "observables --decays --species charged --total --eta-range=-0.5:0.5",
                                        "yields --decays --y=-4:4:9", all_species, "conservation")]
-    jobs += [(f"spectra --decays {flags}".strip(), s.large_bulk) for flags in ("", "--widths", "--outflow-only", "--df grad14")]
+    jobs += [(f"spectra --decays {flags}".strip(), s.large_bulk) for flags in ("", "--widths", "--outflow-only", "--df grad14",
+                                                                                   "--df grad14 --regulate")]
     jobs += [(job, s.large_bulk) for job in ("yields --decays",
                                              "observables --decays --species charged --total --eta-range=-0.8:0.8 --pt-range 0.2:5")]
     for job, surface in jobs:

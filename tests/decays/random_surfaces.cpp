@@ -149,6 +149,20 @@ TEMPLATE_TEST_CASE("flavours that share their integrals are those of each specie
   support::check_trials(0, 4, try_flavours<TestType>);
 }
 
+TEST_CASE("the final numbers of a regulated linear model are such sums too", "[feed-down][slow][long]") {
+  pz::Options options = support::with_tolerance(1e-3);
+  options.regulate = true;
+  const pz::HadronList& list = support::urqmd().hadrons();
+  const pz::OpenChannels channels(pz::hadrons::urqmd_decays(), list);
+  const pz::CooperFrye<pz::Grad14> emission(support::urqmd(), support::sample_2d(), options);
+  const pz::Yields thermal = emission.yields(list.codes());
+  std::map<int, double> primordial;
+  for (const int pdg : list.codes()) primordial[pdg] = thermal(pdg).value();
+  const pz::Yields found = pz::FeedDown(channels).yields(emission, {211, 321, 2212});
+  for (const int pdg : {211, 321, 2212})
+    CHECK(relative(found(pdg).value(), channels.feed_down(primordial).at(pdg)) < options.tolerance);
+}
+
 TEST_CASE("a second question reuses the lattice, and an interrupted one spoils nothing", "[feed-down]") {
   std::atomic<long> checkpoints{0};
   std::atomic<long> stop_at{-1};

@@ -67,6 +67,30 @@ TEST_CASE("windows are integrals of the spectra, before and after the decays", "
   }
 }
 
+TEST_CASE("windows that share their nodes each have the tolerance, also between masses",
+          "[observables][slow]") {
+  std::vector<pz::Window> windows{pz::Window::in_pseudorapidity(0.8, 0.15, 2),
+                                  {pz::Longitudinal::pseudorapidity, 0.5, 1.3, 0.2, 5}};
+  for (const auto& [from, to] : {std::pair{0.01, 0.02}, {0.5, 0.51}, {1.0, 2.0}, {4.0, 4.5}})
+    windows.push_back({pz::Longitudinal::rapidity, 0.1, 0.7, from, to});
+  const pz::HadronList& list = support::urqmd().hadrons();
+  for (const pz::Surface& surface :
+       {support::sample_2d().slice(200, 204), support::sample_3d().slice(190, 194)}) {
+    const pz::Observables found =
+        pz::observables(pz::CooperFrye<pz::PTM>(support::urqmd(), surface), list.codes(), windows);
+    const pz::CooperFrye<pz::PTM> tight(support::urqmd(), surface, support::with_tolerance(1e-7));
+    for (const int pdg : {211, 333, 225, 3324}) {
+      const auto spectra = [&](double pt, const std::vector<double>& y) {
+        return tight.spectra({pdg}, {pt}, y);
+      };
+      for (std::size_t w = 0; w < windows.size(); ++w) {
+        INFO(pdg << " in window " << w);
+        CHECK(window_distance(found(pdg, w), plain_sum(windows[w], list.at(pdg).mass, spectra)) < 1e-4);
+      }
+    }
+  }
+}
+
 TEST_CASE("a source at rest has dN/deta = N/(2 cosh^2 eta), and E_T = pi/4 E", "[observables][long]") {
   const pz::Surface cell = support::one_cell({{0.15}}, pz::Geometry::three_dimensional);
   const pz::CooperFrye<pz::Equilibrium> emission(support::toy_gas(), cell);

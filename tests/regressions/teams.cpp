@@ -26,3 +26,18 @@ TEST_CASE("if one member of a team throws, all do", "[regression]") {
        }))
     CHECK_SAYS(message, "the host gives up");
 }
+
+TEST_CASE("the members of a team add the sums of the same species, wherever each keeps them",
+          "[regression]") {
+  const auto order_of_sums = [](std::size_t pion, std::size_t proton) {
+    std::array<pz::Hadron, 2> memory;
+    memory.at(pion) = support::urqmd().hadrons().at(211);
+    memory.at(proton) = support::urqmd().hadrons().at(2212);
+    pz::detail::Panel first({&memory.at(pion), 0}, {}, 1);
+    pz::detail::Panel second({&memory.at(proton), 0}, {}, 1);
+    const std::array<std::vector<pz::detail::Panel*>, 2> groups{{{&first}, {&second}}};
+    const pz::detail::PanelBatch batch(groups.data(), groups.size(), 3, {});
+    return std::array{batch.panels.at(0)->track.hadron->pdg, batch.panels.at(1)->track.hadron->pdg};
+  };
+  CHECK(order_of_sums(0, 1) == order_of_sums(1, 0));
+}

@@ -100,7 +100,7 @@ class PARTICLIZE_SIMD_TAG AllowedErrors {
     const bool has_rows = cells_.sum.geometry() != Geometry::boost_invariant;
     // The worst point may have so many tolerances: a result averages over many, and the kinks of the cut on
     // the flux spoil only few.
-    const double tolerances = cells_.has_kinks && !cells_.is_regulated ? 10 : 2;
+    const double tolerances = cells_.is_regulated ? 4 : cells_.has_kinks ? 10 : 2;
     for (std::size_t r = 0; r < scales.size(); ++r) {
       const double below = has_rows ? band.blocks[std::max<std::size_t>(r, 1) - 1].y : -infinity;
       const double above = has_rows ? band.blocks[std::min(r + 1, scales.size() - 1)].y : infinity;
@@ -116,8 +116,9 @@ class PARTICLIZE_SIMD_TAG AllowedErrors {
       const double tightening = demand_.tightening(below, above, pt);
       band.blocks[r].allowed[lane] = tolerances * usual / tightening;
       // The errors of the sums are alike at neighbouring points. Those of kinks are costly to lower.
+      constexpr double last_resort = 30;
       band.blocks[r].allowed_in_sums[lane] =
-          usual / (cells_.has_kinks ? std::sqrt(max(tightening / 3, 1)) : tightening);
+          usual / (cells_.has_kinks ? std::sqrt(max(tightening / last_resort, 1)) : tightening);
     }
   }
 

@@ -33,16 +33,10 @@ class PARTICLIZE_SIMD_TAG CellSum {
         options_(std::move(options)),
         size_(sum_over(*options_.team, static_cast<double>(cells_.size()))),
         shares_flavours_(surface.distinctions.shares_flavours()) {
-    if (!shares_flavours_ || size_ == 0) return;
-    std::vector<double> sums(2);
-    for (const EmittingCell* cell : cells_) {
-      sums[0] += cell->alpha.strangeness;
-      sums[1] += cell->alpha.charge;
-    }
-    options_.team->sum(sums);
+    if (!shares_flavours_) return;
     // They are rounded, so that the order of a team's sum does not show in the rules of the cells.
-    const auto mean = [&](double sum) { return std::round(256 * sum / size_) / 256; };
-    mean_alpha_ = {0, mean(sums[0]), mean(sums[1])};
+    const Potentials mean = mean_state(surface).alpha;
+    mean_alpha_ = {0, std::round(256 * mean.strangeness) / 256, std::round(256 * mean.charge) / 256};
   }
 
   /// The cells of this process, and the number of those of the whole team.

@@ -71,52 +71,42 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   ///     row_of(item)                the same number for all items that differ only in their rapidity
   template <class Question>
   auto solve(Question& question) {
-    question.compute_thermal(for_thermal_part * wanted_.tolerance());
-    const std::size_t items = question.thermal.size();
-    decltype(question.sums_of({})) results(items);
-    std::vector<std::size_t> open(items);
+    double thermal_tolerance = for_thermal_part * wanted_.tolerance();
+    question.compute_thermal(thermal_tolerance);
+    decltype(question.sums_of({})) results(question.thermal.size());
+    std::vector<double> of_steps(results.size());  // the change from the level before
+    std::vector<std::size_t> open(results.size());
     std::iota(open.begin(), open.end(), 0);
-    std::vector<double> of_steps(items);  // the change from the level before; a smooth result has 1/13 of it
-    const auto pass = [&](int level) {
-      const bool is_finer = std::exchange(fineness_.level, level) < level;
-      auto values = question.sums_of(open);
-      for (std::size_t k = 0; k < open.size(); ++k) {
-        if (is_finer) of_steps[open[k]] = change_between(values[k], results[open[k]]);
-        results[open[k]] = std::move(values[k]);
-      }
-      std::vector<double> largest(items);
-      for (std::size_t i = 0; i < items; ++i)
-        largest[question.row_of(i)] = max(largest[question.row_of(i)], std::abs(results[i].value()));
-      for (const std::size_t i : open)
-        results[i].floor =
-            std::max({results[i].floor, final_tail * largest[question.row_of(i)], least_result});
-    };
-    const auto cancels = [&](std::size_t i) {
-      return question.thermal[i].error > for_thermal_part * wanted_.tolerance() * scale_of(results[i]);
+    const auto allowed = [&](std::size_t i) { return wanted_.tolerance() * scale_of(results[i]); };
+    const auto thermal_error_is_above = [&](double part) {
+      return std::any_of(open.begin(), open.end(),
+                         [&](auto i) { return question.thermal[i].error > part * allowed(i); });
     };
     const int first = first_level();
-    int level = fineness_.level = first - 1;
-    pass(level++);
-    if (std::any_of(open.begin(), open.end(), cancels))
-      question.compute_thermal(cancellation * for_thermal_part * wanted_.tolerance());
-    while (!open.empty()) {
-      pass(level);
+    fineness_.level = first - 1;
+    pass(question, open, results);
+    if (thermal_error_is_above(for_thermal_part)) question.compute_thermal(thermal_tolerance *= cancellation);
+    for (bool goes_finer = true; !open.empty();) {
+      if (goes_finer && ++fineness_.level > Fineness::last_level) fail();
+      const auto before = pass(question, open, results);
+      for (std::size_t k = 0; k < open.size() && goes_finer; ++k)
+        of_steps[open[k]] = change_between(results[open[k]], before[k]);
       std::vector<std::pair<MomentumRegion, double>> excesses;  // of the lattice's errors
       for (const std::size_t i : std::exchange(open, {})) {
-        const double allowed = wanted_.tolerance() * scale_of(results[i]);
         const double of_lattice = results[i].error;
         if (!std::isfinite(results[i].error += of_steps[i]))
           throw ConvergenceError("a final result is not finite");
-        if (results[i].error <= allowed) continue;
+        if (results[i].error <= allowed(i)) continue;
         open.push_back(i);
-        // A further level mostly costs less than a better lattice. Steps that are far too long also blow up
-        // the
-        // lattice's error, so they then come first.
-        if (of_lattice > max((level < first + 3 ? 0.95 : 0.5) * allowed, of_steps[i] / 8))
-          excesses.emplace_back(question.region_of(i), of_lattice / allowed);
+        if (blames_lattice(of_lattice / allowed(i), of_steps[i] / allowed(i), fineness_.level - first))
+          excesses.emplace_back(question.region_of(i), of_lattice / allowed(i));
       }
-      if (!excesses.empty()) tighten(excesses);
-      if (excesses.empty() && !open.empty() && ++level > Fineness::last_level) fail();
+      goes_finer = excesses.empty();
+      if (goes_finer) continue;
+      tighten(excesses);
+      // Where the lattice is slow to gain, the thermal part makes room for it.
+      if (attempts_ == 2 && thermal_error_is_above(for_thermal_part / 4))
+        question.compute_thermal(thermal_tolerance / 3);
     }
     for (auto& result : results) {
       if (std::abs(result.value()) + result.error >= least_result) continue;
@@ -128,6 +118,29 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   }
 
  private:
+  /// Computes the open items, with the floor for tails. Returns what they were before.
+  template <class Question, class Value>
+  static std::vector<Value> pass(Question& question, const std::vector<std::size_t>& open,
+                                 std::vector<Value>& results) {
+    std::vector<Value> values = question.sums_of(open);
+    for (std::size_t k = 0; k < open.size(); ++k) std::swap(results[open[k]], values[k]);
+    std::vector<double> largest(results.size());  // by row
+    for (std::size_t i = 0; i < results.size(); ++i)
+      largest[question.row_of(i)] = max(largest[question.row_of(i)], std::abs(results[i].value()));
+    for (const std::size_t i : open)
+      results[i].floor = std::max({results[i].floor, final_tail * largest[question.row_of(i)], least_result});
+    return values;
+  }
+
+  /// Whether a result with these two errors, in tolerances, needs a better lattice before a further level.
+  [[nodiscard]] bool blames_lattice(double of_lattice, double of_steps, int further_levels) const {
+    // Steps that are far too long also blow up the lattice's error. Without rows in y a level costs little.
+    const double least = of_steps * (emission_.is_boost_invariant() ? 2 : 1.0 / 8);
+    // If levels do not help, the change between them is the lattice's noise.
+    constexpr int patience = 4;
+    return further_levels < patience ? of_lattice > max(0.95, least) : of_lattice > max(0.5, of_steps / 8);
+  }
+
   /// From this excess of the lattice's error on, all floors of the lattice are lowered, by at most the second
   /// factor at a time.
   static constexpr double large_excess = 40;
