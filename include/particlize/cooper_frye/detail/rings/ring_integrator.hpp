@@ -39,9 +39,9 @@ class PARTICLIZE_SIMD_TAG RingIntegrator {
   static_assert(most_harmonics % 2 == 0, "project() takes them in pairs");
 
   // Beyond these the adaptive rule is cheaper. They are fitted, in the sense of ring_plan.hpp.
-  static constexpr int most_azimuths = 2048;
+  static constexpr int most_azimuths = 8192;
   static constexpr int most_smooth_points = 50000;
-  static constexpr int most_points_with_kinks = 200000;
+  static constexpr int most_points_with_kinks = 2000000;
 
   explicit RingIntegrator(Columns columns) : columns_(columns) {}
 
