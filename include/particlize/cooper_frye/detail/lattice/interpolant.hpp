@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/cells/panel.hpp"
+#include "particlize/cooper_frye/harmonics.hpp"
 #include "particlize/core/batch.hpp"
 
 // The one interpolation of the lattice, in the mass, in y and in pT; see "The lattice" in docs/numerics.md.
@@ -219,6 +220,7 @@ class PARTICLIZE_SIMD_TAG Interpolant {
       has_line_ = true;
     }
     if (has_short_) short_ = {offsets, short_size, Trend::cubic, begins_nearby};
+    if (size_ > 1) to_point_ = offsets[0] / (offsets[0] - offsets[1]);
   }
 
   /// At x between sorted nodes, from up to 16 around it that are no closer together than its neighbours.
@@ -311,6 +313,15 @@ class PARTICLIZE_SIMD_TAG Interpolant {
         const double x = along_line_[k - 2];
         bend = fast_max(bend, (level(0) + x * (level(1) - level(0)) - level(k)) * (2 / (x * (x - 1))));
       }
+      // Below that it still misses what a Gaussian of this bend has beyond the nodes' highest frequency. The
+      // last
+      // terms of the series do not show that.
+      constexpr double harmless_bend = 0.2;
+      if (!all_at_most(bend, harmless_bend)) {
+        const Real aliased = fast_exp(-pi * pi / 2 / fast_max(bend, harmless_bend));
+        value.own =
+            fast_max(value.own, 6 * std::abs(to_point_ * (1 - to_point_)) * aliased * abs(value.gross));
+      }
       if (!all_at_most(bend, resolved_bend)) {
         value.own = fast_max(value.own, (abs(value.gross) + value.carried) *
                                             (fast_exp(fast_min(bend - resolved_bend, 800) / 8) - 1));
@@ -320,6 +331,13 @@ class PARTICLIZE_SIMD_TAG Interpolant {
     if (!all_at_most(if_less(fall, cliff, 0.0, value.own), value.carried)) {
       Value other;  // NOLINT(cppcoreguidelines-pro-type-member-init): as above
       short_(nodes, columns, stride, other);
+      // A trend that noise has bent makes the value and its error too small alike. So the error grows unless
+      // it is small beside the value, which must not lie below the straight line between the neighbours'
+      // levels either.
+      constexpr double converged = 1e-3;  // fitted to the true errors on such flanks
+      const Real line = fast_exp(level(0) + to_point_ * (level(1) - level(0)));
+      const Real unrest = fast_min(other.own / (abs(other.gross) + underflow), 1e3) * (1 / converged);
+      other.own = fast_max(other.own * (1 + unrest), line - other.gross - other.carried);
       replace_where_less(if_less(fall, cliff, infinity, other.own + other.carried), value.own + value.carried,
                          other);
     }
@@ -348,8 +366,9 @@ class PARTICLIZE_SIMD_TAG Interpolant {
   std::array<int, 2> neighbours_{-1, -1};  // the nearest node on each side
   TrendPolynomial long_, short_;
   bool has_short_ = false, has_line_ = false;
-  std::array<double, 2>
-      along_line_{};  // the places of the next two nodes, if those of the first two are 0 and 1
+  // If the first two nodes are at 0 and 1, the next two are at these places, and the point at this one.
+  std::array<double, 2> along_line_{};
+  double to_point_ = 0;
 };
 
 }  // namespace particlize::detail

@@ -105,7 +105,9 @@ class PARTICLIZE_SIMD_TAG NodePlacement {
       // A stencil that magnifies the errors of its nodes is too wide as well.
       for (int i = 0, c = columns_.error(); i < panel_size; ++i)
         error[i] = max(error[i], point[c][i] - 2 * max(below.total[c][i], above.total[c][i]));
-      if ((error / (0.5 * (below.allowed + above.allowed))).largest() <= 1) continue;
+      const Lanes allowed =
+          Lanes::generate([&](int i) { return std::sqrt(below.allowed[i]) * std::sqrt(above.allowed[i]); });
+      if ((error / allowed).largest() <= 1) continue;
       ys.push_back((below.y + above.y) / 2);
       models.push_back(above.nodes < below.nodes ? &above : &below);
     }

@@ -117,7 +117,7 @@ class PARTICLIZE_SIMD_TAG RingIntegrator {
  private:
   const Azimuths<Scalar>& circle(double wanted) {
     // Multiples of 4, in steps that grow with the count so that few tables are built.
-    const int grain = wanted <= 64 ? 4 : wanted <= 256 ? 16 : 128;
+    const int grain = wanted <= 64 ? 4 : wanted <= 256 ? 16 : wanted <= 2048 ? 128 : 1024;
     const int count =
         (std::max(static_cast<int>(std::ceil(wanted)), 2 * columns_.order + 4) + grain - 1) & -grain;
     if (circles_.size() <= static_cast<std::size_t>(count / 4)) circles_.resize(count / 4 + 1);
