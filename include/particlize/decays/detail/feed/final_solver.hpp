@@ -86,7 +86,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     fineness_.level = first - 1;
     pass(question, open, results);
     if (thermal_error_is_above(for_thermal_part)) question.compute_thermal(thermal_tolerance *= cancellation);
-    for (bool goes_finer = true; !open.empty();) {
+    for (bool goes_finer = true, has_made_room = false; !open.empty();) {
       if (goes_finer && ++fineness_.level > Fineness::last_level) fail();
       const auto before = pass(question, open, results);
       for (std::size_t k = 0; k < open.size() && goes_finer; ++k)
@@ -103,10 +103,11 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
       }
       goes_finer = excesses.empty();
       if (goes_finer) continue;
-      tighten(excesses);
-      // Where the lattice is slow to gain, the thermal part makes room for it.
-      if (attempts_ == 2 && thermal_error_is_above(for_thermal_part / 4))
-        question.compute_thermal(thermal_tolerance / 3);
+      // Where the lattice is slow to gain, the thermal part makes room for it, once.
+      const bool makes_room =
+          attempts_ == 2 && !has_made_room && thermal_error_is_above(for_thermal_part / 4);
+      has_made_room = has_made_room || makes_room;
+      makes_room ? question.compute_thermal(thermal_tolerance / 3) : tighten(excesses);
     }
     for (auto& result : results) {
       if (std::abs(result.value()) + result.error >= least_result) continue;
@@ -233,23 +234,28 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   void tighten(const std::vector<std::pair<MomentumRegion, double>>& excesses) {
     constexpr int most_attempts = 10;
     if (++attempts_ > most_attempts) fail();
-    std::map<std::array<double, 3>, double> by_region;  // many species mostly fail in one place
     double worst = 0;
+    for (const auto& entry : excesses) worst = max(worst, entry.second);
+    // The parents are mostly near. If two attempts have not helped, the next one reaches further. The numbers
+    // are fitted.
+    const bool has_helped = attempts_ > 1 && worst < last_excess_ / 2;
+    const bool reaches_further = attempts_ > 2 && !has_helped;
+    last_excess_ = worst;
+    growth_ *= reaches_further ? 2 : 1;
+    std::map<std::array<double, 3>, double> by_region;  // many species mostly fail in one place
     for (const auto& [final, excess] : excesses) {
-      worst = max(worst, excess);
-      // The parents are mostly near. If not, later attempts reach further. These numbers are fitted.
       constexpr double usual_momentum = 0.5;  // GeV, in a decay
       constexpr double least_mt = 0.3;        // GeV
-      const double growth = std::pow(2, attempts_ - 1);
-      const double reach = growth * (0.15 + std::asinh(usual_momentum / std::hypot(least_mt, final.pt_from)));
-      double& factor = by_region[{final.y_from - reach, final.y_to + reach, 0.9 / growth * final.pt_from}];
-      factor = max(factor, 2.5 * (excess > large_excess ? 1 : excess) *
+      const double reach =
+          growth_ * (0.15 + std::asinh(usual_momentum / std::hypot(least_mt, final.pt_from)));
+      double& factor = by_region[{final.y_from - reach, final.y_to + reach, 0.9 / growth_ * final.pt_from}];
+      factor = max(factor, (has_helped ? 1.5 : 2.5) * (excess > large_excess ? 1 : excess) *
                                demand_.tightening(final.y_from, final.y_to, final.pt_from));
     }
     for (const auto& [region, factor] : by_region)
       demand_.foci.push_back({{region[0], region[1], region[2]}, factor});
     // A large excess comes from parents that the floors of the lattice have taken for negligible.
-    demand_.floors /= worst > large_excess ? min(10 * worst, deepest_floors) : attempts_ > 1 ? 3 : 1;
+    demand_.floors /= worst > large_excess ? min(10 * worst, deepest_floors) : reaches_further ? 3 : 1;
     covered_ = 0;
   }
 
@@ -265,7 +271,9 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   bool is_spectrum_;
   double margin_ = 1;  // on the errors of the lattice
   Demand demand_{};
-  int attempts_ = 0;  // to mend the lattice
+  int attempts_ = 0;        // to mend the lattice
+  double last_excess_ = 0;  // the worst before the last attempt
+  double growth_ = 1;       // of the regions around the results
 
   Fineness fineness_{};
   std::size_t covered_ = 0;  // the number of parents for which the lattice serves the demand
