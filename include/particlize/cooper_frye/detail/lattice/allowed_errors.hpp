@@ -95,8 +95,7 @@ class PARTICLIZE_SIMD_TAG AllowedErrors {
     const double pt = band.pt[lane];
     const double largest = max(top_of(band, scales, lane), least_scale_);
     const double floor = tail * max(largest, pt > demand_.pt ? 0 : reference);
-    // Above the asked pT the relative tolerance grows as the root of the fall, so that the errors still fall.
-    const double slack = pt > demand_.pt ? max(std::sqrt(reference / largest), 1) : 1;
+
     const bool has_rows = cells_.sum.geometry() != Geometry::boost_invariant;
     // The worst point may have so many tolerances: a result averages over many, and the kinks of the cut on
     // the flux spoil only few.
@@ -112,6 +111,9 @@ class PARTICLIZE_SIMD_TAG AllowedErrors {
       const double distance = max(demand_.y_from - above, below - demand_.y_to);
       const double far = distance > near ? largest * min(std::expm1(growth * (distance - near)), most) : 0;
       const double own = max(scales[r][lane], least_scale_);
+      // Above the asked pT the relative tolerance grows as the root of the fall, so that the errors still
+      // fall.
+      const double slack = pt > demand_.pt ? max(std::sqrt(reference / max(largest, own)), 1) : 1;
       const double usual = demand_.tolerance * max(own, demand_.floors * slack * std::max({own, floor, far}));
       const double tightening = demand_.tightening(below, above, pt);
       band.blocks[r].allowed[lane] = tolerances * usual / tightening;
