@@ -101,7 +101,9 @@ def decay_rows(s: Setup, micro: dict[str, float]) -> Rows:
     all_species = "spectra --species all --y=-5:5:21"
     units = {s.dense: run(s.dense, all_species, s.baseline), s.large_bulk: run(s.large_bulk, "spectra --decays", s.baseline)} if s.baseline else {}
     jobs = [(job, s.dense) for job in ("spectra --decays --y=-5:5:21", "observables --decays --species charged --total --eta-range=-0.5:0.5",
-                                       "yields --decays --y=-4:4:9", all_species, "conservation")]
+                                       "yields --decays --y=-4:4:9", "spectra --decays",
+                                       "yields --decays --species charged --total --pseudorapidity --y=-5:5:11",
+                                       "yields --species charged --total --pseudorapidity --y=-4:4:9", all_species, "conservation")]
     jobs += [(f"spectra --decays {flags}".strip(), s.large_bulk) for flags in ("", "--widths", "--outflow-only", "--df grad14",
                                                                                    "--df grad14 --regulate")]
     jobs += [(job, s.large_bulk) for job in ("yields --decays",

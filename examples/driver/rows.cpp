@@ -28,9 +28,11 @@ pz::Yields yields_on(const Settings& settings, const std::vector<int>& species,
                      const pz::CooperFrye<pz::Model>& emission,
                      const std::optional<pz::FeedDown>& feed_down) {
   const std::vector<double>& y = settings.y;
-  if (settings.total && !feed_down) {
-    return emission.total_yields(
-        species, y, settings.pseudorapidity ? pz::Longitudinal::pseudorapidity : pz::Longitudinal::rapidity);
+  if (settings.total) {
+    const auto variable =
+        settings.pseudorapidity ? pz::Longitudinal::pseudorapidity : pz::Longitudinal::rapidity;
+    return feed_down ? feed_down->total_yields(emission, species, y, variable)
+                     : emission.total_yields(species, y, variable);
   }
   if (settings.pseudorapidity)
     return feed_down ? feed_down->pseudorapidity_yields(emission, species, y)

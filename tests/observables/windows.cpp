@@ -127,6 +127,10 @@ TEST_CASE("that holds far forward too, where all particles have a tiny pT", "[ob
     }
     CHECK(relative(feed_down.pseudorapidity_yields(emission, {211}, {eta})(211).value(),
                    expected(211) + expected(113)) < 1e-4);
+    CHECK(
+        relative(
+            feed_down.total_yields(emission, {211, 2212}, {eta}, pz::Longitudinal::pseudorapidity)(0).value(),
+            expected(211) + expected(113) + expected(2212)) < 1e-4);
   }
 }
 

@@ -34,12 +34,19 @@ class FeedDown {
   /// As CooperFrye::yields and pseudorapidity_yields.
   [[nodiscard]] Yields yields(const detail::Emission& emission, const std::vector<int>& species,
                               const std::vector<double>& y = {0}) const {
-    return yields_on(emission, {species, y}, Longitudinal::rapidity);
+    return yields_on(emission, {species, y}, Longitudinal::rapidity, /*as_total=*/false);
   }
   [[nodiscard]] Yields pseudorapidity_yields(const detail::Emission& emission,
                                              const std::vector<int>& species,
                                              const std::vector<double>& eta = {0}) const {
-    return yields_on(emission, {species, eta}, Longitudinal::pseudorapidity);
+    return yields_on(emission, {species, eta}, Longitudinal::pseudorapidity, /*as_total=*/false);
+  }
+
+  /// As CooperFrye::total_yields.
+  [[nodiscard]] Yields total_yields(const detail::Emission& emission, const std::vector<int>& species,
+                                    const std::vector<double>& y = {0},
+                                    Longitudinal longitudinal = Longitudinal::rapidity) const {
+    return yields_on(emission, {species, y}, longitudinal, /*as_total=*/true);
   }
 
   [[nodiscard]] PARTICLIZE_INLINE OpenChannels channels() const;
@@ -49,7 +56,7 @@ class FeedDown {
 
  private:
   [[nodiscard]] PARTICLIZE_INLINE Yields yields_on(const detail::Emission& emission, const Axes& axes,
-                                                   Longitudinal longitudinal) const;
+                                                   Longitudinal longitudinal, bool as_total) const;
 
   std::shared_ptr<const detail::Descents> descents_;
 };

@@ -31,22 +31,20 @@ PARTICLIZE_INLINE Spectra FeedDown::spectra(const detail::Emission& emission, st
 }
 
 PARTICLIZE_INLINE Yields FeedDown::yields_on(const detail::Emission& emission, const Axes& axes,
-                                             Longitudinal longitudinal) const {
+                                             Longitudinal longitudinal, bool as_total) const {
   check(axes);
   const bool are_all_alike = emission.is_boost_invariant() && longitudinal == Longitudinal::rapidity;
-  const Axes distinct{axes.species, are_all_alike ? std::vector<double>{0} : axes.y};
   std::vector<Window> windows;
-  windows.reserve(distinct.y.size());
-  for (const double y : distinct.y) windows.push_back({longitudinal, y, y});
-  const auto solve = [&](const detail::WantedSpecies& wanted) {
-    return detail::WindowSums::solve(wanted, windows);
-  };
+  for (const double y : are_all_alike ? std::vector<double>{0} : axes.y)
+    windows.push_back({longitudinal, y, y});
   const std::vector<WindowYield> sums =
-      detail::solve_for_species<WindowYield>(emission, descents_.get(), axes.species, windows.size(), solve);
+      detail::sums_in_windows(emission, descents_.get(), axes.species, windows, as_total);
+  const Axes shown{as_total ? std::vector<int>{0} : axes.species, axes.y};
   std::vector<Yield> values;
-  values.reserve(axes.size());
-  for (std::size_t i = 0; i < axes.size(); ++i) values.push_back(sums[are_all_alike ? i / axes.y.size() : i]);
-  return {axes, values, detail::report_after_decays(emission, descents_->channels(), axes.species),
+  values.reserve(shown.size());
+  for (std::size_t i = 0; i < shown.size(); ++i)
+    values.push_back(sums[are_all_alike ? i / axes.y.size() : i]);
+  return {shown, values, detail::report_after_decays(emission, descents_->channels(), axes.species),
           longitudinal};
 }
 

@@ -9,26 +9,6 @@
 namespace particlize {
 namespace detail {
 
-inline std::vector<WindowYield> sums_in_windows(const Emission& emission, const Descents* descents,
-                                                const std::vector<int>& codes,
-                                                const std::vector<Window>& windows, bool as_total) {
-  std::vector<MassState> sharp;
-  for (const Hadron& hadron : final_species(emission, descents, codes)) {
-    if (!hadron.line_shape) sharp.push_back({hadron});
-  }
-  if (as_total && sharp.size() == codes.size()) {
-    WantedSpecies wanted(emission, descents, sharp, emission.options().tolerance);
-    wanted.sum_up();
-    return WindowSums::solve(wanted, windows);
-  }
-  const auto solve = [&](const WantedSpecies& wanted) { return WindowSums::solve(wanted, windows); };
-  std::vector<WindowYield> sums =
-      solve_for_species<WindowYield>(emission, descents, codes, windows.size(), solve);
-  for (; as_total && sums.size() > windows.size(); sums.pop_back())
-    sums[(sums.size() - 1) % windows.size()].add(sums.back());
-  return sums;
-}
-
 inline Observables observe(const Emission& emission, const Descents* descents,
                            const std::vector<int>& species, const std::vector<Window>& windows,
                            bool as_total) {

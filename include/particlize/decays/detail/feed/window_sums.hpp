@@ -259,4 +259,25 @@ class WindowSums {
   std::map<int, std::vector<QuadratureNode>> rules_;  // on (0, 1), by size
 };
 
+/// By species, or for their total, and then by window. Without `descents` they are those before the decays.
+inline std::vector<WindowYield> sums_in_windows(const Emission& emission, const Descents* descents,
+                                                const std::vector<int>& codes,
+                                                const std::vector<Window>& windows, bool as_total) {
+  std::vector<MassState> sharp;
+  for (const Hadron& hadron : final_species(emission, descents, codes)) {
+    if (!hadron.line_shape) sharp.push_back({hadron});
+  }
+  if (as_total && sharp.size() == codes.size()) {
+    WantedSpecies wanted(emission, descents, sharp, emission.options().tolerance);
+    wanted.sum_up();
+    return WindowSums::solve(wanted, windows);
+  }
+  const auto solve = [&](const WantedSpecies& wanted) { return WindowSums::solve(wanted, windows); };
+  std::vector<WindowYield> sums =
+      solve_for_species<WindowYield>(emission, descents, codes, windows.size(), solve);
+  for (; as_total && sums.size() > windows.size(); sums.pop_back())
+    sums[(sums.size() - 1) % windows.size()].add(sums.back());
+  return sums;
+}
+
 }  // namespace particlize::detail
