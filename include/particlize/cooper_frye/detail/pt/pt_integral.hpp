@@ -23,19 +23,33 @@ namespace particlize::detail {
 template <class Each>
 using OfThreeSums = std::array<Each, 3>;
 
-/// {Delta y, pT Delta y, pT Delta eta} of a window at this pT; per unit of y or eta if it has no width.
-inline OfThreeSums<double> extent_of(const Window& window, double mass, double pt) {
-  if (pt == 0) return {};
-  const bool is_eta = window.longitudinal == Longitudinal::pseudorapidity;
-  const double ratio =
-      is_eta ? pt / std::hypot(pt, mass) : std::hypot(pt, mass) / pt;  // sinh(other)/sinh(own)
-  const double from = ratio * std::sinh(window.from);
-  const bool has_width = window.from < window.to;
-  const double own = has_width ? window.to - window.from : 1;
-  const double other = has_width ? std::asinh(ratio * std::sinh(window.to)) - std::asinh(from)
-                                 : ratio * std::cosh(window.from) / std::hypot(1, from);
-  return {is_eta ? other : own, pt * (is_eta ? other : own), pt * (is_eta ? own : other)};
-}
+/// {Delta y, pT Delta y, pT Delta eta} of a window at any pT; per unit of y or eta if it has no width.
+class WindowExtent {
+ public:
+  WindowExtent(const Window& window, double mass)
+      : is_eta_(window.longitudinal == Longitudinal::pseudorapidity),
+        mass_(mass),
+        width_(window.to - window.from),
+        sinh_from_(std::sinh(window.from)),
+        sinh_to_(std::sinh(window.to)) {}
+
+  /// In GeV.
+  OfThreeSums<double> operator()(double pt) const {
+    if (pt == 0) return {};
+    const double mt = std::sqrt(pt * pt + mass_ * mass_);
+    const double ratio =
+        is_eta_ ? pt / mt : mt / pt;  // of the sinh of the other variable to that of the window's own
+    const double own = width_ > 0 ? width_ : 1;
+    const double other = width_ > 0
+                             ? std::asinh(ratio * sinh_to_) - std::asinh(ratio * sinh_from_)
+                             : ratio * std::sqrt((1 + square(sinh_from_)) / (1 + square(ratio * sinh_from_)));
+    return {is_eta_ ? other : own, pt * (is_eta_ ? other : own), pt * (is_eta_ ? own : other)};
+  }
+
+ private:
+  bool is_eta_;
+  double mass_, width_, sinh_from_, sinh_to_;
+};
 
 class PtIntegral {
  public:
@@ -186,31 +200,36 @@ class PtIntegral {
   [[nodiscard]] double rho_of(double pt) const { return std::asinh(pt / unit_); }
 
   template <int Size>
-  [[nodiscard]] OfThreeSums<Array<Size>> measures_at(const Array<Size>& rho, const Window& window) const {
+  [[nodiscard]] Array<Size> pts_at(const Array<Size>& rho) const {
+    return Array<Size>::generate([&](int i) {
+      const double growth = std::exp(rho[i]);
+      return unit_ * (growth - 1 / growth) / 2;
+    });
+  }
+
+  template <int Size>
+  [[nodiscard]] OfThreeSums<Array<Size>> measures_at(const Array<Size>& pts, const Window& window) const {
     OfThreeSums<Array<Size>> measures;
-    const bool is_plain = !has_energy_ && window.longitudinal == Longitudinal::rapidity;
+    const WindowExtent extent_at(window, track_.hadron->mass);
     for (int i = 0; i < Size; ++i) {
-      const double pt = unit_ * std::sinh(rho[i]);
-      const OfThreeSums<double> extent =
-          is_plain ? OfThreeSums<double>{1, pt, 0} : extent_of(window, track_.hadron->mass, pt);
-      for (std::size_t q = 0; q < 3; ++q)
-        measures[q][i] = 2 * pi * pt * std::sqrt(pt * pt + unit_ * unit_) * extent[q];
+      const OfThreeSums<double> extent = extent_at(pts[i]);
+      const double area = 2 * pi * pts[i] * std::sqrt(square(pts[i]) + unit_ * unit_);
+      for (std::size_t q = 0; q < (has_energy_ ? 3U : 2U); ++q) measures[q][i] = area * extent[q];
     }
     return measures;
   }
 
   /// Unless it lies in no window.
   void add_interval(double from, double to) {
-    const Lanes rho = PanelRule::rule().nodes_in(from, to);
-    Interval interval{
-        from, to, {track_, Lanes::generate([&](int i) { return unit_ * std::sinh(rho[i]); }), panel_size}};
+    Interval interval{from, to, {track_, pts_at(PanelRule::rule().nodes_in(from, to)), panel_size}};
     const auto x_of = [&](double pt) {
       return std::clamp((rho_of(pt) - from) / interval.half() - 1, -1.0, 1.0);
     };
     for (std::size_t s = 0; s < sums.size(); ++s) {
       const Window& window = sums[s].window;
       if (rho_of(window.pt_from) < to && rho_of(window.pt_to) > from)
-        interval.parts.push_back({s, x_of(window.pt_from), x_of(window.pt_to), measures_at(rho, window)});
+        interval.parts.push_back(
+            {s, x_of(window.pt_from), x_of(window.pt_to), measures_at(interval.panel.pt, window)});
     }
     if (!interval.parts.empty()) intervals_.push_back(std::move(interval));
   }
@@ -230,7 +249,7 @@ class PtIntegral {
       if (!interpolation) interpolation = TrendInterpolation::of(spectrum, columns, has_kinks_);
       if (!interpolation) continue;
       const auto x = Chebyshev<fine_size>::rule().nodes_in(part.from, part.to);
-      auto measures = measures_at(interval.half() * (x + 1) + interval.from, sums[part.sum].window);
+      auto measures = measures_at(pts_at(interval.half() * (x + 1) + interval.from), sums[part.sum].window);
       for (auto& measure : measures) measure = interval.half() * (part.to - part.from) / 2 * measure;
       const OfThreeSums<Rule> other = interpolation->integration_rules(x, measures);
       if (whole_error(other) < whole_error(part.rules)) part.rules = other;
@@ -247,11 +266,11 @@ class PtIntegral {
     const Lanes x = rule.nodes_in(part.from, part.to);
     for (int j = 0; j < panel_size && length < 2; ++j)
       weights.add(length / 2 * rule.weights[j], rule.interpolation_weights(x[j]));
-    OfThreeSums<Rule> rules;
+    OfThreeSums<Rule> rules{};
     const bool is_negligible =
         2 * interval.half() * (part.measures[0] * spectrum[columns.gross()]).largest() <=
         sums[part.sum].negligible;
-    for (std::size_t q = 0; q < 3; ++q) {
+    for (std::size_t q = 0; q < (has_energy_ ? 3U : 2U); ++q) {
       double error = is_negligible ? 2 * (part.measures[q] * spectrum[columns.gross()]).largest() : 0;
       for (int k = 0; !is_negligible && k < columns.harmonics(); ++k)
         error = max(error, min(length, 1) * rule.tail(part.measures[q] * spectrum[k]));

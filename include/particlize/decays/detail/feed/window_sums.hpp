@@ -213,7 +213,7 @@ class WindowSums {
                   const std::vector<QuadratureNode>& rule, Target& target, std::vector<Point>& points) const {
     if (wanted_.emission().is_boost_invariant()) {
       target.ys.push_back(0);
-      points.push_back({w, extent_of(windows_[w], mass, pt.x)});
+      points.push_back({w, WindowExtent(windows_[w], mass)(pt.x)});
       for (double& factor : points.back().factors) factor *= pt.weight;
       return;
     }
