@@ -69,7 +69,6 @@ class PARTICLIZE_SIMD_TAG AllowedErrors {
     if (background.table != nullptr)
       TableReader(*background.table, band.rapidities())
           .add_total(background.factor, band.pts(), beside, Reading::modulus);
-
     std::vector<Lanes> scales;
     for (const LatticeBlock& block : band.blocks) {
       scales.push_back(Lanes::generate([&](int i) {
@@ -95,7 +94,6 @@ class PARTICLIZE_SIMD_TAG AllowedErrors {
     const double pt = band.pt[lane];
     const double largest = max(top_of(band, scales, lane), least_scale_);
     const double floor = tail * max(largest, pt > demand_.pt ? 0 : reference);
-
     const bool has_rows = cells_.sum.geometry() != Geometry::boost_invariant;
     // The worst point may have so many tolerances: a result averages over many, and the kinks of the cut on
     // the flux spoil only few.

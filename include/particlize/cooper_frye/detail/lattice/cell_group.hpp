@@ -116,12 +116,11 @@ class PARTICLIZE_SIMD_TAG CellGroup {
   static constexpr double widest_step = 2.5;
 
   CellSum sum;
-  bool is_linear;  // the policy has a linear correction, which grows with the momentum
-
+  bool is_linear;              // the policy has a linear correction, which grows with the momentum
   double highest_temperature;  // GeV
   double usual_width_along;    // the mean of Extent::along
   bool has_kinks;              // in so many cells that their errors are random
-  bool is_regulated;           // a linear correction, in so many
+  bool is_regulated;           // and those kinks are the regulation of a linear correction
 
  private:
   /// Cells matter if their weights add up to more than 1. Many small peaks that are missed and hit at random

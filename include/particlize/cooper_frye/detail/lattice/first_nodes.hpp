@@ -22,13 +22,13 @@ inline constexpr double finest_step = 1e-3;
 /// In u = asinh(pT/unit). They fill whole bands.
 inline std::vector<double> first_momenta(const SeriesTable& table, const CellGroup& cells,
                                          const Demand& demand) {
-  // Both are fitted at the default tolerance. The end is checked, and the error falls as step^12.
+  // The end and the step are fitted at the default tolerance. Both are checked, and the error falls about as
+  // step^12.
   const double tighter = max(1e-4 / demand.tolerance, 1);
   const double e_folds = (cells.is_regulated ? 2 : cells.is_linear ? 10 : 3) + std::log(tighter);
   const double longest_step = longest_step_in_u / std::pow(tighter, 1.0 / 12);
   const double end =
       table.u_of(cells.last_pt(table.series.flavours[0].at_mass(table.heaviest()), e_folds) + demand.pt);
-
   const int count = panel_size * std::max(static_cast<int>(std::ceil(end / longest_step / panel_size)),
                                           cells.is_regulated ? 4 : 1);
   const auto peaks_of = [&](const EmittingCell& cell) {

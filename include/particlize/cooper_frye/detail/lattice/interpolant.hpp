@@ -213,7 +213,6 @@ class PARTICLIZE_SIMD_TAG Interpolant {
     for (int side = 0; side < 2; ++side)
       neighbours_[side] = neighbours_[neighbours_[side] < 0 ? 1 - side : side];
     long_ = {offsets, size_, trend, begins_nearby};
-
     has_short_ = begins_nearby && size_ > short_size;
     for (int k = 2; trend == Trend::line && k < std::min(size_, 4); ++k) {
       along_line_[k - 2] = (offsets[k] - offsets[0]) / (offsets[1] - offsets[0]);
@@ -314,8 +313,7 @@ class PARTICLIZE_SIMD_TAG Interpolant {
         bend = fast_max(bend, (level(0) + x * (level(1) - level(0)) - level(k)) * (2 / (x * (x - 1))));
       }
       // Below that it still misses what a Gaussian of this bend has beyond the nodes' highest frequency. The
-      // last
-      // terms of the series do not show that.
+      // last terms of the series do not show that.
       constexpr double harmless_bend = 0.2;
       if (!all_at_most(bend, harmless_bend)) {
         const Real aliased = fast_exp(-pi * pi / 2 / fast_max(bend, harmless_bend));

@@ -61,9 +61,10 @@ struct SeriesTable {
 
   [[nodiscard]] double lightest() const { return series.masses.front(); }
   [[nodiscard]] double heaviest() const { return series.masses.back(); }
+
   /// The modulus of a spectrum counts as at least this part of the gross column, and a tenth of that is a
-  /// floor of
-  /// the final tolerance. So that floor is a thousandth of the gross, or below a tenth of equilibrium.
+  /// floor of the final tolerance. So that floor is a thousandth of the gross, or below a tenth of
+  /// equilibrium.
   [[nodiscard]] double least_modulus() const { return is_linear ? 0.01 / gross_beside_equilibrium : 0.01; }
 
   /// About what the cells emit, by the numbers at one point. Regulation can leave next to nothing of
@@ -106,7 +107,6 @@ struct SeriesTable {
   double pt_unit;             // GeV; the nodes in pT are spread in u = asinh(pT/unit)
   std::vector<double> roots;  // of the nodes' masses, in their order
   std::vector<LatticeBand> bands;
-
   double row_step = 1;                               // in y, before any halving
   double live_from = -infinity, live_to = infinity;  // in y; the spectra beyond are far below the last demand
 };

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-
 #include <map>
 #include <numeric>
 #include <set>
@@ -89,8 +88,13 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     for (bool goes_finer = true, has_made_room = false; !open.empty();) {
       if (goes_finer && ++fineness_.level > Fineness::last_level) fail();
       const auto before = pass(question, open, results);
-      for (std::size_t k = 0; k < open.size() && goes_finer; ++k)
-        of_steps[open[k]] = change_between(results[open[k]], before[k]);
+      for (std::size_t k = 0; k < open.size(); ++k) {
+        // What a better lattice has added was not seen at two levels. If it is much, that calls for a further
+        // one.
+        constexpr double unchecked_part = 0.1;
+        const double change = change_between(results[open[k]], before[k]);
+        of_steps[open[k]] = goes_finer ? change : of_steps[open[k]] + unchecked_part * change;
+      }
       std::vector<std::pair<MomentumRegion, double>> excesses;  // of the lattice's errors
       for (const std::size_t i : std::exchange(open, {})) {
         const double of_lattice = results[i].error;
@@ -198,7 +202,8 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     return species;
   }
 
-  /// Only the parents that stand for broad resonances change from level to level.
+  /// Makes the lattice serve the targets. Only the parents that stand for broad resonances change with the
+  /// level.
   void cover(const std::vector<std::vector<Parent>>& parents, const std::vector<Target>& targets) {
     const Demand before = demand_;
     std::set<std::size_t> finals;
@@ -274,7 +279,6 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   int attempts_ = 0;        // to mend the lattice
   double last_excess_ = 0;  // the worst before the last attempt
   double growth_ = 1;       // of the regions around the results
-
   Fineness fineness_{};
   std::size_t covered_ = 0;  // the number of parents for which the lattice serves the demand
 };
