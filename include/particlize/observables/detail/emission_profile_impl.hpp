@@ -22,9 +22,9 @@ inline std::vector<std::vector<Yield>> yields_along_columns(const Emission& emis
   constexpr double least_bin = 0.01;  // of the total; the error of a fainter one is relative to that
   const std::vector<double>& ys = query.axes.y;
   const std::vector<WindowYield> totals = emission.yields(query);
-  std::vector<double> floors;
+  std::vector<double> floors(query.species.size());
   for (std::size_t s = 0; s < query.species.size(); ++s)
-    floors.push_back(least_bin * std::abs(totals[s * ys.size()].value()));
+    floors[s] = least_bin * std::abs(totals[s * ys.size()].value());
   std::vector<Window> windows;  // by bin and y
   for (std::size_t i = 1; i < limits.size(); ++i) {
     for (const double y : ys)

@@ -70,6 +70,7 @@ class PARTICLIZE_SIMD_TAG AllowedErrors {
       TableReader(*background.table, band.rapidities())
           .add_total(background.factor, band.pts(), beside, Reading::modulus);
     std::vector<Lanes> scales;
+    scales.reserve(band.blocks.size());
     for (const LatticeBlock& block : band.blocks) {
       scales.push_back(Lanes::generate([&](int i) {
         return max(std::abs(block.total[0][i]), cancellation * block.total[gross][i]) +

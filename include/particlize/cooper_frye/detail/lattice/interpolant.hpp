@@ -332,7 +332,7 @@ class PARTICLIZE_SIMD_TAG Interpolant {
       // A trend that noise has bent makes the value and its error too small alike. So the error grows unless
       // it is small beside the value, which must not lie below the straight line between the neighbours'
       // levels either.
-      constexpr double converged = 1e-3;  // fitted to the true errors on such flanks
+      constexpr double converged = 5e-4;  // fitted to the true errors on such flanks
       const Real line = fast_exp(level(0) + to_point_ * (level(1) - level(0)));
       const Real unrest = fast_min(other.own / (abs(other.gross) + underflow), 1e3) * (1 / converged);
       other.own = fast_max(other.own * (1 + unrest), line - other.gross - other.carried);
