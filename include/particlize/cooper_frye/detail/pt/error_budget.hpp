@@ -19,6 +19,9 @@ inline double tolerance_scale(double value, double equilibrium, double gross) {
   return std::max({std::abs(value), cancellation * std::abs(equilibrium), 1e-3 * gross});
 }
 
+/// A sum with less gross is 0, since its terms have underflowed.
+inline constexpr double least_gross = 1e5 * underflow;
+
 /// The accuracy of a pass that is only to find the size of a sum.
 inline constexpr double rough_accuracy = 0.02;
 

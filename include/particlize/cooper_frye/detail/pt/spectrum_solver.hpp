@@ -239,7 +239,6 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
   }
 
   void collect(const Segment& segment) {
-    constexpr double least_gross = 1e5 * underflow;  // below it, terms of the sum have underflowed
     std::size_t index = segment.first_result();
     for (Segment::Point point : segment.points(columns_)) {
       if (point.sums[columns_.gross()] < least_gross) point = {};

@@ -21,9 +21,9 @@ class TrendInterpolation {
 
   /// Nothing if the gross has underflowed at a node. The sums must outlive the result.
   static std::optional<TrendInterpolation> of(const PanelSums& sums, Columns columns, bool has_kinks) {
-    constexpr double least_gross = 1e-250;
+    constexpr double least_for_a_trend = 1e-250;
     const Lanes& gross = sums[columns.gross()];
-    if (!(gross.least() > least_gross)) return std::nullopt;
+    if (!(gross.least() > least_for_a_trend)) return std::nullopt;
     // The gross of a linear model has kinks, which a high order would follow. So the best of a few is taken.
     const Lanes series = PanelRule::rule().series(Lanes::generate([&](int j) { return std::log(gross[j]); }));
     std::optional<TrendInterpolation> best;

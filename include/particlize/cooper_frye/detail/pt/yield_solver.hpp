@@ -70,8 +70,11 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
     refine(cells_, few.size());
     std::vector<WindowYield> results;
     for (const Task& task : tasks_) {
-      for (const PtIntegral::Sum& sum : task.integral.sums)
-        results.emplace_back(sum.yield).error += sum.rule_error + sum.beyond_end;
+      for (const PtIntegral::Sum& sum : task.integral.sums) {
+        WindowYield& result = results.emplace_back(sum.yield);
+        result.error += sum.rule_error + sum.beyond_end;
+        if (sum.gross + result.error < least_gross) result = {{{std::vector<double>(result.sums.size())}}};
+      }
     }
     return results;
   }
