@@ -1,0 +1,155 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "particlize/cooper_frye/detail/lattice/lattice_columns.hpp"
+#include "particlize/cooper_frye/harmonics.hpp"
+#include "particlize/core/batch.hpp"
+
+// A spectrum falls by many decades and may change sign. So Lagrange's polynomial is laid through its ratio to
+// a trend, the exponential of a low-order fit to the logarithm of its size. The last two terms of Newton's
+// series give the error.
+namespace particlize::detail {
+
+/// The logarithm of a trend. A cubic through all nodes allows the longest steps. A line through the first two
+/// is safe where the far nodes may be mere noise.
+enum class Trend { cubic, line };
+
+/// One polynomial through the first few nodes of an Interpolant.
+class PARTICLIZE_SIMD_TAG TrendPolynomial {
+ public:
+  using Real = Batch<double>;
+  static constexpr int most_nodes = 16;
+  using Numbers = std::array<double, most_nodes>;
+  using Nodes = std::array<const double*, most_nodes>;
+
+  /// One register of results.
+  struct Value {
+    std::array<Real, 2 * most_harmonics + 1> harmonics;
+    Real gross;
+    Real carried;  // the error that comes from those of the nodes
+    Real own;      // and that of the interpolation
+  };
+
+  TrendPolynomial() = default;
+  /// The offsets are those of the nodes from the point.
+  TrendPolynomial(const Numbers& offsets, int size, Trend trend, bool is_stencil)
+      : size_(size), is_stencil_(is_stencil) {
+    set_weights(offsets);
+    if (trend == Trend::cubic) {
+      set_trend(offsets);
+      return;
+    }
+    to_trend_[0][0] = 1 / (offsets[0] - offsets[1]);
+    to_trend_[0][1] = -to_trend_[0][0];
+    for (int k = 0; k < size_; ++k) rise_[0][k] = -log2_e * offsets[k];
+  }
+
+  void operator()(const Nodes& nodes, LatticeColumns columns, std::size_t stride, Value& value) const {
+    const auto at = [&](int k, int column) { return Real::load(nodes[k] + column * stride); };
+    std::array<Real, 3> trend{0, 0, 0};
+    for (int k = 0; k < size_; ++k) {
+      const Real level = at(k, columns.log_size());
+      trend = {trend[0] + to_trend_[0][k] * level, trend[1] + to_trend_[1][k] * level,
+               trend[2] + to_trend_[2][k] * level};
+    }
+    constexpr double most_powers = 300;
+    std::array<Real, most_nodes>
+        ratios;  // NOLINT(cppcoreguidelines-pro-type-member-init): the trend here over that at the nodes
+    Real coherent = 0;
+    Real largest = 0;
+    Real gross = 0;
+    for (int k = 0; k < size_; ++k) {
+      const Real rise = trend[0] * rise_[0][k] + trend[1] * rise_[1][k] + trend[2] * rise_[2][k];
+      ratios[k] = power_of_two(fast_max(fast_min(rise, most_powers), -most_powers));
+    }
+    for (int k = 0; k < size_; ++k) {
+      const Real carried = weights_[k] * ratios[k] * at(k, columns.error());
+      coherent += carried;
+      largest = fast_max(largest, abs(carried));
+      gross += weights_[k] * ratios[k] * at(k, columns.gross());
+    }
+    std::array<Real, 2> terms{0, 0};  // the last of Newton's series, and the one before
+    // Two harmonics at a time, whose additions the processor overlaps. The first has no partner.
+    for (int c = -1; c < columns.harmonics(); c += 2) {
+      std::array<Real, 6> sums{0, 0, 0, 0, 0, 0};
+      for (int k = 0; k < size_; ++k) {
+        const Real a = ratios[k] * at(k, std::max(c, 0));
+        const Real b = ratios[k] * at(k, c + 1);
+        sums = {sums[0] + weights_[k] * a, sums[1] + last_terms_[0][k] * a, sums[2] + last_terms_[1][k] * a,
+                sums[3] + weights_[k] * b, sums[4] + last_terms_[0][k] * b, sums[5] + last_terms_[1][k] * b};
+      }
+      value.harmonics[std::max(c, 0)] = sums[0];
+      value.harmonics[c + 1] = sums[3];
+      terms = {fast_max(terms[0], fast_max(abs(sums[1]), abs(sums[4]))),
+               fast_max(terms[1], fast_max(abs(sums[2]), abs(sums[5])))};
+    }
+    value.gross = gross;
+    value.carried = fast_max(abs(coherent), largest);  // the nodes' errors are alike, or independent
+    value.own = remainder(terms[0], terms[1]);
+  }
+
+ private:
+  /// The sum of the terms that follow these two. The factors are fitted to the true errors of random
+  /// surfaces.
+  [[nodiscard]] Real remainder(Real last, Real before) const {
+    // Where a stencil barely resolves a spectrum, as it does the ripple in y, further terms are as large.
+    constexpr double terms_that_count = 3;
+    if (is_stencil_) return terms_that_count * fast_max(last, before);
+    // On nodes that span the whole range the terms fall geometrically. The last may be small by accident.
+    constexpr double least_ratio = 0.2;
+    const Real ratio = fast_min(fast_max(last / (before + 1e-300), least_ratio), 1.0);
+    return 2.5 * ratio * fast_max(last, least_ratio * before);
+  }
+
+  void set_weights(const Numbers& offsets) {
+    for (int n = 0; n < size_; ++n) {
+      const Numbers before = weights_;
+      weights_[n] = 1;
+      for (int k = 0; k < n; ++k) {
+        const double inverse = 1 / (offsets[n] - offsets[k]);
+        weights_[k] *= offsets[n] * inverse;
+        weights_[n] *= -offsets[k] * inverse;
+      }
+      for (int k = 0; n + 2 >= size_ && k <= n; ++k) last_terms_[size_ - 1 - n][k] = weights_[k] - before[k];
+    }
+  }
+
+  /// The trend is a least-squares cubic, or lower on few nodes. It is a sum of the polynomials that are
+  /// orthogonal on the nodes (Forsythe 1957).
+  void set_trend(const Numbers& offsets) {
+    std::array<double, most_nodes + 1> present{};  // at the nodes, and then at the point
+    std::array<double, most_nodes + 1> before{};
+    present.fill(1);
+    double norm = size_;
+    double ratio = 0;  // of the last two norms
+    for (int m = 0; m < std::clamp(size_ - 3, 1, 3); ++m) {
+      double centre = 0;
+      for (int k = 0; k < size_; ++k) centre += offsets[k] * square(present[k]);
+      centre /= norm;
+      double next_norm = 0;
+      for (int k = 0; k <= size_; ++k) {
+        before[k] = std::exchange(present[k],
+                                  ((k < size_ ? offsets[k] : 0) - centre) * present[k] - ratio * before[k]);
+        next_norm += k < size_ ? square(present[k]) : 0;
+      }
+      ratio = next_norm / norm;
+      norm = next_norm;
+      for (int k = 0; k < size_; ++k) {
+        to_trend_[m][k] = present[k] * (1 / norm);
+        rise_[m][k] = log2_e * (present[size_] - present[k]);
+      }
+    }
+  }
+
+  int size_ = 0;
+  bool is_stencil_ = false;
+  Numbers weights_{};
+  std::array<Numbers, 2> last_terms_{};  // of Newton's series
+  std::array<Numbers, 3> to_trend_{};    // the coefficient of each polynomial of the trend, from the levels
+  std::array<Numbers, 3> rise_{};        // of that polynomial from each node to the point, for the base 2
+};
+
+}  // namespace particlize::detail
