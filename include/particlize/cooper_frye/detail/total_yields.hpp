@@ -7,6 +7,7 @@
 #include "particlize/cooper_frye/detail/cells/regulation.hpp"
 #include "particlize/cooper_frye/detail/emission.hpp"
 #include "particlize/cooper_frye/detail/pt/error_budget.hpp"
+#include "particlize/cooper_frye/detail/pt/species_series.hpp"
 
 // The sum of thermal yields over species, for CooperFrye::total_yields.
 namespace particlize::detail {
@@ -15,7 +16,6 @@ namespace particlize::detail {
 /// the rarer it is.
 inline std::vector<Yield> total_yields(const PreparedSurface& surface, const Query& query,
                                        YieldsOfSurface yields) {
-  constexpr double heavy_mass = 0.25;          // GeV; the pions go apart
   constexpr std::size_t fewest_to_group = 12;  // fewer cost little, and then add up to rounding
   const bool groups_apart = surface.distinctions.shares_flavours() && query.species.size() >= fewest_to_group;
   const MeanState mean = mean_state(surface);
@@ -23,10 +23,11 @@ inline std::vector<Yield> total_yields(const PreparedSurface& surface, const Que
   double whole = underflow;
   for (const Hadron& hadron : query.species) {
     auto& [members, abundance] =
-        groups[groups_apart ? std::pair(hadron.mass > heavy_mass, hadron.baryon) : std::pair(false, 0)];
+        groups[groups_apart ? std::pair(hadron.mass > light_mass, hadron.baryon) : std::pair(false, 0)];
     members.push_back(hadron);
-    abundance += rough_abundance(hadron, mean.temperature, mean.alpha);
-    whole += rough_abundance(hadron, mean.temperature, mean.alpha);
+    const double own = rough_abundance(hadron, mean.temperature, mean.alpha);
+    abundance += own;
+    whole += own;
   }
   // A group's errors come to about half its tolerance. The check of the sum decides.
   constexpr double share_at_the_tolerance = 0.7;

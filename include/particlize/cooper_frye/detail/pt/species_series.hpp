@@ -12,6 +12,9 @@
 // docs/numerics.md.
 namespace particlize::detail {
 
+/// In GeV. Lighter species, the pions, are too far from the rest to share its masses.
+inline constexpr double light_mass = 0.25;
+
 /// Species whose f/g is one smooth function of the mass for each flavour.
 struct SpeciesSeries {
   SpeciesSeries(const std::vector<const Hadron*>& species, std::vector<std::size_t> members,
@@ -60,7 +63,6 @@ struct SpeciesSeries {
 inline std::vector<SpeciesSeries> species_series(const std::vector<const Hadron*>& species,
                                                  const Distinctions& by, bool merges_flavours,
                                                  std::size_t first_nodes) {
-  constexpr double light_mass = 0.25;  // GeV; the pion is too far from the rest
   std::map<std::pair<Distinctions::Key, bool>, std::vector<std::size_t>> alike;
   for (std::size_t k = 0; k < species.size(); ++k) {
     const Hadron& h = *species[k];

@@ -70,7 +70,7 @@ class Descents {
                                                          : sharp_node(entry.second, chains))
         result.push_back({node.parent, on_shells(node.law, splittings)});
     }
-    return parents_[{key, codes}] = result;
+    return parents_[{key, codes}] = std::move(result);
   }
 
  private:
