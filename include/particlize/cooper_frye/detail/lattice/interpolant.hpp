@@ -152,7 +152,7 @@ class PARTICLIZE_SIMD_TAG Interpolant {
       if (!all_at_most(bend, resolved_bend)) {
         value.own = fast_max(value.own, (abs(value.gross) + value.carried) *
                                             (fast_exp(fast_min(bend - resolved_bend, 800) / 8) - 1));
-        fall = if_less(bend, resolved_bend, fall, cliff);
+        if (has_short_) fall = if_less(bend, resolved_bend, fall, cliff);
       }
     }
     if (!all_at_most(if_less(fall, cliff, 0.0, value.own), value.carried)) {

@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "particlize/cooper_frye/detail/cells/panel.hpp"
+#include "particlize/cooper_frye/harmonics.hpp"
 #include "particlize/core/batch.hpp"
 
 // What the lattice holds at each of its points.
