@@ -51,11 +51,15 @@ struct LatticeBand {
 };
 
 struct SeriesTable {
+  /// The nodes in pT must resolve the bend of the lightest spectrum at pT = m. The factor is fitted, on the
+  /// tails of broad mesons.
+  static constexpr double most_lightest_masses_in_unit = 2;
+
   SeriesTable(SpeciesSeries species, int order, bool of_linear_model)
       : series(std::move(species)),
         columns{{order}},
         is_linear(of_linear_model),
-        pt_unit(std::sqrt(lightest() * heaviest())) {
+        pt_unit(min(std::sqrt(lightest() * heaviest()), most_lightest_masses_in_unit * lightest())) {
     for (std::size_t k = 0; k < series.masses.size(); ++k) roots.push_back(std::sqrt(series.node_mass(k)));
   }
 
