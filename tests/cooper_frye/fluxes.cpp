@@ -1,6 +1,6 @@
 // The solver behind conservation() and the means of the canonical sampler.
 
-#include <particlize/sampling/detail/class_means.hpp>
+#include <particlize/sampling/detail/canonical/class_means.hpp>
 #include <vector>
 
 #include "support/catch.hpp"

@@ -2,7 +2,7 @@
 
 #include <boost/math/special_functions/bessel.hpp>
 #include <complex>
-#include <particlize/sampling/detail/class_means.hpp>
+#include <particlize/sampling/detail/canonical/class_means.hpp>
 
 #include "support/catch.hpp"
 #include "support/line_shapes.hpp"

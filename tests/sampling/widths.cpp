@@ -1,7 +1,7 @@
 // Sampled masses against the integrator.
 
 #include <boost/math/distributions/chi_squared.hpp>
-#include <particlize/sampling/detail/mass_slices.hpp>
+#include <particlize/sampling/detail/tables/mass_slices.hpp>
 
 #include "support/catch.hpp"
 #include "support/line_shapes.hpp"

@@ -4,7 +4,7 @@
 #include <boost/random/uniform_real_distribution.hpp>
 #include <cmath>
 #include <particlize.hpp>
-#include <particlize/core/detail/principal_axes.hpp>
+#include <particlize/core/detail/numerics/principal_axes.hpp>
 
 namespace support {
 

@@ -1,5 +1,5 @@
-#include <particlize/thermal/detail/anisotropic_moments.hpp>
-#include <particlize/thermal/detail/fugacity_series.hpp>
+#include <particlize/thermal/detail/gas/fugacity_series.hpp>
+#include <particlize/thermal/detail/matching/anisotropic_moments.hpp>
 
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"

@@ -77,5 +77,5 @@ struct CellReport {
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/cooper_frye/detail/cell_report_impl.hpp"
+#include "particlize/cooper_frye/detail/report/cell_report_impl.hpp"
 #endif

@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/pt/total_yields.hpp"
 #include "particlize/cooper_frye/detail/steps.hpp"
-#include "particlize/cooper_frye/detail/total_yields.hpp"
 #include "particlize/cooper_frye/results.hpp"
 
 namespace particlize {

@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "particlize/core/batch_type.hpp"
-#include "particlize/core/detail/fast_math.hpp"
+#include "particlize/core/detail/simd/fast_math.hpp"
 
 // The functions that a policy may call. On a batch, each lane gets what <cmath> gives, to a few roundings:
 // for negative arguments, infinities and NaN too.

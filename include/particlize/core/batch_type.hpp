@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "particlize/core/detail/registers.hpp"
+#include "particlize/core/detail/simd/registers.hpp"
 
 namespace particlize {
 

@@ -64,5 +64,5 @@ class FeedDown {
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/decays/detail/feed_down_impl.hpp"
+#include "particlize/decays/detail/feed/feed_down_impl.hpp"
 #endif

@@ -123,5 +123,5 @@ class OpenChannels {
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/decays/detail/open_channels_impl.hpp"
+#include "particlize/decays/detail/channels/open_channels_impl.hpp"
 #endif

@@ -40,5 +40,5 @@ PARTICLIZE_INLINE std::map<int, double> kinematic_thresholds(const DecayTable& t
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/decays/detail/widths_impl.hpp"
+#include "particlize/decays/detail/channels/widths_impl.hpp"
 #endif

@@ -83,5 +83,5 @@ PARTICLIZE_INLINE EmissionProfile emission_profile(const detail::Emission& emiss
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/observables/detail/emission_profile_impl.hpp"
+#include "particlize/observables/detail/windows/emission_profile_impl.hpp"
 #endif

@@ -32,5 +32,5 @@ PARTICLIZE_INLINE Observables total_observables(const detail::Emission& emission
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/observables/detail/observables_impl.hpp"
+#include "particlize/observables/detail/windows/observables_impl.hpp"
 #endif

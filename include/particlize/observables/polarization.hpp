@@ -75,5 +75,5 @@ PARTICLIZE_INLINE InWindows<Polarization> polarization(const detail::Emission& e
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/observables/detail/polarization_impl.hpp"
+#include "particlize/observables/detail/spin/polarization_impl.hpp"
 #endif

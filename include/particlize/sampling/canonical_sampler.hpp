@@ -102,5 +102,5 @@ class CanonicalSampler {
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/sampling/detail/canonical_events.hpp"
+#include "particlize/sampling/detail/canonical/canonical_events.hpp"
 #endif

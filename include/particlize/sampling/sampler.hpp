@@ -116,5 +116,5 @@ class Sampler {
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/sampling/detail/event_source.hpp"
+#include "particlize/sampling/detail/events/event_source.hpp"
 #endif

@@ -35,5 +35,5 @@ inline std::optional<Anisotropy> match_anisotropy(const HadronGas& gas, double t
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/thermal/detail/anisotropic_solver.hpp"
+#include "particlize/thermal/detail/matching/anisotropic_solver.hpp"
 #endif

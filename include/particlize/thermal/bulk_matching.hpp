@@ -30,5 +30,5 @@ inline std::optional<BulkScaling> match_bulk(const HadronGas& gas, double temper
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/thermal/detail/bulk_solver.hpp"
+#include "particlize/thermal/detail/matching/bulk_solver.hpp"
 #endif

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "particlize/thermal/detail/equilibrium_sums.hpp"
+#include "particlize/thermal/detail/gas/equilibrium_sums.hpp"
 
 namespace particlize {
 

@@ -6,7 +6,7 @@
 #include "particlize/hadrons/hadron_list.hpp"
 #include "particlize/surface/cell.hpp"
 #include "particlize/thermal/coefficients.hpp"
-#include "particlize/thermal/detail/gas_tables.hpp"
+#include "particlize/thermal/detail/gas/gas_tables.hpp"
 #include "particlize/thermal/species_moments.hpp"
 
 namespace particlize {
@@ -54,5 +54,5 @@ class HadronGas {
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/thermal/detail/hadron_gas_impl.hpp"
+#include "particlize/thermal/detail/gas/hadron_gas_impl.hpp"
 #endif

@@ -6,7 +6,7 @@
 
 #include "particlize/hadrons/detail/mass_states.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
-#include "particlize/thermal/detail/thermal_quadrature.hpp"
+#include "particlize/thermal/detail/gas/thermal_quadrature.hpp"
 
 // The integrals of the paper's first appendix for any indices, by direct quadrature, to about 1e-12. Their
 // unit is GeV^(k-1)/fm^3, times GeV^2 for A and B and GeV^s for J_krqs. HadronGas has the fast route to
@@ -118,5 +118,5 @@ class ThermalIntegrals {
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/thermal/detail/anisotropic_integral.hpp"
+#include "particlize/thermal/detail/matching/anisotropic_integral.hpp"
 #endif

@@ -31,5 +31,5 @@ inline std::optional<Multipliers> match_max_entropy(const HadronGas& gas, const 
 }  // namespace particlize
 
 #if defined(PARTICLIZE_DEFINITIONS)
-#include "particlize/thermal/detail/max_entropy_solver.hpp"
+#include "particlize/thermal/detail/matching/max_entropy_solver.hpp"
 #endif

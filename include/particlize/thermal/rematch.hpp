@@ -3,7 +3,7 @@
 #include <cmath>
 #include <optional>
 
-#include "particlize/core/detail/newton.hpp"
+#include "particlize/core/detail/numerics/newton.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/surface/cell.hpp"
 #include "particlize/thermal/hadron_gas.hpp"

@@ -5,10 +5,10 @@
 
 #include "particlize/cooper_frye/detail/cells/cell_envelopes.hpp"
 #include "particlize/cooper_frye/detail/cells/kept_cells.hpp"
-#include "particlize/cooper_frye/detail/emission.hpp"
 #include "particlize/cooper_frye/detail/fluxes/random_sphere.hpp"
 #include "particlize/cooper_frye/detail/fluxes/species_quadrature.hpp"
 #include "particlize/cooper_frye/detail/pt/solvers.hpp"
+#include "particlize/cooper_frye/detail/thermal_emission.hpp"
 
 namespace particlize::detail {
 

@@ -6,9 +6,9 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/emission.hpp"
 #include "particlize/cooper_frye/detail/lattice/cell_group.hpp"
-#include "particlize/cooper_frye/detail/over_widths.hpp"
+#include "particlize/cooper_frye/detail/masses/over_widths.hpp"
+#include "particlize/cooper_frye/detail/thermal_emission.hpp"
 
 // The thermal hadrons in windows. On a boost-invariant surface they are yields with other weights in pT. In
 // (3+1)d they are yields integrated over y or eta, by 15-point Gauss-Kronrod rules on strips, which are

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "particlize/distributions/max_entropy.hpp"
-#include "particlize/thermal/detail/minimum_on_ball.hpp"
+#include "particlize/thermal/detail/matching/minimum_on_ball.hpp"
 
 namespace particlize {
 

@@ -7,7 +7,7 @@
 #include <tuple>
 #include <vector>
 
-#include "particlize/core/detail/gauss_rule.hpp"
+#include "particlize/core/detail/numerics/gauss_rule.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
 
 // Integrals over line shapes, as sums over species of sharp mass.

@@ -4,7 +4,7 @@
 #include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
 
-#include "particlize/core/detail/chebyshev.hpp"
+#include "particlize/core/detail/numerics/chebyshev.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/core/grid.hpp"
 #include "particlize/hadrons/spectral_function.hpp"

@@ -7,7 +7,7 @@
 
 #include "particlize/core/errors.hpp"
 #include "particlize/core/vectors.hpp"
-#include "particlize/decays/detail/decay_momentum.hpp"
+#include "particlize/decays/detail/channels/decay_momentum.hpp"
 #include "particlize/hadrons/spectral_function.hpp"
 #include "particlize/sampling/detail/random.hpp"
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/cells/admission.hpp"
-#include "particlize/observables/detail/spin_sources.hpp"
-#include "particlize/observables/detail/spin_weight.hpp"
+#include "particlize/observables/detail/spin/spin_sources.hpp"
+#include "particlize/observables/detail/spin/spin_weight.hpp"
 #include "particlize/sampling/spins.hpp"
 
 namespace particlize {

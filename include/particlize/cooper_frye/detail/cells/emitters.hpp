@@ -10,9 +10,9 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/cells/admission.hpp"
-#include "particlize/cooper_frye/detail/cells/eta_ripple.hpp"
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
-#include "particlize/cooper_frye/detail/cells/regulation.hpp"
+#include "particlize/cooper_frye/detail/report/eta_ripple.hpp"
+#include "particlize/cooper_frye/detail/report/regulation.hpp"
 #include "particlize/core/detail/large_array.hpp"
 #include "particlize/core/parallel.hpp"
 #include "particlize/distributions/detail/local_properties.hpp"

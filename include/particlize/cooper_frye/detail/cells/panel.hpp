@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/options.hpp"
-#include "particlize/core/detail/chebyshev.hpp"
+#include "particlize/core/detail/numerics/chebyshev.hpp"
 #include "particlize/hadrons/hadron.hpp"
 
 namespace particlize::detail {

@@ -6,7 +6,7 @@
 
 #include "particlize/cooper_frye/conservation.hpp"
 #include "particlize/cooper_frye/detail/fluxes/species_fluxes.hpp"
-#include "particlize/cooper_frye/detail/visible_sizes.hpp"
+#include "particlize/cooper_frye/detail/report/visible_sizes.hpp"
 
 // The fluxes of conservation(): those of hydrodynamics, and those that a policy emits. See "Moments and
 // conservation" in docs/numerics.md.

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "particlize/core/detail/gauss_legendre.hpp"
+#include "particlize/core/detail/numerics/gauss_legendre.hpp"
 #include "particlize/core/units.hpp"
 #include "particlize/distributions/deformed.hpp"
 

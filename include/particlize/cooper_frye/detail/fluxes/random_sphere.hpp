@@ -10,7 +10,7 @@
 #include "particlize/cooper_frye/detail/fluxes/radial_map.hpp"
 #include "particlize/core/detail/array.hpp"
 #include "particlize/core/detail/hash.hpp"
-#include "particlize/core/detail/random_rotation.hpp"
+#include "particlize/core/detail/numerics/random_rotation.hpp"
 #include "particlize/core/units.hpp"
 #include "particlize/distributions/detail/local_properties.hpp"
 

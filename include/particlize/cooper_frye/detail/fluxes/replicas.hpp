@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/pt/resolution.hpp"
+#include "particlize/cooper_frye/detail/cells/resolution.hpp"
 #include "particlize/cooper_frye/detail/steps.hpp"
 
 namespace particlize::detail {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/fluxes/flux_refinement.hpp"
-#include "particlize/cooper_frye/detail/pt/over_masses.hpp"
+#include "particlize/cooper_frye/detail/masses/over_masses.hpp"
 
 // What every species of a gas carries through a surface, integrated over all momenta. It serves
 // conservation() and the means of the canonical sampler. See "Moments and conservation" in docs/numerics.md.

@@ -9,7 +9,7 @@
 #include "particlize/cooper_frye/detail/fluxes/cut_shell.hpp"
 #include "particlize/cooper_frye/detail/fluxes/radial_map.hpp"
 #include "particlize/core/detail/array.hpp"
-#include "particlize/core/detail/gauss_legendre.hpp"
+#include "particlize/core/detail/numerics/gauss_legendre.hpp"
 #include "particlize/core/units.hpp"
 #include "particlize/distributions/detail/local_properties.hpp"
 

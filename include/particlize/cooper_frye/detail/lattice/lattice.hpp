@@ -8,9 +8,9 @@
 #include <mutex>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/cells/regulation.hpp"
-#include "particlize/cooper_frye/detail/emission.hpp"
 #include "particlize/cooper_frye/detail/lattice/series_refinement.hpp"
+#include "particlize/cooper_frye/detail/report/regulation.hpp"
+#include "particlize/cooper_frye/detail/thermal_emission.hpp"
 
 // The thermal spectra of any species of one surface, at any pT and y, each with its error. The feed-down
 // reads its parents from it. See "The lattice" in docs/numerics.md.

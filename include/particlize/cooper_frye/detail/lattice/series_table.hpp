@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/lattice/interpolant.hpp"
-#include "particlize/cooper_frye/detail/pt/species_series.hpp"
+#include "particlize/cooper_frye/detail/masses/species_series.hpp"
 
 // The numbers of the lattice for one SpeciesSeries and one group of cells. series_refinement.hpp fills them,
 // and table_reader.hpp reads between them. See "The lattice" in docs/numerics.md.

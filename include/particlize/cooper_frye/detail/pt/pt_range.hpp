@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/pt/cell_sum.hpp"
-#include "particlize/cooper_frye/detail/pt/resolution.hpp"
+#include "particlize/cooper_frye/detail/cells/cell_sum.hpp"
+#include "particlize/cooper_frye/detail/cells/resolution.hpp"
 #include "particlize/cooper_frye/window.hpp"
 
 // The variable of an integral over pT, where it ends, and where it is cut at first.

@@ -6,8 +6,8 @@
 #include <numeric>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/over_widths.hpp"
-#include "particlize/cooper_frye/detail/pt/over_masses.hpp"
+#include "particlize/cooper_frye/detail/masses/over_masses.hpp"
+#include "particlize/cooper_frye/detail/masses/over_widths.hpp"
 #include "particlize/cooper_frye/detail/pt/solvers.hpp"
 #include "particlize/cooper_frye/detail/pt/spectrum_solver.hpp"
 #include "particlize/cooper_frye/detail/pt/yield_solver.hpp"

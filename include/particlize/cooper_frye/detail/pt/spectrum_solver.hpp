@@ -5,9 +5,9 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/pt/cell_sum.hpp"
+#include "particlize/cooper_frye/detail/cells/cell_sum.hpp"
+#include "particlize/cooper_frye/detail/cells/resolution.hpp"
 #include "particlize/cooper_frye/detail/pt/error_budget.hpp"
-#include "particlize/cooper_frye/detail/pt/resolution.hpp"
 #include "particlize/cooper_frye/detail/pt/segment.hpp"
 
 namespace particlize::detail {

@@ -9,7 +9,7 @@
 
 #include "particlize/cooper_frye/detail/lattice/lattice.hpp"
 #include "particlize/decays/detail/feed/shell_kernel.hpp"
-#include "particlize/decays/detail/wanted_species.hpp"
+#include "particlize/decays/detail/feed/wanted_species.hpp"
 
 // What the decays add to final spectra, from the thermal lattice, at one fineness; see "Feed-down" in
 // docs/numerics.md. The parents are read on an even lattice in their velocity and summed shell by shell, and

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/core/detail/gauss_legendre.hpp"
-#include "particlize/decays/detail/decay_momentum.hpp"
+#include "particlize/core/detail/numerics/gauss_legendre.hpp"
+#include "particlize/decays/detail/channels/decay_momentum.hpp"
 #include "particlize/decays/detail/laws/rapidity_laws.hpp"
 #include "particlize/decays/open_channels.hpp"
 

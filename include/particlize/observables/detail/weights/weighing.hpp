@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/cells/admission.hpp"
-#include "particlize/cooper_frye/detail/emission.hpp"
+#include "particlize/cooper_frye/detail/thermal_emission.hpp"
 #include "particlize/observables/detail/weights/weigher.hpp"
 
 namespace particlize::detail {

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/thermal_windows.hpp"
-#include "particlize/observables/detail/weights/narrow_cells.hpp"
+#include "particlize/observables/detail/weights/squeezed_cells.hpp"
 
 namespace particlize::detail {
 

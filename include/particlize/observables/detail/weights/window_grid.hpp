@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/window.hpp"
-#include "particlize/core/detail/gauss_legendre.hpp"
+#include "particlize/core/detail/numerics/gauss_legendre.hpp"
 #include "particlize/observables/detail/weights/cell_sweep.hpp"
 
 namespace particlize::detail {

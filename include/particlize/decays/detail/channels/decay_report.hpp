@@ -1,0 +1,45 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/thermal_emission.hpp"
+#include "particlize/decays/open_channels.hpp"
+
+namespace particlize::detail {
+
+/// Of each hadron of the gas, in equilibrium at the mean T and mu/T of the surface.
+inline std::map<int, double> rough_numbers(const Emission& emission) {
+  const auto [volume, T, alpha] = mean_state(emission.surface());
+  std::map<int, double> numbers;
+  if (volume == 0) return numbers;
+  for (const Hadron& hadron : emission.hadrons()) {
+    if (hadron.theta() > 0 || alpha.of(hadron) < hadron.least_mass() / T)
+      numbers[hadron.pdg] = volume * emission.surface().gas.density(hadron, T, alpha.of(hadron)).n();
+  }
+  return numbers;
+}
+
+/// The report of the cells, with what the user should know about the decays into these species.
+inline CellReport report_after_decays(const Emission& emission, const OpenChannels& channels,
+                                      const std::vector<int>& codes) {
+  CellReport result = emission.surface().report;
+  result.decays = {channels.label()};
+  result.decay_warnings.insert(channels.warnings().begin(), channels.warnings().end());
+  for (const int pdg : codes) {
+    if (!channels.is_stable(pdg))
+      result.decay_warnings.insert(
+          text("the ", channels.particle(pdg).name, " (", pdg,
+               ") decays, so none is left; keep it with --stable (DecayOptions::stable)"));
+  }
+  const std::map<int, double> thermal = rough_numbers(emission);
+  const std::map<int, double> parents = channels.has_widths() ? thermal : channels.ever_present(thermal);
+  for (const ClosedChannel& closed : channels.closed_channels()) {
+    if (closed.is_left_out && parents.count(closed.parent) != 0)
+      result.closed_channels[channels.describe(closed.parent, closed.channel)] +=
+          closed.channel.branching * parents.at(closed.parent);
+  }
+  return result;
+}
+
+}  // namespace particlize::detail

@@ -1,0 +1,215 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "particlize/cooper_frye/detail/report/visible_sizes.hpp"
+#include "particlize/sampling/canonical_sampler.hpp"
+#include "particlize/sampling/detail/canonical/conserving_parts.hpp"
+#include "particlize/sampling/detail/canonical/ordered_hadrons.hpp"
+
+namespace particlize::detail {
+
+/// What a CanonicalSampler does: for each part it draws the counts of the classes under the condition, and
+/// then orders so many hadrons from the batches.
+class CanonicalEvents {
+ public:
+  CanonicalEvents(const HadronList& list, double rapidity) : classes_(list), rapidity_(rapidity) {}
+
+  /// Returns the batch's report.
+  CellReport add(const HadronGas& gas, const Surface& surface, const CanonicalOptions& options,
+                 const CanonicalSource::PolicySteps& steps) {
+    const std::shared_ptr<PreparedSurface> cells = steps.prepare(surface, EventSource::with_cuts(options));
+    std::vector<std::int64_t> numbers;  // of the regions, by cell
+    for (const Cell& cell : surface) {
+      RegionSums& sums = regions_[numbers.emplace_back(region_of(cell, surface.geometry(), options))];
+      sums.flux += charge_flux(gas, cell, cells->options);
+      sums.means.resize(classes_.size());
+    }
+    if (static_cast<double>(regions_.size()) > most_parts)
+      throw InputError(text("the surface has more than ", most_parts, " parts"));
+    std::map<std::int64_t, std::size_t> places;  // among the regions of this batch
+    std::vector<std::size_t> regions;
+    for (const EmittingCell* cell : cells->cells)
+      regions.push_back(places.emplace(numbers[cell->index], places.size()).first->second);
+
+    const auto means = class_means(*cells, steps.fluxes, classes_, regions);
+    const OrderedHadrons& batch =
+        batches_.emplace_back(cells, steps.envelopes, steps.keep, classes_, regions, surface.first_index());
+    for (const auto& [number, place] : places) {
+      Supply& supply = supplies_.try_emplace(number, classes_.size()).first->second;
+      for (std::size_t k = 0; k < classes_.size(); ++k) {
+        if (!(means[place][k] > 0 && batch.proposals(place, k) > 0)) continue;
+        regions_[number].means[k] += means[place][k];
+        supply.proposals[k] += batch.proposals(place, k);
+        supply.by_class[k].add(supply.sources.size(), means[place][k]);
+      }
+      supply.sources.push_back({batches_.size() - 1, static_cast<std::uint32_t>(place)});
+    }
+    return cells->report;
+  }
+
+  /// After the last batch. It fills what the source tells the user.
+  void settle(const CanonicalOptions& options, CanonicalSource& source) {
+    parts_ = parts_of(regions_, source.report.geometry.value_or(Geometry::boost_invariant), options);
+    const ChargeVector totals = share_totals(parts_, regions_, options.charges);
+    source.charges = {totals[0], totals[1], totals[2]};
+    Array<3> mean;  // of the totals without the condition
+    Array<3> variance;
+    for (const Part& part : parts_) {
+      for (std::size_t k = 0; k < classes_.size(); ++k) {
+        const Array<3> q = as_reals(classes_.charges()[k]);
+        mean.add(part.length * regions_.at(part.region).means[k], q);
+        variance.add(part.length * regions_.at(part.region).means[k], q * q);
+      }
+    }
+    const std::string without = text("without the condition the means are ", rounded(mean[0]), ", ",
+                                     rounded(mean[1]), " and ", rounded(mean[2]));
+    for (const Part& part : parts_) {
+      source.parts.push_back({part.number, {part.totals[0], part.totals[1], part.totals[2]}});
+      const auto where = [&] {
+        if (parts_.size() == 1) return text(without);
+        return text(without, "; in the ", part.slice ? "slice " : "part ", part.number,
+                    " (if more flows into it than out, widen it, or try --skip-inflow-cells)");
+      };
+      source.mean_proposals += with_context(where, [&] { return add_law(part); });
+    }
+    warn_of_small_parts(source.report);
+    warn_of_slopes(options, source.report);
+    for (int c = 0; c < 3; ++c) {
+      // The condition multiplies the yield of a hadron with one unit of the charge by about 1 + gap/variance.
+      // Totals that the user chose are meant to do that, within reason.
+      constexpr double far = 3;               // standard deviations
+      constexpr double visible_shift = 0.01;  // of a yield
+      constexpr double rounding = 1;          // unit of charge
+      const double gap = std::abs(as_reals(totals)[c] - mean[c]);
+      const bool is_far = gap > rounding + far * std::sqrt(variance[c]);
+      if (!is_far && (options.charges || gap <= max(rounding, visible_shift * variance[c]))) continue;
+      source.report.surface_warnings.insert(
+          text("the totals B = ", totals[0], ", S = ", totals[1], " and Q = ", totals[2], " are ",
+               is_far ? "far from" : "not", " what the cells emit, and shift the yields of hadrons with ",
+               "BSQ"[c], " by about ", with_digits(100 * gap / variance[c], 2), " %: ", without,
+               "; to keep those, give them rounded with --charges (CanonicalOptions::charges)"));
+    }
+  }
+
+  void make(Random& random, double mean_proposals, Event& particles,
+            std::vector<Birthplace>* birthplaces) const {
+    std::vector<std::vector<Order>> orders(batches_.size());
+    std::vector<std::int64_t> counts;
+    for (std::size_t p = 0; p < parts_.size(); ++p) {
+      const Supply& supply = supplies_.at(parts_[p].region);
+      const EtaRange* slice = parts_[p].slice ? &*parts_[p].slice : nullptr;
+      laws_[p].draw(random, counts);
+      for (std::uint32_t k = 0; k < counts.size(); ++k) {
+        supply.by_class[k].deal(counts[k], random, [&](std::size_t source, std::int64_t count) {
+          const auto [batch, region] = supply.sources[source];
+          orders[batch].insert(orders[batch].end(), static_cast<std::size_t>(count), {region, k, slice});
+        });
+      }
+    }
+    std::size_t hadrons = 0;
+    for (const std::vector<Order>& each : orders) hadrons += each.size();
+    particles.reserve(hadrons);
+    const double most_tries = most_proposals + 10 * mean_proposals;
+    for (std::size_t b = 0; b < batches_.size(); ++b)
+      batches_[b].fill(orders[b], rapidity_, most_tries, random, particles, birthplaces);
+  }
+
+ private:
+  /// The batches that have cells of one region.
+  struct Supply {
+    explicit Supply(std::size_t classes) : by_class(classes), proposals(classes) {}
+
+    std::vector<std::pair<std::size_t, std::uint32_t>> sources;  // a batch, and the region's place in it
+    std::vector<Multinomial> by_class;                           // among the sources
+    std::vector<double> proposals;                               // by class, in the plain sampler
+  };
+
+  static double rounded(double x) { return std::round(100 * x) / 100 + 0.0; }
+
+  /// With slices, a boost-invariant surface ends at |eta| = Y. Massless hadrons spread as 1/cosh^2(y - eta),
+  /// and others less, so dN/dy at y = 0 is at least tanh(Y) of an endless surface's.
+  static void warn_of_slopes(const CanonicalOptions& options, CellReport& report) {
+    constexpr double visible_loss = 0.01;
+    const double loss = 1 - std::tanh(options.rapidity);
+    if (options.slice_width == 0 || report.geometry != Geometry::boost_invariant || loss <= visible_loss)
+      return;
+    report.surface_warnings.insert(
+        text("with slices, a boost-invariant surface emits from |eta| < ", options.rapidity,
+             " only, so dN/dy is not flat, and at y = 0 is low by up to ", with_digits(100 * loss, 2),
+             " %; make --rapidity (SamplingOptions::rapidity) ", slope_of_slices,
+             " more than the largest |y| that you need"));
+  }
+
+  /// Fifty hadrons hold about five strange pairs, whose canonical suppression I_1(2z)/I_0(2z) is then 5 %.
+  void warn_of_small_parts(CellReport& report) const {
+    constexpr double few_hadrons = 50;
+    double all = 0;
+    double in_small_parts = 0;
+    for (const Part& part : parts_) {
+      const double hadrons = hadrons_of(part, regions_);
+      all += hadrons;
+      in_small_parts += hadrons < few_hadrons ? hadrons : 0;
+    }
+    if (parts_.size() == 1 || 2 * in_small_parts <= all) return;
+    report.surface_warnings.insert(
+        text("most hadrons are in slices or parts of fewer than ", few_hadrons,
+             ", so canonical suppression and the rounding of each one's charges change the yields"));
+  }
+
+  /// Returns the mean number of proposals that the part needs.
+  double add_law(const Part& part) {
+    const std::vector<double>& of_region = regions_.at(part.region).means;
+    const auto proposals = [&](const std::vector<double>& means) {
+      double sum = 0;
+      for (std::size_t k = 0; k < means.size(); ++k)
+        sum += means[k] > 0 ? means[k] * supplies_.at(part.region).proposals[k] / of_region[k] : 0;
+      check_proposals(sum);
+      return sum;
+    };
+    std::vector<double> means = of_region;
+    for (double& mean : means) mean *= part.length;
+    proposals(means);
+    return proposals(laws_.emplace_back(classes_.charges(), means, part.totals).means());
+  }
+
+  ChargeClasses classes_;
+  double rapidity_;
+  std::deque<OrderedHadrons> batches_;
+  std::map<std::int64_t, RegionSums> regions_;
+  std::map<std::int64_t, Supply> supplies_;  // by region
+  std::vector<Part> parts_;
+  std::vector<ConditionedCounts> laws_;  // by part
+};
+
+PARTICLIZE_INLINE CanonicalSource::CanonicalSource(const HadronGas& gas, const Batches& batches,
+                                                   std::uint64_t user_seed, const CanonicalOptions& options,
+                                                   const PolicySteps& steps)
+    : seed(Random::seed_of_part(user_seed, options.batch, 0)) {
+  check(EventSource::with_cuts(options));
+  check_partition(options);
+  const auto all = std::make_shared<CanonicalEvents>(gas.hadrons(), options.rapidity);
+  batches([&](const Surface& surface) {
+    if (report.cells == 0) seed = Random::seed_of_part(user_seed, options.batch, surface.first_index());
+    report += all->add(gas, surface, options, steps);
+  });
+  all->settle(options, *this);
+  check_proposals(mean_proposals);
+  events = all;
+}
+
+PARTICLIZE_INLINE void CanonicalSource::make(std::uint64_t number, Event& particles,
+                                             std::vector<Birthplace>* birthplaces) const {
+  particles.clear();
+  if (birthplaces != nullptr) birthplaces->clear();
+  Random random(seed, number, Random::Use::sampling);
+  events->make(random, mean_proposals, particles, birthplaces);
+}
+
+}  // namespace particlize::detail

@@ -1,0 +1,178 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "particlize/sampling/detail/canonical/class_means.hpp"
+#include "particlize/sampling/detail/events/placement.hpp"
+#include "particlize/sampling/detail/events/thinning.hpp"
+
+namespace particlize::detail {
+
+/// A call for one hadron of a class, from a region of the cells.
+struct Order {
+  std::uint32_t region, charge_class;
+  const EtaRange* slice;  // null without slices
+};
+
+/// The proposals of one batch of cells, restricted to one class and one region at a time. An order is
+/// proposed again until it is kept, so its hadron has the law of those of the plain sampler.
+class OrderedHadrons {
+ public:
+  /// `regions` has that of each cell, counted from 0. The surface is left without cells.
+  OrderedHadrons(const std::shared_ptr<PreparedSurface>& cells, EnvelopesOfCell envelopes, KeepCells keep,
+                 const ChargeClasses& classes, const std::vector<std::size_t>& regions,
+                 std::size_t first_cell)
+      : surface_(cells), first_cell_(first_cell) {
+    std::vector<double> volumes;
+    tables_ = std::make_unique<const SamplingTables>(hadrons(), cells->distinctions, cells->cells,
+                                                     cells->geometry, cells->options, envelopes,
+                                                     cells->has_momentum_forms, &volumes);
+    kept_ = keep(*cells);
+    sort_cells(regions, volumes, sort_entries(classes));
+  }
+
+  /// The mean number of proposals in the plain sampler.
+  [[nodiscard]] double proposals(std::size_t region, std::size_t charge_class) const {
+    return regions_[region].by_class[charge_class].total();
+  }
+
+  /// Appends a hadron for each order, and uses up the orders.
+  void fill(std::vector<Order>& orders, double rapidity, double most_tries, Random& random, Event& event,
+            std::vector<Birthplace>* birthplaces) const {
+    if (orders.empty()) return;
+    Candidates candidates(*tables_, random);
+    const Thinning thin(hadrons(), *tables_, *kept_);
+    Placement place(*tables_, hadrons(), rapidity, birthplaces, first_cell_);
+    Chooser chooser(*this);
+    std::array<const EtaRange*, Candidates::capacity> slices{};
+    for (std::size_t open = orders.size(); open > 0;) {
+      candidates.draw(chooser.next_block(orders), chooser);
+      if ((most_tries -= candidates.size) < 0)
+        throw ModelError(
+            "an event needs a hadron that its cells hardly ever emit; give totals nearer to their means");
+      Thinning::Indices kept;
+      const int count = thin(candidates, kept);
+      std::array<bool, Candidates::capacity> is_kept{};
+      for (int k = 0; k < count; ++k) {
+        is_kept[kept[k]] = true;
+        slices[k] = chooser.order(kept[k]).slice;
+      }
+      place(candidates, kept, count, random, event, slices[0] != nullptr ? slices.data() : nullptr);
+      std::size_t end = orders.size();
+      orders.resize(end + candidates.size);
+      for (int i = 0; i < candidates.size; end += is_kept[i++] ? 0 : 1)
+        orders[end] = chooser.order(i);  // without a branch
+      orders.resize(end);
+      open -= static_cast<std::size_t>(count);
+    }
+  }
+
+ private:
+  struct Region {
+    std::vector<std::uint32_t> cells;
+    std::vector<AliasTable> by_class;  // their rates
+  };
+
+  /// Stands for AnyHadron, and holds the orders of the three blocks that are under way.
+  class Chooser {
+   public:
+    explicit Chooser(const OrderedHadrons& source) : source_(source) {}
+    Chooser(const Chooser&) = delete;
+    Chooser& operator=(const Chooser&) = delete;
+
+    /// Takes orders from the end of the list, and returns their number.
+    int next_block(std::vector<Order>& orders) {
+      std::rotate(blocks_.begin(), blocks_.begin() + 1, blocks_.end());
+      const std::size_t count = std::min<std::size_t>(orders.size(), Candidates::capacity);
+      std::copy_n(orders.data() + orders.size() - count, count, blocks_[2]);
+      orders.resize(orders.size() - count);
+      return static_cast<int>(count);
+    }
+
+    [[nodiscard]] const Order& order(int i) const { return blocks_[0][i]; }
+
+    void prefetch(int i, std::uint64_t bits) const { rates(blocks_[2][i]).prefetch(bits); }
+    [[nodiscard]] std::uint32_t cell(int i, std::uint64_t bits) const {
+      return source_.regions_[blocks_[1][i].region].cells[rates(blocks_[1][i]).draw(bits)];
+    }
+    [[nodiscard]] std::uint32_t entry(int i, const CellRecord& record, std::uint64_t bits) const {
+      const std::size_t first = source_.first_entries_[order(i).charge_class];
+      const std::size_t count = source_.first_entries_[order(i).charge_class + 1] - first;
+      return source_
+          .entries_[first +
+                    AliasTable::draw(&source_.entry_tables_[record.group * source_.entries_.size() + first],
+                                     count, bits)];
+    }
+
+   private:
+    [[nodiscard]] const AliasTable& rates(const Order& o) const {
+      return source_.regions_[o.region].by_class[o.charge_class];
+    }
+
+    const OrderedHadrons& source_;
+    std::array<std::array<Order, Candidates::capacity>, 3> storage_{};
+    std::array<Order*, 3> blocks_{storage_[0].data(), storage_[1].data(),
+                                  storage_[2].data()};  // the present one first
+  };
+
+  [[nodiscard]] const HadronList& hadrons() const { return surface_->gas.hadrons(); }
+
+  /// Returns the density of the proposals, by class and then by group.
+  std::vector<std::vector<double>> sort_entries(const ChargeClasses& classes) {
+    const std::vector<ProposalKinds::Entry>& all = tables_->kinds().entries();
+    for (std::size_t k = 0; k < classes.size(); ++k) {
+      for (std::uint32_t e = 0; e < all.size(); ++e) {
+        if (classes.of(hadrons()[all[e].species]) == k) entries_.push_back(e);
+      }
+      first_entries_.push_back(entries_.size());
+    }
+    std::vector<std::vector<double>> totals(classes.size());
+    for (const ProposalGroup& group : tables_->groups()) {
+      for (std::size_t k = 0; k < classes.size(); ++k) {
+        std::vector<double> densities;
+        for (std::size_t i = first_entries_[k]; i < first_entries_[k + 1]; ++i)
+          densities.push_back(group.density(all[entries_[i]]));
+        const AliasTable table(densities);
+        entry_tables_.insert(entry_tables_.end(), table.entries().begin(), table.entries().end());
+        totals[k].push_back(table.total());
+      }
+    }
+    return totals;
+  }
+
+  void sort_cells(const std::vector<std::size_t>& regions, const std::vector<double>& volumes,
+                  const std::vector<std::vector<double>>& densities) {
+    for (std::uint32_t i = 0; i < regions.size(); ++i) {
+      regions_.resize(std::max(regions_.size(), regions[i] + 1));
+      regions_[regions[i]].cells.push_back(i);
+    }
+    for (Region& region : regions_) {
+      std::vector<std::uint32_t> groups;
+      groups.reserve(region.cells.size());
+      for (const std::uint32_t i : region.cells) groups.push_back(tables_->record(i).group);
+      for (const std::vector<double>& by_group : densities) {
+        std::vector<double> rates(groups.size());
+        for (std::size_t j = 0; j < rates.size(); ++j)
+          rates[j] = volumes[region.cells[j]] * by_group[groups[j]];
+        region.by_class.emplace_back(std::move(rates));
+      }
+    }
+  }
+
+  std::shared_ptr<const PreparedSurface> surface_;
+  std::size_t first_cell_;
+
+  std::unique_ptr<const SamplingTables> tables_;
+  std::shared_ptr<const KeptCells> kept_;
+  std::vector<std::uint32_t> entries_;           // sorted by class
+  std::vector<std::size_t> first_entries_{0};    // of each class among them
+  std::vector<AliasTable::Entry> entry_tables_;  // by group and then as entries_
+  std::vector<Region> regions_;
+};
+
+}  // namespace particlize::detail

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <algorithm>
+#include <boost/random/poisson_distribution.hpp>
+#include <memory>
+#include <utility>
+
+#include "particlize/sampling/detail/events/placement.hpp"
+#include "particlize/sampling/detail/events/thinning.hpp"
+#include "particlize/sampling/sampler.hpp"
+
+namespace particlize::detail {
+
+PARTICLIZE_INLINE Options EventSource::with_cuts(const SamplingOptions& options) {
+  if (!(options.rapidity > 0 && options.rapidity <= 20))
+    throw InputError(
+        text("the rapidity range is ", options.rapidity, ", expected a number above 0 and up to 20"));
+  Options cuts = static_cast<const Options&>(options);
+  cuts.outflow_only = cuts.regulate = true;
+  cuts.team = &Team::alone();
+  return cuts;
+}
+
+PARTICLIZE_INLINE EventSource::EventSource(const std::shared_ptr<PreparedSurface>& cells,
+                                           EnvelopesOfCell envelopes, KeepCells keep, std::uint64_t user_seed,
+                                           const SamplingOptions& options, std::size_t first_cell)
+    : surface(cells),
+      seed(Random::seed_of_part(user_seed, options.batch, first_cell)),
+      tables_(std::make_shared<const SamplingTables>(surface->gas.hadrons(), surface->distinctions,
+                                                     surface->cells, surface->geometry, surface->options,
+                                                     envelopes, surface->has_momentum_forms)),
+      kept_(keep(*cells)),
+      rapidity_(options.rapidity),
+      first_cell_(first_cell) {
+  mean_proposals = tables_->rates().total() * (tables_->boost_invariant() ? 2 * rapidity_ : 1);
+  check_proposals(mean_proposals);
+}
+
+PARTICLIZE_INLINE void EventSource::make(std::uint64_t number, Event& particles,
+                                         std::vector<Birthplace>* birthplaces) const {
+  particles.clear();
+  if (birthplaces != nullptr) birthplaces->clear();
+  if (mean_proposals <= 0) return;
+  Random random(seed, number, Random::Use::sampling);
+  long left = boost::random::poisson_distribution<long>(mean_proposals)(random);
+  particles.reserve(static_cast<std::size_t>(left));
+  const auto next_block = [&] {
+    const long count = std::min<long>(left, Candidates::capacity);
+    left -= count;
+    return static_cast<int>(count);
+  };
+  const AnyHadron any{*tables_};
+  Candidates candidates(*tables_, random);
+  const Thinning thin(surface->gas.hadrons(), *tables_, *kept_);
+  Placement place(*tables_, surface->gas.hadrons(), rapidity_, birthplaces, first_cell_);
+  candidates.draw(next_block(), any);
+  candidates.draw(next_block(), any);
+  for (candidates.draw(next_block(), any); candidates.size > 0; candidates.draw(next_block(), any)) {
+    Thinning::Indices kept;
+    place(candidates, kept, thin(candidates, kept), random, particles);
+  }
+}
+
+}  // namespace particlize::detail

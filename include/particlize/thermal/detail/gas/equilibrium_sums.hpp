@@ -1,0 +1,142 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "particlize/core/detail/array.hpp"
+#include "particlize/core/detail/numerics/lazy_table.hpp"
+#include "particlize/thermal/detail/gas/families.hpp"
+#include "particlize/thermal/detail/gas/species_tables.hpp"
+
+namespace particlize::detail {
+
+/// Moments summed over the gas with the weights 1, b and b^2.
+struct GasMoments {
+  MomentRows plain;
+  MomentRows baryon;
+  MomentRows baryon_squared;
+  double strangeness_density = 0;
+  double charge_density = 0;
+};
+
+/// The equilibrium moments of a gas at any T and mu, without a sum over its species.
+///
+/// A family's moments are a series of its Boltzmann moments at T/k. These are functions of one variable,
+/// which a table holds. Families with the same masses, such as antiparticles, share it: the UrQMD list needs
+/// nine tables.
+class EquilibriumSums {
+ public:
+  EquilibriumSums(const std::vector<Family>& families, const SpeciesMoments& species)
+      : species_(species),
+        spectra_(find_spectra(families)),
+        boltzmann_(spectra_.size(),
+                   [this](double beta, std::size_t i) { return scaled(spectra_[i].masses, 0, beta, 0); }),
+        neutral_(spectra_.size(), [this](double beta, std::size_t i) {
+          return scaled(spectra_[i].masses, spectra_[i].masses.front().theta(), beta, 0);
+        }) {}
+
+  [[nodiscard]] GasMoments operator()(double temperature, const Potentials& alpha) const {
+    GasMoments total;
+    const double beta = 1 / temperature;
+    for (std::size_t i = 0; i < spectra_.size(); ++i) {
+      const auto& families = spectra_[i].families;
+      if (std::all_of(families.begin(), families.end(), [&](const Hadron& h) { return alpha.of(h) == 0; })) {
+        add(total, std::exp(-beta * spectra_[i].masses.front().mass) * spectra_[i].weights,
+            neutral_(beta, i));
+      } else {
+        add_series(total, i, beta, alpha);
+      }
+    }
+    return total;
+  }
+
+ private:
+  using Weights = Array<8>;  // 1, b, b^2, S, Q; padded to whole registers
+
+  /// A set of masses, and the lightest member of each family that has them.
+  struct MassSpectrum {
+    Family masses;
+    std::vector<Hadron> families;
+    std::vector<Weights> family_weights{};
+    Weights weights{};  // their sum
+  };
+  static constexpr std::size_t most_families = 8;
+
+  static Weights weights_of(const Hadron& h) {
+    return {1, 1.0 * h.baryon, 1.0 * h.baryon * h.baryon, 1.0 * h.strangeness, 1.0 * h.charge};
+  }
+
+  static std::vector<MassSpectrum> find_spectra(const std::vector<Family>& families) {
+    std::vector<MassSpectrum> spectra;
+    for (const Family& family : families) {
+      auto found = std::find_if(spectra.begin(), spectra.end(), [&](const MassSpectrum& s) {
+        return s.families.size() < most_families && same_masses(s.masses, family);
+      });
+      MassSpectrum& spectrum =
+          found != spectra.end() ? *found : spectra.emplace_back(MassSpectrum{family, {}});
+      spectrum.families.push_back(family.front());
+      spectrum.weights += spectrum.family_weights.emplace_back(weights_of(family.front()));
+    }
+    return spectra;
+  }
+
+  /// The moments of a family, species by species, times e^gap of its lightest member.
+  [[nodiscard, gnu::noinline]] MomentRows scaled(const Family& family, double theta, double beta,
+                                                 double alpha) const {
+    MomentRows total;
+    for (const MassState& hadron : family) {
+      const double suppression = beta * (hadron.mass - family.front().mass);
+      constexpr double negligible = 50;  // e-folds below the lightest member
+      if (suppression > negligible + std::fmax(0.0, alpha)) break;
+      total += std::exp(-suppression) * hadron.share * species_(hadron, theta, 1 / beta, alpha);
+    }
+    return total;
+  }
+
+  static void add(GasMoments& total, const Weights& weights, const MomentRows& rows) {
+    total.plain.add(weights[0], rows);
+    if (weights[2] != 0) {  // mesons have the longest series
+      total.baryon.add(weights[1], rows);
+      total.baryon_squared.add(weights[2], rows);
+    }
+    total.strangeness_density += weights[3] * rows[row::n];
+    total.charge_density += weights[4] * rows[row::n];
+  }
+
+  [[gnu::flatten]] void add_series(GasMoments& total, std::size_t index, double beta,
+                                   const Potentials& alpha) const {
+    const MassSpectrum& spectrum = spectra_[index];
+    const double theta = spectrum.masses.front().theta();
+    const auto count = static_cast<int>(spectrum.families.size());
+    Array<most_families> fugacity;  // e^-gap
+    for (int i = 0; i < count; ++i) {
+      const Hadron& lightest = spectrum.families[i];
+      const double gap = beta * lightest.mass - alpha.of(lightest);
+      if (gap > smallest_series_gap) {
+        fugacity[i] = std::exp(-gap);
+      } else {
+        add(total, std::exp(-gap) * spectrum.family_weights[i],
+            scaled(spectrum.masses, theta, beta, alpha.of(lightest)));
+      }
+    }
+    const double ratio = fugacity.largest();
+    Array<most_families> power = fugacity;
+    double size = 1;
+    for (int k = 1; size > series_cutoff; ++k, size *= ratio) {
+      Weights sum;
+      for (int i = 0; i < count; ++i) {
+        sum.add(power[i], spectrum.family_weights[i]);
+        power[i] *= -theta * fugacity[i];
+      }
+      add(total, sum, where_fbar<row::count>(k) * boltzmann_(k * beta, index));
+    }
+  }
+
+  const SpeciesMoments& species_;
+  std::vector<MassSpectrum> spectra_;
+  LazyTable<row::count> boltzmann_;
+  LazyTable<row::count> neutral_;  // with quantum statistics, at mu = 0
+};
+
+}  // namespace particlize::detail

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstdint>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "particlize/hadrons/hadron_list.hpp"
+#include "particlize/thermal/detail/gas/energy_table.hpp"
+#include "particlize/thermal/detail/gas/equilibrium_sums.hpp"
+#include "particlize/thermal/detail/gas/families.hpp"
+#include "particlize/thermal/detail/gas/mass_sums.hpp"
+#include "particlize/thermal/detail/gas/species_tables.hpp"
+
+namespace particlize::detail {
+
+/// Everything that is cached for a hadron list. The tables fill as they are used.
+class GasTables {
+ public:
+  explicit GasTables(HadronList hadrons) : list_(std::move(hadrons)) {}
+
+  [[nodiscard]] const HadronList& list() const { return list_; }
+  [[nodiscard]] const EquilibriumSums& equilibrium() const { return equilibrium_; }
+  [[nodiscard]] const SpeciesMoments& species() const { return species_; }
+
+  /// Tells lists apart, also those that were cut from one and have its name.
+  [[nodiscard]] const std::string& label() const { return label_; }
+
+  /// Each species at both ends of its masses, or at its only one.
+  [[nodiscard]] const std::vector<Hadron>& extremes() const { return extremes_; }
+
+  /// It is made when it is first needed.
+  [[nodiscard]] const EnergyTable& energy_table() const {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    if (!energy_table_) energy_table_.emplace(sums_by_baryon_);
+    return *energy_table_;
+  }
+
+  /// The coarsest families whose members have the same alpha_n.
+  [[nodiscard]] const std::vector<Family>& families(const Potentials& alpha) const {
+    return only_baryon(alpha) ? by_baryon_ : by_charges_;
+  }
+  [[nodiscard]] const MassSums& mass_sums(const Potentials& alpha) const {
+    return only_baryon(alpha) ? sums_by_baryon_ : sums_by_charges_;
+  }
+
+ private:
+  static bool only_baryon(const Potentials& alpha) { return alpha.strangeness == 0 && alpha.charge == 0; }
+
+  /// The checksum does not depend on the order of the species. Its step is that of the FNV-1a hash.
+  static std::string label_of(const HadronList& list) {
+    std::uint32_t checksum = 0;
+    for (const Hadron& h : list) {
+      std::uint32_t hash = 2166136261U;
+      for (const int number : {h.pdg, static_cast<int>(std::lround(std::fmin(1e6 * h.mass, 1e9))),
+                               h.degeneracy, h.baryon, h.strangeness, h.charge})
+        hash = (hash ^ static_cast<std::uint32_t>(number)) * 16777619U;
+      if (h.line_shape)
+        hash *=
+            static_cast<std::uint32_t>(std::lround(std::fmin(1e6 * h.line_shape->quantile(0.5), 1e9))) | 1U;
+      checksum += hash;
+    }
+    return text(list.name(), " (", list.size(), list.has_widths() ? " species with widths" : " species",
+                ", checksum ", checksum, ")");
+  }
+
+  static std::vector<Hadron> extremes_of(const HadronList& list) {
+    std::vector<Hadron> ends;
+    for (const Hadron& h : list) {
+      ends.push_back(h.at_mass(h.least_mass()));
+      if (h.line_shape) ends.push_back(h.at_mass(h.largest_mass()));
+    }
+    return ends;
+  }
+
+  HadronList list_;
+  std::vector<Hadron> extremes_ = extremes_of(list_);
+  std::string label_ = label_of(list_);
+  std::vector<Family> by_baryon_ = split_into_families(list_, false);
+  std::vector<Family> by_charges_ = split_into_families(list_, true);
+  SpeciesMoments species_;
+  EquilibriumSums equilibrium_{by_charges_, species_};
+  MassSums sums_by_baryon_{by_baryon_};
+  MassSums sums_by_charges_{by_charges_};
+  mutable std::mutex mutex_;
+  mutable std::optional<EnergyTable> energy_table_;
+};
+
+}  // namespace particlize::detail
