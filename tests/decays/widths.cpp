@@ -154,3 +154,26 @@ TEST_CASE("chains with widths conserve the energy and the baryons", "[widths][sl
   CHECK(relative(sums[1], c.nB) < 1e-4);
   CHECK(std::abs(sums[2] - c.nQ) < 1e-4 * c.n);
 }
+
+// The masses that stand for broad resonances change from level to level. The lattice once kept those of the
+// first, and could then not get better between them.
+TEST_CASE("decays with widths converge in a cell whose inflow nearly cancels its outflow", "[widths]") {
+  const pz::DecayTable table = pz::with_widths(pz::hadrons::urqmd_decays());
+  const pz::HadronGas gas(pz::with_widths(pz::hadrons::urqmd(), table));
+  const pz::FeedDown feed_down(table, gas.hadrons());
+  const auto pions = [&](double timelike, double spacelike) {
+    pz::MilneCell cell;
+    cell.temperature = 0.165;
+    cell.flow = {1.5, 0, 0};
+    cell.dsigma = {timelike, spacelike, 0, 0};
+    pz::Surface surface(pz::Geometry::boost_invariant);
+    surface.add(cell);
+    return feed_down(pz::CooperFrye<pz::Equilibrium>(gas, surface)).spectra({211}, {0.5})(211, 0);
+  };
+  // The spectrum is linear in dsigma, and nothing cancels in these two.
+  pz::Harmonics difference = pions(300, -115);
+  difference.add(pions(200, 0), -1);
+  const pz::Harmonics found = pions(100, -115);
+  CHECK(found.relative_error() <= 1e-4);
+  CHECK(std::abs(found.value() - difference.value()) < found.error + difference.error);
+}

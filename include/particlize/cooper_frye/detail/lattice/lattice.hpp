@@ -149,6 +149,8 @@ class PARTICLIZE_SIMD_TAG Lattice {
   }
 
   void add_tables(Group& group, const std::vector<WeightedHadron>& species, double tolerance) {
+    // Such a table is built anew, with the masses that are wanted now.
+    group.tables.remove_if(std::mem_fn(&SeriesTable::has_run_out_of_masses));
     std::vector<const Hadron*> missing;
     for (const WeightedHadron& each : species) {
       if (table_of(group.tables, each.hadron) == nullptr) missing.push_back(&each.hadron);

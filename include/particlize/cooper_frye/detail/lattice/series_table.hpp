@@ -100,6 +100,17 @@ struct SeriesTable {
            hadron.mass < heaviest() + rounding;
   }
 
+  /// Whether a block has all masses of the table for nodes, and still interpolates too badly between them.
+  /// That can
+  /// only be for masses that came later, as those that stand for broad resonances do at each finer level.
+  [[nodiscard]] bool has_run_out_of_masses() const {
+    return std::any_of(bands.begin(), bands.end(), [&](const LatticeBand& band) {
+      return std::any_of(band.blocks.begin(), band.blocks.end(), [&](const LatticeBlock& block) {
+        return block.nodes == roots.size() && (block.mass_error - block.allowed).largest() > 0;
+      });
+    });
+  }
+
   /// The place of a node's flavour in LatticeBlock::spectra.
   [[nodiscard]] std::size_t place(std::size_t node, std::size_t flavour) const {
     return (node * series.flavours.size() + flavour) * columns.count();
