@@ -145,7 +145,7 @@ void final_spectra(benchmark::State& state) {
   options.threads = 1;
   const auto run = [&] {
     const pz::CooperFrye<pz::PTM> emission(gas(), cells, options);
-    return AfterDecays ? feed_down.spectra(emission, {211, 321, 2212}, pt)
+    return AfterDecays ? feed_down(emission).spectra({211, 321, 2212}, pt)
                        : emission.spectra(gas().hadrons().codes(), pt);
   };
   benchmark::DoNotOptimize(run());
@@ -165,7 +165,7 @@ void five_windows(benchmark::State& state) {
     const pz::FeedDown feed_down(pz::hadrons::urqmd_decays(), gas().hadrons());
     const pz::CooperFrye<pz::PTM> emission(gas(), cells, options);
     benchmark::DoNotOptimize(pz::observables(
-        emission, feed_down, feed_down.channels().final_hadrons(gas().hadrons()).codes(), windows));
+        feed_down(emission), feed_down.channels().final_hadrons(gas().hadrons()).codes(), windows));
   }
   count(state, 1);
 }

@@ -36,9 +36,10 @@ int main() {
   for (int n = 0; n < mock_hydro::steps; ++n) {
     for (const pz::MilneCell& cell : mock_hydro::step(n)) surface.add(cell);
   }
-  pz::SamplingOptions options;
+  const pz::CooperFrye<pz::PTM> thermal(gas, surface);
+  pz::EventOptions options;
   options.rapidity = 1;
-  const pz::Sampler<pz::PTM> sampler(gas, surface, /*seed=*/42, options);
+  const pz::Sampler sampler(thermal, /*seed=*/42, options);
   for (std::uint64_t k = 0; k < 200; ++k) afterburner.take(sampler.event(k));
   // [events]
   afterburner.report();

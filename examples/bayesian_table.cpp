@@ -13,8 +13,8 @@ int main() {
   const std::vector windows{pz::Window::in_rapidity(0.5), pz::Window::in_pseudorapidity(0.5),
                             pz::Window::in_pseudorapidity(0.6), pz::Window::in_pseudorapidity(0.8, 0.2, 5)};
 
-  const pz::CooperFrye<pz::PTM> emission(gas, pz::read_surface("examples/data/vah_coarse.dat"));
-  const pz::Observables event = pz::observables(emission, feed_down, species, windows);
+  const pz::CooperFrye<pz::PTM> thermal(gas, pz::read_surface("examples/data/vah_coarse.dat"));
+  const pz::Observables event = pz::observables(feed_down(thermal), species, windows);
   for (const int pdg : {211, 321, 2212, 3122, 3312, 3334})
     std::printf("%d: dN/dy %.3f, mean pT %.4f\n", pdg, event(pdg, 0).value(), event(pdg, 0).mean_pt());
   std::printf("dN_ch/deta %.2f\n", event.sum_of(pz::charged(hadrons), 1).value());

@@ -27,10 +27,10 @@ int main() {
               other.coefficients(0.15).e);
 
   // [canonical]
-  pz::CanonicalOptions options;
-  options.charges = {8, 0, 3};  // B, S and Q; by default those of the surface
-  options.slice_width = 1;      // and in each unit of space-time rapidity
-  const pz::CanonicalSampler<pz::PTM> sampler(gas, surface, /*seed=*/42, options);
+  pz::ChargeOptions conserved;
+  conserved.charges = {8, 0, 3};  // B, S and Q; by default those of the surface
+  conserved.slice_width = 1;      // and in each unit of space-time rapidity
+  const pz::CanonicalSampler sampler(pz::CooperFrye<pz::PTM>(gas, surface), /*seed=*/42, {}, conserved);
   pz::Event event = sampler.event(0);
   // [canonical]
   decays.apply(event, sampler.seed(), 0);

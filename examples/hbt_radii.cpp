@@ -17,9 +17,9 @@ int main() {
 
   const pz::HadronGas gas(pz::hadrons::urqmd());
   const pz::Surface surface = pz::read_surface("examples/data/vah_coarse.dat");
-  const pz::CooperFrye<pz::PTM> emission(gas, surface);
+  const pz::CooperFrye<pz::PTM> thermal(gas, surface);
   const std::vector<double> kt{0.2, 0.4, 0.6, 0.8};  // GeV
-  const auto source = pz::averages(emission, surface, moments, {211}, kt, /*phi=*/{0});
+  const auto source = pz::averages(thermal, moments, {211}, kt, /*phi=*/{0});
   for (std::size_t i = 0; i < kt.size(); ++i) {
     const pz::Average a = source(211, i, 0);
     const auto radius = [&](int k) { return std::sqrt(a.mean(k + 3) - a.mean(k) * a.mean(k)); };

@@ -12,12 +12,11 @@ int main() {
   reading.gradients = true;
   const pz::Surface surface = pz::read_surface("examples/data/music_vorticity.bin.gz", reading);
   const pz::HadronGas gas(pz::hadrons::urqmd());
-  const pz::CooperFrye<pz::Equilibrium> emission(gas, surface);
+  const pz::CooperFrye<pz::Equilibrium> thermal(gas, surface);
 
   using pz::SpinTerm;
-  const auto at_points = pz::polarization(emission, surface, {3122}, /*pt=*/{1}, /*phi=*/{0.8}, /*y=*/{0});
-  const pz::Polarization P =
-      pz::polarization(emission, surface, {3122}, {pz::Window::in_rapidity(1, 0.5, 3)})(3122);
+  const auto at_points = pz::polarization(thermal, {3122}, /*pt=*/{1}, /*phi=*/{0.8}, /*y=*/{0});
+  const pz::Polarization P = pz::polarization(thermal, {3122}, {pz::Window::in_rapidity(1, 0.5, 3)})(3122);
   const double global = P(SpinTerm::vorticity).y();
   const double local = P.sin(SpinTerm::vorticity, 2).z() + P.sin(SpinTerm::shear_ly, 2).z();
   // [smooth]
@@ -30,7 +29,7 @@ int main() {
   spins.add(surface);
   pz::Event event;
   std::vector<pz::Birthplace> birthplaces;
-  pz::Sampler<pz::PTM>(gas, surface, /*seed=*/1).event(0, event, birthplaces);
+  pz::Sampler(thermal, /*seed=*/1).event(0, event, birthplaces);
   pz::Oscar2013Writer writer(file, "", /*has_spins=*/true);
   writer.write_with_spins(0, event, spins(event, birthplaces));
   // [sampled]

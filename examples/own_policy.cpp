@@ -46,8 +46,9 @@ int main() {
   const pz::HadronGas gas(pz::hadrons::urqmd());
   const pz::Surface surface = pz::read_surface("examples/data/vah_coarse.dat");
   // [use]
-  const pz::Yields yields = pz::CooperFrye<PrattTorrieri>(gas, surface).yields({211});
-  const pz::Event event = pz::Sampler<PrattTorrieri>(gas, surface, /*seed=*/1).event(0);
+  const pz::CooperFrye<PrattTorrieri> thermal(gas, surface);
+  const pz::Yields yields = thermal.yields({211});
+  const pz::Event event = pz::Sampler(thermal, /*seed=*/1).event(0);
   const pz::Moments moments = pz::moments<PrattTorrieri>(gas, surface[3000].state);
   const pz::Yields linear = pz::CooperFrye<PowerLaw>(gas, surface, {}, PowerLaw{0.1}).yields({211});
   // [use]

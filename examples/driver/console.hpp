@@ -46,7 +46,7 @@ class Console {
   void progress(double of_pass) {
     constexpr std::size_t width = 30;
     const auto now = std::chrono::steady_clock::now();
-    const double fraction = whole_(of_pass, std::chrono::duration<double>(now - start_).count());
+    const double fraction = whole_(of_pass);
     if (!speaks_ || !is_terminal_ || now < next_drawing_) return;
     next_drawing_ = now + std::chrono::milliseconds(80);
     const auto done = static_cast<std::size_t>(fraction * width);
@@ -66,7 +66,7 @@ class Console {
   bool has_bar_ = false;
   std::string stage_;
   std::chrono::steady_clock::time_point next_drawing_;
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+
   SteadyProgress whole_;
   std::set<std::string> said_;
 };

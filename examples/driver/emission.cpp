@@ -11,7 +11,7 @@ void emission(const Job& job) {
   const std::vector<int> species = job.species();
   const pz::Place place = s.place == "tau" ? pz::Place::tau : s.place == "r" ? pz::Place::r : pz::Place::eta;
   pz::EmissionProfile profile;
-  const Origin origin = job.integrate(s.files, job.team, [&](const Emission& batch) {
+  const Origin origin = job.integrate(s.files, job.team, [&](const pz::Emission& batch) {
     profile += pz::emission_profile(batch, species, place, s.edges, s.y);
   });
   double error = 0;

@@ -60,32 +60,15 @@ void info(const Job& job) {
 }
 
 void conservation(const Job& job) {
-  pz::Options cuts = job.options;
-  cuts.outflow_only = cuts.regulate = true;
-  pz::Conservation plain;
-  pz::Flux cut;
-  const Origin origin = job.stream(job.settings.files, [&](const pz::Surface& cells) {
-    plain += pz::conservation(job.hadrons.gas, cells, job.options, job.model);
-    cut += pz::conservation(job.hadrons.gas, cells, cuts, job.model).emitted;
-  });
-  job.console.clear_bar();
-  Table table(job.output.stream());
-  job.note_model(table);
-  job.note_surface(table, origin);
-  job.note_cells(table, plain.report);
-  job.console.warn(plain.warnings());
-  table.field("quantity,surface,fluid,emitted,sampled").end_row();
-  const std::array<const char*, 8> names{"energy", "px",          "py",     "pz",
-                                         "baryon", "strangeness", "charge", "hadrons"};
-  for (std::size_t row = 0; row < names.size(); ++row) {
-    table.field(names.at(row));
-    for (const pz::Flux& f : {plain.surface, plain.fluid, plain.emitted, cut}) {
-      table.result(std::array{f.momentum[0], f.momentum[1], f.momentum[2], f.momentum[3], f.baryon,
-                              f.strangeness, f.charge, f.particles}
-                       .at(row));
-    }
-    table.end_row();
-  }
+  Balance balance;
+  const Origin origin =
+      job.integrate(job.settings.files, pz::Team::alone(),
+                    [&](const pz::Emission& thermal) { balance += Balance::of(thermal, job.settings); });
+  Table table = job.start_table(origin, balance.plain.report);
+  job.console.warn(balance.plain.warnings());
+  const auto rows = balance.rows();
+  table.field("quantity").titles(rows[0].second).end_row();
+  for (const auto& [quantity, row] : rows) table.field(quantity).results(row).end_row();
 }
 
 void coefficients(const Job& job) {

@@ -45,9 +45,10 @@ void average_events(const Job& job, const pz::Axes& axes) {
   const Origin origin = job.for_each_event([&](std::size_t i) {
     pz::Spectra spectra;
     pz::Yields yields;
-    Origin own = job.integrate({job.settings.files[i]}, pz::Team::alone(), [&](const Emission& emission) {
-      if (for_spectra) spectra += spectra_on(axes, emission, job.hadrons.feed_down);
-      yields += yields_on(job.settings, axes.species, emission, job.hadrons.feed_down);
+    Origin own = job.integrate({job.settings.files[i]}, pz::Team::alone(), [&](const pz::Emission& emission) {
+      const pz::Emission final = job.hadrons.final(emission);
+      if (for_spectra) spectra += spectra_on(axes, final);
+      yields += yields_on(job.settings, axes.species, final);
     });
     job.check_error(pz::max(spectra.relative_error(), yields.relative_error()));
     pz::with_context([&] { return pz::Input(job.settings.files[i]).name(); },
@@ -71,13 +72,11 @@ void average_events(const Job& job, const pz::Axes& axes) {
   }
 }
 
-/// The total if that is asked for, and otherwise the yield of one species, which is 0 if it was not computed.
+/// That of a species, or of the total under the code 0. It is 0 for one that was not computed.
 pz::Yield shown_result(const Job& job, const pz::Yields& yields, int pdg, std::size_t y) {
-  pz::Yield sum{{std::vector<double>(2 * job.options.harmonics + 1)}};
-  for (const int computed : yields.axes().species) {
-    if (job.settings.total || computed == pdg) sum.add(yields(computed, y));
-  }
-  return sum;
+  const std::vector<int>& computed = yields.axes().species;
+  if (std::find(computed.begin(), computed.end(), pdg) != computed.end()) return yields(pdg, y);
+  return {{std::vector<double>(2 * job.options.harmonics + 1)}};
 }
 
 }  // namespace
@@ -86,8 +85,8 @@ void spectra(const Job& job) {
   const pz::Axes axes = axes_of(job);
   if (job.settings.event_average) return average_events(job, axes);
   pz::Spectra sum;
-  const Origin origin = job.integrate(job.settings.files, job.team, [&](const Emission& emission) {
-    sum += spectra_on(axes, emission, job.hadrons.feed_down);
+  const Origin origin = job.integrate(job.settings.files, job.team, [&](const pz::Emission& emission) {
+    sum += spectra_on(axes, job.hadrons.final(emission));
   });
   job.check_error(sum.relative_error());
   if (job.team.rank() != 0) return;
@@ -114,10 +113,10 @@ void yields(const Job& job) {
       job.settings.total ? without_double_kaons(axes.species, job.hadrons) : axes.species;
   pz::Yields thermal;
   pz::Yields final;
-  const Origin origin = job.integrate(job.settings.files, job.team, [&](const Emission& emission) {
-    thermal += yields_on(job.settings, thermal_species, emission, no_decays);
+  const Origin origin = job.integrate(job.settings.files, job.team, [&](const pz::Emission& emission) {
+    thermal += yields_on(job.settings, thermal_species, no_decays ? (*no_decays)(emission) : emission);
     if (feed_down && !final_species.empty())
-      final += yields_on(job.settings, final_species, emission, feed_down);
+      final += yields_on(job.settings, final_species, (*feed_down)(emission));
   });
   job.check_error(pz::max(thermal.relative_error(), final.relative_error()));
   if (job.team.rank() != 0) return;

@@ -44,14 +44,10 @@ Origin Job::stream(const std::vector<std::string>& files,
 }
 
 Origin Job::integrate(const std::vector<std::string>& files, const pz::Team& sharing,
-                      const std::function<void(const Emission&)>& action) const {
-  return stream(files, [&](const pz::Surface& cells) { action(emission_of(cells, sharing)); });
-}
-
-Emission Job::emission_of(const pz::Surface& cells, const pz::Team& sharing) const {
+                      const std::function<void(const pz::Emission&)>& action) const {
   pz::Options shared = options;
   shared.team = &sharing;
-  return {hadrons.gas, cells, shared, model};
+  return stream(files, [&](const pz::Surface& cells) { action({hadrons.gas, cells, shared, model}); });
 }
 
 Origin Job::for_each_event(const std::function<Origin(std::size_t)>& action) const {

@@ -12,8 +12,6 @@
 
 namespace driver {
 
-using Emission = pz::CooperFrye<pz::Model>;
-
 /// What was found while reading a surface.
 struct Origin {
   std::string format;
@@ -40,12 +38,9 @@ struct Job {
   Origin stream(const std::vector<std::string>& files,
                 const std::function<void(const pz::Surface&)>& action) const;
 
-  /// Passes each batch of a surface to the action as an integrator, which this team shares.
+  /// Passes each batch of a surface to the action as a thermal emission, which this team shares.
   Origin integrate(const std::vector<std::string>& files, const pz::Team& sharing,
-                   const std::function<void(const Emission&)>& action) const;
-
-  /// The integrator of one batch.
-  [[nodiscard]] Emission emission_of(const pz::Surface& cells, const pz::Team& sharing) const;
+                   const std::function<void(const pz::Emission&)>& action) const;
 
   /// Passes each file that falls to this process to the action, with its number. Returns the origin of all.
   Origin for_each_event(const std::function<Origin(std::size_t)>& action) const;

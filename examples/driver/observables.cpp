@@ -15,8 +15,8 @@ using Rows = std::vector<pz::WindowYield>;
 Origin observe(const Job& job, const std::vector<int>& species, const std::vector<std::string>& files,
                const pz::Team& team, Rows& rows, pz::CellReport& report) {
   pz::Observables sum;
-  Origin origin = job.integrate(files, team, [&](const Emission& emission) {
-    sum += observables_on(job.settings, species, emission, job.hadrons.feed_down);
+  Origin origin = job.integrate(files, team, [&](const pz::Emission& emission) {
+    sum += observables_on(job.settings, species, job.hadrons.final(emission));
   });
   job.check_error(sum.relative_error());
   rows = sum.values();

@@ -37,9 +37,8 @@ void polarization_at_points(const Job& job, const std::vector<int>& species) {
   const Settings& s = job.settings;
   pz::check(pz::Axes{species, s.y, s.pt, s.phi});
   pz::AtPoints<pz::Polarization> sum;
-  const Origin origin = job.stream(s.files, [&](const pz::Surface& cells) {
-    auto batch = pz::polarization(job.emission_of(cells, job.team), cells, species, s.pt, s.phi, s.y,
-                                  s.spin_variant());
+  const Origin origin = job.integrate(s.files, job.team, [&](const pz::Emission& thermal) {
+    auto batch = pz::polarization(thermal, species, s.pt, s.phi, s.y, s.spin_variant());
     sum.values().empty() ? void(sum = std::move(batch)) : void(sum += batch);
   });
   job.check_error(sum.relative_error());
@@ -66,8 +65,8 @@ void polarization_at_points(const Job& job, const std::vector<int>& species) {
 void polarization_in_window(const Job& job, const std::vector<int>& species) {
   const Settings& s = job.settings;
   pz::InWindows<pz::Polarization> sum;
-  const Origin origin = job.stream(s.files, [&](const pz::Surface& cells) {
-    sum += pz::polarization(job.emission_of(cells, job.team), cells, species, {*s.window}, s.spin_variant());
+  const Origin origin = job.integrate(s.files, job.team, [&](const pz::Emission& thermal) {
+    sum += pz::polarization(thermal, species, {*s.window}, s.spin_variant());
   });
   job.check_error(sum.relative_error());
   if (job.team.rank() != 0) return;

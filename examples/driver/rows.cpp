@@ -16,39 +16,55 @@ pz::FluidState stressed(pz::FluidState state, const TestCell& cell, const pz::Co
 
 }  // namespace
 
-pz::Spectra spectra_on(const pz::Axes& axes, const pz::CooperFrye<pz::Model>& emission,
-                       const std::optional<pz::FeedDown>& feed_down) {
-  if (feed_down) return feed_down->spectra(emission, axes.species, axes.pt, axes.y);
+pz::Spectra spectra_on(const pz::Axes& axes, const pz::Emission& emission) {
   if (axes.phi.empty()) return emission.spectra(axes.species, axes.pt, axes.y);
   const pz::InvariantSpectra full = emission.invariant_spectra(axes.species, axes.pt, axes.phi, axes.y);
   return {axes, full.values(), full.report()};
 }
 
 pz::Yields yields_on(const Settings& settings, const std::vector<int>& species,
-                     const pz::CooperFrye<pz::Model>& emission,
-                     const std::optional<pz::FeedDown>& feed_down) {
+                     const pz::Emission& emission) {
   const std::vector<double>& y = settings.y;
-  if (settings.total) {
-    const auto variable =
-        settings.pseudorapidity ? pz::Longitudinal::pseudorapidity : pz::Longitudinal::rapidity;
-    return feed_down ? feed_down->total_yields(emission, species, y, variable)
-                     : emission.total_yields(species, y, variable);
-  }
-  if (settings.pseudorapidity)
-    return feed_down ? feed_down->pseudorapidity_yields(emission, species, y)
-                     : emission.pseudorapidity_yields(species, y);
-  return feed_down ? feed_down->yields(emission, species, y) : emission.yields(species, y);
+  if (settings.total)
+    return emission.total_yields(
+        species, y, settings.pseudorapidity ? pz::Longitudinal::pseudorapidity : pz::Longitudinal::rapidity);
+  return settings.pseudorapidity ? emission.pseudorapidity_yields(species, y) : emission.yields(species, y);
 }
 
 pz::Observables observables_on(const Settings& settings, const std::vector<int>& species,
-                               const pz::CooperFrye<pz::Model>& emission,
-                               const std::optional<pz::FeedDown>& feed_down) {
-  const std::vector<pz::Window> window{*settings.window};
-  if (settings.total)
-    return feed_down ? pz::total_observables(emission, *feed_down, species, window)
-                     : pz::total_observables(emission, species, window);
-  return feed_down ? pz::observables(emission, *feed_down, species, window)
-                   : pz::observables(emission, species, window);
+                               const pz::Emission& emission) {
+  return settings.total ? pz::total_observables(emission, species, {*settings.window})
+                        : pz::observables(emission, species, {*settings.window});
+}
+
+Balance Balance::of(const pz::Emission& thermal, const Settings& settings) {
+  pz::Options cuts = thermal.options();
+  cuts.outflow_only = cuts.regulate = true;
+  return {pz::conservation(thermal),
+          pz::conservation({thermal.gas(), thermal.surface(), cuts, settings.chosen_model()}).emitted};
+}
+
+Balance& Balance::operator+=(const Balance& other) {
+  plain += other.plain;
+  sampled += other.sampled;
+  return *this;
+}
+
+std::vector<std::pair<std::string, Row>> Balance::rows() const {
+  std::vector<std::pair<std::string, Row>> result;
+  for (const char* quantity : {"energy", "px", "py", "pz", "baryon", "strangeness", "charge", "hadrons"}) {
+    const auto of = [place = result.size()](const pz::Flux& f) {
+      return std::array{f.momentum[0], f.momentum[1], f.momentum[2], f.momentum[3],
+                        f.baryon,      f.strangeness, f.charge,      f.particles}
+          .at(place);
+    };
+    result.push_back({quantity,
+                      {{"surface", of(plain.surface)},
+                       {"fluid", of(plain.fluid)},
+                       {"emitted", of(plain.emitted)},
+                       {"sampled", of(sampled)}}});
+  }
+  return result;
 }
 
 std::vector<pz::FluidState> states_of(const Settings& settings) {

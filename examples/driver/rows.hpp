@@ -19,19 +19,28 @@ inline double if_emitted(const pz::Harmonics& result, double mean) {
   return result.value() != 0 ? mean : std::nan("");
 }
 
-/// After the decays if there is a feed-down; the invariant ones if there are azimuths.
-pz::Spectra spectra_on(const pz::Axes& axes, const pz::CooperFrye<pz::Model>& emission,
-                       const std::optional<pz::FeedDown>& feed_down);
+/// The invariant spectra if there are azimuths.
+pz::Spectra spectra_on(const pz::Axes& axes, const pz::Emission& emission);
 
-/// At the settings' rapidities or pseudorapidities, and after the decays if there is a feed-down. A thermal
-/// total is the one species 0.
-pz::Yields yields_on(const Settings& settings, const std::vector<int>& species,
-                     const pz::CooperFrye<pz::Model>& emission, const std::optional<pz::FeedDown>& feed_down);
+/// At the settings' rapidities or pseudorapidities. A total is the one species 0.
+pz::Yields yields_on(const Settings& settings, const std::vector<int>& species, const pz::Emission& emission);
 
-/// In the settings' window, and after the decays if there is a feed-down. A total is the one species 0.
+/// In the settings' window. A total is the one species 0.
 pz::Observables observables_on(const Settings& settings, const std::vector<int>& species,
-                               const pz::CooperFrye<pz::Model>& emission,
-                               const std::optional<pz::FeedDown>& feed_down);
+                               const pz::Emission& emission);
+
+/// What the command `conservation` compares. Those of batches add.
+struct Balance {
+  static Balance of(const pz::Emission& thermal, const Settings& settings);
+  Balance& operator+=(const Balance& other);
+
+  /// For the energy, each momentum and charge, and the hadrons: the surface's, the fluid's, the emitted and
+  /// the sampled flux.
+  [[nodiscard]] std::vector<std::pair<std::string, Row>> rows() const;
+
+  pz::Conservation plain;
+  pz::Flux sampled;  ///< emitted with the sampler's cuts
+};
 
 /// In equilibrium, by T and then by muB.
 std::vector<pz::FluidState> states_of(const Settings& settings);

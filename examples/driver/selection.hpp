@@ -25,6 +25,11 @@ struct Hadrons {
   std::optional<pz::Decays> decays{};
   std::optional<pz::FeedDown> feed_down{};
 
+  /// The emission after the decays, if there are any.
+  [[nodiscard]] pz::Emission final(const pz::Emission& thermal) const {
+    return feed_down ? (*feed_down)(thermal) : thermal;
+  }
+
   /// The codes that a selection stands for. After decays its groups have the final hadrons, also those that
   /// are not in the gas, and on request the gas's unstable ones.
   [[nodiscard]] std::vector<int> select(const std::string& selection, bool with_unstable = false) const;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <chrono>
 
 namespace driver {
 
@@ -9,8 +10,9 @@ namespace driver {
 /// time so far.
 class SteadyProgress {
  public:
-  /// Takes the fraction of the pass in hand, and the seconds since the job began.
-  double operator()(double fraction, double seconds) {
+  /// Takes the fraction of the pass in hand. The job began when this object was made.
+  double operator()(double fraction) {
+    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - made_).count();
     if (fraction < fraction_ || fraction == 0) {
       shown_at_start_ = shown_;
       start_ = last_;
@@ -29,6 +31,7 @@ class SteadyProgress {
   double fraction_ = 0, last_ = 0;         // of the last call
   double start_ = 0, shown_at_start_ = 0;  // of the pass
   double shown_ = 0;
+  std::chrono::steady_clock::time_point made_ = std::chrono::steady_clock::now();
 };
 
 }  // namespace driver

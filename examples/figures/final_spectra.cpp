@@ -13,6 +13,6 @@ void figures::final_spectra(const pz::Surface& surface) {
   for (const auto& [name, model] : models) {
     const pz::CooperFrye<pz::Model> emission(gas(), surface, {}, model);
     print_spectra(name + ":thermal", emission.spectra(species, pt));
-    print_spectra(name + ":final", feed_down.spectra(emission, species, pt));
+    print_spectra(name + ":final", feed_down(emission).spectra(species, pt));
   }
 }

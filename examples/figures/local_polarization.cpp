@@ -8,8 +8,7 @@ void figures::local_polarization(const pz::Surface& surface) {
   pz::Options options;
   options.harmonics = pz::most_harmonics;
   const pz::CooperFrye<pz::Equilibrium> emission(gas(), surface, options);
-  const pz::Polarization P =
-      pz::polarization(emission, surface, {3122}, {pz::Window::in_rapidity(1, 0.5, 3)})(3122);
+  const pz::Polarization P = pz::polarization(emission, {3122}, {pz::Window::in_rapidity(1, 0.5, 3)})(3122);
   for (const pz::SpinTerm term : pz::spin_terms) {
     for (const double phi : pz::linspace(0, 2 * M_PI, 121)) {
       double spin = P(term).z();  // both are Fourier series

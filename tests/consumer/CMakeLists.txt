@@ -13,11 +13,14 @@ else()
 endif()
 
 set(SOURCES density.cpp CACHE STRING "The program")
-add_executable(consumer ${SOURCES})
-if(TARGET particlize::compiled)
-  target_link_libraries(consumer PRIVATE particlize::compiled)
+if(TARGET particlize::compiled)  # as in a host that is a shared library
+  add_library(host SHARED spectrum.cpp)
+  target_link_libraries(host PUBLIC particlize::compiled)
+  add_executable(consumer main.cpp)
+  target_link_libraries(consumer PRIVATE host)
   return()
 endif()
+add_executable(consumer ${SOURCES})
 target_link_libraries(consumer PRIVATE particlize::particlize)
 
 # It must get nothing but the headers.

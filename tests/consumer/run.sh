@@ -17,7 +17,7 @@ consume() {
 
 cmake --install "$root/build" --prefix "$PWD/prefix" >/dev/null
 consume installed "$whole_library" -DHOW=find_package -DCMAKE_PREFIX_PATH="$PWD/prefix"
-consume compiled "$whole_library" -DHOW=find_package -DCMAKE_PREFIX_PATH="$PWD/prefix" -DCOMPONENTS=compiled -DCMAKE_CXX_FLAGS=-O0
+consume compiled -DHOW=find_package -DCMAKE_PREFIX_PATH="$PWD/prefix" -DCOMPONENTS=compiled -DCMAKE_CXX_FLAGS=-O0
 prefix/bin/particlize yields "$root/examples/data/vah_coarse.dat" --species p | grep '^2212,'
 
 cpack --config "$root/build/CPackConfig.cmake" -G TGZ -B package >/dev/null
@@ -28,7 +28,7 @@ consume archive -DHOW=find_package -DCMAKE_PREFIX_PATH="$PWD/unpacked"
 
 consume fetched -DHOW=FetchContent -DSOURCE="file://$root" -DTAG="$(git -C "$root" rev-parse HEAD)"
 consume nested -DHOW=add_subdirectory -DSOURCE="$root"
-consume nested_compiled "$whole_library" -DHOW=add_subdirectory -DSOURCE="$root" -DPARTICLIZE_COMPILED=ON -DCMAKE_CXX_FLAGS=-O0
+consume nested_compiled -DHOW=add_subdirectory -DSOURCE="$root" -DPARTICLIZE_COMPILED=ON -DCMAKE_CXX_FLAGS=-O0
 
 read -ra flags <<<"$(PKG_CONFIG_PATH=prefix/share/pkgconfig pkg-config --cflags particlize)"
 g++ -std=c++17 "${flags[@]}" "$consumer/density.cpp" -o bare

@@ -20,9 +20,8 @@ TEST_CASE("the fluxes of few and of many cells count the hadrons that the yields
                    yields.total().value()) < 6e-4);
 
     const pz::detail::ChargeClasses classes(few.hadrons());
-    const std::vector<double> means =
-        pz::detail::class_means(*Steps::prepare(few, surface, options, {}), {Steps::fluxes, Steps::moments},
-                                classes, std::vector<std::size_t>(cells))[0];
+    const std::vector<double> means = pz::detail::class_means(*Steps::prepare(few, surface, options, {}),
+                                                              classes, std::vector<std::size_t>(cells))[0];
     CHECK(relative(means[classes.of(few.hadrons().at(211))], yields(211).value()) < 6e-4);
   }
 }

@@ -13,8 +13,8 @@ struct Objects {
   pz::Sampler<pz::PTMA> sampler;
 };
 
-/// Yields and the sampled number, each over n u.dsigma.
-using Ratios = std::array<double, 4>;
+/// The final nucleons over the thermal baryons; then yields and the sampled number, each over n u.dsigma.
+using Ratios = std::array<double, 5>;
 
 namespace first {
 Objects make();
@@ -28,7 +28,7 @@ Ratios use(const Objects& objects);
 #ifdef HALF
 
 Objects HALF::make() {
-  const pz::HadronGas gas(pz::hadrons::urqmd().only({211, 2212, -2212}));
+  const pz::HadronGas gas(pz::hadrons::urqmd().only({211, 2212, -2212, 2224}));
   const pz::Surface surface(pz::Geometry::boost_invariant,
                             {{{}, {0.4, 0, 0}, {2e5, 0, 0, 0}, {{0.15, {0.1}}}}});
   return {gas, surface, {gas, surface}, {gas, surface, 1}};
@@ -39,7 +39,11 @@ Ratios HALF::use(const Objects& objects) {
   struct Own : pz::Grad14 {};
   const double exact = 2e5 * objects.gas.coefficients(0.15, {0.1}).n;
   const std::vector<int> all = objects.gas.hadrons().codes();
-  return {objects.emission.yields(all).total().value() / exact,
+  // All baryons end as nucleons.
+  const pz::FeedDown feed_down(pz::hadrons::urqmd_decays(), objects.gas.hadrons());
+  const double nucleons = feed_down(objects.emission).total_yields({2212, 2112})(0).value() /
+                          objects.emission.yields({2212, 2224}).total().value();
+  return {nucleons, objects.emission.yields(all).total().value() / exact,
           pz::CooperFrye<Own>(objects.gas, objects.surface).yields(all).total().value() / exact,
           pz::CooperFrye<pz::PTMA>(objects.gas, objects.surface).yields(all).total().value() / exact,
           static_cast<double>(objects.sampler.event(0).size()) / (4 * exact)};
@@ -51,9 +55,9 @@ int main() {
   bool good = true;
   for (const Ratios& r : {first::use(first::make()), first::use(second::make()), second::use(first::make()),
                           second::use(second::make())}) {
-    std::printf("%.6f %.6f %.6f %.4f\n", r[0], r[1], r[2], r[3]);
-    good = good && std::abs(r[0] - 1) + std::abs(r[1] - 1) + std::abs(r[2] - 1) < 3e-4 &&
-           std::abs(r[3] - 1) < 0.025;
+    std::printf("%.6f %.6f %.6f %.6f %.4f\n", r[0], r[1], r[2], r[3], r[4]);
+    good = good && std::abs(r[0] - 1) + std::abs(r[1] - 1) + std::abs(r[2] - 1) + std::abs(r[3] - 1) < 4e-4 &&
+           std::abs(r[4] - 1) < 0.025;
   }
   return good ? 0 : 1;
 }

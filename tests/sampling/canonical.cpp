@@ -207,8 +207,7 @@ TEST_CASE("the means behind the law meet their tolerance", "[canonical][slow]") 
   using Steps = pz::detail::Steps<pz::PTM>;
   options.tolerance = 1e-4;
   const pz::detail::ChargeClasses classes(list);
-  const auto means = pz::detail::class_means(*Steps::prepare(support::urqmd(), surface, options, {}),
-                                             {Steps::fluxes, Steps::moments}, classes,
+  const auto means = pz::detail::class_means(*Steps::prepare(support::urqmd(), surface, options, {}), classes,
                                              std::vector<std::size_t>(surface.size()))[0];
   CHECK(relative(means[classes.of(list.at(3334))], yields(3334).value()) < 1e-4);
   const double all = pz::conservation<pz::PTM>(support::urqmd(), surface, options).emitted.particles;

@@ -44,7 +44,8 @@ std::array<double, 2> resonance_p_values(const pz::Surface& surface, int pdg, do
     const auto nodes = shape.nodes(masses[i], masses[i + 1], 6);
     pz::detail::Query query{{}, {{}, {0}}, pz::Longitudinal::rapidity, options.tolerance};
     for (const auto& node : nodes) query.species.push_back(hadron.at_mass(node.first));
-    const std::vector<pz::WindowYield> yields = pz::detail::Emission(emission).yields(query);
+    const std::vector<pz::WindowYield> yields =
+        pz::detail::EmissionAccess::thermal(emission, "a test").yields(query);
     double& mean = means[0].emplace_back();
     for (std::size_t k = 0; k < nodes.size(); ++k) mean += nodes[k].second / norm * yields[k].value();
   }

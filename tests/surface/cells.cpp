@@ -71,3 +71,57 @@ TEST_CASE("a bad cell in memory is refused by its number and quantity", "[surfac
   outside.position = {1, 0, 0, 2};
   CHECK_SAYS(message_of([&] { return pz::to_cell(outside); }), "t > |z|");
 }
+
+TEST_CASE("tensors in an orthonormal frame give the cell that Milne components give", "[surface]") {
+  const double tau = 2.5;
+  const double eta = 0.7;
+  pz::MilneCell milne;
+  milne.position = {tau, 1, -2, eta};
+  milne.temperature = 0.15;
+  milne.dsigma = {3, -0.4, 0.2, 1.1};
+  milne.flow = {0.3, -0.5, 0.1};
+  milne.shear(1, 1) = 0.004;
+  milne.shear(1, 3) = 0.001;
+  milne.shear(2, 3) = -0.002;
+  milne.diffusion = {0, 0.001, 0, 0.003};
+  pz::complete_stresses(milne);
+  const pz::Cell expected = pz::to_cell(milne);
+  const pz::FourVector u(std::sqrt(1 + 0.34 + 0.01 * tau * tau), 0.3, -0.5, 0.1);
+
+  for (const pz::TensorAxes axes : {pz::TensorAxes::milne, pz::TensorAxes::lab}) {
+    const double boost = axes == pz::TensorAxes::lab ? eta : 0;
+    pz::FourTensor jacobian = pz::FourTensor::Identity();  // of the frame's coordinates by Milne's
+    jacobian.col(0) << std::cosh(boost), 0, 0, std::sinh(boost);
+    jacobian.col(3) << tau * std::sinh(boost), 0, 0, tau * std::cosh(boost);
+    pz::OrthonormalCell cell;
+    cell.axes = axes;
+    cell.position = milne.position;
+    cell.temperature = milne.temperature;
+    cell.dsigma = jacobian.inverse().transpose() * milne.dsigma;
+    cell.flow = (jacobian * u).tail<3>();
+    cell.shear = jacobian * milne.shear * jacobian.transpose();
+    cell.diffusion = jacobian * milne.diffusion;
+    pz::SurfaceBuilder builder(pz::Geometry::three_dimensional);
+    builder.add(cell);
+    const pz::Surface surface = builder.finish();
+    CHECK(surface.warnings().empty());
+    CHECK(std::abs(surface[0].frame.rapidity - expected.frame.rapidity) < 1e-13);
+    CHECK((surface[0].dsigma - expected.dsigma).norm() < 1e-13);
+    CHECK((surface[0].state.shear - expected.state.shear).norm() < 1e-15);
+    CHECK((surface[0].state.diffusion - expected.state.diffusion).norm() < 1e-15);
+  }
+}
+
+TEST_CASE("copies of a surface share their cells until one is changed", "[surface]") {
+  pz::MilneCell cell;
+  cell.temperature = 0.15;
+  pz::Surface surface(pz::Geometry::boost_invariant);
+  surface.add(cell);
+  const pz::Surface copy = surface;
+  CHECK(&copy[0] == &surface[0]);
+  surface.add(cell);
+  CHECK(copy.size() == 1);
+  const pz::Surface moved = std::exchange(surface, pz::Surface(pz::Geometry::boost_invariant));
+  CHECK(moved.size() == 2);
+  CHECK(surface.begin() == surface.end());
+}

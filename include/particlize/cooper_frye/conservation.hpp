@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "particlize/cooper_frye/emission.hpp"
 #include "particlize/cooper_frye/flux.hpp"
 #include "particlize/cooper_frye/moments.hpp"
 
@@ -28,22 +29,22 @@ struct Conservation {
 };
 
 namespace detail {
-
-PARTICLIZE_INLINE Conservation balance(const Surface& surface, const PreparedSurface& prepared,
-                                       FluxRules rules);
-
+/// Prepares the cells for one process alone, since the solver of the fluxes knows no team.
+PARTICLIZE_INLINE Conservation balance(const HadronGas& gas, const Surface& surface, Options options,
+                                       const Prepare& prepare);
 }  // namespace detail
 
-/// The energy, momentum and charges that a policy emits from a surface, and the hydrodynamic fluxes. The
+/// The energy, momentum and charges that the thermal hadrons carry away, and the hydrodynamic fluxes. The
 /// tolerance is relative to the emitted energy and to the number of hadrons; docs/numerics.md says how it is
-/// verified.
+/// verified. Each member of a team computes the whole result. Throws InputError for an emission after the
+/// decays.
+PARTICLIZE_INLINE Conservation conservation(const Emission& thermal);
+
+// The form of release 1.0.
 template <class Policy>
-Conservation conservation(const HadronGas& gas, const Surface& surface, Options options = {},
+Conservation conservation(const HadronGas& gas, const Surface& surface, const Options& options = {},
                           const Policy& policy = {}) {
-  const detail::StepsOf<Policy> steps(policy);
-  options.team = &Team::alone();
-  return detail::balance(surface, *steps.prepare(gas, surface, options, policy),
-                         {steps.fluxes, steps.moments});
+  return detail::balance(gas, surface, options, detail::Preparation<Policy>::without_spectra(policy));
 }
 
 }  // namespace particlize

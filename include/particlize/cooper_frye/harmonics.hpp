@@ -36,10 +36,11 @@ struct Harmonics {
   /// The highest n.
   [[nodiscard]] int order() const { return static_cast<int>(sums.size() / 2); }
 
+  /// What the tolerance is relative to.
+  [[nodiscard]] double scale() const { return std::max(std::abs(value()), floor); }
+
   /// The estimated error in the sense of Options::tolerance.
-  [[nodiscard]] double relative_error() const {
-    return error <= detail::underflow ? 0 : error / std::max(std::abs(value()), floor);
-  }
+  [[nodiscard]] double relative_error() const { return error <= detail::underflow ? 0 : error / scale(); }
 
   /// Adds `weight` times another one.
   void add(const Harmonics& other, double weight = 1) {
@@ -77,9 +78,15 @@ struct Yield : Harmonics {
 
 namespace detail {
 
-/// What the tolerance is relative to.
-inline double scale_of(const Harmonics& result) { return std::max(std::abs(result.value()), result.floor); }
+/// Adds values that go by species and then by point, with so many `points` for each species.
+template <class Value>
+std::vector<Value> summed_over_species(const std::vector<Value>& values, std::size_t points) {
+  std::vector<Value> sums(points);
+  for (std::size_t i = 0; i < values.size(); ++i) sums[i % points].add(values[i]);
+  return sums;
+}
 
+/// Adds each value of `part` to that of `total` in the same place.
 template <class Value>
 void accumulate(std::vector<Value>& total, const std::vector<Value>& part) {
   for (std::size_t t = 0; t < part.size(); ++t) total[t].add(part[t]);

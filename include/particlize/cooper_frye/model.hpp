@@ -21,38 +21,10 @@ struct RequirePolicy<Model> {
   using Type = Model;
 };
 
-/// The steps of any policy.
 template <>
-struct Steps<Model> {
-  explicit Steps(const Model& model);
-
-  template <class Policy>
-  Steps(const Steps<Policy>& steps, const Policy& policy)
-      : prepare([policy](const HadronGas& gas, const Surface& surface, const Options& options, const Model&) {
-          return Steps<Policy>::prepare(gas, surface, options, policy);
-        }),
-        spectra(steps.spectra),
-        yields(steps.yields),
-        moments(steps.moments),
-        envelopes(steps.envelopes),
-        fluxes(steps.fluxes),
-        occupy(steps.occupy),
-        bound(steps.bound),
-        keep(steps.keep),
-        add_cell(steps.add_cell) {}
-
-  std::function<std::shared_ptr<PreparedSurface>(const HadronGas&, const Surface&, const Options&,
-                                                 const Model&)>
-      prepare;
-  SpectraOfSurface spectra;
-  YieldsOfSurface yields;
-  MomentsOfCell moments;
-  EnvelopesOfCell envelopes;
-  FluxesOfCell fluxes;
-  OccupyBlock occupy;
-  BoundOfCell bound;
-  KeepCells keep;
-  AddCell add_cell;
+struct Preparation<Model> {
+  static Prepare of(const Model& model);
+  static Prepare without_spectra(const Model& model) { return of(model); }
 };
 
 }  // namespace detail
@@ -65,7 +37,7 @@ class Model {
  public:
   /// Any policy, also your own.
   template <class Policy, std::enable_if_t<is_policy<Policy>, int> = 0>
-  Model(const Policy& policy) : steps_(detail::Steps<Policy>(policy), policy) {}
+  Model(const Policy& policy) : prepare_(detail::Preparation<Policy>::of(policy)) {}
 
   /// The built-in policy with one of names(). Throws InputError, listing them, for another name. A file that
   /// calls it compiles all the policies, unless it links particlize::compiled.
@@ -88,10 +60,10 @@ class Model {
   }
 
  private:
-  friend struct detail::Steps<Model>;
-  detail::Steps<Model> steps_;
+  friend struct detail::Preparation<Model>;
+  detail::Prepare prepare_;
 };
 
-inline detail::Steps<Model>::Steps(const Model& model) : Steps(model.steps_) {}
+inline detail::Prepare detail::Preparation<Model>::of(const Model& model) { return model.prepare_; }
 
 }  // namespace particlize

@@ -7,7 +7,7 @@ namespace particlize {
 namespace detail {
 
 /// The moments of a surface's one cell, on finer rules until they stand.
-PARTICLIZE_INLINE KineticMoments converged_moments(const PreparedSurface& surface, MomentsOfCell moments_of);
+PARTICLIZE_INLINE KineticMoments converged_moments(const PreparedSurface& surface);
 
 }  // namespace detail
 
@@ -16,11 +16,11 @@ PARTICLIZE_INLINE KineticMoments converged_moments(const PreparedSurface& surfac
 template <class Policy>
 KineticMoments moments(const HadronGas& gas, const FluidState& state, const Options& options = {},
                        const Policy& policy = {}, Geometry geometry = Geometry::boost_invariant) {
-  const detail::StepsOf<Policy> steps(policy);
   Options alone = options;
   alone.team = &Team::alone();
   const Surface surface(geometry, {Cell{{}, {}, FourVector(1, 0, 0, 0), state}});
-  return detail::converged_moments(*steps.prepare(gas, surface, alone, policy), steps.moments);
+  return detail::converged_moments(
+      *detail::Preparation<Policy>::without_spectra(policy)(gas, surface, alone));
 }
 
 }  // namespace particlize

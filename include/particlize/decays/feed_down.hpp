@@ -1,23 +1,25 @@
 #pragma once
 
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "particlize/cooper_frye/cooper_frye.hpp"
 #include "particlize/decays/open_channels.hpp"
 
 namespace particlize {
+
 namespace detail {
 class Descents;
 }
 
-/// Spectra and yields after the decays, without sampling:
+/// The resonance decays without sampling. It turns a thermal Emission into that of the final particles, which
+/// answers the same calls:
 ///
 ///     const FeedDown feed_down(hadrons::urqmd_decays(), gas.hadrons());
-///     const Spectra final = feed_down.spectra(emission, {211, 321, 2212}, pt);
+///     const Spectra spectra = feed_down(thermal).spectra({211, 321, 2212}, pt);
 ///
-/// `emission` is a CooperFrye of any policy. Its Options::tolerance holds for the final result, and results
-/// of batches add. The species are any of OpenChannels::particles(); one that decays gives 0 and a warning.
+/// Options::tolerance of the thermal emission holds for the final results, and those of batches add.
 ///
 /// What depends only on the channels is worked out once, so keep one object for all surfaces. Copies share
 /// that work, and threads may share one.
@@ -27,37 +29,32 @@ class FeedDown {
   FeedDown(const DecayTable& table, const HadronList& gas, const DecayOptions& options = {})
       : FeedDown(OpenChannels(table, gas, options)) {}
 
-  /// As CooperFrye::spectra. Throws InputError for a massless species at pT = 0.
-  [[nodiscard]] PARTICLIZE_INLINE Spectra spectra(const detail::Emission& emission, std::vector<int> species,
-                                                  std::vector<double> pt, std::vector<double> y = {0}) const;
-
-  /// As CooperFrye::yields and pseudorapidity_yields.
-  [[nodiscard]] Yields yields(const detail::Emission& emission, const std::vector<int>& species,
-                              const std::vector<double>& y = {0}) const {
-    return yields_on(emission, {species, y}, Longitudinal::rapidity, /*as_total=*/false);
-  }
-  [[nodiscard]] Yields pseudorapidity_yields(const detail::Emission& emission,
-                                             const std::vector<int>& species,
-                                             const std::vector<double>& eta = {0}) const {
-    return yields_on(emission, {species, eta}, Longitudinal::pseudorapidity, /*as_total=*/false);
-  }
-
-  /// As CooperFrye::total_yields.
-  [[nodiscard]] Yields total_yields(const detail::Emission& emission, const std::vector<int>& species,
-                                    const std::vector<double>& y = {0},
-                                    Longitudinal longitudinal = Longitudinal::rapidity) const {
-    return yields_on(emission, {species, y}, longitudinal, /*as_total=*/true);
-  }
+  /// Neither this object nor `thermal` need outlive the result. Throws InputError if `thermal` is after the
+  /// decays already, or if the table lacks a species of its gas.
+  [[nodiscard]] PARTICLIZE_INLINE Emission operator()(const Emission& thermal) const;
 
   [[nodiscard]] PARTICLIZE_INLINE OpenChannels channels() const;
 
-  /// The operator, for the library's own use.
-  [[nodiscard]] const detail::Descents& descents() const { return *descents_; }
+  // The forms of release 1.2.
+  [[nodiscard]] Spectra spectra(const Emission& thermal, std::vector<int> species, std::vector<double> pt,
+                                std::vector<double> y = {0}) const {
+    return (*this)(thermal).spectra(std::move(species), std::move(pt), std::move(y));
+  }
+  [[nodiscard]] Yields yields(const Emission& thermal, const std::vector<int>& species,
+                              const std::vector<double>& y = {0}) const {
+    return (*this)(thermal).yields(species, y);
+  }
+  [[nodiscard]] Yields pseudorapidity_yields(const Emission& thermal, const std::vector<int>& species,
+                                             const std::vector<double>& eta = {0}) const {
+    return (*this)(thermal).pseudorapidity_yields(species, eta);
+  }
+  [[nodiscard]] Yields total_yields(const Emission& thermal, const std::vector<int>& species,
+                                    const std::vector<double>& y = {0},
+                                    Longitudinal longitudinal = Longitudinal::rapidity) const {
+    return (*this)(thermal).total_yields(species, y, longitudinal);
+  }
 
  private:
-  [[nodiscard]] PARTICLIZE_INLINE Yields yields_on(const detail::Emission& emission, const Axes& axes,
-                                                   Longitudinal longitudinal, bool as_total) const;
-
   std::shared_ptr<const detail::Descents> descents_;
 };
 

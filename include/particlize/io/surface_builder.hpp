@@ -16,10 +16,13 @@ struct CellsInMemory;
 class SurfaceBuilder {
  public:
   PARTICLIZE_INLINE explicit SurfaceBuilder(Geometry geometry);
+  SurfaceBuilder(SurfaceBuilder&&) = default;
+  SurfaceBuilder& operator=(SurfaceBuilder&&) = default;
 
   /// As Surface::add(). Either all cells have derivatives, or none.
   PARTICLIZE_INLINE void add(const MilneCell& cell, const std::optional<Derivatives>& derivatives = {});
   PARTICLIZE_INLINE void add(const CartesianCell& cell, const std::optional<Derivatives>& derivatives = {});
+  PARTICLIZE_INLINE void add(const OrthonormalCell& cell);
 
   /// Hands over the cells, with their Surface::warnings(), and starts anew. Throws InputError if most have
   /// T >= 0.4, which is taken for 1/fm; without `check_units` that is a warning.

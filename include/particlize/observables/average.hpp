@@ -46,7 +46,7 @@ struct Average : Harmonics {
   [[nodiscard]] double change_from(const Average& other, const Average& scale) const {
     double largest = 0;
     for (std::size_t k = 0; k < sums.size(); ++k) largest = max(largest, std::abs(sums[k] - other.sums[k]));
-    const double number = max(std::abs(scale.value()), scale.floor);
+    const double number = scale.scale();
     for (std::size_t k = 0; k < weighted.size(); ++k) {
       const double change = std::abs(weighted[k] - other.weighted[k]);
       if (change > 0) largest = max(largest, number * (change / max(scale.sizes[k / sums.size()], change)));

@@ -31,33 +31,43 @@ class AtPoints : public Results<Value> {
 
 namespace detail {
 
-PARTICLIZE_INLINE std::vector<Average> weigh_points(const Emission& emission, const Surface& surface,
-                                                    const Weigher& weigher, const Axes& axes);
-PARTICLIZE_INLINE std::vector<Average> weigh_windows(const Emission& emission, const Surface& surface,
-                                                     const Weigher& weigher, const std::vector<int>& species,
+PARTICLIZE_INLINE std::vector<Average> weigh_points(const Emission& thermal, const Weigher& weigher,
+                                                    const Axes& axes);
+PARTICLIZE_INLINE std::vector<Average> weigh_windows(const Emission& thermal, const Weigher& weigher,
+                                                     const std::vector<int>& species,
                                                      const std::vector<Window>& windows);
-
 }  // namespace detail
 
 /// The Cooper-Frye average <W> = Sum p.dsigma f W / Sum p.dsigma f of a weight (see weight.hpp) over the
-/// thermal hadrons of a CooperFrye, at each pT, azimuth and rapidity. The surface is the one that it was made
-/// from. The error of <W> is the tolerance times <|W|>. Throws ModelError for a weight that is not finite.
+/// thermal hadrons, at each pT, azimuth and rapidity. The error of <W> is the tolerance times <|W|>. Throws
+/// ModelError for a weight that is not finite, and InputError for an emission after the decays.
 template <class Weight>
-AtPoints<Average> averages(const detail::Emission& emission, const Surface& surface, const Weight& weight,
-                           std::vector<int> species, std::vector<double> pt, std::vector<double> phi,
-                           std::vector<double> y = {0}) {
+AtPoints<Average> averages(const Emission& thermal, const Weight& weight, std::vector<int> species,
+                           std::vector<double> pt, std::vector<double> phi, std::vector<double> y = {0}) {
   const Axes axes{std::move(species), std::move(y), std::move(pt), std::move(phi)};
-  return {axes, detail::weigh_points(emission, surface, detail::Weigher::of(weight), axes),
-          emission.surface().report};
+  return {axes, detail::weigh_points(thermal, detail::Weigher::of(weight), axes), thermal.report()};
 }
 
 /// The same over all hadrons in each window, with the harmonics of W in phi.
 template <class Weight>
-InWindows<Average> averages(const detail::Emission& emission, const Surface& surface, const Weight& weight,
+InWindows<Average> averages(const Emission& thermal, const Weight& weight, const std::vector<int>& species,
+                            const std::vector<Window>& windows) {
+  return {species, windows, detail::weigh_windows(thermal, detail::Weigher::of(weight), species, windows),
+          thermal.report()};
+}
+
+// The forms of release 1.2.
+template <class Weight>
+AtPoints<Average> averages(const Emission& thermal, const Surface& surface, const Weight& weight,
+                           std::vector<int> species, std::vector<double> pt, std::vector<double> phi,
+                           std::vector<double> y = {0}) {
+  return averages(detail::EmissionAccess::with_surface(thermal, surface), weight, std::move(species),
+                  std::move(pt), std::move(phi), std::move(y));
+}
+template <class Weight>
+InWindows<Average> averages(const Emission& thermal, const Surface& surface, const Weight& weight,
                             const std::vector<int>& species, const std::vector<Window>& windows) {
-  return {species, windows,
-          detail::weigh_windows(emission, surface, detail::Weigher::of(weight), species, windows),
-          emission.surface().report};
+  return averages(detail::EmissionAccess::with_surface(thermal, surface), weight, species, windows);
 }
 
 }  // namespace particlize

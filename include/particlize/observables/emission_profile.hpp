@@ -14,7 +14,7 @@ enum class Place { tau, r, eta };
 
 /// dN/dy in bins of the place of emission. A bin holds its lower edge, and a cell counts where its centre is.
 /// The first bin is all below the edges and the last all above them, so the bins add up to
-/// CooperFrye::yields.
+/// Emission::yields.
 class EmissionProfile {
  public:
   /// Nothing yet: the start of a sum over batches.
@@ -72,12 +72,11 @@ inline void check_edges(const std::vector<double>& edges) {
   }
 }
 
-/// Of the thermal hadrons of a CooperFrye, at each rapidity. Each bin meets the tolerance. On a
+/// Of the thermal hadrons, at each rapidity. Each bin meets the tolerance. On a
 /// boost-invariant surface, eta runs along the columns, and the tolerance is then relative to at least a
-/// hundredth of the yield.
-PARTICLIZE_INLINE EmissionProfile emission_profile(const detail::Emission& emission,
-                                                   const std::vector<int>& species, Place place,
-                                                   const std::vector<double>& edges,
+/// hundredth of the yield. Throws InputError for an emission after the decays.
+PARTICLIZE_INLINE EmissionProfile emission_profile(const Emission& thermal, const std::vector<int>& species,
+                                                   Place place, const std::vector<double>& edges,
                                                    const std::vector<double>& y = {0});
 
 }  // namespace particlize

@@ -55,22 +55,34 @@ struct Polarization : Average {
   }
 };
 
-/// Of the thermal hadrons of a CooperFrye, without feed-down, at each pT, azimuth and rapidity. The surface
-/// is the one that it was made from. Throws InputError if that has no gradients, and for a hadron without
-/// spin.
-PARTICLIZE_INLINE AtPoints<Polarization> polarization(const detail::Emission& emission,
-                                                      const Surface& surface, const std::vector<int>& species,
+/// Of the thermal hadrons, at each pT, azimuth and rapidity. Throws InputError if the surface has no
+/// gradients, for a hadron without spin, and for an emission after the decays.
+PARTICLIZE_INLINE AtPoints<Polarization> polarization(const Emission& thermal,
+                                                      const std::vector<int>& species,
                                                       const std::vector<double>& pt,
                                                       const std::vector<double>& phi,
                                                       const std::vector<double>& y = {0},
                                                       SpinVariant variant = SpinVariant::thermal);
 
 /// The same over all hadrons in each window.
-PARTICLIZE_INLINE InWindows<Polarization> polarization(const detail::Emission& emission,
-                                                       const Surface& surface,
+PARTICLIZE_INLINE InWindows<Polarization> polarization(const Emission& thermal,
                                                        const std::vector<int>& species,
                                                        const std::vector<Window>& windows,
                                                        SpinVariant variant = SpinVariant::thermal);
+
+// The forms of release 1.2.
+inline AtPoints<Polarization> polarization(const Emission& thermal, const Surface& surface,
+                                           const std::vector<int>& species, const std::vector<double>& pt,
+                                           const std::vector<double>& phi, const std::vector<double>& y = {0},
+                                           SpinVariant variant = SpinVariant::thermal) {
+  return polarization(detail::EmissionAccess::with_surface(thermal, surface), species, pt, phi, y, variant);
+}
+inline InWindows<Polarization> polarization(const Emission& thermal, const Surface& surface,
+                                            const std::vector<int>& species,
+                                            const std::vector<Window>& windows,
+                                            SpinVariant variant = SpinVariant::thermal) {
+  return polarization(detail::EmissionAccess::with_surface(thermal, surface), species, windows, variant);
+}
 
 }  // namespace particlize
 

@@ -23,6 +23,13 @@ struct CanonicalOptions : SamplingOptions {
   std::function<std::int64_t(const Cell&)> part_of{};
 };
 
+/// The same three for a sampler that is made from an Emission.
+struct ChargeOptions {
+  std::optional<Charges> charges{};
+  double slice_width = 0;
+  std::function<std::int64_t(const Cell&)> part_of{};
+};
+
 /// The least CanonicalOptions::slice_width.
 inline constexpr double thinnest_slice = 1e-3;
 

@@ -10,22 +10,18 @@
 
 namespace particlize {
 
+/// A surface that comes in batches: it passes each batch to the function that it gets.
+using SurfaceBatches = std::function<void(const std::function<void(const Surface&)>&)>;
+
 namespace detail {
 
 class CanonicalEvents;
 
-/// A CanonicalSampler, but for the steps that need the policy's type.
+/// All of a CanonicalSampler, as one class for every policy.
 struct CanonicalSource {
-  struct PolicySteps {
-    std::function<std::shared_ptr<PreparedSurface>(const Surface&, const Options&)> prepare;
-    FluxRules fluxes;
-    EnvelopesOfCell envelopes;
-    KeepCells keep;
-  };
-  using Batches = std::function<void(const std::function<void(const Surface&)>&)>;
-
-  PARTICLIZE_INLINE CanonicalSource(const HadronGas& gas, const Batches& batches, std::uint64_t user_seed,
-                                    const CanonicalOptions& options, const PolicySteps& steps);
+  PARTICLIZE_INLINE CanonicalSource(const HadronGas& gas, const SurfaceBatches& batches,
+                                    std::uint64_t user_seed, const CanonicalOptions& options,
+                                    const Prepare& prepare);
 
   PARTICLIZE_INLINE void make(std::uint64_t number, Event& particles,
                               std::vector<Birthplace>* birthplaces = nullptr) const;
@@ -45,15 +41,26 @@ struct CanonicalSource {
 ///
 /// The constructor integrates the mean number of hadrons with each set of charges, to Options::tolerance. It
 /// keeps no reference to its arguments. Copies share their tables, and threads may share an object.
-template <class Policy>
+template <class Policy = Model>
 class CanonicalSampler {
   using Checked = typename detail::RequirePolicy<Policy>::Type;
 
  public:
-  /// Passes each batch of a surface to the function that it gets.
-  using Batches = detail::CanonicalSource::Batches;
+  using Batches = SurfaceBatches;
 
-  /// Throws as Sampler does, and ModelError for totals that cannot be reached or have a chance below e^-100.
+  /// For the thermal hadrons of an emission. Throws as Sampler does, and ModelError for totals that cannot be
+  /// reached or have a chance below e^-100.
+  CanonicalSampler(const Emission& thermal, std::uint64_t seed, const EventOptions& events = {},
+                   const ChargeOptions& conserved = {})
+      : source_(
+            thermal.gas(), [&](const auto& take) { take(thermal.surface()); }, seed,
+            {{thermal.options(), events.rapidity, events.batch},
+             conserved.charges,
+             conserved.slice_width,
+             conserved.part_of},
+            detail::EmissionAccess::preparation(thermal, "a sampler")) {}
+
+  /// The same without an Emission, which saves preparing the cells for one.
   CanonicalSampler(const HadronGas& gas, const Surface& surface, std::uint64_t seed,
                    const CanonicalOptions& options = {}, const Checked& policy = {})
       : CanonicalSampler(
@@ -62,7 +69,7 @@ class CanonicalSampler {
   /// For a surface that comes in batches. The totals are those of all together.
   CanonicalSampler(const HadronGas& gas, const Batches& batches, std::uint64_t seed,
                    const CanonicalOptions& options = {}, const Checked& policy = {})
-      : source_(gas, batches, seed, options, steps_of(gas, policy)) {}
+      : source_(gas, batches, seed, options, detail::Preparation<Checked>::without_spectra(policy)) {}
 
   /// As for Sampler.
   [[nodiscard]] Event event(std::uint64_t number) const {
@@ -86,16 +93,6 @@ class CanonicalSampler {
   [[nodiscard]] CellReport report() const&& { return source_.report; }
 
  private:
-  static detail::CanonicalSource::PolicySteps steps_of(const HadronGas& gas, const Checked& policy) {
-    const detail::Steps<Checked> steps(policy);
-    return {[steps, &gas, &policy](const Surface& surface, const Options& options) {
-              return steps.prepare(gas, surface, options, policy);
-            },
-            {steps.fluxes, steps.moments},
-            steps.envelopes,
-            steps.keep};
-  }
-
   detail::CanonicalSource source_;
 };
 

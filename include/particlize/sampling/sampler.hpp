@@ -4,7 +4,8 @@
 #include <memory>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/steps.hpp"
+#include "particlize/cooper_frye/cooper_frye.hpp"
+#include "particlize/cooper_frye/model.hpp"
 #include "particlize/sampling/particle.hpp"
 
 namespace particlize {
@@ -14,6 +15,12 @@ struct SamplingOptions : Options {
   double rapidity = 2;  ///< a boost-invariant surface emits evenly in |y| < this
   /// Surfaces that are sampled with one seed, such as the steps of a hydro loop, need different numbers here
   /// to be independent. The slices of a Surface and the batches of a SurfaceReader are so by themselves.
+  std::uint64_t batch = 0;
+};
+
+/// The same two for a sampler that is made from an Emission, which has all the other options.
+struct EventOptions {
+  double rapidity = SamplingOptions().rapidity;
   std::uint64_t batch = 0;
 };
 
@@ -31,16 +38,14 @@ namespace detail {
 
 class SamplingTables;
 
-/// A Sampler, but for the steps that need the policy's type.
+/// All of a Sampler, as one class for every policy.
 class EventSource {
  public:
   /// The options with which the cells must be prepared.
   PARTICLIZE_INLINE static Options with_cuts(const SamplingOptions& options);
 
-  PARTICLIZE_INLINE EventSource(const std::shared_ptr<PreparedSurface>& cells, EnvelopesOfCell envelopes,
-                                KeepCells keep, std::uint64_t user_seed, const SamplingOptions& options,
-                                std::size_t first_cell);
-
+  PARTICLIZE_INLINE EventSource(const HadronGas& gas, const Surface& cells, std::uint64_t user_seed,
+                                const SamplingOptions& options, const Prepare& prepare);
   PARTICLIZE_INLINE void make(std::uint64_t number, Event& particles,
                               std::vector<Birthplace>* birthplaces = nullptr) const;
 
@@ -62,15 +67,24 @@ class EventSource {
 ///
 /// The constructor prepares every cell and keeps no reference to its arguments. After that an event costs
 /// time in proportion to its hadrons. Copies are cheap, and threads may share an object.
-template <class Policy>
+template <class Policy = Model>
 class Sampler {
   using Checked = typename detail::RequirePolicy<Policy>::Type;
 
  public:
-  /// Throws ModelError if the policy refuses a cell or gives no envelope without growth.
+  /// For the thermal hadrons of an emission, whose cells it prepares anew with those two cuts. Throws
+  /// ModelError if
+  /// the policy gives no envelope without growth, and InputError for an emission after the decays: see Decays
+  /// for those of events.
+  Sampler(const Emission& thermal, std::uint64_t seed, const EventOptions& events = {})
+      : source_(thermal.gas(), thermal.surface(), seed, {thermal.options(), events.rapidity, events.batch},
+                detail::EmissionAccess::preparation(thermal, "a sampler")) {}
+
+  /// The same without an Emission, which saves preparing the cells for one. Also throws ModelError if the
+  /// policy refuses a cell.
   Sampler(const HadronGas& gas, const Surface& surface, std::uint64_t seed,
           const SamplingOptions& options = {}, const Checked& policy = {})
-      : source_(source_of(gas, surface, seed, options, policy)) {}
+      : source_(gas, surface, seed, options, detail::Preparation<Checked>::without_spectra(policy)) {}
 
   /// The event with this number. It depends on seed() and the number, and not on any other call.
   [[nodiscard]] Event event(std::uint64_t number) const {
@@ -99,17 +113,6 @@ class Sampler {
   [[nodiscard]] CellReport report() const&& { return source_.surface->report; }
 
  private:
-  static detail::EventSource source_of(const HadronGas& gas, const Surface& surface, std::uint64_t seed,
-                                       const SamplingOptions& options, const Checked& policy) {
-    const detail::Steps<Checked> steps(policy);
-    return {steps.prepare(gas, surface, detail::EventSource::with_cuts(options), policy),
-            steps.envelopes,
-            steps.keep,
-            seed,
-            options,
-            surface.first_index()};
-  }
-
   detail::EventSource source_;
 };
 

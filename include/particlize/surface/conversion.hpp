@@ -27,6 +27,24 @@ struct CartesianCell : FluidScalars, FluidTensors {
   FourVector position = FourVector(1, 0, 0, 0);  ///< fm, with t > |z|
 };
 
+/// The axes along which an OrthonormalCell has its components.
+enum class TensorAxes {
+  milne,  ///< (tau, x, y, tau eta): each upper eta index is multiplied by tau, and dsigma_eta is divided by
+          ///< it
+  lab     ///< (t, x, y, z)
+};
+
+/// A cell at a place in Milne coordinates, whose vectors and tensors are in an orthonormal frame. So all
+/// components of each have one unit, and dsigma_mu is in fm^3. Most Milne codes keep their fields in one of
+/// these two frames.
+struct OrthonormalCell : FluidScalars, FluidTensors {
+  MilnePosition position{};
+  TensorAxes axes = TensorAxes::milne;
+
+  /// The rapidity with which that frame moves along z.
+  [[nodiscard]] double frame_rapidity() const { return axes == TensorAxes::milne ? position.eta : 0; }
+};
+
 /// u^i = gamma v^i. Throws InputError for a velocity of 1 or more.
 inline Vector3 flow_from_velocity(const Vector3& v) {
   if (!(v.squaredNorm() < 1)) throw InputError(text("the flow velocity is ", v.norm(), ", expected |v| < 1"));
@@ -71,6 +89,8 @@ inline void complete_orthonormal(FluidTensors& fields) {
 /// For codes that evolve only the independent components: fills all of pi from pi(1,1), pi(1,2), pi(1,3),
 /// pi(2,2) and pi(2,3), and V^0 from the other three, so that both are transverse to u and pi is traceless.
 inline void complete_stresses(CartesianCell& cell) { detail::complete_orthonormal(cell); }
+inline void complete_stresses(OrthonormalCell& cell) { detail::complete_orthonormal(cell); }
+
 inline void complete_stresses(MilneCell& cell) {
   detail::check_position(cell.position);
   detail::scale_eta(cell, cell.position.tau);
@@ -85,6 +105,10 @@ inline Cell to_cell(const MilneCell& cell) {
   detail::scale_eta(orthonormal, cell.position.tau);
   return detail::project(cell.position, cell, orthonormal, cell.position.eta);
 }
+inline Cell to_cell(const OrthonormalCell& cell) {
+  return detail::project(cell.position, cell, cell, cell.frame_rapidity());
+}
+
 inline Cell to_cell(const CartesianCell& cell) {
   const double t = cell.position[0];
   const double z = cell.position[3];

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "particlize/core/detail/array.hpp"
+#include "particlize/core/detail/shared_vector.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/surface/cell.hpp"
 #include "particlize/surface/conversion.hpp"
@@ -29,13 +30,14 @@ class SurfaceAccess;
 
 }  // namespace detail
 
-/// A freeze-out hypersurface, or a batch of its cells. Every cell in it has passed check().
+/// A freeze-out hypersurface, or a batch of its cells. Every cell in it has passed check(). Copies share
+/// their cells until one is changed, so they cost next to nothing.
 class Surface {
  public:
   /// An empty surface, or one with these cells.
   explicit Surface(Geometry geometry) : geometry_(geometry) {}
   Surface(Geometry geometry, const std::vector<Cell>& cells) : geometry_(geometry) {
-    cells_.reserve(cells.size());
+    cells_.edit().reserve(cells.size());
     for (const Cell& cell : cells) add(cell);
   }
 
@@ -50,6 +52,10 @@ class Surface {
     append([&] { return to_cell(cell); });
   }
   void add(const CartesianCell& cell) {
+    append([&] { return to_cell(cell); });
+  }
+
+  void add(const OrthonormalCell& cell) {
     append([&] { return to_cell(cell); });
   }
 
@@ -75,8 +81,8 @@ class Surface {
   }
 
   /// By cell; empty if the surface has none.
-  [[nodiscard]] const std::vector<Gradients>& gradients() const& { return gradients_; }
-  [[nodiscard]] std::vector<Gradients> gradients() const&& { return gradients_; }
+  [[nodiscard]] const std::vector<Gradients>& gradients() const& { return gradients_.read(); }
+  [[nodiscard]] std::vector<Gradients> gradients() const&& { return gradients_.read(); }
 
   /// The cells [first, last) as a batch. It keeps the warnings, and messages number the cells as before.
   [[nodiscard]] Surface slice(std::size_t first, std::size_t last) const {
@@ -84,8 +90,9 @@ class Surface {
       throw InputError(text("no cells ", first, " to ", last, " in a surface of ", size()));
     }
     Surface part(geometry_);
-    part.cells_.assign(cells_.data() + first, cells_.data() + last);
-    if (!gradients_.empty()) part.gradients_.assign(gradients_.data() + first, gradients_.data() + last);
+    part.cells_.edit().assign(cells_.read().data() + first, cells_.read().data() + last);
+    if (!gradients_.read().empty())
+      part.gradients_.edit().assign(gradients_.read().data() + first, gradients_.read().data() + last);
     part.first_index_ = first_index_ + first;
     part.warnings_ = warnings_;
     part.expects_widths_ = expects_widths_;
@@ -106,12 +113,12 @@ class Surface {
   /// Its geometry, and access to the cells as to a vector.
   [[nodiscard]] Geometry geometry() const { return geometry_; }
   [[nodiscard]] bool boost_invariant() const { return geometry_ == Geometry::boost_invariant; }
-  [[nodiscard]] std::size_t size() const { return cells_.size(); }
-  [[nodiscard]] bool empty() const { return cells_.empty(); }
-  [[nodiscard]] const Cell& operator[](std::size_t i) const& { return cells_[i]; }
-  [[nodiscard]] Cell operator[](std::size_t i) const&& { return cells_[i]; }
-  [[nodiscard]] std::vector<Cell>::const_iterator begin() const { return cells_.begin(); }
-  [[nodiscard]] std::vector<Cell>::const_iterator end() const { return cells_.end(); }
+  [[nodiscard]] std::size_t size() const { return cells_.read().size(); }
+  [[nodiscard]] bool empty() const { return cells_.read().empty(); }
+  [[nodiscard]] const Cell& operator[](std::size_t i) const& { return cells_.read()[i]; }
+  [[nodiscard]] Cell operator[](std::size_t i) const&& { return cells_.read()[i]; }
+  [[nodiscard]] std::vector<Cell>::const_iterator begin() const { return cells_.read().begin(); }
+  [[nodiscard]] std::vector<Cell>::const_iterator end() const { return cells_.read().end(); }
 
  private:
   friend class detail::SurfaceAccess;
@@ -120,23 +127,24 @@ class Surface {
 
   template <class Make>
   void append(const Make& make) {
-    if (!gradients_.empty())
+    if (!gradients_.read().empty())
       throw InputError(next_cell() + " has no gradients, but the cells before it have");
-    cells_.push_back(with_context([&] { return next_cell(); }, make));
+    cells_.edit().push_back(with_context([&] { return next_cell(); }, make));
   }
 
   template <class Make, class Differentiate>
   void append(const Make& make, const Differentiate& differentiate) {
-    if (gradients_.size() != size())
+    if (gradients_.read().size() != size())
       throw InputError(next_cell() + " has gradients, but the cells before it have none");
     const Cell cell = with_context([&] { return next_cell(); }, make);
-    gradients_.push_back(with_context([&] { return next_cell(); }, [&] { return differentiate(cell); }));
-    cells_.push_back(cell);
+    gradients_.edit().push_back(
+        with_context([&] { return next_cell(); }, [&] { return differentiate(cell); }));
+    cells_.edit().push_back(cell);
   }
 
   Geometry geometry_;
-  std::vector<Cell> cells_;
-  std::vector<Gradients> gradients_;
+  detail::SharedVector<Cell> cells_;
+  detail::SharedVector<Gradients> gradients_;
   std::size_t first_index_ = 0;
   std::vector<std::string> warnings_;
   bool expects_widths_ = false;
@@ -147,8 +155,8 @@ namespace detail {
 /// Lets readers, which have checked their cells, fill a surface in place.
 class SurfaceAccess {
  public:
-  static std::vector<Cell>& cells(Surface& surface) { return surface.cells_; }
-  static std::vector<Gradients>& gradients(Surface& surface) { return surface.gradients_; }
+  static std::vector<Cell>& cells(Surface& surface) { return surface.cells_.edit(); }
+  static std::vector<Gradients>& gradients(Surface& surface) { return surface.gradients_.edit(); }
   static bool& expects_widths(Surface& surface) { return surface.expects_widths_; }
 
   static void describe(Surface& surface, Geometry geometry, std::size_t first_index,

@@ -38,13 +38,15 @@ std::vector<Hadron> species_of(const std::vector<int>& codes, const Team& team, 
   return species;
 }
 
-/// For a user's axes, which it checks.
+/// The species of the gas with these codes. Throws InputError for one that it lacks.
+inline std::vector<Hadron> species_in_gas(const PreparedSurface& surface, const std::vector<int>& codes) {
+  return species_of(codes, *surface.options.team, [&](int pdg) { return surface.gas.hadrons().at(pdg); });
+}
+
+/// The query for a user's axes, at the tolerance of the options.
 inline Query query_of(const PreparedSurface& surface, const Axes& axes,
                       Longitudinal longitudinal = Longitudinal::rapidity) {
-  const Team& team = *surface.options.team;
-  team.all_or_none([&] { check(axes); });
-  return {species_of(axes.species, team, [&](int pdg) { return surface.gas.hadrons().at(pdg); }), axes,
-          longitudinal, surface.options.tolerance};
+  return {species_in_gas(surface, axes.species), axes, longitudinal, surface.options.tolerance};
 }
 
 }  // namespace particlize::detail

@@ -1,89 +1,89 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/angles/panel_summation.hpp"
 #include "particlize/cooper_frye/detail/cells/cell_envelopes.hpp"
 #include "particlize/cooper_frye/detail/cells/kept_cells.hpp"
 #include "particlize/cooper_frye/detail/fluxes/random_sphere.hpp"
 #include "particlize/cooper_frye/detail/fluxes/species_quadrature.hpp"
-#include "particlize/cooper_frye/detail/pt/solvers.hpp"
-#include "particlize/cooper_frye/detail/thermal_emission.hpp"
 
+// Where the type of a policy ends. Steps<Policy> has the few functions that depend on it, and a Prepare hides
+// even those, so that Emission, Model and the samplers are the same code for every policy. See "From a
+// request to the kernel" in docs/architecture.md.
 namespace particlize::detail {
 
-/// The steps of the integrator, the moments and the sampler that need the type of the policy. All the rest is
-/// the same code for every policy. A Model holds them as pointers, and the compiled target has them ready.
+/// The functions behind a PolicySteps, which describes them. The compiled target has them ready for the
+/// built-in policies.
 template <class Policy>
 struct Steps {
-  explicit Steps(const Policy& /*policy*/) {}
-
+  /// Calls the policy for each cell. The result has all steps but those of spectra.
   static std::shared_ptr<PreparedSurface> prepare(const HadronGas& gas, const Surface& surface,
                                                   const Options& options, const Policy& policy);
+  static void add_steps_of_spectra(PolicySteps& steps);
 
-  /// With azimuths, the values are E dN/d^3p.
-  static std::vector<Harmonics> spectra(const PreparedSurface& surface, const Query& query);
-  static std::vector<WindowYield> yields(const PreparedSurface& surface, const Query& query);
-
-  /// The moments of one species, by a product rule. With `outflow`, a normal in the rest frame, only momenta
-  /// with p.dsigma > 0 count.
+ private:
+  static void sum_cells(const CellSum& cells, const std::vector<Panel*>& panels);
   static SpeciesMomentSums moments(const EmittingCell& cell, const Hadron& hadron,
                                    const SpeciesQuadrature& rule, const FourVector* outflow);
-
-  /// What each kind carries through the cell, by a random rule.
   static void fluxes(const EmittingCell& cell, const std::vector<const Hadron*>& kinds,
-                     const RandomSphere& rule, bool outflow_only, std::vector<RandomSphere::Fluxes>& result);
-
-  static void envelopes(const EmittingCell& cell, const Kinds& kinds, CellEnvelopes& result);
-
-  /// For weighted integrals: f at any momenta, which are in the block that is not null, and its bound.
+                     const RandomSphere& rule, bool outflow_only, std::vector<CellFluxes>& result);
   static void occupy(const EmittingCell& cell, const Hadron& hadron, MomentumBlock<float>* floats,
                      MomentumBlock<double>* doubles);
   static BoundOfSpecies bound(const EmittingCell& cell, const Hadron& hadron);
-
-  /// For a sampler. The surface is left without cells, and must outlive the result.
+  static void envelopes(const EmittingCell& cell, const Kinds& kinds, CellEnvelopes& result);
   static std::shared_ptr<const KeptCells> keep(PreparedSurface& surface);
-
-  /// For the sums of the lattice.
-  static void add_cell(const EmittingCell& cell, CellIntegrator& integrator);
 };
 
-using MomentsOfCell = SpeciesMomentSums (*)(const EmittingCell&, const Hadron&, const SpeciesQuadrature&,
-                                            const FourVector*);
-using EnvelopesOfCell = void (*)(const EmittingCell&, const Kinds&, CellEnvelopes&);
-using FluxesOfCell = void (*)(const EmittingCell&, const std::vector<const Hadron*>&, const RandomSphere&,
-                              bool, std::vector<RandomSphere::Fluxes>&);
+/// Prepares the cells of any surface with one policy, of which it keeps a copy.
+using Prepare =
+    std::function<std::shared_ptr<PreparedSurface>(const HadronGas&, const Surface&, const Options&)>;
 
-/// The two ways to what flows through a cell.
-struct FluxRules {
-  FluxesOfCell random;
-  MomentsOfCell product;
-};
-
-using KeepCells = std::shared_ptr<const KeptCells> (*)(PreparedSurface&);
-
+/// Makes the Prepare of a policy. model.hpp has that of a Model.
 template <class Policy>
-using StepsOf = Steps<typename RequirePolicy<Policy>::Type>;
+struct Preparation {
+  using Checked = typename RequirePolicy<Policy>::Type;
+
+  static Prepare of(const Checked& policy) {
+    return [policy](const HadronGas& gas, const Surface& surface, const Options& options) {
+      std::shared_ptr<PreparedSurface> prepared = Steps<Checked>::prepare(gas, surface, options, policy);
+      Steps<Checked>::add_steps_of_spectra(prepared->steps);
+      return prepared;
+    };
+  }
+
+  /// For samplers and moments. A program that has only those then does not compile the kernels of spectra.
+  static Prepare without_spectra(const Checked& policy) {
+    return [policy](const HadronGas& gas, const Surface& surface, const Options& options) {
+      return Steps<Checked>::prepare(gas, surface, options, policy);
+    };
+  }
+};
 
 template <class Policy>
 std::shared_ptr<PreparedSurface> Steps<Policy>::prepare(const HadronGas& gas, const Surface& surface,
                                                         const Options& options, const Policy& policy) {
-  return std::make_shared<Emitters<Policy>>(gas, surface, options, policy);
+  std::shared_ptr<PreparedSurface> prepared =
+      std::make_shared<Emitters<Policy>>(gas, surface, options, policy);
+  prepared->steps = {nullptr, nullptr, moments, fluxes, occupy, bound, envelopes, keep};
+  return prepared;
 }
 
 template <class Policy>
-void Steps<Policy>::add_cell(const EmittingCell& cell, CellIntegrator& integrator) {
-  Emitters<Policy>::visit(cell, [&](const auto& local) { integrator.add(cell, local, cell.is_even_in_pz); });
+void Steps<Policy>::add_steps_of_spectra(PolicySteps& steps) {
+  steps.sum_cells = sum_cells;
+  steps.sum_in_equilibrium = sum_in_equilibrium;
 }
 
 template <class Policy>
-std::vector<Harmonics> Steps<Policy>::spectra(const PreparedSurface& surface, const Query& query) {
-  return solve_spectra(surface, query, add_cell);
-}
-
-template <class Policy>
-std::vector<WindowYield> Steps<Policy>::yields(const PreparedSurface& surface, const Query& query) {
-  return solve_yields(surface, query, add_cell);
+void Steps<Policy>::sum_cells(const CellSum& cells, const std::vector<Panel*>& panels) {
+  const auto add_cell = [](const EmittingCell& cell, CellIntegrator& integrator) {
+    Emitters<Policy>::visit(cell,
+                            [&](const auto& local) { integrator.add(cell, local, cell.is_even_in_pz); });
+  };
+  PanelSummation(cells, add_cell).sum_into(panels);
 }
 
 template <class Policy>
@@ -105,8 +105,7 @@ void Steps<Policy>::envelopes(const EmittingCell& cell, const Kinds& kinds, Cell
 
 template <class Policy>
 void Steps<Policy>::fluxes(const EmittingCell& cell, const std::vector<const Hadron*>& kinds,
-                           const RandomSphere& rule, bool outflow_only,
-                           std::vector<RandomSphere::Fluxes>& result) {
+                           const RandomSphere& rule, bool outflow_only, std::vector<CellFluxes>& result) {
   Emitters<Policy>::visit(cell, [&](const auto& local) {
     for (std::size_t k = 0; k < kinds.size(); ++k) {
       const auto f = local.of(*kinds[k]);

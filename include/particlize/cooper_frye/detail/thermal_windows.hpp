@@ -9,17 +9,18 @@
 #include "particlize/cooper_frye/detail/lattice/cell_group.hpp"
 #include "particlize/cooper_frye/detail/masses/over_widths.hpp"
 #include "particlize/cooper_frye/detail/thermal_emission.hpp"
+#include "particlize/core/detail/sort_unique.hpp"
 
 // The thermal hadrons in windows. On a boost-invariant surface they are yields with other weights in pT. In
 // (3+1)d they are yields integrated over y or eta, by 15-point Gauss-Kronrod rules on strips, which are
 // halved where their error counts. See "Windows" in docs/numerics.md.
 namespace particlize::detail {
 
-class PARTICLIZE_SIMD_TAG ThermalWindows {
+class ThermalWindows {
  public:
   /// By species and then by window. Errors need not be below the tolerance times a species' `floors`, if
   /// there are any.
-  static std::vector<WindowYield> solve(const Emission& emission, const std::vector<Hadron>& species,
+  static std::vector<WindowYield> solve(const ThermalEmission& emission, const std::vector<Hadron>& species,
                                         const std::vector<Window>& windows, double tolerance,
                                         const std::vector<double>& floors = {}) {
     if (emission.is_boost_invariant())
@@ -46,7 +47,7 @@ class PARTICLIZE_SIMD_TAG ThermalWindows {
   };
 
   /// For the windows in the query's variable.
-  ThermalWindows(const Emission& emission, Query query, const std::vector<Window>& windows)
+  ThermalWindows(const ThermalEmission& emission, Query query, const std::vector<Window>& windows)
       : emission_(emission), query_(std::move(query)), windows_(windows) {
     std::vector<double> cuts;
     for (const Window& window : windows) {
@@ -73,7 +74,7 @@ class PARTICLIZE_SIMD_TAG ThermalWindows {
   /// Adds cuts until no peak that matters can hide between the nodes, and drops those where all has
   /// underflowed.
   [[nodiscard]] std::vector<double> resolving(std::vector<double> cuts) const {
-    const CellSum sum(emission_.surface(), emission_.add_cell(), emission_.options());
+    const CellSum sum(emission_.surface(), emission_.options());
     const CellGroup cells(sum, CellGroup::volume_of(sum), /*has_momentum_forms=*/false);
     const auto by_mass = [](const Hadron& a, const Hadron& b) { return a.mass < b.mass; };
     const Hadron& lightest = *std::min_element(query_.species.begin(), query_.species.end(), by_mass);
@@ -82,8 +83,7 @@ class PARTICLIZE_SIMD_TAG ThermalWindows {
     const bool is_eta = query_.longitudinal == Longitudinal::pseudorapidity;
     const auto [from, to] = is_eta ? std::pair(-infinity, infinity) : cells.reach_in_y(lightest);
     for (double& cut : cuts) cut = std::clamp(cut, from, to);
-    std::sort(cuts.begin(), cuts.end());
-    cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+    sort_unique(cuts);
     constexpr double longest = 2;  // fitted: a wrong value costs a further round
     for (std::size_t i = 1, count = cuts.size(); i < count; ++i) {
       const int parts = static_cast<int>(std::ceil((cuts[i] - cuts[i - 1]) / longest));
@@ -152,7 +152,7 @@ class PARTICLIZE_SIMD_TAG ThermalWindows {
         double error = 0;
         for (const std::size_t s : own) error += error_of(s);
         totals[i].error += error;
-        const double allowed = tolerance * scale_of(totals[i]);
+        const double allowed = tolerance * totals[i].scale();
         for (const std::size_t s : own)
           is_poor[s] =
               is_poor[s] || (error > allowed && error_of(s) * static_cast<double>(own.size()) > allowed);
@@ -180,7 +180,7 @@ class PARTICLIZE_SIMD_TAG ThermalWindows {
 
   static constexpr double shortest = 1e-4;  // strip
 
-  const Emission& emission_;
+  const ThermalEmission& emission_;
   Query query_;  // its windows are the different ranges of pT
   const std::vector<Window>& windows_;
   std::vector<std::size_t> ranges_;  // the place of each window's among those

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "particlize/core/detail/numerics/chebyshev.hpp"
+#include "particlize/core/detail/sort_unique.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/core/grid.hpp"
 #include "particlize/hadrons/spectral_function.hpp"
@@ -57,8 +58,8 @@ PARTICLIZE_INLINE void SpectralFunction::fit(const std::function<double(double)>
           text("a line shape is ", value, " at ", mass_at(t), " GeV, expected a finite number of 0 or more"));
     return value;
   };
-  std::sort(cuts.rbegin(), cuts.rend());
-  cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+  detail::sort_unique(cuts);
+  std::reverse(cuts.begin(), cuts.end());
   double area = 0;  // of the pieces so far
   while (cuts.size() > 1) {
     const double from = cuts.back();

@@ -247,7 +247,4 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
   FamilyRings family_rings_;
 };
 
-/// Hands a cell's local distribution to the integrator.
-using AddCell = void (*)(const EmittingCell&, CellIntegrator&);
-
 }  // namespace particlize::detail

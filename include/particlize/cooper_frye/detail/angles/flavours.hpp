@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/angles/task_planner.hpp"
+#include "particlize/core/detail/numerics/lagrange.hpp"
 
 // Lets one integral over a cell serve all flavours; see "Flavours" in docs/numerics.md. Species of one mass
 // and baryon number differ in a cell only by their degeneracy g and the fugacity z = exp(S alpha_S + Q
@@ -159,14 +160,14 @@ class PARTICLIZE_SIMD_TAG FlavourNodes {
     const Hadron& hadron = *family.flavours[0];
     const double x = std::exp(hadron.baryon * cell.alpha.baryon + cell.extent.excess_alpha -
                               hadron.mass / max(cell.temperature, cell.extent.temperature));
-    const auto [lowest, highest] = std::minmax_element(z_.begin(), z_.end());
-    const double per_node = x / max(1 - *highest * x, 0.0);
-    const double middle = (*lowest + *highest) / 2;
+    const auto highest = std::max_element(z_.begin(), z_.end());
+    const double per_node = x / max(1 - z.highest * x, 0.0);
+    const double middle = (z.lowest + z.highest) / 2;
     const auto central = std::min_element(z_.begin(), z_.end(), [&](double a, double b) {
       return std::abs(a - middle) < std::abs(b - middle);
     });
     const double allowed = part_of_accuracy * family.accuracy;
-    const bool one_suffices = margin * per_node * max(*highest - *central, *central - *lowest) <= allowed;
+    const bool one_suffices = margin * per_node * max(z.highest - *central, *central - z.lowest) <= allowed;
     auto next = static_cast<std::size_t>((one_suffices ? central : highest) - z_.begin());
     remainders_.assign(z_.size(), margin);
     for (count_ = 0; count_ < std::min<int>(most_nodes, static_cast<int>(z_.size()) - 1);) {
@@ -200,15 +201,13 @@ class PARTICLIZE_SIMD_TAG FlavourNodes {
                 Columns columns, std::vector<PanelJob>& members) const {
     PanelSums& first = of_nodes[0]->sums;
     first[columns.error()].add(errors_[nodes - 1], first[columns.gross()]);
+    std::array<double, most_nodes> node_z{};
+    for (int k = 0; k < nodes; ++k) node_z[k] = z_[nodes_[k]];
     for (const auto [f, panel] : bundle.members) {
-      std::array<double, most_nodes> weights{};
+      std::array<double, most_nodes> weights = lagrange_weights(node_z, nodes, z_[f]);
       double all = 0;
-      for (int k = 0; k < nodes; ++k) {
-        weights[k] = family_->flavours[f]->degeneracy * z_[f] / scale_;
-        for (int j = 0; j < nodes; ++j)
-          weights[k] *= j == k ? 1 : (z_[f] - z_[nodes_[j]]) / (z_[nodes_[k]] - z_[nodes_[j]]);
-        all += std::abs(weights[k]);
-      }
+      for (int k = 0; k < nodes; ++k)
+        all += std::abs(weights[k] *= family_->flavours[f]->degeneracy * z_[f] / scale_);
       Lanes* sums = members[panel].sums.data();
       sums[columns.error()].add((all - std::abs(weights[0])) * errors_[nodes - 1], first[columns.gross()]);
       for (int k = 0; k < nodes; ++k) {

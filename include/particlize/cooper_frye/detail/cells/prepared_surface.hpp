@@ -8,6 +8,7 @@
 #include "particlize/cooper_frye/cell_report.hpp"
 #include "particlize/cooper_frye/detail/cells/emitting_cell.hpp"
 #include "particlize/cooper_frye/detail/cells/kinds.hpp"
+#include "particlize/cooper_frye/detail/cells/policy_steps.hpp"
 #include "particlize/cooper_frye/options.hpp"
 #include "particlize/thermal/hadron_gas.hpp"
 
@@ -23,6 +24,7 @@ struct PreparedSurface {
   std::vector<const EmittingCell*> cells{};  // those of this member of the team
   CellReport report{};
   Distinctions distinctions{};
+  PolicySteps steps{};
 
   /// What one question has computed and the next can use.
   struct Memo {

@@ -44,10 +44,10 @@ inline double slack_of_series(double share, double largest_share) {
 }
 
 /// The tolerance holds for the sums of the hadrons and of their energy.
-inline Flux emitted_flux(const PreparedSurface& surface, FluxRules rules) {
+inline Flux emitted_flux(const PreparedSurface& surface) {
   if (surface.cells.empty()) return {};
   const Regions whole{std::vector<std::size_t>(surface.cells.size()), {1}};
-  const SpeciesFluxes fluxes(surface, rules, whole, /*needs_momentum=*/true);
+  const SpeciesFluxes fluxes(surface, whole, /*needs_momentum=*/true);
   const std::vector<MassSeries> series = fluxes.series();
   double largest_share = 0;
   for (const MassSeries& own : series) largest_share = max(largest_share, own.share);
@@ -64,7 +64,7 @@ inline Flux emitted_flux(const PreparedSurface& surface, FluxRules rules) {
       const double unit = fluxes.energy_unit(h);
       total += {unit * FourVector(s[1], s[2], s[3], s[4]), h.baryon * s[0], h.strangeness * s[0],
                 h.charge * s[0], s[0]};
-      checked[0].add({{s[0]}, own.error, scale_of(own)});
+      checked[0].add({{s[0]}, own.error, own.scale()});
       checked[1].add({{s[1]}, own.error, max(std::abs(s[1]), own.floor)}, unit);
     };
     fluxes.solve(
@@ -74,17 +74,29 @@ inline Flux emitted_flux(const PreparedSurface& surface, FluxRules rules) {
   return total;
 }
 
-PARTICLIZE_INLINE Conservation balance(const Surface& surface, const PreparedSurface& prepared,
-                                       FluxRules rules) {
+inline Conservation balance(const Surface& surface, const PreparedSurface& prepared) {
   Conservation result;
   result.report = prepared.report;
   result.report.eta_ripple = 0;  // it does not show in totals
   add_hydrodynamic_fluxes(prepared.gas, surface, prepared.options, result);
-  result.emitted = emitted_flux(prepared, rules);
+  result.emitted = emitted_flux(prepared);
   return result;
 }
 
+PARTICLIZE_INLINE Conservation balance(const HadronGas& gas, const Surface& surface, Options options,
+                                       const Prepare& prepare) {
+  options.team = &Team::alone();
+  return balance(surface, *prepare(gas, surface, options));
+}
+
 }  // namespace particlize::detail
+
+PARTICLIZE_INLINE particlize::Conservation particlize::conservation(const Emission& thermal) {
+  const detail::PreparedSurface& cells = detail::EmissionAccess::thermal(thermal, "conservation").surface();
+  if (cells.options.team->size() == 1) return detail::balance(thermal.surface(), cells);
+  return detail::balance(cells.gas, thermal.surface(), cells.options,
+                         detail::EmissionAccess::preparation(thermal, "conservation"));
+}
 
 PARTICLIZE_INLINE std::vector<std::string> particlize::Conservation::warnings() const {
   std::vector<std::string> result = report.warnings();

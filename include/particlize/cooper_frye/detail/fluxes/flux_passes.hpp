@@ -42,9 +42,9 @@ class FluxPasses {
  public:
   /// Without `needs_momentum`, the random deviations are only those of the number. The surface and the
   /// regions must outlive the object.
-  FluxPasses(const PreparedSurface& surface, FluxRules rules, const Regions& regions, bool needs_momentum)
+  FluxPasses(const PreparedSurface& surface, const Regions& regions, bool needs_momentum)
       : surface_(surface),
-        rules_(rules),
+
         regions_(regions),
         needs_momentum_(needs_momentum),
         efforts_(surface) {
@@ -65,6 +65,7 @@ class FluxPasses {
     return mean_gamma_ * (hadron.mass + 1.5 * mean_temperature_);
   }
 
+  [[nodiscard]] bool needs_momentum() const { return needs_momentum_; }
   [[nodiscard]] const Efforts& efforts() const { return efforts_; }
 
   /// By kind. The cells share so many pairs of spheres, and each gets at least one sphere.
@@ -78,7 +79,7 @@ class FluxPasses {
         tallies[k].squares += square(deviation);
         tallies[k].fourth_powers += square(square(deviation));
       };
-      Replicas(kinds, rules_.random, options)
+      Replicas(kinds, surface_.steps, options)
           .integrate(
               *surface_.cells[i], efforts_.pairs_of(i, pairs),
               [&](std::size_t k, const Fluxes& f) { fluxes[k] += f; }, add_deviation);
@@ -93,9 +94,9 @@ class FluxPasses {
       const EmittingCell& cell = *surface_.cells[i];
       for (std::size_t k = 0; k < kinds.size(); ++k) {
         if (surface_.options.checkpoint) surface_.options.checkpoint();
-        fluxes[k] = through(
-            rules_.product(cell, *kinds[k], rule, surface_.options.outflow_only ? &cell.dsigma : nullptr),
-            cell.dsigma);
+        fluxes[k] = through(surface_.steps.moments(cell, *kinds[k], rule,
+                                                   surface_.options.outflow_only ? &cell.dsigma : nullptr),
+                            cell.dsigma);
       }
     });
   }
@@ -118,15 +119,9 @@ class FluxPasses {
 
   /// J.dsigma and T^{mu nu} dsigma_nu.
   static Fluxes through(const SpeciesMomentSums& moments, const FourVector& dsigma) {
-    Fluxes fluxes;
-    for (int mu = 0, k = 4; mu < 4; ++mu) {
-      fluxes[0] += moments[mu] * dsigma[mu];
-      for (int nu = mu; nu < 4; ++nu, ++k) {
-        fluxes[1 + mu] += moments[k] * dsigma[nu];
-        if (nu != mu) fluxes[1 + nu] += moments[k] * dsigma[mu];
-      }
-    }
-    return fluxes;
+    const auto [current, stress] = as_tensors(moments);
+    const FourVector p = stress * dsigma;
+    return {current.dot(dsigma), p[0], p[1], p[2], p[3]};
   }
 
   /// The order of the additions does not depend on the threads.
@@ -162,7 +157,7 @@ class FluxPasses {
   }
 
   const PreparedSurface& surface_;
-  FluxRules rules_;
+
   const Regions& regions_;
   bool needs_momentum_;
   Efforts efforts_;

@@ -8,6 +8,7 @@
 #include "particlize/cooper_frye/detail/fluxes/flux_passes.hpp"
 #include "particlize/cooper_frye/detail/pt/error_budget.hpp"
 #include "particlize/cooper_frye/harmonics.hpp"
+#include "particlize/hadrons/detail/rough_abundance.hpp"
 
 // Repeats passes over the cells until the flux of each of some species meets its budget. Random spheres are
 // cheap where many cells average their errors out, and product rules where the cells are few or the tolerance
@@ -21,11 +22,11 @@ class FluxRefinement {
   using ByRegion = std::vector<Harmonics>;
 
   FluxRefinement(const PreparedSurface& surface, const FluxPasses& passes,
-                 const std::vector<const Hadron*>& kinds, ErrorBudget budget, bool needs_momentum)
+                 const std::vector<const Hadron*>& kinds, ErrorBudget budget)
       : surface_(surface),
         passes_(passes),
         budget_(budget),
-        needs_momentum_(needs_momentum),
+
         results_(kinds.size()) {
     for (std::size_t k = 0; k < kinds.size(); ++k) open_.push_back({k, kinds[k], least_scale(*kinds[k])});
   }
@@ -144,7 +145,7 @@ class FluxRefinement {
       const double share = moduli > 0 ? std::abs(number) / moduli : 1;
       Harmonics& result =
           results_[kind.index].emplace_back(Harmonics{{number}, share * error, share * floor});
-      if (needs_momentum_)
+      if (passes_.needs_momentum())
         result.sums.insert(result.sums.end(), tally.momentum.values, tally.momentum.values + 4);
     }
     return excess;
@@ -161,7 +162,7 @@ class FluxRefinement {
   const PreparedSurface& surface_;
   const FluxPasses& passes_;
   ErrorBudget budget_;
-  bool needs_momentum_;
+
   std::vector<ByRegion> results_;
   std::vector<Open> open_;
   std::size_t level_ = first_level;  // of the next product rule

@@ -6,7 +6,8 @@
 #include "particlize/cooper_frye/cell_moments.hpp"
 #include "particlize/cooper_frye/detail/cells/emitting_cell.hpp"
 #include "particlize/cooper_frye/detail/cells/kinds.hpp"
-#include "particlize/cooper_frye/detail/steps.hpp"
+#include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
+#include "particlize/cooper_frye/detail/fluxes/species_quadrature.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
 
 namespace particlize::detail {
@@ -28,11 +29,11 @@ class GasQuadrature {
   GasQuadrature(const GasQuadrature&) = delete;
   GasQuadrature& operator=(const GasQuadrature&) = delete;
 
-  Moments operator()(const EmittingCell& cell, MomentsOfCell moments_of) const {
+  Moments operator()(const EmittingCell& cell, const PolicySteps& steps) const {
     Moments m;
     for (std::size_t kind = 0; kind < charges_.size(); ++kind) {
       const Hadron& hadron = *kinds_.representatives[kind];
-      add(m, charges_[kind], 1.0 / hadron.degeneracy * moments_of(cell, hadron, quadrature_, nullptr));
+      add(m, charges_[kind], 1.0 / hadron.degeneracy * steps.moments(cell, hadron, quadrature_, nullptr));
     }
     return m;
   }
@@ -43,13 +44,12 @@ class GasQuadrature {
   static constexpr double e_folds_per_order = 3;
 
   static void add(Moments& m, const Array<4>& charges, const SpeciesMomentSums& sums) {
-    for (int mu = 0, k = 4; mu < 4; ++mu) {
-      m.baryon_current[mu] += charges[0] * sums[mu];
-      m.strangeness_current[mu] += charges[1] * sums[mu];
-      m.charge_current[mu] += charges[2] * sums[mu];
-      m.particle_current[mu] += charges[3] * sums[mu];
-      for (int nu = mu; nu < 4; ++nu) m.stress(nu, mu) = m.stress(mu, nu) += charges[3] * sums[k++];
-    }
+    const auto [current, stress] = as_tensors(sums);
+    m.baryon_current += charges[0] * current;
+    m.strangeness_current += charges[1] * current;
+    m.charge_current += charges[2] * current;
+    m.particle_current += charges[3] * current;
+    m.stress += charges[3] * stress;
   }
 
   std::vector<MassState> states_;

@@ -22,12 +22,12 @@ inline double difference(const Moments& a, const Moments& b) {
   return max(3 * stress / std::abs(a.stress(0, 0)), current / std::abs(a.particle_current[0]));
 }
 
-PARTICLIZE_INLINE KineticMoments converged_moments(const PreparedSurface& surface, MomentsOfCell moments_of) {
+PARTICLIZE_INLINE KineticMoments converged_moments(const PreparedSurface& surface) {
   if (surface.cells.empty()) return {{}, surface.report};
   Moments coarse;
   for (const int order : quadrature_orders) {
     const GasQuadrature quadrature(surface.gas.hadrons(), surface.distinctions, order);
-    const Moments fine = quadrature(*surface.cells[0], moments_of);
+    const Moments fine = quadrature(*surface.cells[0], surface.steps);
     if (difference(fine, coarse) <= surface.options.tolerance) return {fine, surface.report};
     coarse = fine;
   }

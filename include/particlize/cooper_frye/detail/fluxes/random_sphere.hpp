@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "particlize/cooper_frye/detail/cells/policy_steps.hpp"
 #include "particlize/cooper_frye/detail/fluxes/cut_control.hpp"
 #include "particlize/cooper_frye/detail/fluxes/radial_map.hpp"
 #include "particlize/core/detail/array.hpp"
@@ -22,7 +23,7 @@ namespace particlize::detail {
 class RandomSphere {
  public:
   /// The number, and the four-momentum in the rest frame.
-  using Fluxes = Array<5>;
+  using Fluxes = CellFluxes;
 
   /// The rule follows from the cell's index and the number of the replica. It reaches a kinetic energy of so
   /// many T.

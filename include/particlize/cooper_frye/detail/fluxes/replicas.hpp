@@ -5,8 +5,10 @@
 #include <cstdint>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
 #include "particlize/cooper_frye/detail/cells/resolution.hpp"
-#include "particlize/cooper_frye/detail/steps.hpp"
+#include "particlize/cooper_frye/detail/fluxes/random_sphere.hpp"
+#include "particlize/cooper_frye/detail/fluxes/species_quadrature.hpp"
 
 namespace particlize::detail {
 
@@ -19,10 +21,10 @@ class Replicas {
   /// A safeguard, so that the variance is known well.
   static constexpr double least_pairs = 1.0 / 8;
 
-  /// The kinds and the options must outlive it.
-  Replicas(const std::vector<const Hadron*>& kinds, FluxesOfCell fluxes_of, const Options& options)
+  /// The arguments must outlive it.
+  Replicas(const std::vector<const Hadron*>& kinds, const PolicySteps& steps, const Options& options)
       : kinds_(kinds),
-        fluxes_of_(fluxes_of),
+        steps_(steps),
         options_(options),
         e_folds_(spare_e_folds - std::log(options.tolerance)),
         first_(kinds.size()),
@@ -40,10 +42,11 @@ class Replicas {
     const double deviation = weight * std::sqrt((2 - chance) / chance);
     for (std::uint64_t pair = 0; pair < count; ++pair) {
       if (options_.checkpoint) options_.checkpoint();
-      fluxes_of_(cell, kinds_, RandomSphere(cell.index, 2 * pair, e_folds_), options_.outflow_only, first_);
+      steps_.fluxes(cell, kinds_, RandomSphere(cell.index, 2 * pair, e_folds_), options_.outflow_only,
+                    first_);
       if (!is_single)
-        fluxes_of_(cell, kinds_, RandomSphere(cell.index, 2 * pair + 1, e_folds_), options_.outflow_only,
-                   second_);
+        steps_.fluxes(cell, kinds_, RandomSphere(cell.index, 2 * pair + 1, e_folds_), options_.outflow_only,
+                      second_);
       for (std::size_t k = 0; k < kinds_.size(); ++k) {
         add(k, weight * (is_single ? first_[k] : first_[k] + second_[k]));
         if (!is_single) add_deviation(k, deviation * (first_[k] - second_[k]));
@@ -56,7 +59,7 @@ class Replicas {
   static constexpr std::uint64_t luck = 2;     // which of the cell's pseudo-random numbers
 
   const std::vector<const Hadron*>& kinds_;
-  FluxesOfCell fluxes_of_;
+  const PolicySteps& steps_;
   const Options& options_;
   double e_folds_;
   std::vector<Fluxes> first_, second_;

@@ -7,6 +7,7 @@
 
 #include "particlize/cooper_frye/detail/fluxes/flux_refinement.hpp"
 #include "particlize/cooper_frye/detail/masses/over_masses.hpp"
+#include "particlize/hadrons/detail/rough_abundance.hpp"
 
 // What every species of a gas carries through a surface, integrated over all momenta. It serves
 // conservation() and the means of the canonical sampler. See "Moments and conservation" in docs/numerics.md.
@@ -25,11 +26,11 @@ class SpeciesFluxes {
   using Take = std::function<void(const MassState&, const std::vector<Harmonics>&)>;
 
   /// The surface must have cells. It and the regions must outlive the object.
-  SpeciesFluxes(const PreparedSurface& surface, FluxRules rules, const Regions& regions, bool needs_momentum)
+  SpeciesFluxes(const PreparedSurface& surface, const Regions& regions, bool needs_momentum)
       : surface_(surface),
         regions_(regions),
-        needs_momentum_(needs_momentum),
-        passes_(surface, rules, regions, needs_momentum) {}
+
+        passes_(surface, regions, needs_momentum) {}
 
   [[nodiscard]] double energy_unit(const Hadron& hadron) const { return passes_.energy_unit(hadron); }
 
@@ -46,7 +47,7 @@ class SpeciesFluxes {
         const EmittingCell& cell = *surface_.cells[i];
         number += cell.dsigma.norm() * state.share * rough_abundance(state, cell.temperature, cell.alpha);
       }
-      number *= needs_momentum_ ? energy_unit(state) : 1;
+      number *= passes_.needs_momentum() ? energy_unit(state) : 1;
       MassSeries& own = by_charges[by.key_without_mass(state)];
       own.states.push_back(state);
       own.share += number;
@@ -71,7 +72,7 @@ class SpeciesFluxes {
       together.insert(together.end(), own.states.begin(), own.states.end());
     }
     const auto refine = [&](const std::vector<const Hadron*>& kinds, ErrorBudget budget) {
-      return FluxRefinement(surface_, passes_, kinds, budget, needs_momentum_).solve();
+      return FluxRefinement(surface_, passes_, kinds, budget).solve();
     };
     for (const auto& [tolerance, states] : by_tolerance) {
       const Kinds kinds(states, surface_.distinctions);
@@ -101,7 +102,7 @@ class SpeciesFluxes {
 
   const PreparedSurface& surface_;
   const Regions& regions_;
-  bool needs_momentum_;
+
   FluxPasses passes_;
 };
 

@@ -4,8 +4,10 @@
 #include <cmath>
 #include <optional>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/cells/policy_steps.hpp"
 #include "particlize/cooper_frye/detail/fluxes/cut_shell.hpp"
 #include "particlize/cooper_frye/detail/fluxes/radial_map.hpp"
 #include "particlize/core/detail/array.hpp"
@@ -15,9 +17,14 @@
 
 namespace particlize::detail {
 
-/// Integral_p p^mu f in the first 4 entries, and then the upper triangle of Integral_p p^mu p^nu f, row by
-/// row.
-using SpeciesMomentSums = Array<14>;
+/// The current Integral_p p^mu f and the tensor Integral_p p^mu p^nu f.
+inline std::pair<FourVector, FourTensor> as_tensors(const SpeciesMomentSums& sums) {
+  FourTensor stress;
+  for (int mu = 0, k = 4; mu < 4; ++mu) {
+    for (int nu = mu; nu < 4; ++nu) stress(nu, mu) = stress(mu, nu) = sums[k++];
+  }
+  return {{sums[0], sums[1], sums[2], sums[3]}, stress};
+}
 
 /// The orders of the rules, each with about 2 or 3 times the points of the last.
 inline constexpr std::array<int, 12> quadrature_orders{2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96};

@@ -24,7 +24,7 @@ inline Peaks peaks_in_y(const EmittingCell& cell, const Hadron& lightest, double
 }
 
 /// The cells that share one table.
-class PARTICLIZE_SIMD_TAG CellGroup {
+class CellGroup {
  public:
   /// `volume` is that of the whole surface, by volume_of().
   CellGroup(CellSum cells, double volume, bool has_momentum_forms)
@@ -35,9 +35,7 @@ class PARTICLIZE_SIMD_TAG CellGroup {
     for (const EmittingCell* cell : sum.cells()) widths += cell->extent.along;
     // It is rounded, so that the order of a team's sum does not show in the nodes.
     usual_width_along = std::ceil(256 * sum_over(*sum.options().team, widths) / sum.size()) / 256;
-    const bool is_cut = sum.options().outflow_only;
-    has_kinks = sum.where([&](const EmittingCell& cell) { return has_kinks_in_pt(cell, is_cut); }).size() >=
-                fewest_kinked_to_average;
+    has_kinks = sum.kinked_cells() >= fewest_kinked_to_average;
     is_regulated = is_linear && has_kinks && sum.options().regulate;
   }
 
@@ -77,15 +75,15 @@ class PARTICLIZE_SIMD_TAG CellGroup {
       return 2 * std::exp(-2 * square(pi * width / step));
     };
 
-    std::vector<std::pair<Peaks, const EmittingCell*>> narrow;
+    std::vector<std::pair<Peaks, const EmittingCell*>> may_hide;
     for (const EmittingCell* cell : sum.cells()) {
       if (const Peaks peaks = peaks_of(*cell); local_share * ripple(longest, peaks.width) > tolerance)
-        narrow.emplace_back(peaks, cell);
+        may_hide.emplace_back(peaks, cell);
     }
     for (std::size_t count = 0; count != nodes.size();) {
       count = nodes.size();
       std::vector<double> hidden(count);
-      for (const auto& [peaks, cell] : narrow) {
+      for (const auto& [peaks, cell] : may_hide) {
         const double share = local_share * cell->dsigma.norm() / volume_;
         const double most = weight(*cell, tolerance / local_share);
         for (std::size_t i = std::max<std::size_t>(
@@ -141,20 +139,6 @@ class PARTICLIZE_SIMD_TAG CellGroup {
 
   double volume_;
 };
-
-/// Whether a cell is so deformed that it puts a fine structure into the spectra. The limits for (3+1)d are
-/// fitted: they change the time, and not the accuracy.
-inline bool is_rough(const EmittingCell& cell, Geometry geometry) {
-  constexpr double least_width = 0.55;  // of the one in equilibrium
-  constexpr double largest_stretch = 1.25;
-  constexpr double largest_drift = 0.2;
-  constexpr double largest_shift = 0.6;  // GeV
-  const Extent& e = cell.extent;
-  return e.width < narrow_width || (cell.has_fallen_back && geometry != Geometry::boost_invariant) ||
-         (geometry != Geometry::boost_invariant &&
-          (min(e.width, e.along) < least_width * std::sqrt(cell.temperature) || e.stretch > largest_stretch ||
-           e.drift > largest_drift || e.shift > largest_shift));
-}
 
 /// A few rough cells need many nodes, which cost little without the other cells. So they come in a second
 /// group.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <list>
 #include <map>
 #include <memory>
@@ -9,8 +10,8 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/lattice/series_refinement.hpp"
-#include "particlize/cooper_frye/detail/report/regulation.hpp"
 #include "particlize/cooper_frye/detail/thermal_emission.hpp"
+#include "particlize/hadrons/detail/rough_abundance.hpp"
 
 // The thermal spectra of any species of one surface, at any pT and y, each with its error. The feed-down
 // reads its parents from it. See "The lattice" in docs/numerics.md.
@@ -22,7 +23,7 @@ class PARTICLIZE_SIMD_TAG Lattice {
   /// The lattice of a surface, for one thread at a time.
   class Lease {
    public:
-    explicit Lease(const Emission& emission)
+    explicit Lease(const ThermalEmission& emission)
         : lock_(emission.surface().memo->mutex), kept_(emission.surface().memo->lattice) {
       if (!kept_) kept_ = std::make_shared<Lattice>(emission);
     }
@@ -42,11 +43,11 @@ class PARTICLIZE_SIMD_TAG Lattice {
     int exceptions_ = std::uncaught_exceptions();
   };
 
-  explicit Lattice(const Emission& emission)
+  explicit Lattice(const ThermalEmission& emission)
       : by_(emission.surface().distinctions),
         order_(emission.options().harmonics),
         mean_(mean_state(emission.surface())) {
-    const CellSum all(emission.surface(), emission.add_cell(), emission.options());
+    const CellSum all(emission.surface(), emission.options());
     for (CellGroup& cells : groups_of(all, emission.surface().has_momentum_forms))
       groups_.push_back({std::move(cells)});
   }
@@ -160,8 +161,7 @@ class PARTICLIZE_SIMD_TAG Lattice {
     Distinctions by = by_;
     by.is_smooth_in_mass =
         by.is_smooth_in_mass &&
-        !group.cells.matter([](const EmittingCell& cell) { return cell.extent.width < narrow_width; },
-                            tolerance);
+        !group.cells.matter([](const EmittingCell& cell) { return is_narrow(cell); }, tolerance);
     for (SpeciesSeries& series : species_series(missing, by, /*merges_flavours=*/true, first_mass_nodes))
       group.tables.emplace_back(std::move(series), order_, group.cells.is_linear);
   }

@@ -7,6 +7,7 @@
 #include "particlize/cooper_frye/detail/lattice/lattice_columns.hpp"
 #include "particlize/cooper_frye/harmonics.hpp"
 #include "particlize/core/batch.hpp"
+#include "particlize/core/detail/numerics/lagrange.hpp"
 
 // A spectrum falls by many decades and may change sign. So Lagrange's polynomial is laid through its ratio to
 // a trend, the exponential of a low-order fit to the logarithm of its size. The last two terms of Newton's
@@ -107,12 +108,7 @@ class PARTICLIZE_SIMD_TAG TrendPolynomial {
   void set_weights(const Numbers& offsets) {
     for (int n = 0; n < size_; ++n) {
       const Numbers before = weights_;
-      weights_[n] = 1;
-      for (int k = 0; k < n; ++k) {
-        const double inverse = 1 / (offsets[n] - offsets[k]);
-        weights_[k] *= offsets[n] * inverse;
-        weights_[n] *= -offsets[k] * inverse;
-      }
+      add_lagrange_node(offsets, n, weights_);
       for (int k = 0; n + 2 >= size_ && k <= n; ++k) last_terms_[size_ - 1 - n][k] = weights_[k] - before[k];
     }
   }

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <vector>
 
+#include "particlize/core/detail/numerics/lagrange.hpp"
 #include "particlize/core/units.hpp"
 #include "particlize/core/vectors.hpp"
 
@@ -94,23 +95,19 @@ class MassInterpolation {
   /// For the first `nodes` of order(), more than terms_in_error.
   [[nodiscard]] Weights weights(std::size_t species, std::size_t nodes) const {
     Weights result;
-    for (std::size_t k = 0; k <= terms_in_error; ++k) result.without_[k] = lagrange(species, nodes - k);
     for (std::size_t j = 0; j < nodes; ++j) result.offsets_.push_back(x_[order_[j]] - x_[species]);
+    std::vector<double> so_far;
+    for (std::size_t n = 0; n < nodes; ++n) {
+      so_far.emplace_back();
+      add_lagrange_node(result.offsets_, n, so_far);
+      if (const std::size_t left_out = nodes - 1 - n; left_out <= terms_in_error)
+        result.without_[left_out] = so_far;
+    }
     result.linear_ = between_neighbours(result.offsets_);
     return result;
   }
 
  private:
-  [[nodiscard]] std::vector<double> lagrange(std::size_t species, std::size_t nodes) const {
-    std::vector<double> weights(nodes, 1);
-    for (std::size_t j = 0; j < nodes; ++j) {
-      for (std::size_t k = 0; k < nodes; ++k) {
-        if (k != j) weights[j] *= (x_[species] - x_[order_[k]]) / (x_[order_[j]] - x_[order_[k]]);
-      }
-    }
-    return weights;
-  }
-
   [[nodiscard]] static std::vector<double> between_neighbours(const std::vector<double>& offsets) {
     std::size_t below = 0;  // the lightest and the heaviest are the first two nodes
     std::size_t above = 1;

@@ -174,7 +174,7 @@ class OverMasses {
     results_[kind].clear();
     for (std::size_t i = 0; i < points.size(); ++i) {
       const auto holds = [&](const std::optional<Value>& value) {
-        return value && value->error <= budget_.allowed(scale_of(*value) * (slack_.empty() ? 1 : slack_[i]));
+        return value && value->error <= budget_.allowed(value->scale() * (slack_.empty() ? 1 : slack_[i]));
       };
       const std::optional<Value> positive = points[i].by_logarithm(weights);
       const std::optional<Value> value = holds(positive) ? positive : points[i].over_trend(weights);

@@ -7,6 +7,7 @@
 
 #include "particlize/cooper_frye/detail/cells/kinds.hpp"
 #include "particlize/cooper_frye/detail/masses/mass_interpolation.hpp"
+#include "particlize/core/detail/sort_unique.hpp"
 
 // Sorts species into those that can be interpolated from common masses; see "Interpolation in the mass" in
 // docs/numerics.md.
@@ -47,8 +48,7 @@ struct SpeciesSeries {
     std::vector<double> all;
     all.reserve(members.size());
     for (const std::size_t k : members) all.push_back(species[k]->mass);
-    std::sort(all.begin(), all.end());
-    all.erase(std::unique(all.begin(), all.end()), all.end());
+    sort_unique(all);
     return all;
   }
 

@@ -8,6 +8,7 @@
 #include "particlize/cooper_frye/detail/cells/cell_sum.hpp"
 #include "particlize/cooper_frye/detail/cells/resolution.hpp"
 #include "particlize/cooper_frye/window.hpp"
+#include "particlize/core/detail/sort_unique.hpp"
 
 // The variable of an integral over pT, where it ends, and where it is cut at first.
 namespace particlize::detail {
@@ -65,7 +66,7 @@ inline void cut_around_peak(const EmittingCell& cell, const Hadron& hadron, doub
 
 /// The first intervals in rho, from 0 to where the sum is probably negligible. The solver checks that it is,
 /// and can rely on every cell falling steeply there.
-class PARTICLIZE_SIMD_TAG FirstCuts {
+class FirstCuts {
  public:
   /// The intervals resolve cells down to this Extent::width.
   FirstCuts(const CellSum& sum, double width, double tolerance) : sum_(sum), width_(width) {
@@ -90,7 +91,7 @@ class PARTICLIZE_SIMD_TAG FirstCuts {
     std::vector<double> cuts = from_zero(track, latest_start);
     const double unit = pt_unit(track, sum_.geometry());
     for (double& cut : cuts) cut = std::clamp(cut, std::asinh(first / unit), std::asinh(last / unit));
-    cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+    sort_unique(cuts);
     return cuts;
   }
 

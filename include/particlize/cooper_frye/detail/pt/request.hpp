@@ -11,6 +11,7 @@
 #include "particlize/cooper_frye/detail/pt/solvers.hpp"
 #include "particlize/cooper_frye/detail/pt/spectrum_solver.hpp"
 #include "particlize/cooper_frye/detail/pt/yield_solver.hpp"
+#include "particlize/core/detail/sort_unique.hpp"
 
 namespace particlize::detail {
 
@@ -31,8 +32,7 @@ class Request {
         rapidities_(surface.geometry == Geometry::boost_invariant ? 1 : axes_.y.size()),
         azimuths_(std::max<std::size_t>(axes_.phi.size(), 1)),
         windows_(std::max<std::size_t>(query.windows.size(), 1)) {
-    std::sort(pt_.begin(), pt_.end());
-    pt_.erase(std::unique(pt_.begin(), pt_.end()), pt_.end());
+    sort_unique(pt_);
   }
 
   /// The requested pT, sorted and each once.
@@ -59,7 +59,7 @@ class Request {
   }
 
  private:
-  struct PARTICLIZE_SIMD_TAG Groups {
+  struct Groups {
     CellSum smooth, kinked, narrow;
   };
 
@@ -169,13 +169,12 @@ class Request {
   std::size_t rapidities_, azimuths_, windows_;
 };
 
-PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Query& query,
-                                                       AddCell add_cell) {
+PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Query& query) {
   const auto solver = [&](const std::vector<MassState>& states, double tolerance) {
     const Request request(surface, query, states, tolerance);
     Options options = surface.options;
     if (!query.axes.phi.empty()) options.harmonics = 0;
-    const CellSum cells(surface, add_cell, options);
+    const CellSum cells(surface, options);
     return request.solve<Harmonics>(
         cells, [&](const CellSum& group, Texture texture, const std::vector<Track>& tracks,
                    ErrorBudget budget, std::vector<Harmonics>& values) {
@@ -185,15 +184,14 @@ PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& su
   return OverWidths<Harmonics>::solve(query.species, query.points(), query.tolerance, solver);
 }
 
-PARTICLIZE_INLINE std::vector<WindowYield> solve_yields(const PreparedSurface& surface, const Query& query,
-                                                        AddCell add_cell) {
+PARTICLIZE_INLINE std::vector<WindowYield> solve_yields(const PreparedSurface& surface, const Query& query) {
   if (surface.geometry == Geometry::boost_invariant && query.longitudinal == Longitudinal::pseudorapidity) {
     Query on_one_track{query.species, {{}, {0}}, Longitudinal::rapidity, query.tolerance};
     for (const double eta : query.axes.y) on_one_track.windows.push_back({query.longitudinal, eta, eta});
-    return solve_yields(surface, on_one_track, add_cell);
+    return solve_yields(surface, on_one_track);
   }
   const auto solver = [&](const std::vector<MassState>& states, double tolerance) {
-    const CellSum cells(surface, add_cell, surface.options);
+    const CellSum cells(surface, surface.options);
     return Request(surface, query, states, tolerance)
         .solve<WindowYield>(cells,
                             [&](const CellSum& group, Texture texture, const std::vector<Track>& tracks,

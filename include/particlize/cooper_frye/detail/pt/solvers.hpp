@@ -2,7 +2,6 @@
 
 #include <vector>
 
-#include "particlize/cooper_frye/detail/angles/cell_integrator.hpp"
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
 #include "particlize/cooper_frye/detail/query.hpp"
 #include "particlize/cooper_frye/harmonics.hpp"
@@ -10,11 +9,9 @@
 // The way into this folder: the values on some axes, in the order of Results::values().
 namespace particlize::detail {
 
-PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Query& query,
-                                                       AddCell add_cell);
+PARTICLIZE_INLINE std::vector<Harmonics> solve_spectra(const PreparedSurface& surface, const Query& query);
 
-PARTICLIZE_INLINE std::vector<WindowYield> solve_yields(const PreparedSurface& surface, const Query& query,
-                                                        AddCell add_cell);
+PARTICLIZE_INLINE std::vector<WindowYield> solve_yields(const PreparedSurface& surface, const Query& query);
 
 }  // namespace particlize::detail
 

@@ -15,7 +15,7 @@ namespace particlize::detail {
 /// Adds the spectra of a group of cells to the results. It splits the segments and tightens the cells'
 /// accuracy until the estimated errors of the *sum* are within the budget. Small samples of the cells go
 /// first, so that the whole group is usually passed over once.
-class PARTICLIZE_SIMD_TAG SpectrumSolver {
+class SpectrumSolver {
  public:
   /// `pt` is sorted and has no value twice. The results go by track and then by pT. Where they already hold
   /// more than these cells add, the tolerance is relative to that.
@@ -194,7 +194,7 @@ class PARTICLIZE_SIMD_TAG SpectrumSolver {
   /// The tolerance_scale() of what other groups have added to a point.
   [[nodiscard]] double earlier_scale(const Segment& segment, std::size_t point) const {
     const Harmonics& earlier = results_[segment.first_result() + point];
-    return max(std::abs(earlier.value()), earlier.floor);
+    return earlier.scale();
   }
 
   /// The same at the nodes, for each cell. Only the first group is interpolated, so the nodes are points.

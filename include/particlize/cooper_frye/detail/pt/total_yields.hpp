@@ -6,16 +6,15 @@
 
 #include "particlize/cooper_frye/detail/masses/species_series.hpp"
 #include "particlize/cooper_frye/detail/pt/error_budget.hpp"
-#include "particlize/cooper_frye/detail/report/regulation.hpp"
-#include "particlize/cooper_frye/detail/thermal_emission.hpp"
+#include "particlize/cooper_frye/detail/pt/solvers.hpp"
+#include "particlize/hadrons/detail/rough_abundance.hpp"
 
-// The sum of thermal yields over species, for CooperFrye::total_yields.
+// The sum of thermal yields over species, for Emission::total_yields.
 namespace particlize::detail {
 
 /// By rapidity. Where the flavours differ, and so cost more, each baryon number is computed the more roughly
 /// the rarer it is.
-inline std::vector<Yield> total_yields(const PreparedSurface& surface, const Query& query,
-                                       YieldsOfSurface yields) {
+inline std::vector<Yield> total_yields(const PreparedSurface& surface, const Query& query) {
   constexpr std::size_t fewest_to_group = 12;  // fewer cost little, and then add up to rounding
   const bool groups_apart = surface.distinctions.shares_flavours() && query.species.size() >= fewest_to_group;
   const MeanState mean = mean_state(surface);
@@ -39,8 +38,8 @@ inline std::vector<Yield> total_yields(const PreparedSurface& surface, const Que
       const auto& [members, abundance] = entry.second;
       const double slack =
           aim < query.tolerance ? 1 : std::clamp(share_at_the_tolerance * whole / abundance, 1.0, loosest);
-      const std::vector<WindowYield> each =
-          yields(surface, {members, query.axes, query.longitudinal, min(slack * aim, largest_tolerance)});
+      const std::vector<WindowYield> each = solve_yields(
+          surface, {members, query.axes, query.longitudinal, min(slack * aim, largest_tolerance)});
       for (std::size_t i = 0; i < each.size(); ++i) sums[i % sums.size()].add(each[i]);
     }
     return sums;

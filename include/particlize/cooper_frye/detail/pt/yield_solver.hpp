@@ -32,17 +32,13 @@ struct YieldTracks {
 
 /// The yields of a group of cells. It splits the intervals and tightens the cells' accuracy until the
 /// estimated errors of the *sum* are within the budget.
-class PARTICLIZE_SIMD_TAG YieldSolver {
+class YieldSolver {
  public:
   /// The tolerance of each result is relative to at least its `least_scales`. The width is that of FirstCuts.
   YieldSolver(const CellSum& cells, double width, const YieldTracks& wanted, ErrorBudget budget,
               const std::vector<double>& least_scales)
       : cells_(cells), budget_(budget) {
-    const bool has_kinks = cells
-                               .where([&](const EmittingCell& cell) {
-                                 return has_kinks_in_pt(cell, cells.options().outflow_only);
-                               })
-                               .size() > 0;
+    const bool has_kinks = cells.kinked_cells() > 0;
     FirstCuts cuts(cells, width, budget.tolerance());
     auto least_scale = least_scales.begin();
     for (const Track& track : wanted.tracks) {
@@ -133,7 +129,7 @@ class PARTICLIZE_SIMD_TAG YieldSolver {
       if (task.equilibrium.empty() && std::abs(sum.yield.value()) < cancellation * sum.gross)
         task.equilibrium = equilibrium_yields(cells, task);
       sum.yield.floor = tolerance_scale(0, task.equilibrium.empty() ? 0 : task.equilibrium[w], sum.gross);
-      const double scale = max(scale_of(sum.yield), least_scale);
+      const double scale = max(sum.yield.scale(), least_scale);
       allowed.push_back((is_pilot ? pilot_caution : 1) * budget_.allowed_each(scale));
       const double gross = sum.gross + least_scale;
       sum.typical_gross = gross / cells.size();
@@ -211,7 +207,7 @@ inline void add_yields(const CellSum& cells, Texture texture, const YieldTracks&
                        std::vector<WindowYield>& yields) {
   std::vector<double> scales;
   scales.reserve(yields.size());
-  for (const Yield& earlier : yields) scales.push_back(scale_of(earlier));
+  for (const Yield& earlier : yields) scales.push_back(earlier.scale());
   if (texture != Texture::narrow)
     return accumulate(yields, YieldSolver(cells, narrow_width, tracks, budget, scales).solve());
 

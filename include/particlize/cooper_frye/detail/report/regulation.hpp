@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/cells/emitting_cell.hpp"
+#include "particlize/hadrons/detail/rough_abundance.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
 
 // Estimates the hadrons that regulation adds or removes, Sum |u.dsigma| Integral d^3p |f_regulated - f|, by
@@ -26,12 +27,6 @@ inline std::size_t item_at(const std::vector<double>& cumulated, double fraction
   return static_cast<std::size_t>(
       std::upper_bound(cumulated.begin(), cumulated.end() - 1, fraction * cumulated.back()) -
       cumulated.begin());
-}
-
-/// About in proportion to the density: (m + 2T)^(3/2) e^(-m/T) follows the Boltzmann one.
-inline double rough_abundance(const Hadron& h, double T, const Potentials& alpha) {
-  const double size = h.mass + 2 * T;
-  return h.degeneracy * size * std::sqrt(size) * std::exp(min(alpha.of(h) - h.mass / T, 0.0));
 }
 
 /// A species, drawn roughly by its density, and the chance of that.

@@ -9,7 +9,7 @@
 namespace particlize::detail {
 
 /// Of each hadron of the gas, in equilibrium at the mean T and mu/T of the surface.
-inline std::map<int, double> rough_numbers(const Emission& emission) {
+inline std::map<int, double> rough_numbers(const ThermalEmission& emission) {
   const auto [volume, T, alpha] = mean_state(emission.surface());
   std::map<int, double> numbers;
   if (volume == 0) return numbers;
@@ -20,18 +20,11 @@ inline std::map<int, double> rough_numbers(const Emission& emission) {
   return numbers;
 }
 
-/// The report of the cells, with what the user should know about the decays into these species.
-inline CellReport report_after_decays(const Emission& emission, const OpenChannels& channels,
-                                      const std::vector<int>& codes) {
+/// The report of the cells, with what the user should know about the decays.
+inline CellReport report_after_decays(const ThermalEmission& emission, const OpenChannels& channels) {
   CellReport result = emission.surface().report;
   result.decays = {channels.label()};
   result.decay_warnings.insert(channels.warnings().begin(), channels.warnings().end());
-  for (const int pdg : codes) {
-    if (!channels.is_stable(pdg))
-      result.decay_warnings.insert(
-          text("the ", channels.particle(pdg).name, " (", pdg,
-               ") decays, so none is left; keep it with --stable (DecayOptions::stable)"));
-  }
   const std::map<int, double> thermal = rough_numbers(emission);
   const std::map<int, double> parents = channels.has_widths() ? thermal : channels.ever_present(thermal);
   for (const ClosedChannel& closed : channels.closed_channels()) {

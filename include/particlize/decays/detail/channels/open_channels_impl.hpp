@@ -8,6 +8,7 @@
 #include "particlize/decays/detail/channels/sound_channels.hpp"
 #include "particlize/decays/open_channels.hpp"
 #include "particlize/hadrons/detail/long_lived.hpp"
+#include "particlize/hadrons/detail/rough_abundance.hpp"
 
 namespace particlize {
 namespace detail {
@@ -241,9 +242,7 @@ PARTICLIZE_INLINE void OpenChannels::open_channels(const std::set<int>& stable) 
 /// temperature.
 PARTICLIZE_INLINE void OpenChannels::warn_of_closed_channels(const HadronList& gas) {
   constexpr double temperature = 0.15;  // GeV
-  const auto abundance = [](const Hadron& h) {
-    return h.degeneracy * std::pow(h.mass + temperature, 1.5) * std::exp(-h.mass / temperature);
-  };
+  const auto abundance = [](const Hadron& h) { return detail::rough_abundance(h, temperature, {}); };
   double hadrons = 0;
   for (const Hadron& hadron : gas) hadrons += abundance(hadron);
   double lost = 0;

@@ -9,43 +9,59 @@
 #include "particlize/decays/detail/feed/window_sums.hpp"
 #include "particlize/decays/feed_down.hpp"
 
+// The way into this folder: FeedDown, and the object through which its Emission reaches the solvers of final
+// spectra and of sums in windows. See "Feed-down" in docs/numerics.md.
 namespace particlize {
+namespace detail {
+
+class FinalParticles : public AfterDecays {
+ public:
+  FinalParticles(const ThermalEmission& thermal, std::shared_ptr<const Descents> descents)
+      : AfterDecays(report_after_decays(thermal, descents->channels())),
+        thermal_(thermal),
+        descents_(std::move(descents)) {}
+
+  [[nodiscard]] std::vector<Harmonics> spectra(const Axes& axes) const override {
+    const auto solve = [&](const WantedSpecies& wanted) { return FinalSpectra::solve(wanted, axes); };
+    return solve_for_species<Harmonics>(thermal_, *descents_, axes.species, axes.y.size() * axes.pt.size(),
+                                        solve);
+  }
+
+  [[nodiscard]] std::vector<WindowYield> sums(const std::vector<int>& species,
+                                              const std::vector<Window>& windows,
+                                              bool as_total) const override {
+    return final_sums(thermal_, *descents_, species, windows, as_total);
+  }
+
+  [[nodiscard]] CellReport report_for(const std::vector<int>& species) const override {
+    CellReport result = report;
+    const OpenChannels& channels = descents_->channels();
+    for (const int pdg : species) {
+      if (!channels.is_stable(pdg))
+        result.decay_warnings.insert(
+            text("the ", channels.particle(pdg).name, " (", pdg,
+                 ") decays, so none is left; keep it with --stable (DecayOptions::stable)"));
+    }
+    return result;
+  }
+
+ private:
+  ThermalEmission thermal_;
+  std::shared_ptr<const Descents> descents_;
+};
+
+}  // namespace detail
 
 PARTICLIZE_INLINE FeedDown::FeedDown(const OpenChannels& channels)
     : descents_(std::make_shared<const detail::Descents>(channels)) {}
 
 PARTICLIZE_INLINE OpenChannels FeedDown::channels() const { return descents_->channels(); }
 
-PARTICLIZE_INLINE Spectra FeedDown::spectra(const detail::Emission& emission, std::vector<int> species,
-                                            std::vector<double> pt, std::vector<double> y) const {
-  const Axes axes{std::move(species), std::move(y), std::move(pt)};
-  check(axes);
-  if (axes.pt.empty()) throw InputError("no pT was asked for");
-  const auto solve = [&](const detail::WantedSpecies& wanted) {
-    return detail::FinalSpectra::solve(wanted, axes);
-  };
-  return {axes,
-          detail::solve_for_species<Harmonics>(emission, descents_.get(), axes.species,
-                                               axes.y.size() * axes.pt.size(), solve),
-          detail::report_after_decays(emission, descents_->channels(), axes.species)};
-}
-
-PARTICLIZE_INLINE Yields FeedDown::yields_on(const detail::Emission& emission, const Axes& axes,
-                                             Longitudinal longitudinal, bool as_total) const {
-  check(axes);
-  const bool are_all_alike = emission.is_boost_invariant() && longitudinal == Longitudinal::rapidity;
-  std::vector<Window> windows;
-  for (const double y : are_all_alike ? std::vector<double>{0} : axes.y)
-    windows.push_back({longitudinal, y, y});
-  const std::vector<WindowYield> sums =
-      detail::sums_in_windows(emission, descents_.get(), axes.species, windows, as_total);
-  const Axes shown{as_total ? std::vector<int>{0} : axes.species, axes.y};
-  std::vector<Yield> values;
-  values.reserve(shown.size());
-  for (std::size_t i = 0; i < shown.size(); ++i)
-    values.push_back(sums[are_all_alike ? i / axes.y.size() : i]);
-  return {shown, values, detail::report_after_decays(emission, descents_->channels(), axes.species),
-          longitudinal};
+PARTICLIZE_INLINE Emission FeedDown::operator()(const Emission& thermal) const {
+  const detail::ThermalEmission& parents = detail::EmissionAccess::thermal(thermal, "a feed-down");
+  parents.options().team->all_or_none([&] { descents_->channels().check(parents.hadrons()); });
+  return detail::EmissionAccess::with_decays(
+      thermal, std::make_shared<const detail::FinalParticles>(parents, descents_));
 }
 
 }  // namespace particlize

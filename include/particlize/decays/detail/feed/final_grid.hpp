@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/lattice/lattice.hpp"
+#include "particlize/core/detail/sort_unique.hpp"
 #include "particlize/decays/detail/feed/shell_kernel.hpp"
 #include "particlize/decays/detail/feed/wanted_species.hpp"
 
@@ -149,10 +150,6 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     std::vector<double> sums;  // by row and column
   };
 
-  static void sort_unique(std::vector<int>& rows) {
-    std::sort(rows.begin(), rows.end());
-    rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
-  }
   static std::size_t place_of(int row, const std::vector<int>& rows) {
     return std::lower_bound(rows.begin(), rows.end(), row) - rows.begin();
   }

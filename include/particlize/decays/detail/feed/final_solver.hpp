@@ -76,7 +76,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     std::vector<double> of_steps(results.size());  // the change from the level before
     std::vector<std::size_t> open(results.size());
     std::iota(open.begin(), open.end(), 0);
-    const auto allowed = [&](std::size_t i) { return wanted_.tolerance() * scale_of(results[i]); };
+    const auto allowed = [&](std::size_t i) { return wanted_.tolerance() * results[i].scale(); };
     const auto thermal_error_is_above = [&](double part) {
       return std::any_of(open.begin(), open.end(),
                          [&](auto i) { return question.thermal[i].error > part * allowed(i); });
@@ -158,9 +158,9 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
         std::max(1 + static_cast<int>(std::ceil(std::log(1e-3 / wanted_.tolerance()) / std::log(14))), 2);
     double heaviest = 0;
     for (const Hadron& hadron : emission_.hadrons())
-      heaviest = max(
-          heaviest,
-          !wanted_.descents()->channels().is_stable(hadron.pdg) && lattice_->emits(hadron) ? hadron.mass : 0);
+      heaviest = max(heaviest, !wanted_.descents().channels().is_stable(hadron.pdg) && lattice_->emits(hadron)
+                                   ? hadron.mass
+                                   : 0);
     constexpr double steps_between_points = 3;  // of the rules that are sized by the step
     const auto least_width = [&] {
       return steps_between_points * feed_step({level - 1}) / CellGroup::widest_step * std::sqrt(heaviest);
@@ -270,7 +270,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   }
 
   const WantedSpecies& wanted_;
-  const Emission& emission_;
+  const ThermalEmission& emission_;
   Lattice::Lease lattice_;
   std::vector<double> ys_;
   bool is_spectrum_;

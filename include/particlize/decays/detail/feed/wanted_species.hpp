@@ -11,10 +11,11 @@
 
 namespace particlize::detail {
 
-/// Species at one mass each, before the decays or, with `descents`, after them.
+/// Final species at one mass each.
 class WantedSpecies {
  public:
-  WantedSpecies(Emission emission, const Descents* descents, std::vector<MassState> states, double tolerance)
+  WantedSpecies(ThermalEmission emission, const Descents& descents, std::vector<MassState> states,
+                double tolerance)
       : emission_(std::move(emission)),
         tolerance_(tolerance),
         descents_(descents),
@@ -24,9 +25,7 @@ class WantedSpecies {
     for (std::size_t s = 0; s < states_.size(); ++s) {
       const int pdg = states_[s].pdg;
       for (const Hadron& hadron : emission_.hadrons()) {
-        const double factor = descents != nullptr ? descents->direct(hadron.pdg, pdg)
-                              : hadron.pdg == pdg ? 1
-                                                  : 0;
+        const double factor = descents.direct(hadron.pdg, pdg);
         if (factor == 0) continue;
         const double mass = hadron.line_shape ? states_[s].mass : hadron.mass;
         const auto [place, is_new] = places.insert({{hadron.pdg, mass}, places.size()});
@@ -54,8 +53,8 @@ class WantedSpecies {
   /// What the decays give of one species; see Descents::parents().
   [[nodiscard]] std::vector<Parent> parents(std::size_t s, Fineness fineness) const {
     const auto of = [&](const MassState& final) -> const std::vector<Parent>& {
-      return descents_->parents(emission_.hadrons(), emission_.surface().distinctions, final, fineness,
-                                emission_.options().checkpoint);
+      return descents_.parents(emission_.hadrons(), emission_.surface().distinctions, final, fineness,
+                               emission_.options().checkpoint);
     };
     std::vector<Parent> sum = of(states_[s]);
     for (auto twin = twins_.lower_bound(s); twin != twins_.upper_bound(s); ++twin) {
@@ -65,9 +64,9 @@ class WantedSpecies {
     return sum;
   }
 
-  [[nodiscard]] const Emission& emission() const { return emission_; }
+  [[nodiscard]] const ThermalEmission& emission() const { return emission_; }
   [[nodiscard]] double tolerance() const { return tolerance_; }
-  [[nodiscard]] const Descents* descents() const { return descents_; }
+  [[nodiscard]] const Descents& descents() const { return descents_; }
   [[nodiscard]] const std::vector<MassState>& states() const { return states_; }
   [[nodiscard]] std::size_t size() const { return states_.size(); }
   [[nodiscard]] double mass(std::size_t s) const { return states_[s].mass; }
@@ -94,9 +93,9 @@ class WantedSpecies {
   }
 
  private:
-  Emission emission_;
+  ThermalEmission emission_;
   double tolerance_;
-  const Descents* descents_;
+  const Descents& descents_;
   std::vector<MassState> states_;
   std::vector<Hadron> thermal_;
   bool is_summed_ = false;
@@ -105,21 +104,18 @@ class WantedSpecies {
 };
 
 /// The species that a user asks for. Throws InputError on all members of the team for one that is unknown.
-inline std::vector<Hadron> final_species(const Emission& emission, const Descents* descents,
+inline std::vector<Hadron> final_species(const ThermalEmission& emission, const Descents& descents,
                                          const std::vector<int>& codes) {
-  const Team& team = *emission.options().team;
-  if (descents != nullptr) team.all_or_none([&] { descents->channels().check(emission.hadrons()); });
-  return species_of(codes, team, [&](int pdg) {
-    if (descents == nullptr) return emission.hadrons().at(pdg);
-    const Hadron& final = descents->channels().particle(pdg);
-    return descents->channels().is_stable(pdg) ? final : final.at_mass(final.mass);
+  return species_of(codes, *emission.options().team, [&](int pdg) {
+    const Hadron& final = descents.channels().particle(pdg);
+    return descents.channels().is_stable(pdg) ? final : final.at_mass(final.mass);
   });
 }
 
 /// Their results, averaged over their line shapes. `solve` gives so many points for each of some
 /// WantedSpecies.
 template <class Value, class Solve>
-std::vector<Value> solve_for_species(const Emission& emission, const Descents* descents,
+std::vector<Value> solve_for_species(const ThermalEmission& emission, const Descents& descents,
                                      const std::vector<int>& codes, std::size_t points, const Solve& solve) {
   const std::vector<Hadron> species = final_species(emission, descents, codes);
   const auto solver = [&](const std::vector<MassState>& states, double tolerance) {

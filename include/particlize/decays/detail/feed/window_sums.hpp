@@ -8,6 +8,7 @@
 #include "particlize/cooper_frye/detail/pt/pt_integral.hpp"
 #include "particlize/cooper_frye/detail/thermal_windows.hpp"
 #include "particlize/cooper_frye/window.hpp"
+#include "particlize/core/detail/sort_unique.hpp"
 #include "particlize/decays/detail/feed/final_solver.hpp"
 
 // Sums over windows, and yields, after the decays. The thermal part is integrated by itself, and the feed by
@@ -35,7 +36,6 @@ class WindowSums {
  public:
   /// By species and then by window. The windows are all yields of one kind, or none is.
   static std::vector<WindowYield> solve(const WantedSpecies& wanted, const std::vector<Window>& windows) {
-    if (wanted.descents() == nullptr) return thermal_parts(wanted, windows, wanted.tolerance());
     WindowSums question(wanted, windows);
     const std::vector<WindowSum> results = question.solver_.solve(question);
     return {results.begin(), results.end()};
@@ -153,8 +153,7 @@ class WindowSums {
       ys.insert(ys.end(), {window.from, window.to});
       if (window.longitudinal == Longitudinal::pseudorapidity) ys.push_back(0);
     }
-    std::sort(ys.begin(), ys.end());
-    ys.erase(std::unique(ys.begin(), ys.end()), ys.end());
+    sort_unique(ys);
     return ys;
   }
 
@@ -259,10 +258,10 @@ class WindowSums {
   std::map<int, std::vector<QuadratureNode>> rules_;  // on (0, 1), by size
 };
 
-/// By species, or for their total, and then by window. Without `descents` they are those before the decays.
-inline std::vector<WindowYield> sums_in_windows(const Emission& emission, const Descents* descents,
-                                                const std::vector<int>& codes,
-                                                const std::vector<Window>& windows, bool as_total) {
+/// By species, or for their total, and then by window.
+inline std::vector<WindowYield> final_sums(const ThermalEmission& emission, const Descents& descents,
+                                           const std::vector<int>& codes, const std::vector<Window>& windows,
+                                           bool as_total) {
   std::vector<MassState> sharp;
   for (const Hadron& hadron : final_species(emission, descents, codes)) {
     if (!hadron.line_shape) sharp.push_back({hadron});
@@ -273,11 +272,9 @@ inline std::vector<WindowYield> sums_in_windows(const Emission& emission, const 
     return WindowSums::solve(wanted, windows);
   }
   const auto solve = [&](const WantedSpecies& wanted) { return WindowSums::solve(wanted, windows); };
-  std::vector<WindowYield> sums =
+  const std::vector<WindowYield> each =
       solve_for_species<WindowYield>(emission, descents, codes, windows.size(), solve);
-  for (; as_total && sums.size() > windows.size(); sums.pop_back())
-    sums[(sums.size() - 1) % windows.size()].add(sums.back());
-  return sums;
+  return as_total ? summed_over_species(each, windows.size()) : each;
 }
 
 }  // namespace particlize::detail

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "particlize/core/detail/numerics/lagrange.hpp"
 #include "particlize/decays/detail/laws/direct_count.hpp"
 #include "particlize/decays/detail/laws/splittings.hpp"
 #include "particlize/hadrons/detail/mass_states.hpp"
@@ -25,8 +26,10 @@ class Chains {
       : channels_(channels),
         checkpoint_(std::move(checkpoint)),
         splittings_(splittings),
-        final_(std::move(final)),
-        nodes_(mass_states(channels.particle(final_.pdg), final_.rule_size)) {}
+        final_(std::move(final)) {
+    for (const MassState& node : mass_states(channels.particle(final_.pdg), final_.rule_size))
+      node_roots_.push_back(std::sqrt(node.mass));
+  }
   Chains(const Chains&) = delete;
   Chains& operator=(const Chains&) = delete;
 
@@ -58,12 +61,7 @@ class Chains {
   [[nodiscard]] double direct(int pdg) const { return direct_count(channels_, pdg, final_.pdg); }
 
   [[nodiscard]] double count_at_mass(double mass) const {
-    double count = 1 / final_.share;
-    for (const MassState& other : nodes_) {
-      if (other.node != final_.node)
-        count *= (std::sqrt(mass) - std::sqrt(other.mass)) / (std::sqrt(final_.mass) - std::sqrt(other.mass));
-    }
-    return count;
+    return lagrange_weights(node_roots_, node_roots_.size(), std::sqrt(mass))[final_.node] / final_.share;
   }
 
   /// Those that lead to the final species, with their branching ratios among the channels open at this mass.
@@ -147,7 +145,7 @@ class Chains {
   std::function<void()> checkpoint_;  // may be empty
   Splittings& splittings_;
   MassState final_;
-  std::vector<MassState> nodes_;  // of the final species
+  std::vector<double> node_roots_;  // sqrt(m) at the nodes of the final species' rule
   std::map<int, bool> feeds_;
   std::map<int, LatticeLaw> sharp_laws_;
   std::map<Step, LawOfMass> step_laws_;

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "particlize/core/detail/eigen.hpp"
+#include "particlize/core/detail/numerics/lagrange.hpp"
 #include "particlize/core/units.hpp"
 
 // The laws of a final particle's rapidity in its parent's rest frame are kept on even lattices, where they
@@ -31,44 +32,6 @@ struct Fineness {
   [[nodiscard]] int points(bool has_widths) const {
     return has_widths ? 4 + level : static_cast<int>(1.2 / step());
   }
-};
-
-/// The weights of so many neighbours at x, on the lattice of the whole numbers from `lowest` to `highest`.
-template <int Size>
-struct Stencil {
-  static constexpr int size = Size;
-
-  /// 1/Prod (j - k) over the other nodes k.
-  static constexpr std::array<double, size> barycentric = [] {
-    std::array<double, size> inverses{};
-    for (int j = 0; j < size; ++j) {
-      double product = 1;
-      for (int k = 0; k < size; ++k) product *= k == j ? 1 : j - k;
-      inverses[j] = 1 / product;
-    }
-    return inverses;
-  }();
-
-  explicit Stencil(double x, int lowest = -size, int highest = std::numeric_limits<int>::max())
-      : first(std::clamp(static_cast<int>(std::floor(x)) - (size / 2 - 1), lowest, highest - (size - 1))) {
-    double product = 1;
-    for (int j = 0; j < size; product *= x - (first + j++)) weights[j] = product * barycentric[j];
-    product = 1;
-    for (int j = size - 1; j >= 0; product *= x - (first + j--)) weights[j] *= product;
-  }
-
-  /// Calls add(j, weight) for an even function of x, on the nodes (j + 1/2) step.
-  template <class Add>
-  static void for_even(double x, double step, const Add& add) {
-    const Stencil stencil(x / step - 0.5);
-    for (int k = 0; k < size; ++k) {
-      const int j = stencil.first + k;
-      add(static_cast<std::size_t>(j < 0 ? -1 - j : j), stencil.weights[k]);
-    }
-  }
-
-  int first;
-  std::array<double, size> weights{};
 };
 
 using LawStencil = Stencil<8>;

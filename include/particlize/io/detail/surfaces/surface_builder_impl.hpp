@@ -34,14 +34,15 @@ struct CellsInMemory {
   SurfaceAudit audit{};
   Misfit shear{}, diffusion{};
 
+  /// For the cell that was last added to the surface.
   template <class GivenCell>
-  void add(const GivenCell& cell, const std::optional<Derivatives>& derivatives) {
-    derivatives ? surface.add(cell, *derivatives) : surface.add(cell);
+  void examine(const GivenCell& cell) {
     RawCell raw{cell, cell, surface[surface.size() - 1].position};
     if constexpr (std::is_same_v<GivenCell, MilneCell>) {
       scale_eta(raw, raw.position.tau);
       raw.observer = raw.position.eta;
     }
+    if constexpr (std::is_same_v<GivenCell, OrthonormalCell>) raw.observer = cell.frame_rapidity();
     audit.add(raw);
     FluidTensors completed = static_cast<const FluidTensors&>(raw);
     complete_orthonormal(completed);
@@ -72,16 +73,23 @@ PARTICLIZE_INLINE SurfaceBuilder::SurfaceBuilder(Geometry geometry)
 
 PARTICLIZE_INLINE void SurfaceBuilder::add(const MilneCell& cell,
                                            const std::optional<Derivatives>& derivatives) {
-  cells_->add(cell, derivatives);
+  derivatives ? cells_->surface.add(cell, *derivatives) : cells_->surface.add(cell);
+  cells_->examine(cell);
 }
 
 PARTICLIZE_INLINE void SurfaceBuilder::add(const CartesianCell& cell,
                                            const std::optional<Derivatives>& derivatives) {
-  cells_->add(cell, derivatives);
+  derivatives ? cells_->surface.add(cell, *derivatives) : cells_->surface.add(cell);
+  cells_->examine(cell);
+}
+
+PARTICLIZE_INLINE void SurfaceBuilder::add(const OrthonormalCell& cell) {
+  cells_->surface.add(cell);
+  cells_->examine(cell);
 }
 
 PARTICLIZE_INLINE Surface SurfaceBuilder::finish(bool check_units) {
-  if (check_units) cells_->audit.check_temperature_unit("check_units=False");
+  if (check_units) cells_->audit.check_temperature_unit("check_units=False (SurfaceBuilder::finish(false))");
   const Geometry geometry = cells_->surface.geometry();
   detail::SurfaceAccess::describe(cells_->surface, geometry, 0, cells_->warnings());
   return std::exchange(*cells_, {Surface(geometry)}).surface;

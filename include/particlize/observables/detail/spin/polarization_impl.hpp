@@ -14,9 +14,10 @@ namespace detail {
 
 /// `weigh` gives the averages of a Weigher, by species.
 template <class Weigh>
-std::vector<Polarization> polarize(const Emission& emission, const Surface& surface,
-                                   const std::vector<int>& species, SpinVariant variant, const Weigh& weigh) {
-  const auto of_surface = missing_spin_terms(surface, emission.options(), variant);
+std::vector<Polarization> polarize(const Emission& thermal, const std::vector<int>& species,
+                                   SpinVariant variant, const Weigh& weigh) {
+  const ThermalEmission& emission = EmissionAccess::thermal(thermal, "polarization");
+  const auto of_surface = missing_spin_terms(thermal.surface(), emission.options(), variant);
   for (const int pdg : species) {
     if (spin_of(emission.hadrons().at(pdg)) == 0)
       throw InputError(text("species ", pdg, " has no spin, and so no polarization"));
@@ -35,10 +36,10 @@ std::vector<Polarization> polarize(const Emission& emission, const Surface& surf
   return results;
 }
 
-inline CellReport report_of_spins(const Emission& emission, const Surface& surface,
-                                  const std::vector<Polarization>& results) {
-  CellReport report = emission.surface().report;
-  for (const std::string& warning : warnings_of_gradients(surface)) report.surface_warnings.insert(warning);
+inline CellReport report_of_spins(const Emission& thermal, const std::vector<Polarization>& results) {
+  CellReport report = thermal.report();
+  for (const std::string& warning : warnings_of_gradients(thermal.surface()))
+    report.surface_warnings.insert(warning);
   const auto exceeds_one = [](const Polarization& P) {
     return P.value() != 0 && std::any_of(spin_terms.begin(), spin_terms.end(), [&](SpinTerm term) {
              return P.has(term) && P(term).squaredNorm() > 1;
@@ -52,30 +53,27 @@ inline CellReport report_of_spins(const Emission& emission, const Surface& surfa
 
 }  // namespace detail
 
-PARTICLIZE_INLINE AtPoints<Polarization> polarization(const detail::Emission& emission,
-                                                      const Surface& surface, const std::vector<int>& species,
+PARTICLIZE_INLINE AtPoints<Polarization> polarization(const Emission& thermal,
+                                                      const std::vector<int>& species,
                                                       const std::vector<double>& pt,
                                                       const std::vector<double>& phi,
                                                       const std::vector<double>& y, SpinVariant variant) {
   const Axes axes{species, y, pt, phi};
-  const auto weigh = [&](const detail::Weigher& spin) {
-    return detail::weigh_points(emission, surface, spin, axes);
-  };
-  auto results = detail::polarize(emission, surface, species, variant, weigh);
-  const CellReport report = detail::report_of_spins(emission, surface, results);
+  const auto weigh = [&](const detail::Weigher& spin) { return detail::weigh_points(thermal, spin, axes); };
+  auto results = detail::polarize(thermal, species, variant, weigh);
+  const CellReport report = detail::report_of_spins(thermal, results);
   return {axes, std::move(results), report};
 }
 
-PARTICLIZE_INLINE InWindows<Polarization> polarization(const detail::Emission& emission,
-                                                       const Surface& surface,
+PARTICLIZE_INLINE InWindows<Polarization> polarization(const Emission& thermal,
                                                        const std::vector<int>& species,
                                                        const std::vector<Window>& windows,
                                                        SpinVariant variant) {
   const auto weigh = [&](const detail::Weigher& spin) {
-    return detail::weigh_windows(emission, surface, spin, species, windows);
+    return detail::weigh_windows(thermal, spin, species, windows);
   };
-  const auto results = detail::polarize(emission, surface, species, variant, weigh);
-  return {species, windows, results, detail::report_of_spins(emission, surface, results)};
+  const auto results = detail::polarize(thermal, species, variant, weigh);
+  return {species, windows, results, detail::report_of_spins(thermal, results)};
 }
 
 }  // namespace particlize

@@ -62,12 +62,12 @@ class AzimuthFit {
         result.weighted[k] += factors[j] * known[j].weighted[k];
     }
     const Average& nearest = known[std::max_element(factors, factors + nodes_) - factors];
-    const double scale = max(std::abs(nearest.value()), nearest.floor);
+    const double scale = nearest.scale();
     for (std::size_t j = 0; scale > 0 && j < nodes_; ++j)
       result.error += square(factors[j] * known[j].error / scale);
     result.error = scale * std::sqrt(result.error);
     result.floor = nearest.floor;
-    const double growth = scale > 0 ? max(std::abs(result.value()), result.floor) / scale : 0;
+    const double growth = scale > 0 ? result.scale() / scale : 0;
     for (std::size_t k = 0; k < result.sizes.size(); ++k) result.sizes[k] = growth * nearest.sizes[k];
     return result;
   }

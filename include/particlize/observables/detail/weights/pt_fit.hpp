@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "particlize/core/detail/numerics/lagrange.hpp"
 #include "particlize/observables/detail/weights/point_averages.hpp"
 
 namespace particlize::detail {
@@ -91,13 +92,9 @@ class PtFit {
     for (const double place : {0.0, std::floor(n / 2), n}) all.push_back(rho_at(place));
     for (const double rho : all) pt.push_back(mass * std::sinh(rho));
     for (const double each : wanted) all.push_back(std::asinh(each / mass));
+    const std::vector<double> at_nodes(all.data(), all.data() + nodes);
     for (std::size_t i = nodes; i < all.size(); ++i) {
-      for (std::size_t j = 0; j < nodes; ++j) {
-        double lagrange = 1;
-        for (std::size_t k = 0; k < nodes; ++k)
-          lagrange *= k == j ? 1 : (all[i] - all[k]) / (all[j] - all[k]);
-        factors_.push_back(lagrange);
-      }
+      for (const double weight : lagrange_weights(at_nodes, nodes, all[i])) factors_.push_back(weight);
     }
   }
 

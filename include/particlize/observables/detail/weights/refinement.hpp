@@ -55,7 +55,7 @@ class AverageOfPoints {
 
   [[nodiscard]] Average result() && {
     sum_.floor = cancellation * gross_;
-    const double number = max(std::abs(sum_.value()), sum_.floor);
+    const double number = sum_.scale();
     for (std::size_t k = 0; k < sum_.components(); ++k) {
       double& size = sum_.sizes[k];
       size = typical_ > 0 ? max(typical_ * number, std::abs(sum_.sum(k)))

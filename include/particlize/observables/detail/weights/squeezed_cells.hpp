@@ -11,7 +11,7 @@ namespace particlize::detail {
 
 /// Integrates over a window the cells whose distribution is so squeezed that it would slip through a grid.
 /// Each gets quasi-random points in its own thermal momentum p', where its peak is broad.
-class PARTICLIZE_SIMD_TAG NarrowCells {
+class PARTICLIZE_SIMD_TAG SqueezedCells {
  public:
   /// Of each cell.
   static std::size_t points(int level) {
@@ -28,7 +28,7 @@ class PARTICLIZE_SIMD_TAG NarrowCells {
       parallel_for(
           parts.size(), options.threads,
           [&](std::size_t k) {
-            const auto rule = std::make_unique<NarrowCells>(weighing, window);
+            const auto rule = std::make_unique<SqueezedCells>(weighing, window);
             for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i)
               rule->add(sources[i], level, parts[k]);
           },
@@ -39,7 +39,7 @@ class PARTICLIZE_SIMD_TAG NarrowCells {
     return std::move(parts[0]).result();
   }
 
-  NarrowCells(const Weighing& weighing, const Window& window)
+  SqueezedCells(const Weighing& weighing, const Window& window)
       : weighing_(weighing), window_(window), block_(weighing), sums_(1, weighing.weigher) {}
 
  private:

@@ -97,7 +97,7 @@ struct SpeciesInCell {
 
 /// What the parts of a weighted integral of one species share.
 struct Weighing {
-  const Emission& emission;
+  const ThermalEmission& emission;
   const Surface& surface;
   const Weigher& weigher;
   const Hadron& hadron;

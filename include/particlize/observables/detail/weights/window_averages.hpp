@@ -15,7 +15,7 @@
 namespace particlize::detail {
 
 /// The integral over a window of some cells whose peaks have about one width. Squeezed ones start with the
-/// rule of NarrowCells, whose errors average out over many cells, and change to a grid as soon as that is
+/// rule of SqueezedCells, whose errors average out over many cells, and change to a grid as soon as that is
 /// cheaper.
 class WindowPart {
  public:
@@ -33,7 +33,7 @@ class WindowPart {
   void refine(double number) {
     if (rules_.level() > 0 && result().error > weighing_.tolerance * std::abs(number) / 2)
       allows_floats_ = false;  // terms cancel
-    if (!uses_grid_ && !set_aside_ && grid_work(2) < narrow_work(rules_.level())) {
+    if (!uses_grid_ && !set_aside_ && grid_work(2) < squeezed_work(rules_.level())) {
       uses_grid_ = true;
       set_aside_ = std::exchange(rules_, Refinement(weighing_.is_smooth(sources_)));
     } else if (uses_grid_ && set_aside_ && grid_.size(rules_.level()) > most_points) {
@@ -41,11 +41,11 @@ class WindowPart {
       rules_ = *set_aside_;
     }
     const int level = rules_.level();
-    if (level >= levels_at_any_cost && (uses_grid_ ? grid_work(level) : narrow_work(level)) > most_work)
+    if (level >= levels_at_any_cost && (uses_grid_ ? grid_work(level) : squeezed_work(level)) > most_work)
       refuse_to_refine(weighing_);
     if (uses_grid_ && level > 1 && grid_.size(level) > most_points) refuse_to_refine(weighing_);
     rules_.add(uses_grid_ ? grid_.integrate(level, number, allows_floats_)
-                          : NarrowCells::integrate(weighing_, window_, sources_, level));
+                          : SqueezedCells::integrate(weighing_, window_, sources_, level));
   }
 
   [[nodiscard]] const Average& result() const { return rules_.finest(); }
@@ -64,7 +64,7 @@ class WindowPart {
     if (uses_grid_ || number_) return false;
     std::vector<bool> is_own(weighing_.surface.size());
     for (const SpeciesInCell& source : sources_) is_own[source.cell->index] = true;
-    const Emission own =
+    const ThermalEmission own =
         weighing_.emission.where([&](const EmittingCell& cell) { return is_own[cell.index]; });
     number_ = ThermalWindows::solve(own, {weighing_.hadron}, {window_}, weighing_.tolerance / 2)[0].value();
     return true;
@@ -83,8 +83,8 @@ class WindowPart {
     return grid_.size(level) * cells_ *
            (weighing_.emission.is_boost_invariant() ? first_nodes_in_eta * Refinement::density(level) : 1);
   }
-  [[nodiscard]] double narrow_work(int level) const {
-    return static_cast<double>(NarrowCells::points(level)) * cells_ * cost_of_a_lone_point;
+  [[nodiscard]] double squeezed_work(int level) const {
+    return static_cast<double>(SqueezedCells::points(level)) * cells_ * cost_of_a_lone_point;
   }
 
   const Weighing& weighing_;
@@ -95,7 +95,7 @@ class WindowPart {
   bool uses_grid_;
   bool allows_floats_ = true;
   Refinement rules_;
-  std::optional<Refinement> set_aside_;  // those of NarrowCells, in case the grid grows too large
+  std::optional<Refinement> set_aside_;  // those of SqueezedCells, in case the grid grows too large
   std::optional<double> number_;
 };
 
@@ -106,7 +106,7 @@ class WindowAverages {
     for (const SpeciesInCell& source : weighing.sources()) {
       // The rule in eta resolves a column that is squeezed only along z.
       const double width = weighing.emission.is_boost_invariant() ? source.width_across() : source.width();
-      classes_[std::count_if(least_widths.begin(), least_widths.end(), [&](double least) {
+      classes_[std::count_if(squeezed_widths.begin(), squeezed_widths.end(), [&](double least) {
         return width < least;
       })].push_back(source);
     }
@@ -135,11 +135,8 @@ class WindowAverages {
   }
 
  private:
-  /// Of each class, in GeV^(1/2). In equilibrium at 150 MeV the width is 0.39.
-  static constexpr std::array least_widths{0.2, 0.07, 0.02};
-
   const Weighing& weighing_;
-  std::array<std::vector<SpeciesInCell>, least_widths.size() + 1> classes_;
+  std::array<std::vector<SpeciesInCell>, squeezed_widths.size() + 1> classes_;
 };
 
 }  // namespace particlize::detail

@@ -16,7 +16,8 @@ inline double coordinate(const MilnePosition& at, Place place) {
 
 /// By bin between the limits, species and y. A column emits at y from a < eta < b what its slice at eta = 0
 /// emits into the rapidities from y - b to y - a.
-inline std::vector<std::vector<Yield>> yields_along_columns(const Emission& emission, const Query& query,
+inline std::vector<std::vector<Yield>> yields_along_columns(const ThermalEmission& emission,
+                                                            const Query& query,
                                                             const std::vector<double>& limits) {
   constexpr double farthest = 20;     // nothing moves that fast against its cell
   constexpr double least_bin = 0.01;  // of the total; the error of a fainter one is relative to that
@@ -40,12 +41,14 @@ inline std::vector<std::vector<Yield>> yields_along_columns(const Emission& emis
 
 }  // namespace detail
 
-PARTICLIZE_INLINE EmissionProfile emission_profile(const detail::Emission& emission,
-                                                   const std::vector<int>& species, Place place,
-                                                   const std::vector<double>& edges,
+PARTICLIZE_INLINE EmissionProfile emission_profile(const Emission& thermal, const std::vector<int>& species,
+                                                   Place place, const std::vector<double>& edges,
                                                    const std::vector<double>& y) {
   check_edges(edges);
+  const detail::ThermalEmission& emission =
+      detail::EmissionAccess::thermal(thermal, "a profile of the emission");
   const Axes axes{species, y};
+  check(axes);
   const detail::Query query = detail::query_of(emission.surface(), axes);
   std::vector<double> limits{-detail::infinity, detail::infinity};
   limits.insert(limits.begin() + 1, edges.begin(), edges.end());

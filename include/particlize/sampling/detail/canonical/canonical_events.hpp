@@ -23,8 +23,8 @@ class CanonicalEvents {
 
   /// Returns the batch's report.
   CellReport add(const HadronGas& gas, const Surface& surface, const CanonicalOptions& options,
-                 const CanonicalSource::PolicySteps& steps) {
-    const std::shared_ptr<PreparedSurface> cells = steps.prepare(surface, EventSource::with_cuts(options));
+                 const Prepare& prepare) {
+    const std::shared_ptr<PreparedSurface> cells = prepare(gas, surface, EventSource::with_cuts(options));
     std::vector<std::int64_t> numbers;  // of the regions, by cell
     for (const Cell& cell : surface) {
       RegionSums& sums = regions_[numbers.emplace_back(region_of(cell, surface.geometry(), options))];
@@ -38,9 +38,8 @@ class CanonicalEvents {
     for (const EmittingCell* cell : cells->cells)
       regions.push_back(places.emplace(numbers[cell->index], places.size()).first->second);
 
-    const auto means = class_means(*cells, steps.fluxes, classes_, regions);
-    const OrderedHadrons& batch =
-        batches_.emplace_back(cells, steps.envelopes, steps.keep, classes_, regions, surface.first_index());
+    const auto means = class_means(*cells, classes_, regions);
+    const OrderedHadrons& batch = batches_.emplace_back(cells, classes_, regions, surface.first_index());
     for (const auto& [number, place] : places) {
       Supply& supply = supplies_.try_emplace(number, classes_.size()).first->second;
       for (std::size_t k = 0; k < classes_.size(); ++k) {
@@ -188,16 +187,16 @@ class CanonicalEvents {
   std::vector<ConditionedCounts> laws_;  // by part
 };
 
-PARTICLIZE_INLINE CanonicalSource::CanonicalSource(const HadronGas& gas, const Batches& batches,
+PARTICLIZE_INLINE CanonicalSource::CanonicalSource(const HadronGas& gas, const SurfaceBatches& batches,
                                                    std::uint64_t user_seed, const CanonicalOptions& options,
-                                                   const PolicySteps& steps)
+                                                   const Prepare& prepare)
     : seed(Random::seed_of_part(user_seed, options.batch, 0)) {
   check(EventSource::with_cuts(options));
   check_partition(options);
   const auto all = std::make_shared<CanonicalEvents>(gas.hadrons(), options.rapidity);
   batches([&](const Surface& surface) {
     if (report.cells == 0) seed = Random::seed_of_part(user_seed, options.batch, surface.first_index());
-    report += all->add(gas, surface, options, steps);
+    report += all->add(gas, surface, options, prepare);
   });
   all->settle(options, *this);
   check_proposals(mean_proposals);

@@ -36,7 +36,7 @@ class ChargeClasses {
 /// The Poisson means of the sampler, by region and then by class. `regions` has that of each cell, counted
 /// from 0. A mean that is the share s of all hadrons is good to tolerance/sqrt(s). So it takes 1/tolerance^2
 /// hadrons before any error can show.
-inline std::vector<std::vector<double>> class_means(const PreparedSurface& surface, FluxRules rules,
+inline std::vector<std::vector<double>> class_means(const PreparedSurface& surface,
                                                     const ChargeClasses& classes,
                                                     const std::vector<std::size_t>& regions) {
   if (regions.empty()) return {};
@@ -55,7 +55,7 @@ inline std::vector<std::vector<double>> class_means(const PreparedSurface& surfa
     return slack * surface.options.tolerance;
   };
   std::vector<std::vector<double>> means(outflows.size(), std::vector<double>(classes.size()));
-  const SpeciesFluxes fluxes(surface, rules, parts, /*needs_momentum=*/false);
+  const SpeciesFluxes fluxes(surface, parts, /*needs_momentum=*/false);
   fluxes.solve(fluxes.series(), tolerance_of,
                [&](const MassState& state, const std::vector<Harmonics>& by_region) {
                  for (std::size_t r = 0; r < means.size(); ++r)

@@ -24,15 +24,14 @@ struct Order {
 class OrderedHadrons {
  public:
   /// `regions` has that of each cell, counted from 0. The surface is left without cells.
-  OrderedHadrons(const std::shared_ptr<PreparedSurface>& cells, EnvelopesOfCell envelopes, KeepCells keep,
-                 const ChargeClasses& classes, const std::vector<std::size_t>& regions,
-                 std::size_t first_cell)
+  OrderedHadrons(const std::shared_ptr<PreparedSurface>& cells, const ChargeClasses& classes,
+                 const std::vector<std::size_t>& regions, std::size_t first_cell)
       : surface_(cells), first_cell_(first_cell) {
     std::vector<double> volumes;
     tables_ = std::make_unique<const SamplingTables>(hadrons(), cells->distinctions, cells->cells,
-                                                     cells->geometry, cells->options, envelopes,
+                                                     cells->geometry, cells->options, cells->steps.envelopes,
                                                      cells->has_momentum_forms, &volumes);
-    kept_ = keep(*cells);
+    kept_ = cells->steps.keep(*cells);
     sort_cells(regions, volumes, sort_entries(classes));
   }
 

@@ -21,17 +21,18 @@ PARTICLIZE_INLINE Options EventSource::with_cuts(const SamplingOptions& options)
   return cuts;
 }
 
-PARTICLIZE_INLINE EventSource::EventSource(const std::shared_ptr<PreparedSurface>& cells,
-                                           EnvelopesOfCell envelopes, KeepCells keep, std::uint64_t user_seed,
-                                           const SamplingOptions& options, std::size_t first_cell)
-    : surface(cells),
-      seed(Random::seed_of_part(user_seed, options.batch, first_cell)),
-      tables_(std::make_shared<const SamplingTables>(surface->gas.hadrons(), surface->distinctions,
-                                                     surface->cells, surface->geometry, surface->options,
-                                                     envelopes, surface->has_momentum_forms)),
-      kept_(keep(*cells)),
+PARTICLIZE_INLINE EventSource::EventSource(const HadronGas& gas, const Surface& cells,
+                                           std::uint64_t user_seed, const SamplingOptions& options,
+                                           const Prepare& prepare)
+    : seed(Random::seed_of_part(user_seed, options.batch, cells.first_index())),
       rapidity_(options.rapidity),
-      first_cell_(first_cell) {
+      first_cell_(cells.first_index()) {
+  const std::shared_ptr<PreparedSurface> prepared = prepare(gas, cells, with_cuts(options));
+  surface = prepared;
+  tables_ = std::make_shared<const SamplingTables>(surface->gas.hadrons(), surface->distinctions,
+                                                   surface->cells, surface->geometry, surface->options,
+                                                   surface->steps.envelopes, surface->has_momentum_forms);
+  kept_ = surface->steps.keep(*prepared);
   mean_proposals = tables_->rates().total() * (tables_->boost_invariant() ? 2 * rapidity_ : 1);
   check_proposals(mean_proposals);
 }

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+// Turns a list of masses, momenta or cuts into an axis.
+namespace particlize::detail {
+
+/// Sorts the values and keeps each once.
+template <class Value>
+void sort_unique(std::vector<Value>& values) {
+  std::sort(values.begin(), values.end());
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+}
+
+}  // namespace particlize::detail
