@@ -4,16 +4,19 @@ import numpy as np
 import particlize as pz
 from particlize import frzout
 
-final = pz.spectra("examples/data/vah_coarse.dat", species=["pi+", "p"], pt=[0.5, 1, 2], df="ptm", decays=True)
-print(final.at(pdg=211)["v2"])
-print(final.to_pandas())
+spectra = pz.spectra("examples/data/vah_coarse.dat", species=["pi+", "p"], pt=[0.5, 1, 2], df="ptm", decays=True)
+print(spectra.at(pdg=211)["v2"])
+print(spectra.to_pandas())
 
-surface = pz.read_surface("examples/data/vah_coarse.dat")
-gas = pz.Gas("urqmd", after="electromagnetic")  # it keeps the feed-down operator for the next surface
-charged = pz.observables(surface, gas=gas, species="charged", total=True, eta_range=(-0.5, 0.5))
-print(charged["N"], charged["mean_pT"], charged["v2"])
+gas = pz.HadronGas("urqmd")
+feed_down = pz.FeedDown(gas)  # once, for all surfaces
+thermal = pz.CooperFrye(gas, pz.read_surface("examples/data/vah_coarse.dat"), df="ptm")
+final = feed_down(thermal)
+print(final.spectra(["pi+", "p"], pt=[0.5, 1, 2]).at(pdg=211)["v2"])
+charged = pz.observables(final, species="charged", total=True, eta_range=(-0.5, 0.5))
+print(charged["N"], pz.conservation(thermal)["energy_emitted"])
 
-sampler = pz.Sampler(surface, gas=gas, seed=1, rapidity=0.5)
+sampler = pz.Sampler(final, seed=1, rapidity=0.5)
 hadrons = sampler.events(100)
 pions = hadrons[hadrons["pdg"] == 211]
 print(len(pions) / 100, np.hypot(pions["px"], pions["py"]).mean())

@@ -37,6 +37,12 @@ class LikeTheDriver(DriverTest):
             with self.assertRaises(AssertionError):
                 self.assert_same([{"N": wrong}], [{"N": "1"}])
 
+    def test_conservation(self):
+        found = through_python.call("conservation", FLAT)
+        for row in rows(self.output("conservation", FLAT)):
+            for title in ("surface", "fluid", "emitted", "sampled"):
+                self.assertAlmostEqual(found[f"{row['quantity']}_{title}"], float(row[title]), delta=1e-5 * found["energy_fluid"])
+
     def test_switches(self):
         for switch in SWITCHES:
             with self.subTest(switch):

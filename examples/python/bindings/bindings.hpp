@@ -55,7 +55,8 @@ template <class Held>
 py::class_<Held> unpicklable_class(py::module_& module, const char* name) {
   return py::class_<Held>(module, name).def("__reduce__", [](const py::object&) {
     throw py::type_error(
-        "cannot pickle a gas, a surface or a sampler of particlize; pass its file, arrays or keywords, and "
+        "cannot pickle a gas, a surface, an emission or a sampler of particlize; pass its file, arrays or "
+        "keywords, and "
         "make it in the other process");
   });
 }

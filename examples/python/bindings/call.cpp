@@ -106,8 +106,7 @@ void without_gil(const std::function<void()>& work) {
 
 std::function<void(double)> Call::progress() {
   return [this](double fraction) {
-    fraction_ =
-        whole_(fraction, std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count());
+    fraction_ = whole_(fraction);
     look_at_python();
   };
 }

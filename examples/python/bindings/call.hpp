@@ -72,7 +72,7 @@ class Call {
   std::atomic<bool> has_raised_{false};
   double fraction_ = 0;  // of the whole call
   driver::SteadyProgress whole_;
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+
   std::chrono::steady_clock::time_point next_look_;
 };
 

@@ -5,17 +5,17 @@
 
 #include "driver/advice.hpp"
 #include "driver/rows.hpp"
+#include "prepared.hpp"
 #include "table.hpp"
 
 namespace bindings {
 namespace {
 
-using Emission = pz::CooperFrye<pz::Model>;
-
 struct Request {
   const driver::Settings& settings;
   const driver::Hadrons& hadrons;
   const Cells* cells;
+  const Prepared* prepared;  // null unless an Emission has prepared those cells
   driver::Warn warn;
 
   [[nodiscard]] std::vector<int> species() const {
@@ -25,17 +25,23 @@ struct Request {
     return codes;
   }
 
-  /// The sum over the batches of what `of_batch` gives for the integrator and the cells of each.
+  /// The sum over the batches of what `of_batch` gives for the emission of each, after the decays if there
+  /// are any.
   template <class OfBatch>
   [[nodiscard]] auto sum(const OfBatch& of_batch) const {
     if (cells == nullptr) throw pz::InputError("there is no surface");
-    const auto part = [&](const pz::Surface& batch) {
-      return of_batch(Emission(hadrons.gas, batch, settings.options, settings.chosen_model()), batch);
+    std::optional<std::invoke_result_t<OfBatch, const pz::Emission&>> total;
+    const auto add = [&](const pz::Emission& thermal) {
+      auto part = of_batch(hadrons.final(thermal));
+      total ? void(*total += part) : void(total = std::move(part));
     };
-    std::optional<decltype(part(cells->batches[0]))> total;
-    cells->pass(settings, [&](const pz::Surface& batch) {
-      total ? void(*total += part(batch)) : void(total = part(batch));
-    });
+    if (prepared != nullptr) {
+      for (const pz::Emission& batch : prepared->batches()) add(batch);
+    } else {
+      cells->pass(settings, [&](const pz::Surface& batch) {
+        add({hadrons.gas, batch, settings.options, settings.chosen_model()});
+      });
+    }
     return std::move(total).value();
   }
 };
@@ -43,9 +49,8 @@ struct Request {
 Table spectra(const Request& request) {
   const driver::Settings& s = request.settings;
   const pz::Axes axes{request.species(), s.y, s.pt, s.phi};
-  const pz::Spectra sum = request.sum([&](const Emission& emission, const pz::Surface&) {
-    return driver::spectra_on(axes, emission, request.hadrons.feed_down);
-  });
+  const pz::Spectra sum =
+      request.sum([&](const pz::Emission& emission) { return driver::spectra_on(axes, emission); });
   Table table;
   table.set_axes(axes);
   table.set_report(sum);
@@ -58,9 +63,8 @@ Table yields(const Request& request) {
   const driver::Settings& s = request.settings;
   const auto& feed_down = request.hadrons.feed_down;
   const std::vector<int> species = request.species();
-  const pz::Yields sum = request.sum([&](const Emission& emission, const pz::Surface&) {
-    return driver::yields_on(s, species, emission, feed_down);
-  });
+  const pz::Yields sum =
+      request.sum([&](const pz::Emission& emission) { return driver::yields_on(s, species, emission); });
   std::vector<pz::Yield> values = s.total ? std::vector<pz::Yield>() : sum.values();
   for (std::size_t y = 0; s.total && y < s.y.size(); ++y) values.push_back(sum.total(y));
   const char* longitudinal = s.pseudorapidity ? "eta" : "y";
@@ -90,12 +94,10 @@ std::string describe_request(const driver::Settings& s, const std::vector<int>& 
 
 Table observables(const Request& request) {
   const driver::Settings& s = request.settings;
-  const auto& feed_down = request.hadrons.feed_down;
   const std::vector<int> species = request.species();
   request.warn(driver::missing_photon_warnings(s, request.hadrons, species));
-  const pz::Observables sum = request.sum([&](const Emission& emission, const pz::Surface&) {
-    return driver::observables_on(s, species, emission, feed_down);
-  });
+  const pz::Observables sum =
+      request.sum([&](const pz::Emission& emission) { return driver::observables_on(s, species, emission); });
   const std::vector<pz::WindowYield>& values = sum.values();
   Table table;
   table.set_axes({s.total ? std::vector<int>() : species, {}});
@@ -139,14 +141,14 @@ Table polarization(const Request& request) {
   };
   if (s.window) {
     table.set_axes({species, {}});
-    fill(request.sum([&](const Emission& emission, const pz::Surface& cells) {
-      return pz::polarization(emission, cells, species, {*s.window}, s.spin_variant());
+    fill(request.sum([&](const pz::Emission& emission) {
+      return pz::polarization(emission, species, {*s.window}, s.spin_variant());
     }),
          "N", s.options.harmonics);
   } else {
     table.set_axes({species, s.y, s.pt, s.phi});
-    fill(request.sum([&](const Emission& emission, const pz::Surface& cells) {
-      return pz::polarization(emission, cells, species, s.pt, s.phi, s.y, s.spin_variant());
+    fill(request.sum([&](const pz::Emission& emission) {
+      return pz::polarization(emission, species, s.pt, s.phi, s.y, s.spin_variant());
     }),
          "E_dN_d3p", 0);
   }
@@ -157,6 +159,18 @@ Table table_of(const std::vector<driver::Row>& rows) {
   Table table;
   for (std::size_t k = 0; k < rows.at(0).size(); ++k)
     table.add(rows[0][k].first, rows, [k](const driver::Row& row) { return row[k].second; });
+  return table;
+}
+
+Table conservation(const Request& request) {
+  const driver::Balance sum = request.sum(
+      [&](const pz::Emission& emission) { return driver::Balance::of(emission, request.settings); });
+  request.warn(sum.plain.warnings());
+  Table table;
+  for (const auto& [quantity, row] : sum.rows()) {
+    for (const auto& [title, value] : row) table.columns.push_back({pz::text(quantity, "_", title), {value}});
+  }
+  table.report = sum.plain.report;
   return table;
 }
 
@@ -178,17 +192,21 @@ Table states(const Request& request) {
   return table;
 }
 
-py::tuple compute(const std::string& command, const Gas& gas, const Cells* cells, const py::dict& keywords,
-                  const py::object& show) {
+py::tuple compute(const std::string& command, const Gas& gas, const Cells* cells, Prepared* prepared,
+                  const py::dict& keywords, const py::object& show) {
   const std::map<std::string, Table (*)(const Request&)> commands{
       {"spectra", spectra},           {"yields", yields},       {"observables", observables},
-      {"polarization", polarization}, {"coefficients", states}, {"moments", states}};
+      {"polarization", polarization}, {"coefficients", states}, {"moments", states},
+      {"conservation", conservation}};
   Call call(show);
   driver::Settings settings = settings_of(gas.settings, command, keywords);
   settings.options.progress = call.progress();
   settings.options.checkpoint = call.checkpoint();
   Table table;
-  without_gil([&] { table = commands.at(command)({settings, gas.hadrons, cells, call.warn()}); });
+  const auto work = [&] {
+    table = commands.at(command)({settings, gas.hadrons, cells, prepared, call.warn()});
+  };
+  without_gil([&] { prepared != nullptr ? prepared->during(call, work) : work(); });
   return std::move(table).to_python(call, settings);
 }
 
@@ -214,6 +232,9 @@ py::tuple statistics(const std::vector<std::vector<double>>& events, bool multip
 }  // namespace
 
 void add_results(py::module_& module) {
+  unpicklable_class<Prepared>(module, "Prepared")
+      .def(py::init<const Gas&, const Cells&, const py::dict&, const py::object&>())
+      .def_readonly("report", &Prepared::report);
   module.def("compute", &compute);
   module.def("statistics", &statistics);
 }

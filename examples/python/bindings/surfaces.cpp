@@ -75,8 +75,7 @@ struct Fields {
   Field du{given, "du", size, 12}, dT{given, "dT", size, 4}, dalpha{given, "dalpha", size, 4};
 
   template <class Cell>
-  [[nodiscard]] Cell cell(std::size_t i) const {
-    Cell c;
+  [[nodiscard]] Cell cell(std::size_t i, Cell c) const {
     const auto x = position.as<pz::FourVector>(i);
     c.position = {x[0], x[1], x[2], x[3]};
     c.dsigma = dsigma.as<pz::FourVector>(i);
@@ -100,28 +99,40 @@ struct Fields {
   }
 };
 
+/// `blank` is a cell of the wanted kind.
 template <class Cell>
-void add_cells(const Fields& fields, bool completes_shear, pz::SurfaceBuilder& builder) {
+void add_cells(const Fields& fields, const Cell& blank, bool completes_shear, pz::SurfaceBuilder& builder) {
   for (std::size_t i = 0; i < fields.size; ++i) {
-    auto cell = fields.cell<Cell>(i);
+    auto cell = fields.cell(i, blank);
     if (completes_shear && cell.flow.allFinite()) {
       Cell completed = cell;
       pz::with_context([&] { return pz::text("cell ", i + 1); }, [&] { pz::complete_stresses(completed); });
       cell.shear = completed.shear;
     }
-    builder.add(cell, fields.du ? std::optional(fields.derivatives(i)) : std::nullopt);
+    if constexpr (std::is_same_v<Cell, pz::OrthonormalCell>) {
+      builder.add(cell);
+    } else {
+      builder.add(cell, fields.du ? std::optional(fields.derivatives(i)) : std::nullopt);
+    }
   }
 }
 
-Cells cells_of(const py::dict& arrays, std::size_t size, bool boost_invariant, bool is_milne,
+Cells cells_of(const py::dict& arrays, std::size_t size, bool boost_invariant, const std::string& coordinates,
                bool completes_shear, bool check_units) {
   const Fields fields{arrays, size};
   Cells cells;
   without_gil([&] {
     pz::SurfaceBuilder builder(boost_invariant ? pz::Geometry::boost_invariant
                                                : pz::Geometry::three_dimensional);
-    is_milne ? add_cells<pz::MilneCell>(fields, completes_shear, builder)
-             : add_cells<pz::CartesianCell>(fields, completes_shear, builder);
+    if (coordinates == "milne") {
+      add_cells(fields, pz::MilneCell(), completes_shear, builder);
+    } else if (coordinates == "cartesian") {
+      add_cells(fields, pz::CartesianCell(), completes_shear, builder);
+    } else {
+      pz::OrthonormalCell blank;
+      blank.axes = coordinates == "lab" ? pz::TensorAxes::lab : pz::TensorAxes::milne;
+      add_cells(fields, blank, completes_shear, builder);
+    }
     const pz::Surface& surface = cells.batches.emplace_back(builder.finish(check_units));
     cells.summary = pz::SurfaceSummary(surface);
     cells.warnings = surface.warnings();

@@ -5,20 +5,23 @@
     print(spectra.at(pdg=211)["v2"])
 
 Functions, keywords and columns have the names of the driver's commands, flags and columns. Units are GeV and fm.
+`CooperFrye` and `FeedDown` make an `Emission`, which is prepared once for many questions, as in C++.
 `Options` lists the keywords that all share. `particlize.frzout` stands in for the package frzout.
 """
 from . import _core
+from ._emission import CooperFrye, Emission, FeedDown
 from ._events import Sampler, sample
 from ._gas import Gas
 from ._keywords import Options
 from ._messages import ConvergenceError, Error, InputError, ModelError, ParticlizeWarning
 from ._result import Result
-from ._smooth import coefficients, event_statistics, moments, observables, polarization, spectra, yields
+from ._smooth import coefficients, conservation, event_statistics, moments, observables, polarization, spectra, yields
 from ._surface import Surface, read_surface
 
-__all__ = ["ConvergenceError", "Error", "Gas", "InputError", "ModelError", "Options", "ParticlizeWarning", "Result", "Sampler", "Surface",
-           "coefficients", "event_statistics", "models", "moments", "observables", "polarization", "read_surface", "sample", "simd", "spectra",
-           "yields"]
+__all__ = ["ConvergenceError", "CooperFrye", "Emission", "Error", "FeedDown", "Gas", "HadronGas", "InputError", "ModelError", "Options",
+           "ParticlizeWarning", "Result", "Sampler", "Surface", "coefficients", "conservation", "event_statistics", "models", "moments",
+           "observables", "polarization", "read_surface", "sample", "simd", "spectra", "yields"]
+HadronGas = Gas  # its name in C++
 __version__: str = _core.version
 models: tuple[str, ...] = tuple(_core.models)  # the values of df
 simd: str = _core.simd  # the build in use: baseline, avx2 or avx512

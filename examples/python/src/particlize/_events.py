@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._gas import split_off_gas
+from ._emission import Emission, cells_of, gas_and_keywords
 from ._keywords import File, Options, Progress, Species, check_names, selection, shown, without_none
 from ._messages import InputError, warn
-from ._surface import Surface, cells_of
+from ._surface import Surface
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -32,7 +32,7 @@ def whole_number(name: str, value: int) -> int:
 class Sampler:
     """Prepares a surface once, and then makes events. Event k depends only on the seed and on k, and is that of the driver.
 
-    It always keeps p.dsigma > 0 only, and regulates. Threads may share it.
+    It always keeps p.dsigma > 0 only, and regulates. Threads may share it. It takes an Emission too, and after the decays samples those.
 
     seed: random by default; the attribute `seed` has it
     batch: surfaces that are sampled with one seed need different numbers here, or their events are correlated
@@ -44,12 +44,12 @@ class Sampler:
     spin: give each hadron its mean spin, as the sum of some of vorticity, shear_bbp, shear_ly and mu; isothermal is as in polarization()
     """
 
-    def __init__(self, surface: Surface | File, *, seed: int | None = None, batch: int = 0, species: Species = "all", rapidity: float = 2,
-                 conserve: bool = False, charges: tuple[int, int, int] | None = None, slices: float | None = None,
+    def __init__(self, surface: Emission | Surface | File, *, seed: int | None = None, batch: int = 0, species: Species = "all",
+                 rapidity: float = 2, conserve: bool = False, charges: tuple[int, int, int] | None = None, slices: float | None = None,
                  spin: str | Iterable[str] = (), isothermal: bool = False, **options: Unpack[Options]) -> None:
         check_names(options, Options.__annotations__)
-        gas, keywords = split_off_gas(options)
-        if not all(keywords.get(cut, True) for cut in ("regulate", "outflow_only")):
+        gas, keywords = gas_and_keywords(surface, options)
+        if not all(without_none(options).get(cut, True) for cut in ("regulate", "outflow_only")):
             raise InputError("the sampler always regulates, and keeps only p.dsigma > 0")
         if not isinstance(spin, Iterable):
             raise TypeError(f"spin takes the names of terms, such as 'vorticity', and not {spin!r}")
@@ -61,7 +61,7 @@ class Sampler:
         self._progress: Progress = keywords.pop("progress", False)
         cells = cells_of(surface, keywords.get("threads", 0), self._has_spins)
         with shown(self._progress) as show:
-            self._events = _core.Events(gas, cells, self.seed, keywords, show)
+            self._events = _core.Events(gas._gas, cells, self.seed, keywords, show)
         self.report: dict[str, Any] = self._events.report
         warn(self.report["warnings"])
 
@@ -85,6 +85,7 @@ class Sampler:
         return self.events(1, first_event=number)
 
 
-def sample(surface: Surface | File, *, seed: int | None = None, events: int = 1, first_event: int = 0, **keywords: Any) -> NDArray[np.void]:
+def sample(surface: Emission | Surface | File, *, seed: int | None = None, events: int = 1, first_event: int = 0,
+           **keywords: Any) -> NDArray[np.void]:
     """Sampler(surface, seed=seed, **keywords).events(events, first_event=first_event), in one call. Give each surface its own seed."""
     return Sampler(surface, seed=seed, **keywords).events(events, first_event=first_event)

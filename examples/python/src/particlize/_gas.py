@@ -17,7 +17,7 @@ HADRON = np.dtype([("pdg", int), ("name", object), ("multiplet", object), ("mass
 
 
 class Gas:
-    """A hadron gas and its decays. It keeps its tables and its feed-down operator, so use one for many surfaces.
+    """A hadron gas and its decays; HadronGas is the same class. It keeps its tables and its feed-down operator, so use one for many surfaces.
 
     hadrons: urqmd, smash, urqmd-afterburner, urqmd-iebe, urqmd-osc2u, or a file
     drop, only: take these species out of the gas, or keep just these; antiparticles must be named too
@@ -37,8 +37,13 @@ class Gas:
             raise TypeError(f"decays takes True, False or the name of a file, and not {decays!r}")
         files = without_none({"hadrons": hadrons, "channels": channels, "decays": ("" if decays else None) if is_switch else decays})
         choices = without_none({"drop": drop, "only": only, "stable": stable, "unstable": unstable})
+        species = {name: selection(name, choice) for name, choice in choices.items()}
         self._gas = _core.Gas({**without_none({"widths": widths, "after": after}), **{name: os.fsencode(file) for name, file in files.items()},
-                               **{name: selection(name, species) for name, species in choices.items()}})
+                               **species})
+        self.has_decays: bool = "decays" in files or after is not None
+        # What makes the same gas without its decays.
+        self.keywords: dict[str, Any] = {name: value for name, value in (files | species | {"widths": widths}).items()
+                                         if name not in ("decays", "stable", "unstable")}
         warn(self._gas.warnings())
 
     @property
@@ -50,7 +55,7 @@ class Gas:
         return len(self._gas.hadrons())
 
 
-def split_off_gas(options: Mapping[str, Any]) -> tuple[_core.Gas, dict[str, Any]]:
+def split_off_gas(options: Mapping[str, Any]) -> tuple[Gas, dict[str, Any]]:
     """The gas that some keywords ask for, and the other keywords."""
     others = without_none(options)
     of_gas = {name: others.pop(name) for name in GasOptions.__annotations__ if name in others}
@@ -59,4 +64,4 @@ def split_off_gas(options: Mapping[str, Any]) -> tuple[_core.Gas, dict[str, Any]
         raise TypeError(f"{', '.join(of_gas)} cannot be given beside gas; pass it to Gas")
     if not isinstance(gas, Gas):
         raise TypeError(f"gas takes a Gas, and not {gas!r}")
-    return gas._gas, others
+    return gas, others

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._gas import split_off_gas
+from ._emission import Emission, cells_of, gas_and_keywords
 from ._keywords import File, GasOptions, ModelOptions, Options, Range, Species, axis, check_names, selection, shown, switch, without_none
 from ._messages import InputError, warn
 from ._result import Result
-from ._surface import Surface, cells_of
+from ._surface import Surface
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -21,17 +21,18 @@ PI_K_P = (211, 321, 2212)
 AXES_OF_KEYWORD = {"pt": ["pT"], "phi": ["phi"], "y": ["y", "eta"], "T": ["T"], "muB": ["muB"]}
 
 
-def _compute(command: str, surface: Surface | File | None, options: Mapping[str, Any], known: type, **own: Any) -> Result:
+def _compute(command: str, surface: Emission | Surface | File | None, options: Mapping[str, Any], known: type, **own: Any) -> Result:
     check_names(options, known.__annotations__)
-    gas, keywords = split_off_gas(options)
+    gas, keywords = gas_and_keywords(surface, options)
     keywords |= without_none(own)
     single = [name for keyword, names in AXES_OF_KEYWORD.items() if np.ndim(keywords.get(keyword, [])) == 0 for name in names]
     keywords |= {name: axis(name, keywords[name]) for name in AXES_OF_KEYWORD if name in keywords}
     if "species" in keywords:
         keywords["species"] = selection("species", keywords["species"])
     cells = cells_of(surface, keywords.get("threads", 0), command == "polarization") if surface is not None else None
+    prepared = surface._prepared if isinstance(surface, Emission) else None
     with shown(keywords.pop("progress", False)) as show:
-        axes, columns, report = _core.compute(command, gas, cells, keywords, show)
+        axes, columns, report = _core.compute(command, gas._gas, cells, prepared, keywords, show)
     warn(report["warnings"])
     if "pdg" in axes:
         axes["pdg"] = axes["pdg"].astype(int)
@@ -40,8 +41,8 @@ def _compute(command: str, surface: Surface | File | None, options: Mapping[str,
     return result.at(**{name: axes[name][0] for name in single if name in axes})
 
 
-def spectra(surface: Surface | File, *, species: Species = PI_K_P, pt: ArrayLike | None = None, y: ArrayLike = 0, phi: ArrayLike | None = None,
-            **options: Unpack[Options]) -> Result:
+def spectra(surface: Emission | Surface | File, *, species: Species = PI_K_P, pt: ArrayLike | None = None, y: ArrayLike = 0,
+            phi: ArrayLike | None = None, **options: Unpack[Options]) -> Result:
     """dN_2pipTdpTdy in 1/GeV^2, and v1, v1_sin, v2 and so on, on the axes pdg, y and pT. With decays they are the final ones.
 
     species: PDG codes or names, "all" or "charged"
@@ -51,8 +52,8 @@ def spectra(surface: Surface | File, *, species: Species = PI_K_P, pt: ArrayLike
     return _compute("spectra", surface, options, Options, species=species, pt=pt, y=y, phi=phi)
 
 
-def yields(surface: Surface | File, *, species: Species = PI_K_P, y: ArrayLike = 0, pseudorapidity: bool = False, total: bool = False,
-           **options: Unpack[Options]) -> Result:
+def yields(surface: Emission | Surface | File, *, species: Species = PI_K_P, y: ArrayLike = 0, pseudorapidity: bool = False,
+           total: bool = False, **options: Unpack[Options]) -> Result:
     """dN_dy, mean_pT and the v_n, integrated over pT, on the axes pdg and y. With decays, each title ends in _after_decays.
 
     pseudorapidity: y gives the axis eta, and the yield is dN_deta
@@ -61,7 +62,7 @@ def yields(surface: Surface | File, *, species: Species = PI_K_P, y: ArrayLike =
     return _compute("yields", surface, options, Options, species=species, y=y, pseudorapidity=pseudorapidity, total=total)
 
 
-def observables(surface: Surface | File, *, species: Species = PI_K_P, pt_range: Range | None = None, y_range: Range | None = None,
+def observables(surface: Emission | Surface | File, *, species: Species = PI_K_P, pt_range: Range | None = None, y_range: Range | None = None,
                 eta_range: Range | None = None, total: bool = False, **options: Unpack[Options]) -> Result:
     """N, mean_pT, ET and the v_n inside a window in y or in eta, on the axis pdg. With decays they are the final ones.
 
@@ -99,7 +100,7 @@ def event_statistics(events: Iterable[Result], *, multiplicity_weights: bool = F
     return Result(first.axes, columns, report, first.fixed)
 
 
-def polarization(surface: Surface | File, *, species: Species = (3122, -3122), pt: ArrayLike | None = None, phi: ArrayLike | None = None,
+def polarization(surface: Emission | Surface | File, *, species: Species = (3122, -3122), pt: ArrayLike | None = None, phi: ArrayLike | None = None,
                  y: ArrayLike | None = None, pt_range: Range | None = None, y_range: Range | None = None, eta_range: Range | None = None,
                  isothermal: bool = False, **options: Unpack[Options]) -> Result:
     """The polarization in the hadron's rest frame, by term: vorticity_x, shear_bbp_y, shear_ly_z, mu_x and so on.
@@ -109,8 +110,20 @@ def polarization(surface: Surface | File, *, species: Species = (3122, -3122), p
     The default df is equilibrium. A Surface must have gradients. isothermal leaves out the gradient of T.
     """
     is_grid = pt_range is None and y_range is None and eta_range is None
-    return _compute("polarization", surface, {"df": "equilibrium"} | without_none(options), Options, species=species, pt=pt, phi=phi,
+    default = {} if isinstance(surface, Emission) else {"df": "equilibrium"}
+    return _compute("polarization", surface, default | without_none(options), Options, species=species, pt=pt, phi=phi,
                     y=0 if is_grid and y is None else y, pt_range=pt_range, y_range=y_range, eta_range=eta_range, isothermal=isothermal)
+
+
+def conservation(surface: Emission | Surface | File, **options: Unpack[Options]) -> Result:
+    """What flows through the surface: energy, px, py and pz in GeV, the net baryon, strangeness and charge, and the number of hadrons.
+
+    Each has four columns, such as energy_surface, energy_fluid, energy_emitted and energy_sampled. The first two are hydrodynamic, with
+    the surface's own equation of state and with the gas's. The others are what the model emits, and that with the sampler's cuts.
+    The default tolerance is 1e-3.
+    """
+    default = {} if isinstance(surface, Emission) else {"tolerance": 1e-3}
+    return _compute("conservation", surface, default | without_none(options), Options)
 
 
 def coefficients(*, T: ArrayLike = 0.15, muB: ArrayLike = 0, muS: float = 0, muQ: float = 0, **options: Unpack[GasOptions]) -> Result:

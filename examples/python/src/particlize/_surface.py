@@ -21,6 +21,8 @@ class Surface:
 
     Components are plain coordinate components in (tau, x, y, eta), or in (t, x, y, z) for coordinates="cartesian". So u^eta is in 1/fm,
     and dsigma includes tau. A field that is the same in all cells may be given once.
+    Two more choices have the position in (tau, x, y, eta), and all else in an orthonormal frame: coordinates="orthonormal" along
+    (tau, x, y, tau eta), where each upper eta index is multiplied by tau and dsigma_eta is divided by it, and "lab" along (t, x, y, z).
 
     position (n, 4), in fm
     dsigma (n, 4): dsigma_mu, with a lower index, in fm^3. On a boost-invariant surface it is per unit of eta.
@@ -35,13 +37,15 @@ class Surface:
     """
 
     def __init__(self, *, position: ArrayLike, dsigma: ArrayLike, flow: ArrayLike, temperature: ArrayLike, boost_invariant: bool,
-                 coordinates: Literal["milne", "cartesian"] = "milne", bulk: ArrayLike | None = None,
+                 coordinates: Literal["milne", "cartesian", "orthonormal", "lab"] = "milne", bulk: ArrayLike | None = None,
                  shear: ArrayLike | Mapping[str, ArrayLike] | None = None, diffusion: ArrayLike | None = None, muB: ArrayLike | None = None,
                  muS: ArrayLike | None = None, muQ: ArrayLike | None = None, energy_density: ArrayLike | None = None,
                  pressure: ArrayLike | None = None, baryon_density: ArrayLike | None = None, du: ArrayLike | None = None,
                  dT: ArrayLike | None = None, dalpha: ArrayLike | None = None, check_units: bool = True) -> None:
-        if coordinates not in ("milne", "cartesian"):
-            raise InputError(f"coordinates is {coordinates!r}, expected 'milne' or 'cartesian'")
+        if coordinates not in ("milne", "cartesian", "orthonormal", "lab"):
+            raise InputError(f"coordinates is {coordinates!r}, expected 'milne', 'cartesian', 'orthonormal' or 'lab'")
+        if du is not None and coordinates in ("orthonormal", "lab"):
+            raise InputError("du and dT need coordinates='milne' or 'cartesian'")
         switch("boost_invariant", boost_invariant)
         if (du is None) != (dT is None) or (dalpha is not None and du is None):
             raise InputError("du and dT go together, and dalpha needs both")
@@ -53,7 +57,7 @@ class Surface:
             "bulk": bulk, "shear": shear, "diffusion": diffusion, "muB": muB, "muS": muS, "muQ": muQ, "energy_density": energy_density,
             "pressure": pressure, "baryon_density": baryon_density, "du": du, "dT": dT, "dalpha": dalpha})
         arrays = {name: _by_cell(name, values, size, SHAPES.get(name, ())) for name, values in fields.items()}
-        self._hold(_core.cells_of(arrays, size, boost_invariant, coordinates == "milne", completes_shear, switch("check_units", check_units)))
+        self._hold(_core.cells_of(arrays, size, boost_invariant, coordinates, completes_shear, switch("check_units", check_units)))
 
     def _hold(self, cells: _core.Cells) -> None:
         self._cells = cells
@@ -106,11 +110,11 @@ def read_surface(files: File | Iterable[File], *, format: str | None = None, tem
     return surface
 
 
-def cells_of(surface: Surface | File, threads: int, gradients: bool = False) -> _core.Cells:
+def surface_of(surface: Surface | File, threads: int, gradients: bool = False) -> Surface:
     if isinstance(surface, Surface):
         if gradients and len(surface) > 0 and not surface.info["gradients"]:
             raise InputError("the surface has no gradients; read it with gradients=True, or give it du and dT")
-        return surface._cells
+        return surface
     if not isinstance(surface, (str, os.PathLike)):
         raise TypeError(f"expected a Surface or the name of one file, and not {type(surface).__name__}; see read_surface")
-    return read_surface(surface, gradients=gradients, threads=threads)._cells
+    return read_surface(surface, gradients=gradients, threads=threads)

@@ -56,7 +56,7 @@ class HRG:
         self._keywords: dict[str, Any] = {"df": df, "on_breakdown": on_breakdown, "threads": threads}
         self._seed = None if seed is None else whole_number("seed", seed)
         self._batches = itertools.count()  # one for each surface, so that their events are independent
-        _, columns, _ = _core.compute("coefficients", self._gas, None, {"T": [self._T], **self._keywords}, None)
+        _, columns, _ = _core.compute("coefficients", self._gas, None, None, {"T": [self._T], **self._keywords}, None)
         self._state = {name: float(column[0]) for name, column in columns.items()}
         if self._T > HOTTEST:
             warn([f"T = {T} GeV is a very high particlization temperature"])
