@@ -19,11 +19,13 @@ struct CanonicalOptions : SamplingOptions {
   /// rapidity. A boost-invariant surface then emits evenly in |eta| < `rapidity`, instead of in y.
   double slice_width = 0;
 
-  /// Or in each set of cells that this gives the same number. Remainders are carried to the next higher one.
+  /// Instead of slices: the charges are conserved in each set of cells to which this function gives the same
+  /// number. What rounding leaves of a set's charges is carried to the set with the next higher number.
   std::function<std::int64_t(const Cell&)> part_of{};
 };
 
-/// The same three for a sampler that is made from an Emission.
+/// The three members of CanonicalOptions that are not SamplingOptions, for a sampler that is made from an
+/// Emission.
 struct ChargeOptions {
   std::optional<Charges> charges{};
   double slice_width = 0;

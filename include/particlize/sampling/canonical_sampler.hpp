@@ -17,7 +17,8 @@ namespace detail {
 
 class CanonicalEvents;
 
-/// All of a CanonicalSampler, as one class for every policy.
+/// The state and the work of a CanonicalSampler, as one class for every policy. Only `prepare` knows the
+/// policy.
 struct CanonicalSource {
   PARTICLIZE_INLINE CanonicalSource(const HadronGas& gas, const SurfaceBatches& batches,
                                     std::uint64_t user_seed, const CanonicalOptions& options,
@@ -60,18 +61,18 @@ class CanonicalSampler {
              conserved.part_of},
             detail::EmissionAccess::preparation(thermal, "a sampler")) {}
 
-  /// The same without an Emission, which saves preparing the cells for one.
+  /// From a gas and a surface, which saves preparing the cells for an Emission.
   CanonicalSampler(const HadronGas& gas, const Surface& surface, std::uint64_t seed,
                    const CanonicalOptions& options = {}, const Checked& policy = {})
       : CanonicalSampler(
             gas, [&](const auto& take) { take(surface); }, seed, options, policy) {}
 
-  /// For a surface that comes in batches. The totals are those of all together.
+  /// For a surface that comes in batches. The totals are those of all batches together.
   CanonicalSampler(const HadronGas& gas, const Batches& batches, std::uint64_t seed,
                    const CanonicalOptions& options = {}, const Checked& policy = {})
       : source_(gas, batches, seed, options, detail::Preparation<Checked>::without_spectra(policy)) {}
 
-  /// As for Sampler.
+  /// event(), seed() and mean_proposals() mean what they do in Sampler.
   [[nodiscard]] Event event(std::uint64_t number) const {
     Event particles;
     event(number, particles);
@@ -88,7 +89,8 @@ class CanonicalSampler {
   [[nodiscard]] Charges charges() const { return source_.charges; }
   [[nodiscard]] std::vector<ConservingPart> parts() const { return source_.parts; }
 
-  /// As for Sampler. It warns of totals that are far from what the cells emit on average.
+  /// The report on the cells, as for Sampler. It also warns of totals that are far from what the cells emit
+  /// on average.
   [[nodiscard]] const CellReport& report() const& { return source_.report; }
   [[nodiscard]] CellReport report() const&& { return source_.report; }
 

@@ -48,8 +48,9 @@ class Decays : public OpenChannels {
       for (std::size_t k = 0; k < daughters.size(); ++k) {
         Particle daughter{daughters[k], particle(daughters[k]).charge, masses[k], parent.position,
                           momenta[k]};
-        const double flight = 0.1 * random.uniform() / momenta[k][0];
+        const double flight = longest_flight * random.uniform() / momenta[k][0];
         for (int mu = 0; mu < 4; ++mu) daughter.position[mu] += flight * momenta[k][mu];
+        // The first daughter takes its parent's place, and is looked at next.
         (k == 0 ? event[i] : event.emplace_back()) = daughter;
       }
     }
@@ -75,11 +76,15 @@ class Decays : public OpenChannels {
     }
   }
 
-  /// In rapidity. Hardly any two hadrons of one chain are twice as far apart.
+  /// The units of rapidity to sample beyond each end of the wanted range. Hardly any two hadrons of one chain
+  /// are twice as far apart.
   static constexpr double margin = 1.5;
 
  private:
-  /// Among the channels that are open at this mass.
+  static constexpr double longest_flight = 0.1;  // of a daughter, in fm/c of lab time
+
+  /// Picks one of the channels that are open at this mass, in proportion to their branching ratios. `uniform`
+  /// is a random number in (0, 1).
   [[nodiscard]] const DecayChannel& choose(const Hadron& parent, double mass, double uniform) const {
     const std::vector<DecayChannel>& all = channels().at(parent.pdg);
     const std::vector<double>* thresholds = parent.line_shape ? &thresholds_.at(parent.pdg) : nullptr;
@@ -108,7 +113,8 @@ class Decays : public OpenChannels {
     return result;
   }
 
-  std::map<int, std::vector<double>> thresholds_ = all_thresholds();  // of each channel
+  // The threshold masses in GeV, by the parent's PDG code and by channel.
+  std::map<int, std::vector<double>> thresholds_ = all_thresholds();
 };
 
 }  // namespace particlize

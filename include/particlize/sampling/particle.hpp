@@ -29,7 +29,7 @@ using Event = std::vector<Particle>;
 /// Where a sampled hadron comes from.
 struct Birthplace {
   std::size_t cell;  ///< its index in the whole surface
-  double boost;      ///< the rapidity by which a column's cell was moved along z; 0 in (3+1)d
+  double boost;      ///< the rapidity by which a boost-invariant cell was moved along z; 0 in (3+1)d
 };
 
 }  // namespace particlize

@@ -18,16 +18,18 @@ struct SamplingOptions : Options {
   std::uint64_t batch = 0;
 };
 
-/// The same two for a sampler that is made from an Emission, which has all the other options.
+/// The `rapidity` and `batch` of SamplingOptions, for a sampler that is made from an Emission, which has all
+/// the other options.
 struct EventOptions {
   double rapidity = SamplingOptions().rapidity;
   std::uint64_t batch = 0;
 };
 
-/// An event may need up to this many proposals, some 1.5 for each hadron.
+/// The most proposals that an event may need. A proposal is a trial hadron, which is kept or rejected; a
+/// hadron takes about 1.5.
 inline constexpr double most_proposals = 1e8;
 
-/// Throws ModelError for more.
+/// Throws ModelError for more than most_proposals.
 inline void check_proposals(double proposals) {
   if (!(proposals <= most_proposals))
     throw ModelError(
@@ -38,10 +40,11 @@ namespace detail {
 
 class SamplingTables;
 
-/// All of a Sampler, as one class for every policy.
+/// The state and the work of a Sampler, as one class for every policy. Only `prepare` knows the policy.
 class EventSource {
  public:
-  /// The options with which the cells must be prepared.
+  /// The options with which the cells must be prepared: outflow only, regulated, and without a team of
+  /// processes. Throws InputError for a bad rapidity range.
   PARTICLIZE_INLINE static Options with_cuts(const SamplingOptions& options);
 
   PARTICLIZE_INLINE EventSource(const HadronGas& gas, const Surface& cells, std::uint64_t user_seed,
@@ -72,15 +75,14 @@ class Sampler {
   using Checked = typename detail::RequirePolicy<Policy>::Type;
 
  public:
-  /// For the thermal hadrons of an emission, whose cells it prepares anew with those two cuts. Throws
-  /// ModelError if
-  /// the policy gives no envelope without growth, and InputError for an emission after the decays: see Decays
-  /// for those of events.
+  /// For the thermal hadrons of an emission, whose cells it prepares anew with outflow_only and regulate.
+  /// Throws ModelError unless the policy gives an envelope without growth. Throws InputError for an emission
+  /// after the decays; use Decays to decay the events.
   Sampler(const Emission& thermal, std::uint64_t seed, const EventOptions& events = {})
       : source_(thermal.gas(), thermal.surface(), seed, {thermal.options(), events.rapidity, events.batch},
                 detail::EmissionAccess::preparation(thermal, "a sampler")) {}
 
-  /// The same without an Emission, which saves preparing the cells for one. Also throws ModelError if the
+  /// From a gas and a surface, which saves preparing the cells for an Emission. Also throws ModelError if the
   /// policy refuses a cell.
   Sampler(const HadronGas& gas, const Surface& surface, std::uint64_t seed,
           const SamplingOptions& options = {}, const Checked& policy = {})
@@ -93,10 +95,10 @@ class Sampler {
     return particles;
   }
 
-  /// The same into an existing vector, whose memory is reused.
+  /// Writes the event into an existing vector, whose memory is reused.
   void event(std::uint64_t number, Event& particles) const { source_.make(number, particles); }
 
-  /// The same event, and the birthplace of each of its hadrons, which Spins needs.
+  /// Also gives the birthplace of each hadron, which Spins needs. That does not change the event.
   void event(std::uint64_t number, Event& particles, std::vector<Birthplace>& birthplaces) const {
     source_.make(number, particles, &birthplaces);
   }

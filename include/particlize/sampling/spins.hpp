@@ -18,25 +18,25 @@ namespace particlize {
 /// units of hbar. Hadrons of another spin than 1/2 get only the vorticity term. Threads may share an object.
 class Spins {
  public:
-  /// The sum of these terms. The options are those of the sampler. Throws InputError for no term, or for both
-  /// shear terms.
+  /// The spin is the sum of these terms. The options must be those of the sampler. Throws InputError for no
+  /// term, or for both shear terms.
   PARTICLIZE_INLINE Spins(HadronGas gas, std::set<SpinTerm> terms, Options options = {},
                           SpinVariant variant = SpinVariant::thermal);
 
   /// Keeps what it needs of a surface, or of its next batch. Throws InputError if the gradients lack a term.
   PARTICLIZE_INLINE void add(const Surface& surface);
 
-  /// Of each hadron of an event, before any decay.
+  /// The spin of each hadron of an event, before any decay. The birthplaces come from Sampler::event.
   [[nodiscard]] PARTICLIZE_INLINE std::vector<FourVector> operator()(
       const Event& event, const std::vector<Birthplace>& birthplaces) const;
 
-  /// Of cells with missing or doubtful gradients.
+  /// Warnings about cells with missing or doubtful gradients.
   [[nodiscard]] std::vector<std::string> warnings() const { return warnings_; }
 
  private:
   struct KeptCell {
     RestFrame frame;
-    double temperature;
+    double temperature;  // GeV; 0 for a cell that the options skip
     Potentials mu;
     Gradients gradients;
   };

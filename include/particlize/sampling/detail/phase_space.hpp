@@ -11,35 +11,44 @@
 #include "particlize/hadrons/spectral_function.hpp"
 #include "particlize/sampling/detail/random.hpp"
 
+// Samples the momenta of the daughters of one decay, uniformly in their Lorentz-invariant phase space, for
+// Decays::apply. A daughter with a *line shape* (a distribution of its mass) also gets a mass. Masses and
+// momenta are in GeV. See "Decays" in docs/sampling.md.
 namespace particlize::detail {
 
 /// Takes p from the rest frame of a particle of this mass to the frame where it has the momentum `frame`.
 inline FourVector boosted(const FourVector& p, const FourVector& frame, double mass) {
   const double energy = (p[0] * frame[0] + p[1] * frame[1] + p[2] * frame[2] + p[3] * frame[3]) / mass;
-  const double push = (p[0] + energy) / (frame[0] + mass);
-  return {energy, p[1] + push * frame[1], p[2] + push * frame[2], p[3] + push * frame[3]};
+  const double boost_factor = (p[0] + energy) / (frame[0] + mass);
+  return {energy, p[1] + boost_factor * frame[1], p[2] + boost_factor * frame[2],
+          p[3] + boost_factor * frame[3]};
 }
 
-/// A mass from the part of a line shape below `top`.
+/// Draws a mass from the part of a line shape below `top`.
 inline double mass_below(const SpectralFunction& shape, double top, Random& random) {
-  constexpr double least_share = 1e-11;  // below it, the rounding of the shares takes over
+  // A safeguard: below this share of the line shape, its quantiles are lost in rounding. The mass is then
+  // drawn from the threshold law sqrt(m - least).
+  constexpr double least_share = 1e-11;
   const double share = shape.share_below(top);
-  if (share < least_share)
-    return shape.least() + (top - shape.least()) * std::cbrt(square(random.uniform()));  // as for a root
+  if (share < least_share) return shape.least() + (top - shape.least()) * std::cbrt(square(random.uniform()));
   return min(shape.quantile(share * random.uniform()), top);
 }
 
-/// Daughters' momenta, uniform in their phase space, by the method of Raubold and Lynch: a chain of two-body
-/// decays through sorted random masses, accepted with the product of the decay momenta.
+/// Returns the daughters' momenta in the frame where the parent has the momentum `parent`, by the method of
+/// Raubold and Lynch. The decay is a chain of two-body decays, in which the cluster of the daughters 0 to k
+/// emits daughter k. The masses of the clusters come from sorted uniform numbers, and are accepted with the
+/// product of the decay momenta over its bound.
 ///
-/// A daughter with a line shape comes with its least mass, and leaves with its own. That is drawn anew in
-/// each trial, so the masses follow their line shapes times the phase space.
+/// `shapes` is empty, or has each daughter's line shape or null. For a daughter with a line shape, `masses`
+/// holds its least mass on entry, and its sampled mass on return. That mass is drawn anew in each trial, so
+/// the masses follow their line shapes times the phase space.
 inline std::vector<FourVector> sample_phase_space(const FourVector& parent, double parent_mass,
                                                   std::vector<double>& masses, Random& random,
                                                   const std::vector<const SpectralFunction*>& shapes = {}) {
   const std::size_t n = masses.size();
   std::vector<double> thresholds(n);  // of the first 1, 2, ... daughters together
   std::partial_sum(masses.begin(), masses.end(), thresholds.begin());
+  // The energy that is left if all daughters have their least masses.
   const double most_spare = max(parent_mass - thresholds.back(), 0.0);
   double bound = 1;  // each momentum is largest when its step gets all of the spare energy
   for (std::size_t k = 1; k < n; ++k)
@@ -47,9 +56,9 @@ inline std::vector<FourVector> sample_phase_space(const FourVector& parent, doub
   const bool has_shapes = most_spare > 0 && std::any_of(shapes.begin(), shapes.end(),
                                                         [](auto* shape) { return shape != nullptr; });
 
-  std::vector<double> cluster(n);
+  std::vector<double> cluster(n);  // the invariant mass of the daughters 0 to k
   for (long trial = 0;; ++trial) {
-    constexpr long most_trials = 100000000;
+    constexpr long most_trials = 100000000;  // a safeguard against an endless loop
     if (trial == most_trials)
       throw ModelError(text("found no masses for the daughters of a parent of ", parent_mass,
                             " GeV; their line shapes leave it almost no phase space"));
@@ -60,9 +69,11 @@ inline std::vector<FourVector> sample_phase_space(const FourVector& parent, doub
       }
       std::partial_sum(masses.begin(), masses.end(), thresholds.begin());
       if (thresholds.back() >= parent_mass) continue;
-      weight =
-          std::pow((parent_mass - thresholds.back()) / most_spare, n - 2);  // the volume of the sorted masses
+      // The n - 2 free masses of clusters range over a volume that goes as this power of the spare energy.
+      weight = std::pow((parent_mass - thresholds.back()) / most_spare, n - 2);
     }
+    // Each cluster gets a rising share of the spare energy, from 0 for the first daughter to 1 for the
+    // parent.
     for (std::size_t k = 0; k < n; ++k) cluster[k] = k == 0 ? 0 : k + 1 == n ? 1 : random.uniform();
     std::sort(cluster.begin(), cluster.end());
     for (std::size_t k = 0; k < n; ++k) {
@@ -72,6 +83,7 @@ inline std::vector<FourVector> sample_phase_space(const FourVector& parent, doub
     if ((n == 2 && !has_shapes) || random.uniform() * bound <= weight) break;
   }
 
+  // Split off one daughter after the other, isotropically in the rest frame of its cluster.
   std::vector<FourVector> momenta(n, parent);
   for (std::size_t k = n - 1; k > 0; --k) {  // momenta[0] is the cluster that is left
     const double p = decay_momentum(cluster[k], cluster[k - 1], masses[k]);

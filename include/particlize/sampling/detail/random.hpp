@@ -9,6 +9,9 @@
 #include "particlize/core/units.hpp"
 #include "particlize/core/vectors.hpp"
 
+// The random numbers of the samplers and of the sampled decays: a generator that starts anew for each event,
+// so that event k depends only on the seed and k; a SIMD form of it; and the alias method for drawing an
+// index by weight. Any change here changes the events of every seed. See "Sampling" in docs/sampling.md.
 namespace particlize::detail {
 
 /// A step of Blackman and Vigna's xoshiro256++, on 64-bit words or on vectors of them.
@@ -25,10 +28,11 @@ template <class State, class Word>
   state[3] = state[3] << 45U | state[3] >> 19U;
 }
 
-/// That generator with a state that depends on nothing but the seed, the event and the
-/// use. Unlike a Mersenne twister, it costs nothing to start anew for each event.
+/// The generator xoshiro256++, with a state that depends on nothing but the seed, the event and the use.
+/// Unlike a Mersenne twister, it costs nothing to start anew for each event. Boost's distributions accept it.
 class Random {
  public:
+  /// Keeps the numbers for the hadrons of an event independent of those for its decays.
   enum class Use : std::uint64_t { sampling = 1, decays = 2 };
   using result_type = std::uint64_t;
 
@@ -38,7 +42,7 @@ class Random {
     state_[1] = mix(state_[0] + event);
     state_[2] = mix(state_[1] + static_cast<std::uint64_t>(use));
     state_[3] = mix(state_[2] ^ state_[0]);
-    for (int i = 0; i < 8; ++i) (*this)();
+    for (int i = 0; i < 8; ++i) (*this)();  // discards the first outputs, to mix the four words
   }
 
   static constexpr result_type min() { return 0; }
@@ -50,12 +54,13 @@ class Random {
     return result;
   }
 
-  /// In (0, 1).
+  /// Uniform in (0, 1), without the ends.
   double uniform() {
     return (static_cast<double>(static_cast<std::int64_t>((*this)() >> 12U)) + 0.5) * 0x1p-52;
   }
 
-  /// The seed of one part of a surface. The first part of the first batch keeps the user's.
+  /// The seed for the piece of a surface that starts at `first_cell`, in the batch with the user's number
+  /// `batch`. If both are 0, it is the user's seed.
   static std::uint64_t seed_of_part(std::uint64_t seed, std::uint64_t batch, std::uint64_t first_cell) {
     return batch == 0 && first_cell == 0 ? seed : mix(mix(mix(seed) + batch) + first_cell);
   }
@@ -72,8 +77,8 @@ class Random {
   std::array<std::uint64_t, 4> state_{};
 };
 
-/// Eight uniform floats in (0, 1] for each of 16 lanes at a time, the same whatever the width of the
-/// registers.
+/// Makes eight uniform floats in (0, 1] for each of 16 SIMD lanes at a time. The numbers do not depend on the
+/// width of the registers: there are always eight generators, and each 64-bit output serves two lanes.
 class PARTICLIZE_SIMD_TAG UniformLanes {
  public:
   static constexpr int size = 16;
@@ -84,6 +89,7 @@ class PARTICLIZE_SIMD_TAG UniformLanes {
     }
   }
 
+  /// Draws all numbers anew, each from 31 random bits.
   void refill() {
     for (int part = 0; part < parts; ++part) {
 #pragma GCC unroll 8
@@ -97,32 +103,33 @@ class PARTICLIZE_SIMD_TAG UniformLanes {
     }
   }
 
-  /// Number `which` of the lanes from `first_lane` on.
+  /// Number `which`, from 0 to 7, of one register of lanes from `first_lane` on.
   [[nodiscard]] Batch<float> at(int which, int first_lane) const {
     return numbers_[which][first_lane / Batch<float>::size];
   }
 
  private:
-  static constexpr int words = register_bytes / 8;
-  static constexpr int parts = size / Batch<float>::size;
+  static constexpr int words = register_bytes / 8;         // generators in a register
+  static constexpr int parts = size / Batch<float>::size;  // registers that hold the 16 lanes
   using Words = Packed<std::uint64_t, register_bytes>::Values;
 
   Words state_[parts][4]{};  // NOLINT(modernize-avoid-c-arrays): std::array would drop the vector attribute
   std::array<std::array<Batch<float>, parts>, 8> numbers_{};
 };
 
-/// Walker's alias method: draws an index with given weights in constant time. Unlike Boost's, it can fetch
-/// its entry ahead of the draw.
+/// Walker's alias method: draws an index with given weights in constant time. A draw picks an entry
+/// uniformly, and returns either that entry's own index or its alias. Unlike Boost's table, this one can
+/// prefetch the entry.
 class AliasTable {
  public:
   struct Entry {
-    std::uint32_t keep;  // the chance, times 2^32
+    std::uint32_t keep;  // the chance of returning the own index, times 2^32
     std::uint32_t alias;
   };
 
   AliasTable() = default;
 
-  /// The weights are not negative.
+  /// The weights must not be negative. If all are 0, the indices are equally likely.
   explicit AliasTable(std::vector<double> weights) : entries_(weights.size()) {
     for (const double weight : weights) total_ += weight;
     std::array<std::vector<std::uint32_t>, 2> lists;  // below and above the mean
@@ -131,6 +138,7 @@ class AliasTable {
       entries_[i] = {0, i};
       lists[weights[i] < 1 ? 0 : 1].push_back(i);
     }
+    // Fill up each entry below the mean from one above it. An entry that is left over is its own alias.
     while (!lists[0].empty() && !lists[1].empty()) {
       const std::uint32_t small = lists[0].back();
       const std::uint32_t large = lists[1].back();
@@ -147,13 +155,14 @@ class AliasTable {
 
   [[nodiscard]] double total() const { return total_; }
 
-  /// Both take 64 random bits.
+  /// prefetch() and draw() take 64 random bits; the same bits lead to the same entry.
   [[gnu::always_inline]] void prefetch(std::uint64_t bits) const {
     __builtin_prefetch(&entries_[position(size_, bits) >> 32U]);
   }
   [[nodiscard]] std::uint32_t draw(std::uint64_t bits) const { return draw(entries_.data(), size_, bits); }
 
-  /// For many small tables, whose entries are better kept in one array.
+  /// Many small tables are faster with their entries copied into one array. The static draw() reads such a
+  /// copy.
   [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
   [[nodiscard]] static std::uint32_t draw(const Entry* entries, std::uint64_t size, std::uint64_t bits) {
     const std::uint64_t x = position(size, bits);
@@ -164,7 +173,8 @@ class AliasTable {
   }
 
  private:
-  /// The size times bits/2^64, with 32 bits after the point.
+  /// size times bits/2^64 in fixed point. The upper 32 bits pick the entry, and the lower 32 decide on its
+  /// alias.
   [[nodiscard]] static std::uint64_t position(std::uint64_t size, std::uint64_t bits) {
     return (bits >> 32U) * size + ((bits & 0xFFFFFFFFU) * size >> 32U);
   }

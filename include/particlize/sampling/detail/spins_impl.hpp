@@ -9,6 +9,9 @@
 #include "particlize/observables/detail/spin/spin_weight.hpp"
 #include "particlize/sampling/spins.hpp"
 
+// The members of Spins, which gives each sampled hadron the mean spin vector S^mu that its own cell has at
+// its momentum. The formulas are those of the smooth polarization (observables/detail/spin/spin_weight.hpp),
+// with the occupation number of equilibrium. See "Sampled hadrons" in docs/polarization.md.
 namespace particlize {
 
 PARTICLIZE_INLINE Spins::Spins(HadronGas gas, std::set<SpinTerm> terms, Options options, SpinVariant variant)
@@ -30,6 +33,7 @@ PARTICLIZE_INLINE void Spins::add(const Surface& surface) {
   for (const std::string& warning : detail::warnings_of_gradients(surface)) warnings_.push_back(warning);
   CellReport ignored;
   for (std::size_t i = 0; i < surface.size(); ++i) {
+    // The state after the switches of the options. A cell that they skip keeps its place, with T = 0.
     const FluidState state =
         detail::admit(gas_, surface[i], options_, ignored).value_or(detail::AdmittedState());
     cells_.push_back({surface[i].frame, state.temperature, state.mu, surface.gradients()[i]});
@@ -51,18 +55,22 @@ PARTICLIZE_INLINE std::vector<FourVector> Spins::operator()(
     if (detail::spin_of(species) == 0) continue;
     const Hadron hadron = species.at_mass(event[i].mass);
     const KeptCell& cell = cells_[index];
+    // SpinOfSite reads only the flow and the gradients. A boost-invariant cell is moved along z as it was
+    // when it emitted the hadron.
     Site site;
     site.frame = {cell.frame.ux, cell.frame.uy, cell.frame.rapidity + birthplaces[i].boost};
     site.gradients = &cell.gradients;
     const FourVector& p = event[i].momentum;
     const double mt = std::hypot(hadron.mass, event[i].pt());
     const double y = event[i].rapidity();
+    // u.p, in the frame that moves along z with the hadron.
     const double rest_energy = site.frame.basis(y).col(0).dot(FourVector(mt, -p[1], -p[2], 0));
     const double occupation =
         1 / (std::exp((rest_energy - cell.mu.of(hadron)) / cell.temperature) + hadron.theta());
     const LabMomentum<double> momentum{p[0], p[1], p[2], p[3], mt, y, rest_energy, occupation};
     const auto values = detail::SpinOfSite(site, hadron, y, variant_)(momentum);
     for (const SpinTerm term : terms_) {
+      // The other terms are known only for spin 1/2.
       if (term == SpinTerm::vorticity || detail::spin_of(hadron) == 0.5)
         spins[i] += detail::spin_in_lab(term, hadron, momentum, values);
     }

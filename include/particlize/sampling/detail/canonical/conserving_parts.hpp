@@ -14,23 +14,31 @@
 #include "particlize/sampling/detail/canonical/conditioned_counts.hpp"
 #include "particlize/sampling/detail/events/placement.hpp"
 
-// Which hadrons conserve their charges together, and what those are. A *region* is a set of cells. A *part*
-// is a region, or one slice of the only region of a boost-invariant surface.
+// Decides which hadrons conserve their charges together, and what their totals of B, S and Q are, for
+// CanonicalEvents. By default the totals are the hydrodynamic charges that flow through the cells, rounded.
+// A *region* is a set of cells: the whole surface, a (3+1)d slice in eta, or a set that the user has
+// numbered.
+// A *part* has totals of its own. It is a region, or one slice of the only region of a boost-invariant
+// surface.
+// A *class* is all species with the same B, S and Q.
+// See "Conserved charges" in docs/sampling.md.
 namespace particlize::detail {
 
-/// Of all batches together. For a boost-invariant surface it is per unit of eta.
+/// What a region emits, summed over all batches of cells. For a boost-invariant surface it is per unit of
+/// eta.
 struct RegionSums {
   Array<3> flux;              // of B, S and Q, by hydrodynamics
-  std::vector<double> means;  // by class
+  std::vector<double> means;  // the mean number of hadrons by class, without the condition
 };
 
 struct Part {
-  std::int64_t number, region;
-  double length;  // what multiplies the region's sums
-  std::optional<EtaRange> slice{};
+  std::int64_t number, region;  // `number` is ConservingPart::number
+  double length;  // multiplies the region's sums: the length in rapidity if boost invariant, or else 1
+  std::optional<EtaRange> slice{};  // where its hadrons must lie, if there are slices
   ChargeVector totals{};
 };
 
+/// A bound on memory, since each part has tables of its own.
 inline constexpr double most_parts = 1e5;
 
 inline void check_partition(const CanonicalOptions& options) {
@@ -42,9 +50,10 @@ inline void check_partition(const CanonicalOptions& options) {
     throw InputError("give either slices or a partition of the cells, not both");
 }
 
-/// A point within rounding of an edge counts as on it, since hydro grids have cells there.
+/// The k of the slice k width <= eta < (k + 1) width. A point within rounding of an edge counts as on the
+/// edge, since hydro grids have cells there.
 inline std::int64_t slice_at(double eta, double width) {
-  constexpr double rounding = 1e-5;
+  constexpr double rounding = 1e-5;  // in widths
   return static_cast<std::int64_t>(std::floor(eta / width + rounding));
 }
 
@@ -67,7 +76,7 @@ inline Array<3> charge_flux(const HadronGas& gas, const Cell& cell, const Option
           m.charge_current.dot(cell.dsigma)};
 }
 
-/// By rising number, without their totals.
+/// The parts of the regions, by rising number and still without their totals.
 inline std::vector<Part> parts_of(const std::map<std::int64_t, RegionSums>& regions, Geometry geometry,
                                   const CanonicalOptions& options) {
   const double width = options.slice_width;
@@ -82,6 +91,7 @@ inline std::vector<Part> parts_of(const std::map<std::int64_t, RegionSums>& regi
     } else if (width == 0) {
       parts.push_back({region, region, 2 * options.rapidity});
     } else {
+      // The slices are symmetric about 0, and the outer two are cut at |eta| = options.rapidity.
       const std::int64_t first = std::min<std::int64_t>(slice_at(-options.rapidity, width), -1);
       for (std::int64_t k = first; k < -first; ++k) {
         const EtaRange range{max(slice(k).from, -options.rapidity), min(slice(k).to, options.rapidity)};
@@ -92,18 +102,19 @@ inline std::vector<Part> parts_of(const std::map<std::int64_t, RegionSums>& regi
   return parts;
 }
 
-/// On average, without the condition.
+/// The mean number of hadrons of a part, without the condition.
 inline double hadrons_of(const Part& part, const std::map<std::int64_t, RegionSums>& regions) {
   const std::vector<double>& means = regions.at(part.region).means;
   return part.length * std::accumulate(means.begin(), means.end(), 0.0);
 }
 
-/// Gives the parts their totals, and drops those that emit nothing. The sum up to each part is the flux up to
-/// it, rounded. What the user's totals differ by is spread in proportion to the hadrons.
+/// Gives the parts their totals, drops those that emit nothing, and returns the totals of the whole event.
+/// The sum of the totals up to each part is the flux up to that part, rounded, so remainders are carried. If
+/// the user has `given` totals, their difference from the flux is spread in proportion to the hadrons.
 inline ChargeVector share_totals(std::vector<Part>& parts, const std::map<std::int64_t, RegionSums>& regions,
                                  const std::optional<Charges>& given) {
   const auto rounded = [](const Array<3>& flux) {
-    constexpr double largest = 1e15;
+    constexpr double largest = 1e15;  // a safeguard: doubles hold whole numbers up to 9e15
     if (!(flux.moduli().largest() < largest))
       throw ModelError(text("the totals are beyond ", largest, " units of charge"));
     return ChargeVector{std::llround(flux[0]), std::llround(flux[1]), std::llround(flux[2])};
@@ -118,18 +129,23 @@ inline ChargeVector share_totals(std::vector<Part>& parts, const std::map<std::i
   const ChargeVector totals = rounded(wanted);
 
   std::vector<Part> emitting;
-  Array<3> due;
-  ChargeVector left = totals;
+  Array<3> running_sum;  // the charges up to the present part, not rounded
+  ChargeVector unassigned = totals;
   for (Part& part : parts) {
-    due.add(part.length, regions.at(part.region).flux);
+    running_sum.add(part.length, regions.at(part.region).flux);
     if (hadrons_of(part, regions) == 0) continue;
-    due.add(hadrons_of(part, regions) / hadrons, wanted - flux);
-    for (int c = 0; c < 3; ++c) left[c] -= part.totals[c] = rounded(due)[c] - (totals[c] - left[c]);
+    running_sum.add(hadrons_of(part, regions) / hadrons, wanted - flux);
+    for (int c = 0; c < 3; ++c) {
+      const std::int64_t assigned = totals[c] - unassigned[c];
+      part.totals[c] = rounded(running_sum)[c] - assigned;
+      unassigned[c] -= part.totals[c];
+    }
     emitting.push_back(part);
   }
   if (emitting.empty() && totals != ChargeVector{})
     throw ModelError("the totals cannot be reached: the surface emits no hadrons");
-  for (int c = 0; c < 3 && !emitting.empty(); ++c) emitting.back().totals[c] += left[c];
+  // The last part that emits takes what is left.
+  for (int c = 0; c < 3 && !emitting.empty(); ++c) emitting.back().totals[c] += unassigned[c];
   parts = emitting;
   return totals;
 }

@@ -11,19 +11,27 @@
 #include "particlize/sampling/detail/events/placement.hpp"
 #include "particlize/sampling/detail/events/thinning.hpp"
 
+// Samples hadrons to order, for CanonicalEvents, which has already decided how many of each class it needs.
+// An *order* is a request for one hadron of a given class from a given region.
+// A *class* is all species with the same B, S and Q, and a *region* is a set of cells.
+// A *proposal* is a trial hadron from a bound on the distribution, which is then kept or rejected.
+// An *entry* is a species or a slice of resonance masses; a *group* of cells shares the densities of entries.
+// The steps are those of the plain sampler (../events/), but the cell and the entry are drawn from tables
+// that hold only the order's region and class. See "Conserved charges" in docs/sampling.md.
 namespace particlize::detail {
 
-/// A call for one hadron of a class, from a region of the cells.
+/// A request for one hadron of a class, from a region of the cells.
 struct Order {
   std::uint32_t region, charge_class;
-  const EtaRange* slice;  // null without slices
+  const EtaRange* slice;  // the range of eta in which it must lie; null without slices
 };
 
-/// The proposals of one batch of cells, restricted to one class and one region at a time. An order is
-/// proposed again until it is kept, so its hadron has the law of those of the plain sampler.
+/// Fills orders from one batch of cells. An order gets proposals until one is kept, so its hadron has the
+/// distribution that the plain sampler's hadrons of that class and region have.
 class OrderedHadrons {
  public:
-  /// `regions` has that of each cell, counted from 0. The surface is left without cells.
+  /// `regions` has the region of each emitting cell, counted from 0. `first_cell` is the index in the whole
+  /// surface at which the batch starts. The prepared surface is left without cells.
   OrderedHadrons(const std::shared_ptr<PreparedSurface>& cells, const ChargeClasses& classes,
                  const std::vector<std::size_t>& regions, std::size_t first_cell)
       : surface_(cells), first_cell_(first_cell) {
@@ -35,12 +43,12 @@ class OrderedHadrons {
     sort_cells(regions, volumes, sort_entries(classes));
   }
 
-  /// The mean number of proposals in the plain sampler.
+  /// The mean number of proposals that the plain sampler would make for this region and class.
   [[nodiscard]] double proposals(std::size_t region, std::size_t charge_class) const {
     return regions_[region].by_class[charge_class].total();
   }
 
-  /// Appends a hadron for each order, and uses up the orders.
+  /// Appends a hadron for each order, and uses up the orders. Throws ModelError after `most_tries` proposals.
   void fill(std::vector<Order>& orders, double rapidity, double most_tries, Random& random, Event& event,
             std::vector<Birthplace>* birthplaces) const {
     if (orders.empty()) return;
@@ -49,7 +57,7 @@ class OrderedHadrons {
     Placement place(*tables_, hadrons(), rapidity, birthplaces, first_cell_);
     Chooser chooser(*this);
     std::array<const EtaRange*, Candidates::capacity> slices{};
-    for (std::size_t open = orders.size(); open > 0;) {
+    for (std::size_t unfilled = orders.size(); unfilled > 0;) {
       candidates.draw(chooser.next_block(orders), chooser);
       if ((most_tries -= candidates.size) < 0)
         throw ModelError(
@@ -62,29 +70,32 @@ class OrderedHadrons {
         slices[k] = chooser.order(kept[k]).slice;
       }
       place(candidates, kept, count, random, event, slices[0] != nullptr ? slices.data() : nullptr);
+      // Put the rejected orders back. To avoid a branch, each is written, and `end` moves on only if it
+      // stays.
       std::size_t end = orders.size();
       orders.resize(end + candidates.size);
-      for (int i = 0; i < candidates.size; end += is_kept[i++] ? 0 : 1)
-        orders[end] = chooser.order(i);  // without a branch
+      for (int i = 0; i < candidates.size; end += is_kept[i++] ? 0 : 1) orders[end] = chooser.order(i);
       orders.resize(end);
-      open -= static_cast<std::size_t>(count);
+      unfilled -= static_cast<std::size_t>(count);
     }
   }
 
  private:
   struct Region {
-    std::vector<std::uint32_t> cells;
-    std::vector<AliasTable> by_class;  // their rates
+    std::vector<std::uint32_t> cells;  // their numbers in the SamplingTables
+    std::vector<AliasTable> by_class;  // draws an index into `cells`, by the cell's rate of the class
   };
 
-  /// Stands for AnyHadron, and holds the orders of the three blocks that are under way.
+  /// Picks the cell and the entry of each order for Candidates::draw, in place of AnyHadron. It holds the
+  /// orders of the three blocks that are under way: the present one, the next, and the one after that.
   class Chooser {
    public:
     explicit Chooser(const OrderedHadrons& source) : source_(source) {}
     Chooser(const Chooser&) = delete;
     Chooser& operator=(const Chooser&) = delete;
 
-    /// Takes orders from the end of the list, and returns their number.
+    /// Advances the blocks, and moves orders from the end of the list into the last block. Returns their
+    /// number.
     int next_block(std::vector<Order>& orders) {
       std::rotate(blocks_.begin(), blocks_.begin() + 1, blocks_.end());
       const std::size_t count = std::min<std::size_t>(orders.size(), Candidates::capacity);
@@ -93,6 +104,7 @@ class OrderedHadrons {
       return static_cast<int>(count);
     }
 
+    /// The order behind proposal i of the present block.
     [[nodiscard]] const Order& order(int i) const { return blocks_[0][i]; }
 
     void prefetch(int i, std::uint64_t bits) const { rates(blocks_[2][i]).prefetch(bits); }
@@ -121,7 +133,8 @@ class OrderedHadrons {
 
   [[nodiscard]] const HadronList& hadrons() const { return surface_->gas.hadrons(); }
 
-  /// Returns the density of the proposals, by class and then by group.
+  /// Sorts the entries by class, and builds an alias table of them for each group and class. Returns the
+  /// density of the proposals, by class and then by group.
   std::vector<std::vector<double>> sort_entries(const ChargeClasses& classes) {
     const std::vector<ProposalKinds::Entry>& all = tables_->kinds().entries();
     for (std::size_t k = 0; k < classes.size(); ++k) {
@@ -144,6 +157,7 @@ class OrderedHadrons {
     return totals;
   }
 
+  /// Fills regions_. A cell's rate of a class is its volume times the density of that class in its group.
   void sort_cells(const std::vector<std::size_t>& regions, const std::vector<double>& volumes,
                   const std::vector<std::vector<double>>& densities) {
     for (std::uint32_t i = 0; i < regions.size(); ++i) {
@@ -168,9 +182,10 @@ class OrderedHadrons {
 
   std::unique_ptr<const SamplingTables> tables_;
   std::shared_ptr<const KeptCells> kept_;
-  std::vector<std::uint32_t> entries_;           // sorted by class
-  std::vector<std::size_t> first_entries_{0};    // of each class among them
-  std::vector<AliasTable::Entry> entry_tables_;  // by group and then as entries_
+  std::vector<std::uint32_t> entries_;         // the numbers of the entries, sorted by class
+  std::vector<std::size_t> first_entries_{0};  // where each class starts in entries_, and the end
+  // The alias tables of the entries, by group and then in the order of entries_.
+  std::vector<AliasTable::Entry> entry_tables_;
   std::vector<Region> regions_;
 };
 

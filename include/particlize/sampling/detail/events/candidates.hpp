@@ -10,15 +10,24 @@
 #include "particlize/sampling/detail/events/columns.hpp"
 #include "particlize/sampling/detail/tables/sampling_tables.hpp"
 
+// Draws the *proposals* (trial hadrons) of an event, for EventSource and OrderedHadrons: a cell, a species
+// and a momentum from the bound in SamplingTables, and what Thinning needs to keep or reject each.
+// The momentum p' is drawn isotropically, with the energy E'. In the cell's rest frame it becomes p = A p' -
+// q E' + B shift. Of the pair +-p' at most one passes, with a chance that follows its flux p.dsigma/E.
+// An *entry* is a species of one mass, or a *slice* of resonance masses.
+// A *squeeze* is a cheap lower and upper bound on the chance of keeping a proposal. A cell's `scale` and a
+// proposal's `amplitude` are the factors in the bound f det(dp/dp') <= scale g amplitude exp(-(E' - m)/T).
 // Tuned code: proposals are handled a block at a time, so that cache misses overlap and the arithmetic is in
-// SIMD.
+// SIMD, with one proposal in each lane. See "The bound" in docs/sampling.md.
 namespace particlize::detail {
 
-/// Chooses the cells and the entries of the proposals, each from 64 random bits: any, by its rate.
+/// The chooser of the plain sampler: picks any cell and any entry by its rate, each from 64 random bits.
 struct AnyHadron {
   const SamplingTables& tables;
 
-  // `i` counts in the block after the next, in the next one, and in the present one.
+  // The first argument is the place of the proposal in its block. That is the block after the next for
+  // prefetch(), the next for cell(), and the present one for entry(). prefetch() and cell() get the same
+  // bits.
   void prefetch(int /*i*/, std::uint64_t bits) const { tables.rates().prefetch(bits); }
   [[nodiscard]] std::uint32_t cell(int /*i*/, std::uint64_t bits) const { return tables.rates().draw(bits); }
   [[nodiscard]] std::uint32_t entry(int /*i*/, const CellRecord& record, std::uint64_t bits) const {
@@ -35,8 +44,9 @@ class PARTICLIZE_SIMD_TAG Candidates {
   Candidates(const SamplingTables& tables, Random& random)
       : tables_(tables), random_(random), uniforms_(random) {}
 
-  /// Draws the next block. Two more are always on their way from memory, so the first two calls give none,
-  /// and `count` is the size of the block after those. The chooser is like AnyHadron.
+  /// Makes the next block the present one, and queues a new block of `count` proposals. Two blocks are always
+  /// on their way from memory, so a block is ready two calls after it was queued, and the first two calls
+  /// give none. The chooser has the members of AnyHadron.
   template <class Chooser>
   void draw(int count, const Chooser& chooser) {
     size = sizes_[0];
@@ -56,21 +66,30 @@ class PARTICLIZE_SIMD_TAG Candidates {
     }
   }
 
+  // The present block: the number of its proposals, and one value for each in the arrays below.
   int size = 0;
+  // `cell` and `entry` are indices into the tables, and `species` into the hadron list.
   std::array<std::uint32_t, capacity> cell{}, entry{}, species{};
   std::array<double, capacity> exact_mass{};  // GeV
   Column x{}, y{}, z{};                       // the thermal momentum p' in GeV
   Column px{}, py{}, pz{};                    // the rest-frame momentum p
-  // A proposal is kept if its threshold is below the chance f per_f det A / (scale g amplitude).
-  Column threshold{};  // infinite if its flux failed
+  // A proposal is kept if its threshold is below its chance, f per_f det A/(scale g amplitude). The threshold
+  // is uniform in (0, 1], or infinite if the proposal has failed the test on its flux.
+  Column threshold{};
   Column per_f{};
-  Column thermal_chance{};  // that chance for Z det A = scale, if f has one of the two shapes
-  Column low{}, high{};     // bounds on that chance
+  // The chance if Z det A were equal to the scale. It holds where f is a deformed thermal distribution with
+  // the normalization Z, or a thermal one with a linear correction.
+  Column thermal_chance{};
+  Column low{}, high{};  // the squeeze: bounds on the chance
 
  private:
   using Real = Batch<float>;
   using Species = SamplingTables::Species;
 
+  /// A safeguard against the rounding of floats: the squeeze allows 1 + delta f/f0 to be off by this much.
+  static constexpr double correction_margin = 2e-4;
+
+  /// Starts to load the records of a cell into the cache.
   [[gnu::always_inline]] void prefetch(std::size_t index) const {
     const char* record = reinterpret_cast<const char*>(&tables_.record(index));
 #pragma GCC unroll 3
@@ -111,7 +130,7 @@ class PARTICLIZE_SIMD_TAG Candidates {
     }
   }
 
-  /// A thermal momentum, with what its chance needs.
+  /// A thermal momentum p', with what its chance needs.
   struct Thermal {
     Momentum<Real> p;
     Real length, kinetic, energy;  // |p'|, K = E' - m and E', in GeV
@@ -130,7 +149,7 @@ class PARTICLIZE_SIMD_TAG Candidates {
     for_threshold
   };
 
-  // Each of these is for one register of proposals, from number i on.
+  // Each function from here on handles one SIMD register of proposals, from number i of the block on.
   [[nodiscard]] Real uniform(Uniform use, int i) const { return uniforms_.at(use, i % UniformLanes::size); }
   [[nodiscard]] Real of_cell(int column, int i) const { return Real::load(&cell_values_[column][i]); }
   [[nodiscard]] Real of_proposal(int column, int i) const { return Real::load(&proposal_values_[column][i]); }
@@ -139,6 +158,7 @@ class PARTICLIZE_SIMD_TAG Candidates {
     return {of_cell(column, i), of_cell(column + 1, i), of_cell(column + 2, i)};
   }
 
+  /// Draws the momenta, applies the test on the flux, and sets all the public columns of floats.
   [[gnu::flatten]] void propose(int i) {
     if (i % UniformLanes::size == 0) uniforms_.refill();
     const Real mass = Real::load(&mass_[i]);
@@ -157,9 +177,10 @@ class PARTICLIZE_SIMD_TAG Candidates {
     store(sign * thermal.p, x, y, z, i);
     store(p, px, py, pz, i);
 
-    // The wanted density in K goes as |p'| E' J f, and the proposed one as (a + b K) (top mass + K)
-    // exp(-K/T).
-    const Real jacobian = 1 - sign * dot(drift, thermal.p) / thermal.energy;  // over det A
+    // The wanted density in K goes as |p'| E' J f, with the Jacobian J, and the proposed one as (a + b K)
+    // (top mass + K) exp(-K/T). `weight` is their ratio without f det A. Without widths, E' cancels against
+    // top mass + K.
+    const Real jacobian = 1 - sign * dot(drift, thermal.p) / thermal.energy;  // J/det A
     const Real tangent =
         of_proposal(EnergyProposal::a, i) + of_proposal(EnergyProposal::b, i) * thermal.kinetic;
     Real weight = jacobian * thermal.length / (thermal.boltzmann * tangent);
@@ -168,7 +189,8 @@ class PARTICLIZE_SIMD_TAG Candidates {
     bound_chance(weight, thermal.energy, p, i);
   }
 
-  /// K follows a mixture of three Gamma laws. That of order n is -ln of a product of n uniform numbers.
+  /// Draws an isotropic p'. Its K follows a mixture of three Gamma laws (see EnergyProposal). In the law of
+  /// order n, exp(-K/T) is a product of n uniform numbers.
   [[nodiscard]] Thermal draw_thermal(Real mass, int i) const {
     const Real order = uniform(for_order, i);
     Real boltzmann = uniform(for_energy_1, i);
@@ -183,7 +205,7 @@ class PARTICLIZE_SIMD_TAG Candidates {
     return {{transverse * c, transverse * s, length * cos_theta}, length, K, K + mass, boltzmann};
   }
 
-  /// A v.
+  /// The product A v, with each lane's own matrix.
   [[nodiscard]] Momentum<Real> deform(const Momentum<Real>& v, int i) const {
     const auto A = [&](int column) { return of_cell(column, i); };
     return {A(field::a_xx) * v.x + A(field::a_xy) * v.y + A(field::a_xz) * v.z,
@@ -191,29 +213,30 @@ class PARTICLIZE_SIMD_TAG Candidates {
             A(field::a_xz) * v.x + A(field::a_yz) * v.y + A(field::a_zz) * v.z};
   }
 
-  /// max(p.dsigma/E, 0), over its bound for a pair of momenta.
+  /// max(p.dsigma/E, 0) over twice the cell's pair_flux_bound, so that the two of a pair add up to at most 1.
   [[nodiscard]] Real flux(const Momentum<Real>& p, Real mass, int i) const {
     const Real energy = fast_sqrt(mass * mass + dot(p, p));
     return fast_max(of_cell(field::sigma_t, i) + dot(vector_of_cell(field::sigma_x, i), p) / energy, 0.0);
   }
 
-  /// Sets `low` and `high` from the chance that the cell's thermal distribution with Z = 1 would have.
+  /// Sets `thermal_chance`, `low` and `high` from the cell's thermal distribution with Z = 1. `weight` is
+  /// per_f.
   void bound_chance(Real weight, Real thermal_energy, const Momentum<Real>& p, int i) {
     const Real alpha = of_species(Species::baryon, i) * of_cell(field::alpha_baryon, i) +
                        of_species(Species::strangeness, i) * of_cell(field::alpha_strangeness, i) +
                        of_species(Species::charge, i) * of_cell(field::alpha_charge, i);
     const Real exponent = alpha - thermal_energy * of_cell(field::beta, i);
-    const Real fbar = 1 / (1 + of_species(Species::theta, i) * fast_exp(exponent));
+    const Real fbar = 1 / (1 + of_species(Species::theta, i) * fast_exp(exponent));  // 1 - Theta f0/g
     const Real chance = weight * fast_exp(exponent - of_proposal(EnergyProposal::log_amplitude, i)) * fbar;
     chance.store(&thermal_chance[i]);
     if (!tables_.has_corrections()) return squeeze(chance, chance, i);
     const Real factor = 1 + correction(thermal_energy, p, fbar, i);
     (chance * factor).store(&thermal_chance[i]);
-    constexpr double margin = 2e-4;  // for the rounding of floats
-    squeeze(chance * fast_max(factor - margin, 0.0), chance * (factor + margin), i);
+    squeeze(chance * fast_max(factor - correction_margin, 0.0), chance * (factor + correction_margin), i);
   }
 
-  /// The regulated delta f / f0 of Linearized, with each lane's own coefficients.
+  /// delta f/f0 of a linear model, held within [-1, 1], as in Linearized but with each lane's own
+  /// coefficients.
   [[nodiscard]] Real correction(Real E, const Momentum<Real>& p, Real fbar, int i) const {
     using C = CorrectionRecord;
     const auto c = [&](int k) { return Real::load(&correction_values_[k][i]); };
@@ -226,7 +249,8 @@ class PARTICLIZE_SIMD_TAG Candidates {
                     -1.0);
   }
 
-  /// Multiplies both by the Squeeze of each lane, whose two 16-bit halves were copied as one word.
+  /// Sets `low` to `least` times the lower bound of each lane's Squeeze, and `high` to `most` times the upper
+  /// one. The two 16-bit halves of a Squeeze were copied as one word.
   void squeeze(Real least, Real most, int i) {
     Register<float>::Bits words;
     std::memcpy(&words, &squeezes_[i], sizeof words);
@@ -252,8 +276,10 @@ class PARTICLIZE_SIMD_TAG Candidates {
   Random& random_;
   UniformLanes uniforms_;
   std::array<int, 2> sizes_{};  // of the next two blocks
+  // The random bits that will pick the cells of the block that was queued last.
   std::array<std::uint64_t, capacity> bits_{};
-  std::array<std::uint32_t, capacity> next_cell_{};
+  std::array<std::uint32_t, capacity> next_cell_{};  // the cells of the next block
+  // What the present block needs from the tables. gather() fills the four arrays of columns.
   std::array<const EnergyProposal*, capacity> proposals_{};
   std::array<Column, field::ux> cell_values_{};
   std::array<Column, EnergyProposal::count> proposal_values_{};

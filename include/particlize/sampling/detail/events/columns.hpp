@@ -7,13 +7,15 @@
 
 #include "particlize/core/detail/simd/registers.hpp"
 
-// Tuned code: records become columns, four floats of four records at a time. That takes a quarter of the
-// stores.
+// Transposes records of floats into columns, so that Candidates can load one field of many proposals into a
+// SIMD register. Tuned code: it moves four floats of four records at a time, which takes a quarter of the
+// stores of a plain loop. See "The integrator" in docs/architecture.md.
 namespace particlize::detail {
 
 inline constexpr int rows_at_once = 4;
 
-/// columns[k][i] = row(i)[k], for rows_at_once values of i from `first` on.
+/// Sets columns[k][i] = row(i)[k] for all k, and for rows_at_once values of i from `first` on. row(i) returns
+/// a pointer to at least Count floats.
 template <class Column, std::size_t Count, class Row>
 void copy_rows(std::array<Column, Count>& columns, int first, const Row& row) {
   static_assert(Count >= rows_at_once);
@@ -33,6 +35,7 @@ void copy_rows(std::array<Column, Count>& columns, int first, const Row& row) {
     const auto store = [&](std::size_t column, Four values) {
       std::memcpy(&columns[column][first], &values, sizeof values);
     };
+    // A 4 x 4 transpose, by two rounds of interleaving.
     const Four front_even = front_pairs(load(0), load(2));
     const Four front_odd = front_pairs(load(1), load(3));
     const Four back_even = back_pairs(load(0), load(2));

@@ -9,6 +9,10 @@
 #include "particlize/sampling/detail/events/thinning.hpp"
 #include "particlize/sampling/sampler.hpp"
 
+// The work behind Sampler, for any policy. The constructor prepares the cells and builds the tables of a
+// bound on the Cooper-Frye density. An event is a Poisson number of *proposals* (trial hadrons) from that
+// bound, which pass in blocks through three steps: Candidates draws them, Thinning rejects the excess over
+// the true density, and Placement takes the rest to the lab frame. See "The bound" in docs/sampling.md.
 namespace particlize::detail {
 
 PARTICLIZE_INLINE Options EventSource::with_cuts(const SamplingOptions& options) {
@@ -16,8 +20,8 @@ PARTICLIZE_INLINE Options EventSource::with_cuts(const SamplingOptions& options)
     throw InputError(
         text("the rapidity range is ", options.rapidity, ", expected a number above 0 and up to 20"));
   Options cuts = static_cast<const Options&>(options);
-  cuts.outflow_only = cuts.regulate = true;
-  cuts.team = &Team::alone();
+  cuts.outflow_only = cuts.regulate = true;  // a probability cannot be negative
+  cuts.team = &Team::alone();                // the sampler does not communicate with other processes
   return cuts;
 }
 
@@ -32,7 +36,9 @@ PARTICLIZE_INLINE EventSource::EventSource(const HadronGas& gas, const Surface& 
   tables_ = std::make_shared<const SamplingTables>(surface->gas.hadrons(), surface->distinctions,
                                                    surface->cells, surface->geometry, surface->options,
                                                    surface->steps.envelopes, surface->has_momentum_forms);
+  // Keep only what evaluating f needs. This leaves `prepared` without cells.
   kept_ = surface->steps.keep(*prepared);
+  // The rates of a boost-invariant surface are per unit of rapidity.
   mean_proposals = tables_->rates().total() * (tables_->boost_invariant() ? 2 * rapidity_ : 1);
   check_proposals(mean_proposals);
 }
@@ -43,6 +49,7 @@ PARTICLIZE_INLINE void EventSource::make(std::uint64_t number, Event& particles,
   if (birthplaces != nullptr) birthplaces->clear();
   if (mean_proposals <= 0) return;
   Random random(seed, number, Random::Use::sampling);
+  // The number of proposals that are not queued yet.
   long left = boost::random::poisson_distribution<long>(mean_proposals)(random);
   particles.reserve(static_cast<std::size_t>(left));
   const auto next_block = [&] {
@@ -54,6 +61,7 @@ PARTICLIZE_INLINE void EventSource::make(std::uint64_t number, Event& particles,
   Candidates candidates(*tables_, random);
   const Thinning thin(surface->gas.hadrons(), *tables_, *kept_);
   Placement place(*tables_, surface->gas.hadrons(), rapidity_, birthplaces, first_cell_);
+  // A block is ready two calls after it was queued, so the first two calls only fill the pipeline.
   candidates.draw(next_block(), any);
   candidates.draw(next_block(), any);
   for (candidates.draw(next_block(), any); candidates.size > 0; candidates.draw(next_block(), any)) {

@@ -11,20 +11,29 @@
 #include "particlize/cooper_frye/detail/cells/kinds.hpp"
 #include "particlize/core/grid.hpp"
 #include "particlize/sampling/detail/random.hpp"
+#include "particlize/sampling/detail/tables/tuning.hpp"
 
+// Decides what the sampler's proposal tables list, and draws the mass of a resonance with a width.
+// SamplingTables owns a ProposalKinds, and Candidates draws from its slices. A *proposal* is a trial hadron.
+// A *sharp* species has one mass. A resonance has a line shape A(m) instead, and the degeneracy g.
+// The masses of the resonances are cut at *knots*, which are even in sqrt(m). A *slice* is all resonances
+// with the same B, S and Q between two knots. A slice is proposed like one species, with a thermal bound that
+// holds for all its masses; the rejection step then gives each mass its true thermal weight.
+// See "The bound" in docs/sampling.md.
 namespace particlize::detail {
 
-/// The resonances with the same charges between two masses. It draws a species and a mass with the weight
-/// g A(m), exactly: first a bin by its integral, and then the mass by rejection under the bin's bound.
+/// The resonances with the same charges between two masses. Draws a species and a mass with the weight g
+/// A(m), exactly: first a bin by its integral, and then the mass by rejection under the bin's bound on A.
 class MassSlice {
  public:
-  /// The species are places in the list, which must outlive this object.
+  /// `species` are indices into the list, which must outlive this object. The masses `from` and `to` are in
+  /// GeV.
   MassSlice(const HadronList& list, const std::vector<std::uint32_t>& species, double from, double to) {
-    constexpr int bins_in_a_piece = 4;  // fitted: most masses are then decided by the bounds
+    using proposal_tuning::bins_in_a_piece;
     std::vector<double> weights;
     for (const std::uint32_t s : species) {
       const SpectralFunction& A = *list[s].line_shape;
-      const std::vector<double> edges = A.edges();
+      const std::vector<double> edges = A.edges();  // of the polynomial pieces of A
       for (std::size_t i = 0; i + 1 < edges.size(); ++i) {
         if (std::max(from, edges[i]) >= std::min(to, edges[i + 1])) continue;
         const std::vector<double> ends =
@@ -32,8 +41,8 @@ class MassSlice {
         for (int b = 0; b < bins_in_a_piece; ++b) {
           const double weight = list[s].degeneracy * (A.share_below(ends[b + 1]) - A.share_below(ends[b]));
           const auto [low, high] = A.bounds(ends[b], ends[b + 1]);
-          if (!(weight > 0 && A((ends[b] + ends[b + 1]) / 2) + A(ends[b]) + A(ends[b + 1]) > 0))
-            continue;  // rounding
+          // A bin in which A vanishes can get a weight by rounding, and draw() would never leave it.
+          if (!(weight > 0 && A((ends[b] + ends[b + 1]) / 2) + A(ends[b]) + A(ends[b + 1]) > 0)) continue;
           bins_.push_back({ends[b], ends[b + 1] - ends[b], low, high, &A, s});
           weights.push_back(weight);
         }
@@ -42,10 +51,10 @@ class MassSlice {
     by_weight_ = AliasTable(weights);
   }
 
-  /// The integral of g A(m).
+  /// The integral of g A(m) over the slice, summed over its species.
   [[nodiscard]] double weight() const { return by_weight_.total(); }
 
-  /// The place in the list, and the mass in GeV.
+  /// Returns the index of a species in the list, and its mass in GeV.
   [[nodiscard]] std::pair<std::uint32_t, double> draw(Random& random) const {
     const Bin& bin = bins_[by_weight_.draw(random())];
     for (;;) {
@@ -67,18 +76,21 @@ class MassSlice {
   AliasTable by_weight_;
 };
 
-/// What the sampler tells apart. Its *entries* are the sharp species and the MassSlices. Its *kinds* are
-/// those of the sharp species, and runs of knots in the mass, between which the slices lie.
+/// The things that the sampler tells apart.
+/// - An *entry* is what a proposal picks: a sharp species or a MassSlice.
+/// - A *kind* is what gets a bound of its own: sharp species with the same f/g in every cell, or a knot.
+/// - A *run* is the knots, by rising mass, of resonances whose f/g differs only through the mass.
+/// The sharp kinds come first, and then the runs.
 class ProposalKinds {
  public:
   struct Entry {
-    std::uint32_t species;  // in the list; for a slice, one of its species
+    std::uint32_t species;  // the index in the list; for a slice, that of one of its species
     std::size_t kind;       // for a slice, the knot below it
     double weight;          // g, or the integral of g A
-    int slice = -1;
+    int slice = -1;         // the index for slice(); -1 for a sharp species
   };
 
-  /// The list must outlive this object.
+  /// `by` says which charges matter on this surface. The list must outlive this object.
   ProposalKinds(const HadronList& list, const Distinctions& by)
       : sharp_(list.where([](const Hadron& h) { return !h.line_shape; })), kinds_(sharp_, by) {
     std::map<Distinctions::Key, std::vector<std::uint32_t>> resonances;
@@ -95,6 +107,7 @@ class ProposalKinds {
   ProposalKinds(const ProposalKinds&) = delete;
   ProposalKinds& operator=(const ProposalKinds&) = delete;
 
+  /// size() is the number of kinds, and operator[] gives a hadron that stands for a kind.
   [[nodiscard]] const Kinds& kinds() const { return kinds_; }
   [[nodiscard]] std::size_t size() const { return kinds_.representatives.size(); }
   [[nodiscard]] const Hadron& operator[](std::size_t kind) const { return *kinds_.representatives[kind]; }
@@ -104,16 +117,16 @@ class ProposalKinds {
   /// The first and the last kind of each run, which has three knots or more.
   [[nodiscard]] const std::vector<std::pair<std::size_t, std::size_t>>& runs() const { return runs_; }
 
-  /// The largest mass that a kind stands for, in GeV.
+  /// The largest mass that a kind stands for, in GeV: that of the next knot of its run, or else its own.
   [[nodiscard]] double top_mass(std::size_t kind) const {
     const auto holds = [kind](const auto& run) { return run.first <= kind && kind < run.second; };
     return (*this)[std::any_of(runs_.begin(), runs_.end(), holds) ? kind + 1 : kind].mass;
   }
 
  private:
+  /// Adds the knots of one run, which span the masses of all these resonances, and the slices between them.
   void add_run(const HadronList& list, const std::vector<std::uint32_t>& species) {
-    // In sqrt(GeV). A slice is proposed as if all of it had its least mass, which then wastes a fifth.
-    constexpr double step = 0.035;
+    constexpr double step = proposal_tuning::step_in_root_of_mass;
     double least = infinity;
     double largest = 0;
     std::map<std::tuple<int, int, int>, std::vector<std::uint32_t>> by_charges;
@@ -122,6 +135,7 @@ class ProposalKinds {
       largest = std::max(largest, list[s].largest_mass());
       by_charges[{list[s].baryon, list[s].strangeness, list[s].charge}].push_back(s);
     }
+    // At least two steps, since SamplingTables takes second differences along the run.
     const auto steps =
         static_cast<std::size_t>(std::max(std::ceil((std::sqrt(largest) - std::sqrt(least)) / step), 2.0));
     std::vector<double> masses = linspace(std::sqrt(least), std::sqrt(largest), steps + 1);
@@ -142,7 +156,7 @@ class ProposalKinds {
     }
   }
 
-  HadronList sharp_;
+  HadronList sharp_;  // kinds_ points into sharp_ and knots_, so this class cannot be copied
   Kinds kinds_;
   std::vector<Hadron> knots_;
   std::vector<std::pair<std::size_t, std::size_t>> runs_;

@@ -14,16 +14,30 @@
 #include "particlize/core/detail/large_array.hpp"
 #include "particlize/core/parallel.hpp"
 #include "particlize/sampling/detail/tables/cell_record.hpp"
+#include "particlize/sampling/detail/tables/tuning.hpp"
 
+// Builds, once for a surface, the tables from which EventSource and OrderedHadrons draw *proposals*: trial
+// hadrons from a bound on the Cooper-Frye density, of which the excess is then rejected. The mean number of
+// proposals of a cell is its scale times its flux bound times the density of its group.
+// The *envelope* is the policy's thermal bound on f, with a normalization Z and a deformation matrix A.
+// A *kind* is a set of species with the same f/g, or a *knot*: one mass in a *run* of resonance masses.
+// An *entry* is what a proposal picks: a species of one mass, or the resonances between two knots.
+// A *group* is a set of cells with nearly the same T and mu, which share a bound for each kind.
+// A kind's *height* is Z det A. A cell's *scale* is its largest height, times 1 + |drift| for the Jacobian.
+// A *squeeze* bounds f from both sides for a *band* of masses, and spares evaluating f (cell_record.hpp).
+// See "The bound" in docs/sampling.md.
 namespace particlize::detail {
 
-/// The proposal process of a surface: a rate for each cell, and for each group of cells one for each species.
+/// The proposals of a surface: a rate for each cell, and for each group of cells a density for each entry.
+/// Cells are numbered by their place in the constructor's `cells`.
 class SamplingTables {
  public:
-  /// Fills the envelopes of a cell.
+  /// Fills the envelopes of all kinds in one cell. This is the only step that needs the policy.
   using Describe = std::function<void(const EmittingCell&, const Kinds&, CellEnvelopes&)>;
 
-  /// `volumes` gets what multiplies the densities of each cell's group. The list must outlive this object.
+  /// With `mostly_linear`, each cell also gets a CorrectionRecord. Unless it is null, `volumes` gets each
+  /// cell's scale times flux bound, in fm^3, which multiplies the densities of its group. The list must
+  /// outlive this object.
   SamplingTables(const HadronList& list, const Distinctions& distinctions,
                  const std::vector<const EmittingCell*>& cells, Geometry geometry, const Options& options,
                  const Describe& describe, bool mostly_linear, std::vector<double>* volumes = nullptr)
@@ -36,7 +50,8 @@ class SamplingTables {
     const std::vector<std::size_t> group_of = group_cells(cells);
     const std::size_t group_count =
         cells.empty() ? 0 : 1 + *std::max_element(group_of.begin(), group_of.end());
-    // Maxima do not depend on the order in which the threads take them.
+    // Fill each cell's record, and loosen its group's bounds to cover the cell. Maxima do not depend on the
+    // order in which the threads take them.
     std::vector<Bounds> bounds(group_count, Bounds(kinds_.size()));
     std::vector<std::mutex> locks(group_count);
     std::vector<double> weights(cells.size());
@@ -45,8 +60,8 @@ class SamplingTables {
         chunks.count(), options.threads,
         [&](std::size_t chunk) {
           CellEnvelopes envelopes;
-          Bounds own(kinds_.size());
-          std::vector<Level> levels(kinds_.size());
+          Bounds of_cell(kinds_.size());
+          std::vector<SqueezeRange> ranges(kinds_.size());
           for (std::size_t i = chunks.begin(chunk); i < chunks.end(chunk); ++i) {
             describe(*cells[i], kinds_.kinds(), envelopes);
             if (has_corrections_)
@@ -54,13 +69,14 @@ class SamplingTables {
                                              ? CorrectionRecord::of(*envelopes.form, envelopes.constant)
                                              : CorrectionRecord{};
             CellRecord& record = has_corrections_ ? corrected_[i].record : records_[i];
-            weights[i] = bound_cell(*cells[i], envelopes, own, levels, record);
+            weights[i] = bound_cell(*cells[i], envelopes, of_cell, ranges, record);
             record.group = static_cast<std::uint32_t>(group_of[i]);
             const std::lock_guard<std::mutex> lock(locks[group_of[i]]);
-            for (std::size_t k = 0; k < own.size(); ++k) bounds[group_of[i]][k].cover(own[k]);
+            for (std::size_t k = 0; k < of_cell.size(); ++k) bounds[group_of[i]][k].cover(of_cell[k]);
           }
         },
         options.progress);
+    // With the bounds complete, each group gets its densities, and each cell its rate.
     for (const Bounds& each : bounds) groups_.emplace_back(kinds_, each);
     if (volumes != nullptr) *volumes = weights;
     for (std::size_t i = 0; i < cells.size(); ++i) {
@@ -70,18 +86,21 @@ class SamplingTables {
     rates_ = AliasTable(weights);
   }
 
-  /// What a proposal needs of its entry, whatever the cell.
+  /// What a proposal needs to know of its entry, whatever the cell.
   struct Species : ProposalKinds::Entry {
     enum Index { theta, baryon, strangeness, charge, count };
-    double mass;  // the largest, in GeV
+    double mass;  // the largest that the entry stands for, in GeV
     std::array<float, count> values;
-    int band;
+    int band;  // the index into CellRecord::squeezes
   };
 
+  /// Draws a cell. Its total is the mean number of proposals, per unit of rapidity if the surface is boost
+  /// invariant.
   [[nodiscard]] const AliasTable& rates() const { return rates_; }
   [[nodiscard]] const CellRecord& record(std::size_t cell) const {
     return has_corrections_ ? corrected_[cell].record : records_[cell];
   }
+  /// The index of a cell in the Surface, which also counts the cells that were skipped.
   [[nodiscard]] std::size_t index_in_surface(std::size_t cell) const {
     return indices_.empty() ? cell : indices_[cell];
   }
@@ -100,26 +119,28 @@ class SamplingTables {
  private:
   using Bounds = std::vector<KindBound>;
 
-  /// Side by side, so that a proposal touches one page of memory.
+  /// Both records side by side, so that a proposal touches one page of memory.
   struct CorrectedRecord {
     CellRecord record;
     CorrectionRecord correction;
   };
 
-  /// What a Squeeze is made from, for one kind.
-  struct Level {
+  /// The bounds of a Squeeze for one kind, before they are divided by the cell's scale.
+  struct SqueezeRange {
     double low, high;
   };
 
-  /// The light kinds, which are the common ones, get a band each.
+  /// Fills bands_ and species_. The bands are logarithmic in a kind's rank by mass, so that the light kinds,
+  /// which are the common ones, get a band each.
   void sort_into_bands(const HadronList& list) {
+    using proposal_tuning::rank_scale_of_bands;
     const std::vector<const Hadron*>& kinds = kinds_.kinds().representatives;
     for (const Hadron* hadron : kinds) {
       const auto lighter = std::count_if(kinds.begin(), kinds.end(),
                                          [&](const Hadron* other) { return other->mass < hadron->mass; });
-      const double depth =
-          std::log1p(static_cast<double>(lighter) / 3) / std::log1p(static_cast<double>(kinds.size()) / 3);
-      bands_.push_back(static_cast<int>(mass_bands * depth));
+      const double place = std::log1p(static_cast<double>(lighter) / rank_scale_of_bands) /
+                           std::log1p(static_cast<double>(kinds.size()) / rank_scale_of_bands);
+      bands_.push_back(static_cast<int>(mass_bands * place));
     }
     for (const ProposalKinds::Entry& entry : kinds_.entries()) {
       const Hadron& h = list[entry.species];
@@ -131,27 +152,30 @@ class SamplingTables {
     }
   }
 
-  /// Lets each knot of a run stand for all masses up to the next. A height leaves the range of its two ends
-  /// by at most h^2/8 times its curvature; the margin is four times that, from the second differences beside
-  /// it.
-  static void cover_slices(std::size_t first, std::size_t last, Bounds& bounds, std::vector<Level>& levels) {
-    const auto bend_at = [&](std::size_t k) {
+  /// Loosens the bounds of each knot from `first` to before `last`, so that they hold for all masses up to
+  /// the next knot. Over a step h, a height leaves the range of its two ends by at most h^2/8 times its
+  /// curvature. The margin is four times that: half of the larger second difference at the two ends.
+  static void cover_slices(std::size_t first, std::size_t last, Bounds& bounds,
+                           std::vector<SqueezeRange>& ranges) {
+    const auto curvature_at = [&](std::size_t k) {
       return std::abs(bounds[k - 1].height - 2 * bounds[k].height + bounds[k + 1].height);
     };
-    double bend_below = bend_at(first + 1);
+    double curvature_below = curvature_at(first + 1);
     for (std::size_t k = first; k < last; ++k) {
-      const double bend_above = k + 1 < last ? bend_at(k + 1) : bend_below;
-      const double margin = fast_max(std::exchange(bend_below, bend_above), bend_above) / 2;
+      const double curvature_above = k + 1 < last ? curvature_at(k + 1) : curvature_below;
+      const double margin = fast_max(std::exchange(curvature_below, curvature_above), curvature_above) / 2;
       bounds[k].cover(bounds[k + 1]);
       bounds[k].height += margin;
-      levels[k] = {fast_min(levels[k].low, levels[k + 1].low) - margin,
-                   fast_max(levels[k].high, levels[k + 1].high) + margin};
+      ranges[k] = {fast_min(ranges[k].low, ranges[k + 1].low) - margin,
+                   fast_max(ranges[k].high, ranges[k + 1].high) + margin};
     }
   }
 
-  /// Fills a cell's bounds and record, and returns the volume that multiplies its group's density.
+  /// Fills a cell's record and its `bounds`, whose heights end up relative to the cell's scale. `ranges` is
+  /// scratch space. Returns the volume that multiplies the density of the cell's group, in fm^3. Throws
+  /// ModelError for envelopes that the proposals cannot bound.
   double bound_cell(const EmittingCell& cell, const CellEnvelopes& envelopes, Bounds& bounds,
-                    std::vector<Level>& levels, CellRecord& record) const {
+                    std::vector<SqueezeRange>& ranges, CellRecord& record) const {
     const Deformed& first = envelopes.by_kind[0].thermal;
     const Deformation& map = *first.map;
     const bool is_corrected = has_corrections_ && envelopes.form != nullptr;
@@ -164,7 +188,8 @@ class SamplingTables {
             "sampling needs envelopes that have no growth, and share one Deformation in each "
             "cell");
       }
-      // The proposals have the hadron's own mass and statistics.
+      // The proposals have the hadron's own mass and statistics. They bound an envelope with others only if
+      // that is no larger.
       const bool is_own = f.mass == hadron.mass && f.theta == hadron.theta();
       if (!is_own && (f.mass < hadron.mass || f.theta < std::min(hadron.theta(), 0.0) ||
                       (map.drifts() && f.mass != hadron.mass))) {
@@ -174,22 +199,26 @@ class SamplingTables {
       }
       const double height = f.weight * map.det() / hadron.degeneracy;
       bounds[k] = {height, f.temperature, f.alpha, hadron.mass / f.temperature - f.alpha};
+      // A squeeze compares f with the cell's one thermal distribution. An envelope of that form gives an
+      // upper bound, and also a lower one if f is known: the envelope itself, or half of it times a linear
+      // correction.
       const bool is_thermal =
           is_own && f.temperature == first.temperature && f.alpha == envelopes.alpha.of(hadron);
-      const double level = is_corrected ? height / 2 : height;
-      levels[k] = {is_thermal && (envelopes.is_exact || is_corrected) ? level : 0,
-                   is_thermal ? level : std::numeric_limits<double>::max()};
+      const double ratio = is_corrected ? height / 2 : height;
+      ranges[k] = {is_thermal && (envelopes.is_exact || is_corrected) ? ratio : 0,
+                   is_thermal ? ratio : std::numeric_limits<double>::max()};
     }
     for (const auto& [first_knot, last_knot] : kinds_.runs())
-      cover_slices(first_knot, last_knot, bounds, levels);
+      cover_slices(first_knot, last_knot, bounds, ranges);
 
+    // Merge the ranges of the kinds in each band, and divide all bounds by the cell's scale.
     Array<mass_bands> low = Array<mass_bands>::constant(infinity);
     Array<mass_bands> high;
-    double largest = 1e-30;
+    double largest = proposal_tuning::least_height;
     for (std::size_t k = 0; k < bounds.size(); ++k) {
       largest = fast_max(largest, bounds[k].height);
-      low[bands_[k]] = fast_min(low[bands_[k]], levels[k].low);
-      high[bands_[k]] = fast_max(high[bands_[k]], levels[k].high);
+      low[bands_[k]] = fast_min(low[bands_[k]], ranges[k].low);
+      high[bands_[k]] = fast_max(high[bands_[k]], ranges[k].high);
     }
     record.scale = static_cast<float>(largest * (1 + map.drift()));  // with the largest Jacobian
     const double per_scale = 1.0 / record.scale;
