@@ -13,7 +13,8 @@ namespace particlize {
 /// window it is the number of hadrons. All members add over batches of cells.
 struct Average : Harmonics {
   std::vector<double> weighted{};  ///< the `sums` with each component of W in turn
-  /// Of each component, the sum of |W|, or of its `typical`. Errors are relative_error() times these.
+  /// For each component, the integral with |W|, or with the weight's `typical`. The error of a component's
+  /// sum is relative_error() times its size.
   std::vector<double> sizes{};
 
   [[nodiscard]] std::size_t components() const { return sizes.size(); }
@@ -42,7 +43,9 @@ struct Average : Harmonics {
     for (std::size_t k = 0; k < sizes.size(); ++k) sizes[k] += std::abs(weight) * other.sizes[k];
   }
 
-  /// The largest difference of the sums, each in the measure of the error of `scale`.
+  /// The largest difference between the sums of this and of `other`, in the units of value(). A difference of
+  /// weighted sums is converted with scale.scale() over the component's size in `scale`, and counts as at
+  /// most scale.scale().
   [[nodiscard]] double change_from(const Average& other, const Average& scale) const {
     double largest = 0;
     for (std::size_t k = 0; k < sums.size(); ++k) largest = max(largest, std::abs(sums[k] - other.sums[k]));
@@ -62,6 +65,7 @@ struct Average : Harmonics {
     return value();
   }
 
+  /// The place of cos n phi among the `sums`; sin n phi follows it.
   [[nodiscard]] std::size_t cosine(Index n) const {
     static_cast<void>(vn(n));  // refuses an order that was not computed
     return 2 * n - 1;

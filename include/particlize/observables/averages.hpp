@@ -21,7 +21,7 @@ class AtPoints : public Results<Value> {
   /// By PDG code and by the indices into axes().pt, axes().phi and axes().y.
   Value operator()(int pdg, Index pt, Index phi, Index y = 0) const { return Grid::at(pdg, y, phi, pt); }
 
-  /// By the values, as Spectra::at_pt.
+  /// By the values of pT, phi and y instead of their indices, as in Spectra::at_pt.
   [[nodiscard]] Value at_pt(int pdg, double pt, double phi, std::optional<double> y = {}) const {
     const Axes& grid = Grid::axes();
     return Grid::at(pdg, Grid::find(grid.y, y, "y"), Grid::find(grid.phi, phi, "phi"),
@@ -31,6 +31,7 @@ class AtPoints : public Results<Value> {
 
 namespace detail {
 
+/// The work of averages(), for a weight without its type. The results are in the order of Results::values().
 PARTICLIZE_INLINE std::vector<Average> weigh_points(const Emission& thermal, const Weigher& weigher,
                                                     const Axes& axes);
 PARTICLIZE_INLINE std::vector<Average> weigh_windows(const Emission& thermal, const Weigher& weigher,
@@ -48,7 +49,7 @@ AtPoints<Average> averages(const Emission& thermal, const Weight& weight, std::v
   return {axes, detail::weigh_points(thermal, detail::Weigher::of(weight), axes), thermal.report()};
 }
 
-/// The same over all hadrons in each window, with the harmonics of W in phi.
+/// The average of a weight over all thermal hadrons in each window, with the harmonics of W in phi.
 template <class Weight>
 InWindows<Average> averages(const Emission& thermal, const Weight& weight, const std::vector<int>& species,
                             const std::vector<Window>& windows) {

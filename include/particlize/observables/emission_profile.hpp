@@ -22,7 +22,7 @@ class EmissionProfile {
   EmissionProfile(Place place, std::vector<double> edges, std::vector<Yields> bins)
       : place_(place), edges_(std::move(edges)), bins_(std::move(bins)) {}
 
-  /// One more than the edges.
+  /// The number of bins, which is one more than that of the edges.
   [[nodiscard]] std::size_t size() const { return bins_.size(); }
 
   /// The limits of a bin. The outer ones are infinite, but tau and r start at 0.
@@ -35,11 +35,11 @@ class EmissionProfile {
     return detail::infinity;
   }
 
-  /// What it emits, which is not divided by its width. Its report is that of the whole surface.
+  /// What a bin emits, not divided by its width. Its report is that of the whole surface.
   [[nodiscard]] const Yields& operator[](Index bin) const& { return bins_[checked(bin)]; }
   [[nodiscard]] Yields operator[](Index bin) const&& { return bins_[checked(bin)]; }
 
-  /// As for Results, and the bins must be the same.
+  /// Adds the profile of another batch of cells, as Results do. The bins must be the same.
   EmissionProfile& operator+=(const EmissionProfile& other) {
     if (other.bins_.empty()) return *this;
     if (bins_.empty()) return *this = other;
@@ -72,9 +72,9 @@ inline void check_edges(const std::vector<double>& edges) {
   }
 }
 
-/// Of the thermal hadrons, at each rapidity. Each bin meets the tolerance. On a
-/// boost-invariant surface, eta runs along the columns, and the tolerance is then relative to at least a
-/// hundredth of the yield. Throws InputError for an emission after the decays.
+/// The profile of the thermal hadrons, at each rapidity. Each bin meets the tolerance. The cells of a
+/// boost-invariant surface extend over all eta, and the tolerance of a bin in eta is then relative to at
+/// least a hundredth of the yield. Throws InputError for an emission after the decays.
 PARTICLIZE_INLINE EmissionProfile emission_profile(const Emission& thermal, const std::vector<int>& species,
                                                    Place place, const std::vector<double>& edges,
                                                    const std::vector<double>& y = {0});

@@ -60,7 +60,7 @@ class EventStatistics {
   [[nodiscard]] Estimate transverse_energy() const {
     return mean({[](const WindowYield& e) { return e.transverse_energy; }, 0});
   }
-  /// Of the particles of all events together.
+  /// The mean pT of the particles of all events together, in GeV.
   [[nodiscard]] Estimate mean_pt() const {
     return jackknife({{[](const WindowYield& e) { return e.pt_sum; }, 0}, {&WindowYield::value, 0}},
                      [](const Means& m, double) { return m[1] > 0 ? m[0] / m[1] : undefined; });
@@ -88,7 +88,8 @@ class EventStatistics {
     return jackknife({flow(n, 2)}, [](const Means& m, double) { return std::sqrt(m[0]); });
   }
 
-  /// Where its fourth power is negative, as for large fluctuations, it is minus the root of the modulus.
+  /// v_n{4}. Where its fourth power is negative, as for large fluctuations, it is minus the fourth root of
+  /// the modulus.
   [[nodiscard]] Estimate vn4(int n) const {
     return jackknife({flow(n, 2), flow(n, 4)}, [](const Means& m, double) {
       const double fourth_power = 2 * m[0] * m[0] - m[1];
@@ -119,15 +120,18 @@ class EventStatistics {
     return jackknife({quantity}, [](const Means& m, double) { return m[0]; });
   }
 
-  /// `result` is a function of the quantities' means and of the number of events that have particles.
+  /// Evaluates `result` for all events, and takes its error from the spread of its values with one event left
+  /// out at a time. `result` is a function of the quantities' means and of the number of events that have
+  /// particles.
   [[nodiscard]] Estimate jackknife(const std::vector<Quantity>& quantities,
                                    const std::function<double(const Means&, double)>& result) const {
     const std::size_t size = events_.size();
     if (size < 2) throw InputError(text("statistics need two events or more, but there are ", size));
     Means all;
-    std::vector<Means> without(size);  // each event
+    std::vector<Means> without(size);  // the means without event i
     for (const Quantity& quantity : quantities) {
-      // Sums from both ends, since one event may have nearly all of the weight.
+      // The sum without an event is that before it plus that after it. Subtracting the event from the whole
+      // sum would cancel, since one event may have nearly all of the weight.
       struct Sum {
         double weight = 0, weighted = 0;
       };

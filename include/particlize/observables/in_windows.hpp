@@ -44,7 +44,7 @@ class InWindows : private Results<Value> {
     return sum;
   }
 
-  /// As for Results, and the windows must be the same.
+  /// Adds the results of another batch of cells, as Results do. The windows must be the same.
   InWindows& operator+=(const InWindows& other) {
     if (!windows_.empty() && !other.windows_.empty() && windows_ != other.windows_)
       throw InputError("results in different windows do not add");

@@ -10,13 +10,13 @@ namespace particlize {
 /// The number, mean pT, transverse energy and v_n of some species in some windows.
 using Observables = InWindows<WindowYield>;
 
-/// Before or after the decays, to the emission's tolerance. Several windows cost little more than one. Throws
-/// InputError for an empty window.
+/// The observables of each species in each window, before or after the decays, to the emission's tolerance.
+/// Several windows cost little more than one. Throws InputError for an empty window.
 PARTICLIZE_INLINE Observables observables(const Emission& emission, const std::vector<int>& species,
                                           const std::vector<Window>& windows);
 
-/// Their sum over the species, under the code 0. The tolerance holds for the sum, which after the decays is
-/// faster than the single species.
+/// The observables summed over the species, under the code 0. The tolerance holds for the sum, which after
+/// the decays is faster than the single species.
 PARTICLIZE_INLINE Observables total_observables(const Emission& emission, const std::vector<int>& species,
                                                 const std::vector<Window>& windows);
 

@@ -13,7 +13,7 @@ namespace particlize {
 /// point, and the number of hadrons in a window. The error of P is the tolerance times the larger of 0.1 and
 /// |P|.
 struct Polarization : Average {
-  /// By term: why the surface or the hadron does not have it; null if it does.
+  /// For each term, the reason why the surface or the hadron does not have it, or null if it is there.
   std::array<const char*, spin_terms.size()> missing{};
   SpinVariant variant = SpinVariant::thermal;
 
@@ -55,8 +55,8 @@ struct Polarization : Average {
   }
 };
 
-/// Of the thermal hadrons, at each pT, azimuth and rapidity. Throws InputError if the surface has no
-/// gradients, for a hadron without spin, and for an emission after the decays.
+/// The polarization of the thermal hadrons, at each pT, azimuth and rapidity. Throws InputError if the
+/// surface has no gradients, for a hadron without spin, and for an emission after the decays.
 PARTICLIZE_INLINE AtPoints<Polarization> polarization(const Emission& thermal,
                                                       const std::vector<int>& species,
                                                       const std::vector<double>& pt,
@@ -64,7 +64,7 @@ PARTICLIZE_INLINE AtPoints<Polarization> polarization(const Emission& thermal,
                                                       const std::vector<double>& y = {0},
                                                       SpinVariant variant = SpinVariant::thermal);
 
-/// The same over all hadrons in each window.
+/// The polarization averaged over all thermal hadrons in each window.
 PARTICLIZE_INLINE InWindows<Polarization> polarization(const Emission& thermal,
                                                        const std::vector<int>& species,
                                                        const std::vector<Window>& windows,

@@ -29,8 +29,8 @@
 namespace particlize {
 
 /// The Cell that emits: its position, frame, dsigma and state. The state is that after the switches of the
-/// Options. On a boost-invariant surface it is one point of a column: `position.eta` and `frame.rapidity` run
-/// over the whole axis.
+/// Options. On a boost-invariant surface it is one point of a cell that extends over all eta: `position.eta`
+/// and `frame.rapidity` run over the whole axis.
 struct Site : Cell {
   std::size_t index = 0;                 ///< in the whole surface
   const Gradients* gradients = nullptr;  ///< null if the surface has none
@@ -49,7 +49,7 @@ struct LabMomentum {
   Real mt;           ///< sqrt(m^2 + pT^2)
   double rapidity;   ///< the same in all lanes
   Real rest_energy;  ///< u.p; 0 in finish(), which has no cell
-  Real occupation;   ///< f/g of the policy; likewise
+  Real occupation;   ///< f/g of the policy; 0 in finish()
 };
 
 }  // namespace particlize

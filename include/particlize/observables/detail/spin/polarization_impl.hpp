@@ -9,10 +9,15 @@
 #include "particlize/observables/detail/spin/spin_weight.hpp"
 #include "particlize/observables/polarization.hpp"
 
+// The definitions of polarization(). The polarization is the Cooper-Frye average <P> = Sum p.dsigma f P/Sum
+// p.dsigma f, so this file passes SpinWeight to the weighted integrals (../weights/). It then marks the terms
+// that the surface or the species does not have, and adds the warnings.
+// See "The terms" in docs/polarization.md.
 namespace particlize {
 namespace detail {
 
-/// `weigh` gives the averages of a Weigher, by species.
+/// Checks the request, and returns the polarizations. weigh(weigher) must give the averages at points or in
+/// windows, with all those of one species together.
 template <class Weigh>
 std::vector<Polarization> polarize(const Emission& thermal, const std::vector<int>& species,
                                    SpinVariant variant, const Weigh& weigh) {
@@ -36,6 +41,7 @@ std::vector<Polarization> polarize(const Emission& thermal, const std::vector<in
   return results;
 }
 
+/// The emission's report, with warnings of doubtful gradients and of polarizations above 1.
 inline CellReport report_of_spins(const Emission& thermal, const std::vector<Polarization>& results) {
   CellReport report = thermal.report();
   for (const std::string& warning : warnings_of_gradients(thermal.surface()))

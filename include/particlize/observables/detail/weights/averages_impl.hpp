@@ -8,9 +8,15 @@
 #include "particlize/observables/detail/weights/pt_fit.hpp"
 #include "particlize/observables/detail/weights/window_averages.hpp"
 
+// The entry to the weighted integrals Sum p.dsigma f W, for averages() and polarization(). It checks the
+// request and solves one species at a time: at points with pt_fit.hpp, and in windows with
+// window_averages.hpp.
+// A Weigher is the weight W without its type, and a Weighing is the integral of one species of one mass.
+// See "Weighted integrals" in docs/numerics.md.
 namespace particlize::detail {
 
-/// Averages over the line shapes. `solve` gives so many points for one Weighing.
+/// Returns the results by species and then by point. solve(weighing) gives the `points` results of one mass.
+/// A resonance with a width is solved at several masses, and averaged over its line shape.
 template <class Solve>
 std::vector<Average> weigh_species(const Emission& thermal, const Weigher& weigher,
                                    const std::vector<int>& codes, std::size_t points, const Solve& solve) {

@@ -7,7 +7,12 @@
 
 #include "particlize/observables/detail/weights/weighing.hpp"
 
-// Tuned code: the sum over cells of p.dsigma f W, at a block of momenta.
+// Tuned code: the inner loop of the weighted integrals. It adds p.dsigma f W of one site after another at a
+// block of momenta, in SIMD, for CellSweep and SqueezedCells.
+// A *site* is a (3+1)d cell, or a boost-invariant cell at one eta.
+// A *block* is momenta of one rapidity, so that one boost to a site's rest frame serves them all.
+// The *gross* is the sum of the moduli of the terms p.dsigma f, which shows how much they cancel.
+// See "Weighted integrals" in docs/numerics.md.
 namespace particlize::detail {
 
 /// Momenta of one rapidity, at most a MomentumBlock's capacity.
@@ -20,7 +25,9 @@ struct Momenta {
   std::vector<Point> points{};
 };
 
-/// By point: p.dsigma f/(2 pi hbar c)^3, its modulus, the bound on its rounding, and then the LabBlock::sums.
+/// A row of sums over sites for each momentum of a block. Its columns are p.dsigma f/(2 pi hbar c)^3 in
+/// 1/GeV^2, the gross, a bound on the rounding error of the first, and then the LabBlock::sums with the
+/// weight.
 class WeightedSums {
  public:
   enum Column : std::size_t { value, gross, rounding, first_weighted };
@@ -39,7 +46,8 @@ class WeightedSums {
   std::vector<double> values_;
 };
 
-/// The sum in floats or in doubles. It holds a few sites, and then passes them on to the WeightedSums.
+/// The sum in floats or in doubles. Call start() for a block and add() for each site. flush() moves what has
+/// been added into a WeightedSums, which is in doubles; a sum in floats must be flushed often.
 template <class Scalar>
 class PARTICLIZE_SIMD_TAG BlockSum {
  public:
@@ -48,7 +56,8 @@ class PARTICLIZE_SIMD_TAG BlockSum {
     block_.sums.resize(weighing.weigher.columns());
   }
 
-  /// The sums must be empty, as they are after flush().
+  /// Sets the momenta. Idle SIMD lanes repeat the last one. The sums must be empty, as they are after
+  /// flush().
   void start(const Momenta& momenta) {
     block_.rest.size = static_cast<int>(momenta.points.size());
     block_.rapidity = momenta.rapidity;
@@ -71,7 +80,7 @@ class PARTICLIZE_SIMD_TAG BlockSum {
     is_empty_ = false;
   }
 
-  /// `rounding` is that of a term, relative to it.
+  /// Adds the sums to `sums`, and empties them. `rounding` is the relative rounding error of one term.
   void flush(WeightedSums& sums, double rounding = rounding_of_doubles) {
     if (std::exchange(is_empty_, true)) return;
     const int size = block_.rest.size;
@@ -91,13 +100,15 @@ class PARTICLIZE_SIMD_TAG BlockSum {
     for (Column& column : block_.sums) clear(column);
   }
 
+  /// The relative error that is assumed of a term in doubles. Empirical.
   static constexpr double rounding_of_doubles = 1e-12;
 
  private:
   using Real = Batch<Scalar>;
   using Column = typename LabBlock<Scalar>::Column;
 
-  /// The basis is seen from the frame in which p = (mT, px, py, 0).
+  /// Sets the energy and the momentum of each point in the site's rest frame. The columns of `basis` are u,
+  /// X, Y and Z, as seen from the frame in which p = (mT, px, py, 0).
   [[gnu::flatten]] void to_rest_frame(const FourTensor& basis) {
     const auto axis = [&](int k, double sign) {
       return Momentum<Real>{sign * basis(0, k), -sign * basis(1, k), -sign * basis(2, k)};
@@ -112,6 +123,8 @@ class PARTICLIZE_SIMD_TAG BlockSum {
     }
   }
 
+  /// Sets block_.emitted to p.dsigma f, and adds it to the value and the gross. `dsigma` is in the rest
+  /// frame.
   [[gnu::flatten]] void emit(const FourVector& dsigma) {
     const MomentumBlock<Scalar>& rest = block_.rest;
     const Real time_like = dsigma[0];
@@ -129,13 +142,14 @@ class PARTICLIZE_SIMD_TAG BlockSum {
   }
 
   const Weighing& weighing_;
-  double least_flux_;
+  double least_flux_;  // the lower limit of p.dsigma: 0 with outflow_only, or else none
   LabBlock<Scalar> block_;
   Column value_{}, gross_{};
   bool is_empty_ = true;
 };
 
-/// Applies Weigher::finish. Throws ModelError for a sum that is not finite.
+/// Applies the weight's finish(), if it has one, to the sums at each momentum. Throws ModelError for a sum
+/// that is not finite.
 inline void finish_points(const Weighing& weighing, const Momenta& momenta, WeightedSums& sums) {
   const Hadron& hadron = weighing.hadron;
   const double sinh_y = std::sinh(momenta.rapidity);

@@ -9,11 +9,17 @@
 
 #include "particlize/observables/detail/weights/azimuth_fit.hpp"
 #include "particlize/observables/detail/weights/ring_averages.hpp"
+#include "particlize/observables/detail/weights/tuning.hpp"
 
+// The weighted integrals Sum p.dsigma f W of one species on a grid of y, pT and phi, for averages_on() in
+// pt_fit.hpp. RingAverages computes the points. Where far more azimuths are wanted than the flow can give
+// structure to, they are interpolated from fewer (AzimuthFit); a ring that then misses the tolerance is
+// computed in full after all.
+// A *ring* is the azimuths at one pT and y, and a *source* is the species in one cell.
+// See "Weighted integrals" in docs/numerics.md.
 namespace particlize::detail {
 
-/// The weighted integrals of one species on some axes. Where far more azimuths are wanted than the flow can
-/// give structure to, they are interpolated; a ring that then misses the tolerance is computed after all.
+/// It refers to the arguments of its constructor, and solves once.
 class PointAverages {
  public:
   PointAverages(const Weighing& weighing, const std::vector<SpeciesInCell>& sources, const Axes& axes)
@@ -29,49 +35,51 @@ class PointAverages {
     if (weighing.is_smooth(sources_)) plan_fits();
   }
 
-  /// In the order of Results::values().
+  /// The results by y, then by phi, then by pT, as in Results::values().
   std::vector<Average> solve() && {
-    std::vector<RingTask> open;
+    std::vector<RingTask> pending;
     for (std::size_t y = 0; y < axes_.y.size(); ++y) {
-      for (const std::size_t pt : rising_) open.push_back({y, pt, fits_[pt]});
+      for (const std::size_t pt : rising_) pending.push_back({y, pt, fits_[pt]});
     }
-    while (!open.empty()) open = compute(open);
+    while (!pending.empty()) pending = compute(pending);
     return std::move(results_);
   }
 
  private:
   struct RingTask {
-    std::size_t y, pt;
-    const AzimuthFit* fit;  // may be null
+    std::size_t y, pt;      // indices into the axes
+    const AzimuthFit* fit;  // null if all wanted azimuths are computed
   };
 
-  /// A cell emits as exp(z cos phi) with z = uT pT/T, whose harmonics fall as exp(-k^2/2z).
+  /// Gives a fit to each pT at which one saves enough points. A cell emits as exp(z cos phi) with z = uT
+  /// pT/T, whose harmonic k falls as exp(-k^2/2z). The order is k = sqrt(z ln(1/tolerance)) for the largest z
+  /// of any cell, plus some harmonics for the weight.
   void plan_fits() {
-    double sharpest = 0;  // z/pT
+    double sharpest = 0;  // the largest z/pT, in 1/GeV
     for (const SpeciesInCell& source : sources_) sharpest = max(sharpest, source.ut / square(source.width()));
     sharpest = largest_over(*weighing_.options().team, sharpest);
-    constexpr double of_the_weight = 5;  // harmonics
-    constexpr double most_of_the_wanted = 0.7;
     for (std::size_t i = 0; i < axes_.pt.size(); ++i) {
-      const double order =
-          std::ceil(of_the_weight + std::sqrt(-sharpest * axes_.pt[i] * std::log(weighing_.tolerance)));
-      if (2 * order + 1 + AzimuthFit::checks > most_of_the_wanted * static_cast<double>(wanted_.size()))
+      const double order = std::ceil(weight_tuning::harmonics_of_the_weight +
+                                     std::sqrt(-sharpest * axes_.pt[i] * std::log(weighing_.tolerance)));
+      if (2 * order + 1 + AzimuthFit::checks >
+          weight_tuning::most_of_the_wanted_phi * static_cast<double>(wanted_.size()))
         continue;
       const auto nodes = static_cast<std::size_t>(2 * order + 1);
       fits_[i] = &by_nodes_.try_emplace(nodes, nodes, axes_.phi).first->second;
     }
   }
 
-  /// Returns the rings whose fit has failed.
-  std::vector<RingTask> compute(const std::vector<RingTask>& places) {
+  /// Computes the rings and stores their results. Returns the rings whose fit has failed, as tasks without a
+  /// fit.
+  std::vector<RingTask> compute(const std::vector<RingTask>& tasks) {
     std::vector<RingOfPoints> rings;
-    rings.reserve(places.size());
-    for (const auto& [y, pt, fit] : places)
+    rings.reserve(tasks.size());
+    for (const auto& [y, pt, fit] : tasks)
       rings.push_back({axes_.y[y], axes_.pt[pt], fit != nullptr ? &fit->directions : &wanted_});
     std::vector<Average> known = RingAverages(weighing_, sources_, rings).solve();
     std::vector<RingTask> failed;
     Average* next = known.data();
-    for (const auto& [y, pt, fit] : places) {
+    for (const auto& [y, pt, fit] : tasks) {
       std::vector<Average> fitted = fit != nullptr ? (*fit)(next) : std::vector<Average>();
       if (!std::all_of(fitted.begin(), fitted.end(),
                        [&](const Average& a) { return a.relative_error() <= weighing_.tolerance; }))
@@ -87,10 +95,10 @@ class PointAverages {
   const Weighing& weighing_;
   const Axes& axes_;
   const std::vector<SpeciesInCell>& sources_;
-  std::vector<std::size_t> rising_;  // the indices of pT
-  std::vector<Momenta::Point> wanted_;
-  std::map<std::size_t, AzimuthFit> by_nodes_;
-  std::vector<const AzimuthFit*> fits_;  // by pT
+  std::vector<std::size_t> rising_;             // the indices of pT, by rising pT
+  std::vector<Momenta::Point> wanted_;          // (cos phi, sin phi) of the wanted azimuths
+  std::map<std::size_t, AzimuthFit> by_nodes_;  // owns the fits, by their number of nodes
+  std::vector<const AzimuthFit*> fits_;         // by the index of pT; may be null
   std::vector<Average> results_;
 };
 

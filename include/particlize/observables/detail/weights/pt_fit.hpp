@@ -8,36 +8,45 @@
 
 #include "particlize/core/detail/numerics/lagrange.hpp"
 #include "particlize/observables/detail/weights/point_averages.hpp"
+#include "particlize/observables/detail/weights/tuning.hpp"
 
+// averages_on() gives weigh_points() the weighted integrals Sum p.dsigma f W of one species on a grid of y,
+// pT and phi. If the integrand is smooth and many pT are wanted, it computes fewer with PointAverages, and
+// interpolates. The logarithm of the spectrum and the means <W> are then polynomials in rho = asinh(pT/m)
+// through Chebyshev nodes.
+// The *checks* are further points at which the polynomials are compared with computed values, for their
+// error.
+// A *source* is the species in one cell, and the *team* is the processes that share the surface.
+// See "Weighted integrals" in docs/numerics.md.
 namespace particlize::detail {
 
-/// Polynomials in rho = asinh(pT/m) for the logarithm of the spectrum and for the means, through Chebyshev
-/// nodes. A few further points check them.
+/// The interpolation from the nodes to the wanted pT. It serves any rapidity and azimuth.
 class PtFit {
  public:
-  /// Nothing unless it needs far fewer points than are wanted.
+  /// Returns a fit for the `wanted` pT, or none unless the integrand is smooth and the fit needs far fewer
+  /// points.
   static std::optional<PtFit> plan(const Weighing& weighing, const std::vector<SpeciesInCell>& sources,
                                    const std::vector<double>& wanted) {
     if (!weighing.is_smooth(sources)) return std::nullopt;
-    double steepest = 0;  // 1/width^2
+    double steepest = 0;  // the largest 1/SpeciesInCell::width()^2, in 1/GeV
     for (const SpeciesInCell& source : sources) steepest = max(steepest, 1 / square(source.width()));
     steepest = largest_over(*weighing.options().team, steepest);
     const double mass = weighing.hadron.mass;
     const auto [least, largest] = std::minmax_element(wanted.begin(), wanted.end());
     const double from = std::asinh(*least / mass);
     const double to = std::asinh(*largest / mass);
-    // The nodes are closer than a cell's peak is wide, as in WindowGrid. The constant is fitted; a wrong one
-    // costs a second pass, and no accuracy.
-    constexpr double nodes_per_digit = 1.5;
-    const double nodes = std::ceil((to - from) * std::sqrt(steepest * mass + 4) -
-                                   nodes_per_digit * std::log10(weighing.tolerance));
-    constexpr double most_of_the_wanted = 0.6;
-    if (to == from || nodes + checks > most_of_the_wanted * static_cast<double>(wanted.size()))
+    // One node for each width in rho of the narrowest cell's peak, and some for each digit of the tolerance.
+    const double nodes =
+        std::ceil((to - from) * std::sqrt(steepest * mass + weight_tuning::light_peak_curvature) -
+                  weight_tuning::pt_nodes_per_digit * std::log10(weighing.tolerance));
+    if (to == from ||
+        nodes + checks > weight_tuning::most_of_the_wanted_pt * static_cast<double>(wanted.size()))
       return std::nullopt;
     return PtFit(mass, from, to, static_cast<std::size_t>(nodes), wanted);
   }
 
-  /// From the averages at `pt` to those at the wanted points. False if one misses the tolerance.
+  /// Takes the averages at `pt`, and writes those at the wanted pT to `results`. Returns false if one misses
+  /// the tolerance, or if the spectrum cancels, underflows or is negative at a node.
   bool operator()(const Average* known, double tolerance, Average* results) const {
     const std::size_t components = known->components();
     std::vector<double> table;  // by node: ln value, and the means
@@ -46,7 +55,7 @@ class PtFit {
       table.push_back(std::log(known[j].value()));
       for (const double sum : known[j].weighted) table.push_back(sum / known[j].value());
     }
-    double miss = 0;
+    double largest_deviation = 0;  // at the checks, which come first; relative to the value
     for (std::size_t i = 0; i < factors_.size() / nodes_; ++i) {
       const double* factors = &factors_[i * nodes_];
       const Average& nearest = known[std::max_element(factors, factors + nodes_) - factors];
@@ -62,10 +71,9 @@ class PtFit {
       const double value = result.sums[0] = std::exp(logarithm);
       for (double& sum : result.weighted) sum *= value;
       for (double& size : result.sizes) size *= value / nearest.value();
-      constexpr double safety = 3;  // the checks need not lie where the error is largest
-      result.error = value * (std::sqrt(variance) + safety * miss);
+      result.error = value * (std::sqrt(variance) + weight_tuning::safety_of_checks * largest_deviation);
       if (i < checks) {
-        miss = max(miss, change_between(known[nodes_ + i], result) / value);
+        largest_deviation = max(largest_deviation, change_between(known[nodes_ + i], result) / value);
       } else if (result.relative_error() <= tolerance) {
         results[i - checks] = std::move(result);
       } else {
@@ -75,13 +83,14 @@ class PtFit {
     return true;
   }
 
-  std::vector<double> pt;  // the nodes, and then the checks
+  std::vector<double> pt;  // the nodes, and then the checks, in GeV
 
  private:
   static constexpr std::size_t checks = 3;
 
-  /// The node polynomial has its extremes at both ends and midway between the nodes. The checks are at three
-  /// of those.
+  /// `from` and `to` are the limits of rho. The error of the interpolation goes as the product of rho - node
+  /// over all nodes, which has its extremes at both ends and between the nodes. The checks are at both ends,
+  /// and at the extreme in the middle.
   PtFit(double mass, double from, double to, std::size_t nodes, const std::vector<double>& wanted)
       : nodes_(nodes) {
     const auto n = static_cast<double>(nodes);
@@ -102,7 +111,8 @@ class PtFit {
   std::vector<double> factors_;  // of each node, for the checks and then for the wanted points
 };
 
-/// In the order of Results::values(). A rapidity at which the fit fails is computed in full.
+/// The results by y, then by phi, then by pT, as in Results::values(). A rapidity at which the fit fails for
+/// any azimuth is computed in full.
 inline std::vector<Average> averages_on(const Weighing& weighing, const Axes& axes) {
   const std::vector<SpeciesInCell> sources = weighing.sources();
   const std::optional<PtFit> fit = PtFit::plan(weighing, sources, axes.pt);
@@ -111,17 +121,17 @@ inline std::vector<Average> averages_on(const Weighing& weighing, const Axes& ax
       PointAverages(weighing, sources, {axes.species, axes.y, fit->pt, axes.phi}).solve();
   const std::size_t per_y = axes.phi.size() * axes.pt.size();
   std::vector<Average> results(axes.y.size() * per_y);
-  Axes rest{axes.species, {}, axes.pt, axes.phi};
-  std::vector<std::size_t> places;  // of its rapidities
+  Axes failed{axes.species, {}, axes.pt, axes.phi};
+  std::vector<std::size_t> places;  // the indices in axes.y of the failed rapidities
   for (std::size_t y = 0; y < axes.y.size(); ++y) {
     bool holds = true;
     for (std::size_t line = y * axes.phi.size(); holds && line < (y + 1) * axes.phi.size(); ++line)
       holds = (*fit)(&known[line * fit->pt.size()], weighing.tolerance, &results[line * axes.pt.size()]);
     if (holds) continue;
-    rest.y.push_back(axes.y[y]);
+    failed.y.push_back(axes.y[y]);
     places.push_back(y);
   }
-  std::vector<Average> full = PointAverages(weighing, sources, rest).solve();
+  std::vector<Average> full = PointAverages(weighing, sources, failed).solve();
   for (std::size_t i = 0; i < full.size(); ++i)
     results[places[i / per_y] * per_y + i % per_y] = std::move(full[i]);
   return results;

@@ -12,23 +12,30 @@
 #include "particlize/cooper_frye/detail/cells/momentum_block.hpp"
 #include "particlize/observables/weight.hpp"
 
-// The only part of a weighted integral that is compiled for each weight.
+// Hides the type of a user's weight W behind a Weigher, so that only the loop in add_site() is compiled for
+// each weight. averages() and polarization() make a Weigher, and BlockSum calls it to add p.dsigma f W of one
+// site at a block of momenta. observables/weight.hpp lists what a weight may declare, such as `typical`, the
+// size of its components.
+// A *site* is a (3+1)d cell, or a boost-invariant cell at one eta.
+// See "Your own weight" in docs/polarization.md.
 namespace particlize::detail {
 
-/// Momenta of one rapidity, with what one site emits at them.
+/// Momenta of one rapidity, with what one site emits at them. Each Column has one value for each momentum.
 template <class Scalar>
 struct LabBlock {
   using Column = typename MomentumBlock<Scalar>::Column;
 
-  MomentumBlock<Scalar> rest;
-  Column mt, x, y;  // in the lab
-  Column rest_energy;
-  Column emitted;  // p.dsigma f
+  MomentumBlock<Scalar> rest;  // the momenta in the site's rest frame, and f
+  Column mt, x, y;             // mT, px and py in the lab, in GeV
+  Column rest_energy;          // u.p in GeV
+  Column emitted;              // p.dsigma f/(2 pi hbar c)^3, times the site's share
   double rapidity = 0, cosh_y = 1, sinh_y = 0;
-  /// Over the sites: each component of W, and then each of their moduli unless there is a `typical`.
+  /// Sums over the sites: `emitted` times each component of W, and then the moduli of these products unless
+  /// the weight declares `typical`.
   std::vector<Column> sums;
 };
 
+// Detectors of a weight's optional members, for declares<>.
 template <class Weight>
 using DeclaredTypical = decltype(static_cast<double>(Weight::typical), std::true_type());
 template <class Weight>
@@ -44,7 +51,8 @@ using DeclaredPrepare = decltype(std::declval<const Weight&>().prepare(std::decl
 template <class Value>
 using TupleSize = decltype(std::tuple_size<Value>::value, std::true_type());
 
-/// A function of the momentum alone. It refers to the arguments.
+/// Returns the weight at one site as a function of the momentum alone. The function may refer to the
+/// arguments.
 template <class Weight>
 auto at_site(const Weight& weight, const Site& site, const Hadron& hadron, [[maybe_unused]] double rapidity) {
   if constexpr (declares<DeclaredPrepare, Weight>) {
@@ -72,14 +80,16 @@ const auto& component(const Value& value) {
   }
 }
 
-/// Any weight. It refers to it.
+/// Any weight, without its type. It refers to the weight, which must outlive it.
 struct Weigher {
   std::size_t components = 0;
   bool is_smooth = false;
   double typical = 0;  // 0 if it is not declared
+  // Both add one site to LabBlock::sums. add_floats is empty unless the weight declares `single_precision`.
   std::function<void(const Site&, const Hadron&, LabBlock<double>&)> add_doubles{};
-  std::function<void(const Site&, const Hadron&, LabBlock<float>&)> add_floats{};    // may be empty
-  std::function<void(const Hadron&, const LabMomentum<double>&, double*)> finish{};  // likewise
+  std::function<void(const Site&, const Hadron&, LabBlock<float>&)> add_floats{};
+  // Applies the weight's finish() to the sums of its components; empty if the weight has none.
+  std::function<void(const Hadron&, const LabMomentum<double>&, double*)> finish{};
 
   template <class Weight>
   static Weigher of(const Weight& weight) {
@@ -120,12 +130,14 @@ struct Weigher {
   }
 
  private:
+  /// Evaluates the weight at all momenta of the block, and adds its components k to LabBlock::sums.
   template <bool has_typical, class OfMomentum, class Scalar, std::size_t... k>
   [[gnu::flatten, gnu::noinline]] static void add_site(const OfMomentum& prepared, const Hadron& hadron,
                                                        LabBlock<Scalar>& block,
                                                        std::index_sequence<k...> /*components*/) {
     using Real = Batch<Scalar>;
-    // No pointer can reach the copy, so its numbers are converted only once.
+    // The stores to the sums cannot alias a local copy, so the compiler converts its numbers to SIMD only
+    // once.
     const OfMomentum weight = prepared;  // NOLINT(performance-unnecessary-copy-initialization)
     auto* const sums = block.sums.data();
     const Real cosh_y = block.cosh_y;

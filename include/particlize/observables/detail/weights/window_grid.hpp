@@ -8,7 +8,15 @@
 #include "particlize/cooper_frye/window.hpp"
 #include "particlize/core/detail/numerics/gauss_legendre.hpp"
 #include "particlize/observables/detail/weights/cell_sweep.hpp"
+#include "particlize/observables/detail/weights/tuning.hpp"
 
+// Integrates Sum p.dsigma f W over the d^3p/E of a window, on one grid of momenta for all its cells, for
+// WindowPart. The grid has Gauss rules in y and in rho = asinh(pT/m), and the trapezoid rule in phi. The
+// narrowest peak of any cell sets its spacing at *level* 0, and each further level adds points on every axis.
+// A *panel* is a range of y with its own Gauss rule, and a *ring* is the azimuths at one y and pT.
+// A *block* is momenta of one rapidity that are summed together. A *source* is the species in one cell, and a
+// *column* is a boost-invariant cell. Here eta is the pseudorapidity of the momentum.
+// See "Weighted integrals" in docs/numerics.md.
 namespace particlize::detail {
 
 /// The rapidity of a hadron with this pT and pseudorapidity.
@@ -16,17 +24,15 @@ inline double rapidity_at(double eta, double pt, double mass) {
   return std::asinh(pt / std::hypot(pt, mass) * std::sinh(eta));
 }
 
-/// Integrates cells over a window on one grid: Gauss rules in y and in rho = asinh(pT/m), and the
-/// trapezoid rule in phi. Rapidity is the outer variable in a window of pseudorapidity too, since a block of
-/// momenta shares it.
+/// Rapidity is the outer variable, also in a window of pseudorapidity, since the momenta of a block share it.
 class WindowGrid {
  public:
   WindowGrid(const Weighing& weighing, const Window& window, const std::vector<SpeciesInCell>& sources)
       : weighing_(weighing), window_(window), sources_(sources), mass_(weighing.hadron.mass) {
-    double last_pt = window.pt_from + 1;
-    double across = 1;  // 1/width^2 of the narrowest peak, in 1/GeV
-    double along = 1;
-    double fastest = 0;
+    double last_pt = window.pt_from + 1;  // beyond it no cell emits enough to count, in GeV
+    double across = 1;                    // the largest 1/SpeciesInCell::width_across()^2, in 1/GeV
+    double along = 1;                     // the largest 1/SpeciesInCell::width()^2, in 1/GeV
+    double fastest = 0;                   // the largest transverse flow uT
     for (const SpeciesInCell& source : sources) {
       last_pt = max(last_pt, source.pt_reach(mass_, window.pt_from, weighing.e_folds()));
       across = max(across, 1 / square(source.width_across()));
@@ -38,18 +44,22 @@ class WindowGrid {
     window_.pt_to = min(window.pt_to, last_pt);
     // In rho and y a peak is width/m^(1/2) wide, or 1/2 for a light hadron. The nodes of level 0 are at
     // most about two widths apart, so that none can hide between them.
-    rho_spacing_ = 1 / std::sqrt(across * mass_ + 4);
-    y_spacing_ = weighing.emission.is_boost_invariant()
-                     ? rho_spacing_
-                     : 1 / std::sqrt(along * std::hypot(mass_, window.pt_from) + 4);
+    rho_spacing_ = 1 / std::sqrt(across * mass_ + weight_tuning::light_peak_curvature);
+    y_spacing_ =
+        weighing.emission.is_boost_invariant()
+            ? rho_spacing_
+            : 1 / std::sqrt(along * std::hypot(mass_, window.pt_from) + weight_tuning::light_peak_curvature);
+    // A peak is about rho_spacing_/uT wide in phi, and the wanted harmonics need two points each and some
+    // spare.
     azimuths_ = max(2 * pi * fastest / rho_spacing_, 2 * weighing.options().harmonics + 4);
     cut_into_panels();
   }
 
-  /// What the change to a level counts as its error. That to level 1 is a small step.
+  /// The factor that turns the change from the level before to `level` into an error. The step to level 1 is
+  /// a small one, so its change counts twice.
   static double error_per_change(int level) { return level == 1 ? 2 : 1; }
 
-  /// The momenta of a level, about.
+  /// About how many momenta the grid has at this level.
   [[nodiscard]] double size(int level) const {
     double rapidities = 0;
     for (const Panel& panel : panels_) rapidities += nodes_in_y(panel, level);
@@ -57,7 +67,9 @@ class WindowGrid {
            nodes((rho_of(window_.pt_to) - rho_of(window_.pt_from)) / rho_spacing_, level);
   }
 
-  /// `number` is that of a coarser level, or 0.
+  /// The integral at one level; its error is only that of rounding. `number` is the number of hadrons in the
+  /// window from a coarser level, or 0. A point then need not be more exact than the tolerance times a
+  /// quarter of the window's mean spectrum.
   [[nodiscard]] Average integrate(int level, double number, bool allows_floats) const {
     std::vector<Momenta> blocks;
     std::vector<double> measures;  // d^3p/E of each point
@@ -91,11 +103,9 @@ class WindowGrid {
   }
 
  private:
-  static constexpr double first_growth = 1.2;  // level 1 mostly only confirms level 0, so it is kept small
-  static constexpr double longest_panel = 2;
-
-  /// A range of y in which the limits of pT are smooth. Where an edge in pseudorapidity sets one, that limit
-  /// has a pole at y = eta, so the variable is its rho: sinh y = sinh_edge tanh rho.
+  /// A range of y in which the limits of pT are smooth. Where an edge eta of the window sets a limit of pT,
+  /// that limit has a pole at y = eta. The variable of the Gauss rule is then not y but the rho of that
+  /// limit: sinh y = sinh_edge tanh rho.
   struct Panel {
     double from, to;
     double sinh_edge;  // |sinh eta|, or 0
@@ -106,48 +116,56 @@ class WindowGrid {
   [[nodiscard]] double rho_of(double pt) const { return std::asinh(pt / mass_); }
   [[nodiscard]] bool is_in_eta() const { return window_.longitudinal == Longitudinal::pseudorapidity; }
 
-  /// Columns emit evenly in y, even with kinks. So there only the weight varies, on the scale of a boost, and
-  /// a smooth one needs few nodes.
+  /// The order of a panel's Gauss rule. Columns emit evenly in y, even if f has kinks. So with columns only
+  /// the weight varies, on the scale of a boost, and a smooth weight needs only one more node for each level.
   [[nodiscard]] int nodes_in_y(const Panel& panel, int level) const {
-    constexpr double of_a_boost = 0.6;
     const double length = panel.to - panel.from;
     if (panel.sinh_edge > 0)
       return nodes(max(panel.rho_at(panel.to) - panel.rho_at(panel.from), length) / y_spacing_, level);
     if (!weighing_.emission.is_boost_invariant()) return nodes(length / y_spacing_, level);
-    return weighing_.weigher.is_smooth ? nodes(length / of_a_boost, 0) + level
-                                       : nodes(length / of_a_boost, level);
+    return weighing_.weigher.is_smooth ? nodes(length / weight_tuning::y_scale_of_weight, 0) + level
+                                       : nodes(length / weight_tuning::y_scale_of_weight, level);
   }
 
-  /// It grows with every level.
+  /// The order of a Gauss rule over a range that is `spacings` peak widths long. Every level adds at least
+  /// one node.
   static int nodes(double spacings, int level) {
-    constexpr double beyond_any_rule = 1e4;
-    constexpr double per_spacing = 0.7;  // fitted; a wrong value costs a further level
-    int count = static_cast<int>(std::ceil(2 + per_spacing * min(spacings, beyond_any_rule)));
+    constexpr double beyond_any_rule = 1e4;  // a safeguard against the overflow of an int
+    int count = static_cast<int>(std::ceil(weight_tuning::fewest_nodes + weight_tuning::nodes_per_spacing *
+                                                                             min(spacings, beyond_any_rule)));
     for (int k = 0; k < level; ++k)
-      count = std::max(count + 1, static_cast<int>(count * (k == 0 ? first_growth : Refinement::density(1))));
+      count =
+          std::max(count + 1,
+                   static_cast<int>(count * (k == 0 ? weight_tuning::first_growth : Refinement::density(1))));
     return count;
   }
 
   [[nodiscard]] double azimuths(int level) const {
-    return std::ceil(azimuths_ * (level == 0 ? 1 : first_growth * Refinement::density(level - 1)));
+    return std::ceil(azimuths_ *
+                     (level == 0 ? 1 : weight_tuning::first_growth * Refinement::density(level - 1)));
   }
 
-  /// The limits of rho at this y, as pseudorapidity grows with y and falls in modulus with pT.
+  /// The limits of rho at one y. In a window of pseudorapidity they depend on y, as sinh eta = sinh y/tanh
+  /// rho.
   struct Limits {
     double from, to;
-    double sinh_edge;  // of the edge that sets one and is nearest to y, or 0
+    double sinh_edge;  // |sinh eta| of the edge that sets a limit, the inner one if both do; or 0
   };
   [[nodiscard]] Limits limits(double y) const {
     Limits result{rho_of(window_.pt_from), rho_of(window_.pt_to), 0};
     if (!is_in_eta()) return result;
+    // The edges of the window, mirrored for y < 0: the outer one gives a least pT, and the inner one a
+    // largest.
     const double outer = std::sinh(y > 0 ? window_.to : -window_.from);
     const double inner = std::sinh(y > 0 ? window_.from : -window_.to);
-    const double own = std::sinh(std::abs(y));
-    if (own > outer * std::tanh(result.from)) result = {std::atanh(own / outer), result.to, outer};
-    if (own < inner * std::tanh(result.to)) result = {result.from, std::atanh(own / inner), inner};
+    const double sinh_y = std::sinh(std::abs(y));
+    if (sinh_y > outer * std::tanh(result.from)) result = {std::atanh(sinh_y / outer), result.to, outer};
+    if (sinh_y < inner * std::tanh(result.to)) result = {result.from, std::atanh(sinh_y / inner), inner};
     return result;
   }
 
+  /// Cuts the range of y at the corners of the window, where the limits of pT have kinks, and then into
+  /// panels.
   void cut_into_panels() {
     std::vector<double> cuts{window_.from, window_.to};
     if (is_in_eta()) {
@@ -160,14 +178,16 @@ class WindowGrid {
     for (std::size_t i = 1; i < cuts.size(); ++i) {
       const double length = cuts[i] - cuts[i - 1];
       const double sinh_edge = limits(cuts[i] - length / 2).sinh_edge;
-      const int count =
-          static_cast<int>(std::ceil(length / (sinh_edge > 0 ? longest_panel / 2 : longest_panel)));
+      const int count = static_cast<int>(std::ceil(
+          length / (sinh_edge > 0 ? weight_tuning::longest_panel / 2 : weight_tuning::longest_panel)));
       for (int k = 0; k < count; ++k)
         panels_.push_back(
             {cuts[i - 1] + length * k / count, cuts[i] - length * (count - 1 - k) / count, sinh_edge});
     }
   }
 
+  /// Appends the momenta of all rings at one rapidity to `blocks`, and their d^3p/E to `measures`. `dy` is
+  /// the quadrature weight of the rapidity.
   void add_rings(double y, double dy, int level, std::vector<Momenta>& blocks,
                  std::vector<double>& measures) const {
     const Limits range = limits(y);
@@ -179,7 +199,7 @@ class WindowGrid {
       const double pt = mass_ * std::sinh(rho);
       const double shift = hashed_uniform(measures.size(), level);  // so that the errors of rings average out
       for (int j = 0; j < count; ++j) {
-        if (first_pt < 0 || !weighing_.go_together(first_pt, pt) ||
+        if (first_pt < 0 || !weighing_.may_share_block(first_pt, pt) ||
             blocks.back().points.size() == MomentumBlock<double>::capacity) {
           blocks.push_back({y});
           first_pt = pt;

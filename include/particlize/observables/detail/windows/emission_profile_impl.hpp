@@ -7,6 +7,10 @@
 #include "particlize/cooper_frye/detail/thermal_windows.hpp"
 #include "particlize/observables/emission_profile.hpp"
 
+// The definition of emission_profile(): the thermal dN/dy in bins of tau, r or eta of the place of emission.
+// A bin is the yield of the cells whose centres lie in it. The exception is eta on a boost-invariant surface,
+// whose cells, the *columns*, extend over all eta; there a bin is computed as a window in rapidity.
+// See "The place of emission" in docs/polarization.md.
 namespace particlize {
 namespace detail {
 
@@ -14,13 +18,16 @@ inline double coordinate(const MilnePosition& at, Place place) {
   return place == Place::tau ? at.tau : place == Place::r ? std::hypot(at.x, at.y) : at.eta;
 }
 
-/// By bin between the limits, species and y. A column emits at y from a < eta < b what its slice at eta = 0
-/// emits into the rapidities from y - b to y - a.
+/// The yields of columns in bins of eta between the `limits`, by bin, then by species, then by y. By boost
+/// invariance, a column emits at y from a < eta < b what its slice at eta = 0 emits into the rapidities from
+/// y - b to y - a.
 inline std::vector<std::vector<Yield>> yields_along_columns(const ThermalEmission& emission,
                                                             const Query& query,
                                                             const std::vector<double>& limits) {
-  constexpr double farthest = 20;     // nothing moves that fast against its cell
-  constexpr double least_bin = 0.01;  // of the total; the error of a fainter one is relative to that
+  // A safeguard against infinite windows: no hadron differs from its cell by so many units of rapidity.
+  constexpr double farthest = 20;
+  // The error of a bin is relative to at least this share of the whole yield, which saves time in faint bins.
+  constexpr double least_bin = 0.01;
   const std::vector<double>& ys = query.axes.y;
   const std::vector<WindowYield> totals = emission.yields(query);
   std::vector<double> floors(query.species.size());
@@ -60,6 +67,7 @@ PARTICLIZE_INLINE EmissionProfile emission_profile(const Emission& thermal, cons
     for (std::vector<Yield>& bin : detail::yields_along_columns(emission, query, limits))
       bins.emplace_back(axes, std::move(bin), emission.surface().report);
   }
+  // Otherwise no bin is filled yet, and each is the yield of its own cells.
   for (std::size_t i = bins.size() + 1; i < limits.size(); ++i) {
     const auto is_inside = [&](const detail::EmittingCell& cell) {
       const double at = detail::coordinate(cell.position, place);

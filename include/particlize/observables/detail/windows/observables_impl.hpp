@@ -10,7 +10,8 @@
 namespace particlize {
 namespace detail {
 
-/// By species and then by window. A resonance is averaged over its line shape.
+/// The sums of the thermal hadrons, by species and then by window. A resonance is averaged over its line
+/// shape.
 inline std::vector<WindowYield> thermal_sums(const ThermalEmission& thermal, const std::vector<int>& codes,
                                              const std::vector<Window>& windows) {
   const auto solver = [&](const std::vector<MassState>& states, double tolerance) {
@@ -23,6 +24,7 @@ inline std::vector<WindowYield> thermal_sums(const ThermalEmission& thermal, con
                                         thermal.options().tolerance, solver);
 }
 
+/// With `as_total`, the species are summed into one result with the code 0.
 inline Observables observe(const Emission& emission, const std::vector<int>& species,
                            const std::vector<Window>& windows, bool as_total) {
   if (species.empty() || windows.empty()) throw InputError("no species or no window was asked for");
