@@ -4,6 +4,9 @@
 
 #include "particlize/core/config.hpp"
 
+// A small array of doubles with element-wise arithmetic. The thermal sums keep their moments in it, the
+// interpolations their nodes and coefficients, and Newton's method its unknowns.
+// See "Layers" in docs/architecture.md.
 namespace particlize::detail {
 
 /// N doubles with element-wise arithmetic, zero by default: lists of moments, nodes and unknowns. It is an
@@ -39,7 +42,7 @@ struct Array {
     return *this;
   }
 
-  /// += factor b.
+  /// Adds factor times b to this array.
   void add(double factor, Array b) {
 #pragma GCC unroll 16
     for (int i = 0; i < N; ++i) values[i] += factor * b.values[i];

@@ -2,6 +2,10 @@
 
 #include "particlize/core/config.hpp"
 
+// The one place that includes Eigen's core and the processor's SIMD intrinsics, so that all headers get them
+// with the same warning settings and the same check of Eigen's version. It declares nothing.
+// See "Building against it" in docs/embedding.md.
+
 // GCC 12 wrongly warns about its own AVX-512 intrinsics wherever Eigen inlines them.
 #if !defined(__clang__)
 #pragma GCC diagnostic push

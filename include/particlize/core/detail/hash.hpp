@@ -4,6 +4,9 @@
 
 #include "particlize/core/config.hpp"
 
+// Pseudo-random numbers without a state: each is a hash of an item's index, such as a cell's. The quadratures
+// take their random shifts and rotations from here, so that a result is reproducible and does not depend on
+// the threads. The sampler's generator uses mix() too. See "Shifted rules" in docs/numerics.md.
 namespace particlize::detail {
 
 /// The SplitMix64 step: a bijection whose values look independent.

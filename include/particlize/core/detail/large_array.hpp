@@ -13,6 +13,9 @@
 
 #include "particlize/core/config.hpp"
 
+// Memory for arrays with one entry for each cell of a surface, in huge pages (2 MiB) where Linux offers them.
+// It serves the sampler's tables, the integrator's prepared cells and the surface reader, and changes only
+// their speed. See "Scale" in docs/performance.md.
 namespace particlize::detail {
 
 inline constexpr std::size_t huge_page = std::size_t{1} << 21U;
@@ -71,7 +74,7 @@ class Places {
     objects_[place] = new (&rooms_[place]) Object(std::move(object));
   }
 
-  /// By place, and null for the empty ones.
+  /// A pointer to the object in each place, or null where the place is empty.
   [[nodiscard]] const std::vector<Object*>& objects() const { return objects_; }
 
  private:

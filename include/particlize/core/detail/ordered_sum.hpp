@@ -8,6 +8,8 @@
 
 #include "particlize/core/detail/eigen.hpp"
 
+// A sum of arrays from several threads whose rounding does not depend on the threads. The integrator adds the
+// partial sums of its chunks of cells with it (panel_summation.hpp). See "Threads" in docs/embedding.md.
 namespace particlize::detail {
 
 /// Adds the arrays 0, 1, 2, ... in that order, in whichever order threads hand them in. So the rounding does

@@ -5,6 +5,7 @@
 
 // A vector whose copies share their items until one of them is changed. Surface keeps its cells in one, so
 // that an Emission can hold on to its surface without copying a hundred thousand cells.
+// See "Threads" in docs/embedding.md.
 namespace particlize::detail {
 
 template <class Item>

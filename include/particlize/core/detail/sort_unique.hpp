@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <vector>
 
-// Turns a list of masses, momenta or cuts into an axis.
+// Turns a list of masses, momenta or cuts into an axis: rising, and without repeats. The solvers for spectra,
+// windows and the feed-down use it, as does the fit of a line shape.
+// See "The integrator" in docs/architecture.md.
 namespace particlize::detail {
 
 /// Sorts the values and keeps each once.

@@ -16,7 +16,12 @@
 
 #include "particlize/core/config.hpp"
 
-// Where threads come from: from OpenMP if it is on, and otherwise from the standard library.
+// Where the threads of core/parallel.hpp come from: from OpenMP if it is on, and otherwise from the standard
+// library. Each branch of the preprocessor defines these three functions:
+//     may_start_threads()        false inside a parallel region, or if the program cannot have threads
+//     all_threads()              the number of threads that is used by default
+//     on_threads(count, work)    runs work() once on each of up to `count` threads, and waits for them
+// See "Threads" in docs/embedding.md.
 namespace particlize::detail {
 
 inline constexpr int most_threads = 4096;

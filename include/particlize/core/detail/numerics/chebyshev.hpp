@@ -8,6 +8,10 @@
 #include "particlize/core/detail/array.hpp"
 #include "particlize/core/units.hpp"
 
+// Approximates a function on [-1, 1] by the series Sum c_k T_k(x) of Chebyshev polynomials that passes
+// through its values at N nodes. The series gives the function between the nodes and its integral, and the
+// last c_k give an estimate of the error. It serves the spectra in pT, the line shapes and the thermal
+// tables. See "The rule in pT" in docs/numerics.md.
 namespace particlize::detail {
 
 /// Interpolation and Clenshaw-Curtis quadrature on N Chebyshev-Lobatto nodes in [-1, 1]. Both ends are
@@ -86,7 +90,8 @@ struct Chebyshev {
            rate / (1 - rate);
   }
 
-  /// The same for a function with weak kinks, whose coefficients fall as a power and may dip near the end.
+  /// The estimate of the interpolation error for a function with weak kinks, whose coefficients fall as a
+  /// power and may dip near the end.
   [[nodiscard]] double tail_with_kinks(const Values& values) const {
     constexpr double terms_that_count = 6;  // of the order of N/(power - 1), and a half for the aliasing
     double largest = 0;

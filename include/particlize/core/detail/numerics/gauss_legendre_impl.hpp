@@ -4,9 +4,12 @@
 
 #include "particlize/core/detail/numerics/gauss_legendre.hpp"
 
+// Defines the Gauss-Legendre rules that gauss_legendre.hpp declares. The nodes x of the rule with n points on
+// [-1, 1] are the zeros of the Legendre polynomial P_n, from Boost.Math, and the weights are 2/((1 - x^2)
+// P_n'(x)^2). See "Header-only and compiled" in docs/architecture.md.
 namespace particlize::detail {
 
-/// Those with x >= 0.
+/// The nodes with x >= 0 of the rule with this many points on [-1, 1], rising.
 inline std::vector<QuadratureNode> find_legendre_nodes(int points) {
   std::vector<QuadratureNode> nodes;
   for (const double x : boost::math::legendre_p_zeros<double>(points)) {

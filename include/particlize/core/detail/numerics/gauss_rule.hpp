@@ -5,6 +5,9 @@
 
 #include "particlize/core/detail/numerics/gauss_legendre.hpp"
 
+// Condenses many weighted points, a *measure*, into a few that give the same sum for every polynomial of low
+// degree. mass_states.hpp uses it to replace the line shapes of resonances by a few sharp masses.
+// See "Widths" in docs/numerics.md.
 namespace particlize::detail {
 
 /// The Gauss rule of a measure on x >= 0: at most `size` nodes with positive weights, which keep its first

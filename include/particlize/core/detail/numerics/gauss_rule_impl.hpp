@@ -7,6 +7,13 @@
 #include "particlize/core/detail/numerics/principal_axes.hpp"
 #include "particlize/core/units.hpp"
 
+// Defines gauss_rule() of gauss_rule.hpp, which condenses many weighted points (a *measure*) into a few, for
+// the integrals over line shapes. The measure's orthonormal polynomials obey
+//     x p_n = beside[n - 1] p_(n-1) + diagonal[n] p_n + beside[n] p_(n+1).
+// These coefficients form the tridiagonal Jacobi matrix. Its eigenvalues are the nodes, and a node's weight
+// is the total weight times the square of the first component of its eigenvector. For Radau's rule, the last
+// diagonal element is changed so that the top of the measure is an eigenvalue.
+// See "Widths" in docs/numerics.md.
 namespace particlize::detail {
 
 PARTICLIZE_INLINE std::vector<QuadratureNode> gauss_rule(const std::vector<QuadratureNode>& measure, int size,

@@ -7,10 +7,10 @@
 #include <limits>
 #include <vector>
 
-// Lagrange's interpolation, for every solver that needs it. The polynomial through the values f_j at the
-// nodes x_j has at x the value Sum w_j f_j, with the weights
-//
+// Lagrange's interpolation, for the solvers that interpolate in the mass, the fugacity, pT or the rapidity.
+// The polynomial through the values f_j at the nodes x_j has at x the value Sum w_j f_j, with the weights
 //     w_j = Prod (x - x_k)/(x_j - x_k)    over the nodes k other than j.
+// See "Interpolation in the mass" in docs/numerics.md.
 namespace particlize::detail {
 
 /// Turns the weights of the nodes 0 to n - 1 into those of the nodes 0 to n. The offsets are x_j - x, and all
@@ -36,8 +36,8 @@ Numbers lagrange_weights(Numbers nodes, std::size_t count, double x) {
   return weights;
 }
 
-/// The same on an even lattice, whose nodes are the whole numbers. There the denominators are constants, so
-/// that the weights cost no division.
+/// Lagrange's weights on an even lattice, whose nodes are the whole numbers. There the denominators are
+/// constants, so that the weights cost no division.
 template <int Size>
 struct Stencil {
   static constexpr int size = Size;

@@ -14,6 +14,11 @@
 #include "particlize/core/detail/array.hpp"
 #include "particlize/core/detail/numerics/chebyshev.hpp"
 
+// A table of expensive smooth functions of x > 0 that fills itself as it is used. The hadron gas keeps its
+// thermal integrals in such tables (thermal/detail/gas/). A *piece* is a quarter of an octave in x, on which
+// one polynomial is fitted at Chebyshev nodes. The leading bits of the double x are the index of its piece,
+// and the other bits give its place t in [-1, 1) there, so a look-up needs no search and no logarithm. The
+// *rows* are the components of a function's value. See "The hadron gas" in docs/models.md.
 namespace particlize::detail {
 
 /// Caches smooth functions of x > 0 as polynomials, four to an octave, each fitted when it is first needed.

@@ -7,6 +7,11 @@
 #include "particlize/core/config.hpp"
 #include "particlize/core/detail/array.hpp"
 
+// Solves a few nonlinear equations r(x) = 0 by Newton's method: the step -J^-1 r, with the Jacobian J, is
+// halved until |r| falls. Where no good first guess is known, *continuation* changes the equations in small
+// steps from ones whose solution is known. The anisotropic and maximum-entropy matchings and the rematching
+// of T and muB use this file, and the canonical sampler its linear solver.
+// See "Maximum entropy" in docs/physics.md.
 namespace particlize::detail {
 
 /// A system of N equations, linearized at a point. Residuals are scaled so that 1 is a large error.

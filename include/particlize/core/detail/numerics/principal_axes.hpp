@@ -6,6 +6,9 @@
 // After core/detail/eigen.hpp, which sets the warnings for Eigen.
 #include <Eigen/Eigenvalues>
 
+// Diagonalizes a symmetric 3 x 3 tensor, such as the shear stress, and takes vectors and tensors between its
+// principal axes and the original frame. The maximum-entropy matching and its bound work on those axes.
+// See "Maximum entropy" in docs/physics.md.
 namespace particlize::detail {
 
 /// The eigenvalues of a symmetric 3 x 3 matrix, rising, and the frame of its eigenvectors.

@@ -7,9 +7,13 @@
 #include "particlize/core/units.hpp"
 #include "particlize/core/vectors.hpp"
 
+// A random rotation matrix that depends only on an integer key. random_sphere.hpp turns its rule of
+// directions by one, so that the errors of different cells are independent and average out.
+// See "Moments and conservation" in docs/numerics.md.
 namespace particlize::detail {
 
-/// Uniformly distributed, from Shoemake's random quaternion. It uses the key's numbers 0 to 2.
+/// A uniformly distributed rotation, from Shoemake's random quaternion. It uses hashed_uniform(key, 0) to
+/// hashed_uniform(key, 2).
 inline Matrix3 random_rotation(std::uint64_t key) {
   const double u = hashed_uniform(key, 0);
   const double a = 2 * pi * hashed_uniform(key, 1);

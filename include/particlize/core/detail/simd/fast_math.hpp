@@ -6,8 +6,11 @@
 
 #include "particlize/core/detail/simd/lanes.hpp"
 
-// Tuned code: functions for the hot loops. They hold only on the ranges that they state; those of
-// batch_math.hpp hold everywhere.
+// Tuned code: sqrt, exp, log, sine and cosine for the hot loops of the integrator, the thermal sums and the
+// sampler. They hold only on the ranges that they state; those of batch_math.hpp hold everywhere. A *batch*
+// is a SIMD register of floats or doubles, and a *lane* is one of its numbers. exp and log split off a power
+// of two, which is the exponent field of an IEEE number, and use a short polynomial for the rest.
+// See "The ring rule" in docs/numerics.md.
 namespace particlize::detail {
 
 inline constexpr double log2_e = 1.4426950408889634;

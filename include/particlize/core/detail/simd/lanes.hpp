@@ -6,7 +6,10 @@
 
 #include "particlize/core/batch_type.hpp"
 
-// Tuned code: choices between the lanes of batches, and sums across them.
+// Tuned code: choices between the lanes of batches, sums across them, and conversions between floats and
+// doubles, for fast_math.hpp and the hot loops. A *batch* is a SIMD register of floats or doubles, and a
+// *lane* is one of its numbers. A batch of floats has twice as many lanes as one of doubles.
+// See "The ring rule" in docs/numerics.md.
 namespace particlize::detail {
 
 /// Keeps an argument out of template deduction, so that a double converts to a batch.

@@ -6,7 +6,7 @@
 
 #include "particlize/core/detail/eigen.hpp"  // brings the intrinsics
 
-// The SIMD registers that this file is compiled for.
+// The width of the SIMD registers that this file is compiled for.
 //
 // A program may be linked from files with different -march. So a class whose layout depends on the width of
 // the registers, or that leads to one through a function pointer, is marked PARTICLIZE_SIMD_TAG, which puts
@@ -22,6 +22,9 @@
 #define PARTICLIZE_SIMD_TAG [[gnu::abi_tag("simd128")]]
 #endif
 
+// The vector types behind Batch (core/batch_type.hpp): one SIMD register of floats or doubles, as wide as the
+// compiler's target allows, and the integer vectors with which fast_math.hpp reaches the bits of its numbers.
+// See "Header-only and compiled" in docs/architecture.md.
 namespace particlize::detail {
 
 constexpr int register_bytes = PARTICLIZE_REGISTER_BYTES;
