@@ -8,6 +8,10 @@
 
 #include "particlize/hadrons/detail/long_lived.hpp"
 
+// Turns the rows of text in urqmd_decays.hpp and smash_decays.hpp into a DecayTable. A row names an isospin
+// multiplet and lists its channels, each as a branching ratio in percent and the daughters. A daughter is a
+// whole multiplet ("pi") or one state ("pi+"), and "anti-" before it means the antiparticle.
+// MultipletChannels shares each channel among the charge states. See "Built-in channels" in docs/decays.md.
 namespace particlize::detail {
 
 /// A row of a built-in decay table, such as {"omega", "89 pi pi pi, 9 pi gamma, 2 pi+ pi-"}. A channel among

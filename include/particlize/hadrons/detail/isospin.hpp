@@ -7,6 +7,10 @@
 
 #include "particlize/core/config.hpp"
 
+// The share that isospin symmetry gives to each combination of charges in a decay between multiplets: for two
+// daughters, the squared Clebsch-Gordan coefficient |<I1 m1, I2 m2 | I m>|^2. MultipletChannels and the
+// reader of SHARE's decays use it. All isospins here are doubled, so that they are whole numbers.
+// See "Built-in channels" in docs/decays.md.
 namespace particlize::detail {
 
 /// An isospin and its third component, both doubled.

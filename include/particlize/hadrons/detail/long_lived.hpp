@@ -8,15 +8,19 @@
 
 #include "particlize/hadrons/detail/multiplet_channels.hpp"
 
-// The hadrons that the strong interaction does not destroy. Branching ratios are the Particle Data Group's.
+// The hadrons that the strong interaction does not destroy: their PDG codes, and their main decay channels
+// for tables that lack them. Branching ratios are the Particle Data Group's. *Kaon mixing* is the channel in
+// which a K0 or its antiparticle becomes a K0S or a K0L. The file also has the check that a channel conserves
+// charge and baryon number. The built-in tables, the file readers and the decays use it.
+// See "What counts as final" in docs/decays.md.
 namespace particlize::detail {
 
 inline constexpr int neutral_kaon = 311;
 inline constexpr int short_kaon = 310;
 inline constexpr int long_kaon = 130;
 
-/// Those that decay electromagnetically, those that do so weakly with c tau < 1 m, and those that reach a
-/// detector.
+/// The PDG codes of the hadrons that decay electromagnetically, of those that decay weakly with c tau < 1 m,
+/// and of those that reach a detector.
 inline constexpr std::array decaying_electromagnetically{111, 221, 3212};
 inline constexpr std::array decaying_weakly{short_kaon, 3122, 3222, 3112, 3322, 3312, 3334};
 inline constexpr std::array reaching_a_detector{211, 321, long_kaon, 2112};
@@ -52,7 +56,8 @@ inline void add_neutral_kaons(DecayTable& table) {
   table.particles.emplace(long_kaon, Hadron{long_kaon, "K0L", mass});
 }
 
-/// The K0 is half of each.
+/// Gives the K0 and its antiparticle, if they have no channels, those to the K0S and the K0L with 50 % each,
+/// and marks them as stable. The K0S and the K0L must have the mass of the K0.
 inline void add_kaon_mixing(DecayTable& table) {
   if (table.particles.count(neutral_kaon) == 0) return;
   add_neutral_kaons(table);

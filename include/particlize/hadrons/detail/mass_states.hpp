@@ -10,7 +10,12 @@
 #include "particlize/core/detail/numerics/gauss_rule.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
 
-// Integrals over line shapes, as sums over species of sharp mass.
+// Turns integrals over a line shape A(m) into sums over a few *states* of sharp mass:
+//     Integral dm A(m) f(m) = Sum share_i f(m_i).
+// A fine Gauss-Legendre rule first makes A a list of weighted masses (a *measure*), which is then condensed
+// into the Gauss rule in sqrt(m) of that measure. The thermal sums, the integrator and the feed-down treat
+// each state as a species. In a gas, resonances with equal charges can share one rule.
+// See "Widths" in docs/numerics.md.
 namespace particlize::detail {
 
 /// A species at one of its masses.

@@ -9,6 +9,11 @@
 #include "particlize/hadrons/detail/isospin.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
 
+// Expands decay channels between isospin multiplets, such as Delta -> N pi, into channels between charge
+// states, for the built-in decay tables and the reader of SMASH's decaymodes.txt. If all daughters are whole
+// multiplets of hadrons, the combinations of charges get their isospin weights; otherwise those that conserve
+// charge get equal shares. The isospin I of a multiplet follows from its number of states, 2I + 1.
+// See "Built-in channels" in docs/decays.md.
 namespace particlize::detail {
 
 inline constexpr int photon = 22;

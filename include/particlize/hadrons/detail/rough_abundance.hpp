@@ -6,7 +6,8 @@
 #include "particlize/hadrons/hadron.hpp"
 
 // A cheap guess of how common a species is. The solvers use it to spend their effort on the common species,
-// and the warnings to say how much an effect matters. No result depends on it.
+// and the warnings to say how much an effect matters. No result depends on it beyond its tolerance.
+// See "Flavours" in docs/numerics.md.
 namespace particlize::detail {
 
 /// About in proportion to the density at the temperature T in GeV and the potentials alpha = mu/T:

@@ -10,6 +10,11 @@
 #include "particlize/core/grid.hpp"
 #include "particlize/hadrons/spectral_function.hpp"
 
+// Defines SpectralFunction (hadrons/spectral_function.hpp), the normalized line shape A(m) of a resonance.
+// The variable is t = sqrt((m - least)/(largest - least)), in which the square root at a threshold is smooth.
+// The range 0 <= t <= 1 is cut into *pieces*, which are halved until a Chebyshev series fits the shape on
+// each. A piece has its own variable x in [-1, 1] and two series in it: `value` is A, and `share` is the
+// integral of A from the least mass. See "The line shape" in docs/widths.md.
 namespace particlize {
 
 PARTICLIZE_INLINE SpectralFunction::SpectralFunction(double least, double largest,
@@ -148,7 +153,8 @@ PARTICLIZE_INLINE std::vector<double> SpectralFunction::edges() const {
   return masses;
 }
 
-/// By Markov's inequality, |dT_k/dx| <= k^2.
+/// The bounds are the value in the middle, plus and minus what the largest slope allows. By Markov's
+/// inequality, |dT_k/dx| <= k^2.
 PARTICLIZE_INLINE std::pair<double, double> SpectralFunction::bounds(double from, double to) const {
   const double middle = (t_at(from) + t_at(to)) / 2;
   const Piece& piece = piece_at(middle);
