@@ -7,8 +7,11 @@
 #include "particlize/core/units.hpp"
 #include "particlize/surface/eta_lattice.hpp"
 
-// Finds the lattice in eta of a surface, and spreads cells over its step. See "A coarse lattice in eta" in
-// docs/formats.md.
+// Defines the functions of surface/eta_lattice.hpp. A (3+1)d hydro code puts its cells on evenly spaced
+// *planes* of constant eta, the *lattice*, which can show as a ripple in dN/dy. eta_step() finds the planes
+// as spikes in a histogram of the cells' eta, and fits a step to them. spread_in_eta() removes the ripple: it
+// cuts each cell into equal pieces, and boosts them evenly over one step.
+// See "A coarse lattice in eta" in docs/formats.md.
 namespace particlize {
 namespace detail {
 
@@ -57,8 +60,8 @@ struct EtaLattice {
     return std::abs(std::remainder(eta - origin, step)) < slack * step;
   }
 
-  /// Counts the planes that it holds, which go outwards from the origin. The step is fitted to them by least
-  /// squares.
+  /// Counts the planes that lie on the lattice, and fits the step to them by least squares. `outwards` is
+  /// sorted by the distance from the origin, so the step improves before it is tried on far planes.
   void fit(const std::vector<Plane>& outwards) {
     double lever = 0;    // Sum cells k (eta - origin)
     double inertia = 0;  // Sum cells k^2

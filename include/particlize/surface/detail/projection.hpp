@@ -4,6 +4,12 @@
 
 #include "particlize/surface/conversion.hpp"
 
+// Defines project() of surface/conversion.hpp, through which the cells of all hydro codes pass on their way
+// to the rest frame. The input has its components in an orthonormal frame that moves along z with the
+// rapidity `observer`. With the flow u and the rest frame's axes X_i, the cell gets
+//     dsigma = (u.dsigma, X_i.dsigma),    V_i = -X_i.V,    pi_ij = X_i.pi.X_j less its trace,
+// which drops the parts of V and pi along u. It throws InputError for a cell that is not finite or physical.
+// See "Conventions" in docs/physics.md.
 namespace particlize::detail {
 
 [[gnu::flatten]] PARTICLIZE_INLINE Cell project(const MilnePosition& position, const FluidScalars& scalars,
