@@ -7,6 +7,11 @@
 #include "particlize/core/batch.hpp"
 #include "particlize/thermal/detail/gas/mass_sums.hpp"
 
+// A fast table of two sums over the species of a gas at mu = 0, for the maximum-entropy quadrature. With f =
+// g/(e^(m x) + Theta) and fbar = 1 - Theta f/g, as functions of x in 1/GeV, they are
+//     energy = Sum m^4 f/(2 pi hbar c)^3,    energy_slope = Sum m^5 f fbar/(2 pi hbar c)^3 = -d energy/dx.
+// The values come from MassSums (mass_sums.hpp). This table reads a different x in each lane of a SIMD batch.
+// See "Maximum entropy" in docs/physics.md.
 namespace particlize::detail {
 
 /// Tuned code: two of the MassSums at mu = 0, for a register of different x.

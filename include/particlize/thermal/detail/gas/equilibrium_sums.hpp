@@ -9,6 +9,14 @@
 #include "particlize/thermal/detail/gas/families.hpp"
 #include "particlize/thermal/detail/gas/species_tables.hpp"
 
+// Sums the equilibrium moments of moment_rows.hpp over a whole gas, for HadronGas::coefficients(). It expands
+//     1/(e^(E/T - alpha) + Theta) = Sum_k (-Theta)^(k-1) e^(k alpha) e^(-k E/T),    k = 1, 2, ...,
+// so that tables in 1/T serve every alpha = mu/T. Where that series is slow, the species are summed one by
+// one.
+//   - A *family* is the species with the same statistics and chemical potential, by rising mass.
+//   - Its *gap* is (m - mu)/T of its lightest member. Term k of the series falls as e^(-k gap).
+//   - A *spectrum* is here a set of masses with their weights, which several families may share.
+// See "The hadron gas" in docs/models.md.
 namespace particlize::detail {
 
 /// Moments summed over the gas with the weights 1, b and b^2.

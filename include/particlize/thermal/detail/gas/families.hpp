@@ -8,6 +8,10 @@
 #include "particlize/hadrons/detail/mass_states.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
 
+// Groups the species of a gas into *families*, whose members differ only in their mass and their weight. The
+// thermal sums (GasTables) then need one fugacity for each family, and can stop at its first member that is
+// too heavy to count. Resonances with a line shape enter as several states of sharp mass, whose *weight* is
+// the degeneracy times the state's share. See "The hadron gas" in docs/models.md.
 namespace particlize::detail {
 
 /// Species that share their statistics and their chemical potential, by rising mass. Those of equal mass

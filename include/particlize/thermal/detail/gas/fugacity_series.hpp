@@ -7,6 +7,13 @@
 
 #include "particlize/thermal/detail/gas/gas_tables.hpp"
 
+// A fast way to the sums over species of mass_sums.hpp, for the maximum-entropy quadrature of a cell with
+// baryon diffusion. There the exponent of f is m x - alpha_n, and both x and the baryon part alpha_B of
+// alpha_n = mu_n/T change with the velocity, so that no table in x alone would do.
+//   - The *fugacity* is e^alpha_B. Its powers are the terms of the series.
+//   - The *flavour* potentials are alpha_S and alpha_Q, which are fixed in a cell.
+//   - A *family* is the species with the same statistics and chemical potential, by rising mass.
+// See "Maximum entropy" in docs/physics.md.
 namespace particlize::detail {
 
 /// The MassSums of one cell at very many x and alpha_B, as diffusion needs them. With the quantum series

@@ -14,6 +14,11 @@
 #include "particlize/thermal/detail/gas/mass_sums.hpp"
 #include "particlize/thermal/detail/gas/species_tables.hpp"
 
+// The data behind a HadronGas, which its copies share: the hadron list, and the tables of the moments of one
+// species, of the moments of the whole gas, and of the sums over species at one velocity. The matchings and
+// the policies reach it through HadronGas::tables(). A *family* is the species with the same statistics and
+// alpha_n = mu_n/T. Families are kept twice: by B, S and Q, and by B alone, which is cheaper and serves where
+// muS and muQ vanish. See "The hadron gas" in docs/models.md.
 namespace particlize::detail {
 
 /// Everything that is cached for a hadron list. The tables fill as they are used.
@@ -31,7 +36,7 @@ class GasTables {
   /// Each species at both ends of its masses, or at its only one.
   [[nodiscard]] const std::vector<Hadron>& extremes() const { return extremes_; }
 
-  /// It is made when it is first needed.
+  /// The fast table of the mass sums at mu = 0, which is made when it is first needed.
   [[nodiscard]] const EnergyTable& energy_table() const {
     const std::lock_guard<std::mutex> lock(mutex_);
     if (!energy_table_) energy_table_.emplace(sums_by_baryon_);

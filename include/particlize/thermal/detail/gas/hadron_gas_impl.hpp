@@ -6,6 +6,10 @@
 
 #include "particlize/thermal/hadron_gas.hpp"
 
+// Defines the larger members of HadronGas (thermal/hadron_gas.hpp): the densities and coefficients of the gas
+// at T and mu, and the density of one species. The numbers come from GasTables. This file checks the
+// arguments, and refuses a state in which a boson condenses (its mu reaches its mass) or a result is not
+// finite. T and mu are in GeV, and alpha is mu/T. See "The hadron gas" in docs/models.md.
 namespace particlize {
 
 PARTICLIZE_INLINE HadronGas::HadronGas(HadronList list) {

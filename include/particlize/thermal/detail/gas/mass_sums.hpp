@@ -11,6 +11,13 @@
 #include "particlize/core/units.hpp"
 #include "particlize/thermal/detail/gas/families.hpp"
 
+// Sums over all species of a gas at one velocity, for the matchings of PTB, the anisotropic models and
+// maximum entropy, which integrate them over the velocities. With xi = p/m, each sum is
+//     Sum_n m^3 w f/(2 pi hbar c)^3,    f = g/(e^(m x - alpha_n) + Theta),
+// for one of the five weights w below. In equilibrium x = sqrt(1 + xi^2)/T. alpha_n is mu_n/T, b the baryon
+// number, and fbar = 1 - Theta f/g. The rows with fbar are, up to their sign, the *slopes* of the first two
+// in x and alpha_B. A *family* is the species with the same statistics and chemical potential.
+// See "Maximum entropy" in docs/physics.md.
 namespace particlize::detail {
 
 /// The rows of the sums below. With p = m xi, each is d^3p/d^3xi = m^3 times a weight times f or f fbar.
@@ -86,7 +93,8 @@ class MassSums {
     Column mass, theta{}, weight{}, baryon{}, strangeness{}, charge{};
   };
 
-  /// The sums times e^shift.
+  /// Adds up the species one by one, and returns the sums times e^shift, which can keep them from
+  /// underflowing.
   [[nodiscard]] Rows direct(double x, const Potentials& alpha, double shift) const {
     using Real = Batch<double>;
     std::array<Real, mass_sum::count> sums{0, 0, 0, 0, 0};

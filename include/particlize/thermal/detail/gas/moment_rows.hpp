@@ -4,7 +4,11 @@
 
 #include "particlize/core/detail/array.hpp"
 
-// The sixteen equilibrium moments from which every coefficient follows.
+// The sixteen equilibrium moments from which every coefficient follows, and their integrands. The tables of
+// one species and of the gas hold them in one array, in which each moment has its *row*. n, e and P are the
+// density, the energy density and the pressure. J_kq are the moments of f fbar, where fbar = 1 - Theta f/g is
+// the factor of Bose enhancement or Pauli blocking, and A_kq is m^2 J_kq.
+// See "Conventions" in docs/physics.md.
 namespace particlize::detail {
 
 namespace row {

@@ -10,6 +10,11 @@
 #include "particlize/thermal/detail/gas/thermal_quadrature.hpp"
 #include "particlize/thermal/species_moments.hpp"
 
+// The equilibrium moments (moment_rows.hpp) of a single species at any T and alpha = mu/T, for the sums over
+// the gas, HadronGas::density() and PTM's normalization. Apart from a power of the mass, they depend only on
+// z = m/T, alpha and the statistics Theta. At alpha = 0 they are read from a table in z. Otherwise they are a
+// series of Boltzmann moments, or a direct quadrature where the *gap* z - alpha is too small for the series.
+// See "The hadron gas" in docs/models.md.
 namespace particlize::detail {
 
 // f = Sum_k (-Theta)^(k-1) e^(k alpha) e^(-k E/T), so moments are a series of Boltzmann moments at T/k. That
@@ -42,7 +47,7 @@ class SpeciesMoments {
             m * rows[row::J20] * per_n};
   }
 
-  /// The same, averaged over the hadron's line shape. The gap is that of its least mass.
+  /// The result of density(), averaged over the hadron's line shape. The gap is that of its least mass.
   [[nodiscard]] SpeciesDensity mean_density(const Hadron& hadron, double temperature, double alpha) const {
     SpeciesDensity mean{density(hadron.at_mass(hadron.least_mass()), temperature, alpha).gap, 0, 0, 0};
     for (const QuadratureNode& node : fine_mass_rule(*hadron.line_shape)) {

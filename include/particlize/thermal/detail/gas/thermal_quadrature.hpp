@@ -8,6 +8,11 @@
 #include "particlize/core/units.hpp"
 #include "particlize/surface/cell.hpp"
 
+// The momentum integral of one species in equilibrium, f = 1/(e^(E/T - alpha) + Theta), times any function of
+// E, p and fbar = 1 - Theta f. It fills the tables of species_tables.hpp, and serves ThermalIntegrals
+// directly. The rule is the trapezoid rule in t, with p = scale sinh t. Its step is halved until the result
+// changes by less than 1e-9; since each halving squares the error, the result is then far better than that.
+// See "Conventions" in docs/physics.md.
 namespace particlize::detail {
 
 /// One species in equilibrium. Theta = 0 stands for Boltzmann statistics.

@@ -6,6 +6,11 @@
 #include "particlize/core/units.hpp"
 #include "particlize/thermal/hadron_gas.hpp"
 
+// A quadrature over xi = p/m for a whole gas, for the matchings of PTB, the anisotropic models and maximum
+// entropy. A linear map of the momenta changes the xi of all species alike. So the species are summed at each
+// xi first (the *mass sums* of mass_sums.hpp), and a moment of the deformed gas is one sum over the nodes.
+// For example, the undeformed energy density is Sum node.gamma node.sums[mass_sum::energy].
+// See "Deformed models" in docs/physics.md.
 namespace particlize::detail {
 
 /// The trapezoid rule in t for xi = p/m = scale exp(t - e^-t): evenly spaced in ln xi above the scale, and

@@ -5,6 +5,11 @@
 
 #include "particlize/thermal/integrals.hpp"
 
+// Defines the anisotropic moment J_krqs of ThermalIntegrals (thermal/integrals.hpp), by direct quadrature in
+// |p'| and cos theta'. With p = A p' and A = diag(alpha_perp, alpha_perp, alpha_L), it is
+//     det A/(2q)!! Sum_n Integral d^3p'/(2 pi hbar c)^3 E^(k - r - 2q - 1) pz^r pT^(2q) E'^s f fbar,
+// where f is thermal in the energy E' of p', and fbar = 1 - Theta f/g. The matching itself takes the faster
+// route of anisotropic_moments.hpp. See "Misprints in the paper" in docs/physics.md.
 namespace particlize {
 
 PARTICLIZE_INLINE double ThermalIntegrals::J(int k, int r, int q, int s, double alpha_perp,

@@ -6,6 +6,12 @@
 #include "particlize/thermal/anisotropy.hpp"
 #include "particlize/thermal/detail/gas/velocity_rule.hpp"
 
+// The energy, pressures and baryon density of a gas with the anisotropic distribution
+//     f_a = g/(exp(E'/Lambda - alpha_n) + Theta),    p = diag(alpha_perp, alpha_perp, alpha_L) p',
+// and their *slopes* (derivatives), for the Newton steps of anisotropic_solver.hpp. The integral over the
+// direction of p' has a closed form, and that over xi = p'/m is the sum of velocity_rule.hpp. The same pass
+// gives the coefficients beta of the residual shear stress and of diffusion.
+// See "The anisotropic models at finite density" in docs/physics.md.
 namespace particlize::detail {
 
 /// Integral_0^1 dc c^(2n) / sqrt(1 + kappa c^2) for n = 0, 1, 2. `root` is sqrt(1 + kappa).
@@ -28,7 +34,8 @@ struct AnisotropicMoments {
   Array<4> values;                 // e - 2 P_perp - P_L, P_perp, P_L, nB
   std::array<Array<4>, 4> slopes;  // slopes[j] is that of the values in unknown j
 
-  /// Also completes `a` with its coefficients.
+  /// Computes the moments for the parameters in `a`, and writes the coefficients beta and the recoil into
+  /// `a`.
   AnisotropicMoments(const HadronGas& gas, Anisotropy& a, bool coarse) {
     const double perp2 = a.alpha_perp * a.alpha_perp;
     const double long2 = a.alpha_L * a.alpha_L;

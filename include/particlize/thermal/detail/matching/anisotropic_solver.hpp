@@ -8,6 +8,12 @@
 #include "particlize/thermal/anisotropic_matching.hpp"
 #include "particlize/thermal/detail/matching/anisotropic_moments.hpp"
 
+// Defines match_anisotropy() of thermal/anisotropic_matching.hpp, for PTMA and the anisotropic models. It
+// finds Lambda, alpha_perp, alpha_L and alpha_B such that a gas with
+//     f_a = g/(exp(E'/Lambda - alpha_n) + Theta),    p = diag(alpha_perp, alpha_perp, alpha_L) p',
+// has a cell's e, P_perp, P_L and nB. Newton's method starts from the first-order solution. If it fails, a
+// search in Lambda finds the root or shows that there is none. `coarse` gives about 1e-8 instead of 1e-10, in
+// less time. See "The anisotropic models at finite density" in docs/physics.md.
 namespace particlize::detail {
 
 /// The four equations for x = (ln Lambda, ln alpha_perp, ln alpha_L, alpha_B), in forms that are almost
@@ -68,7 +74,8 @@ class AnisotropicSolver {
                                 " and P_perp/P = ", target_[1] / c_.P));
   }
 
-  /// With `hold_Lambda` it leaves out the equation for the energy.
+  /// Runs Newton's method from x, and says whether it converged. With `hold_Lambda`, Lambda stays fixed and
+  /// the equation for the energy is left out.
   bool newton(Array<4>& x, bool hold_Lambda) {
     const auto equations = [&](const Array<4>& trial, Linearization<4>& at) {
       if (!linearize(trial, at)) return false;

@@ -8,6 +8,11 @@
 #include "particlize/thermal/bulk_matching.hpp"
 #include "particlize/thermal/detail/gas/velocity_rule.hpp"
 
+// Defines match_bulk() of thermal/bulk_matching.hpp, for the PTB model. PTB scales all momenta of a gas at mu
+// = 0 by 1 + lambda and its densities by z, such that it keeps its energy density e and gets the pressure P +
+// Pi. L20 and L21 are the energy density and the pressure at z = 1. Newton's method finds lambda, with both
+// as sums over xi = p/m (velocity_rule.hpp). `coarse` gives about 1e-8 instead of 1e-10, in less time.
+// See "Deformed models" in docs/physics.md.
 namespace particlize::detail {
 
 /// Solves e = z L20 and P + Pi = z L21 for s = (1 + lambda)^2. The factor z drops out of the ratio

@@ -13,6 +13,13 @@
 #include "particlize/thermal/hadron_gas.hpp"
 #include "particlize/thermal/max_entropy_moments.hpp"
 
+// Integrates T^{mu nu} and J_B^mu of a gas with a maximum-entropy distribution, and their *slopes*
+// (derivatives) in its multipliers, for the Newton steps of max_entropy_solver.hpp. With v = p/E,
+//     f = g/(exp[m gamma beta(v) - b alpha(v) - S alpha_S - Q alpha_Q] + Theta),
+// where beta(v) is quadratic and alpha(v) linear in v. Their coefficients are the *multipliers*, and the
+// monomials in v that they multiply are the *features*. Each moment is the integral of one feature. The
+// species are summed first (mass_sums.hpp). The rule over xi = p/m is a product of Gauss-Legendre nodes in
+// cos theta, even steps in phi, and the speeds of a VelocityLadder. See "Maximum entropy" in docs/physics.md.
 namespace particlize::detail {
 
 /// The moments of a maximum-entropy distribution and their slopes, in the frame where pi is diagonal.
@@ -158,7 +165,7 @@ class PARTICLIZE_SIMD_TAG MaxEntropyMoments {
     return std::isfinite(at.residual.sum());
   }
 
-  /// At xi = p/m = radius axis. Those of the stresses include the factor gamma.
+  /// The features at xi = p/m = radius axis. Those that belong to beta(v) include the factor gamma.
   static Features features_at(const Real& radius, const Array<3>& axis) {
     const Real gamma = fast_sqrt(1 + radius * radius * axis.dot(axis));
     const Real speed = radius / gamma;
@@ -205,7 +212,8 @@ class PARTICLIZE_SIMD_TAG MaxEntropyMoments {
     return result;
   }
 
-  /// slopes[i][j] is that of moment j by the unknown i, for j <= i.
+  /// Adds one batch of points to the moments and their slopes. slopes[i][j] is the derivative of moment j by
+  /// the unknown i, for j <= i.
   template <int Used>
   static void add(const Real& weight, const Features& features, const Sums& sums, Features& moments,
                   std::array<Features, size>& slopes) {

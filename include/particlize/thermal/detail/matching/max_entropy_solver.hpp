@@ -9,6 +9,12 @@
 #include "particlize/thermal/detail/matching/max_entropy_quadrature.hpp"
 #include "particlize/thermal/max_entropy_matching.hpp"
 
+// Defines match_max_entropy() of thermal/max_entropy_matching.hpp, for the MaxEntropy policy. It finds the
+// *multipliers*, the coefficients in the exponent of f, with which the gas has a cell's T^{mu nu} and J_B^mu.
+// Damped Newton steps start from equilibrium. If they fail, the target is moved from equilibrium to the
+// cell's moments in small steps (*continuation*). A *rule* is a quadrature of max_entropy_quadrature.hpp,
+// which also gives the order of the unknowns; a higher `order` makes it finer.
+// See "Maximum entropy" in docs/physics.md.
 namespace particlize::detail {
 
 /// Solves for the multipliers in the frame where pi is diagonal, on finer and finer rules, until the solution
@@ -78,7 +84,8 @@ class PARTICLIZE_SIMD_TAG MaxEntropySolver {
                    Array<3>::generate([&](int i) { return std::sqrt(target[1 + i] * fast / c_.P); }), order);
   }
 
-  /// On the straight line from equilibrium, paced so that the smallest pressure falls geometrically.
+  /// Solves for the target at the stage s, from 0 to 1, of the straight line from equilibrium to the cell's
+  /// moments. The line is paced so that the smallest pressure falls geometrically.
   bool part_way(double s, int order, Vector& x) const {
     const double ratio = std::min({c_.P / 2, target_[1], target_[2], target_[3]}) / c_.P;
     const double left = (std::pow(ratio, s) - ratio) / (1 - ratio);

@@ -5,6 +5,10 @@
 
 #include "particlize/core/detail/numerics/principal_axes.hpp"
 
+// Minimizes a quadratic function of the velocity over all |v| <= 1; the function need not be convex. The
+// maximum-entropy matching uses it to check that the exponent of f is positive in every direction, and
+// max_entropy_bound.hpp to bound f. Both need a value that is never too high.
+// See "Maximum entropy" in docs/physics.md.
 namespace particlize::detail {
 
 /// The least value of constant + vector.v + v.tensor.v on |v| <= 1, erring low. With the multiplier k of the
