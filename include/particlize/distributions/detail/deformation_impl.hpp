@@ -2,6 +2,11 @@
 
 #include "particlize/distributions/deformation.hpp"
 
+// Defines the constructor of Deformation (distributions/deformation.hpp), the map with which a deformed model
+// takes a thermal momentum p' of the energy E' to the rest-frame momentum of a hadron with baryon number b:
+//     p = A p' - q E' + b shift.
+// It computes once what the inverse map needs (A^-1, s = A^-1 q, A^-1 shift and 1/(1 - s^2)), and the
+// `stretch` of the bound |p| <= stretch |p'| + m |q| + |b| |shift|. See "Deformed models" in docs/physics.md.
 namespace particlize {
 
 [[gnu::flatten]] PARTICLIZE_INLINE Deformation::Deformation(const Matrix3& A, const Vector3& q,

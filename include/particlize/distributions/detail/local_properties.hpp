@@ -8,8 +8,14 @@
 #include "particlize/distributions/linearized.hpp"
 #include "particlize/distributions/policy.hpp"
 
-// What the integrator may assume of a local distribution. Each property follows from the coefficients of a
-// ready-made shape, or is declared by the policy. None is guessed from values of f.
+// What the integrator may assume of a local distribution, such as that it is even in pz. Each property
+// follows from the coefficients of a ready-made shape, or is declared by the policy. None is guessed from
+// values of f. The file also makes the label by which results name their policy.
+//   - A *policy* is a model. For each cell it returns a *local* distribution, which holds f for all species.
+//   - The *ready-made shapes* of a local distribution are DeformedLocal and LinearizedLocal.
+//   - A *built-in* part is the library's own code, and says so with a member type BuiltIn.
+//   - The *flavour* of a species is its strangeness and electric charge.
+// See "What is assumed of a distribution" in docs/numerics.md.
 namespace particlize::detail {
 
 template <class Local>

@@ -6,6 +6,14 @@
 #include "particlize/distributions/max_entropy.hpp"
 #include "particlize/thermal/detail/matching/minimum_on_ball.hpp"
 
+// Finds the *envelope* of the maximum-entropy distribution (distributions/max_entropy.hpp): a deformed
+// thermal distribution that lies above f. The integrator places its points by it, and the sampler rejects
+// against it. With v = p/E, the tensor C and the vectors d and a of the multipliers, the exponent of f is
+// bounded by
+//     E (beta + d.v + v.C.v) - b a.v >= E'/bound_temperature - excess,
+// where E' is the energy of the thermal momentum that `bound_map_` takes to p, and the excess, which depends
+// on the mass and the baryon number b, is added to mu/T. If that bound would be too hot, an undeformed one
+// with the least value of the bracket on |v| <= 1 serves. See "The bound" in docs/sampling.md.
 namespace particlize {
 
 /// Along each axis, (E d - b a) v >= -kappa E v^2 - (E d - b a)^2 / (4 kappa E) removes the two vectors.

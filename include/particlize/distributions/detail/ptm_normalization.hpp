@@ -5,6 +5,13 @@
 
 #include "particlize/distributions/local_state.hpp"
 
+// The factor Z_n in front of the PTM distribution of the species n, for distributions/ptm.hpp. PTM deforms
+// the momenta by a matrix A, and shifts T by dT = F Pi/beta_Pi and alpha_B = muB/T by d alpha = G Pi/beta_Pi.
+// Z_n then restores the density n^(1) that the species has to first order in the bulk pressure Pi. PTM breaks
+// down in a cell where any Z_n is negative.
+//   - The *gap* of a species is (m - mu)/T. Densities come scaled by e^gap, so that they do not underflow.
+//   - A *family* is the species with the same statistics and chemical potential, by rising mass.
+// See "Deformed models" in docs/physics.md.
 namespace particlize::detail {
 
 /// Z_n = n^(1)/(det A n(T + dT, alpha + d alpha)), which gives each species its Chapman-Enskog density.
