@@ -13,10 +13,14 @@
 #include "particlize/io/detail/hadrons/thermal_fist.hpp"
 #include "particlize/io/hadron_reader.hpp"
 
+// Defines read_hadrons(), read_decays_of() and read_codes() of io/hadron_reader.hpp. A file is split into
+// lines of words, and the form of most lines tells its *kind*: a list of species or a table of decays, in the
+// layout of pdg.dat, SMASH, Thermal-FIST or SHARE. The reader for that kind, in this folder, does the rest.
+// Every error and warning gets the name of the file. See "Hadron lists" in docs/formats.md.
 namespace particlize {
 namespace detail {
 
-/// Takes off the first lines if none of their words is a number, and returns a warning about them.
+/// Takes off up to five first lines that have fewer than two numbers, and returns a warning about each.
 inline std::vector<std::string> drop_titles(std::vector<WordLine>& lines) {
   std::vector<std::string> warnings;
   const auto is_title = [](const WordLine& line) {
@@ -65,7 +69,7 @@ enum class TableKind {
   share_decays
 };
 
-/// By the form of most lines, since any one may be flawed.
+/// Tells the kind of a table by the form of most of its lines, since any one may be malformed.
 inline TableKind kind_of(const std::vector<WordLine>& lines) {
   const auto count = [&](const auto& has_form) {
     return std::count_if(lines.begin(), lines.end(), has_form);

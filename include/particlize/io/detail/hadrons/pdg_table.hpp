@@ -7,6 +7,10 @@
 
 #include "particlize/io/detail/hadrons/table_builder.hpp"
 
+// Reads a pdg.dat for read_hadrons(): a line for each species, followed by a line for each of its decay
+// channels, if the file has any. Antibaryons that the file lacks are *implied*: they are added, with the
+// conjugate channels. A malformed species is an error, and a malformed channel is left out with a warning.
+// See "Hadron lists" in docs/formats.md.
 namespace particlize::detail {
 
 /// The pdg.dat layout of MUSIC, iSS and iS3D. Further fields are ignored.
@@ -117,7 +121,8 @@ class PdgTable {
     }
   }
 
-  /// A list without any channel states the counts of its decay file.
+  /// Warns of species that have another number of channels than they state, or none. A file without any
+  /// channel gets no warning, since its counts are those of a separate decay file.
   void note_channel_counts() {
     const auto has_channels = [](const Species& s) { return s.found_channels > 0; };
     const auto is_miscounted = [](const Species& s) { return s.found_channels != s.stated_channels; };

@@ -8,8 +8,11 @@
 #include "particlize/hadrons/detail/isospin.hpp"
 #include "particlize/io/detail/hadrons/table_builder.hpp"
 
-// The particles.data and decays.data of SHARE and THERMINATOR. Both list the antiparticles, and the decays go
-// by name.
+// Reads the particles.data and decays.data of SHARE and THERMINATOR, for hadron_reader_impl.hpp. Both files
+// list the antiparticles, and the decays go by name. B and S follow from a species' numbers of quarks, and
+// the charge is Q = I3 + (B + S + C)/2. A two-body branching ratio that is given for whole multiplets is
+// multiplied by the squared Clebsch-Gordan coefficient of its charge states.
+// See "Hadron lists" in docs/formats.md.
 namespace particlize::detail {
 
 /// Whether a line is "name mass width spin I I3 q s aq as c ac code".

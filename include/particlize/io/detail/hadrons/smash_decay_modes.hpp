@@ -9,6 +9,10 @@
 #include "particlize/io/detail/hadrons/smash_particles.hpp"
 #include "particlize/io/detail/hadrons/table_builder.hpp"
 
+// Reads SMASH's decaymodes.txt into a DecayTable, for hadron_reader_impl.hpp. The file gives channels between
+// isospin multiplets, which MultipletChannels shares among the charge states. The angular momentum L is not
+// used. A *block* is the channels of one parent, and is *foreign* if the hadron list lacks that parent.
+// See "Hadron lists" in docs/formats.md.
 namespace particlize::detail {
 
 /// SMASH's decaymodes.txt: a line with one name opens a multiplet's block of "branching L daughter ..."

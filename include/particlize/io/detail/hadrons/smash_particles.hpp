@@ -11,6 +11,10 @@
 #include "particlize/io/detail/text/word_lines.hpp"
 #include "particlize/io/hadron_file.hpp"
 
+// Reads SMASH's particles.txt into a hadron list, for hadron_reader_impl.hpp. Each line is an isospin
+// multiplet with the PDG codes of its states, from which their quantum numbers follow. Photons and leptons
+// are left out. The file also turns SMASH's Unicode names into ASCII, for the list and for its decay modes.
+// See "Hadron lists" in docs/formats.md.
 namespace particlize::detail {
 
 /// One of SMASH's names in ASCII, as the built-in lists spell it. An overbar marks an antiparticle, and

@@ -10,14 +10,17 @@
 #include "particlize/hadrons/hadron_list.hpp"
 #include "particlize/hadrons/pdg_code.hpp"
 
-// Finds the slips in a hand-edited list that leave every row well-formed.
+// Finds the slips in a hand-edited list that leave every row well-formed: a mass in MeV, quantum numbers that
+// contradict the PDG code, and an antiparticle that does not mirror its particle. read_hadrons() gives a
+// warning for each kind of slip, and uses the species as they are. See "Hadron lists" in docs/formats.md.
 namespace particlize::detail {
 
 inline auto quantum_numbers(const Hadron& h) {
   return std::tuple(h.degeneracy, h.baryon, h.strangeness, h.charge);
 }
 
-/// Longer codes are often made up, and their digits then mean nothing.
+/// Whether the degeneracy, B, S or Q differs from what the PDG code says. Only codes of up to four digits are
+/// checked: longer ones are often made up, and their digits then mean nothing.
 inline bool contradicts_its_code(const Hadron& hadron) {
   const int code = std::abs(hadron.pdg);
   if (code >= 10000 || code == short_kaon || code == long_kaon || !is_hadron_or_nucleus(code)) return false;

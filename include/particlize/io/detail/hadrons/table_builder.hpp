@@ -12,8 +12,10 @@
 #include "particlize/io/detail/text/word_lines.hpp"
 #include "particlize/io/hadron_file.hpp"
 
-// What the readers of hadron tables share. A flawed species is an error, but a flawed channel costs only
-// itself.
+// What the readers of hadron tables in this folder share: adding a species, collecting and checking the decay
+// channels, and checking that a decay file belongs to its list. A *flawed* line is malformed or unphysical. A
+// flawed species is an error, but a flawed channel is only left out, with a warning that names its line.
+// See "Hadron lists" in docs/formats.md.
 namespace particlize::detail {
 
 inline bool is_in_gas(const Hadron& hadron) { return std::abs(hadron.pdg) >= first_hadron_code; }
@@ -68,7 +70,7 @@ class LineRemarks {
   std::vector<std::pair<std::size_t, std::string>> remarks_;
 };
 
-/// `sums` has those of the branching ratios of each parent, as a file gives them.
+/// Warns if branching ratios do not add up to 1. `sums` has their sum in the file, by the code of the parent.
 inline void warn_of_sums(const std::map<int, double>& sums, std::vector<std::string>& warnings) {
   constexpr double rounding = 0.02;
   const auto miss = [](const auto& sum) { return std::abs(sum.second - 1); };
@@ -89,7 +91,8 @@ class ChannelCollector : public LineRemarks {
     entries_.push_back({line, parent, std::move(channel)});
   }
 
-  /// Puts the sound ones into the table, with the photon, the leptons, the K0S and the K0L.
+  /// Puts the channels that pass the checks into the table, with the photon, the leptons, the K0S and the
+  /// K0L.
   void finish(DecayTable& table) {
     add_photon_and_leptons(table);
     add_neutral_kaons(table);
@@ -125,8 +128,9 @@ class ChannelCollector : public LineRemarks {
   std::vector<Entry> entries_;
 };
 
-/// For a decay file that is apart from its list. Resonances that it does not mention are kept, with a
-/// warning. If it mentions some but lacks over this part, it belongs to another list. `advice` says which.
+/// Checks that a separate decay file covers the resonances of its list. Those without channels are kept, with
+/// a warning. If the file has channels, but fails to mention over the share `most_lacking` of the resonances
+/// and more than a few, it belongs to another list, which is an error. `advice` names the right list.
 inline void check_coverage(DecayTable& table, const HadronList& list, const std::set<int>& mentioned,
                            const char* advice, double most_lacking = 0.2) {
   std::vector<const Hadron*> kept;

@@ -8,8 +8,9 @@
 
 #include "particlize/io/detail/hadrons/table_builder.hpp"
 
-// The list.dat and decays.dat of Thermal-FIST, in today's layouts and in its old ones.
-// Antiparticles are implied in both files. See "Hadron lists" in docs/formats.md.
+// Reads the list.dat and decays.dat of Thermal-FIST, for hadron_reader_impl.hpp. Lines in one of its old
+// layouts are first rewritten in the current one. Antiparticles are implied in both files: the readers add
+// them, with the conjugate channels. See "Hadron lists" in docs/formats.md.
 namespace particlize::detail {
 
 /// Whether a line is "code name stable mass degeneracy statistics B Q S C |S| |C| width threshold".

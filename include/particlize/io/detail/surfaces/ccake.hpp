@@ -6,8 +6,10 @@
 
 #include "particlize/io/detail/surfaces/surface_layout.hpp"
 
-// CCAKE: SPH particles with a unit normal n_mu and a volume w, so that dsigma_mu = n_mu w/(u.n). The
-// components are plain Milne ones. T is in GeV, and the rest in powers of fm.
+// The surface layouts of CCAKE, for surface_detection.hpp. A *layout* says which columns a file has, how to
+// recognize them, and how a row becomes a cell in GeV and fm. CCAKE's rows are particles of smoothed-particle
+// hydrodynamics, with a unit normal n_mu and a volume w, so that dsigma_mu = n_mu w/(u.n). The components are
+// plain Milne ones. T is in GeV, and the rest in powers of fm. See "Surfaces" in docs/formats.md.
 namespace particlize::detail {
 
 /// Which columns a version of CCAKE writes.

@@ -5,8 +5,10 @@
 
 #include "particlize/io/detail/surfaces/surface_layout.hpp"
 
-// CLVisc: hypersf.dat and the files beside it, with orthonormal components in GeV and fm. The normal has an
-// upper index, and includes tau.
+// The surface layout of CLVisc, for surface_detection.hpp. A *layout* says which columns a file has, how to
+// recognize them, and how a row becomes a cell. hypersf.dat holds the normal, the velocity and eta. The rest
+// is in *companions*: files beside it, with a row for each cell. Components are orthonormal, in GeV and fm.
+// The normal has an upper index, and includes tau. See "Surfaces" in docs/formats.md.
 namespace particlize::detail {
 
 inline std::vector<Companion> clvisc_companions() {

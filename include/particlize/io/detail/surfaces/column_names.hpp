@@ -11,7 +11,11 @@
 
 #include "particlize/io/detail/text/delimited_rows.hpp"
 
-// The header of a table with named columns. docs/formats.md lists the names.
+// Reads the header of a surface table with named columns, for named_table.hpp: which delimiter it has, which
+// column holds which quantity, whether the units are GeV and fm, and whether the columns suffice for a cell.
+//   - A *title* is a field of the header as it is written, perhaps with a unit: "u^x" or "T [GeV]".
+//   - A *quantity* is a value of column::Column, and its *place* is the index of its column in the file.
+// See "Any other code" in docs/formats.md.
 namespace particlize::detail {
 
 namespace column {
@@ -69,7 +73,7 @@ inline std::string bare_name(const std::string& title) {
 
 class ColumnNames {
  public:
-  /// The reading of a line in which most columns are known.
+  /// Splits a header line at each possible delimiter, and keeps the split in which most titles are known.
   explicit ColumnNames(std::string_view line) {
     line.remove_prefix(std::min(line.find_first_not_of("#% "), line.size()));
     for (const char delimiter : {';', '\t', ',', '|', ' '}) {
@@ -142,7 +146,8 @@ class ColumnNames {
     return missing.empty() ? missing : "the header lacks the columns " + missing;
   }
 
-  /// Those that the gradients need. In (2+1)d, u^eta and the derivatives by eta may be left out.
+  /// The names of the columns that the gradients need and the header lacks; empty if there are none. In
+  /// (2+1)d, u^eta and the derivatives by eta may be left out.
   [[nodiscard]] std::string missing_derivatives() const {
     using namespace column;
     const auto is_there = [&](int c) { return has(c) && is_spelled_[has(dsigma_t) ? 1 : 0].at(c); };
@@ -161,7 +166,8 @@ class ColumnNames {
     return missing;
   }
 
-  /// For the unit of a column, from its title or a row of units. Throws InputError if it is not ours.
+  /// Checks the unit of a column, from its title or a row of units, and notes that of an orthonormal
+  /// component. Throws InputError if it does not fit the library's GeV and fm.
   void take_unit(int quantity, const std::string& unit) {
     const std::string plain = plain_name(unit);
     if (is_orthonormal(quantity, plain)) orthonormal_.insert(titles_[*place(quantity)]);

@@ -9,7 +9,10 @@
 #include "particlize/io/detail/surfaces/surface_layout.hpp"
 #include "particlize/io/detail/text/text_rows.hpp"
 
-// Some codes spread a cell over several files, whose rows correspond.
+// Some hydro codes spread a cell over several files in one folder, whose rows correspond: CLVisc, VISH2+1,
+// and vHLLE with its gradients. The further files are the *companions* of the main one. This file finds them,
+// and reads them in step with the main file, for SurfaceStream and GradientReader. In the messages, "this
+// file" is the main one. See "Surfaces" in docs/formats.md.
 namespace particlize::detail {
 
 /// The path of the file `name`, or of `name`.gz, in the folder of an input; nothing if there is none.

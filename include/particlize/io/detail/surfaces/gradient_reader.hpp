@@ -11,13 +11,18 @@
 #include "particlize/io/detail/surfaces/surface_file.hpp"
 #include "particlize/io/numbers.hpp"
 
+// Reads the gradients that polarization needs, those of beta_mu = u_mu/T and of muB/T, and takes them to each
+// cell's rest frame. SurfaceStream calls open() for each file, inspect() for each block of rows, read() for
+// each cell in order, end_file(), and at last finish(). A cell for which the source has none gets
+// Gradients::unknown(). So do the cells of vHLLE's *corona*, which come first in its surface.
+// See "The gradients" in docs/polarization.md.
 namespace particlize::detail {
 
 /// Finds the gradients of a surface's cells, in their order: in MUSIC's long records, in the beta.dat beside
 /// a file of vHLLE, or in named columns.
 class GradientReader {
  public:
-  /// Throws InputError if such a file cannot have any.
+  /// Finds the source of the gradients for a surface file. Throws InputError if the file cannot have any.
   void open(const Input& input, SurfaceFile& file) {
     const SurfaceLayout& layout = *file.layout();
     names_ = file.names();
@@ -45,7 +50,8 @@ class GradientReader {
     }
   }
 
-  /// Before the cells of these rows.
+  /// Lets MUSIC's reader tell the branch of the code from a block of rows. Call it before read() for those
+  /// rows.
   void inspect(const std::vector<Rows>& parts) {
     if (music_) music_->inspect(parts);
   }
@@ -81,12 +87,13 @@ class GradientReader {
   }
 
  private:
-  /// The first 16 columns of the surface, d_mu beta_nu and, since 2023, e. Cells of the corona have no row.
+  /// A row of beta.dat has the first 16 columns of the surface, d_mu beta_nu and, since 2023, e. Cells of the
+  /// corona have no row.
   static constexpr Companion beta_file{"beta.dat", 32, nullptr, Companion::required, 1};
 
   [[noreturn]] void refuse(const std::string& cause) const { throw InputError(cause + "; " + remedy_); }
 
-  /// By the header. They open the surface.
+  /// The number of the corona's cells, if the header of beta.dat gives it. They are the first of the surface.
   [[nodiscard]] std::optional<int> corona_cells() const {
     for (const std::string& line : beta_->comments()) {
       constexpr std::string_view title = "Number of corona cells: ";
@@ -130,7 +137,7 @@ class GradientReader {
 
   std::optional<MusicGradients> music_;
   std::optional<CompanionFile> beta_;
-  long rows_read_ = 0, rows_lacking_ = 0;  // of it
+  long rows_read_ = 0, rows_lacking_ = 0;  // rows of beta.dat that matched a cell, and cells without one
   bool lacks_later_row_ = false;
   const ColumnNames* names_ = nullptr;
   const char* remedy_ = "";

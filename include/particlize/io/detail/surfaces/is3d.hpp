@@ -6,8 +6,10 @@
 
 #include "particlize/io/detail/surfaces/surface_layout.hpp"
 
-// The inputs of iS3D. CPU-VH/VAH and BEShydro write plain Milne components in powers of fm, with tau in the
-// normal.
+// The surface layouts that iS3D reads, for surface_detection.hpp: those of CPU-VH/VAH, of BEShydro and
+// GPU-VH, and "HIC-EventGen". A *layout* says which columns a file has, how to recognize them, and how a row
+// becomes a cell in GeV and fm. All but the last have plain Milne components in powers of fm, with tau in the
+// normal. See "Surfaces" in docs/formats.md.
 namespace particlize::detail {
 
 /// Position, normal, and then u^x, u^y, u^eta, e, T, P from the column `flow` on. The tensors are not yet

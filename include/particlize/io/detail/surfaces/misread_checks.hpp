@@ -7,7 +7,11 @@
 #include "particlize/io/detail/surfaces/surface_audit.hpp"
 #include "particlize/io/detail/surfaces/surface_file.hpp"
 
-// Files that have the columns of a layout, and may yet mean something else. The layout is null without cells.
+// Errors and warnings for files that have the columns of a layout, and may yet mean something else: a variant
+// of vHLLE's file in other coordinates, a MUSIC file whose last column may be Pi or nB, and MUSIC surfaces of
+// different switching densities that are given as one. SurfaceStream calls them with its *audit*, the
+// statistics of the cells so far. The *layout* describes the file's columns, and is null without cells.
+// See "Surfaces" in docs/formats.md.
 namespace particlize::detail {
 
 inline constexpr const char* doubtful_variant =
@@ -25,7 +29,7 @@ inline void refuse_doubtful_variant(const SurfaceLayout* layout, const SurfaceAu
         text(doubtful_variant, ", or --format vhlle if it is the usual one (ReadOptions::format)"));
 }
 
-/// For a MUSIC file with one column after pi.
+/// The warning for a MUSIC file with one column after pi, which says whether that was taken as Pi or as nB.
 inline std::string guess_of_lone_column(const SurfaceLayout& layout) {
   const bool is_bulk = layout.baryon_potential == SurfaceLayout::BaryonPotential::nowhere;
   return text("the column after pi is taken as ", is_bulk ? "Pi, as muB vanishes" : "nB, as there is a muB",

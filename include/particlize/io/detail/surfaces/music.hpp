@@ -5,7 +5,11 @@
 
 #include "particlize/io/detail/surfaces/surface_layout.hpp"
 
-// MUSIC: orthonormal Milne components in powers of fm, and a normal without tau.
+// The surface layouts of MUSIC, as text and as records of floats, for surface_detection.hpp. A *layout* says
+// which columns a file has, how to recognize them, and how a row becomes a cell in GeV and fm. MUSIC writes
+// orthonormal Milne components in powers of fm, a normal without tau, and (e + P)/T in place of P. Its
+// switches decide which columns follow the shear stress, so each combination is a layout.
+// See "Surfaces" in docs/formats.md.
 namespace particlize::detail {
 
 /// Which of its optional columns a file has.

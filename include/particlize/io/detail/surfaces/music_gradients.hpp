@@ -10,6 +10,11 @@
 #include "particlize/io/detail/text/rows.hpp"
 #include "particlize/surface/gradients.hpp"
 
+// Turns the further columns of MUSIC's long binary records into a cell's Gradients, for GradientReader. The
+// derivative of beta = u/T is put together from its symmetric part, the thermal shear xi, and its
+// antisymmetric part, the thermal vorticity w. A *branch* is a version of MUSIC's code; the branches write
+// different quantities, and some a wrong term, which is corrected here. sigma is the velocity shear tensor.
+// See "The gradients" in docs/polarization.md.
 namespace particlize::detail {
 
 /// The 38 floats that MUSIC appends to a record. They are Cartesian, with upper indices. Its branches differ:
@@ -90,7 +95,7 @@ class MusicGradients {
   /// Whether any cell so far had more vorticity than the Christoffel term, which MUSIC always writes.
   [[nodiscard]] bool has_vorticity() const { return has_vorticity_; }
 
-  /// What was assumed.
+  /// The warning that says which branch of MUSIC was assumed and what was corrected, if one is needed.
   [[nodiscard]] std::optional<std::string> warning(bool is_format_given) const {
     if (is_stable_.value_or(false)) {
       return text(
@@ -111,8 +116,8 @@ class MusicGradients {
 
  private:
   static constexpr std::size_t count = 38;
-  static constexpr std::size_t vorticity = 12, shear = 24, alpha = 34;  // among them
-  static constexpr std::size_t of_xscape = 36;                          // the columns before them
+  static constexpr std::size_t vorticity = 12, shear = 24, alpha = 34;  // where each starts among the 38
+  static constexpr std::size_t of_xscape = 36;                          // XSCAPE's columns before the 38
 
   std::size_t first_;
   bool is_jetscape_;

@@ -5,6 +5,9 @@
 
 #include "particlize/io/detail/text/word_lines.hpp"
 
+// A MUSIC text surface with just one column after the shear stress pi does not show whether that column is
+// the bulk pressure Pi or the baryon density nB. SurfaceFile settles this with the run's parameter file,
+// music_input, if that lies beside the surface. See "Surfaces" in docs/formats.md.
 namespace particlize::detail {
 
 /// Whether the one column after pi is Pi or nB, by the switches of MUSIC's parameter file. Nothing if they

@@ -9,7 +9,12 @@
 #include "particlize/io/detail/surfaces/column_names.hpp"
 #include "particlize/io/detail/surfaces/surface_layout.hpp"
 
-// A table of any code, whose header names its columns. They are those of a MilneCell or a CartesianCell.
+// Reads a surface of any code from a table whose header names its columns, for SurfaceFile. The quantities
+// are those of a MilneCell or a CartesianCell, and column_names.hpp knows their *titles*, the fields of the
+// header. NamedTable copes with what spreadsheets, R and pandas write, such as quotes, an index column and a
+// row of units, and hands out rows in the fixed order of column::Column. named_cell() makes a cell of one. A
+// *record* is the text of one row, which may span lines inside quotes.
+// See "Any other code" in docs/formats.md.
 namespace particlize::detail {
 
 /// A row has every column, with 0 for those that the table lacks.
@@ -41,7 +46,7 @@ inline RawCell named_cell(const ColumnNames& names, const double* row) {
   return cell;
 }
 
-/// It stands for all such tables; the rows are converted by named_cell().
+/// The one layout that stands for all tables with named columns. Their rows are converted by named_cell().
 inline const SurfaceLayout& named_layout() {
   static const SurfaceLayout layout = [] {
     SurfaceLayout named{"named_columns",
@@ -127,7 +132,8 @@ class NamedTable {
     rows.places.push_back(first_line_);
   }
 
-  /// If the first column is not read, a '#' may be part of it.
+  /// Whether a line is to be skipped as a comment. If the first column is not read, a '#' may be part of its
+  /// text; a line that could be either is an error, as is a header that differs from the first.
   [[nodiscard]] bool is_comment(std::string_view line) const {
     if (line.substr(0, 3) == "```") return true;
     const std::size_t first = line.find_first_not_of(" \t");

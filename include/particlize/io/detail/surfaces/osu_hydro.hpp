@@ -6,8 +6,11 @@
 
 #include "particlize/io/detail/surfaces/surface_layout.hpp"
 
-// osu-hydro and its ancestor VISH2+1: boost invariant, in GeV and fm, with a velocity and a normal without
-// tau.
+// The surface layouts of osu-hydro and its ancestor VISH2+1, for surface_detection.hpp. A *layout* says which
+// columns a file has, how to recognize them, and how a row becomes a cell. Both codes are boost invariant,
+// and write in GeV and fm, with a velocity and a normal without tau. osu-hydro's rows hold no temperature,
+// and VISH2+1 keeps the positions in a *companion*, a second file with a row for each cell.
+// See "Surfaces" in docs/formats.md.
 namespace particlize::detail {
 
 /// `shear` is pi in tautau, taux, tauy, xx, xy, yy; `pi_zz` is tau^2 pi^etaeta.

@@ -8,7 +8,7 @@
 #include "particlize/io/detail/text/word_lines.hpp"
 
 // CLVisc and VISH2+1 write the potentials of partial chemical equilibrium into a file beside the surface. The
-// library does not use them, so the reader warns unless they vanish. See "Warnings" in docs/formats.md.
+// library does not use them, so SurfaceStream warns unless they vanish. See "Warnings" in docs/formats.md.
 namespace particlize::detail {
 
 /// The largest |mu| of such a file, in GeV. Each row starts with a label, which is a PDG code (CLVisc) or the

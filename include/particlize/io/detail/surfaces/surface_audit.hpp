@@ -10,6 +10,11 @@
 #include "particlize/io/detail/surfaces/surface_layout.hpp"
 #include "particlize/surface/surface.hpp"
 
+// The *audit* of a surface: counts and extremes over its cells, from which follow its geometry and the
+// warnings about mistakes that no single cell shows, such as T in 1/fm or normals that point inwards.
+// SurfaceStream and SurfaceBuilder add each cell to one. The audits of parts add up, so each thread can keep
+// its own. A *switching density* is the energy density at which the hydro code placed its surface.
+// See "Warnings" in docs/formats.md.
 namespace particlize::detail {
 
 /// The few values that the energy density has on a surface, or on several that were mixed.
@@ -31,7 +36,8 @@ class SwitchingDensities {
     return *this;
   }
 
-  /// Those that so many cells have; none unless that holds for all.
+  /// The densities in GeV/fm^3, if each has at least this many cells. Empty if one has fewer, or if there are
+  /// too many different ones.
   [[nodiscard]] std::vector<double> of_at_least(std::size_t cells) const {
     std::vector<double> result;
     for (const auto& value : values_) {
@@ -118,8 +124,9 @@ struct SurfaceAudit {
     return summary.cells() > 1 && tilted_cells == 0 && largest_eta - least_eta < 1e-6;
   }
 
-  /// Of Cartesian tensors at a Milne position. Their flow's rapidity is about eta; it is nearly 0 if the
-  /// tensors are really in the Milne frame, and about z/t if "eta" is really z.
+  /// Whether the flow's rapidity rises with eta, as it must for Cartesian tensors at a Milne position. There
+  /// it is about eta; it is nearly 0 if the tensors are really in the Milne frame, and about z/t if "eta" is
+  /// really z.
   [[nodiscard]] bool flow_follows_eta() const {
     constexpr double least_slope = 0.5;
     constexpr double scatter = 0.5;  // of one cell's rapidity
@@ -137,7 +144,7 @@ struct SurfaceAudit {
                 " cells, and reaches ", hottest, "; expected GeV, and not 1/fm");
   }
 
-  /// For the whole surface.
+  /// The warnings, once all cells of the surface have been added.
   [[nodiscard]] std::vector<std::string> warnings(const std::string& format, bool boost_invariant) const {
     const std::size_t cells = summary.cells();
     const double volume = summary.volume();

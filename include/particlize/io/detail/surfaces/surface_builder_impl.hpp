@@ -8,8 +8,10 @@
 #include "particlize/io/detail/surfaces/surface_audit.hpp"
 #include "particlize/io/surface_builder.hpp"
 
-// Passes the cells of a SurfaceBuilder through the audit of the file readers. See "Warnings" in
-// docs/formats.md.
+// Defines SurfaceBuilder (io/surface_builder.hpp). It adds cells from memory to a Surface, and passes them
+// through the *audit* of the file readers, the checks of all cells together in surface_audit.hpp. It also
+// warns if the given shear stress or diffusion current is far from its constraints: both must be transverse
+// to the flow, and the shear stress traceless. See "Warnings" in docs/formats.md.
 namespace particlize {
 namespace detail {
 
@@ -34,7 +36,7 @@ struct CellsInMemory {
   SurfaceAudit audit{};
   Misfit shear{}, diffusion{};
 
-  /// For the cell that was last added to the surface.
+  /// Adds a cell to the audit and the misfits. It must be the one that was last added to the surface.
   template <class GivenCell>
   void examine(const GivenCell& cell) {
     RawCell raw{cell, cell, surface[surface.size() - 1].position};

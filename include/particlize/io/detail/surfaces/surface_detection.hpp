@@ -14,6 +14,11 @@
 #include "particlize/io/detail/surfaces/osu_hydro.hpp"
 #include "particlize/io/detail/surfaces/vhlle.hpp"
 
+// The list of all surface layouts, and the choice of the one that a file has, for SurfaceFile. A *layout* is
+// one hydro code's arrangement of columns, and a *family* is the layouts under one name of --format. The
+// first rows are read in each layout that has their shape. A row is *possible* if it breaks no hard rule,
+// such as u.u = 1, and *typical* if it also looks like hadronic matter. best_fit() narrows the candidates
+// down by one test after another, and throws unless exactly one is left. See "Surfaces" in docs/formats.md.
 namespace particlize::detail {
 
 inline const std::vector<SurfaceLayout>& surface_layouts() {
@@ -58,7 +63,7 @@ struct LayoutFit {
   std::size_t rows = 0;
   std::size_t possible = 0;
   std::size_t typical = 0;
-  std::size_t transverse = 0;  // rows whose pi is, and is traceless
+  std::size_t transverse = 0;  // typical rows whose pi is transverse to u and traceless
   bool has_baryons = false;
   bool leaves_bytes = false;  // the file does not end with a record
   std::string first_objection{};

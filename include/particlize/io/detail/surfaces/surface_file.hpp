@@ -13,6 +13,11 @@
 #include "particlize/io/detail/text/binary_rows.hpp"
 #include "particlize/io/detail/text/text_rows.hpp"
 
+// Opens one file of a surface for SurfaceStream. It tells whether the file is binary, a table with named
+// columns or plain rows of numbers, and lets surface_detection.hpp choose the *layout*, the hydro code's
+// arrangement of columns, from the first rows. A *fixed* layout knows its columns by their position. *Twins*
+// are two layouts of MUSIC that differ only in whether the *lone column* after the shear stress is Pi or nB.
+// See "Surfaces" in docs/formats.md.
 namespace particlize::detail {
 
 /// One surface file: finds its layout, and then hands out its rows.
@@ -36,13 +41,13 @@ class SurfaceFile {
   [[nodiscard]] bool holds_positions() const { return text_ && text_->columns() == vish_positions.columns; }
   [[nodiscard]] const char* unit() const { return binary_ ? "record " : "line "; }
 
-  /// Whether a lone column after pi was told by muB alone.
+  /// Whether MUSIC's one column after pi was taken as Pi or nB from the values of muB, without a music_input.
   [[nodiscard]] bool is_a_guess() const { return is_a_guess_; }
 
   /// Null unless the columns are named.
   [[nodiscard]] const ColumnNames* names() const { return table_ ? &table_->names() : nullptr; }
 
-  /// Of a binary file with records of two lengths. Rows then have the longer one.
+  /// For a binary file with records of two lengths: makes all rows as long as the longer record.
   void keep_long_records() { binary_->keep_long_records(); }
 
   [[nodiscard]] RawCell convert(const double* row) const {
@@ -107,7 +112,8 @@ class SurfaceFile {
     return true;
   }
 
-  /// Flaws show when the table is read in earnest.
+  /// Whether at least half of the first rows have a T that can be in GeV. Errors in the rows are ignored
+  /// here, and are reported when the table is read for its cells.
   static bool is_in_gev(NamedTable& table) {
     std::vector<Rows> parts;
     try {
@@ -120,7 +126,9 @@ class SurfaceFile {
     return 2 * hot <= parts[0].size();
   }
 
-  /// Against a complete header, only a layout that has all that it needs in this one file has a say.
+  /// Whether the start of a file fits a layout with fixed columns. With `has_rival` the header would also
+  /// serve as that of a named table; then only a layout counts that needs no further file and holds its
+  /// temperature.
   static bool fits_fixed_layout(const Input& start, const Input& input,
                                 const std::vector<const SurfaceLayout*>& allowed, bool has_rival) {
     try {

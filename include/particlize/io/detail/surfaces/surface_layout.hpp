@@ -11,6 +11,11 @@
 #include "particlize/io/detail/text/binary_rows.hpp"
 #include "particlize/surface/conversion.hpp"
 
+// The description of a surface format, SurfaceLayout, and the helpers with which the headers of the hydro
+// codes in this folder fill one in. A *layout* has two tests of a row of numbers, by which
+// surface_detection.hpp recognizes it, and a function that turns a row into a RawCell: a cell in GeV and fm
+// that is not yet in its rest frame. An *objection* is the reason why a row cannot be of a layout, or an
+// empty string; the functions unless_...() return one. See "Surfaces" in docs/formats.md.
 namespace particlize::detail {
 
 /// What the user must be told about a cell.
@@ -60,8 +65,8 @@ struct SurfaceLayout {
   bool lacks_temperature = false;
   bool starts_with_tau = true;
   std::vector<Companion> companions{};
-  bool is_only_by_name = false;   // it has the same form as another one
-  const char* refusal = nullptr;  // of a file that looks like a surface and is none
+  bool is_only_by_name = false;   // never detected, since another layout has the same form
+  const char* refusal = nullptr;  // the error for a file that looks like a surface and is none
   bool completes_shear = false;   // from the flow, so that pi is transverse whatever the numbers
   BaryonPotential baryon_potential = BaryonPotential::any;  // tells twins with the same columns apart
   std::optional<std::size_t> word_column{};                 // one that holds text, and is not read
@@ -74,7 +79,7 @@ struct SurfaceLayout {
     return std::nullopt;
   }
 
-  /// Whether it is that family or a variant of it.
+  /// Whether the layout belongs to this family or to a variant of it, as music-jetscape does to music.
   [[nodiscard]] bool is_of(const char* family) const { return format.rfind(family, 0) == 0; }
 
   [[nodiscard]] std::string quantity(std::size_t column) const {

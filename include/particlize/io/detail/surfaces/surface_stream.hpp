@@ -19,6 +19,14 @@
 #include "particlize/io/detail/surfaces/surface_file.hpp"
 #include "particlize/io/surface_reader.hpp"
 
+// Defines SurfaceReader (io/surface_reader.hpp), which reads a surface from its files in batches of cells. A
+// SurfaceFile gives blocks of rows. Each row is checked, converted by the file's layout, completed from the
+// companions or the header, and taken to the rest frame.
+//   - A *layout* is a hydro code's arrangement of columns. All files of a surface must agree on it.
+//   - A *companion* is a further file with a row for each cell.
+//   - The *audit* holds the statistics of the cells so far, which give the geometry and the warnings.
+//   - *Twins* are two layouts of MUSIC whose one column after the shear stress is Pi or nB.
+// See "Surfaces" in docs/formats.md.
 namespace particlize {
 namespace detail {
 
@@ -280,7 +288,7 @@ class SurfaceStream {
   std::optional<SurfaceFile> file_;
   std::vector<CompanionFile> companions_;
   std::optional<GradientReader> gradients_;
-  bool takes_header_ = false;  // for its T, e and P
+  bool takes_header_ = false;  // the rows lack T, e and P, so the cells get those of header_
   FluidScalars header_;
   std::vector<Rows> parts_;
 

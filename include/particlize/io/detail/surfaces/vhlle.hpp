@@ -5,8 +5,11 @@
 
 #include "particlize/io/detail/surfaces/surface_layout.hpp"
 
-// vHLLE: a Milne position with Cartesian tensors, in GeV and fm. Two variants have the same columns, with
-// both Cartesian or both in the Milne frame.
+// The surface layouts of vHLLE, for surface_detection.hpp. A *layout* says which columns a file has, how to
+// recognize them, and how a row becomes a cell. vHLLE writes a Milne position with Cartesian tensors, in GeV
+// and fm. Two variants have the same columns, with both Cartesian or both in the Milne frame, so the user
+// must name them. Two further layouts only recognize vHLLE's beta.dat, in order to refuse it as a surface.
+// See "Surfaces" in docs/formats.md.
 namespace particlize::detail {
 
 inline RawCell vhlle_cell(const double* row, bool extended) {
@@ -33,7 +36,8 @@ inline void add_vhlle_layouts(std::vector<SurfaceLayout>& layouts) {
   const auto objection = [](const double* row) {
     return either(unless_normalized(row[8], row[9], row[10], row[11], 1e-3), unless_temperature(row[12]));
   };
-  // Its cold and corona cells have any T and e. MUSIC has e, T and (e+P)/T in the columns 12, 13 and 17.
+  // vHLLE's cold and corona cells have any T and e, so the test only rules out MUSIC's rows, which have e, T
+  // and (e+P)/T in the columns 12, 13 and 17.
   const auto is_typical = [](const double* row) {
     return row[12] < hottest_gas &&
            (std::abs(row[17] * row[13]) <= 0.9 * row[12] || skewness(vhlle_cell(row, false)) < 0.1);

@@ -10,6 +10,10 @@
 #include "particlize/io/detail/text/content.hpp"
 #include "particlize/io/detail/text/rows.hpp"
 
+// Reads the binary surfaces of MUSIC and osu-hydro as rows of doubles, for SurfaceFile. A *record* is the
+// bytes of one cell, and the *cuts* are the offsets at which records start. MUSIC may mix records of two
+// lengths in one file, with no marker. The length of each is then found by testing where a valid next record
+// begins. See "Surfaces" in docs/formats.md.
 namespace particlize::detail {
 
 template <class Number>
@@ -48,7 +52,7 @@ struct RecordShape {
     return result;
   }
 
-  /// So many records, from their cuts on, numbered from `first`.
+  /// Converts `count` records, which start at the offsets `cuts`, into rows that are numbered from `first`.
   [[nodiscard]] Rows decode(std::string_view data, const std::size_t* cuts, std::size_t count,
                             std::size_t first) const {
     Rows rows{columns, std::vector<double>(count * columns), {}, {}};
@@ -65,7 +69,7 @@ struct RecordShape {
   }
 };
 
-/// Reads such records block by block.
+/// Reads the records of a binary file block by block.
 class BinaryRows {
  public:
   BinaryRows(Content content, RecordShape shape)

@@ -8,6 +8,10 @@
 #include "particlize/io/detail/text/decoders.hpp"
 #include "particlize/io/input.hpp"
 
+// The buffer through which the readers of surfaces and hadron tables see an Input. From the first bytes it
+// tells gzip, UTF-16, a byte-order mark, and whether the rest is text or binary. A reader looks at the next
+// bytes or lines with peek() or peek_lines(), and then consumes with drop() as many as it has used.
+// See "Text as people save it" in docs/formats.md.
 namespace particlize::detail {
 
 /// An input, unpacked and decoded. This is the one place that knows of gzip, encodings and line ends.

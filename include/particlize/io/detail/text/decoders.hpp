@@ -10,7 +10,9 @@
 
 #include "particlize/io/byte_stream.hpp"
 
-// Streams that unpack or decode another one.
+// Streams that unpack or decode another one, for Content: gzip, if the library is built with zlib, and
+// UTF-16. A ByteStream is a function that appends some more bytes to a string, and returns false at the end.
+// See "Text as people save it" in docs/formats.md.
 namespace particlize::detail {
 
 #ifdef PARTICLIZE_WITH_ZLIB

@@ -9,7 +9,9 @@
 
 #include "particlize/io/detail/text/text_rows.hpp"
 
-// The fields of a table as a spreadsheet or pandas saves it.
+// Splits and reads the fields of a table as a spreadsheet or pandas saves it, with quotes, decimal commas and
+// separators of thousands. The reader of surfaces with named columns uses it. A *record* is the text of one
+// row, which may span lines inside quotes. See "Any other code" in docs/formats.md.
 namespace particlize::detail {
 
 inline std::string replace_all(std::string in, std::string_view from, std::string_view to) {

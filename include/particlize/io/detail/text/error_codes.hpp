@@ -7,6 +7,9 @@
 
 #include "particlize/core/config.hpp"
 
+// Tells a spreadsheet's error code, such as #N/A, from a comment, which also starts with '#'. The readers of
+// text ask here, so that a lost number gives an error and does not silently hide the rest of its line.
+// See "Text as people save it" in docs/formats.md.
 namespace particlize::detail {
 
 /// The length of the spreadsheet's error code at `p`, or 0 if there is none: #N/A, #DIV/0!, #NAME?, their

@@ -11,12 +11,16 @@
 
 #include "particlize/core/config.hpp"
 
-// Reads numbers as C and Fortran write them, whatever the host program's locale.
+// Reads numbers as C and Fortran write them, whatever the host program's locale, for io/numbers.hpp and the
+// readers of text. A number whose digits are a whole number below 2^53, with a power of ten within +-22,
+// takes one multiplication or division of two exact doubles, which rounds correctly. The standard library
+// converts the others. See "Text as people save it" in docs/formats.md.
 namespace particlize::detail {
 
 inline bool is_digit(char c) { return static_cast<unsigned char>(c - '0') < 10; }
 
-/// The general case, for unsigned digits with or without a point. Overflow gives infinity.
+/// digits times 10^exponent, by the standard library. The digits have no sign, and may have a point. Overflow
+/// gives infinity.
 [[gnu::noinline]] inline double to_double(std::string_view digits, long exponent) {
   // Without its point, a number reads the same in every locale.
   std::string number(digits);

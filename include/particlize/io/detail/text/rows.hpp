@@ -6,6 +6,9 @@
 
 #include "particlize/core/config.hpp"
 
+// The block of numbers in which the readers of text, binary files and named tables hand their rows to the
+// surface reader. Each row keeps its place in the file, so that an error can name it.
+// See "Surfaces" in docs/formats.md.
 namespace particlize::detail {
 
 /// A run of rows of numbers from a file, all of one length.

@@ -15,6 +15,11 @@
 #include "particlize/io/detail/text/rows.hpp"
 #include "particlize/io/numbers.hpp"
 
+// Reads a text file as rows of numbers of one length, for the surface files and the files beside them. Above
+// the first row there may be comments and *titles*, which are lines of words. A field that is no number
+// becomes a NaN, so that the caller can report it with the name of its column. A row of another length,
+// decimal commas, and a file that seems to end inside a number are errors.
+// See "Text as people save it" in docs/formats.md.
 namespace particlize::detail {
 
 inline bool is_blank(char c) {

@@ -7,6 +7,10 @@
 
 #include "particlize/io/detail/text/text_rows.hpp"
 
+// Reads a small text file whole, as numbered lines of words, for the readers of hadron tables and of the
+// parameter files beside a surface. A word is converted to a number on request, with an error that names the
+// quantity. '#' starts a comment, unless it starts a spreadsheet's error code such as #N/A.
+// See "Hadron lists" in docs/formats.md.
 namespace particlize::detail {
 
 /// A line of a hadron table, split at blanks, commas and semicolons, without its comment.
