@@ -19,6 +19,25 @@ def code_of(path):
     return re.sub(r"//.*", "", path.read_text())
 
 
+def opening_of(header):
+    """The `//` block directly before a header's first namespace; all its `//` blocks if it has no namespace."""
+    before, *namespaces = re.split(r"(?m)^namespace\b", header.read_text())
+    blocks = re.findall(r"(?m)(?:^//(?!/).*\n)+", before)
+    if not namespaces:
+        return "".join(blocks)
+    return blocks[-1] if blocks and before.endswith(blocks[-1]) else ""
+
+
+def sections_cited_by(header):
+    """The pairs (heading, page) of each `"Heading" in docs/NAME.md` in the comments, however it is wrapped."""
+    comments = " ".join(" ".join(re.findall(r"//+<?(.*)", header.read_text())).split())
+    return re.findall(r'"([^"]+)" in (docs/[\w-]+\.md)', comments)
+
+
+def headings_of(page):
+    return re.findall(r"(?m)^#+ (.*\S)", re.sub(r"```.*?```", "", page.read_text(), flags=re.S))
+
+
 class Library(unittest.TestCase):
     def test_a_folder_includes_only_those_above_it(self):
         self.assertEqual({layer_of(header) for header in HEADERS}, set(LAYERS))
@@ -40,6 +59,19 @@ class Library(unittest.TestCase):
         for header in HEADERS:
             if "detail" not in header.relative_to(ROOT).parts:
                 self.assertNotIn("namespace particlize::detail", code_of(header), header)
+
+    def test_private_headers_open_with_a_page_of_the_manual_and_cited_headings_exist(self):
+        headings = {page.relative_to(ROOT).as_posix(): headings_of(page) for page in PAGES}
+        faults = []
+        for header in HEADERS:
+            name = header.relative_to(ROOT)
+            if "detail" in name.parts and not headings.keys() & re.findall(r"docs/[\w-]+\.md", opening_of(header)):
+                faults.append(f"{name}: no // block that names a page of docs/ stands directly before the first namespace")
+            for heading, page in sections_cited_by(header):
+                if heading not in headings.get(page, []):
+                    faults.append(f'{name}: {page} has no heading "{heading}"')
+        if faults:
+            self.fail("\n".join(["", *faults]))
 
     def test_the_driver_and_the_examples_use_only_public_names(self):
         sources = list((ROOT / "examples").rglob("*.?pp"))
