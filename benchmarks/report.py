@@ -85,8 +85,8 @@ def whole_job_rows(s: Setup) -> Rows:
         if runs[-1].seconds < 2:
             runs = fastest_of_each(commands, 9)
         ours, theirs = runs[0].seconds, runs[-1].seconds
-        yield [f"`{job}`" + ", (3+1)d" * (surface == s.dense), f"{ours:.2f} s", f"{theirs / ours:.1f}" if s.baseline else "",
-               " and ".join(f"{run.megabytes:.0f}" for run in runs) + " MB"]
+        yield [f"`{job}`" + ", (3+1)d" * (surface == s.dense), f"{ours:.2f} s", f"{runs[0].megabytes:.0f} MB",
+               f"{theirs:.2f} s, {runs[-1].megabytes:.0f} MB" if s.baseline else ""]
 
 
 def decay_rows(s: Setup, micro: dict[str, float]) -> Rows:
@@ -239,8 +239,8 @@ def main() -> None:
         s = Setup(large_bulk, small_bulk, dense, scratch, Is3d(args.is3d, scratch) if args.is3d else None, args.frzout, args.baseline, args.iss)
         micro = micro_benchmarks(large_bulk)
         print_table(["job", "time", "a cell", "iS3D2, a cell", "times iS3D2", "times plain"], spectra_rows(s, micro["plain_integrator"]))
-        print_table(["job", "time", "times the baseline", "memory, and the baseline's"], whole_job_rows(s))
-        print_table(["job", "time", "memory", "in jobs of the baseline"], decay_rows(s, micro))
+        print_table(["job", "time", "memory", "the earlier release"], whole_job_rows(s))
+        print_table(["job", "time", "memory", "time over that of A or B"], decay_rows(s, micro))
         print_table(["ratio", "value"], ratio_rows(s, micro))
         print_table(["sampling", "measured", "against the peer"], sampling_rows(s))
         print_table(["sampling with", "rate", "time a hadron over plain", "set-up", "against the peer"], ensemble_rows(s))

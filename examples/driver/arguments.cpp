@@ -58,7 +58,8 @@ void add_commands(CLI::App& app, Settings& s) {
       .cells()
       .species()
       .values("--y", s.y, "Rapidities (default: 0)")
-      .choice<std::string>("--by", s.place, "The coordinate", {{"tau", "tau"}, {"r", "r"}, {"eta", "eta"}})
+      .choice<std::string>("--by", s.place, "The coordinate (required)",
+                           {{"tau", "tau"}, {"r", "r"}, {"eta", "eta"}})
       .values("--bins", s.edges, "Their edges (default: 0:20:41 in fm, or -5:5:21 for eta)");
   Command(app, s, "sample", "Events for an afterburner")
       .surface()
