@@ -11,19 +11,24 @@
 #include "particlize/cooper_frye/detail/pt/trend.hpp"
 #include "particlize/cooper_frye/window.hpp"
 
-// Integrates the spectrum on one track over pT, for YieldSolver; see "The rule in pT" in docs/numerics.md.
-// With rho = asinh(pT/unit), the number of particles in a window, their pT and their transverse energy are
-//
-//     Integral drho 2 pi pT sqrt(pT^2 + unit^2) <E dN/d^3p> {Delta y, pT Delta y, pT Delta eta}.
-//
-// All windows of a track share its intervals in rho.
+// Integrates the spectrum on one track (a species at one rapidity) over pT. With rho = asinh(pT/unit), the
+// number of particles in a window, their summed pT and their transverse energy are the three sums
+//     Integral drho 2 pi pT sqrt(pT^2 + unit^2) <E dN/d^3p> {Delta y, pT Delta y, pT Delta eta},
+// where <> is the mean over phi. All windows of a track share its intervals in rho. YieldSolver drives the
+// loop: list_panels(), a pass over the cells, add_up(), and then split(), extend() or set_accuracy().
+//   panel:    the 16 Chebyshev nodes of an interval, with columns of sums over the cells at each
+//   measure:  the factor that multiplies the spectrum in the integral above
+//   gross:    the sum of the moduli of the terms of a sum; the typical gross is that of an average cell
+//   accuracy: one cell may be wrong by accuracy * (its own gross + the typical gross)
+// See "The rule in pT" in docs/numerics.md.
 namespace particlize::detail {
 
-/// Something for each of those three sums.
+/// One item each for the number of particles, their summed pT and their transverse energy, in this order.
 template <class Each>
 using OfThreeSums = std::array<Each, 3>;
 
-/// {Delta y, pT Delta y, pT Delta eta} of a window at any pT; per unit of y or eta if it has no width.
+/// {Delta y, pT Delta y, pT Delta eta} of a window at any pT, from mT sinh(y) = pT sinh(eta). A window
+/// without width gives them per unit of its own variable, y or eta.
 class WindowExtent {
  public:
   WindowExtent(const Window& window, double mass)
@@ -33,12 +38,13 @@ class WindowExtent {
         sinh_from_(std::sinh(window.from)),
         sinh_to_(std::sinh(window.to)) {}
 
-  /// In GeV.
+  /// pT is in GeV.
   OfThreeSums<double> operator()(double pt) const {
     if (pt == 0) return {};
     const double mt = std::sqrt(pt * pt + mass_ * mass_);
-    const double ratio =
-        is_eta_ ? pt / mt : mt / pt;  // of the sinh of the other variable to that of the window's own
+    // `own` is the width in the window's variable, and `other` that in the other one of y and eta.
+    // sinh(other variable) = ratio * sinh(own variable).
+    const double ratio = is_eta_ ? pt / mt : mt / pt;
     const double own = width_ > 0 ? width_ : 1;
     const double other = width_ > 0
                              ? std::asinh(ratio * sinh_to_) - std::asinh(ratio * sinh_from_)
@@ -51,13 +57,28 @@ class WindowExtent {
   double mass_, width_, sinh_from_, sinh_to_;
 };
 
+/// The intervals in rho of one track, and the integrals over them for each window.
 class PtIntegral {
+  /// In GeV; empirical. Above this pT, an error of the spectrum weighs more in the mean pT than in the yield.
+  static constexpr double low_mean_pt = 0.3;
+  /// A safeguard against dividing by the measure, which vanishes at pT = 0; relative to its largest value.
+  static constexpr double least_measure = 1e-3;
+  /// The most by which the typical gross set for a node may exceed the one found there in the last pass.
+  /// Fitted: the interpolation needs some accuracy at every node. A wrong value costs time.
+  static constexpr double most_over_own = 30;
+  /// The nodes of the rule that integrates the interpolation times the measure. Empirical; its error counts.
+  static constexpr int fine_size = 48;
+  /// A safeguard: the e-folds per unit of rho that are assumed of a tail that falls more slowly, or not at
+  /// all.
+  static constexpr double least_slope = 0.1;
+
  public:
-  /// The results for one window. Errors of its pT and energy count over their means.
+  /// The results for one window. All errors are in units of the number of particles: those of the pT and the
+  /// energy are divided by the mean per particle, and the largest of the three counts.
   struct Sum {
     Window window;
-    double typical_gross = 0;  // of a cell, whose error may be the accuracy times that plus its own gross
-    double negligible = 0;     // an interval with less gross needs no closer look
+    double typical_gross = 0;  // input: the gross yield of an average cell
+    double negligible = 0;     // input: an interval with less gross, or error, needs no better rule
 
     WindowYield yield{};  // its error is that of the cells' quadratures
     double gross = 0;
@@ -65,7 +86,9 @@ class PtIntegral {
     double beyond_end = 0;  // an estimate of what lies above the highest pT
   };
 
-  /// The intervals lie between the cuts, which are sorted. Without `has_energy` that sum is left at 0.
+  /// The intervals lie between the cuts, which are sorted values of rho. `unit` is in GeV. Without
+  /// `has_energy` the transverse energy is left at 0. `has_kinks` says that the spectrum may have kinks in
+  /// pT.
   PtIntegral(const Track& track, double unit, const std::vector<double>& cuts,
              const std::vector<Window>& windows, bool has_energy, bool has_kinks)
       : track_(track), unit_(unit), has_energy_(has_energy), has_kinks_(has_kinks), end_(cuts.back()) {
@@ -76,24 +99,22 @@ class PtIntegral {
   [[nodiscard]] const Track& track() const { return track_; }
   [[nodiscard]] double accuracy() const { return accuracy_; }
 
-  /// All intervals will be summed anew.
+  /// Sets the accuracy of the cells, and marks all intervals to be summed anew.
   void set_accuracy(double accuracy) {
     accuracy_ = accuracy;
     for (Interval& interval : intervals_) interval.has_sums = false;
   }
 
-  /// Appends the panels that need their sums.
+  /// Appends the panels that lack their sums, after setting their accuracy and the typical gross at each
+  /// node. The caller must evaluate them before add_up().
   void list_panels(std::vector<Panel*>& panels) {
-    constexpr double low_mean_pt =
-        0.3;  // GeV; above it an error weighs more in the mean pT than in the yield
-    constexpr double least_measure = 1e-3;  // of its largest value; it vanishes at pT = 0
-    constexpr double most_over_own = 30;    // fitted: the interpolation needs some accuracy at every node
     for (Interval& interval : intervals_) {
       if (std::exchange(interval.has_sums, true)) continue;
       Lanes typical =
           interval.typical && !has_kinks_ ? most_over_own * *interval.typical : Lanes::constant(infinity);
       for (const Overlap& part : interval.parts) {
-        // A window's typical gross is spread evenly over rho.
+        // Spread the window's typical gross evenly over rho, and divide by the measure to get that of the
+        // spectrum. The strictest window decides at each node.
         const Window& window = sums[part.sum].window;
         const double share =
             sums[part.sum].typical_gross / (min(rho_of(window.pt_to), end_) - rho_of(window.pt_from));
@@ -107,19 +128,21 @@ class PtIntegral {
     }
   }
 
-  /// Sets the results from the panels' sums, which are over this many cells.
+  /// Sets `sums` from the evaluated panels. `cells` is the number of cells that the panels were summed over.
   void add_up(Columns columns, double cells) {
+    // First choose the rules, and find the gross of the three sums in each window.
     std::vector<OfThreeSums<double>> gross(sums.size());
     for (Interval& interval : intervals_) {
       const PanelSums& spectrum = interval.panel.sums;
-      interval.typical =
-          1 / cells * (spectrum[columns.gross()] + spectrum[columns.error()]);  // with the skipped cells
+      // The error column holds the bounds on the cells that were skipped, which belong to the gross.
+      interval.typical = 1 / cells * (spectrum[columns.gross()] + spectrum[columns.error()]);
       choose_rules(interval, columns);
       for (const Overlap& part : interval.parts) {
         for (std::size_t q = 0; q < 3; ++q)
           gross[part.sum][q] += std::abs(part.rules[q].weights.dot(spectrum[columns.gross()]));
       }
     }
+    // Then add up the values and the errors.
     for (std::size_t s = 0; s < sums.size(); ++s) {
       sums[s].yield = {{{std::vector<double>(columns.harmonics())}}};
       sums[s].gross = gross[s][0];
@@ -129,6 +152,8 @@ class PtIntegral {
       const PanelSums& spectrum = interval.panel.sums;
       for (Overlap& part : interval.parts) {
         Sum& sum = sums[part.sum];
+        // The largest error of the three sums, each rescaled to the number of particles by the ratio of the
+        // gross.
         const auto largest = [&](const auto& error_of) {
           const OfThreeSums<double>& all = gross[part.sum];
           double error = error_of(0);
@@ -144,13 +169,15 @@ class PtIntegral {
             largest([&](auto q) { return part.rules[q].weights.moduli().dot(spectrum[columns.error()]); });
         sum.rule_error += part.error = largest([&](auto q) { return part.rules[q].error; });
         if (interval.to == end_ && rho_of(sum.window.pt_to) > end_)
-          sum.beyond_end = largest(
-              [&](auto q) { return continued(interval, part.measures[q] * spectrum[columns.gross()]); });
+          sum.beyond_end = largest([&](auto q) {
+            return extrapolated_tail(interval, part.measures[q] * spectrum[columns.gross()]);
+          });
       }
     }
   }
 
-  /// Halves the intervals that have more than their part of the error that each window is allowed.
+  /// `allowed` is the error of the rules that each window may have. In a window that exceeds it, the
+  /// intervals with more than an equal share of it are halved.
   void split(const std::vector<double>& allowed) {
     const auto count = static_cast<double>(intervals_.size());
     for (Interval& interval : std::exchange(intervals_, {})) {
@@ -166,25 +193,25 @@ class PtIntegral {
     }
   }
 
-  /// Goes on to a higher pT, with a further interval or by stretching the last.
+  /// Raises the end of the range by `rho`, with a further interval or by stretching the last one.
   void extend(double rho, bool stretches) {
     const double from = stretches ? intervals_.back().from : end_;
     if (stretches) intervals_.pop_back();
     add_interval(from, end_ += rho);
   }
 
-  std::vector<Sum> sums;
+  std::vector<Sum> sums;  // by window
 
  private:
   using Rule = TrendInterpolation::Rule;
 
   /// The part of an interval that lies in one window.
   struct Overlap {
-    std::size_t sum;
+    std::size_t sum;              // the window's index in `sums`
     double from, to;              // in the interval's x, from -1 to 1
     OfThreeSums<Lanes> measures;  // what multiplies the spectrum at the nodes, per unit of rho
     OfThreeSums<Rule> rules{};
-    double error = 0;  // the largest of theirs
+    double error = 0;  // the largest error of the three rules, in particles
   };
 
   struct Interval {
@@ -192,7 +219,7 @@ class PtIntegral {
     Panel panel;
     std::vector<Overlap> parts{};
     bool has_sums = false;
-    std::optional<Lanes> typical{};  // the gross of a cell in the last pass
+    std::optional<Lanes> typical{};  // the mean gross of a cell at each node, from the last pass
 
     [[nodiscard]] double half() const { return (to - from) / 2; }
   };
@@ -207,6 +234,7 @@ class PtIntegral {
     });
   }
 
+  /// The three measures of a window at these pT, in GeV.
   template <int Size>
   [[nodiscard]] OfThreeSums<Array<Size>> measures_at(const Array<Size>& pts, const Window& window) const {
     OfThreeSums<Array<Size>> measures;
@@ -219,7 +247,7 @@ class PtIntegral {
     return measures;
   }
 
-  /// Unless it lies in no window.
+  /// Appends the interval from one rho to another, unless it lies in no window.
   void add_interval(double from, double to) {
     Interval interval{from, to, {track_, pts_at(PanelRule::rule().nodes_in(from, to)), panel_size}};
     const auto x_of = [&](double pt) {
@@ -234,10 +262,9 @@ class PtIntegral {
     if (!interval.parts.empty()) intervals_.push_back(std::move(interval));
   }
 
-  /// The integral of the spectrum's interpolation serves many decades with one panel. Where that is worse, as
-  /// at a narrow peak, the plain rule stands.
+  /// Gives each overlap the rules with the smaller error. The integral of a TrendInterpolation serves many
+  /// decades with one panel. The plain rule is better elsewhere, as at a narrow peak.
   void choose_rules(Interval& interval, Columns columns) const {
-    constexpr int fine_size = 48;
     const PanelSums& spectrum = interval.panel.sums;
     const auto whole_error = [&](const OfThreeSums<Rule>& rules) {
       return rules[0].error + rules[0].weights.moduli().dot(spectrum[columns.error()]);
@@ -256,12 +283,15 @@ class PtIntegral {
     }
   }
 
-  /// The integrals of the polynomials through the integrands: on a whole interval, the Clenshaw-Curtis rule.
+  /// Rules that integrate the polynomial through measure * spectrum: on a whole interval, Clenshaw-Curtis.
+  /// The error comes from the last Chebyshev coefficients, or for a negligible interval is a bound on all of
+  /// it.
   [[nodiscard]] OfThreeSums<Rule> plain_rules(const Interval& interval, const Overlap& part,
                                               Columns columns) const {
     const PanelRule& rule = PanelRule::rule();
     const PanelSums& spectrum = interval.panel.sums;
     const double length = part.to - part.from;
+    // On a part of the interval, integrate each node's Lagrange polynomial by a rule on that part.
     Lanes weights = length < 2 ? Lanes() : rule.weights;
     const Lanes x = rule.nodes_in(part.from, part.to);
     for (int j = 0; j < panel_size && length < 2; ++j)
@@ -279,10 +309,10 @@ class PtIntegral {
     return rules;
   }
 
-  /// What would follow if an integrand went on falling as between the last nodes. It falls faster.
-  static double continued(const Interval& last, const Lanes& integrand) {
+  /// The integral beyond the last interval, if the integrand went on falling exponentially in rho as it does
+  /// between the last nodes. The true tail falls faster.
+  static double extrapolated_tail(const Interval& last, const Lanes& integrand) {
     constexpr int before = panel_size - 3;
-    constexpr double least_slope = 0.1;  // stands for one that does not fall
     const double at_end = integrand[panel_size - 1];
     if (at_end == 0) return 0;
     const double distance = last.half() * (1 - PanelRule::rule().nodes[before]);
@@ -292,8 +322,8 @@ class PtIntegral {
   Track track_;
   double unit_;  // of pT, in GeV
   bool has_energy_, has_kinks_;
-  double end_;                       // rho
-  std::vector<Interval> intervals_;  // rising
+  double end_;                       // the upper end of the range, in rho
+  std::vector<Interval> intervals_;  // by rising rho
   double accuracy_ = 0;
 };
 

@@ -6,28 +6,43 @@
 
 #include "particlize/cooper_frye/detail/cells/panel.hpp"
 
+// Interpolates and integrates a spectrum in pT from its values at 16 Chebyshev nodes, for Segment (spectra)
+// and PtIntegral (yields). A spectrum S(x) falls by orders of magnitude and may change sign, so neither S nor
+// log S suits a polynomial. What is interpolated is its ratio to a smooth, positive trend:
+//     S(x) = trend(x) P(x),    trend = exp(the first few Chebyshev terms of log gross),
+// where P is the polynomial through S/trend at the nodes. The last Chebyshev coefficients of P give the
+// error.
+//   panel: 16 momenta, with columns of sums over the cells at each; see cells/panel.hpp
+//   gross: the column that sums the modulus of the integrand, and so never changes sign
+// See "The rule in pT" in docs/numerics.md.
 namespace particlize::detail {
 
 /// Interpolates the sums of a panel whose lanes are Chebyshev nodes in some variable x in [-1, 1].
-///
-/// The sums fall by orders of magnitude and may change sign, so what is interpolated is their ratio to a
-/// smooth trend: the exponential of a low-order fit to the logarithm of the gross.
 class TrendInterpolation {
+  /// A safeguard against underflow: the least gross, in 1/GeV^2, whose logarithm is fitted.
+  static constexpr double least_for_a_trend = 1e-250;
+  /// The numbers of Chebyshev terms that are tried for the trend; the one with the least error is kept. The
+  /// gross of a linear model has kinks, which a high order would follow. Empirical.
+  static constexpr std::array<int, 4> trend_terms{3, 4, 5, 7};
+  /// A safeguard against aliasing, by which the highest terms look like low ones on the nodes: at least this
+  /// fraction of the error of the interpolation is taken to survive in an integral.
+  static constexpr double least_response = 0.03;
+
  public:
+  /// The interpolated columns at one x.
   struct Point {
     PointSums sums;
-    double interpolation_error = 0;  // the error column has that of the cells' quadratures
+    double interpolation_error = 0;  // the error column of `sums` has that of the cells' quadratures
   };
 
-  /// Nothing if the gross has underflowed at a node. The sums must outlive the result.
+  /// Returns nothing if the gross has underflowed at a node. The sums must outlive the result. With
+  /// `has_kinks` the error estimate allows for Chebyshev coefficients that fall slowly.
   static std::optional<TrendInterpolation> of(const PanelSums& sums, Columns columns, bool has_kinks) {
-    constexpr double least_for_a_trend = 1e-250;
     const Lanes& gross = sums[columns.gross()];
     if (!(gross.least() > least_for_a_trend)) return std::nullopt;
-    // The gross of a linear model has kinks, which a high order would follow. So the best of a few is taken.
     const Lanes series = PanelRule::rule().series(Lanes::generate([&](int j) { return std::log(gross[j]); }));
     std::optional<TrendInterpolation> best;
-    for (const int terms : {3, 4, 5, 7}) {
+    for (const int terms : trend_terms) {
       const TrendInterpolation tried(
           sums, columns, Lanes::generate([&](int k) { return k < terms ? series[k] : 0; }), has_kinks);
       if (!best || tried.relative_error() < best->relative_error()) best = tried;
@@ -40,24 +55,26 @@ class TrendInterpolation {
     const Lanes weights = size * PanelRule::rule().interpolation_weights(x) / trend_at_nodes_;
     Point point{{}, size * error_over_trend_};
     for (int k = 0; k < columns_.error(); ++k) point.sums[k] = weights.dot((*sums_)[k]);
+    // The errors at the nodes have unknown signs, so they add in modulus.
     point.sums[columns_.error()] = weights.moduli().dot((*sums_)[columns_.error()]);
     return point;
   }
 
-  /// Integral dx weight(x) times the interpolant is a sum over the nodes with these weights.
+  /// A quadrature rule: Integral dx w(x) S(x) = weights.dot(S at the panel's nodes), for some function w.
   struct Rule {
     Lanes weights;
-    double error;  // from the interpolation
+    double error;  // absolute; that of the rule, without the cells' own errors
   };
 
-  /// Some weights are given at the nodes x of a finer rule, which may cover only a part of [-1, 1], and
-  /// include half its length. The terms that the interpolation lacks oscillate, and add to an integral no
-  /// more than its upper half of Chebyshev polynomials does.
+  /// One Rule for each of several non-negative functions w. `integrands` holds their values at the nodes x of
+  /// a finer Clenshaw-Curtis rule, which may cover only a part of [-1, 1], times half the length of that
+  /// part. If a w is zero everywhere, its rule and all later ones are left at zero.
   template <int FineSize, std::size_t Count>
   [[nodiscard]] std::array<Rule, Count> integration_rules(
       const Array<FineSize>& x, std::array<Array<FineSize>, Count> integrands) const {
     const auto& fine = Chebyshev<FineSize>::rule();
-    std::array<Lanes, Count> moments;  // of each weight times the trend, with each Chebyshev polynomial
+    // moments[q][k] = Integral dx w_q(x) trend(x) T_k(x), with the Chebyshev polynomials T_k.
+    std::array<Lanes, Count> moments;
     for (int i = 0; i < FineSize; ++i) {
       const Lanes polynomials = PanelRule::polynomials(x[i]);
       const double size = trend(polynomials);
@@ -66,15 +83,16 @@ class TrendInterpolation {
     }
     std::array<Rule, Count> rules{};
     for (std::size_t q = 0; q < Count && moments[q][0] > 0; ++q) {
-      // A safeguard, for the highest terms, which look like low ones on the nodes.
-      constexpr double least_part = 0.03;
-      double response = has_kinks_ ? moments[q][0] : least_part * moments[q][0];
+      // The response is the change of the integral per unit error of P. The terms that P lacks oscillate, and
+      // add no more than T_8 to T_15 do. With kinks, no such cancellation is assumed.
+      double response = has_kinks_ ? moments[q][0] : least_response * moments[q][0];
       Lanes weights;
       for (int k = 0; k < panel_size; ++k) {
         weights.add(moments[q][k], PanelRule::rule().to_coefficient[k]);
         if (2 * k >= panel_size) response = max(response, std::abs(moments[q][k]));
       }
       weights = weights / trend_at_nodes_;
+      // The error is that of the fine rule for the moments, plus that of the interpolation.
       rules[q] = {weights,
                   fine.tail(integrands[q]) * (*sums_)[0].moduli().dot(weights.moduli()) / moments[q][0] +
                       response * error_over_trend_};
@@ -96,10 +114,10 @@ class TrendInterpolation {
     }
   }
 
-  /// At the x that has these Chebyshev polynomials.
+  /// The trend at x, given the Chebyshev polynomials T_k(x).
   [[nodiscard]] double trend(const Lanes& polynomials) const { return std::exp(polynomials.dot(log_trend_)); }
 
-  /// Over the gross, where that is worst.
+  /// The error of the interpolation over the gross, at the node where that ratio is largest.
   [[nodiscard]] double relative_error() const {
     return error_over_trend_ * (trend_at_nodes_ / (*sums_)[columns_.gross()]).largest();
   }
@@ -107,9 +125,9 @@ class TrendInterpolation {
   const PanelSums* sums_;
   Columns columns_;
   bool has_kinks_;
-  Lanes log_trend_;  // its Chebyshev series
+  Lanes log_trend_;  // the Chebyshev coefficients of log(trend)
   Lanes trend_at_nodes_;
-  double error_over_trend_ = 0;
+  double error_over_trend_ = 0;  // the estimated error of P, for the worst of the harmonics
 };
 
 }  // namespace particlize::detail

@@ -10,15 +10,27 @@
 #include "particlize/cooper_frye/detail/pt/pt_integral.hpp"
 #include "particlize/cooper_frye/detail/pt/pt_range.hpp"
 
+// Computes the yields of one group of cells, integrated over pT, for solve_yields() in request.hpp, which
+// calls add_yields(). Each track has a PtIntegral. After each pass over the cells three errors of the *sum*
+// are checked: too inexact cells get a finer accuracy, a poor interval in rho = asinh(pT/m) is halved, and a
+// range that ends too early is extended. On a large surface a sample of the cells, the pilot, is solved
+// first, so that one pass over all cells usually suffices.
+//   track:    a species at one rapidity or pseudorapidity; pT varies along it
+//   gross:    the sum of the moduli of the terms of a sum; the typical gross is that of an average cell
+//   accuracy: one cell may be wrong by accuracy * (its own gross + the typical gross)
+//   scale:    what the tolerance is relative to; see tolerance_scale()
+//   narrow:   a cell whose peak in rho could fall between the usual nodes; see cells/resolution.hpp
+// See "The rule in pT" in docs/numerics.md.
 namespace particlize::detail {
 
 /// The yields that are wanted on each of some tracks.
 struct YieldTracks {
   const std::vector<Track>& tracks;
-  /// In (3+1)d only their pT counts. If there are none, one without limits stands for them, and its
-  /// transverse energy is not computed.
+  /// In (3+1)d only their limits in pT count. If there are none, one window without limits in pT and without
+  /// width stands for them, and its transverse energy is not computed.
   const std::vector<Window>& windows;
 
+  /// The windows to integrate on a track. In (3+1)d they shrink to the track's own y or eta.
   [[nodiscard]] std::vector<Window> windows_on(const Track& track, Geometry geometry) const {
     const Window unlimited{track.is_pseudorapidity ? Longitudinal::pseudorapidity : Longitudinal::rapidity, 0,
                            0};
@@ -30,11 +42,29 @@ struct YieldTracks {
   }
 };
 
-/// The yields of a group of cells. It splits the intervals and tightens the cells' accuracy until the
-/// estimated errors of the *sum* are within the budget.
+/// The yields of a group of cells that can share their intervals in rho.
 class YieldSolver {
+  /// Fitted: one in so many cells is in the sample. A wrong value costs time, and no accuracy.
+  static constexpr double cells_per_sampled_cell = 64;
+  /// Fitted, at the cost of time if wrong: from so many cells on, the sample is refined as a pilot.
+  static constexpr double fewest_for_a_pilot = 2000;
+  /// A pilot must meet this fraction of the budget, so that all cells seldom need a second pass. Empirical.
+  static constexpr double pilot_caution = 0.6;
+  /// A pilot whose range is too short stretches its last interval by so much in rho. Empirical.
+  static constexpr double pilot_extension = 0.15;
+  /// The length in rho of an interval that the full pass appends to a range that is too short. Empirical.
+  static constexpr double extension = 0.5;
+  /// An interval is negligible if it is this factor below the error that the least scale allows. Empirical.
+  static constexpr double allowed_over_negligible = 100;
+  /// The tail beyond the range must be this factor below ErrorBudget::allowed_each(). Its error is paid from
+  /// the margin of the budget. Empirical.
+  static constexpr double allowed_over_tail = 4;
+  /// A safeguard against endless refinement of one track.
+  static constexpr int most_rounds = 40;
+
  public:
-  /// The tolerance of each result is relative to at least its `least_scales`. The width is that of FirstCuts.
+  /// `least_scales` goes by track and then by window; the tolerance of each result is relative to at least
+  /// that many particles. `width` is the least Extent::width that the first intervals must resolve.
   YieldSolver(const CellSum& cells, double width, const YieldTracks& wanted, ErrorBudget budget,
               const std::vector<double>& least_scales)
       : cells_(cells), budget_(budget) {
@@ -47,7 +77,8 @@ class YieldSolver {
           tasks_.emplace_back(Task{{track, pt_unit(track, cells.geometry()), cuts.of(track, windows), windows,
                                     /*has_energy=*/!wanted.windows.empty(), has_kinks}});
       for (PtIntegral::Sum& sum : task.integral.sums) {
-        sum.negligible = budget.allowed(task.least_scales.emplace_back(*least_scale++)) / 100;
+        sum.negligible =
+            budget.allowed(task.least_scales.emplace_back(*least_scale++)) / allowed_over_negligible;
         sum.typical_gross = task.least_scales.back() / cells.size();
         has_scales_ = has_scales_ && task.least_scales.back() > 0;
       }
@@ -55,13 +86,12 @@ class YieldSolver {
     }
   }
 
-  /// By track and then by window.
+  /// The yields, by track and then by window. Throws ConvergenceError if the budget cannot be met.
   [[nodiscard]] std::vector<WindowYield> solve() {
-    // The sizes of the samples do not enter the accuracy.
-    const CellSum few = cells_.sample(max(fewest_kinked_to_average, cells_.size() / 64));
-    // A few cells beside many others need only be accurate relative to those.
+    const CellSum few = cells_.sample(max(fewest_kinked_to_average, cells_.size() / cells_per_sampled_cell));
+    // A rough pass over the sample finds the typical gross. A small group skips it if all results have a
+    // least scale, since a few cells beside many others need only be accurate relative to the whole.
     if (cells_.size() >= fewest_kinked_to_average || !has_scales_) evaluate(few, tasks_);
-    constexpr double fewest_for_a_pilot = 2000;
     if (cells_.size() >= fewest_for_a_pilot) refine(few, few.size());
     refine(cells_, few.size());
     std::vector<WindowYield> results;
@@ -76,17 +106,16 @@ class YieldSolver {
   }
 
  private:
-  /// A pilot must do better than the whole, which then seldom needs a second pass.
-  static constexpr double pilot_caution = 0.6;
-
+  /// The state of one track.
   struct Task {
     PtIntegral integral;
     std::vector<double> least_scales{};  // by window
-    std::vector<double> equilibrium{};   // their yields, once one is needed
+    std::vector<double> equilibrium{};   // the yields in local equilibrium, by window; empty until needed
     int rounds = 0;
     bool is_done = false;
   };
 
+  /// One pass over the cells for all panels that lack their sums, after which the integrals are added up.
   static void evaluate(const CellSum& sum, std::vector<Task>& tasks) {
     std::vector<Panel*> panels;
     for (Task& task : tasks) task.integral.list_panels(panels);
@@ -96,8 +125,8 @@ class YieldSolver {
     }
   }
 
-  /// `cells` is the group, or a sample of it that is to settle the intervals. The last pass was over
-  /// `known_cells`.
+  /// Repeats passes over `cells`, the whole group or its pilot, until all tracks are within the budget. The
+  /// tasks still hold the gross of an earlier pass, which was over `known_cells` cells.
   void refine(const CellSum& cells, double known_cells) {
     for (Task& task : tasks_) {
       auto least_scale = task.least_scales.begin();
@@ -114,11 +143,12 @@ class YieldSolver {
     }
   }
 
-  /// Marks what must be computed anew, and says whether there is anything.
+  /// Checks the errors of a track. If one is too large, changes the accuracy, the intervals or the range for
+  /// the next pass, and returns true.
   bool improve(const CellSum& cells, Task& task) const {
     const bool is_pilot = cells.size() < cells_.size();
     PtIntegral& integral = task.integral;
-    std::vector<double> allowed;  // from each source, by window
+    std::vector<double> allowed;  // the error allowed from each source, by window
     double accuracy = integral.accuracy();
     bool quadratures_hold = true;
     bool range_holds = true;
@@ -137,25 +167,26 @@ class YieldSolver {
         quadratures_hold = false;
         accuracy = min(accuracy, budget_.accuracy(scale, gross));
       }
-      range_holds = range_holds && sum.beyond_end <= allowed[w] / 4;  // from the margin
+      range_holds = range_holds && sum.beyond_end <= allowed[w] / allowed_over_tail;
       rules_hold = rules_hold && sum.rule_error <= allowed[w];
     }
 
     if (quadratures_hold && range_holds && rules_hold) return false;
 
-    constexpr int most_rounds = 40;
     if (++task.rounds > most_rounds) {
       throw ConvergenceError(text("the yield of ", integral.track().hadron->pdg, " at the rapidity ",
                                   integral.track().rapidity, " did not reach the tolerance ",
                                   budget_.tolerance()));
     }
+    // Inexact cells make the error of the rules unreliable, so intervals are split only once the cells pass.
     if (!quadratures_hold) integral.set_accuracy(ErrorBudget::tightened(accuracy, 1));
     if (quadratures_hold && (range_holds || !is_pilot)) integral.split(allowed);
-    if (!range_holds) integral.extend(is_pilot ? 0.15 : 0.5, /*stretches=*/is_pilot);
+    if (!range_holds) integral.extend(is_pilot ? pilot_extension : extension, /*stretches=*/is_pilot);
     return true;
   }
 
-  /// They only set the scale where a sum cancels, so they are computed roughly, and erring low.
+  /// The moduli of a track's yields in local equilibrium, by window. They only set the scale where a sum
+  /// cancels, so they are computed roughly, and their errors are taken off to err low.
   static std::vector<double> equilibrium_yields(const CellSum& cells, const Task& task) {
     std::vector<Task> copy{task};
     copy[0].integral.set_accuracy(rough_accuracy);
@@ -170,10 +201,11 @@ class YieldSolver {
   const CellSum& cells_;
   ErrorBudget budget_;
   std::vector<Task> tasks_;
-  bool has_scales_ = true;  // all results have a least one
+  bool has_scales_ = true;  // every result has a positive least scale
 };
 
-/// The yields of cells that are each integrated by themselves, with cuts around their peaks.
+/// The summed yields of very narrow cells. Each is integrated by itself, with cuts around its own peak.
+/// `scales` are the least scales of the whole sum.
 inline std::vector<WindowYield> yields_one_by_one(const CellSum& cells, const YieldTracks& tracks,
                                                   ErrorBudget budget, std::vector<double> scales) {
   for (double& scale : scales) scale /= cells.size();
@@ -181,8 +213,9 @@ inline std::vector<WindowYield> yields_one_by_one(const CellSum& cells, const Yi
   const Chunks chunks(cells.cells().size(), 1, 64);
   std::vector<std::vector<WindowYield>> partial(chunks.count(), zeros);
   const auto sum_chunk = [&](std::size_t k) {
-    for (std::size_t i = chunks.begin(k); i < chunks.end(k);
-         ++i)  // each may be wrong by its own part and by the mean one
+    // A cell gets half the budget, since it may be wrong relative both to its own yield and to its share of
+    // the scale.
+    for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i)
       accumulate(
           partial[k],
           YieldSolver(cells.only(cells.cells()[i]), narrow_width, tracks, budget.part(0.5), scales).solve());
@@ -200,9 +233,9 @@ inline std::vector<WindowYield> yields_one_by_one(const CellSum& cells, const Yi
   return peaks;
 }
 
-/// Adds the yields of a group of cells, by track and window. Where they already hold more than these cells
-/// add, the tolerance is relative to that. Narrow cells are summed in classes of width, each with intervals
-/// that resolve it.
+/// Adds the yields of a group of cells to `yields`, which go by track and window. Where earlier groups have
+/// put more there than these cells add, the tolerance is relative to that. Narrow cells are summed in classes
+/// of width, each with intervals that resolve it; those of the narrowest class are integrated one by one.
 inline void add_yields(const CellSum& cells, Texture texture, const YieldTracks& tracks, ErrorBudget budget,
                        std::vector<WindowYield>& yields) {
   std::vector<double> scales;
@@ -212,12 +245,14 @@ inline void add_yields(const CellSum& cells, Texture texture, const YieldTracks&
     return accumulate(yields, YieldSolver(cells, narrow_width, tracks, budget, scales).solve());
 
   const bool crosses = crosses_rapidities(tracks.tracks[0].is_pseudorapidity, cells.geometry());
-  // A cell by itself saves panels only if its peak is at a known place, which it is not across rapidities.
+  // Empirical. A cell by itself saves panels only if its peak is at a known place. On a track that crosses
+  // rapidities it is not, so more classes come first.
   const int classes = crosses ? 5 : 3;
+  constexpr double width_ratio = 3;  // of the widest to the narrowest cell of a class; empirical
   const ErrorBudget of_a_class = budget.part(1.0 / classes);
   double widest = narrow_width;
   for (int k = 1; k <= classes; ++k) {
-    const double least = k < classes ? widest / 3 : 0;
+    const double least = k < classes ? widest / width_ratio : 0;
     const CellSum some = cells.where([&](const EmittingCell& cell) {
       return peak_width(cell, crosses) >= least && peak_width(cell, crosses) < widest;
     });
