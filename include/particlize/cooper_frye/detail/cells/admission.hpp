@@ -8,16 +8,22 @@
 #include "particlize/cooper_frye/options.hpp"
 #include "particlize/thermal/rematch.hpp"
 
-// What the options do to a cell before the policy sees it.
+// Applies the Options to a cell before the policy sees it: decides whether the cell is skipped, switches off
+// the stresses and potentials that are not wanted, and rematches, that is, re-solves T and muB so that the
+// hadron gas has the cell's own e and nB. Emitters calls it for each cell, and so do the conservation report
+// and the samplers where they need a cell's state again.
+// See "From a request to the kernel" in docs/architecture.md.
 namespace particlize::detail {
 
-/// The state that the policy sees, after the switches.
+/// The state without the shear, bulk, diffusion and chemical potentials that the options switch off.
 inline FluidState switched(FluidState state, const Options& options) {
   if (!options.shear) state.shear.setZero();
   if (!options.bulk) state.bulk = 0;
   if (!options.diffusion || !options.chemical_potentials) state.diffusion.setZero();
   if (!options.chemical_potentials) {
-    if (!options.rematch && !state.mu.is_zero()) state.energy_density.reset();  // it belongs to the other mu
+    // The surface's energy density belongs to the mu that is dropped here, so only rematching can still use
+    // it.
+    if (!options.rematch && !state.mu.is_zero()) state.energy_density.reset();
     state.mu = {};
     state.baryon_density.reset();
   }
@@ -29,7 +35,8 @@ struct AdmittedState : FluidState {
   bool is_unmatched = false;  // Options::rematch found no solution, so T and muB are the cell's own
 };
 
-/// Returns nothing for a cell that is skipped, which the report then counts.
+/// The state that the policy is to see, or nothing for a cell that is skipped. The report counts the cell,
+/// and the reason for a skip. With OnBreakdown::fail, a rematching without a solution throws.
 inline std::optional<AdmittedState> admit(const HadronGas& gas, const Cell& cell, const Options& options,
                                           CellReport& report) {
   ++report.cells;
@@ -50,7 +57,8 @@ inline std::optional<AdmittedState> admit(const HadronGas& gas, const Cell& cell
   return AdmittedState{matched.value_or(state), !matched};
 }
 
-/// The options that change the physics, such as ", no bulk, regulate".
+/// The options that change the physics, such as ", no bulk, regulate", to follow the model's name in a
+/// report.
 inline std::string switches_label(const Options& o) {
   std::string label;
   for (const auto& [is_set, name] : std::initializer_list<std::pair<bool, const char*>>{

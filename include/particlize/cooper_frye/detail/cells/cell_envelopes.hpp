@@ -8,20 +8,31 @@
 #include "particlize/cooper_frye/detail/cells/kinds.hpp"
 #include "particlize/distributions/detail/local_properties.hpp"
 
+// Copies the envelopes of all species in one cell out of the policy's own types, so that the samplers can
+// build their tables in code that names no policy. Steps::envelopes fills it.
+//   envelope: the deformed thermal distribution with which a policy bounds the f of a species
+//   kind:     species whose f/g is the same in every cell, so that one stands for all
+//   local:    what a policy makes of one cell; local.of(hadron) is the f of a species
+// See "The bound" in docs/sampling.md.
 namespace particlize::detail {
 
-/// What the envelopes of all kinds of species in one cell look like.
+/// The envelopes of all kinds in one cell, and what is known about the ratio of f to them.
 struct CellEnvelopes {
   std::vector<Envelope> by_kind;
-  Potentials alpha;       // from which the envelopes' alpha_n follow, if the local distribution says
+  /// The mu/T of B, S and Q from which each envelope's alpha follows: the local distribution's if it has an
+  /// alpha(), and otherwise the cell's.
+  Potentials alpha;
   bool is_exact = false;  // f is its own envelope
-  // If there is one, f is half its envelope times 1 + constant + fbar form, regulated.
+  /// For the ready-made linear shape, and otherwise null; it points into the local distribution. Then
+  ///     f = (envelope/2) (1 + constant + fbar form(p)),
+  /// after regulation, where fbar is the Bose or Pauli factor.
   const MomentumForm* form = nullptr;
   double constant = 0;
 
   template <class Local>
   using AlphaOf = decltype(std::declval<const Local&>().alpha());
 
+  /// Overwrites the members for one cell, so that one object can serve cell after cell.
   template <class Local>
   [[gnu::flatten]] void fill(const EmittingCell& cell, const Local& local, const Kinds& kinds) {
     by_kind.resize(kinds.representatives.size());

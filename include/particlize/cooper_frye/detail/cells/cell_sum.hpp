@@ -9,21 +9,33 @@
 #include "particlize/cooper_frye/detail/rings/goal.hpp"
 #include "particlize/core/parallel.hpp"
 
-// A set of cells that can be summed at any momenta. The solvers in pT and the lattice work on such sets, and
-// on samples and parts of them. See "The error budget" in docs/numerics.md.
+// A set of cells whose Cooper-Frye sum can be evaluated at any momenta, without naming the policy. The
+// solvers in pT and the lattice work on such sets, and on samples and subsets of them.
+//   panel:    16 momenta of one species, with the sums over the cells at each; see panel.hpp
+//   accuracy: one cell may be wrong by accuracy * (its own gross + the typical gross of a cell)
+//   gross:    the sum of the moduli of the terms of a sum
+//   team:     the processes that share the cells; each holds only its own
+// See "The error budget" in docs/numerics.md.
 namespace particlize::detail {
 
 /// Picks one of every `stride` consecutive cells. Its place in the block is scattered by Knuth's
 /// multiplicative hash, so that the choice shares no period with a hydro grid.
 inline bool is_chosen_in_its_block(std::size_t index, std::size_t stride) {
   constexpr std::size_t golden_ratio_times_2_to_32 = 2654435761U;
-  const std::size_t hash =
-      (index / stride * golden_ratio_times_2_to_32) >> 8U;  // the lowest bits are regular
+  // The lowest bits of the product are regular, and are dropped.
+  const std::size_t hash = (index / stride * golden_ratio_times_2_to_32) >> 8U;
   return index % stride == hash % stride;
 }
 
-/// Some cells of a prepared surface, which must outlive it. Making one needs all members of the team.
+/// Some cells of a prepared surface, which must outlive this object. Making one, also by where() or sample(),
+/// and evaluate() communicate, so all members of the team must make the same calls.
 class CellSum {
+  /// A sample drops the cells that fell back if the others are more than this fraction of it. Empirical.
+  static constexpr double least_usual_part = 0.9;
+  /// A safeguard: mean potentials are rounded to multiples of 1/alpha_grid, so that the order of a team's sum
+  /// does not show in the rules of the cells.
+  static constexpr double alpha_grid = 256;
+
  public:
   CellSum(const PreparedSurface& surface, Options options)
       : cells_(surface.cells),
@@ -34,9 +46,9 @@ class CellSum {
         size_(sum_over(*options_.team, static_cast<double>(cells_.size()))),
         shares_flavours_(surface.distinctions.shares_flavours()) {
     if (!shares_flavours_) return;
-    // They are rounded, so that the order of a team's sum does not show in the rules of the cells.
     const Potentials mean = mean_state(surface).alpha;
-    mean_alpha_ = {0, std::round(256 * mean.strangeness) / 256, std::round(256 * mean.charge) / 256};
+    mean_alpha_ = {0, std::round(alpha_grid * mean.strangeness) / alpha_grid,
+                   std::round(alpha_grid * mean.charge) / alpha_grid};
   }
 
   /// The cells of this process, and the number of those of the whole team.
@@ -58,7 +70,7 @@ class CellSum {
         .size();
   }
 
-  /// The same sum over the cells for which `keep` is true.
+  /// The subset of the cells for which keep(cell) is true.
   template <class Keep>
   [[nodiscard]] CellSum where(const Keep& keep) const {
     std::vector<const EmittingCell*> kept;
@@ -77,14 +89,13 @@ class CellSum {
     return {*this, {cell}, alone};
   }
 
-  /// About `count` cells, spread evenly. Where few fall back, those are left out: such a cell may be extreme,
-  /// and must not stand for many.
+  /// About `count` cells, spread evenly, or all cells if that leaves none. Where few cells fell back to a
+  /// stand-in for the policy, those are left out: such a cell may be extreme, and must not stand for many.
   [[nodiscard]] CellSum sample(double count) const {
     const auto stride = static_cast<std::size_t>(max(size_ / count, 1));
     CellSum part =
         where([&](const EmittingCell& cell) { return is_chosen_in_its_block(cell.index, stride); });
     CellSum usual = part.where([](const EmittingCell& cell) { return !cell.has_fallen_back; });
-    constexpr double least_usual_part = 0.9;
     if (stride > 1 && usual.size_ > least_usual_part * part.size_) part = std::move(usual);
     part.options_.progress = {};
     part.is_sample_ = stride > 1;
@@ -98,13 +109,14 @@ class CellSum {
     return equilibrium;
   }
 
-  /// Sets the sums of the panels.
+  /// One pass over the team's cells: sets each panel's sums, to the panel's accuracy.
   void evaluate(const std::vector<Panel*>& panels) const {
     if (!panels.empty()) sum_cells_(*this, panels);
   }
 
-  /// Sets the roughness of a panel that was just evaluated, such that standard_deviations of its random
-  /// errors will be this multiple of its accuracy. It falls by no more than `least_factor`.
+  /// Rescales the roughness of a panel that was just evaluated, by the variance that was found. In the next
+  /// pass, standard_deviations of its random errors should come to aim * accuracy * cells * typical gross.
+  /// The roughness is multiplied by at least `least_factor`; a larger roughness gives finer rules.
   void calibrate(Panel& panel, double aim, double least_factor) const {
     const double wanted = aim * panel.accuracy * size_ / standard_deviations;
     const Lanes& variance = panel.sums[columns().variance()];
@@ -127,7 +139,7 @@ class CellSum {
   PolicySteps::SumCells sum_cells_, sum_in_equilibrium_;
   Geometry geometry_;
   Options options_;
-  double size_;
+  double size_;  // the number of cells of the whole team
   bool shares_flavours_;
   Potentials mean_alpha_;  // of strangeness and charge
   bool is_sample_ = false;

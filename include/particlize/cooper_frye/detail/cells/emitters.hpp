@@ -18,30 +18,43 @@
 #include "particlize/distributions/detail/local_properties.hpp"
 #include "particlize/surface/surface.hpp"
 
+// Prepares a surface: calls the policy once for each cell, and keeps the *local distribution* that it
+// returns, whose of(hadron) is the f of a species. On the way it handles breakdown, measures each cell's
+// Extent in momentum, and fills in the CellReport. Steps<Policy>::prepare builds it. All other code sees only
+// the base class PreparedSurface, and reaches a local distribution through the steps, which call visit().
+//   stand-in:   the simpler policy that serves in a cell where a policy breaks down
+//   envelope:   the deformed thermal distribution with which a policy bounds its f
+//   regulation: holding a linear delta f within -f0 and f0
+//   team:       the processes that share the cells; each prepares those that it owns
+// See "From a request to the kernel" in docs/architecture.md.
 namespace particlize::detail {
 
-/// For Surface::expects_widths(). The sizes are those of the UrQMD list at 150 MeV.
+/// The warning for a surface that expects_widths() with a gas that has none. The percentages are those of the
+/// UrQMD list at 150 MeV.
 inline constexpr const char* lacking_widths =
     "osu-hydro's equation of state has resonance widths, and this gas has none, which costs about 6 % of the "
     "energy density and 11 % of the final pions; add --widths (with_widths)";
 
-/// Calls a policy once for each cell of a surface, and keeps the local distributions. It owns all that it
-/// needs, and stays where it is built.
+/// The prepared cells with their local distributions. It owns all that it needs. It cannot be copied or
+/// moved, since PreparedSurface::cells points into it.
 template <class Policy>
 class Emitters : public PreparedSurface {
   using StandIn = StandInOf<Policy>;
   static_assert(!can_break_down<StandIn>, "a stand-in must not break down itself");
 
+  /// Which model made a cell's local distribution.
   enum Source : std::size_t { from_policy, from_stand_in, from_equilibrium };
 
  public:
   using Locals = std::variant<LocalOf<Policy>, LocalOf<StandIn>, LocalOf<Equilibrium>>;  // by Source
 
+  /// All members of the team must construct it together. Throws ModelError, naming the cell, if one is
+  /// refused.
   Emitters(const HadronGas& hadron_gas, const Surface& surface, const Options& chosen, const Policy& policy)
       : PreparedSurface{hadron_gas, chosen, surface.geometry(),
                         std::is_same_v<LocalOf<Policy>, LinearizedLocal<>>},
         policy_(policy) {
-    if (options.team == nullptr) check(options);
+    if (options.team == nullptr) check(options);  // throws
     const Team& team = *options.team;
     team.all_or_none([&] {
       check(options);
@@ -58,13 +71,14 @@ class Emitters : public PreparedSurface {
       report.surface_warnings.insert(lacking_widths);
     report.sum_over(team);
     estimate_eta_ripple(surface, *this);
+    // A charge tells species apart if it does so in the cells of any member of the team.
     for (bool* any : {&distinctions.baryon, &distinctions.strangeness_and_charge})
       *any = sum_over(team, *any ? 1 : 0) > 0;
   }
   Emitters(const Emitters&) = delete;
   Emitters& operator=(const Emitters&) = delete;
 
-  /// Calls action(local) with the local distribution of one of the cells.
+  /// Returns action(local) for the local distribution of a cell, which must belong to an Emitters<Policy>.
   template <class Action>
   static decltype(auto) visit(const EmittingCell& cell, const Action& action) {
     return visit(static_cast<const Emitter&>(cell).local, action);
@@ -93,15 +107,20 @@ class Emitters : public PreparedSurface {
     Locals local;
   };
 
-  /// What one thread makes of a run of cells.
+  /// What one thread gathers from a chunk of consecutive cells. The parts are added in a fixed order, so that
+  /// the report does not depend on the threads.
   struct Part {
     CellReport report;
     Distinctions distinctions;
     std::size_t index = 0;  // of the cell in hand
   };
 
+  /// Prepares this process's cells in parallel, and sets `cells`, `distinctions` and the sums of the report.
   void prepare_all(const Surface& surface) {
-    const Chunks chunks(surface.size(), 16, 128);
+    // Empirical: these two only divide the work among the threads.
+    constexpr std::size_t least_cells_in_a_chunk = 16;
+    constexpr std::size_t most_chunks = 128;
+    const Chunks chunks(surface.size(), least_cells_in_a_chunk, most_chunks);
     std::vector<Part> parts(chunks.count());
     emitters_.emplace(surface.size() / options.team->size() + 1);
     const auto prepare_chunk = [&](std::size_t k) {
@@ -128,6 +147,8 @@ class Emitters : public PreparedSurface {
     }
   }
 
+  /// Admits one cell, adds it to the report, and stores its local distribution unless it is skipped or
+  /// dropped.
   void prepare(const Cell& cell, Part& part) {
     const std::optional<AdmittedState> fluid = admit(gas, cell, options, part.report);
     if (!fluid) return;
@@ -136,6 +157,8 @@ class Emitters : public PreparedSurface {
     part.report.volume += volume;
     part.report.hadrons += volume * state.coefficients.n;
     part.report.temperature_shifts += volume * std::abs(state.temperature / cell.state.temperature - 1);
+    // The report compares the surface's own e and nB with the gas's, to warn of a hadron list that does not
+    // fit.
     if (state.energy_density && !fluid->is_unmatched) {
       part.report.surface_energy += volume * *state.energy_density;
       part.report.gas_energy += volume * state.coefficients.e;
@@ -149,6 +172,7 @@ class Emitters : public PreparedSurface {
       count_fallback(cell, "rematching has no solution", part.report);
       if (options.on_breakdown == OnBreakdown::drop) return;
     }
+    // Potentials and diffusion make f depend on the charges of a species.
     part.distinctions |= {false, !state.mu.is_zero() || !is_zero(state.diffusion),
                           state.mu.strangeness != 0 || state.mu.charge != 0};
 
@@ -164,7 +188,8 @@ class Emitters : public PreparedSurface {
     }
   }
 
-  /// An unmatched cell is in equilibrium, if that is asked for, by losing its stresses.
+  /// The state with the gas's coefficients, as a policy takes it. If rematching failed and the options ask
+  /// for equilibrium on breakdown, the stresses and the diffusion are set to zero.
   [[nodiscard]] LocalState local_state(AdmittedState fluid) const {
     if (fluid.is_unmatched && options.on_breakdown == OnBreakdown::equilibrium) {
       fluid.bulk = 0;
@@ -174,6 +199,7 @@ class Emitters : public PreparedSurface {
     return {gas, fluid, geometry, options.tolerance};
   }
 
+  /// Counts a breakdown in the report, or throws ModelError if the options ask for that.
   void count_fallback(const Cell& cell, std::string_view reason, CellReport& counts) const {
     if (options.on_breakdown == OnBreakdown::fail) throw ModelError(text("the model breaks down: ", reason));
     ++counts.fallback_cells;
@@ -181,6 +207,7 @@ class Emitters : public PreparedSurface {
     counts.fallback_volume += std::abs(cell.volume());
   }
 
+  /// Stores what Options::on_breakdown puts in the place of a policy that broke down; nothing for `drop`.
   void fall_back(const Cell& cell, const LocalState& state, Part& part) {
     if (options.on_breakdown == OnBreakdown::stand_in)
       emit<from_stand_in, StandIn>(cell, state, StandIn().prepare(state), part);
@@ -188,6 +215,8 @@ class Emitters : public PreparedSurface {
       emit<from_equilibrium, Equilibrium>(cell, state, Equilibrium::prepare(state), part);
   }
 
+  /// Stores a cell with its local distribution, regulated if that is asked for. `Maker` is the policy that
+  /// made the distribution, and whose declarations hold for it.
   template <Source source, class Maker, class Local>
   void emit(const Cell& cell, const LocalState& state, Local local, Part& part) {
     if constexpr (is_linearized<Local> && declares<DeclaredSmoothness, Maker>) local.declare_smooth();
@@ -205,8 +234,9 @@ class Emitters : public PreparedSurface {
                     {head, Locals(std::in_place_index<source>, std::move(local))});
   }
 
-  /// In the two ready-made shapes all species share the map, the temperature and the kinks, so that one
-  /// speaks for all. Of any other shape, every species is asked.
+  /// Sets a cell's extent, heavy_alpha and is_analytic from the envelopes. In the two ready-made shapes,
+  /// deformed and linear, all species share the map, the temperature and the kinks, so that one speaks for
+  /// all. Of any other shape, every species is asked.
   template <class Local>
   void measure(const Local& local, EmittingCell& cell) const {
     const auto cover = [&](const Hadron& hadron) {
@@ -229,7 +259,9 @@ class Emitters : public PreparedSurface {
     }
   }
 
-  /// Draws cells by their hadrons, the same ones for any team, and prepares them again without regulation.
+  /// Estimates CellReport::regulated_hadrons, as regulation.hpp describes. Cells are drawn in proportion to
+  /// their hadrons, the same ones for any team, and each process handles the draws that fall on its own
+  /// cells.
   void estimate_regulation(const Surface& surface) {
     std::vector<double> cumulated = std::exchange(regulable_hadrons_, {});
     options.team->sum(cumulated);
@@ -251,6 +283,9 @@ class Emitters : public PreparedSurface {
     });
   }
 
+  /// One draw's estimate of the density of hadrons that regulation adds or removes in a cell, in 1/fm^3. It
+  /// prepares the cell again without regulation, compares one random species, and divides by that one's
+  /// chance.
   double changed_density(const Emitter& cell, const LocalState& state, int draw) const {
     const auto compare = [&](const auto& regulated, const auto& plain) {
       const auto drawn = draw_species(gas.hadrons(), state.temperature, state.alpha, draw);
@@ -274,12 +309,15 @@ class Emitters : public PreparedSurface {
   }
 
   Policy policy_;
+  /// The heaviest baryon, or the heaviest species if the list has no baryons.
   const Hadron* heaviest_ = &*std::max_element(
       gas.tables().extremes().begin(), gas.tables().extremes().end(), [](const Hadron& a, const Hadron& b) {
         return std::pair(a.baryon > 0, a.mass) < std::pair(b.baryon > 0, b.mass);
       });
-  std::optional<Places<Emitter>> emitters_;  // by the cell, among those of this member of the team
-  std::vector<double> regulable_hadrons_;    // by cell, until the estimate is made
+  /// One place for each cell that this process owns; that of a skipped cell stays empty.
+  std::optional<Places<Emitter>> emitters_;
+  /// Volume times density for each regulated cell of the surface, and else 0. estimate_regulation() frees it.
+  std::vector<double> regulable_hadrons_;
 };
 
 }  // namespace particlize::detail

@@ -7,12 +7,19 @@
 #include "particlize/distributions/deformed.hpp"
 #include "particlize/surface/cell.hpp"
 
+// What all solvers and samplers know of a prepared cell without naming its policy: its normal, its flow, and
+// the Extent of its distributions in momentum, from which they choose ranges and nodes. Emitters fills it in.
+// The checks that a policy's envelope is valid are here too.
+// An *envelope* is the deformed thermal distribution with which a policy bounds the f of a species. It is
+// thermal in a momentum p', and the rest-frame momentum is p = A p' - q E' + b shift, for baryon number b.
+// See "What is assumed of a distribution" in docs/numerics.md.
 namespace particlize::detail {
 
 [[noreturn, gnu::cold]] inline void refuse_non_finite(int pdg) {
   throw ModelError(text("the policy's distribution of species ", pdg, " is not finite"));
 }
 
+/// Throws the ModelError that says why check_height() failed.
 [[noreturn, gnu::cold]] inline void refuse_height(const Envelope& envelope, int pdg) {
   const Deformed& f = envelope.thermal;
   if (!std::isfinite(f.weight + f.alpha + f.mass) || std::isnan(envelope.growth)) refuse_non_finite(pdg);
@@ -21,7 +28,8 @@ namespace particlize::detail {
   throw ModelError(text("the policy lets the boson ", pdg, " condense: its mu reaches its mass"));
 }
 
-/// Throws ModelError unless the numbers of an envelope that depend on the species are valid.
+/// Throws ModelError unless the numbers of an envelope that depend on the species are valid: a finite,
+/// non-negative height, a positive mass, and for a boson mu < m.
 [[gnu::always_inline]] inline void check_height(const Envelope& envelope, const Hadron& hadron) {
   const Deformed& f = envelope.thermal;
   const bool is_valid = std::isfinite(f.weight + f.alpha + f.mass) && f.weight >= 0 && envelope.growth >= 0 &&
@@ -31,22 +39,27 @@ namespace particlize::detail {
 
 /// How far the envelopes of all species in a cell reach in momentum space, and how narrow any of them is.
 struct Extent {
-  double temperature = 0;   // the highest, GeV
-  double excess_alpha = 0;  // the most by which an envelope's alpha is above the cell's
-  double stretch = 0;       // |p| <= stretch |p'| + m drift + |b| shift
+  double temperature = 0;   // the highest of the envelopes, in GeV
+  double excess_alpha = 0;  // the most by which an envelope's mu/T is above the cell's
+  /// The next three bound the momentum map: |p| <= stretch |p'| + m drift + |b| shift.
+  double stretch = 0;
   double drift = 0;
-  double shift = 0;         // GeV
-  double width = infinity;  // the least width in px and py is this times sqrt(m); sqrt(T) in equilibrium
+  double shift = 0;  // GeV
 
-  float across = HUGE_VALF;    // likewise the larger spread of px and py, whatever the other components are
-  float along = HUGE_VALF;     // and that of pz
-  float thinnest = HUGE_VALF;  // likewise the least width in px, py and pz, near the peak
+  /// The next four are widths of the peak in momentum over sqrt(m), each the least among the species. They
+  /// are in sqrt(GeV), and are sqrt(T) in equilibrium. This one is the least width in px or py.
+  double width = infinity;
+  float across = HUGE_VALF;    // the larger of the spreads of px and py, each over all momenta
+  float along = HUGE_VALF;     // the spread of pz over all momenta
+  float thinnest = HUGE_VALF;  // the least width in px, py or pz, near the peak
 
+  /// How far the drift and the shift can move a hadron's peak from p = 0, in GeV. Mesons count as |b| = 1.
   [[nodiscard]] double offset(const Hadron& hadron) const {
     return hadron.mass * drift + std::max(std::abs(hadron.baryon), 1) * shift;
   }
 
-  /// Widens it to an envelope. Throws ModelError for one that describes no distribution.
+  /// Updates the members so that they hold for one more envelope. Throws ModelError for an envelope that
+  /// describes no distribution.
   void cover(const Deformed& envelope) {
     const Deformation& map = *envelope.map;
     const bool is_valid = envelope.temperature > 0 &&
@@ -61,9 +74,12 @@ struct Extent {
     stretch = max(stretch, map.stretch());
     drift = max(drift, map.offset(1, 0));
     shift = max(shift, map.offset(0, 1));
+    // The square of the largest gradient of p'x or p'y with respect to p.
     const double steepest = max(map.inverse().row(0).squaredNorm(), map.inverse().row(1).squaredNorm());
     width = min(width, (1 - map.drift()) * std::sqrt(envelope.temperature / steepest));
-    constexpr double most_compression = 0.5;  // a safeguard; a drift compresses more only far from the peak
+    // A drift narrows the peak by the factor 1 - drift. A safeguard limits that factor, since a drift
+    // compresses more only far from the peak.
+    constexpr double most_compression = 0.5;
     const double thin = std::sqrt(envelope.temperature / max(steepest, map.inverse().row(2).squaredNorm()));
     thinnest = std::min(thinnest, static_cast<float>(max(1 - map.drift(), most_compression) * thin));
     const auto spread = [&](int axis) {
@@ -76,17 +92,17 @@ struct Extent {
 
 /// What the code that names no policy knows of a prepared cell.
 struct EmittingCell {
-  FourVector dsigma;  // in the rest frame
+  FourVector dsigma;  // dsigma_mu in the rest frame, in fm^3
   RestFrame frame;
   MilnePosition position;
-  std::size_t index;  // in its surface
-  double temperature;
-  Potentials alpha;
+  std::size_t index;   // in its surface
+  double temperature;  // GeV
+  Potentials alpha;    // mu/T
   Extent extent{};
-  double heavy_alpha = 0;      // of the envelope of the heaviest baryon; the sampler sorts cells by it
-  bool is_analytic = true;     // no species' f has a kink
-  bool is_even_in_pz = false;  // every species' f is
-  bool has_fallen_back = false;
+  double heavy_alpha = 0;        // mu/T of the heaviest baryon's envelope; the sampler sorts cells by it
+  bool is_analytic = true;       // no species' f has a kink
+  bool is_even_in_pz = false;    // every species' f is even in the rest frame's pz
+  bool has_fallen_back = false;  // the policy broke down, and f is its stand-in's or equilibrium
 
   /// Whether p.dsigma changes sign, as it does on a normal that is spacelike.
   [[nodiscard]] bool has_inflow_and_outflow() const {
@@ -94,7 +110,8 @@ struct EmittingCell {
   }
 };
 
-/// From the rest frame of a Cell or an EmittingCell to the lab, or for a column to the frame of its own eta.
+/// The boost from the rest frame of a Cell or an EmittingCell to the lab. For a boost-invariant cell it leads
+/// to the frame that moves with the cell's own eta.
 template <class AnyCell>
 FourTensor boost_to_lab(const AnyCell& cell, Geometry geometry) {
   return cell.frame.basis(geometry == Geometry::boost_invariant ? cell.position.eta : 0);

@@ -8,16 +8,22 @@
 
 #include "particlize/cooper_frye/detail/cells/emitters.hpp"
 
+// The part of a prepared surface that a sampler keeps for its accept-reject step, behind an interface that
+// names no policy. Steps::keep makes it once the sampler has built its tables, and the rest is freed. The
+// tables hold each cell's thermal shape, and the MomentumForm of a linear correction. So of the two
+// ready-made shapes only the factor Z g det A is kept, and any other local distribution is kept whole. Z is
+// the normalization, g the degeneracy, and A the matrix of the map p(p') from the thermal momentum p' of the
+// envelope, which bounds f, to the rest-frame momentum p. See "The bound" in docs/sampling.md.
 namespace particlize::detail {
 
-/// What a sampler keeps of the local distributions once it has its tables, which know the thermal shape of
-/// each cell and a MomentumForm that corrects it.
+/// Gives f in any cell, for the sampler's candidates.
 class KeptCells {
  public:
-  /// f det A, at one thermal momentum of the envelope.
+  /// f det A at one thermal momentum p', or only its factor Z g det A.
   struct Density {
     double value;
-    bool is_over_thermal;  // it is yet to be multiplied by what the tables give for Z g = 1
+    /// If true, `value` is Z g det A, and is yet to be multiplied by the f that the tables give for Z g = 1.
+    bool is_over_thermal;
   };
 
   KeptCells() = default;
@@ -25,16 +31,18 @@ class KeptCells {
   KeptCells& operator=(const KeptCells&) = delete;
   virtual ~KeptCells() = default;
 
-  /// The cells are numbered as PreparedSurface::cells was.
+  /// `cell` is the index that the cell had in PreparedSurface::cells, and `thermal` is p' in GeV.
   [[nodiscard]] virtual Density density(std::size_t cell, const Hadron& hadron,
                                         const Momentum<double>& thermal) const = 0;
+  /// Starts to load what density() will read for this cell into the cache.
   virtual void prefetch(std::size_t cell) const = 0;
 };
 
-/// Of a ready-made shape it keeps only the normalization, and of any other all.
+/// The KeptCells of one policy. Cells in which the policy broke down are always kept whole.
 template <class Policy>
 class KeptCellsOf : public KeptCells {
   using Own = LocalOf<Policy>;
+  /// Whether the sampler's tables know the policy's f up to a Weight.
   static constexpr bool is_in_tables =
       (is_deformed<Own> && std::is_copy_constructible_v<Own>) || std::is_same_v<Own, LinearizedLocal<>>;
 
@@ -71,7 +79,7 @@ class KeptCellsOf : public KeptCells {
 
   void prefetch(std::size_t cell) const override {
     const auto fetch = [](const auto& object) {
-      constexpr std::size_t line = 64;
+      constexpr std::size_t line = 64;  // bytes in a cache line
       for (std::size_t offset = 0; offset < sizeof object + line - 1; offset += line)
         __builtin_prefetch(reinterpret_cast<const char*>(&object) + std::min(offset, sizeof object - 1), 0,
                            2);
@@ -81,7 +89,7 @@ class KeptCellsOf : public KeptCells {
   }
 
  private:
-  /// Z g det A.
+  /// Z g det A as a function of the species. Z is 1 except in the deformed shape, which is specialized below.
   template <class Local>
   struct Weight {
     double det;
@@ -102,7 +110,9 @@ class KeptCellsOf : public KeptCells {
     }
   };
 
-  std::vector<std::int32_t> places_;  // in the weights, or its complement in the whole ones
+  /// For each cell: its index in weights_, or, as a negative number, the complement ~i of its index in
+  /// whole_.
+  std::vector<std::int32_t> places_;
   std::vector<Weight<Own>> weights_;
   std::deque<typename Emitters<Policy>::Locals> whole_;
 };

@@ -7,18 +7,25 @@
 #include "particlize/hadrons/detail/mass_states.hpp"
 #include "particlize/hadrons/hadron.hpp"
 
+// Decides which species need not be computed apart on a surface, for the solvers of spectra and fluxes, the
+// lattice and the samplers. Without chemical potentials, for example, pi+ and pi- have the same spectrum.
+//   kind:    species whose f/g is the same in every cell, where g is the degeneracy
+//   flavour: a combination of strangeness and charge
+//   family:  species that differ only in flavour and degeneracy, and so can share their integrals over a cell
+// See "Flavours" in docs/numerics.md.
 namespace particlize::detail {
 
 /// Which charges can tell two species of equal mass and statistics apart on a surface.
 struct Distinctions {
-  bool identity = false;  // the policy may look at anything
-  bool baryon = false;
-  bool strangeness_and_charge = false;
-  bool is_smooth_in_mass = false;  // as the policy and its stand-in declare
+  bool identity = false;                // the policy may look at anything, so every species is its own kind
+  bool baryon = false;                  // f/g may depend on B
+  bool strangeness_and_charge = false;  // some cell has a muS or a muQ
+  bool is_smooth_in_mass = false;       // the policy and its stand-in declare that f is smooth in the mass
 
+  /// The statistics Theta, the PDG code, B, S and Q. Each of the last four is 0 where it does not matter.
   using Key = std::tuple<double, int, int, int, int>;
 
-  /// The same for two species if only their mass and degeneracy matter.
+  /// Two species have equal keys if their f can differ only through the mass and the degeneracy.
   [[nodiscard]] Key key_without_mass(const Hadron& h) const {
     const int others = strangeness_and_charge ? 1 : 0;
     return {h.theta(), identity ? h.pdg : 0, baryon ? h.baryon : 0, others * h.strangeness,
@@ -28,14 +35,15 @@ struct Distinctions {
   /// Whether species of one mass and baryon number differ, and only by their potentials.
   [[nodiscard]] bool shares_flavours() const { return strangeness_and_charge && !identity; }
 
-  /// The same without strangeness and charge, where those can share their integrals.
+  /// key_without_mass(), but without strangeness and charge if flavours can share their integrals.
   [[nodiscard]] Key key_of_family(const Hadron& h) const {
     return shares_flavours() ? Key{h.theta(), 0, h.baryon, 0, 0} : key_without_mass(h);
   }
 
-  /// Which resonances may share a rule in the mass.
+  /// Which resonances may share one quadrature rule over their line shapes.
   [[nodiscard]] Sharing sharing() const { return identity ? Sharing::species : Sharing::charges; }
 
+  /// Adds the distinctions of further cells. It leaves is_smooth_in_mass, a property of the policy, as it is.
   Distinctions& operator|=(const Distinctions& other) {
     identity = identity || other.identity;
     baryon = baryon || other.baryon;
@@ -46,9 +54,10 @@ struct Distinctions {
 
 /// Species sorted into kinds, whose members have the same f/g in every cell.
 struct Kinds {
-  std::vector<const Hadron*> representatives;
-  std::vector<std::size_t> kind_of;  // for each species
+  std::vector<const Hadron*> representatives;  // the first species of each kind
+  std::vector<std::size_t> kind_of;            // for each species, its index in `representatives`
 
+  /// The species must outlive this object, which points to them.
   template <class Hadrons>
   Kinds(const Hadrons& species, const Distinctions& by) {
     std::map<std::pair<double, Distinctions::Key>, std::size_t> seen;

@@ -10,6 +10,12 @@
 #include "particlize/core/detail/numerics/chebyshev.hpp"
 #include "particlize/hadrons/hadron.hpp"
 
+// The unit of work between the solvers, which choose momenta, and the quadratures in phi and eta, which sum
+// the cells. A solver makes a Panel of 16 pT and sets its accuracy; CellSum::evaluate fills in its sums.
+//   track: a species at one rapidity, and perhaps one azimuth; pT varies along it
+//   lane:  one of the 16 momenta, which are computed side by side in SIMD registers
+//   gross: the sum of the moduli of the terms of a sum; unlike the sum, it cannot cancel
+// See "The error budget" in docs/numerics.md.
 namespace particlize::detail {
 
 /// Momenta are integrated 16 at a time, one in each SIMD lane.
@@ -20,7 +26,7 @@ using Lanes = Array<panel_size>;
 /// A curve through momentum space, along which pT varies.
 struct Track {
   const Hadron* hadron;
-  double rapidity;
+  double rapidity;  // y, or eta if is_pseudorapidity
   bool is_pseudorapidity = false;
   std::optional<double> azimuth{};  // empty: the harmonics over all phi
 };
@@ -30,7 +36,7 @@ struct Track {
 /// modulus; then the estimated error; and then the variance of the errors that are random, over typical()^2.
 using PanelSums = std::vector<Lanes>;
 
-/// One lane of them, with room for all harmonics.
+/// All columns of a PanelSums at one momentum, with room for the most harmonics.
 using PointSums = Array<2 * most_harmonics + 4>;
 
 inline PointSums lane_of(const PanelSums& sums, int lane) {
@@ -39,7 +45,7 @@ inline PointSums lane_of(const PanelSums& sums, int lane) {
   return point;
 }
 
-/// The positions of those columns.
+/// The indices of the columns in a PanelSums. The harmonics come first, and harmonics() is their number.
 struct Columns {
   int order;  // of the highest harmonic
 
@@ -59,10 +65,12 @@ struct Columns {
 /// may be larger; see Goal.
 class Panel {
  public:
+  /// The panel's lanes as the kernels load them, in floats or in doubles.
   template <class Scalar>
   struct Kinematics {
-    std::array<Scalar, panel_size> pt, mt, plus, minus, log_typical,
-        log_roughness;  // plus and minus are mT e^(+-y)
+    std::array<Scalar, panel_size> pt, mt;       // GeV
+    std::array<Scalar, panel_size> plus, minus;  // mT e^y and mT e^-y
+    std::array<Scalar, panel_size> log_typical, log_roughness;
 
     void set(int lane, double transverse_momentum, double transverse_mass, double boost) {
       pt[lane] = static_cast<Scalar>(transverse_momentum);
@@ -72,7 +80,7 @@ class Panel {
     }
   };
 
-  /// The lanes from `used` on must repeat a used one.
+  /// `momenta` are the pT in GeV. The lanes from `used_lanes` on must repeat the pT of a used lane.
   Panel(const Track& on, const Lanes& momenta, int used_lanes) : track(on), pt(momenta), used(used_lanes) {
     const double pz_per_pt = std::abs(std::sinh(track.rapidity));
     double boost = std::exp(track.rapidity);  // e^y
@@ -89,6 +97,8 @@ class Panel {
     store_typical({});
   }
 
+  /// The gross of an average cell at each pT, in 1/GeV^2. Until it is set it is nearly zero, so that each
+  /// cell must be accurate relative to its own gross.
   [[nodiscard]] const Lanes& typical() const { return typical_; }
   [[nodiscard]] bool knows_typical() const { return knows_typical_; }
   void set_typical(const Lanes& typical) {
@@ -96,7 +106,8 @@ class Panel {
     store_typical(typical);
   }
 
-  /// The factor by which the random errors of shifted rules turned out larger than planned.
+  /// The factor by which the random errors of shifted rules (rings/shifted_rule.hpp) turned out larger than
+  /// planned. It starts at 1, and a larger value gives finer rules.
   [[nodiscard]] const Lanes& roughness() const { return roughness_; }
   void set_roughness(const Lanes& roughness) {
     roughness_ = roughness;
@@ -115,13 +126,13 @@ class Panel {
 
   Track track;
   Lanes pt;
-  int used;
+  int used;  // the number of lanes that are wanted
   double accuracy = 0;
   PanelSums sums;
 
  private:
   void store_typical(const Lanes& typical) {
-    constexpr double least = 1e-290;
+    constexpr double least = 1e-290;  // a safeguard, which keeps the logarithm finite
     for (int i = 0; i < panel_size; ++i) {
       typical_[i] = typical[i] > least ? typical[i] : least;
       doubles_.log_typical[i] = typical[i] > least ? std::log(typical[i]) : std::log(least);

@@ -8,7 +8,9 @@
 #include "particlize/core/vectors.hpp"
 
 // The few steps that need to know the type of the policy, as function pointers. A PreparedSurface carries
-// them, so that all solvers are plain code that is compiled once for every policy. steps.hpp fills them in.
+// them, so that the solvers and samplers are plain code, compiled once for all policies. steps.hpp fills them
+// in. An *envelope* is the thermal distribution that bounds a policy's f, a *kind* is a set of species with
+// the same f/g, and a *panel* is 16 momenta with their sums over cells.
 // See "From a request to the kernel" in docs/architecture.md.
 namespace particlize::detail {
 
@@ -40,7 +42,7 @@ struct PolicySteps {
   /// the rest frame, only momenta with p.dsigma > 0 count.
   SpeciesMomentSums (*moments)(const EmittingCell&, const Hadron&, const SpeciesQuadrature&,
                                const FourVector* outflow);
-  /// What each kind of species carries through the cell, by a random rule.
+  /// For conservation and the canonical sampler: what each kind carries through the cell, by a random rule.
   void (*fluxes)(const EmittingCell&, const std::vector<const Hadron*>& kinds, const RandomSphere&,
                  bool outflow_only, std::vector<CellFluxes>&);
 

@@ -12,24 +12,27 @@
 #include "particlize/cooper_frye/options.hpp"
 #include "particlize/thermal/hadron_gas.hpp"
 
+// A surface after the policy has been called for each cell, in a form that names no policy. It is the input
+// of the solvers, the moments and the samplers. Emitters<Policy> derives from it and owns the cells. A *team*
+// is the set of processes that share the cells. See "From a request to the kernel" in docs/architecture.md.
 namespace particlize::detail {
 
-/// A surface whose cells a policy has prepared, as the integrator, the moments and the sampler see it. Each
-/// cell is the head of an Emitter, which holds its local distribution.
+/// Each EmittingCell is the base of an Emitters<Policy>::Emitter, which also holds the policy's distribution
+/// in that cell. Only the `steps` can reach that distribution.
 struct PreparedSurface {
   HadronGas gas;
   Options options;
   Geometry geometry;
   bool has_momentum_forms;                   // the policy's local distribution is a LinearizedLocal<>
   std::vector<const EmittingCell*> cells{};  // those of this member of the team
-  CellReport report{};
-  Distinctions distinctions{};
+  CellReport report{};                       // of the cells of the whole team
+  Distinctions distinctions{};               // which species differ on this surface
   PolicySteps steps{};
 
-  /// What one question has computed and the next can use.
+  /// What one question has computed and the next can use: the lattice of thermal spectra for the decays.
   struct Memo {
     std::mutex mutex;
-    std::shared_ptr<void> lattice;  // a Lattice, whose code not every file needs
+    std::shared_ptr<void> lattice;  // a Lattice; the type is hidden since not every file needs its code
   };
   std::shared_ptr<Memo> memo = std::make_shared<Memo>();
 };
@@ -41,6 +44,7 @@ struct MeanState {
   Potentials alpha;
 };
 
+/// Weighs the cells by |u.dsigma|. All members of the team must call it.
 inline MeanState mean_state(const PreparedSurface& surface) {
   std::vector<double> sums(5);
   for (const EmittingCell* cell : surface.cells) {
@@ -49,7 +53,7 @@ inline MeanState mean_state(const PreparedSurface& surface) {
     for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += std::abs(cell->dsigma[0]) * state[k];
   }
   surface.options.team->sum(sums);
-  constexpr double usual_temperature = 0.15;  // GeV
+  constexpr double usual_temperature = 0.15;  // GeV; stands in where the surface has no volume
   if (sums[0] == 0) return {0, usual_temperature, {}};
   return {sums[0], sums[1] / sums[0], Potentials{sums[2], sums[3], sums[4]} / sums[0]};
 }

@@ -6,12 +6,12 @@
 #include "particlize/cooper_frye/detail/cells/emitting_cell.hpp"
 #include "particlize/surface/surface.hpp"
 
-// When the peak of a cell is too thin for the usual nodes, and so needs a slower way. All solvers take their
-// limits from here. See "What is assumed of a distribution" in docs/numerics.md.
-//
+// Says when the peak of a cell is too thin for the usual nodes, or has kinks, and so needs a slower method.
+// The solvers in pT, the lattice and the weighted integrals all take their limits from here.
 // In the transverse rapidity rho = asinh(pT/m), and in y, the spectrum of a cell is a peak of the width
 // w/sqrt(m). Its w comes from the cell's Extent. It is in sqrt(GeV), and is sqrt(T) in equilibrium: 0.39 at
-// 150 MeV.
+// 150 MeV. A *track* is a species at one y or eta, along which pT varies, and a *panel* is 16 nodes on a
+// track. See "What is assumed of a distribution" in docs/numerics.md.
 namespace particlize::detail {
 
 /// A cell is *narrow* if its w is below this, a quarter of that in equilibrium. Its peak could then fall
@@ -23,12 +23,12 @@ inline constexpr double narrow_width = 0.1;
 inline constexpr std::array squeezed_widths{0.2, 0.07, 0.02};
 
 /// Whether the momenta of a track pass through the cells' peaks in y too, as at a fixed pseudorapidity. A
-/// column has none.
+/// boost-invariant cell has no peak in y.
 inline bool crosses_rapidities(bool is_pseudorapidity, Geometry geometry) {
   return is_pseudorapidity && geometry != Geometry::boost_invariant;
 }
 
-/// The width of a cell's peak on a track, in sqrt(GeV).
+/// The w of a cell's peak on a track, in sqrt(GeV). `across_rapidities` comes from crosses_rapidities().
 inline double peak_width(const EmittingCell& cell, bool across_rapidities) {
   return across_rapidities ? min(cell.extent.width, cell.extent.thinnest) : cell.extent.width;
 }
@@ -37,11 +37,11 @@ inline bool is_narrow(const EmittingCell& cell, bool across_rapidities = false) 
   return peak_width(cell, across_rapidities) < narrow_width;
 }
 
-/// Whether a cell puts so fine a structure into the spectra that the lattice sums it apart from the others.
-/// That is a narrow one, and in (3+1)d also one that fell back or is strongly deformed. Those limits are
-/// fitted: they change the time, and not the accuracy.
+/// Whether a cell puts so fine a structure into the spectra that the lattice sums it apart from the others. A
+/// narrow cell does, and in (3+1)d also one whose policy broke down or that is strongly deformed. The limits
+/// on the deformation are fitted: they change the time, and not the accuracy.
 inline bool is_rough(const EmittingCell& cell, Geometry geometry) {
-  constexpr double least_width = 0.55;  // of the one in equilibrium
+  constexpr double least_width = 0.55;  // over the width in equilibrium
   constexpr double largest_stretch = 1.25;
   constexpr double largest_drift = 0.2;
   constexpr double largest_shift = 0.6;  // GeV
@@ -55,7 +55,7 @@ inline bool is_rough(const EmittingCell& cell, Geometry geometry) {
 /// The longest panel in rho. The widest gap between its 16 nodes is 0.104 of its length, so that a node lies
 /// within one width of the peak of any cell that is no narrower than `width`.
 inline double longest_panel(double mass, double width = narrow_width) {
-  constexpr double length_in_widths = 19.4;
+  constexpr double length_in_widths = 19.4;  // derived: about 2/0.104
   return length_in_widths * width / std::sqrt(mass);
 }
 
@@ -66,6 +66,8 @@ enum class Texture {
   narrow   ///< a peak could fall between the nodes of a panel
 };
 
+/// A kink comes from f itself, as with regulation, or from a cut on p.dsigma that removes some of the
+/// momenta.
 inline bool has_kinks_in_pt(const EmittingCell& cell, bool outflow_only) {
   return !cell.is_analytic || (outflow_only && cell.has_inflow_and_outflow());
 }
