@@ -9,20 +9,27 @@
 #include "particlize/core/units.hpp"
 #include "particlize/core/vectors.hpp"
 
+// The weights of polynomial interpolation in x = sqrt(m), among species that differ only in their mass and
+// degeneracy. A SpeciesSeries holds one; ResultsAtNodes applies the weights to results.
+// The nodes are masses of the list itself, in Leja's order: the lightest, the heaviest, and then always the
+// one with the largest product of distances to the nodes before. So a further node wastes none of the others,
+// and with all of them nothing is left to interpolate. The term of Newton's series that a node adds is the
+// change of the interpolated value by that node, and the last such terms estimate the error.
+// See "Interpolation in the mass" in docs/numerics.md.
 namespace particlize::detail {
 
-/// Interpolation in x = sqrt(m) among species that differ only in their mass and degeneracy. The nodes are
-/// species of the list itself, in Leja's order: the lightest, the heaviest, and then always the one that is
-/// furthest from those before. So a further node wastes none of the others, and with all of them nothing is
-/// left to interpolate.
+/// The order of the nodes for a set of masses, and the weights for any number of those nodes.
 class MassInterpolation {
  public:
-  /// The terms of Newton's series oscillate, so that two in a row can be small by accident.
+  /// So many of the last terms of Newton's series enter the error. A safeguard: the terms oscillate, so that
+  /// two in a row can be small by accident.
   static constexpr std::size_t terms_in_error = 3;
 
-  /// The masses are different, in GeV.
+  /// The masses are in GeV, and no two are equal.
   explicit MassInterpolation(const std::vector<double>& masses) {
-    std::vector<double> distances(masses.size(), 1);  // the product of those to the nodes so far
+    // For each mass, the product of its distances to the nodes so far, rescaled to stay in range. A mass that
+    // has become a node is marked by -1.
+    std::vector<double> distances(masses.size(), 1);
     for (const double mass : masses) x_.push_back(std::sqrt(mass));
     std::size_t next = std::min_element(x_.begin(), x_.end()) - x_.begin();
     while (order_.size() < x_.size()) {
@@ -35,10 +42,10 @@ class MassInterpolation {
     }
   }
 
-  /// The species, in the order in which they become nodes.
+  /// Indices into the masses, in the order in which they become nodes.
   [[nodiscard]] const std::vector<std::size_t>& order() const { return order_; }
 
-  /// What gives the value of one species, and its error, from those at the nodes.
+  /// Gives a quantity at one target mass, and its error, from its values at the nodes, which are in order().
   class Weights {
    public:
     [[nodiscard]] double value(const std::vector<double>& at_nodes) const {
@@ -53,17 +60,18 @@ class MassInterpolation {
       return largest;
     }
 
-    /// The error that comes from these errors at the nodes.
+    /// A bound on the error of value() that comes from these errors at the nodes.
     [[nodiscard]] double carried(const std::vector<double>& errors) const {
       double sum = 0;
       for (std::size_t j = 0; j < errors.size(); ++j) sum += std::abs(without_[0][j]) * errors[j];
       return sum;
     }
 
-    /// The same value from the straight line between the two nearest nodes.
+    /// The value from the straight line between the nearest nodes below and above the target.
     [[nodiscard]] double linear(const std::vector<double>& at_nodes) const { return dot(linear_, at_nodes); }
 
-    /// The least-squares parabola through the values, at each node and then at the species.
+    /// The least-squares parabola through the values, evaluated at each node and, in the last entry, at the
+    /// target.
     [[nodiscard]] std::vector<double> parabola(const std::vector<double>& at_nodes) const {
       const auto powers = [&](std::size_t j) { return Vector3(1, offsets_[j], square(offsets_[j])); };
       Matrix3 normal = Matrix3::Zero();
@@ -87,12 +95,14 @@ class MassInterpolation {
       return sum;
     }
 
-    std::array<std::vector<double>, terms_in_error + 1> without_;  // by the number of nodes that are left out
-    std::vector<double> linear_;
-    std::vector<double> offsets_;  // of the nodes from the species, in x
+    /// without_[k] holds Lagrange's weights for all nodes but the last k.
+    std::array<std::vector<double>, terms_in_error + 1> without_;
+    std::vector<double> linear_;   // the weights of linear()
+    std::vector<double> offsets_;  // x of each node minus x of the target
   };
 
-  /// For the first `nodes` of order(), more than terms_in_error.
+  /// The weights for the mass with the index `species`, from the first `nodes` entries of order(). There must
+  /// be more than terms_in_error nodes.
   [[nodiscard]] Weights weights(std::size_t species, std::size_t nodes) const {
     Weights result;
     for (std::size_t j = 0; j < nodes; ++j) result.offsets_.push_back(x_[order_[j]] - x_[species]);
@@ -108,6 +118,7 @@ class MassInterpolation {
   }
 
  private:
+  /// The weights of linear interpolation between the nearest nodes on either side of the offset 0.
   [[nodiscard]] static std::vector<double> between_neighbours(const std::vector<double>& offsets) {
     std::size_t below = 0;  // the lightest and the heaviest are the first two nodes
     std::size_t above = 1;
@@ -121,7 +132,7 @@ class MassInterpolation {
     return weights;
   }
 
-  std::vector<double> x_;
+  std::vector<double> x_;  // sqrt(m) of each mass
   std::vector<std::size_t> order_;
 };
 

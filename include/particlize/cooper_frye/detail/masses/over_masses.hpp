@@ -12,22 +12,32 @@
 #include "particlize/cooper_frye/detail/masses/species_series.hpp"
 #include "particlize/cooper_frye/detail/pt/error_budget.hpp"
 
+// Computes results for many species from those of a few, by interpolation in the mass. Request uses it for
+// spectra and yields, and fluxes/species_fluxes.hpp for conservation. For each series it has the solver
+// compute a few nodes, interpolates the other members, and adds nodes until their estimated errors are within
+// the budget. The last few members that miss it are computed directly.
+//   kind:    species whose f/g is the same in every cell; one Hadron stands for them
+//   series:  kinds whose f/g is, for each flavour, one smooth function of the mass; see species_series.hpp
+//   flavour: a combination of strangeness and charge
+//   node:    a mass at which the solver computes every flavour of a series
+// See "Interpolation in the mass" in docs/numerics.md.
 namespace particlize::detail {
 
-/// Computes results for many kinds of species from those of a few, by interpolation in the mass.
-/// Nodes are added until the estimated error of every result is within the budget.
+/// Value is Harmonics or WindowYield.
 template <class Value>
 class OverMasses {
  public:
   /// The results of one kind, the same number for each.
   using Values = std::vector<Value>;
-  /// Gives them for each of some kinds.
+  /// Computes the Values of each of some kinds directly, within a budget.
   using Solver = std::function<std::vector<Values>(const std::vector<const Hadron*>&, ErrorBudget)>;
 
-  /// Fitted, for `first_nodes`: an integral over all momenta has no peaks in the mass.
+  /// A value for `first_nodes`. Fitted: an integral over all momenta has no peaks in the mass, and so needs
+  /// fewer.
   static constexpr std::size_t nodes_for_integrals = 5;
 
-  /// By kind. With `slack`, each result of a kind may have its own multiple of the budget.
+  /// The results of each kind. A series starts with `first_nodes` nodes. If `slack` is given, result i of an
+  /// interpolated kind may have slack[i] times the error that the budget allows.
   static std::vector<Values> solve(const std::vector<const Hadron*>& kinds, const Distinctions& by,
                                    ErrorBudget budget, const Solver& solver,
                                    std::size_t first_nodes = nodes_for_peaks,
@@ -36,7 +46,7 @@ class OverMasses {
         .run(series_of(kinds, by, /*merges_flavours=*/false, first_nodes), solver);
   }
 
-  /// The same for a solver in which flavours share their integrals. All of them then get the same masses.
+  /// As solve(), for a solver in which flavours share their integrals. All flavours then get the same nodes.
   static std::vector<Values> solve_families(const std::vector<const Hadron*>& kinds, const Distinctions& by,
                                             ErrorBudget budget, const Solver& solver) {
     if (!by.shares_flavours()) return solve(kinds, by, budget, solver);
@@ -50,19 +60,24 @@ class OverMasses {
   }
 
  private:
-  /// A safeguard: with these, a node lies within two widths of the peak of any cell that is not narrow.
+  /// The first nodes for spectra. A safeguard: with so many, a node lies within two widths of the peak of any
+  /// cell that is not narrow (cells/resolution.hpp).
   static constexpr std::size_t nodes_for_peaks = 6;
-  /// Beyond these, the errors at the nodes grow faster than that of the interpolation falls.
+  /// A safeguard: with more nodes, the errors carried from the nodes grow faster than that of the
+  /// interpolation falls.
   static constexpr std::size_t most_nodes = 16;
-  /// The errors at the nodes come back up to three times as large.
+  /// The fraction of the budget that a node gets. Empirical: the errors at the nodes come back up to three
+  /// times as large in an interpolated result, where they are counted.
   static constexpr double part_of_a_node = 0.4;
 
-  enum class Fit { good, rough, impossible };
+  /// The outcome of interpolating a kind: within the budget, outside it, or neither method gave a value.
+  enum class Fit { good, inexact, impossible };
 
   struct Series {
     SpeciesSeries members;
     std::size_t wanted_nodes;
-    std::vector<std::vector<std::size_t>> nodes{};  // the kind of each flavour at each node
+    std::vector<std::vector<std::size_t>>
+        nodes{};  // nodes[n][f] is the index in kinds_ of flavour f at node n
   };
 
   OverMasses(const std::vector<const Hadron*>& kinds, ErrorBudget budget, std::vector<double> slack)
@@ -76,8 +91,10 @@ class OverMasses {
     return all;
   }
 
+  /// Solves all series. Each round hands the new nodes of all unfinished series to the solver in one call.
   std::vector<Values> run(std::vector<Series> open, const Solver& solver) {
     const std::size_t count = kinds_.size();
+    // A series of one mass has nothing to interpolate, and is computed directly.
     std::vector<std::size_t> single;
     const auto is_single = [&](const Series& series) {
       if (series.members.masses.size() > 1) return false;
@@ -87,7 +104,7 @@ class OverMasses {
     open.erase(std::remove_if(open.begin(), open.end(), is_single), open.end());
     std::sort(single.begin(), single.end());
     compute(single, budget_, solver);
-    std::vector<std::size_t> left_over;
+    std::vector<std::size_t> left_over;  // the kinds whose interpolation failed
     while (!open.empty()) {
       std::vector<std::size_t> wanted;
       for (Series& series : open) {
@@ -102,11 +119,12 @@ class OverMasses {
                  open.end());
     }
     compute(left_over, budget_, solver);
-    results_.resize(count);
+    results_.resize(count);  // drops the invented kinds
     return std::move(results_);
   }
 
-  /// A flavour that has no member of the node's mass gets a further kind.
+  /// Appends the next node to a series. A flavour that has no member of the node's mass gets an invented
+  /// kind.
   void add_node(Series& series) {
     const SpeciesSeries& members = series.members;
     const double mass = members.node_mass(series.nodes.size());
@@ -121,6 +139,7 @@ class OverMasses {
     }
   }
 
+  /// Has the solver compute the kinds with these indices, and stores their results.
   void compute(const std::vector<std::size_t>& wanted, ErrorBudget budget, const Solver& solver) {
     results_.resize(kinds_.size());
     if (wanted.empty()) return;
@@ -131,8 +150,9 @@ class OverMasses {
     for (std::size_t i = 0; i < wanted.size(); ++i) results_[wanted[i]] = std::move(values[i]);
   }
 
-  /// Interpolates the members that are no nodes. If some are not good enough, it asks for a further node
-  /// instead. Where that does not pay, it adds them to those that are left over.
+  /// Interpolates the members of a series that are not nodes, and returns whether the series is finished. If
+  /// more than a few miss the budget, it asks for a further node and returns false. Otherwise, or if a
+  /// further node cannot help, it adds those that miss it to `left_over`.
   bool complete(Series& series, std::vector<std::size_t>& left_over) {
     const SpeciesSeries& members = series.members;
     const std::size_t nodes = series.nodes.size();
@@ -148,7 +168,8 @@ class OverMasses {
         const Fit fit = interpolate(
             kind, members.interpolation.weights(members.place_of(kinds_[kind]->mass), nodes), points);
         if (fit != Fit::good) failed.push_back(kind);
-        if (fit == Fit::rough && failed.size() > members.flavours.size() / 4 + 1 && nodes < most_nodes) {
+        // Empirical: up to 1 + flavours/4 kinds cost less when computed directly than a further node does.
+        if (fit == Fit::inexact && failed.size() > members.flavours.size() / 4 + 1 && nodes < most_nodes) {
           series.wanted_nodes = nodes + 1;
           return false;
         }
@@ -158,6 +179,7 @@ class OverMasses {
     return true;
   }
 
+  /// For each of a kind's results, its values at the nodes of one flavour.
   [[nodiscard]] std::vector<ResultsAtNodes<Value>> results_at_nodes(const Series& series,
                                                                     std::size_t flavour) const {
     std::vector<ResultsAtNodes<Value>> points(results_[series.nodes[0][flavour]].size());
@@ -168,7 +190,8 @@ class OverMasses {
     return points;
   }
 
-  /// Sets the results of a kind, and says whether all are within the budget.
+  /// Sets the results of a kind, each by its logarithm or, if that is not within the budget, over a trend.
+  /// Stops at the first result for which neither is.
   Fit interpolate(std::size_t kind, const MassInterpolation::Weights& weights,
                   const std::vector<ResultsAtNodes<Value>>& points) {
     results_[kind].clear();
@@ -176,19 +199,20 @@ class OverMasses {
       const auto holds = [&](const std::optional<Value>& value) {
         return value && value->error <= budget_.allowed(value->scale() * (slack_.empty() ? 1 : slack_[i]));
       };
-      const std::optional<Value> positive = points[i].by_logarithm(weights);
-      const std::optional<Value> value = holds(positive) ? positive : points[i].over_trend(weights);
-      if (!value || !holds(value)) return positive || value ? Fit::rough : Fit::impossible;
+      const std::optional<Value> from_logarithm = points[i].by_logarithm(weights);
+      const std::optional<Value> value =
+          holds(from_logarithm) ? from_logarithm : points[i].over_trend(weights);
+      if (!value || !holds(value)) return from_logarithm || value ? Fit::inexact : Fit::impossible;
       results_[kind].emplace_back().add(*value, kinds_[kind]->degeneracy);
     }
     return Fit::good;
   }
 
-  std::vector<const Hadron*> kinds_;
-  std::deque<Hadron> invented_;
+  std::vector<const Hadron*> kinds_;  // the caller's, and then the invented ones
+  std::deque<Hadron> invented_;       // a deque, since kinds_ points into it
   ErrorBudget budget_;
   std::vector<double> slack_;
-  std::vector<Values> results_;
+  std::vector<Values> results_;  // by index in kinds_
 };
 
 }  // namespace particlize::detail

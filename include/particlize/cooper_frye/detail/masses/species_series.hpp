@@ -9,15 +9,20 @@
 #include "particlize/cooper_frye/detail/masses/mass_interpolation.hpp"
 #include "particlize/core/detail/sort_unique.hpp"
 
-// Sorts species into those that can be interpolated from common masses; see "Interpolation in the mass" in
-// docs/numerics.md.
+// Sorts species into *series*, whose results can be interpolated in the mass from a few common masses (the
+// nodes). OverMasses and the lattice use them. The species of a series agree in their statistics and in the
+// charges that matter on the surface; see Distinctions. If the solver can share integrals among *flavours*,
+// that is, combinations of strangeness and charge, a series may hold several. Each flavour is then
+// interpolated by itself, but from the same masses. See "Interpolation in the mass" in docs/numerics.md.
 namespace particlize::detail {
 
-/// In GeV. Lighter species, the pions, are too far from the rest to share its masses.
+/// In GeV; it lies between the pions and the kaons. Lighter species are too far from the rest to share their
+/// nodes, and form series of their own.
 inline constexpr double light_mass = 0.25;
 
 /// Species whose f/g is one smooth function of the mass for each flavour.
 struct SpeciesSeries {
+  /// `members` are indices into `species`.
   SpeciesSeries(const std::vector<const Hadron*>& species, std::vector<std::size_t> members,
                 const Distinctions& distinctions)
       : by(distinctions),
@@ -30,7 +35,7 @@ struct SpeciesSeries {
     }
   }
 
-  /// The place of a hadron's flavour, or the number of flavours if it has none of them.
+  /// The index of a hadron's flavour in `flavours`, or flavours.size() if it is not among them.
   [[nodiscard]] std::size_t flavour_of(const Hadron& hadron) const {
     const auto is_alike = [&](const Hadron& h) {
       return by.key_without_mass(h) == by.key_without_mass(hadron);
@@ -38,6 +43,7 @@ struct SpeciesSeries {
     return std::find_if(flavours.begin(), flavours.end(), is_alike) - flavours.begin();
   }
 
+  /// The index of a member's mass in `masses`.
   [[nodiscard]] std::size_t place_of(double mass) const {
     return std::lower_bound(masses.begin(), masses.end(), mass) - masses.begin();
   }
@@ -53,13 +59,15 @@ struct SpeciesSeries {
   }
 
   Distinctions by;
-  std::vector<std::size_t> places;  // of its members among the species
-  std::vector<double> masses;       // theirs, rising and each once; GeV
+  std::vector<std::size_t> places;  // the indices of the members among all species
+  std::vector<double> masses;       // of the members, rising and each once; GeV
   MassInterpolation interpolation;
-  std::vector<Hadron> flavours;  // one member of each
+  std::vector<Hadron> flavours;  // one member of each flavour
 };
 
-/// Species that are too few to gain from `first_nodes` nodes form a series for each mass.
+/// Puts each species into one series. With `merges_flavours`, a series may hold several flavours. Where
+/// interpolation is not allowed, or the masses are too few to gain from `first_nodes` nodes, each mass forms
+/// a series of its own.
 inline std::vector<SpeciesSeries> species_series(const std::vector<const Hadron*>& species,
                                                  const Distinctions& by, bool merges_flavours,
                                                  std::size_t first_nodes) {
@@ -71,6 +79,7 @@ inline std::vector<SpeciesSeries> species_series(const std::vector<const Hadron*
   std::vector<SpeciesSeries> all;
   for (const auto& entry : alike) {
     SpeciesSeries series(species, entry.second, by);
+    // Empirical: a node with several flavours costs about as much as two single masses.
     const std::size_t cost_of_a_node = series.flavours.size() > 1 ? 2 : 1;
     if (by.is_smooth_in_mass && series.masses.size() > cost_of_a_node * (first_nodes + 1)) {
       all.push_back(std::move(series));
