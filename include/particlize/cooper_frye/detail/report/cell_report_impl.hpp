@@ -11,9 +11,14 @@
 #include "particlize/cooper_frye/cell_report.hpp"
 #include "particlize/cooper_frye/detail/report/visible_sizes.hpp"
 
+// The large members of CellReport, which cell_report.hpp declares: the warnings that a user is shown, and the
+// sums of reports over batches of cells and over a *team*, the processes that share the cells.
+// See "Warnings" in docs/driver.md.
 namespace particlize {
 namespace detail {
 
+/// The members of a CellReport, by how two reports combine: counts and sums add, maxima keep the larger, and
+/// sets of texts are joined. A new member must be listed here, or operator+= and sum_over() will ignore it.
 inline constexpr std::array report_counts{&CellReport::cells,          &CellReport::cold_cells,
                                           &CellReport::inflow_cells,   &CellReport::condensed_cells,
                                           &CellReport::fallback_cells, &CellReport::negative_results};
@@ -31,13 +36,14 @@ inline constexpr std::array report_texts{&CellReport::models, &CellReport::hadro
       "results of a boost-invariant surface, which are per unit of eta, do not add to those of a (3+1)d one");
 }
 
+/// The items, separated by semicolons.
 inline std::string listed(const std::set<std::string>& items) {
   std::string result;
   for (const std::string& item : items) result += (result.empty() ? "" : "; ") + item;
   return result;
 }
 
-/// The texts of all members of a team.
+/// The texts of all members of a team, by rank and with repeats. Each member must call it.
 inline std::vector<std::string> texts_of_all(const Team& team, const std::set<std::string>& own) {
   std::string packed;
   for (const std::string& item : own) packed += item + '\0';
@@ -49,7 +55,7 @@ inline std::vector<std::string> texts_of_all(const Team& team, const std::set<st
   return all;
 }
 
-/// Replaces numbers with names by their sums over a team.
+/// Replaces a map from names to numbers by its sum over a team, whose members may hold different names.
 template <class Map>
 void sum_by_name(const Team& team, Map& numbers) {
   std::set<std::string> names;
@@ -64,7 +70,7 @@ void sum_by_name(const Team& team, Map& numbers) {
 PARTICLIZE_INLINE std::vector<std::string> CellReport::warnings() const {
   using detail::percent;
   std::vector<std::string> result(surface_warnings.begin(), surface_warnings.end());
-  if (std::abs(energy_mismatch()) > 0.05) {
+  if (std::abs(energy_mismatch()) > detail::visible_energy_mismatch) {
     result.push_back(
         text("the hadron list does not fit the hydro equation of state: the gas's energy density is ",
              percent(std::abs(energy_mismatch())), energy_mismatch() > 0 ? " above" : " below",
@@ -78,22 +84,19 @@ PARTICLIZE_INLINE std::vector<std::string> CellReport::warnings() const {
                           "; re-solve T and muB with --rematch (Options::rematch), or take the hadron list "
                           "and the setting of --widths that the hydro equation of state has"));
   }
-  constexpr double largest_shift =
-      0.15;  // it changes e by a factor of 2 to 3, which is more than hadron lists differ by
-  if (temperature_shifts > largest_shift * volume) {
+  if (temperature_shifts > detail::visible_temperature_shift * volume) {
     result.push_back(
         text("rematching changes T by ", percent(temperature_shifts / volume),
              " on average; check that the surface has e in GeV/fm^3, and that the hadron list is whole"));
   }
-  constexpr double visible_ripple = 0.02;
-  if (eta_ripple > visible_ripple) {
+  if (eta_ripple > detail::visible_eta_ripple) {
     result.push_back(text("the surface has a coarse lattice in eta, with steps of ",
                           detail::with_digits(eta_step, 2),
                           ", which this model's peaks in y resolve: the protons' dN/dy ripples by roughly ",
                           detail::with_digits(100 * eta_ripple, 1),
                           " %; spread each cell over its step with --spread-eta (spread_in_eta)"));
   }
-  if (fallback_share() > 0.05) {
+  if (fallback_share() > detail::visible_fallback_share) {
     result.push_back(text("the model breaks down in ", fallback_cells, " cells with ",
                           percent(fallback_share()), " of the volume",
                           fallback_reasons.size() == 1 ? ": " + fallback_reasons.begin()->first : ""));
@@ -101,7 +104,7 @@ PARTICLIZE_INLINE std::vector<std::string> CellReport::warnings() const {
   if (cold_cells > 0) result.push_back(text("skipped ", cold_cells, " cells with T <= 10 MeV"));
   if (condensed_cells > 0)
     result.push_back(text("skipped ", condensed_cells, " cells in which a boson condenses"));
-  if (regulated_share() > 0.01)
+  if (regulated_share() > detail::visible_regulated_share)
     result.push_back(
         text("regulating delta f adds or removes about ", percent(regulated_share()), " of the hadrons"));
   if (negative_results > 0) {
@@ -147,11 +150,11 @@ PARTICLIZE_INLINE CellReport& CellReport::operator+=(const CellReport& other) {
 PARTICLIZE_INLINE void CellReport::sum_over(const Team& team) {
   if (team.size() == 1) return;
   const auto occurs = [&](Geometry kind) { return particlize::sum_over(team, geometry == kind ? 1 : 0) > 0; };
-  const bool has_columns = occurs(Geometry::boost_invariant);
-  const bool has_points = occurs(Geometry::three_dimensional);
-  if (has_columns && has_points) detail::refuse_mixed_geometry();
-  if (has_columns || has_points)
-    geometry = has_columns ? Geometry::boost_invariant : Geometry::three_dimensional;
+  const bool has_boost_invariant = occurs(Geometry::boost_invariant);
+  const bool has_three_dimensional = occurs(Geometry::three_dimensional);
+  if (has_boost_invariant && has_three_dimensional) detail::refuse_mixed_geometry();
+  if (has_boost_invariant || has_three_dimensional)
+    geometry = has_boost_invariant ? Geometry::boost_invariant : Geometry::three_dimensional;
   for (const auto count : detail::report_counts)
     this->*count = static_cast<std::size_t>(particlize::sum_over(team, static_cast<double>(this->*count)));
   for (const auto sum : detail::report_sums) this->*sum = particlize::sum_over(team, this->*sum);
