@@ -25,17 +25,17 @@ struct CellReport {
   std::size_t fallback_cells = 0;   ///< in which the policy broke down
   std::map<std::string, std::size_t, std::less<>> fallback_reasons;
   double volume = 0;           ///< of the cells that were not skipped
-  double fallback_volume = 0;  ///< of those that broke down
+  double fallback_volume = 0;  ///< of the cells in which the policy broke down
   double surface_energy = 0;   ///< volume times the surface's own e, where it has one; GeV
   double gas_energy = 0;       ///< volume times the gas's e, in the same cells; GeV
 
   double hadrons = 0;                ///< volume times the gas's density
-  double regulated_hadrons = 0;      ///< those that regulation added or removed, estimated to some 20 %
-  std::size_t negative_results = 0;  ///< beyond their error, or with an impossible mean pT
+  double regulated_hadrons = 0;      ///< the number that regulation added or removed, to some 20 %
+  std::size_t negative_results = 0;  ///< results below 0 beyond their error, or with an impossible mean pT
 
   std::optional<Geometry> geometry{};        ///< empty without cells
   std::set<std::string> models{};            ///< the policy with its switches; several in a mixed sum
-  std::set<std::string> hadron_lists{};      ///< likewise
+  std::set<std::string> hadron_lists{};      ///< the lists' labels; several in a mixed sum
   std::set<std::string> surface_warnings{};  ///< Surface::warnings()
 
   /// After decays: which table, and what is odd about it.
@@ -49,7 +49,7 @@ struct CellReport {
   double gas_baryons = 0;         ///< the flux of net B with the gas's nB, in the same cells
   double temperature_shifts = 0;  ///< volume times the relative change of T by Options::rematch, in modulus
   double eta_step = 0;            ///< of the surface's lattice, or 0; see surface/eta_lattice.hpp
-  double eta_ripple = 0;  ///< the estimated relative amplitude with which it shows in the protons' dN/dy
+  double eta_ripple = 0;          ///< the estimated relative amplitude of that lattice in the protons' dN/dy
 
   /// The share of the volume in which the policy broke down.
   [[nodiscard]] double fallback_share() const { return volume > 0 ? fallback_volume / volume : 0; }

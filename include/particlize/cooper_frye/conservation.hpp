@@ -16,7 +16,7 @@ struct Conservation {
   Flux emitted;  ///< with Options::outflow_only and Options::regulate as they are set
   CellReport report;
 
-  /// Those of the report, and one for each of B, S and Q whose emitted flux is visibly not the fluid's.
+  /// The report's warnings, and one for each of B, S and Q whose emitted flux is visibly not the fluid's.
   [[nodiscard]] PARTICLIZE_INLINE std::vector<std::string> warnings() const;
 
   Conservation& operator+=(const Conservation& other) {
@@ -29,7 +29,8 @@ struct Conservation {
 };
 
 namespace detail {
-/// Prepares the cells for one process alone, since the solver of the fluxes knows no team.
+/// Computes conservation(). It prepares the cells for one process alone, since the solver of the fluxes knows
+/// no team.
 PARTICLIZE_INLINE Conservation balance(const HadronGas& gas, const Surface& surface, Options options,
                                        const Prepare& prepare);
 }  // namespace detail
@@ -40,7 +41,7 @@ PARTICLIZE_INLINE Conservation balance(const HadronGas& gas, const Surface& surf
 /// decays.
 PARTICLIZE_INLINE Conservation conservation(const Emission& thermal);
 
-// The form of release 1.0.
+// As conservation(thermal), straight from a gas, a surface and a policy. This is the form of release 1.0.
 template <class Policy>
 Conservation conservation(const HadronGas& gas, const Surface& surface, const Options& options = {},
                           const Policy& policy = {}) {

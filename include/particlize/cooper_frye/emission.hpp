@@ -67,12 +67,12 @@ class Emission {
     return yields_on({std::move(species), std::move(y)}, Longitudinal::rapidity, /*as_total=*/false);
   }
 
-  /// The same per unit of pseudorapidity, at each pseudorapidity.
+  /// dN/deta, mean pT and v_n, integrated over all pT, at each pseudorapidity.
   [[nodiscard]] Yields pseudorapidity_yields(std::vector<int> species, std::vector<double> eta = {0}) const {
     return yields_on({std::move(species), std::move(eta)}, Longitudinal::pseudorapidity, /*as_total=*/false);
   }
 
-  /// The sum of either over the species, under the code 0. The tolerance holds for the sum.
+  /// dN/dy or dN/deta summed over the species, under the PDG code 0. The tolerance holds for the sum.
   [[nodiscard]] Yields total_yields(std::vector<int> species, std::vector<double> y = {0},
                                     Longitudinal longitudinal = Longitudinal::rapidity) const {
     return yields_on({std::move(species), std::move(y)}, longitudinal, /*as_total=*/true);
@@ -85,7 +85,7 @@ class Emission {
   }
   [[nodiscard]] CellReport report() const&& { return report(); }
 
-  /// What it was made from. Copies of a gas and of a surface share their data.
+  /// What the emission was made from. Copies of a gas and of a surface share their data.
   [[nodiscard]] HadronGas gas() const { return thermal_.surface().gas; }
   [[nodiscard]] Surface surface() const { return surface_; }
   [[nodiscard]] Options options() const { return thermal_.options(); }
@@ -123,7 +123,8 @@ class Emission {
     return {sums.begin(), sums.end()};
   }
 
-  /// A yield is a sum in a window without width. On a boost-invariant surface one serves all rapidities.
+  /// The yields after the decays, each as the sum in a window without width. On a boost-invariant surface one
+  /// window serves all rapidities.
   [[nodiscard]] std::vector<Yield> final_yields(const Axes& axes, Longitudinal longitudinal,
                                                 bool as_total) const {
     const bool is_flat = thermal_.is_boost_invariant() && longitudinal == Longitudinal::rapidity;
@@ -152,7 +153,7 @@ struct EmissionAccess {
     return emission.thermal_;
   }
 
-  /// Null for the thermal hadrons.
+  /// The decays of an emission, or null for the thermal hadrons.
   static const AfterDecays* decays(const Emission& emission) { return emission.decays_.get(); }
 
   static Emission with_decays(Emission emission, std::shared_ptr<const AfterDecays> decays) {
@@ -160,7 +161,7 @@ struct EmissionAccess {
     return emission;
   }
 
-  /// Throws as thermal() does.
+  /// The function that prepares cells with the emission's policy. Throws as thermal() does.
   static const Prepare& preparation(const Emission& emission, const char* question) {
     thermal(emission, question);
     return emission.prepare_;

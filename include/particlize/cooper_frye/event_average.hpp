@@ -81,7 +81,7 @@ class EventAverage {
   /// The number of events so far.
   [[nodiscard]] std::size_t events() const { return static_cast<std::size_t>(sums_.back()); }
 
-  /// Those among them that have no hadron at any point.
+  /// The number of events that have no hadron at any point.
   [[nodiscard]] std::size_t empty_events() const { return static_cast<std::size_t>(sums_[sums_.size() - 2]); }
 
   /// The mean over events. Its vn() is the flow of all events' hadrons together, in the lab's plane.
@@ -112,8 +112,9 @@ class EventAverage {
     throw InputError("results in rapidity and in pseudorapidity cannot be averaged together");
   }
 
-  /// For each point: the harmonics, the sum of pT, and for each n the sums of Re V R*, |R|^2 and |V|^2;
-  /// the numbers of events that have a V and an R; and last the error and the floor.
+  /// The number of entries of sums_ for each point. They are, in order: the 2 order + 1 harmonics; the sum of
+  /// pT; for each n the sums of Re V R*, |R|^2 and |V|^2; the numbers of events that have a V and an R; and
+  /// the error and the floor.
   [[nodiscard]] std::size_t width() const { return 5 * order_ + 6; }
   [[nodiscard]] std::size_t place_of_counts() const { return width() - 4; }
 

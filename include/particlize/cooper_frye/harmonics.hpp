@@ -14,8 +14,8 @@ namespace detail {
 /// Errors below this are those of a result that has underflowed, and count as zero.
 inline constexpr double underflow = 1e-280;
 
-/// In 1/GeV^2, or as a number of particles. In a window, and after the decays, a smaller result has no
-/// tolerance.
+/// In a window, and after the decays, a result below this need not meet the tolerance. It is in 1/GeV^2, or a
+/// number of particles.
 inline constexpr double least_result = 1e-100;
 
 }  // namespace detail

@@ -6,7 +6,8 @@
 namespace particlize {
 namespace detail {
 
-/// The moments of a surface's one cell, on finer rules until they stand.
+/// The moments of a surface's one cell. The quadrature is refined until they change by less than the
+/// tolerance.
 PARTICLIZE_INLINE KineticMoments converged_moments(const PreparedSurface& surface);
 
 }  // namespace detail

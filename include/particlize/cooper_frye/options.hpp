@@ -41,8 +41,8 @@ struct Options {
   const Team* team = &Team::alone();
   /// Is told the fraction that is done of each pass over the cells, on the calling thread.
   std::function<void(double)> progress{};
-  /// Is called far more often, between the cells of spectra, yields and fluxes, on any thread. Either may
-  /// throw to stop the work.
+  /// Is called far more often than `progress`, between the cells of spectra, yields and fluxes, on any
+  /// thread. Both functions may throw to stop the work.
   std::function<void()> checkpoint{};
 };
 

@@ -96,8 +96,9 @@ class Results {
     return static_cast<std::size_t>(nearest - axis.begin());
   }
 
-  /// A mean pT outside the range of pT shows a negative spectrum too. `range_of` gives that of a result, in
-  /// GeV.
+  /// Counts in the report the results that are negative beyond their error. A yield whose mean pT is outside
+  /// its range of pT counts too, since its spectrum must be negative somewhere. range_of(i) gives that range
+  /// for result i, in GeV.
   template <class RangeOf>
   void count_negative_results(const RangeOf& range_of) {
     report_.negative_results = 0;
@@ -149,7 +150,7 @@ class InvariantSpectra : public Results<Harmonics> {
   /// By PDG code and by the indices into axes().pt, axes().phi and axes().y.
   double operator()(int pdg, Index pt, Index phi, Index y = 0) const { return at(pdg, y, phi, pt).value(); }
 
-  /// By the values, as Spectra::at_pt.
+  /// By PDG code and by the values of pT, phi and y, as in Spectra::at_pt.
   [[nodiscard]] double at_pt(int pdg, double pt, double phi, std::optional<double> y = {}) const {
     return at(pdg, find(axes().y, y, "y"), find(axes().phi, phi, "phi"), find(axes().pt, pt, "pT")).value();
   }

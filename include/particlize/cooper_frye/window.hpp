@@ -58,7 +58,7 @@ struct WindowYield : Yield {
 
 namespace detail {
 
-/// The sums of a WindowYield that are in GeV.
+/// The two members of a WindowYield that are in GeV, for code that treats them alike.
 inline constexpr std::array<double WindowYield::*, 2> energy_sums{&WindowYield::pt_sum,
                                                                   &WindowYield::transverse_energy};
 

@@ -6,8 +6,9 @@
 #include "particlize/cooper_frye/cell_report.hpp"
 #include "particlize/cooper_frye/window.hpp"
 
-// What an Emission asks of the decays that a FeedDown has wrapped it in. This folder cannot include decays/,
-// so the questions are virtual, and decays/detail/feed/feed_down_impl.hpp answers them.
+// The interface through which an Emission gets its results after the decays, once a FeedDown has attached
+// them. This folder cannot include decays/, so the functions are virtual, and
+// decays/detail/feed/feed_down_impl.hpp implements them. See "Layers" in docs/architecture.md.
 namespace particlize::detail {
 
 /// The final particles of one surface. Species are PDG codes, and may be any that the decay table has.
@@ -18,11 +19,12 @@ class AfterDecays {
   AfterDecays& operator=(const AfterDecays&) = delete;
   virtual ~AfterDecays() = default;
 
-  /// In the order of Results::values().
+  /// dN/(2 pi pT dpT dy) and its harmonics, by species, y and then pT.
   [[nodiscard]] virtual std::vector<Harmonics> spectra(const Axes& axes) const = 0;
 
-  /// By species, or only for their total, and then by window. A window without width gives a yield per unit
-  /// of y or eta; either all windows are such, or none.
+  /// The particles in each window, by species and then by window; with `as_total`, only their sum over the
+  /// species. A window without width gives a yield per unit of y or eta. Either all windows are such, or
+  /// none.
   [[nodiscard]] virtual std::vector<WindowYield> sums(const std::vector<int>& species,
                                                       const std::vector<Window>& windows,
                                                       bool as_total) const = 0;
@@ -30,7 +32,7 @@ class AfterDecays {
   /// The report, with a warning for each of these species that has decayed.
   [[nodiscard]] virtual CellReport report_for(const std::vector<int>& species) const = 0;
 
-  const CellReport report;
+  const CellReport report;  // on the cells and on the decay table
 };
 
 }  // namespace particlize::detail

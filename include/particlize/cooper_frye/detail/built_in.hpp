@@ -10,7 +10,9 @@
 #include "particlize/distributions/ptm.hpp"
 #include "particlize/distributions/ptma.hpp"
 
-/// The built-in policies and their names, for Model and for the compiled target.
+// The one list of the built-in policies: the macro expands to ACTION(Policy, "name") for each. Model uses it
+// to choose a policy at run time, and steps.hpp and the compiled library to instantiate each policy once. A
+// new built-in model needs a line here. See "Header-only and compiled" in docs/architecture.md.
 #define PARTICLIZE_FOR_EACH_POLICY(ACTION)           \
   ACTION(Equilibrium, "equilibrium")                 \
   ACTION(Grad14, "grad14")                           \

@@ -7,15 +7,21 @@
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
 #include "particlize/cooper_frye/window.hpp"
 
+// The question that ThermalEmission and the solvers in pt/ take: which species, at which momenta, and to
+// which tolerance. Unlike a user's Axes it holds whole Hadrons, so that the library can ask for masses that
+// are not in the list, and for a tolerance of its own.
+// See "From a request to the kernel" in docs/architecture.md.
 namespace particlize::detail {
 
 /// What the integrator is asked for.
 struct Query {
-  std::vector<Hadron> species;  // they stand for those of the axes, and may have any mass
+  std::vector<Hadron> species;  // they replace axes.species, and may have any mass
   Axes axes;
-  Longitudinal longitudinal;
+  Longitudinal longitudinal;  // whether axes.y holds rapidities or pseudorapidities
   double tolerance;
-  /// For yields: what is summed at each y. In (3+1)d only their pT counts, and elsewhere they alone do.
+  /// For yields: the windows to sum at each of axes.y; if empty, all pT per unit of y or eta. In (3+1)d only
+  /// their limits in pT count. On a boost-invariant surface their ranges in y or eta count, and axes.y does
+  /// not.
   std::vector<Window> windows{};
 
   /// The number of results of each species.
@@ -24,7 +30,7 @@ struct Query {
   }
 };
 
-/// look_up(code) for each code. Throws InputError on all members of the team if one is there twice.
+/// look_up(code) for each PDG code. If a code occurs twice, throws InputError in all processes of the team.
 template <class LookUp>
 std::vector<Hadron> species_of(const std::vector<int>& codes, const Team& team, const LookUp& look_up) {
   std::vector<Hadron> species;

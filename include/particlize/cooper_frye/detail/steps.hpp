@@ -10,18 +10,21 @@
 #include "particlize/cooper_frye/detail/fluxes/random_sphere.hpp"
 #include "particlize/cooper_frye/detail/fluxes/species_quadrature.hpp"
 
-// Where the type of a policy ends. Steps<Policy> has the few functions that depend on it, and a Prepare hides
-// even those, so that Emission, Model and the samplers are the same code for every policy. See "From a
-// request to the kernel" in docs/architecture.md.
+// The boundary between code that knows the type of the policy and code that does not. Steps<Policy> has the
+// few functions that depend on that type. Most fetch a cell's *local distribution*, which the policy made and
+// whose of(hadron) is the f of a species, and hand it to a kernel. A prepared surface keeps them as the
+// function pointers of a PolicySteps. A Prepare hides even the preparation, so that Emission, Model and the
+// samplers are the same code for every policy. See "From a request to the kernel" in docs/architecture.md.
 namespace particlize::detail {
 
-/// The functions behind a PolicySteps, which describes them. The compiled target has them ready for the
-/// built-in policies.
+/// The functions behind a PolicySteps; cells/policy_steps.hpp says what each does. The compiled target has
+/// them ready for the built-in policies.
 template <class Policy>
 struct Steps {
   /// Calls the policy for each cell. The result has all steps but those of spectra.
   static std::shared_ptr<PreparedSurface> prepare(const HadronGas& gas, const Surface& surface,
                                                   const Options& options, const Policy& policy);
+  /// Kept apart from prepare(), since naming these steps compiles the kernels of spectra.
   static void add_steps_of_spectra(PolicySteps& steps);
 
  private:
@@ -41,7 +44,7 @@ struct Steps {
 using Prepare =
     std::function<std::shared_ptr<PreparedSurface>(const HadronGas&, const Surface&, const Options&)>;
 
-/// Makes the Prepare of a policy. model.hpp has that of a Model.
+/// Makes the Prepare of a policy. model.hpp specializes it for a Model.
 template <class Policy>
 struct Preparation {
   using Checked = typename RequirePolicy<Policy>::Type;
@@ -54,7 +57,8 @@ struct Preparation {
     };
   }
 
-  /// For samplers and moments. A program that has only those then does not compile the kernels of spectra.
+  /// As of(), but without the steps of spectra. A program that only samples or takes moments then does not
+  /// compile the kernels of spectra.
   static Prepare without_spectra(const Checked& policy) {
     return [policy](const HadronGas& gas, const Surface& surface, const Options& options) {
       return Steps<Checked>::prepare(gas, surface, options, policy);
@@ -120,6 +124,7 @@ void Steps<Policy>::occupy(const EmittingCell& cell, const Hadron& hadron, Momen
                            MomentumBlock<double>* doubles) {
   Emitters<Policy>::visit(cell, [&](const auto& local) {
     const auto f = local.of(hadron);
+    // A policy's own formula is evaluated only in doubles, since its rounding in floats is not known.
     if constexpr (!is_own_formula<std::decay_t<decltype(f)>>) {
       if (floats != nullptr) return floats->occupy(f);
     }

@@ -7,9 +7,10 @@
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
 #include "particlize/cooper_frye/detail/pt/solvers.hpp"
 
-// The thermal hadrons of a prepared surface, as the feed-down, the windows and the weighted integrals ask for
-// them. Unlike a user's Emission it takes species of any mass and any tolerance, and can be cut down to some
-// of its cells. See "From a request to the kernel" in docs/architecture.md.
+// The thermal hadrons of a prepared surface, as Emission, the feed-down, the windows and the weighted
+// integrals ask for them. Unlike a user's Emission it takes species of any mass and any tolerance, and can be
+// cut down to some of its cells. A *team* is the set of processes that share the cells.
+// See "From a request to the kernel" in docs/architecture.md.
 namespace particlize::detail {
 
 /// Copies are cheap, and share the cells.
@@ -22,7 +23,7 @@ class ThermalEmission {
   [[nodiscard]] const Options& options() const { return surface_->options; }
   [[nodiscard]] const HadronList& hadrons() const { return surface_->gas.hadrons(); }
   [[nodiscard]] bool is_boost_invariant() const { return surface_->geometry == Geometry::boost_invariant; }
-  /// The number of cells of the whole team.
+  /// The number of cells of the whole team, all of whose members must call it.
   [[nodiscard]] double size() const {
     return sum_over(*options().team, static_cast<double>(surface_->cells.size()));
   }
@@ -38,12 +39,13 @@ class ThermalEmission {
     });
   }
 
-  /// The (3+1)d emission in which each boost-invariant cell is one cell with a unit of eta.
+  /// The same cells taken as (3+1)d ones: each boost-invariant cell becomes a single slice, one unit of eta
+  /// long.
   [[nodiscard]] ThermalEmission as_slices() const {
     return changed([](PreparedSurface& view) { view.geometry = Geometry::three_dimensional; });
   }
 
-  /// Both are in the order of Results::values().
+  /// Spectra, and yields integrated over pT. Both are in the order of Results::values().
   [[nodiscard]] std::vector<Harmonics> spectra(const Query& query) const {
     return solve_spectra(*surface_, query);
   }
@@ -51,18 +53,22 @@ class ThermalEmission {
     return solve_yields(*surface_, query);
   }
 
-  /// Sets f at the block's momenta. Floats serve only where the bound says that f is built in.
+  /// Sets the f of a species in a cell at the block's momenta. Floats may be used only if
+  /// bound().is_built_in.
   void occupy(const EmittingCell& cell, const Hadron& hadron, MomentumBlock<float>& block) const {
     surface_->steps.occupy(cell, hadron, &block, nullptr);
   }
   void occupy(const EmittingCell& cell, const Hadron& hadron, MomentumBlock<double>& block) const {
     surface_->steps.occupy(cell, hadron, nullptr, &block);
   }
+  /// The envelope, a deformed thermal distribution that bounds the f of a species in a cell.
   [[nodiscard]] BoundOfSpecies bound(const EmittingCell& cell, const Hadron& hadron) const {
     return surface_->steps.bound(cell, hadron);
   }
 
  private:
+  /// A copy that sees the surface after change(surface). It gets an empty Memo, since what was computed for
+  /// the original does not hold for it.
   template <class Change>
   [[nodiscard]] ThermalEmission changed(const Change& change) const {
     const auto view = std::make_shared<PreparedSurface>(*surface_);
@@ -73,8 +79,8 @@ class ThermalEmission {
     return other;
   }
 
-  std::shared_ptr<const PreparedSurface> owner_;  // keeps the cells alive, to which a view only points
-  std::shared_ptr<const PreparedSurface> surface_;
+  std::shared_ptr<const PreparedSurface> owner_;    // keeps the cells alive, to which a view only points
+  std::shared_ptr<const PreparedSurface> surface_;  // the owner itself, or a changed copy (a view) of it
 };
 
 }  // namespace particlize::detail
