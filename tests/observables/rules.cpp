@@ -75,8 +75,7 @@ TEST_CASE("across a step two rules that agree by accident are not believed", "[w
   CHECK(relative(error_of(refined(false, one, step, {7, 10, 14})), 2 * (0.5 - 3.0 / 7)) < 1e-12);
 }
 
-// A known defect: Average::change_from passes over a change that is not above 0.
-TEST_CASE("the change between two rules keeps a NaN of the weight", "[weights][!shouldfail]") {
+TEST_CASE("the change between two rules keeps a NaN of the weight", "[weights]") {
   CHECK(std::isnan(error_of(refined(true, one, [](double x) { return std::sqrt(0.9 - x); }, {10, 14}))));
 }
 

@@ -52,7 +52,7 @@ struct Average : Harmonics {
     const double number = scale.scale();
     for (std::size_t k = 0; k < weighted.size(); ++k) {
       const double change = std::abs(weighted[k] - other.weighted[k]);
-      if (change > 0) largest = max(largest, number * (change / max(scale.sizes[k / sums.size()], change)));
+      if (change != 0) largest = max(largest, number * (change / max(scale.sizes[k / sums.size()], change)));
     }
     return largest;
   }

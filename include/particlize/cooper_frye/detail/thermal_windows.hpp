@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <cmath>
+#include <map>
 #include <utility>
 #include <vector>
 
@@ -36,18 +37,35 @@ class ThermalWindows {
   static constexpr std::size_t most_strips = 2000;
 
  public:
-  /// The sums by species and then by window. `floors` is empty, or has a number of particles for each
-  /// species; in (3+1)d no error need be below the tolerance times that number.
+  /// The sums by species and then by window. `floors` may have a number of particles for a PDG code;
+  /// in (3+1)d no error need be below the tolerance times that number.
   static std::vector<WindowYield> solve(const ThermalEmission& emission, const std::vector<Hadron>& species,
                                         const std::vector<Window>& windows, double tolerance,
-                                        const std::vector<double>& floors = {}) {
+                                        const std::map<int, double>& floors = {}) {
     if (emission.is_boost_invariant())
       return emission.yields({species, {{}, {0}}, Longitudinal::rapidity, tolerance, windows});
+    // A resonance is averaged over its masses last. Far out in y that average has a sharp peak at the
+    // threshold, and would be slow to converge where it adds nothing.
+    const auto solver = [&](const std::vector<MassState>& states, double of_states) {
+      std::vector<Hadron> sharp;
+      sharp.reserve(states.size());
+      for (const MassState& state : states) sharp.push_back(state.at_mass(state.mass));
+      return at_sharp_masses(emission, sharp, windows, of_states, floors);
+    };
+    return OverWidths<WindowYield>::solve(species, windows.size(), tolerance, solver);
+  }
+
+ private:
+  static std::vector<WindowYield> at_sharp_masses(const ThermalEmission& emission,
+                                                  const std::vector<Hadron>& species,
+                                                  const std::vector<Window>& windows, double tolerance,
+                                                  const std::map<int, double>& floors) {
     return despite_cancellation(tolerance, [&](double aim) {
       std::vector<WindowYield> sums(species.size() * windows.size());
       for (std::size_t i = 0; i < sums.size(); ++i) {
         sums[i].sums.resize(Columns{emission.options().harmonics}.harmonics());
-        sums[i].floor = max(floors.empty() ? 0 : floors[i / windows.size()], least_result);
+        const auto floor = floors.find(species[i / windows.size()].pdg);
+        sums[i].floor = max(floor != floors.end() ? floor->second : 0, least_result);
       }
       for (const Longitudinal variable : {Longitudinal::rapidity, Longitudinal::pseudorapidity})
         ThermalWindows(emission, {species, {}, variable, for_yields * aim}, windows)
@@ -56,7 +74,6 @@ class ThermalWindows {
     });
   }
 
- private:
   struct Strip {
     double from, to;                                    // y or eta
     std::vector<WindowYield> by_kronrod{}, by_gauss{};  // by species and range of pT; empty until fill()

@@ -5,7 +5,7 @@
 
 // Turns a list of masses, momenta or cuts into an axis: rising, and without repeats. The solvers for spectra,
 // windows and the feed-down use it, as does the fit of a line shape.
-// See "The integrator" in docs/architecture.md.
+// See "From a request to the kernel" in docs/architecture.md.
 namespace particlize::detail {
 
 /// Sorts the values and keeps each once.

@@ -50,7 +50,7 @@ inline std::vector<Yield> total_yields(const PreparedSurface& surface, const Que
               : std::clamp(share_at_the_tolerance * total_abundance / abundance, 1.0, loosest);
       const std::vector<WindowYield> each = solve_yields(
           surface, {members, query.axes, query.longitudinal, min(slack * aim, largest_tolerance)});
-      for (std::size_t i = 0; i < each.size(); ++i) sums[i % sums.size()].add(each[i]);
+      accumulate(sums, summed_over_species(std::vector<Yield>(each.begin(), each.end()), sums.size()));
     }
     return sums;
   });

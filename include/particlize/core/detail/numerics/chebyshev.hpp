@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "particlize/core/batch_math.hpp"
 #include "particlize/core/detail/array.hpp"
 #include "particlize/core/units.hpp"
 
@@ -95,8 +96,8 @@ struct Chebyshev {
   [[nodiscard]] double tail_with_kinks(const Values& values) const {
     constexpr double terms_that_count = 6;  // of the order of N/(power - 1), and a half for the aliasing
     double largest = 0;
-    for (int k = N - 4; k < N; ++k) largest = std::fmax(largest, std::abs(to_coefficient[k].dot(values)));
-    return std::fmax(tail(values), terms_that_count * largest);
+    for (int k = N - 4; k < N; ++k) largest = max(largest, std::abs(to_coefficient[k].dot(values)));
+    return max(tail(values), terms_that_count * largest);
   }
 
  private:

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "particlize/core/detail/numerics/gauss_legendre.hpp"
@@ -13,11 +12,8 @@ namespace particlize::detail {
 /// The Gauss rule of a measure on x >= 0: at most `size` nodes with positive weights, which keep its first
 /// 2 size moments. Lanczos's recurrence gives the Jacobi matrix, whose eigenvalues are the nodes (Golub and
 /// Welsch 1969).
-///
-/// With `top`, the highest x of the measure, it is Radau's rule: one node lies there, at the price of one
-/// moment (Golub 1973). For a function that rises steeply, Gauss's rule is too low and Radau's too high.
-PARTICLIZE_INLINE std::vector<QuadratureNode> gauss_rule(const std::vector<QuadratureNode>& measure, int size,
-                                                         std::optional<double> top = {});
+PARTICLIZE_INLINE std::vector<QuadratureNode> gauss_rule(const std::vector<QuadratureNode>& measure,
+                                                         int size);
 
 }  // namespace particlize::detail
 

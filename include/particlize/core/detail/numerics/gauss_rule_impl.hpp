@@ -11,13 +11,12 @@
 // the integrals over line shapes. The measure's orthonormal polynomials obey
 //     x p_n = beside[n - 1] p_(n-1) + diagonal[n] p_n + beside[n] p_(n+1).
 // These coefficients form the tridiagonal Jacobi matrix. Its eigenvalues are the nodes, and a node's weight
-// is the total weight times the square of the first component of its eigenvector. For Radau's rule, the last
-// diagonal element is changed so that the top of the measure is an eigenvalue.
+// is the total weight times the square of the first component of its eigenvector.
 // See "Widths" in docs/numerics.md.
 namespace particlize::detail {
 
-PARTICLIZE_INLINE std::vector<QuadratureNode> gauss_rule(const std::vector<QuadratureNode>& measure, int size,
-                                                         std::optional<double> top) {
+PARTICLIZE_INLINE std::vector<QuadratureNode> gauss_rule(const std::vector<QuadratureNode>& measure,
+                                                         int size) {
   double total = 0;
   for (const QuadratureNode& node : measure) total += node.weight;
   const auto points = static_cast<Eigen::Index>(measure.size());
@@ -28,7 +27,7 @@ PARTICLIZE_INLINE std::vector<QuadratureNode> gauss_rule(const std::vector<Quadr
     polynomial[i] = std::sqrt(measure[i].weight / total);
   }
   const double least = x.minCoeff();
-  const double largest = std::max(x.maxCoeff(), top.value_or(0));
+  const double largest = x.maxCoeff();
   const double exhausted = 1e-8 * largest;  // its square is the rounding
   Eigen::VectorXd diagonal(size);
   Eigen::VectorXd beside(size);
@@ -41,11 +40,6 @@ PARTICLIZE_INLINE std::vector<QuadratureNode> gauss_rule(const std::vector<Quadr
     beside[n] = norm = previous.norm();
     previous.swap(polynomial);
     if (norm > 0) polynomial /= norm;
-  }
-  if (const bool is_exact = n == points || beside[n - 1] <= exhausted; top && !is_exact) {
-    double pivot = diagonal[0] - largest;
-    for (Eigen::Index i = 1; i < n - 1; ++i) pivot = diagonal[i] - largest - square(beside[i - 1]) / pivot;
-    diagonal[n - 1] = largest + square(beside[n - 2]) / pivot;
   }
   Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
   solver.computeFromTridiagonal(diagonal.head(n), beside.head(n - 1));

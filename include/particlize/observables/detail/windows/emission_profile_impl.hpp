@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <map>
 #include <utility>
 #include <vector>
 
@@ -30,9 +31,9 @@ inline std::vector<std::vector<Yield>> yields_along_columns(const ThermalEmissio
   constexpr double least_bin = 0.01;
   const std::vector<double>& ys = query.axes.y;
   const std::vector<WindowYield> totals = emission.yields(query);
-  std::vector<double> floors(query.species.size());
+  std::map<int, double> floors;
   for (std::size_t s = 0; s < query.species.size(); ++s)
-    floors[s] = least_bin * std::abs(totals[s * ys.size()].value());
+    floors[query.species[s].pdg] = least_bin * std::abs(totals[s * ys.size()].value());
   std::vector<Window> windows;  // by bin and y
   for (std::size_t i = 1; i < limits.size(); ++i) {
     for (const double y : ys)

@@ -10,20 +10,6 @@
 namespace particlize {
 namespace detail {
 
-/// The sums of the thermal hadrons, by species and then by window. A resonance is averaged over its line
-/// shape.
-inline std::vector<WindowYield> thermal_sums(const ThermalEmission& thermal, const std::vector<int>& codes,
-                                             const std::vector<Window>& windows) {
-  const auto solver = [&](const std::vector<MassState>& states, double tolerance) {
-    std::vector<Hadron> sharp;
-    sharp.reserve(states.size());
-    for (const MassState& state : states) sharp.push_back(state.at_mass(state.mass));
-    return ThermalWindows::solve(thermal, sharp, windows, tolerance);
-  };
-  return OverWidths<WindowYield>::solve(species_in_gas(thermal.surface(), codes), windows.size(),
-                                        thermal.options().tolerance, solver);
-}
-
 /// With `as_total`, the species are summed into one result with the code 0.
 inline Observables observe(const Emission& emission, const std::vector<int>& species,
                            const std::vector<Window>& windows, bool as_total) {
@@ -32,8 +18,9 @@ inline Observables observe(const Emission& emission, const std::vector<int>& spe
   const std::vector<int> shown = as_total ? std::vector<int>{0} : species;
   if (const AfterDecays* decays = EmissionAccess::decays(emission))
     return {shown, windows, decays->sums(species, windows, as_total), decays->report_for(species)};
-  const std::vector<WindowYield> each =
-      thermal_sums(EmissionAccess::thermal(emission, "a window"), species, windows);
+  const ThermalEmission& thermal = EmissionAccess::thermal(emission, "a window");
+  const std::vector<WindowYield> each = ThermalWindows::solve(
+      thermal, species_in_gas(thermal.surface(), species), windows, thermal.options().tolerance);
   return {shown, windows, as_total ? summed_over_species(each, windows.size()) : each, emission.report()};
 }
 

@@ -9,7 +9,7 @@
 
 // Transposes records of floats into columns, so that Candidates can load one field of many proposals into a
 // SIMD register. Tuned code: it moves four floats of four records at a time, which takes a quarter of the
-// stores of a plain loop. See "The integrator" in docs/architecture.md.
+// stores of a plain loop. See "From a request to the kernel" in docs/architecture.md.
 namespace particlize::detail {
 
 inline constexpr int rows_at_once = 4;
