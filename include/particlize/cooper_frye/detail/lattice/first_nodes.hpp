@@ -7,66 +7,76 @@
 #include "particlize/cooper_frye/detail/lattice/cell_group.hpp"
 #include "particlize/cooper_frye/detail/lattice/demand.hpp"
 #include "particlize/cooper_frye/detail/lattice/series_table.hpp"
+#include "particlize/cooper_frye/detail/lattice/tuning.hpp"
 #include "particlize/core/grid.hpp"
 
-// The nodes with which a SeriesTable starts, from the envelopes of its cells.
+// The pT and the rapidities with which NodePlacement starts a SeriesTable, before any spectrum is known. They
+// are even steps, halved wherever the peak of a cell could hide between two nodes, since no later error
+// estimate would see such a peak. The peaks come from the cells' envelopes, the deformed thermal
+// distributions that bound their f. The nodes in pT are placed in u = asinh(pT/unit), in bands of 16; a row
+// is one rapidity. See "The lattice" in docs/numerics.md.
 namespace particlize::detail {
 
-// These three are fitted; wrong ones cost time, and no accuracy.
-inline constexpr double longest_step_in_y = 1;
-inline constexpr double longest_step_in_u = 0.24;
-inline constexpr std::size_t first_mass_nodes = 6;
-/// No interval shorter than this is halved, in y or in u.
-inline constexpr double finest_step = 1e-3;
-
-/// In u = asinh(pT/unit). They fill whole bands.
+/// The first nodes in u, rising from 0. Their number is a multiple of 16, so that they fill whole bands.
 inline std::vector<double> first_momenta(const SeriesTable& table, const CellGroup& cells,
                                          const Demand& demand) {
-  // The end and the step are fitted at the default tolerance. Both are checked, and the error falls about as
-  // step^12.
-  const double tighter = max(1e-4 / demand.tolerance, 1);
-  const double e_folds = (cells.is_regulated ? 2 : cells.is_linear ? 10 : 3) + std::log(tighter);
-  const double longest_step = longest_step_in_u / std::pow(tighter, 1.0 / 12);
+  namespace tuning = lattice_tuning;
+  // The end and the step are fitted at the default tolerance, and scaled for a tighter one. The refinement
+  // checks both.
+  const double tighter = max(tuning::fitted_tolerance / demand.tolerance, 1);
+  const int usual_e_folds = cells.is_regulated ? tuning::e_folds_to_end_regulated
+                            : cells.is_linear  ? tuning::e_folds_to_end_linear
+                                               : tuning::e_folds_to_end;
+  const double e_folds = usual_e_folds + std::log(tighter);
+  const double longest_step = tuning::longest_step_in_u / std::pow(tighter, 1.0 / tuning::order_in_u);
   const double end =
       table.u_of(cells.last_pt(table.series.flavours[0].at_mass(table.heaviest()), e_folds) + demand.pt);
   const int count = panel_size * std::max(static_cast<int>(std::ceil(end / longest_step / panel_size)),
-                                          cells.is_regulated ? 4 : 1);
+                                          cells.is_regulated ? tuning::fewest_regulated_bands : 1);
+  // A cell with the transverse flow u_T peaks near pT = m u_T, for each mass m of the table. The width in pT
+  // is boosted by gamma, and converted to u at the far end of that range.
   const auto peaks_of = [&](const EmittingCell& cell) {
     const double flow = std::hypot(cell.frame.ux, cell.frame.uy);
     const double width = cell.extent.across * std::sqrt(table.heaviest());  // GeV
-    const double spread = 3 * width + cell.extent.offset(table.series.flavours[0].at_mass(table.heaviest()));
+    const double spread = tuning::peak_widths_in_pt * width +
+                          cell.extent.offset(table.series.flavours[0].at_mass(table.heaviest()));
     const double gamma = std::hypot(1, flow);
     return Peaks{table.u_of(table.lightest() * flow - gamma * spread),
                  table.u_of(table.heaviest() * flow + gamma * spread),
                  gamma * width / std::hypot(table.heaviest() * flow + spread, table.pt_unit)};
   };
-  std::vector<double> nodes =
-      cells.resolved(linspace(0, end, count), peaks_of, 1, demand.tolerance, finest_step);
-  while (nodes.size() % panel_size != 0) {  // the rest of a band halves the longest intervals
+  std::vector<double> nodes = cells.resolved(linspace(0, end, count), peaks_of, /*local_share=*/1,
+                                             demand.tolerance, tuning::finest_step);
+  // The last band is filled up by halving the longest intervals. Of about equal ones the first is taken, so
+  // that rounding does not choose.
+  constexpr double clearly_longer = 1.01;
+  while (nodes.size() % panel_size != 0) {
     std::size_t longest = 1;
     for (std::size_t i = 2; i < nodes.size(); ++i)
-      longest = nodes[i] - nodes[i - 1] > 1.01 * (nodes[longest] - nodes[longest - 1]) ? i : longest;
+      longest =
+          nodes[i] - nodes[i - 1] > clearly_longer * (nodes[longest] - nodes[longest - 1]) ? i : longest;
     nodes.insert(nodes.begin() + static_cast<std::ptrdiff_t>(longest),
                  (nodes[longest - 1] + nodes[longest]) / 2);
   }
   return nodes;
 }
 
-/// A step in y which, halved a few times, just resolves the ripple that a hydro code's grid in eta leaves.
-/// The factor is fitted.
+/// The first step in y. It is a power of two times the step that just resolves the ripple which a hydro
+/// code's grid in eta leaves in the spectra, so that halving arrives at exactly that step.
 inline double first_row_step(const SeriesTable& table, const CellGroup& cells, const Demand& demand) {
-  const double step = 0.6 * cells.usual_width_along / std::sqrt(std::hypot(table.heaviest(), demand.pt));
-  return step * std::exp2(std::floor(std::log2(longest_step_in_y / step)));
+  const double step = lattice_tuning::ripple_step_in_widths * cells.usual_width_along /
+                      std::sqrt(std::hypot(table.heaviest(), demand.pt));
+  return step * std::exp2(std::floor(std::log2(lattice_tuning::longest_step_in_y / step)));
 }
 
-/// Whole row steps, as far as spectra are needed and have not underflowed, and what their peaks need between
-/// them.
+/// The first rapidities: the multiples of the table's row_step, as far as the spectra are needed and have not
+/// underflowed, and further rows between them where a peak could hide.
 inline std::vector<double> first_rapidities(const SeriesTable& table, const CellGroup& cells,
                                             const Demand& demand) {
   if (cells.sum.geometry() == Geometry::boost_invariant) return {0};
   const Hadron lightest = table.series.flavours[0].at_mass(table.lightest());
   const auto [lowest, highest] = cells.reach_in_y(lightest);
-  constexpr double margin = 0.3;  // for the interpolation
+  constexpr double margin = lattice_tuning::margin_in_y;
   const double from =
       std::floor(std::clamp(demand.y_from - demand.reach - margin, lowest - 1, highest) / table.row_step);
   const double to =
@@ -75,8 +85,8 @@ inline std::vector<double> first_rapidities(const SeriesTable& table, const Cell
   for (double row = from; row <= max(to, from + 1); ++row) rows.push_back(row * table.row_step);
   const double mt = std::hypot(table.heaviest(), demand.pt);
   const auto peaks_of = [&](const EmittingCell& cell) { return peaks_in_y(cell, lightest, mt); };
-  constexpr double local_share = 10;  // a surface is so many times longer than a peak
-  return cells.resolved(rows, peaks_of, local_share, demand.tolerance, finest_step);
+  return cells.resolved(rows, peaks_of, lattice_tuning::surface_length_in_peaks, demand.tolerance,
+                        lattice_tuning::finest_step);
 }
 
 }  // namespace particlize::detail

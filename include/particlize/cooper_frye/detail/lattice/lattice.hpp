@@ -10,17 +10,26 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/lattice/series_refinement.hpp"
+#include "particlize/cooper_frye/detail/lattice/tuning.hpp"
 #include "particlize/cooper_frye/detail/thermal_emission.hpp"
 #include "particlize/hadrons/detail/rough_abundance.hpp"
 
-// The thermal spectra of any species of one surface, at any pT and y, each with its error. The feed-down
-// reads its parents from it. See "The lattice" in docs/numerics.md.
+// The lattice: tables of the thermal spectra of one surface at a few masses, rapidities and pT, from which
+// the spectrum of any species is interpolated, with its error. The feed-down (decays/detail/feed/) takes a
+// Lease, calls cover() to have the tables refined for its parents, and then reads those through a Reader.
+//     group    cells that are summed together: all, or the smooth ones and apart from them the few rough
+//     ones,
+//              which are narrow, strongly deformed or fell back, and need many nodes
+//     series   species whose spectra are smooth in the mass; each group has one SeriesTable for each series
+//     flavour  species of a series that differ only in mass and degeneracy
+//     total    the weighted sum of the wanted spectra of a table, whose error steers the refinement
+// See "The lattice" in docs/numerics.md.
 namespace particlize::detail {
 
-/// It stays with its surface and only grows, so that a further question reuses it.
+/// A lattice is kept with its surface and only grows, so that a further question reuses it.
 class PARTICLIZE_SIMD_TAG Lattice {
  public:
-  /// The lattice of a surface, for one thread at a time.
+  /// Locks the lattice of a surface for one thread, and creates it on first use.
   class Lease {
    public:
     explicit Lease(const ThermalEmission& emission)
@@ -29,7 +38,7 @@ class PARTICLIZE_SIMD_TAG Lattice {
     }
     Lease(const Lease&) = delete;
     Lease& operator=(const Lease&) = delete;
-    /// Work that an exception has ended may have left a table half filled.
+    /// Discards the lattice if an exception is passing, since that may have left a table half filled.
     ~Lease() {
       if (std::uncaught_exceptions() > exceptions_) kept_.reset();
     }
@@ -52,26 +61,28 @@ class PARTICLIZE_SIMD_TAG Lattice {
       groups_.push_back({std::move(cells)});
   }
 
-  /// About the density of a hadron, up to a common factor.
+  /// A rough density of a hadron at the mean T and mu/T of the surface, up to a common factor. It is never 0.
   [[nodiscard]] double abundance(const Hadron& hadron) const {
     return rough_abundance(hadron, mean_.temperature, mean_.alpha) + 1e-200;
   }
 
   /// Whether a hadron is light enough for its spectrum not to underflow everywhere.
   [[nodiscard]] bool emits(const Hadron& hadron) const {
-    constexpr double e_folds = 400;
     return std::any_of(groups_.begin(), groups_.end(), [&](const Group& group) {
-      return hadron.mass / group.cells.highest_temperature - std::abs(mean_.alpha.of(hadron)) < e_folds;
+      return hadron.mass / group.cells.highest_temperature - std::abs(mean_.alpha.of(hadron)) <
+             lattice_tuning::most_emitted_e_folds;
     });
   }
 
-  /// Makes it serve these species. A weight times the abundance says what part of a result a species gives.
-  /// One of no weight is only kept in mind for later questions.
+  /// Extends and refines the tables until they meet the demand for these species. A weight times the
+  /// abundance is the part of a result that a species gives. A species of weight 0 gets a table, for later
+  /// questions, but causes no refinement.
   void cover(const std::vector<WeightedHadron>& species, const Demand& demand) {
     try {
       refine(species, demand);
     } catch (const ModelError&) {
-      // The policy may have refused a flavour at a mass that is not in the list. If not, it throws again.
+      // The policy may have refused a flavour at a node's mass, a combination that is not in the hadron list.
+      // So start again without interpolation in the mass. An error with another cause is thrown again.
       for (Group& group : groups_) group.tables.clear();
       by_.is_smooth_in_mass = false;
       refine(species, demand);
@@ -85,7 +96,8 @@ class PARTICLIZE_SIMD_TAG Lattice {
     return pt;
   }
 
-  /// Whether cells matter whose peaks are narrower than `width` over the root of the mass, in rapidity.
+  /// Whether enough cells to matter at this tolerance have peaks narrower than width/sqrt(m) in the
+  /// transverse rapidity or, in (3+1)d, in y. The width is in sqrt(GeV).
   [[nodiscard]] bool has_peaks_within(double width, double tolerance) const {
     return std::any_of(groups_.begin(), groups_.end(), [&](const Group& group) {
       const bool has_y = group.cells.sum.geometry() != Geometry::boost_invariant;
@@ -105,7 +117,7 @@ class PARTICLIZE_SIMD_TAG Lattice {
     return live;
   }
 
-  /// Reads the species that were last covered, at some rapidities. Threads may share it.
+  /// Interpolates the species of the last cover() to a fixed set of rapidities. Threads may share a Reader.
   class Reader {
    public:
     Reader(const Lattice& lattice, const std::vector<double>& ys) : lattice_(lattice) {
@@ -116,13 +128,14 @@ class PARTICLIZE_SIMD_TAG Lattice {
       }
     }
 
-    /// Adds E dN/d^3p and its harmonics, in 1/GeV^2.
+    /// Adds a hadron's harmonics of E dN/d^3p, their modulus and their error to the grid, in 1/GeV^2. The pT
+    /// are in GeV.
     void add(const Hadron& hadron, const std::vector<double>& pts, SpectrumGrid& grid) const {
       for (const Group& group : lattice_.groups_)
         readers_.at(table_of(group.tables, hadron)).add(hadron, pts, grid);
     }
 
-    /// Where the tables of a hadron end, in GeV.
+    /// The highest pT of the tables that hold a hadron, in GeV.
     [[nodiscard]] double last_pt(const Hadron& hadron) const {
       double pt = 0;
       for (const Group& group : lattice_.groups_)
@@ -139,9 +152,11 @@ class PARTICLIZE_SIMD_TAG Lattice {
   struct Group {
     CellGroup cells;
     std::list<SeriesTable> tables{};
-    std::map<const SeriesTable*, double> shares{};  // of the results, in the last cover()
+    /// The sum of weight times abundance over the species of each table, in the last cover().
+    std::map<const SeriesTable*, double> shares{};
   };
 
+  /// The first table that holds a hadron, or null.
   template <class Tables>
   static auto table_of(Tables& tables, const Hadron& hadron) -> decltype(&tables.front()) {
     const auto found =
@@ -149,8 +164,9 @@ class PARTICLIZE_SIMD_TAG Lattice {
     return found != tables.end() ? &*found : nullptr;
   }
 
+  /// Creates empty tables for the species that no table of the group holds.
   void add_tables(Group& group, const std::vector<WeightedHadron>& species, double tolerance) {
-    // Such a table is built anew, with the masses that are wanted now.
+    // A table that has used up its masses is dropped, and built anew with those of the present species.
     group.tables.remove_if(std::mem_fn(&SeriesTable::has_run_out_of_masses));
     std::vector<const Hadron*> missing;
     for (const WeightedHadron& each : species) {
@@ -162,11 +178,13 @@ class PARTICLIZE_SIMD_TAG Lattice {
     by.is_smooth_in_mass =
         by.is_smooth_in_mass &&
         !group.cells.matter([](const EmittingCell& cell) { return is_narrow(cell); }, tolerance);
-    for (SpeciesSeries& series : species_series(missing, by, /*merges_flavours=*/true, first_mass_nodes))
+    for (SpeciesSeries& series :
+         species_series(missing, by, /*merges_flavours=*/true, lattice_tuning::first_mass_nodes))
       group.tables.emplace_back(std::move(series), order_, group.cells.is_linear);
   }
 
-  /// The work on each table of a group that holds a species with a weight.
+  /// Sets the shares of a group, and returns a refinement for each table that holds a species of nonzero
+  /// weight.
   std::vector<SeriesRefinement> tasks_of(Group& group, const std::vector<WeightedHadron>& species,
                                          const Demand& demand) {
     add_tables(group, species, demand.tolerance);
@@ -187,43 +205,49 @@ class PARTICLIZE_SIMD_TAG Lattice {
     std::vector<SeriesRefinement> tasks;
     for (SeriesTable& table : group.tables) {
       if (members.count(&table) == 0) continue;
-      // A table that gives little, such as that of the antibaryons, may be less accurate.
-      constexpr double loosest = 30;  // this and the power are fitted
+      // A table that gives little, such as that of the antibaryons, may be less accurate. With the shares s,
+      // tolerances in the ratio Sum s/(sqrt(s) Sum sqrt(s)) would leave the error of the sum unchanged.
+      const double ratio = sum / sum_of_roots / std::sqrt(group.shares[&table]);
+      const double loosening =
+          std::clamp(std::pow(ratio, lattice_tuning::loosening_power), 1.0, lattice_tuning::most_loosening);
       Demand own = demand;
-      own.tolerance = min(
-          demand.tolerance *
-              std::clamp(std::pow(sum / sum_of_roots / std::sqrt(group.shares[&table]), 1.5), 1.0, loosest),
-          0.1);
+      own.tolerance = min(demand.tolerance * loosening, lattice_tuning::loosest_tolerance);
       tasks.emplace_back(table, group.cells, members[&table], own);
     }
     return tasks;
   }
 
-  /// Each of two groups need only be accurate relative to the sum of both.
+  /// Refines the tables of all groups. Each of two groups need only be accurate relative to the sum of both,
+  /// so each takes the other's total as a background.
   void refine(const std::vector<WeightedHadron>& species, const Demand& demand) {
-    const auto lean = [](const Group& own, SeriesRefinement& task, const Group& other, double part) {
+    // The other group's table may hold more species than the task's own, so its total is scaled down by the
+    // ratio of their shares.
+    const auto set_background = [](const Group& own, SeriesRefinement& task, const Group& other,
+                                   double part) {
       const SeriesTable* beside = table_of(other.tables, task.any_species());
       const double share = own.shares.at(table_of(own.tables, task.any_species()));
       task.set_background({beside, part * min(share / other.shares.at(beside), 1)});
     };
+    // All tables get their first nodes. Group 0 has the smooth cells, and group 1 the rough ones.
     std::vector<std::vector<SeriesRefinement>> tasks;
     for (std::size_t g = 0; g < groups_.size(); ++g) {
       for (SeriesRefinement& task : tasks.emplace_back(tasks_of(groups_[g], species, demand))) {
-        if (g == 1) lean(groups_[1], task, groups_[0], 1);
+        if (g == 1) set_background(groups_[1], task, groups_[0], 1);
         task.start();
       }
     }
+    // The rough cells are refined first. Only a part of their total counts as a background for the smooth
+    // cells, since it may cancel in a decay.
     for (std::size_t g = groups_.size(); g-- > 0;) {
       for (SeriesRefinement& task : tasks[g]) {
-        if (g + 1 < groups_.size())
-          lean(groups_[0], task, groups_[1], cancellation);  // theirs may cancel in a decay
+        if (g + 1 < groups_.size()) set_background(groups_[0], task, groups_[1], cancellation);
         task.refine();
       }
     }
   }
 
-  Distinctions by_;
-  int order_;
+  Distinctions by_;  // which species the surface and its policy tell apart
+  int order_;        // of the highest harmonic
   MeanState mean_;
   std::vector<Group> groups_;
 };

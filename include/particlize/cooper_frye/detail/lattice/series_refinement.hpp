@@ -6,10 +6,18 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/lattice/node_placement.hpp"
+#include "particlize/cooper_frye/detail/lattice/tuning.hpp"
 
-// Computes and refines a SeriesTable until it serves a Demand; see "The lattice" in docs/numerics.md. It
-// judges the total, a weighted sum over the species that are wanted. That only steers the work: the true
-// errors travel with the spectra to the final results, and those decide.
+// Computes and refines one SeriesTable until it meets a Demand, for Lattice::cover(). Each round gives the
+// blocks that miss their allowed error better sums over the cells, or more masses. If none needs either,
+// NodePlacement adds rapidities or pT. What is judged is the total, a weighted sum over the wanted species.
+// That only steers the work: the errors travel with the spectra to the final results, and those decide.
+//     block        the spectra at one rapidity and 16 pT ("lanes"), for some masses ("nodes")
+//     band         all blocks of the same 16 pT
+//     provisional  a pT whose numbers are interpolated, or come from a sample of the cells
+//     accuracy     the relative error that one cell may have
+//     gross        the sum of the moduli of the terms of a sum
+// See "The lattice" in docs/numerics.md.
 namespace particlize::detail {
 
 class PARTICLIZE_SIMD_TAG SeriesRefinement {
@@ -23,6 +31,7 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
         demand_(std::move(demand)),
         columns_(table.columns) {}
 
+  /// Lets the tolerance be relative to this table's total plus a part of that of another group of cells.
   void set_background(AllowedErrors::Background background) { background_ = background; }
   [[nodiscard]] const Hadron& any_species() const { return species_[0].hadron; }
 
@@ -38,11 +47,12 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
     fill();
   }
 
+  /// Refines the table after start(). It gives up without an error after most_rounds, since the final results
+  /// are checked.
   void refine() {
     set_allowed_errors();
-    constexpr int most_rounds = 100;
-    for (int round = 0; round < most_rounds; ++round) {
-      const bool has_work = !blocks_where([&](LatticeBlock& block) { return mend(block); }).empty();
+    for (int round = 0; round < lattice_tuning::most_rounds; ++round) {
+      const bool has_work = !blocks_where([&](LatticeBlock& block) { return request_work(block); }).empty();
       if (!has_work && !NodePlacement(table_, cells_, demand_).refine()) break;
       fill();
     }
@@ -61,7 +71,9 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
     return blocks;
   }
 
-  /// Computes all that is wanted, and leaves each block with its total and its allowed error.
+  /// Does the sums that the blocks ask for, and leaves each block with its total and its allowed errors.
+  /// Empty blocks are first summed over samples of the cells, since a sum must know its size to choose its
+  /// accuracy.
   void fill() {
     using Pass = BlockSums::Pass;
     const auto pass_over = [&](const std::vector<BlockInBand>& blocks, Pass pass) {
@@ -70,28 +82,28 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
     };
     const std::vector<BlockInBand> unknown = blocks_where([](const LatticeBlock& b) { return b.nodes == 0; });
     check_memory();
-    pass_over(unknown, Pass::glance);
+    pass_over(unknown, Pass::few_cells);
     if (cells_.sum.size() > 2 * BlockSums::sample_size(cells_, Pass::pilot)) {
       pass_over(unknown, Pass::pilot);
       if (cells_.has_kinks)
-        pass_over(blocks_where([](const LatticeBlock& b) { return (b.open & b.guessed).any(); }),
-                  Pass::rehearsal);
+        pass_over(blocks_where([](const LatticeBlock& b) { return (b.to_sum & b.provisional).any(); }),
+                  Pass::calibration);
     }
-    pass_over(blocks_where([](const LatticeBlock& b) { return b.has_work(); }), Pass::whole);
+    pass_over(blocks_where([](const LatticeBlock& b) { return b.has_work(); }), Pass::all_cells);
   }
 
   void check_memory() const {
-    constexpr double most_bytes = 1e9;
     double bytes = 0;
     for (const LatticeBand& band : table_.bands) {
       for (const LatticeBlock& block : band.blocks)
         bytes += static_cast<double>(table_.place(block.wanted_nodes, 0) * sizeof(Lanes));
     }
-    if (bytes > most_bytes)
+    if (bytes > lattice_tuning::most_bytes)
       throw ConvergenceError(
           "the thermal spectra have too fine a structure for a lattice; loosen the tolerance, or sample");
   }
 
+  /// Computes the total, and its error from the interpolation in the mass, in the blocks that have none.
   void set_totals() {
     const std::vector<BlockInBand> stale =
         blocks_where([](const LatticeBlock& b) { return b.total.empty(); });
@@ -114,62 +126,71 @@ class PARTICLIZE_SIMD_TAG SeriesRefinement {
     set_allowed_errors();
   }
 
+  /// Updates the allowed errors, and the accuracy of the blocks that were never summed over all cells.
   void set_allowed_errors() {
     double weights = 0;
     for (const WeightedHadron& each : species_) weights += each.weight;
     AllowedErrors::set(table_, cells_, demand_, background_, weights);
-    for (const BlockInBand& each : blocks_where([](const LatticeBlock& b) { return b.guessed.all(); }))
+    for (const BlockInBand& each : blocks_where([](const LatticeBlock& b) { return b.provisional.all(); }))
       each.block->accuracy = accuracy_for(*each.block);
   }
 
-  /// Of the cells. Their errors come to twice that with kinks, and stay far below it without. It is fitted.
+  /// The accuracy with which the sums of a block should meet their allowed error at all of its pT.
   [[nodiscard]] double accuracy_for(const LatticeBlock& block) const {
     const Lanes emitted = Lanes::generate([&](int i) {
       return table_.emitted(block.total[0][i], block.total[columns_.gross()][i]) + underflow;
     });
-    const double most = (block.allowed_in_sums / emitted).least();
-    return cells_.has_kinks ? min(0.2 * demand_.tolerance, 0.45 * most) : min(0.6 * demand_.tolerance, most);
+    const double relative_error = (block.allowed_in_sums / emitted).least();
+    if (!cells_.has_kinks)
+      return min(lattice_tuning::accuracy_in_tolerances * demand_.tolerance, relative_error);
+    return min(lattice_tuning::accuracy_in_tolerances_kinked * demand_.tolerance,
+               lattice_tuning::accuracy_in_allowed_kinked * relative_error);
   }
 
-  /// Asks for better sums or further masses if a block needs them, and says whether it does.
-  bool mend(LatticeBlock& block) const {
+  /// Marks a block for better sums or for further masses if it needs them. Returns whether it has work for
+  /// fill().
+  bool request_work(LatticeBlock& block) const {
     const auto above = [](const Lanes& excess, double limit) {
       LaneSet lanes;
       for (int i = 0; i < panel_size; ++i) lanes[i] = excess[i] > limit;
       return lanes;
     };
-    // The errors of the two sources over what they may be. That of the masses is alike at neighbouring
-    // points, and so gets only half.
-    const Lanes of_masses = block.mass_error / (0.5 * block.allowed);
+    // The errors from the interpolation in the mass and from the sums over cells, each over what it may be.
+    const Lanes of_masses = block.mass_error / (lattice_tuning::for_masses * block.allowed);
     const Lanes of_sums = (block.total[columns_.error()] - block.mass_error) / block.allowed_in_sums;
-    // The errors of guesses, and the noise of sums, look like a structure in the mass. So they come first.
-    constexpr int most_attempts = 4;
-    const bool is_noisy = (above(of_sums, max(of_masses.largest(), 1)) & ~block.guessed).any() &&
-                          block.failed_attempts < most_attempts;
-    const LaneSet poor_guesses = (above(of_sums, 1) | above(of_masses, 1)) & block.guessed;
+    // The errors of provisional values, and the noise of the sums, look like a structure in the mass. So they
+    // are removed before any mass is added.
+    const bool is_noisy = (above(of_sums, max(of_masses.largest(), 1)) & ~block.provisional).any() &&
+                          block.failed_attempts < lattice_tuning::most_attempts;
+    const LaneSet poor_guesses = (above(of_sums, 1) | above(of_masses, 1)) & block.provisional;
     if (is_noisy || poor_guesses.any()) {
-      constexpr double nearly = 0.4;  // a further lane costs little
-      block.open = poor_guesses | (above(of_sums, nearly) & (is_noisy ? LaneSet().set() : block.guessed));
+      // The pT that have nearly failed are summed too, since a further lane costs little.
+      block.to_sum = poor_guesses | (above(of_sums, lattice_tuning::nearly_failed) &
+                                     (is_noisy ? LaneSet().set() : block.provisional));
       block.accuracy = min(block.accuracy, accuracy_for(block));
       if (is_noisy) block.accuracy = ErrorBudget::tightened(block.accuracy, ++block.failed_attempts);
     } else if (of_masses.largest() > 1) {
-      // Across the bends of regulation, a polynomial through many masses gains less than it magnifies the
-      // noise.
-      const bool gains_little = cells_.is_regulated && block.nodes >= 8;
-      block.wanted_nodes =
-          std::min(gains_little ? 4 * block.nodes : block.nodes + 1 + block.nodes / 10, table_.roots.size());
+      // The masses grow by one and a tenth of their number. Across the bends of regulation, a polynomial
+      // through many masses gains less than it magnifies the noise, so there they grow fast towards all
+      // masses of the series.
+      const bool gains_little = cells_.is_regulated && block.nodes >= lattice_tuning::many_regulated_masses;
+      block.wanted_nodes = std::min(gains_little ? lattice_tuning::regulated_mass_growth * block.nodes
+                                                 : block.nodes + 1 + block.nodes / 10,
+                                    table_.sqrt_masses.size());
     }
     return block.has_work();
   }
 
+  /// Sets the table's range of rapidities outside which its total is negligible, with one row to spare at
+  /// each end.
   void find_live_rows() {
-    constexpr double negligible = 0.01;  // of the allowed error
     table_.live_from = infinity;
     table_.live_to = -infinity;
     for (const LatticeBand& band : table_.bands) {
       for (std::size_t r = 0; r < band.blocks.size(); ++r) {
         const LatticeBlock& block = band.blocks[r];
-        if ((columns_.size_of(block.total) / block.allowed).largest() <= negligible) continue;
+        if ((columns_.size_of(block.total) / block.allowed).largest() <= lattice_tuning::negligible_row)
+          continue;
         table_.live_from = min(table_.live_from, band.blocks[std::max<std::size_t>(r, 1) - 1].y);
         table_.live_to = max(table_.live_to, band.blocks[std::min(r + 1, band.blocks.size() - 1)].y);
       }

@@ -9,13 +9,17 @@
 #include "particlize/core/batch.hpp"
 #include "particlize/core/detail/numerics/lagrange.hpp"
 
-// A spectrum falls by many decades and may change sign. So Lagrange's polynomial is laid through its ratio to
-// a trend, the exponential of a low-order fit to the logarithm of its size. The last two terms of Newton's
-// series give the error.
+// Interpolates a spectrum f that falls by many decades and may change sign, for Interpolant. Lagrange's
+// polynomial, with the weights w_k, is laid through the ratio of f to a smooth trend t:
+//     f(x) = Sum_k w_k f(x_k) t(x)/t(x_k).
+// Here ln t is a low-order fit to the column log_size = ln(gross + error), where the gross is the sum of the
+// moduli of the terms of f. The last two terms of Newton's series, which are what the last two nodes have
+// changed, give the error. All that depends only on the positions is set up once, and is then applied to SIMD
+// registers of spectra. See "The lattice" in docs/numerics.md.
 namespace particlize::detail {
 
-/// The logarithm of a trend. A cubic through all nodes allows the longest steps. A line through the first two
-/// is safe where the far nodes may be mere noise.
+/// The form of ln t. A least-squares cubic on all nodes allows the longest steps. A line through the first
+/// two is safe where the far nodes may be mere noise.
 enum class Trend { cubic, line };
 
 /// One polynomial through the first few nodes of an Interpolant.
@@ -24,18 +28,19 @@ class PARTICLIZE_SIMD_TAG TrendPolynomial {
   using Real = Batch<double>;
   static constexpr int most_nodes = 16;
   using Numbers = std::array<double, most_nodes>;
-  using Nodes = std::array<const double*, most_nodes>;
+  using Nodes = std::array<const double*, most_nodes>;  // where the columns of each node start
 
   /// One register of results.
   struct Value {
     std::array<Real, 2 * most_harmonics + 1> harmonics;
     Real gross;
     Real carried;  // the error that comes from those of the nodes
-    Real own;      // and that of the interpolation
+    Real own;      // the error of the interpolation itself
   };
 
   TrendPolynomial() = default;
-  /// The offsets are those of the nodes from the point.
+  /// The offsets are x_k - x for the first `size` nodes. With `is_stencil` the nodes lie ever further out
+  /// around x; otherwise they are spread over the whole range.
   TrendPolynomial(const Numbers& offsets, int size, Trend trend, bool is_stencil)
       : size_(size), is_stencil_(is_stencil) {
     set_weights(offsets);
@@ -48,19 +53,20 @@ class PARTICLIZE_SIMD_TAG TrendPolynomial {
     for (int k = 0; k < size_; ++k) rise_[0][k] = -log2_e * offsets[k];
   }
 
+  /// Interpolates all columns, which are `stride` doubles apart at each node.
   void operator()(const Nodes& nodes, LatticeColumns columns, std::size_t stride, Value& value) const {
     const auto at = [&](int k, int column) { return Real::load(nodes[k] + column * stride); };
+    // The coefficients of ln t. Its constant term cancels in t(x)/t(x_k).
     std::array<Real, 3> trend{0, 0, 0};
     for (int k = 0; k < size_; ++k) {
-      const Real level = at(k, columns.log_size());
-      trend = {trend[0] + to_trend_[0][k] * level, trend[1] + to_trend_[1][k] * level,
-               trend[2] + to_trend_[2][k] * level};
+      const Real log_size = at(k, columns.log_size());
+      trend = {trend[0] + to_trend_[0][k] * log_size, trend[1] + to_trend_[1][k] * log_size,
+               trend[2] + to_trend_[2][k] * log_size};
     }
-    constexpr double most_powers = 300;
-    std::array<Real, most_nodes>
-        ratios;  // NOLINT(cppcoreguidelines-pro-type-member-init): the trend here over that at the nodes
-    Real coherent = 0;
-    Real largest = 0;
+    // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): filled as far as it is used
+    std::array<Real, most_nodes> ratios;  // t(x)/t(x_k)
+    Real coherent = 0;                    // the carried error if the nodes' errors are alike
+    Real largest = 0;                     // about the carried error if they are independent
     Real gross = 0;
     for (int k = 0; k < size_; ++k) {
       const Real rise = trend[0] * rise_[0][k] + trend[1] * rise_[1][k] + trend[2] * rise_[2][k];
@@ -72,7 +78,8 @@ class PARTICLIZE_SIMD_TAG TrendPolynomial {
       largest = fast_max(largest, abs(carried));
       gross += weights_[k] * ratios[k] * at(k, columns.gross());
     }
-    std::array<Real, 2> terms{0, 0};  // the last of Newton's series, and the one before
+    std::array<Real, 2> terms{0,
+                              0};  // Newton's last term and the one before, each the largest of any harmonic
     // Two harmonics at a time, whose additions the processor overlaps. The first has no partner.
     for (int c = -1; c < columns.harmonics(); c += 2) {
       std::array<Real, 6> sums{0, 0, 0, 0, 0, 0};
@@ -88,23 +95,30 @@ class PARTICLIZE_SIMD_TAG TrendPolynomial {
                fast_max(terms[1], fast_max(abs(sums[2]), abs(sums[5])))};
     }
     value.gross = gross;
-    value.carried = fast_max(abs(coherent), largest);  // the nodes' errors are alike, or independent
+    value.carried = fast_max(abs(coherent), largest);
     value.own = remainder(terms[0], terms[1]);
   }
 
  private:
-  /// The sum of the terms that follow these two. The factors are fitted to the true errors of random
-  /// surfaces.
+  /// Fitted to the true errors of random surfaces; values that are too small cost accuracy. See remainder().
+  static constexpr double terms_that_count = 3;
+  static constexpr double least_ratio = 0.2;
+  static constexpr double remainder_factor = 2.5;
+  /// Safeguard against overflow: t(x)/t(x_k) stays within so many powers of two.
+  static constexpr double most_powers = 300;
+
+  /// Estimates the sum of the terms of Newton's series that would follow these two.
   [[nodiscard]] Real remainder(Real last, Real before) const {
-    // Where a stencil barely resolves a spectrum, as it does the ripple in y, further terms are as large.
-    constexpr double terms_that_count = 3;
+    // Where a stencil barely resolves a spectrum, as it does the ripple in y, further terms are as large as
+    // these.
     if (is_stencil_) return terms_that_count * fast_max(last, before);
-    // On nodes that span the whole range the terms fall geometrically. The last may be small by accident.
-    constexpr double least_ratio = 0.2;
+    // On nodes that span the whole range the terms fall geometrically. The last may be small by accident, so
+    // their ratio has a lower limit.
     const Real ratio = fast_min(fast_max(last / (before + 1e-300), least_ratio), 1.0);
-    return 2.5 * ratio * fast_max(last, least_ratio * before);
+    return remainder_factor * ratio * fast_max(last, least_ratio * before);
   }
 
+  /// Builds Lagrange's weights node by node, and keeps the changes from the last two nodes.
   void set_weights(const Numbers& offsets) {
     for (int n = 0; n < size_; ++n) {
       const Numbers before = weights_;
@@ -113,10 +127,10 @@ class PARTICLIZE_SIMD_TAG TrendPolynomial {
     }
   }
 
-  /// The trend is a least-squares cubic, or lower on few nodes. It is a sum of the polynomials that are
-  /// orthogonal on the nodes (Forsythe 1957).
+  /// Sets up ln t as a least-squares cubic, or a lower polynomial on fewer than six nodes. It is a sum of the
+  /// polynomials P_m that are orthogonal on the nodes, from their three-term recurrence (Forsythe 1957).
   void set_trend(const Numbers& offsets) {
-    std::array<double, most_nodes + 1> present{};  // at the nodes, and then at the point
+    std::array<double, most_nodes + 1> present{};  // P_m at the nodes, and then at the point
     std::array<double, most_nodes + 1> before{};
     present.fill(1);
     double norm = size_;
@@ -142,10 +156,12 @@ class PARTICLIZE_SIMD_TAG TrendPolynomial {
 
   int size_ = 0;
   bool is_stencil_ = false;
-  Numbers weights_{};
-  std::array<Numbers, 2> last_terms_{};  // of Newton's series
-  std::array<Numbers, 3> to_trend_{};    // the coefficient of each polynomial of the trend, from the levels
-  std::array<Numbers, 3> rise_{};        // of that polynomial from each node to the point, for the base 2
+  Numbers weights_{};                    // Lagrange's w_k
+  std::array<Numbers, 2> last_terms_{};  // the weights of Newton's last term, and of the one before
+  /// The coefficient of polynomial m of ln t is Sum_k to_trend_[m][k] log_size(x_k).
+  std::array<Numbers, 3> to_trend_{};
+  /// The change of polynomial m from node k to the point, times log2(e).
+  std::array<Numbers, 3> rise_{};
 };
 
 }  // namespace particlize::detail
