@@ -56,7 +56,7 @@ class OpenChannels {
     return stable;
   }
 
-  /// The same with the unstable ones, which are counted before they decay.
+  /// Like feed_down(), but also with the unstable species, which are counted before they decay.
   [[nodiscard]] PARTICLIZE_INLINE std::map<int, double> ever_present(
       const std::map<int, double>& primordial) const;
 
@@ -85,7 +85,7 @@ class OpenChannels {
   [[nodiscard]] const std::map<int, Hadron>& particles() const& { return table_.particles; }
   [[nodiscard]] std::map<int, Hadron> particles() const&& { return table_.particles; }
 
-  /// One of them. Throws InputError for another code.
+  /// One of particles(). Throws InputError for another code.
   [[nodiscard]] const Hadron& particle(int pdg) const& {
     const auto found = table_.particles.find(pdg);
     if (found == table_.particles.end()) throw InputError(text("no species ", pdg, " in the decay table"));
@@ -93,7 +93,7 @@ class OpenChannels {
   }
   [[nodiscard]] Hadron particle(int pdg) const&& { return particle(pdg); }
 
-  /// The same for two objects if they decay alike.
+  /// A short description of the channels. Two objects that decay alike have the same label.
   [[nodiscard]] PARTICLIZE_INLINE std::string label() const;
 
   /// Such as "f0(980) -> K+ K-".
@@ -109,13 +109,16 @@ class OpenChannels {
  private:
   using Channels = std::vector<DecayChannel>;
 
+  /// The codes that the table and the options keep from decaying. Adds warnings about odd choices.
   [[nodiscard]] PARTICLIZE_INLINE std::set<int> stable_species(const DecayOptions& options);
+  /// The channel itself if it is open, or else the open ones that stand in for it; empty if there are none.
   [[nodiscard]] PARTICLIZE_INLINE Channels opened(const DecayChannel& channel, const Hadron& parent) const;
+  /// Fills open_ and closed_ for all species that are not `stable`.
   PARTICLIZE_INLINE void open_channels(const std::set<int>& stable);
   PARTICLIZE_INLINE void warn_of_closed_channels(const HadronList& gas);
 
   DecayTable table_;
-  std::map<int, Channels> open_;
+  std::map<int, Channels> open_;  // by parent; a species without an entry is stable
   std::vector<ClosedChannel> closed_;
   std::vector<std::string> warnings_;
 };

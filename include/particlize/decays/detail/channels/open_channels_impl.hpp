@@ -10,6 +10,12 @@
 #include "particlize/hadrons/detail/long_lived.hpp"
 #include "particlize/hadrons/detail/rough_abundance.hpp"
 
+// The definitions of OpenChannels (decays/open_channels.hpp), which turns a decay table into the decays that
+// take place. Its constructor drops invalid channels and loops, decides which species are stable, and then
+// deals with the channels that are closed: those whose daughters are too heavy for the parent at all of its
+// masses. In such a channel the widest resonance is replaced by its own decay products until the channel
+// opens; otherwise it is left out. Each parent's branching ratios are then scaled to add up to 1.
+// See "Closed and flawed channels" in docs/decays.md.
 namespace particlize {
 namespace detail {
 
@@ -19,12 +25,14 @@ inline double total_branching(const std::vector<DecayChannel>& channels) {
   return sum;
 }
 
+/// Scales the branching ratios so that they add up to `total`.
 inline void scale_to(std::vector<DecayChannel>& channels, double total) {
   const double sum = total_branching(channels);
   for (DecayChannel& channel : channels) channel.branching *= total / sum;
 }
 
-/// The daughters that can decay and are the widest. All that tie count, or rho+ rho- would favour one charge.
+/// The widest of the daughters that are resonances and have channels. All that tie are listed, since
+/// otherwise rho+ rho- would favour one charge.
 inline std::vector<int> widest_resonances(const DecayChannel& channel, const DecayTable& table) {
   std::vector<int> widest;
   double largest = largest_sharp_width;
@@ -63,7 +71,7 @@ PARTICLIZE_INLINE void OpenChannels::check(const HadronList& gas) const {
 PARTICLIZE_INLINE std::map<int, double> OpenChannels::ever_present(
     const std::map<int, double>& primordial) const {
   std::map<int, double> counts;
-  std::map<std::pair<double, int>, double> pending;  // by mass, so that each parent is passed once
+  std::map<std::pair<double, int>, double> pending;  // by mass: the heaviest decays first, with all its feed
   for (const auto& [pdg, count] : primordial) pending[{particle(pdg).mass, pdg}] += count;
   while (!pending.empty()) {
     const auto heaviest = pending.extract(std::prev(pending.end()));
@@ -98,6 +106,7 @@ PARTICLIZE_INLINE HadronList OpenChannels::final_hadrons(const HadronList& gas) 
 
 PARTICLIZE_INLINE std::string OpenChannels::label() const {
   std::size_t count = 0;
+  // The mean mass that a decay releases, summed over the parents, serves as a fingerprint of the channels.
   double released = 0;
   for (const auto& [pdg, channels] : open_) {
     count += channels.size();
@@ -120,12 +129,14 @@ PARTICLIZE_INLINE double OpenChannels::threshold(const DecayChannel& channel) co
 }
 
 PARTICLIZE_INLINE std::string OpenChannels::describe(int parent, const DecayChannel& channel) const {
-  for (const int pdg : channel.daughters) static_cast<void>(particle(pdg));
+  for (const int pdg : channel.daughters) static_cast<void>(particle(pdg));  // throws for an unknown code
   return detail::describe(particle(parent), channel, table_);
 }
 
 PARTICLIZE_INLINE std::set<int> OpenChannels::stable_species(const DecayOptions& options) {
   std::set<int> stable = table_.stable;
+  // Makes species and their antiparticles stable or not, and warns of one that should decay and has no
+  // channels.
   const auto keep = [&](const auto& codes, bool is_kept) {
     for (const int pdg : codes) {
       for (const int code : {pdg, -pdg}) is_kept ? void(stable.insert(code)) : void(stable.erase(code));
@@ -134,6 +145,7 @@ PARTICLIZE_INLINE std::set<int> OpenChannels::stable_species(const DecayOptions&
           text("the ", particle(pdg).name, " (", pdg, ") is kept, since the table lacks its daughters"));
     }
   };
+  // The final state overrules the table.
   if (options.final_state != FinalState::of_table) {
     keep(detail::reaching_a_detector, true);
     keep(detail::decaying_electromagnetically, options.final_state == FinalState::strong);
@@ -151,36 +163,40 @@ PARTICLIZE_INLINE std::set<int> OpenChannels::stable_species(const DecayOptions&
     if (table_.channels.count(pdg) == 0)
       throw InputError(text("species ", pdg, " has no channels in the decay table"));
   }
+  // The user's codes, which must be in the table, overrule the final state, and `stable` overrules
+  // `unstable`.
   for (const int pdg : options.stable) static_cast<void>(particle(pdg));
   keep(options.unstable, false);
   keep(options.stable, true);
 
-  const auto names = [](const std::vector<int>& codes, int pdg) {
+  const auto lists = [](const std::vector<int>& codes, int pdg) {
     return std::any_of(codes.begin(), codes.end(), [&](int code) { return std::abs(code) == std::abs(pdg); });
   };
   for (const int pdg : options.unstable) {
-    if (names(options.stable, pdg))
+    if (lists(options.stable, pdg))
       warnings_.push_back(
           text("the ", particle(pdg).name, " (", pdg, ") is named as stable and as unstable, and is kept"));
   }
-  // The K0 is half a K0S and half a K0L, so these decay only if it does.
+  // The K0 is half a K0S and half a K0L. So keeping the K0 keeps these two, and decaying one of them decays
+  // the K0.
   for (const int pdg : {detail::short_kaon, detail::long_kaon}) {
     if (stable.count(pdg) != 0 || table_.channels.count(detail::neutral_kaon) == 0) continue;
-    if (names(options.stable, detail::neutral_kaon)) {
+    if (lists(options.stable, detail::neutral_kaon)) {
       stable.insert(pdg);
-      if (names(options.unstable, pdg))
+      if (lists(options.unstable, pdg))
         warnings_.push_back(text("the ", particle(pdg).name, " is kept, as the K0 is"));
-    } else if (names(options.unstable, pdg)) {
+    } else if (lists(options.unstable, pdg)) {
       keep(std::array{detail::neutral_kaon}, false);
     }
   }
   return stable;
 }
 
-/// The channel itself if it is open, or else the open ones that come from it, which share its branching.
+/// The open channels that stand in for a closed one share its branching ratio. A parent with a line shape
+/// gets none.
 PARTICLIZE_INLINE OpenChannels::Channels OpenChannels::opened(const DecayChannel& channel,
                                                               const Hadron& parent) const {
-  constexpr std::size_t most_daughters = 6;  // from so many on, none is replaced
+  constexpr std::size_t most_daughters = 6;  // a safeguard: from so many on, no daughter is replaced
   if (channel.daughters.size() == 1) return {channel};
   Channels open;
   for (Channels pending{channel}; !pending.empty();) {
@@ -191,6 +207,8 @@ PARTICLIZE_INLINE OpenChannels::Channels OpenChannels::opened(const DecayChannel
       continue;
     }
     if (parent.line_shape || current.daughters.size() >= most_daughters) continue;
+    // Replace one of the widest resonances by each of its own channels. Those that tie share the branching
+    // ratio.
     const std::vector<int> widest = detail::widest_resonances(current, table_);
     for (const int resonance : std::set(widest.begin(), widest.end())) {
       const auto share = static_cast<double>(std::count(widest.begin(), widest.end(), resonance)) /
@@ -215,16 +233,18 @@ PARTICLIZE_INLINE void OpenChannels::open_channels(const std::set<int>& stable) 
     Channels all;
     for (const DecayChannel& channel : channels) {
       const Channels open = opened(channel, particle(pdg));
+      // A channel that was replaced has gained daughters.
       if (open.empty() || open[0].daughters.size() > channel.daughters.size())
         closed_.push_back(
             {pdg, {channel.branching / detail::total_branching(channels), channel.daughters}, open.empty()});
       all.insert(all.end(), open.begin(), open.end());
     }
-    const auto opens_in_time = [&, least = particle(pdg).least_mass()](const DecayChannel& c) {
+    // A resonance must be able to decay at every mass of its line shape.
+    const auto is_open_at_least_mass = [&, least = particle(pdg).least_mass()](const DecayChannel& c) {
       return threshold(c) <= least;
     };
     if (particle(pdg).line_shape && !channels.empty() &&
-        std::none_of(all.begin(), all.end(), opens_in_time)) {
+        std::none_of(all.begin(), all.end(), is_open_at_least_mass)) {
       throw InputError(text("the line shape of the ", particle(pdg).name, " (", pdg, ") starts at ",
                             particle(pdg).least_mass(), " GeV, where none of its channels is open"));
     }
@@ -238,8 +258,8 @@ PARTICLIZE_INLINE void OpenChannels::open_channels(const std::set<int>& stable) 
   }
 }
 
-/// The table alone does not say what is visible, so the parents are weighed as in a gas at a usual
-/// temperature.
+/// Warns if the channels that were left out would take a visible share of the hadrons. The table alone does
+/// not say what is visible, so the parents are weighed as in a gas at a usual temperature.
 PARTICLIZE_INLINE void OpenChannels::warn_of_closed_channels(const HadronList& gas) {
   constexpr double temperature = 0.15;  // GeV
   const auto abundance = [](const Hadron& h) { return detail::rough_abundance(h, temperature, {}); };

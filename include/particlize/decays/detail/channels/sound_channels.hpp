@@ -10,7 +10,11 @@
 
 #include "particlize/hadrons/detail/long_lived.hpp"
 
-// Makes a decay table fit for use: every chain in it conserves the charges and comes to an end.
+// Makes a decay table fit for use, for OpenChannels and with_widths(). A table is "sound" if every channel
+// conserves the charge and the baryon number and has a positive branching ratio, and every chain of decays
+// comes to an end. with_sound_channels() drops the other channels, with a warning unless their ratio is 0.
+// Whether a channel is open is not decided here. The file also has small helpers for channels and tables.
+// See "Closed and flawed channels" in docs/decays.md.
 namespace particlize::detail {
 
 /// Masses that differ by less are equal, in GeV.
@@ -33,13 +37,15 @@ inline std::set<int> reached_from(std::vector<int> pending,
   return seen;
 }
 
+/// Such as "f0(980) -> K+ K-".
 inline std::string describe(const Hadron& parent, const DecayChannel& channel, const DecayTable& table) {
   std::string description = parent.name + " ->";
   for (const int daughter : channel.daughters) description += " " + table.particles.at(daughter).name;
   return description;
 }
 
-/// The sum of mass(daughter), which does not depend on their order even by rounding.
+/// The sum of mass(daughter) over a channel. It is taken in sorted order, so that not even its rounding
+/// depends on the order of the daughters.
 template <class Mass>
 double threshold_of(const DecayChannel& channel, const Mass& mass) {
   std::vector<double> masses;
@@ -49,7 +55,9 @@ double threshold_of(const DecayChannel& channel, const Mass& mass) {
   return std::accumulate(masses.begin(), masses.end(), 0.0);
 }
 
-inline void drop_flawed_channels(DecayTable& table) {
+/// Drops the channels with the ratio 0, and those that flaw_of() objects to. Throws InputError for a species
+/// that the table lacks, or a ratio that is not finite.
+inline void drop_invalid_channels(DecayTable& table) {
   std::size_t dropped = 0;
   for (auto& [pdg, channels] : table.channels) {
     if (table.particles.count(pdg) == 0) throw InputError(text("no species ", pdg, " in the decay table"));
@@ -62,9 +70,9 @@ inline void drop_flawed_channels(DecayTable& table) {
       }
       if (!std::isfinite(channel.branching))
         throw InputError(text("the branching ratio of ", describe(parent, channel, table), " is not finite"));
-      const bool is_flawed = !flaw_of(parent, channel, table).empty();
-      dropped += is_flawed ? 1 : 0;
-      return is_flawed || channel.branching == 0;
+      const bool is_invalid = !flaw_of(parent, channel, table).empty();
+      dropped += is_invalid ? 1 : 0;
+      return is_invalid || channel.branching == 0;
     };
     channels.erase(std::remove_if(channels.begin(), channels.end(), is_useless), channels.end());
   }
@@ -75,14 +83,15 @@ inline void drop_flawed_channels(DecayTable& table) {
   }
 }
 
-/// Every loop has a step to a daughter that is no lighter than its parent. That step goes.
+/// Breaks the chains that lead back to their parent. Every such loop has a channel with a daughter that is no
+/// lighter than its parent, and that channel is dropped.
 inline void drop_loops(DecayTable& table) {
-  const std::map<int, std::vector<DecayChannel>> whole = table.channels;
+  const std::map<int, std::vector<DecayChannel>> original = table.channels;
   for (auto& [pdg, channels] : table.channels) {
     const Hadron& parent = table.particles.at(pdg);
     const auto leads_back = [&](int daughter) {
       return table.particles.at(daughter).mass >= parent.mass &&
-             reached_from({daughter}, whole).count(parent.pdg) != 0;
+             reached_from({daughter}, original).count(parent.pdg) != 0;
     };
     const auto is_in_loop = [&](const DecayChannel& channel) {
       if (std::none_of(channel.daughters.begin(), channel.daughters.end(), leads_back)) return false;
@@ -94,8 +103,8 @@ inline void drop_loops(DecayTable& table) {
   }
 }
 
-/// Only a weak decay may, and no resonance lives long enough for one. The K0S and the K0L have no strangeness
-/// of their own.
+/// Only a weak decay may change the strangeness, and no resonance lives long enough for one. Channels with a
+/// K0S or a K0L are not checked, since those have no strangeness of their own.
 inline void warn_of_changed_strangeness(DecayTable& table) {
   std::vector<std::string> found;
   for (const auto& [pdg, channels] : table.channels) {
@@ -116,18 +125,19 @@ inline void warn_of_changed_strangeness(DecayTable& table) {
                                 found.back(), "; they are used as they are"));
 }
 
-/// The table with the slow decays, and without flawed channels and loops. Its warnings say what went.
+/// The table without invalid channels and loops, and with built-in channels for the long-lived hadrons that
+/// had none. Its warnings say what was dropped.
 inline DecayTable with_sound_channels(DecayTable table) {
   // A file gives the degeneracy 0 to a species that is only a daughter. It is a hadron like any other then.
   for (auto& entry : table.particles) entry.second.degeneracy = std::max(entry.second.degeneracy, 1);
   add_slow_decays(table);
-  drop_flawed_channels(table);
+  drop_invalid_channels(table);
   drop_loops(table);
   warn_of_changed_strangeness(table);
   return table;
 }
 
-/// Throws InputError unless the table has this species, with the same pole mass.
+/// The table's entry for a hadron of a list. Throws InputError unless there is one with the same pole mass.
 inline const Hadron& counterpart(const Hadron& hadron, const HadronList& list, const DecayTable& table) {
   constexpr const char* advice = "use the list that belongs to the table: for a pdg.dat, that same file";
   const auto found = table.particles.find(hadron.pdg);

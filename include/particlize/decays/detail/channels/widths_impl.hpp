@@ -10,6 +10,10 @@
 #include "particlize/decays/detail/channels/sound_channels.hpp"
 #include "particlize/decays/widths.hpp"
 
+// The definitions of decays/widths.hpp, which give resonances their line shapes (distributions of the mass).
+// A line shape starts at the resonance's threshold: the least sum, over its channels, of the daughters' own
+// least masses. A daughter may be a resonance too, so the thresholds are found recursively, from the
+// daughters up. See "The line shape" in docs/widths.md.
 namespace particlize {
 namespace detail {
 
@@ -19,8 +23,9 @@ enum class Thresholds {
   of_hadronic_channels  // one with a photon or a lepton counts only if no other is open at the pole
 };
 
-/// Works from the daughters up. For each species that is wider than `least_width`, least_mass_of(hadron,
-/// threshold) gives its least mass; the threshold is infinite if it has no channel.
+/// The least mass of each species, in GeV and by PDG code. It is the pole mass up to the width `least_width`.
+/// For a wider species it is least_mass_of(hadron, threshold), which is called once, after the calls for its
+/// daughters. The threshold is infinite if the species has no channel.
 inline std::map<int, double> least_masses(const DecayTable& table, double least_width, Thresholds rule,
                                           const std::function<double(const Hadron&, double)>& least_mass_of) {
   const DecayTable sound = with_sound_channels(table);
@@ -54,14 +59,15 @@ inline std::map<int, double> least_masses(const DecayTable& table, double least_
 PARTICLIZE_INLINE DecayTable with_widths(DecayTable table, const WidthOptions& options) {
   for (auto& entry : table.particles) entry.second.line_shape.reset();
   std::vector<std::shared_ptr<const SpectralFunction>> shapes;  // each once, so that species can share work
-  std::vector<const Hadron*> kept;
+  std::vector<const Hadron*> kept_at_pole;  // the resonances whose threshold is not below their pole
+  // Sets the line shape of one resonance in the table, and returns the least mass that it then has.
   const auto give_shape = [&](const Hadron& hadron, double threshold) {
     Hadron& listed = table.particles.at(hadron.pdg);
     constexpr double least_threshold = 1e-3;  // GeV; for two photons, it stands in for 0
     threshold = std::max(threshold, least_threshold);
     if (options.least_masses.count(hadron.pdg) != 0)
       threshold = std::max(threshold, options.least_masses.at(hadron.pdg));
-    if (!(threshold < hadron.mass - detail::mass_rounding)) return kept.emplace_back(&listed)->mass;
+    if (!(threshold < hadron.mass - detail::mass_rounding)) return kept_at_pole.emplace_back(&listed)->mass;
     const std::optional<SpectralFunction> shape =
         options.line_shape ? options.line_shape(hadron, threshold)
                            : SpectralFunction::breit_wigner(hadron.mass, hadron.width, threshold);
@@ -80,11 +86,11 @@ PARTICLIZE_INLINE DecayTable with_widths(DecayTable table, const WidthOptions& o
                          return with_context([&] { return text("the ", hadron.name, " (", hadron.pdg, ")"); },
                                              [&] { return give_shape(hadron, threshold); });
                        });
-  if (!kept.empty()) {
+  if (!kept_at_pole.empty()) {
     table.warnings.push_back(
-        text(kept.size(),
+        text(kept_at_pole.size(),
              " resonances have no channel that is open at their pole, and keep that mass, such as the ",
-             kept[0]->name, " (", kept[0]->pdg, ")"));
+             kept_at_pole[0]->name, " (", kept_at_pole[0]->pdg, ")"));
   }
   return table;
 }
