@@ -10,7 +10,7 @@
 namespace particlize {
 
 namespace detail {
-class Descents;
+class DecayLaws;
 }
 
 /// The resonance decays without sampling. It turns a thermal Emission into that of the final particles, which
@@ -55,7 +55,7 @@ class FeedDown {
   }
 
  private:
-  std::shared_ptr<const detail::Descents> descents_;
+  std::shared_ptr<const detail::DecayLaws> laws_;
 };
 
 }  // namespace particlize

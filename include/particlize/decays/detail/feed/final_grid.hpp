@@ -10,11 +10,18 @@
 #include "particlize/cooper_frye/detail/lattice/lattice.hpp"
 #include "particlize/core/detail/sort_unique.hpp"
 #include "particlize/decays/detail/feed/shell_kernel.hpp"
+#include "particlize/decays/detail/feed/tuning.hpp"
 #include "particlize/decays/detail/feed/wanted_species.hpp"
 
-// What the decays add to final spectra, from the thermal lattice, at one fineness; see "Feed-down" in
-// docs/numerics.md. The parents are read on an even lattice in their velocity and summed shell by shell, and
-// each shell's kernel is a convolution in y.
+// Computes the feed, which is what decays add to final spectra, at one fineness, for FinalSolver. A shell is
+// one rapidity of the final particle in its parent's rest frame, and its decay integral does not depend on
+// the parent's mass M. So the work has three steps:
+// 1. sum_parents() reads the parents' thermal spectra C_n from the Lattice, at even steps in the transverse
+//    rapidity rho = asinh(P_T/M) and in y, and adds up count M^2 C_n for each final species and shell.
+// 2. convolve() applies each shell's ShellKernel to that sum, which is a convolution in y.
+// 3. finish() interpolates from the even rapidities, the rows, to those that are wanted.
+// The columns of a spectrum are its azimuthal harmonics, its modulus (in the place of the gross) and its
+// error. See "Feed-down" in docs/numerics.md.
 namespace particlize::detail {
 
 /// One final species at one pT, and the rapidities at which it is wanted.
@@ -26,7 +33,8 @@ struct Target {
   std::vector<double> values{};
 };
 
-/// Evenly spaced rapidities. Where those of the targets are among them, they need no interpolation.
+/// The rapidities origin + row step, for any whole number `row`. A y that is among them needs no
+/// interpolation.
 struct EvenRows {
   double origin, step;  // the step is 0 on a boost-invariant surface
 
@@ -50,8 +58,8 @@ struct EvenRows {
 
 class PARTICLIZE_SIMD_TAG FinalGrid {
  public:
-  /// `parents` has those of each wanted species. All references must outlive this
-  /// object.
+  /// `parents` is by wanted species, and lists the same hadrons for each. `step` is that of the shells and of
+  /// rho. All references must outlive this object.
   FinalGrid(const WantedSpecies& wanted, const Lattice& lattice,
             const std::vector<std::vector<Parent>>& parents, double step, EvenRows rows,
             std::vector<Target>& targets)
@@ -65,7 +73,8 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
         columns_{options_.harmonics},
         width_(columns_.error() + 1) {
     for (const Target& target : targets) {
-      // The targets of a window in y have the same rapidities.
+      // Find the rows that each target needs. The targets of a window in y have the same rapidities, and so
+      // the same rows.
       const bool is_alike = !outputs_.empty() && target.ys == (&target)[-1].ys;
       std::vector<int> needed = is_alike ? outputs_.back().rows : std::vector<int>();
       for (std::size_t i = 0; !is_alike && i < target.ys.size(); ++i)
@@ -75,9 +84,11 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     }
   }
 
+  /// Computes the feed at the rows of all targets. Call it once, and then finish().
   void add_feed() {
     find_shells();
     if (sources_.empty()) return;
+    // The rapidities at which the parents are read, without those at either end where they are negligible.
     const std::vector<int> rows = rows_of_parents();
     std::vector<double> ys = rows_.rapidities(rows);
     const auto [from, to] = rows_.step > 0 ? lattice_.live_rapidities() : std::pair(0.0, 0.0);
@@ -86,24 +97,27 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     ys.erase(ys.begin(), ys.begin() + first_live_row_);
     if (ys.empty()) return;
     const Lattice::Reader reader(lattice_, ys);
-    // A little beyond the tables, so that the error of ending them counts.
+    // The nodes in rho reach a little beyond the lattice's last pT, so that the error of ending it counts.
     double last_rho = 0;
     for (const std::size_t p : sources_)
-      last_rho = max(last_rho, std::asinh(1.3 * reader.last_pt(parent(p)) / parent(p).mass));
-    const auto whole = static_cast<int>(SpectrumGrid::whole);
+      last_rho =
+          max(last_rho, std::asinh(feed_tuning::beyond_last_pt * reader.last_pt(parent(p)) / parent(p).mass));
+    const auto register_size = static_cast<int>(SpectrumGrid::register_size);
     const VelocityLattice velocities{
         step_, rows_.step,
-        (static_cast<int>(last_rho / step_) + WideStencil::size / 2 + whole) / whole * whole};
-    constexpr double most_numbers = 1.6e7;  // 130 MB for the shells that are summed at once
+        (static_cast<int>(last_rho / step_) + WideStencil::size / 2 + register_size) / register_size *
+            register_size};
     const double numbers = static_cast<double>(ys.size() * width_) * velocities.velocities;
     const std::size_t most_shells = *std::max_element(shells_.begin(), shells_.end());
     check_work(numbers, most_shells);
-    std::vector<SpectrumGrid> spare;  // fresh memory is slow
+    // The shells [first, last) are done together, as many as the bound on memory allows. Their grids are used
+    // again, since fresh memory is slow.
+    std::vector<SpectrumGrid> spare;
     for (std::size_t first = first_shell(velocities); first < most_shells;) {
       Sums sums;
       std::size_t last = first;
-      for (;
-           last < most_shells && (sums.empty() || static_cast<double>(sums.size()) * numbers < most_numbers);
+      for (; last < most_shells &&
+             (sums.empty() || static_cast<double>(sums.size()) * numbers < feed_tuning::most_numbers_in_sums);
            ++last) {
         for (std::size_t s = 0; s < shells_.size(); ++s) {
           if (last >= shells_[s]) continue;
@@ -121,7 +135,8 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     }
   }
 
-  /// Sets the values of the targets, with their errors times a margin.
+  /// Interpolates the rows to the rapidities of the targets and sets their values, with the errors times
+  /// `margin`.
   void finish(double margin) const {
     for (std::size_t t = 0; t < targets_.size(); ++t) {
       Target& target = targets_[t];
@@ -145,6 +160,7 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
   /// Sum count M^2 C_n over the parents, by species and shell.
   using Sums = std::map<std::pair<std::size_t, std::size_t>, SpectrumGrid>;
 
+  /// The feed of one target, at the rows that it needs.
   struct Output {
     std::vector<int> rows;     // rising
     std::vector<double> sums;  // by row and column
@@ -156,6 +172,8 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
 
   [[nodiscard]] const Hadron& parent(std::size_t p) const { return parents_[0][p].hadron; }
 
+  /// Calls task(0) to task(count - 1) on all threads. If one throws, so do all processes that share the
+  /// surface.
   void run(std::size_t count, const std::function<void(std::size_t)>& task) const {
     const auto checked = [&](std::size_t i) {
       if (options_.checkpoint) options_.checkpoint();
@@ -164,16 +182,17 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     options_.team->all_or_none([&] { parallel_for(count, options_.threads, checked, options_.progress); });
   }
 
+  /// Throws ConvergenceError if so many shells, of so many numbers each, would take too long.
   void check_work(double numbers, std::size_t shells) const {
-    constexpr double most_numbers = 1e10;  // in all shells; some minutes
-    if (numbers * static_cast<double>(shells) > most_numbers) {
+    if (numbers * static_cast<double>(shells) > feed_tuning::most_numbers_in_all) {
       throw ConvergenceError(
           text("the feed-down did not reach the tolerance ", options_.tolerance,
                ", as the parents' spectra have too fine a structure; loosen it, or sample the decays"));
     }
   }
 
-  /// The slower shells need faster parents than there are.
+  /// The first shell that can feed any target. A slower one would need faster parents than the nodes in rho
+  /// reach.
   [[nodiscard]] std::size_t first_shell(const VelocityLattice& velocities) const {
     double least = infinity;
     for (const Target& target : targets_)
@@ -183,6 +202,7 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     return static_cast<std::size_t>(max(least - velocities.velocities, 0.0));
   }
 
+  /// Sets shells_ and sources_.
   void find_shells() {
     shells_.resize(parents_.size());
     std::set<std::size_t> species;
@@ -196,6 +216,7 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     }
   }
 
+  /// The rows that the kernels reach from the rows of any target, rising.
   [[nodiscard]] std::vector<int> rows_of_parents() const {
     std::vector<int> rows;
     for (std::size_t t = 0; t < targets_.size(); ++t) {
@@ -213,7 +234,8 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     return rows;
   }
 
-  /// Some parents at a time, so that each sum is read and written seldom.
+  /// Adds all parents to the sums. Several parents are read and then added together, so that each sum is read
+  /// and written seldom.
   void sum_parents(const Lattice::Reader& reader, const VelocityLattice& velocities, std::size_t rows,
                    Sums& sums) const {
     const auto count_of = [&](std::size_t p, const Sums::value_type& sum) {
@@ -225,9 +247,9 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
       if (std::any_of(sums.begin(), sums.end(), [&](const auto& sum) { return count_of(p, sum) != 0; }))
         needed.push_back(p);
     }
-    constexpr std::size_t most_numbers = 5000000;
     const std::size_t at_once =
-        std::clamp<std::size_t>(most_numbers / sums.begin()->second.values.size(), 1, 32);
+        std::clamp<std::size_t>(feed_tuning::most_numbers_in_parents / sums.begin()->second.values.size(), 1,
+                                feed_tuning::most_parents_at_once);
     std::vector<SpectrumGrid> spectra(std::min(at_once, needed.size()),
                                       {rows, columns_, static_cast<std::size_t>(velocities.velocities)});
     for (std::size_t first = 0; first < needed.size(); first += at_once) {
@@ -239,7 +261,7 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
         std::fill(spectra[k].values.begin(), spectra[k].values.end(), 0);
         reader.add(hadron, pts, spectra[k]);
       });
-      std::vector<std::pair<SpectrumGrid*, std::vector<Term>>> terms;
+      std::vector<std::pair<SpectrumGrid*, std::vector<Term>>> terms;  // what each sum gets of these parents
       for (auto& sum : sums) {
         terms.emplace_back(&sum.second, std::vector<Term>());
         for (std::size_t k = 0; k < count; ++k) {
@@ -247,7 +269,9 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
             terms.back().second.push_back({spectra[k].values.data(), factor});
         }
       }
-      constexpr std::size_t piece = 128;  // numbers; those of all spectra then fit in the first cache
+      // All sums take the same piece of the spectra in turn, which is so short that it stays in the first
+      // cache.
+      constexpr std::size_t piece = 128;
       const std::size_t size = spectra[0].values.size();
       const Chunks chunks((size + piece - 1) / piece, 64, 64);
       run(chunks.count(), [&](std::size_t k) {
@@ -259,11 +283,13 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     }
   }
 
+  /// The spectrum of one parent, and its factor in a sum.
   struct Term {
     const double* values;
     double factor;
   };
 
+  /// Adds the terms to sum[from] up to sum[to - 1]. The range must be whole SIMD registers.
   static void add_terms(const std::vector<Term>& terms, std::size_t from, std::size_t to, double* sum) {
     constexpr std::size_t strands = 4;  // independent additions
     std::size_t i = from;
@@ -283,6 +309,7 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     }
   }
 
+  /// Adds the feed from the shells [first, last) to the outputs. `rows` are those of rows_of_parents().
   /// Targets of equal mass and pT share their kernels.
   void convolve(const VelocityLattice& velocities, const std::vector<int>& rows, const Sums& sums,
                 std::size_t first, std::size_t last) {
@@ -324,10 +351,10 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
   Columns columns_;
   std::size_t width_;                 // the columns of a result
   std::vector<Output> outputs_;       // by target
-  std::vector<std::size_t> shells_;   // their number, by species
+  std::vector<std::size_t> shells_;   // the number of shells, by species
   std::vector<std::size_t> sources_;  // the parents that feed a target
-  std::ptrdiff_t first_live_row_ =
-      0;  // the rows of the parents before it are left out, as are some at the end
+  /// The place in rows_of_parents() of the first row that is read; the parents are negligible before it.
+  std::ptrdiff_t first_live_row_ = 0;
 };
 
 }  // namespace particlize::detail

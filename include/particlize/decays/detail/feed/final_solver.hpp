@@ -8,23 +8,25 @@
 #include <vector>
 
 #include "particlize/decays/detail/feed/final_grid.hpp"
+#include "particlize/decays/detail/feed/tuning.hpp"
 
-// The one error control of all that decays add to a result; see "The error of a final result" in
-// docs/numerics.md. A result has two errors. That of the thermal lattice travels with it as a column. That of
-// all the rest is taken from its change between two finenesses. Whichever is too large is refined.
+// The error control of all results after the decays, for FinalSpectra and WindowSums. A result is a thermal
+// part plus the feed from decays, and the feed has two errors. That of the lattice, the table of the parents'
+// thermal spectra, is carried through the decay integrals. That of the steps, in the decay laws and in all
+// quadratures, is the change between two levels of Fineness. Each pass computes the results that still miss
+// their tolerance, after refining whichever error is too large.
+//     target  a final species at one pT and some rapidities, whose feed FinalGrid computes
+//     shell   one rapidity of the final particle in its parent's rest frame
+//     excess  an error over the error that is allowed
+//     floor   the least value that a tolerance is relative to
+// See "The error of a final result" in docs/numerics.md.
 namespace particlize::detail {
 
-/// The part of the tolerance for the thermal part of a result, which is computed by itself.
-inline constexpr double for_thermal_part = 0.4;
-
-/// The tolerance of a final value is relative to at least this part of the largest one at the other
-/// rapidities.
-inline constexpr double final_tail = 1e-3;
-
+/// A solver locks the surface's lattice for as long as it lives.
 class PARTICLIZE_SIMD_TAG FinalSolver {
  public:
-  /// `ys` are the rapidities that are asked for, or their limits; `pt` is as in a Demand. The species must
-  /// outlive this object.
+  /// `ys` are the rapidities that are asked for, or their limits. The lattice is to be accurate up to `pt`,
+  /// in GeV, which for a spectrum is raised as far as its parents need. `wanted` must outlive this object.
   FinalSolver(const WantedSpecies& wanted, std::vector<double> ys, double pt, bool is_spectrum)
       : wanted_(wanted),
         emission_(wanted.emission()),
@@ -32,21 +34,20 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
         ys_(std::move(ys)),
         is_spectrum_(is_spectrum) {
     std::sort(ys_.begin(), ys_.end());
-    // The estimates of the lattice's errors need a margin where no sum over many cells averages them, and
-    // where the nodes are few. On random surfaces the true error was up to 2.5 times the estimate.
-    constexpr double many_cells = 300;
-    constexpr double loosest = 3e-4;
-    margin_ = emission_.size() < many_cells ? 4 : 1;
-    demand_ = {ys_.front(), ys_.back(), 0, pt,
-               min(wanted.tolerance(), loosest) / (margin_ * std::sqrt(margin_))};
+    // With few cells the lattice's error estimates need a margin, and its tolerance is lowered to make up for
+    // it.
+    margin_ = emission_.size() < feed_tuning::many_cells ? feed_tuning::margin_for_few_cells : 1;
+    demand_ = {
+        ys_.front(), ys_.back(), 0, pt,
+        min(wanted.tolerance(), feed_tuning::loosest_lattice_tolerance) / (margin_ * std::sqrt(margin_))};
   }
 
   [[nodiscard]] const Lattice& lattice() const { return *lattice_; }
 
-  /// The step of the lattices of the pass in hand, in rapidity.
+  /// The step of the feed's lattices at the present level, in rapidity.
   [[nodiscard]] double step() const { return feed_step(fineness_); }
 
-  /// Sets the values of some targets in the pass in hand.
+  /// Sets the feed of some targets at the present level. The lattice is first refined as far as they need.
   void compute(std::vector<Target>& targets) {
     std::vector<std::vector<Parent>> parents;
     emission_.options().team->all_or_none([&] {
@@ -70,49 +71,56 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   ///     row_of(item)                the same number for all items that differ only in their rapidity
   template <class Question>
   auto solve(Question& question) {
+    using feed_tuning::for_thermal_part;
     double thermal_tolerance = for_thermal_part * wanted_.tolerance();
     question.compute_thermal(thermal_tolerance);
     decltype(question.sums_of({})) results(question.thermal.size());
-    std::vector<double> of_steps(results.size());  // the change from the level before
-    std::vector<std::size_t> open(results.size());
+    std::vector<double> of_steps(results.size());   // the error of the steps
+    std::vector<std::size_t> open(results.size());  // the items that still miss their tolerance
     std::iota(open.begin(), open.end(), 0);
     const auto allowed = [&](std::size_t i) { return wanted_.tolerance() * results[i].scale(); };
     const auto thermal_error_is_above = [&](double part) {
       return std::any_of(open.begin(), open.end(),
                          [&](auto i) { return question.thermal[i].error > part * allowed(i); });
     };
+    // A coarser level comes first, for comparison. It also shows whether the feed cancels the thermal part,
+    // which then needs a tighter tolerance.
     const int first = first_level();
     fineness_.level = first - 1;
     pass(question, open, results);
     if (thermal_error_is_above(for_thermal_part)) question.compute_thermal(thermal_tolerance *= cancellation);
+    // Each pass has either a further level, or a better lattice or thermal part.
     for (bool goes_finer = true, has_made_room = false; !open.empty();) {
       if (goes_finer && ++fineness_.level > Fineness::last_level) fail();
       const auto before = pass(question, open, results);
       for (std::size_t k = 0; k < open.size(); ++k) {
-        // What a better lattice has added was not seen at two levels. If it is much, that calls for a further
-        // one.
-        constexpr double unchecked_part = 0.1;
+        // What a better lattice has added was not compared at two levels. A part of it counts as an error of
+        // the steps, so that a large change calls for a further level.
         const double change = change_between(results[open[k]], before[k]);
-        of_steps[open[k]] = goes_finer ? change : of_steps[open[k]] + unchecked_part * change;
+        of_steps[open[k]] = goes_finer ? change : of_steps[open[k]] + feed_tuning::unchecked_part * change;
       }
-      std::vector<std::pair<MomentumRegion, double>> excesses;  // of the lattice's errors
+      // Add the two errors, and note where the lattice is to be refined, with the excess of its error.
+      std::vector<std::pair<MomentumRegion, double>> excesses;
       for (const std::size_t i : std::exchange(open, {})) {
         const double of_lattice = results[i].error;
         if (!std::isfinite(results[i].error += of_steps[i]))
           throw ConvergenceError("a final result is not finite");
         if (results[i].error <= allowed(i)) continue;
         open.push_back(i);
-        if (blames_lattice(of_lattice / allowed(i), of_steps[i] / allowed(i), fineness_.level - first))
+        if (needs_better_lattice(of_lattice / allowed(i), of_steps[i] / allowed(i), fineness_.level - first))
           excesses.emplace_back(question.region_of(i), of_lattice / allowed(i));
       }
       goes_finer = excesses.empty();
       if (goes_finer) continue;
-      // Where the lattice is slow to gain, the thermal part makes room for it, once.
-      const bool makes_room =
-          attempts_ == 2 && !has_made_room && thermal_error_is_above(for_thermal_part / 4);
+      // Where the lattice is slow to gain, the thermal part is tightened once instead, to leave it more of
+      // the tolerance.
+      const bool makes_room = attempts_ == feed_tuning::attempts_before_thermal && !has_made_room &&
+                              thermal_error_is_above(for_thermal_part / 4);
       has_made_room = has_made_room || makes_room;
-      makes_room ? question.compute_thermal(thermal_tolerance / 3) : tighten(excesses);
+      makes_room ? question.compute_thermal(thermal_tolerance / feed_tuning::thermal_tightening)
+                 : tighten(excesses);
     }
+    // Results below least_result count as exactly 0.
     for (auto& result : results) {
       if (std::abs(result.value()) + result.error >= least_result) continue;
       result = {};
@@ -123,7 +131,8 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   }
 
  private:
-  /// Computes the open items, with the floor for tails. Returns what they were before.
+  /// Computes the open items anew, and raises their floors to a part of the largest value at any rapidity.
+  /// Returns their previous values, in the order of `open`.
   template <class Question, class Value>
   static std::vector<Value> pass(Question& question, const std::vector<std::size_t>& open,
                                  std::vector<Value>& results) {
@@ -133,51 +142,56 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     for (std::size_t i = 0; i < results.size(); ++i)
       largest[question.row_of(i)] = max(largest[question.row_of(i)], std::abs(results[i].value()));
     for (const std::size_t i : open)
-      results[i].floor = std::max({results[i].floor, final_tail * largest[question.row_of(i)], least_result});
+      results[i].floor =
+          std::max({results[i].floor, feed_tuning::final_tail * largest[question.row_of(i)], least_result});
     return values;
   }
 
-  /// Whether a result with these two errors, in tolerances, needs a better lattice before a further level.
-  [[nodiscard]] bool blames_lattice(double of_lattice, double of_steps, int further_levels) const {
-    // Steps that are far too long also blow up the lattice's error. Without rows in y a level costs little.
-    const double least = of_steps * (emission_.is_boost_invariant() ? 2 : 1.0 / 8);
+  /// Whether a result with these two excesses needs a better lattice before a further level. `further_levels`
+  /// is the number of levels since first_level().
+  [[nodiscard]] bool needs_better_lattice(double of_lattice, double of_steps, int further_levels) const {
+    namespace tuning = feed_tuning;
     // If levels do not help, the change between them is the lattice's noise.
-    constexpr int patience = 4;
-    return further_levels < patience ? of_lattice > max(0.95, least) : of_lattice > max(0.5, of_steps / 8);
+    if (further_levels >= tuning::levels_before_noise)
+      return of_lattice > max(tuning::least_lattice_excess_in_noise, of_steps * tuning::lattice_over_steps);
+    // Steps that are far too long also blow up the lattice's error, so that must stand out from theirs.
+    const double ratio = emission_.is_boost_invariant() ? tuning::lattice_over_steps_boost_invariant
+                                                        : tuning::lattice_over_steps;
+    return of_lattice > max(tuning::least_lattice_excess, of_steps * ratio);
   }
 
-  /// From this excess of the lattice's error on, all floors of the lattice are lowered, by at most the second
-  /// factor at a time.
-  static constexpr double large_excess = 40;
-  static constexpr double deepest_floors = 1e10;
-
-  /// The level 2 serves the default tolerance, and each further one gains a factor 14. The coarser of the
-  /// first two must see the narrowest peak that matters.
+  /// The first level whose results may be accepted. It is expected to meet the tolerance, and the level
+  /// before it, to which it is compared, must see the narrowest peak that matters: that of the heaviest
+  /// parent.
   [[nodiscard]] int first_level() const {
-    int level =
-        std::max(1 + static_cast<int>(std::ceil(std::log(1e-3 / wanted_.tolerance()) / std::log(14))), 2);
+    const double further_levels = std::log(feed_tuning::tolerance_of_level_1 / wanted_.tolerance()) /
+                                  std::log(feed_tuning::gain_per_level);
+    int level = std::max(1 + static_cast<int>(std::ceil(further_levels)), feed_tuning::lowest_first_level);
     double heaviest = 0;
     for (const Hadron& hadron : emission_.hadrons())
-      heaviest = max(heaviest, !wanted_.descents().channels().is_stable(hadron.pdg) && lattice_->emits(hadron)
-                                   ? hadron.mass
-                                   : 0);
-    constexpr double steps_between_points = 3;  // of the rules that are sized by the step
+      heaviest =
+          max(heaviest,
+              !wanted_.laws().channels().is_stable(hadron.pdg) && lattice_->emits(hadron) ? hadron.mass : 0);
     const auto least_width = [&] {
-      return steps_between_points * feed_step({level - 1}) / CellGroup::widest_step * std::sqrt(heaviest);
+      return feed_tuning::steps_between_points * feed_step({level - 1}) / CellGroup::widest_step *
+             std::sqrt(heaviest);
     };
     while (level < Fineness::last_level && lattice_->has_peaks_within(least_width(), wanted_.tolerance()))
       ++level;
     return level;
   }
 
-  /// If the asked rapidities are evenly spaced, they are all rows.
+  /// The even rapidities at which the feed is computed, at most a step apart. If the asked ones are evenly
+  /// spaced and further apart than a step, they are all among them and need no interpolation.
   [[nodiscard]] EvenRows rows() const {
     if (emission_.is_boost_invariant()) return {0, 0};
     const double spacing = ys_.size() > 1 ? ys_[1] - ys_[0] : 0;
     return {ys_[0], spacing > step() ? spacing / std::ceil(spacing / step()) : step()};
   }
 
-  /// A parent weighs by the largest part of a final yield that it gives.
+  /// The parents with their weights for the lattice. A weight is the number of final particles per parent
+  /// over the rough yield of that final species, and the largest such among `finals`. If only the sum of the
+  /// species is wanted, that sum takes their place.
   [[nodiscard]] std::vector<WeightedHadron> weighted(const std::vector<std::vector<Parent>>& parents,
                                                      const std::set<std::size_t>& finals) const {
     std::vector<WeightedHadron> species;
@@ -188,11 +202,13 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
       for (std::size_t p = 0; p < species.size(); ++p) {
         const std::vector<double>& on_shells = parents[s][p].counts;
         if (on_shells.empty()) continue;
+        // The tiny term keeps the weight of a parent that feeds above 0, which would mean that it is not
+        // needed.
         const double count = std::abs(std::accumulate(on_shells.begin(), on_shells.end(), 0.0)) + 1e-20;
         counts[p] += count;
         yield += count * lattice_->abundance(species[p].hadron);
       }
-      for (const auto& [index, factor] : wanted_.makeup(s))
+      for (const auto& [index, factor] : wanted_.thermal_terms(s))
         yield += factor * lattice_->abundance(wanted_.thermal()[index]);
       if (wanted_.is_summed() && s != *finals.rbegin()) continue;
       for (std::size_t p = 0; p < species.size() && yield > 0; ++p)
@@ -202,8 +218,8 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     return species;
   }
 
-  /// Makes the lattice serve the targets. Only the parents that stand for broad resonances change with the
-  /// level.
+  /// Makes the lattice serve the targets, unless it does already. Only the parents that stand for broad
+  /// resonances change with the level, and then so does their number.
   void cover(const std::vector<std::vector<Parent>>& parents, const std::vector<Target>& targets) {
     const Demand before = demand_;
     std::set<std::size_t> finals;
@@ -216,8 +232,8 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
       lattice_->cover(weighted(parents, finals), demand_);
   }
 
-  /// The lattice must reach all rapidities that feed a target. For a spectrum it must be accurate at the
-  /// least pT at which a parent can.
+  /// Widens the demand on the lattice to all rapidities that feed a target. For a spectrum, the lattice must
+  /// also be accurate up to the least pT with which a parent can give the target's pT.
   void widen_for(const Target& target, const std::vector<Parent>& parents) {
     const double mass = max(wanted_.mass(target.species), RapidityLattice::least_mass);
     double least_pt = infinity;
@@ -235,32 +251,37 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     if (is_spectrum_ && shells > 0) demand_.pt = max(demand_.pt, least_pt);
   }
 
-  /// Asks more of the lattice around the results whose errors from it are so many times too large.
+  /// Asks more of the lattice around the results that have too large an error from it. Each entry has the
+  /// region of a result, and the excess of that error.
   void tighten(const std::vector<std::pair<MomentumRegion, double>>& excesses) {
-    constexpr int most_attempts = 10;
-    if (++attempts_ > most_attempts) fail();
+    namespace tuning = feed_tuning;
+    if (++attempts_ > tuning::most_attempts) fail();
     double worst = 0;
     for (const auto& entry : excesses) worst = max(worst, entry.second);
-    // The parents are mostly near. If two attempts have not helped, the next one reaches further. The numbers
-    // are fitted.
+    // The parents of a result are mostly near it in y and pT. If the first attempts have not helped, the next
+    // one reaches further.
     const bool has_helped = attempts_ > 1 && worst < last_excess_ / 2;
-    const bool reaches_further = attempts_ > 2 && !has_helped;
+    const bool reaches_further = attempts_ > tuning::attempts_nearby && !has_helped;
     last_excess_ = worst;
-    growth_ *= reaches_further ? 2 : 1;
+    growth_ *= reaches_further ? tuning::region_growth : 1;
     std::map<std::array<double, 3>, double> by_region;  // many species mostly fail in one place
     for (const auto& [final, excess] : excesses) {
-      constexpr double usual_momentum = 0.5;  // GeV, in a decay
-      constexpr double least_mt = 0.3;        // GeV
       const double reach =
-          growth_ * (0.15 + std::asinh(usual_momentum / std::hypot(least_mt, final.pt_from)));
-      double& factor = by_region[{final.y_from - reach, final.y_to + reach, 0.9 / growth_ * final.pt_from}];
-      factor = max(factor, (has_helped ? 1.5 : 2.5) * (excess > large_excess ? 1 : excess) *
+          growth_ * (tuning::least_reach +
+                     std::asinh(tuning::usual_momentum / std::hypot(tuning::least_mt, final.pt_from)));
+      const double pt_from = tuning::least_part_of_pt / growth_ * final.pt_from;
+      const double extra = has_helped ? tuning::tightening_after_gain : tuning::tightening_otherwise;
+      double& factor = by_region[{final.y_from - reach, final.y_to + reach, pt_from}];
+      factor = max(factor, extra * (excess > tuning::large_excess ? 1 : excess) *
                                demand_.tightening(final.y_from, final.y_to, final.pt_from));
     }
     for (const auto& [region, factor] : by_region)
       demand_.foci.push_back({{region[0], region[1], region[2]}, factor});
     // A large excess comes from parents that the floors of the lattice have taken for negligible.
-    demand_.floors /= worst > large_excess ? min(10 * worst, deepest_floors) : reaches_further ? 3 : 1;
+    demand_.floors /= worst > tuning::large_excess
+                          ? min(tuning::floors_per_excess * worst, tuning::deepest_floors)
+                      : reaches_further ? tuning::floors_with_growth
+                                        : 1;
     covered_ = 0;
   }
 
@@ -274,11 +295,11 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   Lattice::Lease lattice_;
   std::vector<double> ys_;
   bool is_spectrum_;
-  double margin_ = 1;  // on the errors of the lattice
+  double margin_ = 1;  // the factor on the errors from the lattice
   Demand demand_{};
-  int attempts_ = 0;        // to mend the lattice
-  double last_excess_ = 0;  // the worst before the last attempt
-  double growth_ = 1;       // of the regions around the results
+  int attempts_ = 0;        // the calls of tighten()
+  double last_excess_ = 0;  // the worst excess at the last of those calls
+  double growth_ = 1;       // the factor by which the tightened regions have grown
   Fineness fineness_{};
   std::size_t covered_ = 0;  // the number of parents for which the lattice serves the demand
 };

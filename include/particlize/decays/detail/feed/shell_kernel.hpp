@@ -6,26 +6,32 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/lattice/table_reader.hpp"
-#include "particlize/decays/detail/laws/descents.hpp"
+#include "particlize/decays/detail/feed/tuning.hpp"
+#include "particlize/decays/detail/laws/decay_laws.hpp"
 
-// Tuned code: the decay integral of one shell, as weights of the parents' lattice; see "Feed-down" in
-// docs/numerics.md. Daughters with the mass m, the momentum p* and the energy E* turn the harmonics C_n of
-// parents of mass M into
+// Tuned code: the decay integral of one shell, as weights of the parents' spectra on a lattice, for
+// FinalGrid. A shell is the daughters of mass m that have one momentum p*, and the energy E*, in their
+// parent's rest frame. The azimuthal harmonics C_n(P_T, Y) of parents of mass M give daughters with the
+// harmonics
 //
-//     c_n(pT, y) = 1/(2 pi p*) Integral dY/sqrt(D) Integral_0^pi dz cosh(rho) cos(n Phi) M^2 C_n(M sinh rho,
-//     y + Y)
+//     c_n(pT, y) = 1/(2 pi p*) Integral dY/sqrt(D) Integral_0^pi dz
+//                  cosh(rho) cos(n Phi) M^2 C_n(M sinh rho, y + Y)
 //
-// over mT |sinh Y| <= p*, where D = m^2 + (mT sinh Y)^2. The parent's transverse rapidity rho and its azimuth
-// Phi from the daughter do not depend on M. So one kernel serves all parents, and every y.
+// over mT |sinh Y| <= p*, where D = m^2 + (mT sinh Y)^2. The angle z runs around the circle of the parents at
+// one Y. Their transverse rapidity rho and their azimuth Phi from the daughter do not depend on M. So one
+// kernel serves all parents, and every y. See "Feed-down" in docs/numerics.md.
 namespace particlize::detail {
 
-/// The parents at one Y that can give the daughter. With a = mT cosh Y and q = sqrt(E*^2 - D),
+/// The parents at one Y that can give the daughter. With a = mT cosh Y and q = sqrt(E*^2 - D), their
+/// transverse four-velocity is
 ///
-///     cosh rho = (E* a - pT q cos z)/D,    u_x = sinh rho cos Phi = (E* pT - a q cos z)/D,    u_y = q sin
-///     z/sqrt(D).
+///     gamma = cosh rho = (E* a - pT q cos z)/D,
+///     u_x = sinh rho cos Phi = (E* pT - a q cos z)/D,    u_y = q sin z/sqrt(D).
 ///
-/// They are kept as their values at z = 0 plus multiples of sin^2(z/2), in which nothing cancels for D -> 0.
+/// gamma and u_x are kept as their values at z = 0 plus multiples of sin^2(z/2), in which nothing cancels for
+/// D -> 0.
 struct ParentCircle {
+  /// All in GeV: the daughter's mass and pT, p*, and mT sinh Y.
   ParentCircle(double m, double pt, double momentum, double mt_sinh_y) {
     const double D = m * m + square(mt_sinh_y);
     const double E = std::sqrt(m * m + square(momentum));
@@ -47,19 +53,22 @@ struct ParentCircle {
     return rise >= gamma_rise ? pi : 2 * std::asin(std::sqrt(rise / gamma_rise));
   }
 
+  /// gamma = first_gamma + gamma_rise sin^2(z/2), u_x = first_ux + ux_rise sin^2(z/2), and u_y = uy_height
+  /// sin z.
   double first_gamma, first_ux, gamma_rise, ux_rise, uy_height;
   double speed;    // the largest d rho/dz
-  double measure;  // of dY dz cosh rho
+  double measure;  // the factor on dY dz cosh rho
 };
 
 /// The lattice of the parents: rho = (i + 1/2) step, and rows that are y_step apart.
 struct VelocityLattice {
   double step;
-  double y_step;  // 0 on a boost-invariant surface, which has one row
-  int velocities;
+  double y_step;   // 0 on a boost-invariant surface, which has one row
+  int velocities;  // the number of nodes in rho, in whole SIMD registers
 };
 
-/// Each thread needs its own.
+/// set() computes the weights for one shell and daughter, and apply() sums the parents with them. Each thread
+/// needs its own object.
 class PARTICLIZE_SIMD_TAG ShellKernel {
  public:
   ShellKernel(const VelocityLattice& lattice, Columns columns)
@@ -78,7 +87,8 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
     return y_step > 0 ? static_cast<int>(std::asinh(momentum / mt) / y_step) + ghosts : 0;
   }
 
-  /// Returns false if no parent on the lattice can give this daughter.
+  /// Computes the weights for a daughter of this mass and pT on the shell with this p*, all in GeV. Returns
+  /// false if no parent on the lattice can give that daughter.
   bool set(double mass, double pt, double momentum) {
     const double mt = std::hypot(mass, pt);
     const double last_gamma = std::cosh((lattice_.velocities - ghosts) * lattice_.step);
@@ -92,10 +102,14 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
     // The rule in Y must follow the spectrum in y, and the circles as they shrink to a point at its end.
     const double range = std::asinh(momentum / mt);
     const double shrinking =
-        std::sqrt(std::min(std::asinh(momentum / std::max(mass, RapidityLattice::least_mass)), 2.0));
-    const auto size = static_cast<std::size_t>(points_in_y * (range + shrinking) / lattice_.step) + 3;
+        std::sqrt(std::min(std::asinh(momentum / std::max(mass, RapidityLattice::least_mass)),
+                           feed_tuning::most_shrinking_rapidity));
+    const auto size =
+        static_cast<std::size_t>(feed_tuning::points_per_step_in_y * (range + shrinking) / lattice_.step) +
+        feed_tuning::spare_kernel_points;
     if (rules_.size() <= size) rules_.resize(size + 1);
     if (rules_[size].empty()) rules_[size] = half_gauss_legendre(static_cast<int>(size));
+    // The kernel is even in Y, so only Y > 0 is computed. Each circle ends where it leaves the lattice.
     for (const QuadratureNode& node : rules_[size]) {
       const ParentCircle circle(mass, pt, momentum, mt * std::sinh(range * node.x));
       if (const double end = circle.angle_at(last_gamma); end > 0)
@@ -104,12 +118,14 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
     return first_ < last_;
   }
 
-  /// Adds the daughters at the rapidity of one row, by column. Rows that the parents lack are zero.
+  /// Adds the daughters at the rapidity of one row to `sums`, by column. `parents` holds M^2 C_n on the
+  /// lattice; rows that it lacks count as zero. Its modulus and error columns get the weights of harmonic 0.
   void apply(const SpectrumGrid& parents, std::ptrdiff_t row, double* sums) const {
     const auto rows = static_cast<std::ptrdiff_t>(parents.values.size() / parents.row_size());
     const std::ptrdiff_t lowest = std::max<std::ptrdiff_t>(row - reach_, 0);
     const std::ptrdiff_t highest = std::min(row + reach_, rows - 1);
-    // Two columns at a time, which have the same harmonic. The first one has no partner.
+    // Two columns with the same weights at a time: cos and sin of a harmonic, or modulus and error. Column 0
+    // has no partner.
     for (int c = -1; c < columns_.error(); c += 2) {
       const int harmonic = c < columns_.gross() ? (c + 1) / 2 : 0;
       std::array<Real, 2> pair{0, 0};
@@ -122,7 +138,7 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
           const Real weight = Real::load(weights + i);
           part = {part[0] + weight * Real::load(values[0] + i), part[1] + weight * Real::load(values[1] + i)};
         }
-        const double both_sides = r == row ? 2 : 1;
+        const double both_sides = r == row ? 2 : 1;  // the distance 0 stands for both Y and -Y
         pair = {pair[0] + both_sides * part[0], pair[1] + both_sides * part[1]};
       }
       if (c > 0) sums[c] += sum_of_lanes(pair[0]);
@@ -133,19 +149,18 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
  private:
   using Real = Batch<double>;
 
-  /// The nodes at rho < 0 that a stencil reaches. They are whole registers.
+  /// The nodes at rho < 0 that a stencil reaches, which come first in each list of weights. They fill whole
+  /// registers. A stencil in y reaches as many rows to each side.
   static constexpr int ghosts = WideStencil::size / 2;
-  /// The points of the rules in each step of the lattice. They are fitted so that the rules' errors are below
-  /// that of the interpolation; the comparison of two lattices sees both.
-  static constexpr double points_in_y = 0.4;
-  static constexpr double points_in_z = 0.33;
 
-  /// The integrand is even in z, and periodic or negligible at the end, which suits the midpoint rule.
+  /// Adds the integral over 0 < z < end at one node Y of weight dY. The integrand is even in z, and periodic
+  /// or negligible at the end, which suits the midpoint rule.
   void add_circle(const ParentCircle& circle, double end, double Y, double dY) {
     static constexpr std::array<double, 8> middles{0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5};
     const int points =
-        static_cast<int>(points_in_z * circle.speed * end / lattice_.step + 0.5 / std::sqrt(lattice_.step)) +
-        3 + columns_.order / 2;
+        static_cast<int>(feed_tuning::points_per_step_in_z * circle.speed * end / lattice_.step +
+                         feed_tuning::spare_points_in_z / std::sqrt(lattice_.step)) +
+        feed_tuning::spare_kernel_points + columns_.order / 2;
     const double dz = end / points;
     int from = stride_;
     int to = 0;
@@ -155,8 +170,8 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
       const Real ux = circle.first_ux + circle.ux_rise * sine * sine;
       const Real u = exact_sqrt(ux * ux + square(2 * circle.uy_height * sine * cosine) + 1e-300);
       const Real gamma = exact_sqrt(1 + u * u);
-      const Real place =
-          fast_log(u + gamma) * (1 / lattice_.step) + 0.5;  // the first node of the stencil is in front of it
+      // rho in steps, shifted so that its whole part is the index of the stencil's first node in circle_.
+      const Real place = fast_log(u + gamma) * (1 / lattice_.step) + 0.5;
       const Real cos_phi = ux / u;
       const Real weight = dY * dz * circle.measure * gamma;
       for (int k = 0; k < std::min(Real::size, points - first); ++k) {
@@ -166,22 +181,23 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
         to = std::max(to, start + WideStencil::size);
       }
     }
-    deal_out(std::max(from, ghosts) / Real::size * Real::size, to, from < ghosts, Y);
+    spread_over_rows(std::max(from, ghosts) / Real::size * Real::size, to, from < ghosts, Y);
   }
 
-  /// Adds Lagrange's weights for a point at this fraction of the stencil's middle step, in barycentric form.
+  /// Adds weight cos(n Phi) times Lagrange's weights, in barycentric form, to the 16 `nodes` of each harmonic
+  /// n. The point lies at this fraction of the stencil's middle step.
   void add_point(double* nodes, double fraction, double cos_phi, double weight) const {
     constexpr std::size_t registers = WideStencil::size / Real::size;
     static constexpr std::array<double, WideStencil::size> offsets{7,  6,  5,  4,  3,  2,  1,  0,
                                                                    -1, -2, -3, -4, -5, -6, -7, -8};
-    const double x = std::clamp(fraction, 1e-15, 1 - 1e-15);
+    const double x = std::clamp(fraction, 1e-15, 1 - 1e-15);  // exactly on a node it would divide by 0
     std::array<Real, registers> weights;  // NOLINT(cppcoreguidelines-pro-type-member-init): filled next
     Real sum = 0;
 #pragma GCC unroll 8
     for (std::size_t r = 0; r < registers; ++r)
       sum += weights[r] =
           Real::load(&WideStencil::barycentric[r * Real::size]) / (x + Real::load(&offsets[r * Real::size]));
-    double present = weight / sum_of_lanes(sum);  // times cos(n Phi)
+    double present = weight / sum_of_lanes(sum);  // times cos(n Phi), by Chebyshev's recurrence
     double before = present * cos_phi;
     for (int n = 0; n <= columns_.order; ++n, nodes += stride_) {
 #pragma GCC unroll 8
@@ -190,8 +206,10 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
     }
   }
 
-  /// Moves the circle's weights to the rows around Y, and the mirror image to those around -Y.
-  void deal_out(int from, int to, bool has_ghosts, double Y) {
+  /// Moves the circle's weights at the nodes [from, to) to the rows around Y, by Lagrange's weights, and
+  /// clears them. Rows are kept by their distance, so this also serves -Y. Weights at rho < 0 are first
+  /// folded back.
+  void spread_over_rows(int from, int to, bool has_ghosts, double Y) {
     first_ = std::min(first_, from);
     last_ = std::max(last_, to);
     const WideStencil rows(lattice_.y_step > 0 ? Y / lattice_.y_step : 0);
@@ -214,10 +232,10 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
   Columns columns_;
   int stride_;
   std::vector<double> circle_;   // the weights of one circle, by harmonic and node
-  std::vector<double> weights_;  // the same for the rows at each distance
-  int reach_ = 0;
-  int first_ = 0, last_ = 0;                        // the nodes that have any
-  std::vector<std::vector<QuadratureNode>> rules_;  // by size
+  std::vector<double> weights_;  // those of the kernel, by distance in rows, harmonic and node
+  int reach_ = 0;                // the largest distance in rows
+  int first_ = 0, last_ = 0;     // only the nodes [first_, last_) have weights
+  std::vector<std::vector<QuadratureNode>> rules_;  // in Y, by their number of points
 };
 
 }  // namespace particlize::detail

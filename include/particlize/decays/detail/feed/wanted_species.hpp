@@ -7,58 +7,65 @@
 
 #include "particlize/cooper_frye/detail/masses/over_widths.hpp"
 #include "particlize/cooper_frye/detail/thermal_emission.hpp"
-#include "particlize/decays/detail/laws/descents.hpp"
+#include "particlize/decays/detail/laws/decay_laws.hpp"
 
+// The final species of one question to the feed-down, and where each comes from: which hadrons of the gas
+// count as it without a decay (its thermal part), and which parents feed it. FinalSpectra, WindowSums and
+// FinalSolver work from this list. A final species with a line shape is split into states of one mass each,
+// and solve_for_species() averages their results. The team is the processes that share the cells of a
+// surface. See "Feed-down" in docs/numerics.md.
 namespace particlize::detail {
 
-/// Final species at one mass each.
+/// Final species at one mass each, with the tolerance of their results. An index `s` is a place in states().
 class WantedSpecies {
  public:
-  WantedSpecies(ThermalEmission emission, const Descents& descents, std::vector<MassState> states,
+  WantedSpecies(ThermalEmission emission, const DecayLaws& laws, std::vector<MassState> states,
                 double tolerance)
       : emission_(std::move(emission)),
         tolerance_(tolerance),
-        descents_(descents),
+        laws_(laws),
         states_(std::move(states)),
-        makeup_(states_.size()) {
+        thermal_terms_(states_.size()) {
     std::map<std::pair<int, double>, std::size_t> places;  // in thermal_
     for (std::size_t s = 0; s < states_.size(); ++s) {
       const int pdg = states_[s].pdg;
       for (const Hadron& hadron : emission_.hadrons()) {
-        const double factor = descents.direct(hadron.pdg, pdg);
+        const double factor = laws.direct(hadron.pdg, pdg);
         if (factor == 0) continue;
         const double mass = hadron.line_shape ? states_[s].mass : hadron.mass;
         const auto [place, is_new] = places.insert({{hadron.pdg, mass}, places.size()});
         if (is_new) thermal_.push_back(hadron.at_mass(mass));
-        makeup_[s].emplace_back(place->second, factor);
+        thermal_terms_[s].emplace_back(place->second, factor);
       }
     }
   }
 
-  /// From now on only their sum is wanted. Those of one mass then count as one species.
+  /// Declares that only the sum of all species is wanted. Species of one mass have the same kinematics, so
+  /// they are merged into the first of them.
   void sum_up() {
     is_summed_ = true;
     for (std::size_t s = 0; s < states_.size(); ++s) {
-      for (std::size_t twin = states_.size() - 1; twin > s; --twin) {
-        if (states_[twin].mass != states_[s].mass) continue;
-        twins_.emplace(s, states_[twin]);
-        makeup_[s].insert(makeup_[s].end(), makeup_[twin].begin(), makeup_[twin].end());
-        states_.erase(states_.begin() + static_cast<std::ptrdiff_t>(twin));
-        makeup_.erase(makeup_.begin() + static_cast<std::ptrdiff_t>(twin));
+      for (std::size_t other = states_.size() - 1; other > s; --other) {
+        if (states_[other].mass != states_[s].mass) continue;
+        merged_.emplace(s, states_[other]);
+        thermal_terms_[s].insert(thermal_terms_[s].end(), thermal_terms_[other].begin(),
+                                 thermal_terms_[other].end());
+        states_.erase(states_.begin() + static_cast<std::ptrdiff_t>(other));
+        thermal_terms_.erase(thermal_terms_.begin() + static_cast<std::ptrdiff_t>(other));
       }
     }
   }
   [[nodiscard]] bool is_summed() const { return is_summed_; }
 
-  /// What the decays give of one species; see Descents::parents().
+  /// What the decays give of one species and of those merged into it; see DecayLaws::parents().
   [[nodiscard]] std::vector<Parent> parents(std::size_t s, Fineness fineness) const {
     const auto of = [&](const MassState& final) -> const std::vector<Parent>& {
-      return descents_.parents(emission_.hadrons(), emission_.surface().distinctions, final, fineness,
-                               emission_.options().checkpoint);
+      return laws_.parents(emission_.hadrons(), emission_.surface().distinctions, final, fineness,
+                           emission_.options().checkpoint);
     };
     std::vector<Parent> sum = of(states_[s]);
-    for (auto twin = twins_.lower_bound(s); twin != twins_.upper_bound(s); ++twin) {
-      const std::vector<Parent>& further = of(twin->second);
+    for (auto other = merged_.lower_bound(s); other != merged_.upper_bound(s); ++other) {
+      const std::vector<Parent>& further = of(other->second);
       for (std::size_t p = 0; p < sum.size(); ++p) add_to(sum[p].counts, 1, further[p].counts);
     }
     return sum;
@@ -66,27 +73,28 @@ class WantedSpecies {
 
   [[nodiscard]] const ThermalEmission& emission() const { return emission_; }
   [[nodiscard]] double tolerance() const { return tolerance_; }
-  [[nodiscard]] const Descents& descents() const { return descents_; }
+  [[nodiscard]] const DecayLaws& laws() const { return laws_; }
   [[nodiscard]] const std::vector<MassState>& states() const { return states_; }
   [[nodiscard]] std::size_t size() const { return states_.size(); }
   [[nodiscard]] double mass(std::size_t s) const { return states_[s].mass; }
 
-  /// The hadrons of the gas that are among them without any decay.
+  /// The hadrons of the gas that count as a wanted species without any decay.
   [[nodiscard]] const std::vector<Hadron>& thermal() const { return thermal_; }
 
-  /// The places in thermal() of those that count as one species, and with what factor.
-  [[nodiscard]] const std::vector<std::pair<std::size_t, double>>& makeup(std::size_t s) const {
-    return makeup_[s];
+  /// The thermal part of a species, as pairs of a place in thermal() and a factor.
+  [[nodiscard]] const std::vector<std::pair<std::size_t, double>>& thermal_terms(std::size_t s) const {
+    return thermal_terms_[s];
   }
 
-  /// Their thermal parts, or that of their sum, from so many `points` for each species of thermal().
+  /// Turns results for the hadrons of thermal() into the thermal parts of the wanted species, or of their
+  /// sum. Both lists are by species and then by point, with `points` for each species.
   template <class Value>
   [[nodiscard]] std::vector<Value> thermal_parts(const std::vector<Value>& values, std::size_t points) const {
     Value zero;
     zero.sums.resize(Columns{emission_.options().harmonics}.harmonics());
     std::vector<Value> parts((is_summed_ ? 1 : size()) * points, zero);
     for (std::size_t i = 0; i < size() * points; ++i) {
-      for (const auto& [index, factor] : makeup_[i / points])
+      for (const auto& [index, factor] : thermal_terms_[i / points])
         parts[i % parts.size()].add(values[index * points + i % points], factor);
     }
     return parts;
@@ -95,31 +103,32 @@ class WantedSpecies {
  private:
   ThermalEmission emission_;
   double tolerance_;
-  const Descents& descents_;
+  const DecayLaws& laws_;
   std::vector<MassState> states_;
   std::vector<Hadron> thermal_;
   bool is_summed_ = false;
-  std::multimap<std::size_t, MassState> twins_;                      // that count as a species, beside itself
-  std::vector<std::vector<std::pair<std::size_t, double>>> makeup_;  // of each species, from thermal_
+  std::multimap<std::size_t, MassState> merged_;  // the species that sum_up() has merged into each
+  std::vector<std::vector<std::pair<std::size_t, double>>> thermal_terms_;  // by species
 };
 
-/// The species that a user asks for. Throws InputError on all members of the team for one that is unknown.
-inline std::vector<Hadron> final_species(const ThermalEmission& emission, const Descents& descents,
+/// The species of these PDG codes; an unstable one, of which none is left, is taken at its pole mass. Throws
+/// InputError on all members of the team for a code that is unknown.
+inline std::vector<Hadron> final_species(const ThermalEmission& emission, const DecayLaws& laws,
                                          const std::vector<int>& codes) {
   return species_of(codes, *emission.options().team, [&](int pdg) {
-    const Hadron& final = descents.channels().particle(pdg);
-    return descents.channels().is_stable(pdg) ? final : final.at_mass(final.mass);
+    const Hadron& final = laws.channels().particle(pdg);
+    return laws.channels().is_stable(pdg) ? final : final.at_mass(final.mass);
   });
 }
 
-/// Their results, averaged over their line shapes. `solve` gives so many points for each of some
-/// WantedSpecies.
+/// The results for these PDG codes, averaged over their line shapes. solve(wanted) must return `points`
+/// results for each species of a WantedSpecies.
 template <class Value, class Solve>
-std::vector<Value> solve_for_species(const ThermalEmission& emission, const Descents& descents,
+std::vector<Value> solve_for_species(const ThermalEmission& emission, const DecayLaws& laws,
                                      const std::vector<int>& codes, std::size_t points, const Solve& solve) {
-  const std::vector<Hadron> species = final_species(emission, descents, codes);
+  const std::vector<Hadron> species = final_species(emission, laws, codes);
   const auto solver = [&](const std::vector<MassState>& states, double tolerance) {
-    return solve(WantedSpecies(emission, descents, states, tolerance));
+    return solve(WantedSpecies(emission, laws, states, tolerance));
   };
   return OverWidths<Value>::solve(species, points, emission.options().tolerance, solver);
 }

@@ -10,31 +10,39 @@
 #include "particlize/cooper_frye/window.hpp"
 #include "particlize/core/detail/sort_unique.hpp"
 #include "particlize/decays/detail/feed/final_solver.hpp"
+#include "particlize/decays/detail/feed/tuning.hpp"
 
-// Sums over windows, and yields, after the decays. The thermal part is integrated by itself, and the feed by
-// Gauss rules:
+// Yields, and sums over windows in pT and in y or eta, after the decays; FeedDown's Emission calls
+// final_sums(). The thermal part is integrated by itself, and the feed from decays by Gauss rules:
 //
 //     N = Integral du dy 2 pi pT (dpT/du) <E dN/d^3p>,    with u = asinh(pT/unit), and dy = (p/E) deta.
 //
-// All windows share their nodes in pT. A window without width gives a yield per unit of y or eta.
+// The sums of pT and of the transverse energy E_T have the further factors pT and E pT/p. All windows share
+// their nodes in pT. A window without width gives a yield per unit of y or eta. FinalSolver computes the feed
+// at the nodes, a Target (one species and pT) at a time, and controls the errors. The gross column of the
+// feed holds its modulus. See "Feed-down" in docs/numerics.md.
 namespace particlize::detail {
 
+/// A result with the scales that let one error, in numbers of particles, stand for all three of its sums.
 struct WindowSum : WindowYield {
-  /// The mean pT and transverse energy of the spectrum's modulus, in GeV. The errors of their sums count over
-  /// these.
+  /// The mean pT and transverse energy of the spectrum's modulus, in GeV. The errors of the sums of pT and
+  /// E_T are divided by these.
   double usual_pt = 1, usual_energy = 1;
 };
 
+/// The largest difference between two results, in numbers of particles.
 inline double change_between(const WindowSum& a, const WindowSum& b) {
   return std::max({change_between(static_cast<const Harmonics&>(a), b),
                    std::abs(a.pt_sum - b.pt_sum) / a.usual_pt,
                    std::abs(a.transverse_energy - b.transverse_energy) / a.usual_energy});
 }
 
-/// A Question of FinalSolver. An item is a species, or the sum of all, in a window.
+/// A Question of FinalSolver::solve(). An item is a species, or the sum of all, in a window; the items are
+/// numbered by species and then by window.
 class WindowSums {
  public:
-  /// By species and then by window. The windows are all yields of one kind, or none is.
+  /// The results of all items. Either all windows are without width, and all in y or all in eta, or none is
+  /// without width.
   static std::vector<WindowYield> solve(const WantedSpecies& wanted, const std::vector<Window>& windows) {
     WindowSums question(wanted, windows);
     const std::vector<WindowSum> results = question.solver_.solve(question);
@@ -43,21 +51,23 @@ class WindowSums {
 
   void compute_thermal(double tolerance) { thermal = thermal_parts(wanted_, windows_, tolerance); }
 
-  /// The items are sorted.
+  /// The thermal part plus the feed of these items, which must be sorted, at the solver's present fineness.
   std::vector<WindowSum> sums_of(const std::vector<std::size_t>& items) {
-    std::map<std::size_t, std::vector<std::size_t>> windows_of;  // each species
+    std::map<std::size_t, std::vector<std::size_t>> windows_of;  // by species
     for (const std::size_t item : items) {
       const std::size_t first = item / windows_.size();
       for (std::size_t s = first; s < (wanted_.is_summed() ? wanted_.size() : first + 1); ++s)
         windows_of[s].push_back(item % windows_.size());
     }
-    std::vector<std::vector<QuadratureNode>>
-        rules;  // by window, with the nodes' sinh; E_T has a cusp at p = 0
+    // The rule in y or eta of each window, which keeps the sinh of its nodes. It is cut at 0, since E_T has a
+    // cusp at p = 0.
+    std::vector<std::vector<QuadratureNode>> rules;
     for (const Window& w : windows_) {
       rules.push_back(w.from == w.to ? std::vector<QuadratureNode>{{w.from, 1}}
                                      : rule_between({w.from, std::clamp(0.0, w.from, w.to), w.to}));
       for (QuadratureNode& node : rules.back()) node.x = std::sinh(node.x);
     }
+    // A target for each species and node in pT, with a Point for each of its rapidities.
     std::vector<Target> targets;
     std::vector<std::vector<Point>> points;
     for (const auto& [s, its_windows] : windows_of) {
@@ -73,6 +83,7 @@ class WindowSums {
         points.push_back(std::move(its_points));
       }
     }
+    // Compute the feed at all points, and add each point to the sums of its item.
     solver_.compute(targets);
     const std::size_t width = columns_.error() + 1;
     std::vector<std::array<PointSums, 3>> sums(items.size());  // by item, factor and column
@@ -94,23 +105,22 @@ class WindowSums {
     return results;
   }
 
+  /// The momenta that an item counts. A particle's y lies between 0 and its eta.
   [[nodiscard]] MomentumRegion region_of(std::size_t item) const {
     const Window& w = windows_[item % windows_.size()];
     const bool is_eta = w.longitudinal == Longitudinal::pseudorapidity;
     return {is_eta ? min(w.from, 0) : w.from, is_eta ? max(w.to, 0) : w.to, w.pt_from};
   }
 
-  /// Only yields have a floor for their tails.
+  /// The tolerance of an item is relative to at least a part of the largest in its row. The yields of one
+  /// species share a row, and a window with a width has its own.
   [[nodiscard]] std::size_t row_of(std::size_t item) const {
     return are_yields(windows_) ? item / windows_.size() : item;
   }
 
-  std::vector<WindowYield> thermal;
+  std::vector<WindowYield> thermal;  // by item
 
  private:
-  /// The points of the Gauss rules in each step of the lattices; fitted, as in shell_kernel.hpp.
-  static constexpr double points_per_step = 0.55;
-
   /// A point of a window's rule, with what multiplies the spectrum for the number, the sum of pT and E_T.
   struct Point {
     std::size_t window;
@@ -120,22 +130,22 @@ class WindowSums {
   WindowSums(const WantedSpecies& wanted, const std::vector<Window>& windows)
       : wanted_(wanted),
         windows_(windows),
-
         columns_{wanted.emission().options().harmonics},
         solver_(wanted, rapidities_of(windows), usual_pt_of(windows), /*is_spectrum=*/false) {
+    // The heaviest hadron reaches furthest in pT, so it sets the range of the rules.
     Hadron heaviest{0, "", 0.1};
     for (const Hadron& hadron : wanted.emission().hadrons()) {
       if (hadron.largest_mass() > heaviest.mass && solver_.lattice().emits(hadron))
         heaviest = hadron.at_mass(hadron.largest_mass());
     }
-    constexpr double spare_e_folds = 10;  // for the powers of pT in the measure and in a correction
     pt_range_ =
-        solver_.lattice().last_pt(heaviest, spare_e_folds - std::log(wanted.tolerance())) + heaviest.mass;
+        solver_.lattice().last_pt(heaviest, feed_tuning::spare_e_folds - std::log(wanted.tolerance())) +
+        heaviest.mass;
   }
 
   static bool are_yields(const std::vector<Window>& windows) { return windows[0].from == windows[0].to; }
 
-  /// By item.
+  /// The thermal part of each item.
   static std::vector<WindowYield> thermal_parts(const WantedSpecies& wanted,
                                                 const std::vector<Window>& windows, double tolerance) {
     if (!are_yields(windows))
@@ -146,7 +156,7 @@ class WindowSums {
     return wanted.thermal_parts(wanted.emission().yields(query), windows.size());
   }
 
-  /// Slow particles at any pseudorapidity have y = 0.
+  /// The limits of all windows in y, sorted. Slow particles at any pseudorapidity have y near 0.
   static std::vector<double> rapidities_of(const std::vector<Window>& windows) {
     std::vector<double> ys;
     for (const Window& window : windows) {
@@ -157,24 +167,25 @@ class WindowSums {
     return ys;
   }
 
-  /// In GeV. Most particles of a window come from parents below it.
+  /// The pT in GeV below which are the parents of most particles in the windows.
   static double usual_pt_of(const std::vector<Window>& windows) {
     double start = 0;
     for (const Window& window : windows) start = max(start, window.pt_from);
-    return 1.5 + 1.1 * start;
+    return feed_tuning::pt_of_slow_parents + feed_tuning::parent_pt_per_daughter_pt * start;
   }
 
   /// Gauss rules between neighbouring cuts, which are sorted. Long ones are split.
   [[nodiscard]] std::vector<QuadratureNode> rule_between(const std::vector<double>& cuts) {
-    constexpr double most_points = 48;
     std::vector<QuadratureNode> nodes;
     for (std::size_t i = 1; i < cuts.size(); ++i) {
-      const double points = points_per_step * (cuts[i] - cuts[i - 1]) / solver_.step();
-      const int parts = static_cast<int>(std::ceil(points / most_points));
+      const double points = feed_tuning::points_per_step_in_window * (cuts[i] - cuts[i - 1]) / solver_.step();
+      const int parts = static_cast<int>(std::ceil(points / feed_tuning::most_points_in_rule));
       for (int part = 0; part < parts; ++part) {
-        // A short rule also grows from pass to pass, so that its error shows in the change.
+        // A rule has at least three points. A short one also grows with the level, so that its error shows in
+        // the change.
         const int size =
-            static_cast<int>(points / parts + 2 - 1.6 * std::log(solver_.step() / feed_step({0})) + 1);
+            static_cast<int>(points / parts + 2 -
+                             feed_tuning::points_per_e_fold * std::log(solver_.step() / feed_step({0})) + 1);
         if (rules_.count(size) == 0) rules_[size] = gauss_legendre(size, 0, 1);
         const double length = (cuts[i] - cuts[i - 1]) / parts;
         for (const QuadratureNode& node : rules_[size])
@@ -184,10 +195,11 @@ class WindowSums {
     return nodes;
   }
 
-  /// In GeV, with the weights of 2 pi pT dpT. The unit is the least pT at which the integrand has a feature:
-  /// the mass, or at a pseudorapidity the pT of the particles with p = m.
+  /// The nodes in pT of all windows, in GeV, with the weights of 2 pi pT dpT. The rule is cut at every limit
+  /// of a window. The unit of u is the least pT at which the integrand has a feature: the mass, or at a
+  /// pseudorapidity the pT of the particles with p = m.
   [[nodiscard]] std::vector<QuadratureNode> rule_in_pt(double mass) {
-    constexpr double softest_feature = 0.02;  // GeV, of photons
+    using feed_tuning::softest_feature;
     double unit = max(mass, softest_feature);
     for (const Window& window : windows_) {
       if (window.longitudinal == Longitudinal::pseudorapidity)
@@ -206,8 +218,9 @@ class WindowSums {
     return nodes;
   }
 
-  /// Adds the points of a window at one pT. At a pseudorapidity, the rule is in eta, where y changes no
-  /// faster.
+  /// Adds the rapidities of window w at one pT to the target, and their factors to `points`. The nodes of
+  /// `rule` are sinh y or sinh eta; a rule in eta suffices, since y changes no faster. A boost-invariant
+  /// surface needs one point.
   void add_points(std::size_t w, double mass, const QuadratureNode& pt,
                   const std::vector<QuadratureNode>& rule, Target& target, std::vector<Point>& points) const {
     if (wanted_.emission().is_boost_invariant()) {
@@ -227,6 +240,7 @@ class WindowSums {
     }
   }
 
+  /// Adds the thermal part to an item's feed, whose `sums` are those of the number, pT and E_T.
   [[nodiscard]] WindowSum result_of(std::size_t item, const std::array<PointSums, 3>& sums) const {
     const auto& [number, pt, energy] = sums;
     const WindowYield& direct = thermal[item];
@@ -250,30 +264,29 @@ class WindowSums {
 
   const WantedSpecies& wanted_;
   const std::vector<Window>& windows_;
-
   Columns columns_;
   FinalSolver solver_;
-
   double pt_range_;                                   // GeV; so far above its start a window is empty
   std::map<int, std::vector<QuadratureNode>> rules_;  // on (0, 1), by size
 };
 
-/// By species, or for their total, and then by window.
-inline std::vector<WindowYield> final_sums(const ThermalEmission& emission, const Descents& descents,
+/// The sums after the decays for these PDG codes, by species, or for their total, and then by window.
+inline std::vector<WindowYield> final_sums(const ThermalEmission& emission, const DecayLaws& laws,
                                            const std::vector<int>& codes, const std::vector<Window>& windows,
                                            bool as_total) {
   std::vector<MassState> sharp;
-  for (const Hadron& hadron : final_species(emission, descents, codes)) {
+  for (const Hadron& hadron : final_species(emission, laws, codes)) {
     if (!hadron.line_shape) sharp.push_back({hadron});
   }
+  // Without line shapes the total is solved as one result, and only its own error is controlled.
   if (as_total && sharp.size() == codes.size()) {
-    WantedSpecies wanted(emission, descents, sharp, emission.options().tolerance);
+    WantedSpecies wanted(emission, laws, sharp, emission.options().tolerance);
     wanted.sum_up();
     return WindowSums::solve(wanted, windows);
   }
   const auto solve = [&](const WantedSpecies& wanted) { return WindowSums::solve(wanted, windows); };
   const std::vector<WindowYield> each =
-      solve_for_species<WindowYield>(emission, descents, codes, windows.size(), solve);
+      solve_for_species<WindowYield>(emission, laws, codes, windows.size(), solve);
   return as_total ? summed_over_species(each, windows.size()) : each;
 }
 

@@ -12,12 +12,19 @@
 #include "particlize/decays/detail/laws/splittings.hpp"
 #include "particlize/hadrons/detail/mass_states.hpp"
 
+// Follows all decay chains to one final species, for DecayLaws. The result is the law of any parent at any
+// mass: the distribution of the final particles' rapidity in the parent's rest frame, normalized to their
+// mean number. It is built recursively, as a sum over the channels and over each daughter in turn:
+//     law(parent) = Sum branching law(carrier in the parent) * [the carrier itself, if final, +
+//     law(carrier)],
+// where * is the boost of CarriedLaws.
+//     carrier, recoil  the daughter that is followed, and all the others together
+//     step             a carrier with its recoil; channels with the same step share their tables
+//     sharp, broad     without and with a line shape; the law of a broad parent is tabulated in its mass
+// See "Feed-down" in docs/numerics.md.
 namespace particlize::detail {
 
-/// The law of one final species in the rest frame of any parent of any mass, summed over all chains. Channels
-/// that are alike share their tables, whatever their parent.
-///
-/// If the final species has a line shape, the law is that of one node of a Gauss rule in its mass. Each
+/// If the final species has a line shape, the laws are those of one node of a Gauss rule in its mass. Each
 /// particle then counts with the node's Lagrange polynomial at its own mass, over the node's share.
 class Chains {
  public:
@@ -46,7 +53,7 @@ class Chains {
     return feeds_[parent] = any;
   }
 
-  /// Adds `factor` times the law of a parent that feeds().
+  /// Adds `factor` times the law of a parent that feeds(). The mass, in GeV, matters only for a broad parent.
   void add_to(LatticeLaw& sum, double factor, int parent, double mass) {
     if (!channels_.particle(parent).line_shape) return detail::add_to(sum, factor, sharp_law(parent));
     std::map<double, LawOfMass>& laws = laws_above_thresholds(parent);
@@ -55,17 +62,19 @@ class Chains {
   }
 
  private:
-  /// A carrier, and the masses of the other daughters.
+  /// The carrier's PDG code, and the masses of the recoil. Those are null if the channel has one daughter.
   using Step = std::pair<int, const MassLaw*>;
 
   [[nodiscard]] double direct(int pdg) const { return direct_count(channels_, pdg, final_.pdg); }
 
+  /// How much a final particle of this mass counts; 1 for a sharp species. See the comment on the class.
   [[nodiscard]] double count_at_mass(double mass) const {
     return lagrange_weights(node_roots_, node_roots_.size(), std::sqrt(mass))[final_.node] / final_.share;
   }
 
-  /// Those that lead to the final species, with their branching ratios among the channels open at this mass.
-  /// They come in the order of the table, so that sums over them do not depend on addresses.
+  /// The steps of a parent that lead to the final species, with their branching ratios among the channels
+  /// that are open at this mass. They come in the order of the table, so that sums over them do not depend on
+  /// addresses.
   std::vector<std::pair<Step, double>> steps(int parent, double mass) {
     std::vector<std::pair<Step, double>> result;
     double total = 0;
@@ -86,18 +95,19 @@ class Chains {
     return result;
   }
 
+  /// The law of the final particles that come from one step, for a parent of this mass.
   LatticeLaw law_of(const Step& step, double mass) {
     if (checkpoint_) checkpoint_();
     const auto [carrier, recoil] = step;
     if (recoil == nullptr) return sharp_law(carrier);  // a K0 that became a K0S
-    const double at_once = direct(carrier);
+    const double as_final = direct(carrier);
     const bool decays = feeds(carrier);
     LatticeLaw law;
     LatticeLaw inner;
     CarriedLaws carried;
     for (const Splittings::Carriers& outer :
          splittings_.carriers(mass, splittings_.masses_of(carrier), *recoil)) {
-      if (at_once > 0) detail::add_to(law, at_once * count_at_mass(outer.mass), outer.law, outer.first);
+      if (as_final > 0) detail::add_to(law, as_final * count_at_mass(outer.mass), outer.law, outer.first);
       if (!decays) continue;
       inner.clear();
       add_to(inner, 1, carrier, outer.mass);
@@ -107,6 +117,7 @@ class Chains {
     return law;
   }
 
+  /// The law of a sharp parent, which is computed once.
   const LatticeLaw& sharp_law(int parent) {
     if (const auto known = sharp_laws_.find(parent); known != sharp_laws_.end()) return known->second;
     const double mass = channels_.particle(parent).mass;
@@ -116,13 +127,15 @@ class Chains {
     return sharp_laws_[parent] = sum;
   }
 
+  /// The law of one step as a function of the parent's mass.
   LawOfMass& table_of(const Step& step) {
     const double threshold = channels_.particle(step.first).least_mass() + step.second->least;
     const auto compute = [this, step](double mass) { return law_of(step, mass); };
     return step_laws_.try_emplace(step, threshold, splittings_.fineness, compute).first->second;
   }
 
-  /// The branching ratios jump at each threshold, so there is a table for the masses above each.
+  /// The law of a broad parent. Its branching ratios jump at each threshold of a channel, so there is one
+  /// table for the masses from each threshold on, by that threshold.
   std::map<double, LawOfMass>& laws_above_thresholds(int parent) {
     std::map<double, LawOfMass>& laws = parent_laws_[parent];
     if (!laws.empty()) return laws;
@@ -142,7 +155,7 @@ class Chains {
   }
 
   const OpenChannels& channels_;
-  std::function<void()> checkpoint_;  // may be empty
+  std::function<void()> checkpoint_;  // called now and then, and may throw; may be empty
   Splittings& splittings_;
   MassState final_;
   std::vector<double> node_roots_;  // sqrt(m) at the nodes of the final species' rule

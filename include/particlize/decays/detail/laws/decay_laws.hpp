@@ -12,38 +12,52 @@
 #include "particlize/cooper_frye/detail/cells/kinds.hpp"
 #include "particlize/decays/detail/laws/chains.hpp"
 
-// The part of the feed-down that depends on the hadron list alone; see "Feed-down" in docs/numerics.md. Every
-// step of a chain is isotropic. So all that the chains of a parent do to a final species is in one law: that
-// of its rapidity in the parent's rest frame.
+// The part of the feed-down that does not depend on the surface; FeedDown keeps it, and FinalSolver asks it
+// for the parents of a final species. Every step of a decay chain is isotropic. So all that the chains of a
+// parent do to a final species is in one law: the distribution of that species' rapidity in the parent's rest
+// frame. Chains computes the laws. This file merges those of parents that share a thermal spectrum.
+//     shell         a node of the even lattice in that rapidity on which the merged laws are handed out
+//     sharp, broad  without and with a line shape
+//     flavour       hadrons whose thermal spectra differ only by their mass and degeneracy
+//     kind          hadrons of one flavour and one mass
+// See "Feed-down" in docs/numerics.md.
 namespace particlize::detail {
 
 /// The interpolation on the lattices of the feed: in the rapidity of the shells, in the parents' velocity and
 /// in y.
 using WideStencil = Stencil<16>;
 
-/// Their step. They have twice the order of the laws, and so the same error at a larger step.
-inline double feed_step(Fineness fineness) { return 1.6 * fineness.step(); }
+/// The step of the feed's lattices. WideStencil has twice the order of the laws' stencil, and so the same
+/// error at a larger step. The factor is empirical.
+inline double feed_step(Fineness fineness) {
+  constexpr double steps_of_laws = 1.6;
+  return steps_of_laws * fineness.step();
+}
 
-/// A thermal spectrum, and what the decays of all hadrons that have it give of one final species.
+/// A hadron that stands for all that share its thermal spectrum, and what their decays give of one final
+/// species.
 struct Parent {
-  Hadron hadron;               // at one mass
-  std::vector<double> counts;  // on each shell j, whose rapidity is (j + 1/2) feed_step(); some are negative
+  Hadron hadron;  // at one mass, without a line shape
+  /// The final particles per `hadron` on each shell j, whose rapidity is (j + 1/2) feed_step(). They include
+  /// weights of an interpolation, so some are negative. The list is empty if there are no such particles.
+  std::vector<double> counts;
 };
 
 /// A law is worked out when it is first needed, and then kept. Threads may share this object.
-class Descents {
+class DecayLaws {
  public:
-  explicit Descents(OpenChannels channels) : channels_(std::move(channels)) {}
-  Descents(const Descents&) = delete;
-  Descents& operator=(const Descents&) = delete;
+  explicit DecayLaws(OpenChannels channels) : channels_(std::move(channels)) {}
+  DecayLaws(const DecayLaws&) = delete;
+  DecayLaws& operator=(const DecayLaws&) = delete;
 
   [[nodiscard]] const OpenChannels& channels() const { return channels_; }
 
+  /// How much a hadron counts as the final species without a decay; see direct_count().
   [[nodiscard]] double direct(int hadron, int final) const { return direct_count(channels_, hadron, final); }
 
-  /// The spectra of all unstable hadrons of a gas, which differ as the distinctions say. They are the same
-  /// for every final species, and live as long as this object. `checkpoint` is called now and then, and may
-  /// throw.
+  /// The parents that stand for all unstable hadrons of a gas, whose spectra differ as `by` says. The list
+  /// has the same hadrons in the same order for every final species, and lives as long as this object.
+  /// `checkpoint` is called now and then, and may throw.
   [[nodiscard]] const std::vector<Parent>& parents(const HadronList& gas, const Distinctions& by,
                                                    const MassState& final, Fineness fineness,
                                                    const std::function<void()>& checkpoint) const {
@@ -54,12 +68,13 @@ class Descents {
       if (!channels_.is_stable(h.pdg))
         alike[{by.key_without_mass(h), h.line_shape ? 0 : h.mass}].push_back(h);
     }
+    // The gas enters the key of the cache as its groups of codes and degeneracies, each ended by a 0.
     std::vector<int> codes;
     for (const auto& entry : alike) {
       for (const Hadron& h : entry.second) codes.insert(codes.end(), {h.pdg, h.degeneracy});
       codes.push_back(0);
     }
-    const Final key{fineness.level, final.pdg, final.rule_size, final.node};
+    const FinalKey key{fineness.level, final.pdg, final.rule_size, final.node};
     const std::lock_guard<std::mutex> lock(mutex_);
     if (const auto known = parents_.find({key, codes}); known != parents_.end()) return known->second;
     Splittings& splittings = splittings_.try_emplace(fineness.level, channels_, fineness).first->second;
@@ -74,17 +89,26 @@ class Descents {
   }
 
  private:
-  using Final = std::tuple<int, int, int, int>;
+  /// The level of fineness, and the final species' PDG code, rule size and node.
+  using FinalKey = std::tuple<int, int, int, int>;
 
   /// In GeV. The nodes of broad parents are even in ln(m + soft_mass), since spectra hardly depend on a mass
   /// below T.
   static constexpr double soft_mass = 0.1;
+  /// In GeV, for trend(). It and the form of the trend are fitted; wrong ones cost a finer lattice, and no
+  /// accuracy.
+  static constexpr double trend_temperature = 0.15;
+  /// The step of those nodes over that of the laws. It is fitted: the trend takes out much of the slope.
+  static constexpr double step_in_rapidities = 1.2;
 
+  /// A Parent whose law is still on the finer lattice of the laws.
   struct Node {
     Hadron parent;
     LatticeLaw law{};
   };
 
+  /// One node for sharp parents of one kind. It has the spectrum of the first, so the others count with the
+  /// ratio of their degeneracies.
   static std::vector<Node> sharp_node(const std::vector<Hadron>& parents, Chains& chains) {
     Node node{parents[0]};
     for (const Hadron& parent : parents) {
@@ -94,14 +118,13 @@ class Descents {
     return {node};
   }
 
-  /// About how the feed of one shell falls with the parent's mass. What is interpolated is the ratio to it.
-  /// Its numbers are fitted; wrong ones cost a finer lattice, and no accuracy.
-  static double trend(double mass) {
-    constexpr double temperature = 0.15;  // GeV
-    return std::exp(-mass / temperature) / square(mass + soft_mass);
-  }
+  /// About how the feed of one shell falls with the parent's mass. The ratio to this trend is what is
+  /// interpolated.
+  static double trend(double mass) { return std::exp(-mass / trend_temperature) / square(mass + soft_mass); }
 
-  /// The resonances are dealt out to a lattice in the mass, each of whose nodes acts as one parent.
+  /// Nodes for the broad parents of one flavour: a lattice in the mass, each of whose nodes acts as one
+  /// parent of degeneracy 1. The spectrum at any mass of a line shape is interpolated from the nodes around
+  /// it, so the law at that mass is added to those nodes with the weights of the interpolation.
   static std::vector<Node> broad_nodes(const std::vector<Hadron>& parents, Splittings& splittings,
                                        Chains& chains) {
     Hadron first = parents[0];
@@ -112,7 +135,6 @@ class Descents {
       least = std::min(least, parent.least_mass());
       largest = std::max(largest, parent.largest_mass());
     }
-    constexpr double step_in_rapidities = 1.2;  // fitted: the trend takes out much of the slope
     const auto place = [least](double m) { return std::log((m + soft_mass) / (least + soft_mass)); };
     const double length = place(largest);
     const int last =
@@ -128,6 +150,7 @@ class Descents {
     LatticeLaw law;
     for (const Hadron& parent : parents) {
       if (!chains.feeds(parent.pdg)) continue;
+      // The upper limit is beyond the end of the line shape, so that all of it is integrated.
       splittings.for_each_mass(
           splittings.masses_of(parent.pdg), 2 * parent.largest_mass(), [&](double m, double share) {
             law.clear();
@@ -140,6 +163,7 @@ class Descents {
     return nodes;
   }
 
+  /// Moves a law to the shells, as plain counts.
   static std::vector<double> on_shells(const LatticeLaw& law, const Splittings& splittings) {
     std::vector<double> counts;
     for (std::size_t i = 0; i < law.size(); ++i) {
@@ -156,7 +180,7 @@ class Descents {
   OpenChannels channels_;
   mutable std::mutex mutex_;
   mutable std::map<int, Splittings> splittings_;  // by level
-  mutable std::map<std::pair<Final, std::vector<int>>, std::vector<Parent>> parents_;
+  mutable std::map<std::pair<FinalKey, std::vector<int>>, std::vector<Parent>> parents_;
 };
 
 }  // namespace particlize::detail
