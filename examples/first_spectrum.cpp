@@ -1,5 +1,11 @@
+// A first program. <particlize.hpp> has all that it needs; these few headers compile faster.
+
 #include <cstdio>
-#include <particlize.hpp>
+#include <particlize/cooper_frye/cooper_frye.hpp>
+#include <particlize/core/grid.hpp>
+#include <particlize/distributions/ptm.hpp>
+#include <particlize/hadrons/urqmd.hpp>
+#include <particlize/io/surface_reader.hpp>
 namespace pz = particlize;
 
 int main() {

@@ -72,3 +72,17 @@ TEST_CASE("a surface without cells has no decays", "[feed-down]") {
     CHECK(pz::observables(emission, toy_feed_down(), {211}, {pz::Window::in_rapidity(1)})(211).value() == 0);
   }
 }
+
+TEST_CASE("a feed-down tells gases apart that differ only in a parent's charges", "[feed-down]") {
+  const pz::HadronList usual = support::toy_chains().hadrons.only({2224});
+  pz::Hadron strange = usual.at(2224);
+  strange.strangeness = 1;
+  const pz::FeedDown feed_down(support::toy_chains().decays, usual);
+  const auto protons_over_parents = [&](const pz::HadronList& list) {
+    const pz::CooperFrye<pz::Equilibrium> thermal(pz::HadronGas(list),
+                                                  support::one_cell({{0.15, {0, 0.05}}}));
+    return feed_down(thermal).yields({2212})(2212).value() / thermal.yields({2224})(2224).value();
+  };
+  CHECK(relative(protons_over_parents(usual), 1) < 2e-4);
+  CHECK(relative(protons_over_parents(pz::HadronList({strange})), 1) < 2e-4);
+}

@@ -97,7 +97,9 @@ class Emission {
   friend struct detail::EmissionAccess;
 
   [[nodiscard]] CellReport report_for(const std::vector<int>& species) const {
-    return decays_ ? decays_->report_for(species) : report();
+    CellReport result = report();
+    if (decays_) decays_->warn_of_decayed(species, result);
+    return result;
   }
 
   [[nodiscard]] std::vector<Harmonics> spectra_on(const Axes& axes) const {
@@ -156,8 +158,12 @@ struct EmissionAccess {
   /// The decays of an emission, or null for the thermal hadrons.
   static const AfterDecays* decays(const Emission& emission) { return emission.decays_.get(); }
 
-  static Emission with_decays(Emission emission, std::shared_ptr<const AfterDecays> decays) {
-    emission.decays_ = std::move(decays);
+  static CellReport report_for(const Emission& emission, const std::vector<int>& species) {
+    return emission.report_for(species);
+  }
+
+  static Emission with_decays(Emission emission, AfterDecays decays) {
+    emission.decays_ = std::make_shared<const AfterDecays>(std::move(decays));
     return emission;
   }
 

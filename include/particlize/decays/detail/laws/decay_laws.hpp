@@ -68,10 +68,12 @@ class DecayLaws {
       if (!channels_.is_stable(h.pdg))
         alike[{by.key_without_mass(h), h.line_shape ? 0 : h.mass}].push_back(h);
     }
-    // The gas enters the key of the cache as its groups of codes and degeneracies, each ended by a 0.
+    // The gas enters the key of the cache as its groups of codes, degeneracies and charges, each ended by a
+    // 0.
     std::vector<int> codes;
     for (const auto& entry : alike) {
-      for (const Hadron& h : entry.second) codes.insert(codes.end(), {h.pdg, h.degeneracy});
+      for (const Hadron& h : entry.second)
+        codes.insert(codes.end(), {h.pdg, h.degeneracy, h.baryon, h.strangeness, h.charge});
       codes.push_back(0);
     }
     const FinalKey key{fineness.level, final.pdg, final.rule_size, final.node};

@@ -17,7 +17,8 @@ inline Observables observe(const Emission& emission, const std::vector<int>& spe
   for (const Window& window : windows) check(window);
   const std::vector<int> shown = as_total ? std::vector<int>{0} : species;
   if (const AfterDecays* decays = EmissionAccess::decays(emission))
-    return {shown, windows, decays->sums(species, windows, as_total), decays->report_for(species)};
+    return {shown, windows, decays->sums(species, windows, as_total),
+            EmissionAccess::report_for(emission, species)};
   const ThermalEmission& thermal = EmissionAccess::thermal(emission, "a window");
   const std::vector<WindowYield> each = ThermalWindows::solve(
       thermal, species_in_gas(thermal.surface(), species), windows, thermal.options().tolerance);
