@@ -4,14 +4,27 @@
 #include <cmath>
 
 #include "particlize/cooper_frye/detail/cells/cell_geometry.hpp"
+#include "particlize/cooper_frye/detail/rings/tuning.hpp"
 #include "particlize/distributions/deformed.hpp"
 
+// The numbers that describe one species' envelope in one cell. RingPlan sizes its rules in phi and eta from
+// an EnvelopeShape, and the kernels of the deformed distribution evaluate their exponent with an ExponentMap.
+//   envelope        the bound Z g/(exp(E'/T - alpha) + Theta) on f, times a polynomial if it has a `growth`
+//   p', E'          the thermal momentum and energy; the rest-frame momentum is p = A p' - q E' + b shift
+//   comoving frame  the frame that is boosted along z so that the cell's flow is transverse
+// See "The ring rule" in docs/numerics.md.
 namespace particlize::detail {
 
-/// E'/T of a deformed distribution, for the base 2, as a function of the comoving momentum.
+/// log2(e) E'/T of a deformed distribution as a function of the comoving momentum, so that exp(E'/T) is a
+/// power of 2. With s = A^-1 q, r = A^-1 (p - b shift) and h = r.s/(1 - s^2),
 ///
-/// With r = A^-1 (p - b shift) and h = r.s/(1 - s^2), E' = h + sqrt(h^2 + (m^2 + r^2)/(1 - s^2)). The four
-/// components r/sqrt(1 - s^2) and h are linear in pT cos phi, pT sin phi, E and pz.
+///     E' = h + sqrt(h^2 + (m^2 + r^2)/(1 - s^2)).
+///
+/// The four numbers v = (r/sqrt(1 - s^2), h) log2(e)/T are linear in the comoving momentum:
+///
+///     v = constant + of_cos pT cos phi + of_sin pT sin phi + of_energy E + of_pz pz.
+///
+/// The exponent is then v[3] + sqrt(mass_squared + v.v).
 struct ExponentMap {
   ExponentMap() = default;
   ExponentMap(const Deformed& f, const CellGeometry& cell) {
@@ -30,10 +43,11 @@ struct ExponentMap {
   }
 
   Array<4> constant, of_cos, of_sin, of_energy, of_pz;
-  double mass_squared = 0;
+  double mass_squared = 0;  // (m log2(e)/T)^2/(1 - s^2)
 };
 
-/// An envelope seen along the flow (n), across it (t) and along z, where M is the inverse of its matrix.
+/// An envelope in the rest-frame axes along the flow (n), across it in the transverse plane (t), and along
+/// the beam (z). With M = A^-1, and without a drift, E'^2 = m^2 + |M p|^2.
 struct EnvelopeShape {
   EnvelopeShape(const Envelope& envelope, const CellGeometry& cell)
       : thermal(envelope.thermal), growth(envelope.growth) {
@@ -59,21 +73,19 @@ struct EnvelopeShape {
     kink_growth = envelope.analytic ? 0 : envelope.growth_between_kinks;
   }
 
-  /// Whether nothing but the width along z can be much narrower than the rest.
-  [[nodiscard]] bool is_gentle() const {
-    constexpr double largest_aspect_ratio = 4;
-    return transverse * stretch < largest_aspect_ratio;
-  }
+  /// Whether the envelope is *gentle*: no width but that along z can be much narrower than the others. An
+  /// envelope that is not gentle may be a thin ridge, which could fall between the points of a rule.
+  [[nodiscard]] bool is_gentle() const { return transverse * stretch < ring_tuning::largest_aspect_ratio; }
 
-  Deformed thermal;
-  ExponentMap exponent;           // only set if f is its own envelope
-  double growth;                  // Envelope::growth
-  double nn, tt, zz, nt, nz, tz;  // products of M n, M t and M z
-  double drift, stretch, offset;  // those of the Deformation
+  Deformed thermal;               // the envelope without its growth
+  ExponentMap exponent;           // set by the caller, and only if f is a Deformed
+  double growth;                  // |f| <= (1 + growth (1 + E'/T)^2) thermal
+  double nn, tt, zz, nt, nz, tz;  // scalar products of M n, M t and M z
+  double drift, stretch, offset;  // |A^-1 q|; and |p| <= stretch |p'| + offset, in GeV
   double z_stretch;               // |pz| <= z_stretch |p'| + offset
   double transverse;              // the larger of |M n| and |M t|
-  double ellipticity;             // zero if M is isotropic in the transverse plane
-  double bose;                    // the largest Bose enhancement
+  double ellipticity;             // 0 if M is isotropic in the transverse plane
+  double bose;                    // a bound on the Bose enhancement; 1 for fermions
   double log_height;              // E dN/d^3p <= E e^(log_height + alpha - E'/T), but for the growth
   bool has_kinks;                 // in f, or from the cut on p.dsigma
   double kink_growth;             // Envelope::growth_between_kinks, if f has any

@@ -5,49 +5,57 @@
 
 #include "particlize/distributions/detail/local_properties.hpp"
 
-// The rounding of the library's own kernels is known in advance. That of a policy's own formula, which may
-// cancel as (1 + a x)^(1/a) does, is measured, by evaluating it in doubles too.
+// Measures the rounding error that a policy's own formula for f has in floats. CellIntegrator does so for
+// each cell and species, and integrates in doubles if the error is too large. The rounding of the library's
+// own kernels is known in advance, but a policy's formula may cancel, as (1 + a x)^(1/a) does for a small a.
+// The *envelope* is the deformed thermal distribution with which the policy bounds its f.
+// See "The ring rule" in docs/numerics.md.
 namespace particlize::detail {
 
-/// The largest difference between floats and doubles over the envelope, at momenta from the peak out to about
-/// 15 T. It is infinite if f has not become negligible where floats end.
+/// The largest |f in floats - f in doubles|/(|f| + envelope) at seven momenta, whose kinetic energies go from
+/// 0.3 T to about 15 T. An eighth momentum lies in the far tail, near where floats end. The result is
+/// infinite if f has not become negligible there.
 template <class Distribution>
 [[gnu::flatten, gnu::noinline]] double float_error(const Distribution& f, const Envelope& envelope) {
-  using Wide = Batch<double>;
-  using Narrow = Batch<float>;
+  using Doubles = Batch<double>;
+  using Floats = Batch<float>;
   constexpr int points = 8;
-  constexpr double last_exponent = 60;       // floats flush at 69
-  constexpr double largest_log_growth = 15;  // at that exponent; it leaves the tail e^-45 of the weight
+  constexpr double last_exponent = 60;       // E'/T - alpha of the last point; floats flush to 0 at 69
+  constexpr double largest_log_growth = 15;  // of f/envelope there; a safeguard that keeps f below e^-45 Z g
   const Deformed& thermal = envelope.thermal;
+  // The rest-frame momentum of point i, whose thermal kinetic energy is `kinetic` GeV. It is rounded to
+  // floats, so that both evaluations get exactly the same argument.
   const auto momentum = [&](double kinetic, int i) {
     const double length = std::sqrt(kinetic * (kinetic + 2 * thermal.mass));
-    // Directions that lie in no plane of symmetry.
+    // Unit vectors, one in each octant, that lie in no plane of symmetry.
     const Momentum<double> direction{i % 2 == 0 ? 0.48 : -0.48, i % 4 < 2 ? 0.6 : -0.6, i < 4 ? 0.64 : -0.64};
     const Momentum<double> p = (*thermal.map)(length * direction, kinetic + thermal.mass, thermal.baryon);
     return Momentum<double>{static_cast<float>(p.x), static_cast<float>(p.y), static_cast<float>(p.z)};
   };
   double worst = 0;
-  for (int first = 0; first < points; first += Wide::size) {
-    Momentum<Wide> wide{0, 0, 0};
-    for (int lane = 0; lane < Wide::size; ++lane) {
+  for (int first = 0; first < points; first += Doubles::size) {
+    Momentum<Doubles> in_doubles{0, 0, 0};
+    for (int lane = 0; lane < Doubles::size; ++lane) {
       const int i = first + lane;
+      // In units of T. The last point lies at least 20 T out, even for a very heavy species.
       const double kinetic =
           i == points - 1 ? max(last_exponent - thermal.gap(), 20) : 0.3 * (i + 1) * (i + 1);
       const Momentum<double> p = momentum(kinetic * thermal.temperature, i);
-      wide.x.values[lane] = p.x;
-      wide.y.values[lane] = p.y;
-      wide.z.values[lane] = p.z;
+      in_doubles.x.values[lane] = p.x;
+      in_doubles.y.values[lane] = p.y;
+      in_doubles.z.values[lane] = p.z;
     }
-    Momentum<Narrow> narrow{0, 0, 0};
-    for (int lane = 0; lane < Narrow::size; ++lane) {
-      narrow.x.values[lane] = static_cast<float>(wide.x[lane % Wide::size]);
-      narrow.y.values[lane] = static_cast<float>(wide.y[lane % Wide::size]);
-      narrow.z.values[lane] = static_cast<float>(wide.z[lane % Wide::size]);
+    // A register holds more floats than doubles, so the momenta repeat to fill it.
+    Momentum<Floats> in_floats{0, 0, 0};
+    for (int lane = 0; lane < Floats::size; ++lane) {
+      in_floats.x.values[lane] = static_cast<float>(in_doubles.x[lane % Doubles::size]);
+      in_floats.y.values[lane] = static_cast<float>(in_doubles.y[lane % Doubles::size]);
+      in_floats.z.values[lane] = static_cast<float>(in_doubles.z[lane % Doubles::size]);
     }
-    const Wide exact = f(wide);
-    const Wide bound = thermal(wide);
-    const Narrow rounded = f(narrow);
-    for (int lane = 0; lane < Wide::size; ++lane) {
+    const Doubles exact = f(in_doubles);
+    const Doubles bound = thermal(in_doubles);
+    const Floats rounded = f(in_floats);
+    for (int lane = 0; lane < Doubles::size; ++lane) {
       if (first + lane == points - 1) {
         if (!(std::abs(exact[lane]) <= std::exp(largest_log_growth) * bound[lane])) return infinity;
       } else if (bound[lane] > std::exp(-last_exponent) * thermal.weight) {

@@ -3,15 +3,19 @@
 #include "particlize/cooper_frye/detail/rings/ring_sums.hpp"
 #include "particlize/distributions/momentum_form.hpp"
 
+// Tuned code: writes the numerator of a MomentumForm, L_{mu nu} p^mu p^nu + b a_mu p^mu, as a polynomial in
+// the azimuth. LinearKernel and LinearColumn use it to evaluate a linear delta f on a ring (all azimuths at
+// one pT and eta) with a few multiplications. With the azimuth psi measured from the flow, the rest-frame
+// four-momentum is
+//
+//     p = p_0 + pT (c along + s across),    c = cos psi - 1,    s = sin psi,
+//
+// where p_0 is its value at psi = 0. So the numerator is a quadratic polynomial in c and s. Both are small
+// where f is large, so that little cancels.
+// See "The ring rule" in docs/numerics.md.
 namespace particlize::detail {
 
-/// Tuned code: the numerator of a MomentumForm on a ring. With the azimuth psi measured from the flow, the
-/// rest-frame four-momentum is
-///
-///     p = p_0 + pT (c along + s across),    c = cos psi - 1,    s = sin psi,
-///
-/// so the numerator is a quadratic polynomial in c and s. They are small where f is large, so that little
-/// cancels.
+/// One form for the pT and the azimuths of one pass. Each SIMD lane of a Real has its own pT.
 template <class Scalar>
 class PARTICLIZE_SIMD_TAG FormOnRings {
  public:
@@ -22,12 +26,12 @@ class PARTICLIZE_SIMD_TAG FormOnRings {
     Momentum<double> p;
   };
 
-  /// The numerator is constant + per_c c + per_s s + pT^2 quadratic.
+  /// At azimuth j of one ring, the numerator is constant + per_c c[j] + per_s s[j] + pT^2 quadratic[j].
   struct Polynomial {
     Real constant, per_c, per_s;
   };
 
-  /// It takes the first three tables of the memory.
+  /// Tabulates c, s and `quadratic` in tables 0 to 2 of the memory, which the caller must leave alone.
   FormOnRings(const MomentumForm& form, int baryon, const RingPass<Scalar>& pass, RingMemory<Scalar>& memory)
       : along{-pass.cell.ut, {pass.cell.gamma * pass.cell.nx, pass.cell.gamma * pass.cell.ny, 0}},
         across{0, {-pass.cell.ny, pass.cell.nx, 0}},
@@ -37,10 +41,12 @@ class PARTICLIZE_SIMD_TAG FormOnRings {
         pt_(pass.plan.pt),
         along_slopes_(slopes(along)),
         across_slopes_(slopes(across)) {
-    const Real turn_cos = pass.nx * cell_.nx + pass.ny * cell_.ny;  // of the first azimuth
+    // The pass counts its azimuths from a direction that may be turned from the flow, by this angle.
+    const Real turn_cos = pass.nx * cell_.nx + pass.ny * cell_.ny;
     const Real turn_sin = pass.ny * cell_.nx - pass.nx * cell_.ny;
     const auto c_at = [&](Real cos, Real sin) { return turn_cos * cos - turn_sin * sin - 1; };
     const auto s_at = [&](Real cos, Real sin) { return turn_sin * cos + turn_cos * sin; };
+    // The coefficients of c^2, c s and s^2, over pT^2.
     const Array<3> second{product(along, along), 2 * product(along, across), product(across, across)};
     c = memory.tabulate(0, pass, c_at);
     s = memory.tabulate(1, pass, s_at);
@@ -50,30 +56,32 @@ class PARTICLIZE_SIMD_TAG FormOnRings {
     });
   }
 
-  /// On the ring whose p_0 has this energy, this momentum along the flow, and this pz.
+  /// The polynomial on the ring whose p_0 has the energy E, the momentum `forward` along the flow, and this
+  /// pz. All three are in the rest frame and in GeV.
   [[nodiscard]] Polynomial on_ring(const Real& E, const Real& forward, const Real& pz) const {
     return {form_.numerator(baryon_, E, Momentum<Real>{cell_.nx * forward, cell_.ny * forward, pz}),
             pt_ * slope(along_slopes_, E, forward, pz), pt_ * slope(across_slopes_, E, forward, pz)};
   }
 
-  /// The symmetric bilinear form of the quadratic part of the numerator.
+  /// L_{mu nu} a^mu b^nu, the symmetric bilinear form of the quadratic part of the numerator.
   [[nodiscard]] double product(const FourMomentum& a, const FourMomentum& b) const {
     const MomentumForm::Gradient gradient = form_.gradient(a.energy, a.p);
     return (gradient.energy * b.energy + dot(gradient.momentum, b.p)) / 2;
   }
 
-  /// The slope of the numerator in the direction k: a constant, and the parts per unit of the three numbers
-  /// of p_0.
+  /// The derivative of the numerator at p_0 in the direction k is linear in p_0. This returns its constant
+  /// term, and its coefficients of E, `forward` and pz.
   [[nodiscard]] Array<4> slopes(const FourMomentum& k) const {
     const MomentumForm::Gradient gradient = form_.gradient(k.energy, k.p);
     return {baryon_ * (form_.baryon_energy * k.energy + dot(form_.baryon_momentum, k.p)), gradient.energy,
             gradient.momentum.x * cell_.nx + gradient.momentum.y * cell_.ny, gradient.momentum.z};
   }
+  /// The derivative at one p_0, from the coefficients that slopes() returns.
   static Real slope(const Array<4>& parts, const Real& E, const Real& forward, const Real& pz) {
     return parts[0] + parts[1] * E + parts[2] * forward + parts[3] * pz;
   }
 
-  FourMomentum along, across;
+  FourMomentum along, across;                                     // dp/dc and dp/ds, over pT
   const Scalar *c = nullptr, *s = nullptr, *quadratic = nullptr;  // by azimuth
 
  private:

@@ -4,11 +4,20 @@
 
 #include "particlize/core/batch.hpp"
 
+// How large an error one cell may add to a sum over many cells. CellIntegrator makes one Goal for each panel
+// (16 momenta), and the ring rule chooses its points by it. In a large sum each cell shifts its rule at
+// random, so that the errors of the cells average out and each may be far larger.
+//   gross     the integral of the modulus of the integrand; the *typical* gross is that of an average cell
+//   accuracy  the relative error that one cell may have
+//   replica   a second integration of a cell with another shift; the difference of the two gives the variance
+//   kink      a jump in the integrand's slope, from regulating f or from the cut on p.dsigma
+// See "The error budget" in docs/numerics.md. See "Shifted rules" in docs/numerics.md.
 namespace particlize::detail {
 
-/// Random errors count with this many standard deviations.
+/// A safeguard: random errors count with this many standard deviations.
 inline constexpr double standard_deviations = 4;
 
+/// Empirical: the numbers of cells from which on shifted rules serve cells with kinks, and cells without.
 /// With fewer cells the variance is not known well enough; and without kinks there is little to gain.
 inline constexpr double fewest_kinked_to_average = 100;
 inline constexpr double fewest_smooth_to_average = 2000;
@@ -20,37 +29,43 @@ inline constexpr double fewest_smooth_to_average = 2000;
 /// Over N cells of the whole gross G = N t, the first adds up to 2 accuracy G, and the second to a standard
 /// deviation of scatter G/sqrt(N).
 struct Goal {
+  /// `wanted` is the accuracy. A sample is a subset of the cells whose sum only serves to plan that of all.
   Goal(double wanted, double cells_in_sum, bool of_a_sample = false)
       : accuracy(wanted),
         log_accuracy(std::log(wanted)),
         cells(cells_in_sum),
         is_sample(of_a_sample),
-        log_negligible(log_accuracy + (averages(false) && !is_sample ? negligible_among_many : -1)),
+        log_negligible(log_accuracy +
+                       (averages(false) && !is_sample ? negligible_among_many : negligible_among_few)),
         scatter(deviation_per_accuracy * accuracy * std::sqrt(cells)),
         log_scatter(std::log(scatter)),
         least_chance(is_sample ? 1 : min(max(least_replica_chance, fewest_replicas / cells), 1)) {}
 
+  /// Whether the sum has enough cells for shifted rules.
   [[nodiscard]] bool averages(bool has_kinks) const {
     return cells >= (has_kinks ? fewest_kinked_to_average : fewest_smooth_to_average);
   }
 
-  /// So that four deviations are about the accuracy.
+  /// Derived: with this ratio, four standard deviations of the sum are about the accuracy times its gross.
   static constexpr double deviation_per_accuracy = 0.3;
 
-  /// In e-folds above the accuracy. Of many cells, only one in fifty lies within an e-fold of that limit. It
-  /// is fitted.
+  /// A cell is skipped if its bound is below e^x accuracy t, with one of these two x. The first is for a
+  /// large sum, and is fitted: only one cell in fifty lies within an e-fold of that limit. The second is
+  /// empirical. A wrong value costs time, since the bounds of skipped cells count as error.
   static constexpr double negligible_among_many = 2;
+  static constexpr double negligible_among_few = -1;
 
-  // Safeguards, so that the variance is known well.
+  // Safeguards, so that the variance is known well: at least this part of the cells, and about this many, get
+  // a replica.
   static constexpr double least_replica_chance = 1.0 / 16;
   static constexpr double fewest_replicas = 400;
 
   double accuracy, log_accuracy;
-  double cells;
-  bool is_sample;         // whose sum only plans that of all cells
-  double log_negligible;  // of a bound over the typical gross; the cell is skipped, and its bound is error
+  double cells;           // N, the number in the whole sum
+  bool is_sample;         // the sum only plans that of all cells
+  double log_negligible;  // a cell with ln(bound/t) below this is skipped, and its bound counts as error
   double scatter, log_scatter;
-  double least_chance;  // that a cell is integrated twice, for the variance
+  double least_chance;  // the least probability that a cell gets a replica
 };
 
 }  // namespace particlize::detail

@@ -7,24 +7,32 @@
 #include "particlize/cooper_frye/detail/rings/form_on_rings.hpp"
 #include "particlize/distributions/linearized.hpp"
 
+// Tuned code: a fast sum over eta of (p.dsigma) f at each azimuth, for the unregulated linear correction
+//
+//     f = f0 (1 + constant + f0bar N(p) [/E]),    f0bar = 1 - Theta f0/g,    N quadratic in p,
+//
+// in a boost-invariant cell (a column) that is even in pz. sum_over_eta() tries it before the general
+// kernels. With d = mT (cosh(eta - y) - 1), p.dsigma and N are polynomials in d. All the rest depends only on
+//
+//     E = u.p = least_energy + gamma d + uT pT (1 - cos psi),    psi = the azimuth from the flow.
+//
+// So the Boltzmann factor is a term in eta times a term in psi, and only six moments in d are summed over the
+// rings (the nodes in eta), once for both psi and -psi. See "The ring rule" in docs/numerics.md.
 namespace particlize::detail {
 
-/// Tuned code: the sum over eta of an unregulated linear correction to equilibrium, in a mirror-symmetric
-/// column.
-///
-/// With d = mT (cosh eta - 1), the flux and the correction's numerator are polynomials in d, and all the rest
-/// depends on u.p alone. So only six moments in d are summed over the rings, once for psi and -psi, and the
-/// Boltzmann factor is a product of a term in eta and a term in psi.
+/// Each SIMD lane of a Real has its own pT.
 template <class Scalar>
 class PARTICLIZE_SIMD_TAG LinearColumn {
  public:
   using Real = Batch<Scalar>;
 
+  /// Whether this method applies. Only a column can be `is_even`, and a regulated f has kinks.
   static bool suits(const Linearized<MomentumForm>& f, const RingPass<Scalar>& pass) {
     return pass.is_even && !pass.shape.has_kinks && pass.azimuths.count > 1 && f.has_isotropic_background();
   }
 
-  /// Empty if it would take too many rings.
+  /// Leaves the sum over eta at each azimuth in memory.rows[0], and returns the gross (the sum of the moduli
+  /// of the terms) and the errors. The result is empty if the sum would take too many rings.
   [[gnu::flatten, gnu::noinline]] static std::optional<RingEstimate<Scalar>> sum(
       const Linearized<MomentumForm>& f, const RingPass<Scalar>& pass, RingMemory<Scalar>& memory) {
     LinearColumn column(f, pass);
@@ -41,57 +49,67 @@ class PARTICLIZE_SIMD_TAG LinearColumn {
   }
 
  private:
+  /// A bound on the memory. A column that needs more goes to LinearKernel.
   static constexpr int most_rings = 48;
+  /// Empirical: the rings end where one holds this part of the allowed relative error.
+  static constexpr double tail_fraction = 0.1;
 
+  /// What depends on eta alone. The Boltzmann factor exp(alpha - E/T) is that at psi = 0.
   struct Ring {
-    Real quantum;                 // Theta times the Boltzmann factor along the flow
-    Real energy;                  // what it adds to u.p
-    std::array<Real, 4> weights;  // weight, Boltzmann factor, and d^0 ... d^3
+    Real quantum;                 // Theta times the Boltzmann factor
+    Real energy;                  // gamma d, which the ring adds to u.p, in GeV
+    std::array<Real, 4> weights;  // the rule's weight times the Boltzmann factor, times d^0 ... d^3
   };
 
-  /// Over the rings: f0 times 1 and d, and f0 f0bar (over E, if the correction is) times 1 ... d^3.
+  /// Weighted sums over the rings: f0 times 1 and d, and then f0 f0bar (over E, if the correction is) times 1
+  /// ... d^3. They lack the degeneracy, and the Boltzmann factor's term in psi.
   using Moments = std::array<Real, 6>;
 
   LinearColumn(const Linearized<MomentumForm>& f, const RingPass<Scalar>& pass)
       : f_(f),
         pass_(pass),
-        beta_(1 / f.background().temperature),  // gamma mT - uT pT, without its cancellation
+        beta_(1 / f.background().temperature),
         least_energy_((square(pass.cell.gamma * f.background().mass) + square(pass.plan.pt)) /
                       (pass.cell.gamma * pass.plan.energy + pass.cell.ut * pass.plan.pt)) {}
 
-  /// Goes on until the envelope is negligible, and returns what that leaves out, relative to the sum.
+  /// Fills rings_ from eta = y outwards, until a bound on the integrand is negligible, and sets `count`.
+  /// Returns an estimate of what the further rings hold, relative to the sum.
   Real tabulate_rings(int& count) {
     const Deformed& f0 = f_.background();
-    const Real negligible = 0.1 * fast_exp(-pass_.plan.e_folds);
+    const Real negligible = tail_fraction * fast_exp(-pass_.plan.e_folds);
     const Real first = fast_exp(f0.alpha - beta_ * least_energy_);
     const Real quantum = f0.theta * bounded_exp(f0.alpha - beta_ * least_energy_);
     Real total = 0;
-    for (RingLadder<Scalar> node(pass_, pass_.eta_shift); count < most_rings; node.advance()) {
+    for (EtaNodes<Scalar> node(pass_, pass_.eta_shift); count < most_rings; node.advance()) {
       const Real d = node.pz * node.pz / (node.energy + pass_.plan.energy);
-      const Real rise = pass_.cell.gamma * d;
-      const Real fall = bounded_exp(-beta_ * rise);
-      const Real bound = fall * node.weight * node.energy *
-                         (1 + pass_.shape.growth * square(1 + beta_ * (least_energy_ + rise)));
+      const Real added_energy = pass_.cell.gamma * d;
+      const Real falloff = bounded_exp(-beta_ * added_energy);
+      // The envelope times E, which bounds |p.sigma|, up to a factor that all rings share.
+      const Real bound = falloff * node.weight * node.energy *
+                         (1 + pass_.shape.growth * square(1 + beta_ * (least_energy_ + added_energy)));
       if (count > 2 && all_at_most(bound, negligible * total)) return 2 * bound / total;
       total += bound;
-      const Real weight = first * node.weight * fall;
-      rings_[count++] = {quantum * fall, rise, {weight, weight * d, weight * d * d, weight * d * d * d}};
+      const Real weight = first * node.weight * falloff;
+      rings_[count++] = {
+          quantum * falloff, added_energy, {weight, weight * d, weight * d * d, weight * d * d * d}};
     }
     return 0;
   }
 
-  /// Zero far below what matters, so that products stay clear of the denormal numbers.
+  /// exp(x), but 0 far below what matters, so that products stay clear of the slow denormal numbers.
   static Real bounded_exp(Real x) { return if_less(x, sizeof(Scalar) == 4 ? -24 : -80, 0.0, fast_exp(x)); }
 
-  /// Over all rings, or every other one.
+  /// The moments of the rings first, first + Stride, ... at one azimuth. `energy` is u.p at that azimuth and
+  /// eta = y, and `falloff` is the Boltzmann factor's term in psi.
   template <bool OverEnergy, int Stride>
-  [[nodiscard]] Moments moments(int first, int count, Real energy, Real fall) const {
+  [[nodiscard]] Moments moments(int first, int count, Real energy, Real falloff) const {
     Moments m{0, 0, 0, 0, 0, 0};
 
     for (int j = first; j < count; j += Stride) {
       const Ring& ring = rings_[j];
-      const Real inverse_f0bar = 1 + ring.quantum * fall;
+      const Real inverse_f0bar = 1 + ring.quantum * falloff;
       const Real divisor = OverEnergy ? inverse_f0bar * (energy + ring.energy) : inverse_f0bar;
+      // One division gives both f0bar^2 [/E] and f0bar.
       const Real corrected = 1 / (inverse_f0bar * divisor);
       const Real plain = corrected * divisor;
       m = {m[0] + plain * ring.weights[0],     m[1] + plain * ring.weights[1],
@@ -101,15 +119,18 @@ class PARTICLIZE_SIMD_TAG LinearColumn {
     return m;
   }
 
-  /// With two parts, the even and the odd rings are summed apart, for the error.
+  /// Sets memory.rows[0], e.gross and e.halving. With Parts = 2 the even and the odd rings are summed apart,
+  /// and their difference measures the error in eta.
   template <bool OverEnergy, int Parts>
   void sum_azimuths(RingMemory<Scalar>& memory, RingEstimate<Scalar>& e) const {
     const CellGeometry& cell = pass_.cell;
     const Real pt = pass_.plan.pt;
     const Real mt = pass_.plan.energy;
+    // The rest-frame momentum along the flow, at psi = 0 and eta = y.
     const Real forward = cell.gamma * pt - cell.ut * mt;
     const int count = pass_.azimuths.count;
-    // The numerator is n0 + n1 d + n2 d^2, since p moves by d times `outward`, and pz^2 = d (d + 2 mT).
+    // N = n0 + n1 d + n2 d^2, since the rest-frame p moves by d times `outward`, and pz^2 = d (d + 2 mT). The
+    // terms that are odd in pz cancel between the two halves of the column.
     const FormOnRings<Scalar> form(f_.correction(), f_.background().baryon, pass_, memory);
     const typename FormOnRings<Scalar>::FourMomentum outward{cell.gamma, {-cell.ux, -cell.uy, 0}};
     const double zz = f_.correction().momentum_squared(2, 2);
@@ -118,22 +139,25 @@ class PARTICLIZE_SIMD_TAG LinearColumn {
     const Real n1_per_c = 2 * form.product(outward, form.along) * pt;
     const Real n1_per_s = 2 * form.product(outward, form.across) * pt;
     const Real n2 = form.product(outward, outward) + zz;
+    // p.sigma = sigma_t (mT + d) + pT slope[j].
     const Scalar* slope = memory.wave(3, pass_, cell.sigma[1], cell.sigma[2]);
-    const Real level = 1 + f_.constant();
+    const Real one_plus_constant = 1 + f_.constant();
     const Real sigma_t = cell.sigma[0];
-    const Real rise_per_c = -cell.ut * pt;
+    const Real energy_per_c = -cell.ut * pt;
     Real* __restrict row = memory.rows[0].data();
     Real gross = 0;
     Real halving = 0;
 
-    const int mirror = pass_.phi_is_at_half_step ? count - 1 : count;  // azimuth j has the image mirror - j
+    // Azimuth j has its mirror image about the flow at mirror - j. Both have the same moments.
+    const int mirror = pass_.phi_is_at_half_step ? count - 1 : count;
     for (int j = 0; 2 * j <= mirror; ++j) {
-      const Real rise = rise_per_c.values * form.c[j];
-      const Real fall = bounded_exp(-beta_ * rise);
+      const Real added_energy = energy_per_c.values * form.c[j];
+      const Real falloff = bounded_exp(-beta_ * added_energy);
       std::array<Moments, Parts> parts;
 #pragma GCC unroll 2
       for (int part = 0; part < Parts; ++part)
-        parts[part] = moments<OverEnergy, Parts>(part, e.rings, least_energy_ + rise, fall);
+        parts[part] = moments<OverEnergy, Parts>(part, e.rings, least_energy_ + added_energy, falloff);
+      // Azimuth j, and then its image if that is another point.
       for (int k = j, left = mirror - j == count || mirror - j == j ? 1 : 2; left > 0;
            --left, k = mirror - j) {
         const Real at_0 = n0.constant + n0.per_c.values * form.c[k] + n0.per_s.values * form.s[k] +
@@ -144,11 +168,11 @@ class PARTICLIZE_SIMD_TAG LinearColumn {
 #pragma GCC unroll 2
         for (int part = 0; part < Parts; ++part) {
           const Moments& m = parts[part];
-          const Real plain = level * (flux * m[0] + sigma_t * m[1]);
+          const Real plain = one_plus_constant * (flux * m[0] + sigma_t * m[1]);
           const Real correction =
               flux * (at_0 * m[2] + n1 * m[3] + n2 * m[4]) + sigma_t * (at_0 * m[3] + n1 * m[4] + n2 * m[5]);
-          sums[part] = fall * (plain + correction);
-          gross += fall * (abs(plain) + abs(correction));
+          sums[part] = falloff * (plain + correction);
+          gross += falloff * (abs(plain) + abs(correction));
         }
         row[k] = Parts == 2 ? sums[0] + sums[1] : sums[0];
         if constexpr (Parts == 2) halving += abs(sums[0] - sums[1]);
@@ -160,10 +184,11 @@ class PARTICLIZE_SIMD_TAG LinearColumn {
 
   const Linearized<MomentumForm>& f_;
   const RingPass<Scalar>& pass_;
-  Real beta_;
-  Real least_energy_;  // u.p along the flow, at eta = y
-  std::array<Ring, most_rings>
-      rings_;  // NOLINT(cppcoreguidelines-pro-type-member-init): filled as far as it is used
+  Real beta_;  // 1/T in 1/GeV
+  /// u.p at psi = 0 and eta = y, in GeV. It is gamma mT - uT pT, in a form that does not cancel.
+  Real least_energy_;
+  // Only the rings that are used are filled.
+  std::array<Ring, most_rings> rings_;  // NOLINT(cppcoreguidelines-pro-type-member-init)
 };
 
 }  // namespace particlize::detail

@@ -6,11 +6,18 @@
 #include "particlize/cooper_frye/detail/rings/linear_kernel.hpp"
 #include "particlize/cooper_frye/detail/rings/ring_sums.hpp"
 
-// Tuned code: f on a ring of constant eta. A kernel tabulates what depends on the azimuth alone, and then
-// makes, for each ring, a function of the azimuth's index j and a factor w that returns w f / weight().
+// Tuned code: the kernels, which evaluate f on a ring (all azimuths at one pT and eta), and sum_over_eta(),
+// which picks the fastest for a distribution. RingIntegrator calls it once in each pass over a cell.
+// A kernel has three members:
+//   Kernel(f, pass, memory)  which tabulates what depends on the azimuth alone;
+//   weight()                 a constant factor of f that the values leave out;
+//   ring(energy, pz)         which returns the function (j, w) -> w f/weight() at azimuth j of that ring.
+// The energy and pz are in GeV, in the frame that is boosted along z so that the flow is transverse. Each
+// SIMD lane of a Real has its own pT. A kernel may use tables 0 to 3 of the memory; sum_rings() uses table 4.
+// See "The ring rule" in docs/numerics.md.
 namespace particlize::detail {
 
-/// For any distribution.
+/// The kernel for any distribution: it boosts each momentum to the rest frame, and calls f.
 template <class Scalar, class Distribution>
 class PARTICLIZE_SIMD_TAG GeneralKernel {
  public:
@@ -35,11 +42,13 @@ class PARTICLIZE_SIMD_TAG GeneralKernel {
  private:
   Distribution f_;
   Real ux_, uy_, pt_;
+  // By azimuth. The rest-frame momentum is px = pT x_ - ux E and py = pT y_ - uy E.
   const Scalar* x_;
   const Scalar* y_;
 };
 
-/// For the deformed shape, which is its own envelope.
+/// The kernel for the deformed shape, f = Z g/(exp(E'/T - alpha) + Theta). It takes the exponent, for the
+/// base 2, from the ExponentMap in pass.shape. `Drifts` says whether that map's fourth component is needed.
 template <class Scalar, bool Drifts>
 class PARTICLIZE_SIMD_TAG DeformedKernel {
  public:
@@ -54,11 +63,12 @@ class PARTICLIZE_SIMD_TAG DeformedKernel {
         mass_squared_(map_.mass_squared),
         azimuths_(pass.azimuths.count),
         powers_(memory.factors_for(pass)) {
-    for (int k = 0; k < count; ++k) waves_[k] = memory.wave(k, pass, map_.of_cos[k], map_.of_sin[k]);
+    for (int k = 0; k < components; ++k) waves_[k] = memory.wave(k, pass, map_.of_cos[k], map_.of_sin[k]);
   }
 
   [[nodiscard]] double weight() const { return weight_; }
 
+  /// The function that this returns holds only until the next call, which overwrites its table.
   /// The root, the power and the division each get a loop. In one loop they are so long a chain that the
   /// processor overlaps few azimuths, which takes 1.5 times as long.
   [[nodiscard]] auto ring(Real energy, Real pz) const {
@@ -82,17 +92,18 @@ class PARTICLIZE_SIMD_TAG DeformedKernel {
   }
 
  private:
-  static constexpr int count = Drifts ? 4 : 3;
+  static constexpr int components = Drifts ? 4 : 3;  // of the ExponentMap that vary with the azimuth
 
   const ExponentMap& map_;
   double weight_;
   Real pt_, theta_, alpha_, mass_squared_;
   int azimuths_;
-  Real* powers_;  // exp(E'/T - alpha) on the last ring
-  std::array<const Scalar*, 4> waves_{};
+  Real* powers_;                          // exp(E'/T - alpha) on the last ring
+  std::array<const Scalar*, 4> waves_{};  // by component and azimuth: of_cos cos phi + of_sin sin phi
 };
 
-/// The sum over eta, by the way that suits the distribution.
+/// Sums (p.sigma) f over eta with the fastest kernel that suits f. It leaves the sum at each azimuth in
+/// memory.rows[0], and returns the gross (the sum of the moduli of the terms) and the errors.
 template <class Scalar, class Distribution>
 RingEstimate<Scalar> sum_over_eta(const Distribution& f, const RingPass<Scalar>& pass,
                                   RingMemory<Scalar>& memory) {
@@ -113,7 +124,8 @@ RingEstimate<Scalar> sum_over_eta(const Distribution& f, const RingPass<Scalar>&
   }
 }
 
-/// How many e-folds below its weight a distribution can lie for these sums to hold in floats.
+/// How many e-folds f may lie below its weight Z g for these sums to hold in floats, which flush to 0 at
+/// e^-69. The smaller depth of the other distributions is empirical.
 template <class Distribution>
 inline constexpr double float_depth = std::is_same_v<Distribution, Deformed> ? 68 : 45;
 

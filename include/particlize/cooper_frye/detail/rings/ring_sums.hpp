@@ -7,56 +7,69 @@
 
 #include "particlize/cooper_frye/detail/rings/azimuths.hpp"
 #include "particlize/cooper_frye/detail/rings/ring_plan.hpp"
+#include "particlize/cooper_frye/detail/rings/tuning.hpp"
 
-// Tuned code: what the ways of summing over eta have in common.
+// Tuned code: the trapezoid sum over eta of (p.sigma) f at each azimuth, for one cell and one SIMD register
+// of momenta, and the types that describe such a *pass*. RingIntegrator takes the harmonics of the result.
+// The nodes are evenly spaced in t, where sinh(eta - y) = width sinh t, and go outwards until they are
+// negligible. The even and the odd nodes are summed apart, and their difference measures the error.
+//   ring      all azimuths at one eta; a boost-invariant cell (a column) has many, a (3+1)d cell one
+//   row       an array with one sum over eta for each azimuth
+//   gross     the sum of the moduli of the terms; the *typical* gross is that of an average cell
+//   comoving  in the frame that is boosted along z so that the flow is transverse
+//   sigma     the comoving dsigma_mu, scaled so that |p.sigma| <= E
+// See "The ring rule" in docs/numerics.md.
 namespace particlize::detail {
 
-/// One sum over eta, at each of some azimuths psi.
+/// The input of one pass. Its azimuths psi are counted from the direction (nx, ny).
 template <class Scalar>
 struct PARTICLIZE_SIMD_TAG RingPass {
   using Real = Batch<Scalar>;
 
-  /// Scales all terms, so that those of negligible lanes stay clear of the slow denormal numbers.
+  /// A factor on all terms, so that those of negligible lanes stay clear of the slow denormal numbers.
   static constexpr double lift = sizeof(Scalar) == 4 ? 0x1p30 : 0x1p150;
+  /// Is added to divisors and to allowed errors, so that a sum that has underflowed to 0 does no harm.
   static constexpr double tiny = sizeof(Scalar) == 4 ? 1e-30 : 1e-290;
 
   const CellGeometry& cell;
   const EnvelopeShape& shape;
   const RingPlan<Scalar>& plan;
   const Azimuths<Scalar>& azimuths;
-  double accuracy;
-  bool is_even;  // in pz, so that half of the column is enough
-  int most_points;
-  double nx = cell.nx, ny = cell.ny;  // the direction of psi = 0
-  bool wants_halving = true;
-  bool phi_is_at_half_step = false;  // from the flow
-  double eta_shift = 0;              // in steps, from eta = y
+  double accuracy;                    // the error may be accuracy (gross + typical)
+  bool is_even;                       // the integrand is even in pz, so that half of the column is enough
+  int most_points;                    // the sum gives up at so many azimuths times rings
+  double nx = cell.nx, ny = cell.ny;  // the direction of psi = 0 in the lab
+  bool wants_halving = true;          // if false, a kernel may leave RingEstimate::halving out
+  bool phi_is_at_half_step = false;   // psi = 0 lies half a step from the flow
+  double eta_shift = 0;               // the first ring lies this part of a step from eta = y
 };
 
-/// Its result, but for the rows.
+/// The gross and the errors of one pass. The sums themselves are left in RingMemory::rows.
 template <class Scalar>
 struct PARTICLIZE_SIMD_TAG RingEstimate {
   using Real = Batch<Scalar>;
 
+  /// The cap on `typical`, which leaves room in a float for its product with the number of cells.
   static constexpr double largest_typical =
       5e21 * RingPass<Scalar>::lift;  // leaves room for a sum over all cells
 
-  /// For terms that leave out the factor `weight`.
+  /// `weight` is the constant factor of f that the kernel leaves out of its terms.
   RingEstimate(const RingPass<Scalar>& pass, double weight)
       : unit(pass.cell.unit * weight / pass.lift),
         typical(load_scaled<Scalar>(pass.plan.typical, 1 / unit, pass.tiny, largest_typical)) {}
 
+  /// The error that the cell may have.
   [[nodiscard]] Real allowed(double accuracy) const {
     return accuracy * (gross + typical) + RingPass<Scalar>::tiny;
   }
 
-  double unit;   // of the rows and of all below, in 1/GeV^2
+  double unit;   // of the rows and of the numbers below, in 1/GeV^2
   Real typical;  // Panel::typical(), held below overflow
   Real gross = 0;
-  Real halving = 0;  // what leaving out every other ring changes, summed over the azimuths in modulus
-  Real halving_deviation = 0;  // the same as a random error, which is smaller; only for shifted rules
-  Real tail = 0;               // beyond the last ring
-  int rings = 0;
+  Real halving = 0;            // |what leaving out every other ring changes|, summed over the azimuths
+  Real halving_deviation = 0;  // that change as a random error, which is smaller; only for a uniform shift
+  Real tail = 0;               // an estimate of the gross beyond the last ring
+  int rings = 0;               // the number of nodes in t that were summed
 };
 
 /// The memory of a pass, which one thread reuses.
@@ -64,18 +77,18 @@ template <class Scalar>
 struct PARTICLIZE_SIMD_TAG RingMemory {
   using Real = Batch<Scalar>;
 
-  /// By azimuth. A pass leaves its sums over eta in the first.
+  /// Two rows, each by azimuth. A pass leaves its sums over eta in the first.
   std::array<std::vector<Real>, 2> rows{std::vector<Real>(1), std::vector<Real>(1)};
-  std::array<std::vector<Scalar>, 5> waves;
-  std::vector<Real> factors;  // a kernel's own
+  std::array<std::vector<Scalar>, 5> waves;  // tables by azimuth, which all lanes share
+  std::vector<Real> factors;                 // a table by azimuth and lane, for the kernel's own use
 
-  /// Room for a kernel's number at each azimuth.
+  /// Returns `factors`, with room for each azimuth of the pass.
   Real* factors_for(const RingPass<Scalar>& pass) {
     if (factors.size() < pass.azimuths.cos.size()) factors.resize(pass.azimuths.cos.size());
     return factors.data();
   }
 
-  /// Sets a table to function(cos psi, sin psi).
+  /// Sets waves[index] to function(cos psi, sin psi) at each azimuth, and returns that table.
   template <class Function>
   const Scalar* tabulate(int index, const RingPass<Scalar>& pass, const Function& function) {
     const Azimuths<Scalar>& psi = pass.azimuths;
@@ -86,7 +99,8 @@ struct PARTICLIZE_SIMD_TAG RingMemory {
     return values.data();
   }
 
-  /// Sets a table to c cos(phi) + s sin(phi), where phi is the azimuth in the lab.
+  /// Sets waves[index] to c cos(phi) + s sin(phi), where phi is the azimuth in the lab, and returns that
+  /// table.
   const Scalar* wave(int index, const RingPass<Scalar>& pass, double c, double s) {
     const Real along = c * pass.nx + s * pass.ny;
     const Real across = s * pass.nx - c * pass.ny;
@@ -94,33 +108,35 @@ struct PARTICLIZE_SIMD_TAG RingMemory {
   }
 };
 
-/// The nodes of the rule in eta, from eta = y outwards. A (3+1)d cell has only the first.
+/// Steps through the nodes of the rule in eta, from eta = y outwards. A (3+1)d cell has only the first.
 template <class Scalar>
-class PARTICLIZE_SIMD_TAG RingLadder {
+class PARTICLIZE_SIMD_TAG EtaNodes {
  public:
   using Real = Batch<Scalar>;
 
-  /// The first node is at this fraction of a step.
-  RingLadder(const RingPass<Scalar>& pass, double first_step)
+  /// The first node is at t = first_step times the step.
+  EtaNodes(const RingPass<Scalar>& pass, double first_step)
       : energy(pass.plan.energy),
         pz(pass.plan.pz),
         weight(pass.lift / pass.azimuths.count),
         plan_(pass.plan) {
     if (!pass.cell.boost_invariant) return;
     weight *= plan_.step * plan_.width;
+    // In an even column every node but the one at eta = y stands for its mirror image too.
     measure_ = (pass.is_even ? 2 : 1) * weight;
     growth_ = fast_exp(plan_.step);
     if (first_step > 0) move_to(fast_exp(first_step * plan_.step));
   }
 
   void advance() {
+    // Lanes that are long done must not overflow while the others go on.
     constexpr double largest_exp_t =
         1e6;  // lanes that are long done must not overflow while the others go on
     move_to(fast_min(exp_t_ * growth_, largest_exp_t));
   }
 
-  Real energy, pz;  // in the comoving frame
-  Real weight;
+  Real energy, pz;  // of the node: comoving, in GeV
+  Real weight;      // of each point of the ring: lift/azimuths, and in a column times step d eta/dt
   Real cosh_t = 1;
 
  private:
@@ -135,10 +151,12 @@ class PARTICLIZE_SIMD_TAG RingLadder {
   }
 
   const RingPlan<Scalar>& plan_;
-  Real measure_ = 0, growth_ = 1, exp_t_ = 1;
+  Real measure_ = 0, growth_ = 1, exp_t_ = 1;  // growth_ is e^step
 };
 
-/// Adds weight (p.sigma) f at each azimuth to `row`, and returns the sum of the moduli.
+/// Adds weight (p.sigma) f at each azimuth of one ring to `row`, and returns the sum of the moduli. `ring` is
+/// what a kernel's ring() returns. At azimuth j, p.sigma = centre + pT slope[j], or 0 if that is cut as
+/// inflow.
 template <class Scalar, class Ring>
 [[gnu::always_inline]] inline Batch<Scalar> sum_ring(const Ring& ring, const RingPass<Scalar>& pass,
                                                      const Scalar* slope, Batch<Scalar> centre,
@@ -157,23 +175,25 @@ template <class Scalar, class Ring>
   return gross;
 }
 
-/// How much the even and the odd rings differ in any one harmonic: in the sum over the azimuths, and in
-/// quadrature for what changes from one to the next. `size` keeps the squares in range.
+/// An estimate of how much the even and the odd rings differ in any one harmonic. With the difference d_j of
+/// the two rows at azimuth j, it is sqrt((Sum d_j)^2 + Sum d_j^2): the second term is for the part of d_j
+/// that changes at random from one azimuth to the next. Dividing by `size` keeps the squares in range.
 template <class Real>
-Real deviation(const Real* even, const Real* odd, int count, Real size) {
+Real even_odd_deviation(const Real* even, const Real* odd, int count, Real size) {
   const Real per_size = 1 / size;
   Real sum = 0;
   Real squares = 0;
   for (int j = 0; j < count; ++j) {
-    const Real difference =
-        (even[j] - odd[j]) * per_size + 1e-15;  // not so small that its square is denormal
+    constexpr double least_difference = 1e-15;  // so that no square is denormal
+    const Real difference = (even[j] - odd[j]) * per_size + least_difference;
     sum += difference;
     squares += difference * difference;
   }
   return size * fast_sqrt(sum * sum + squares);
 }
 
-/// Sums ring by ring with a kernel of ring_kernels.hpp, until the rings are negligible.
+/// Sums ring by ring with a kernel of ring_kernels.hpp, until the rings are negligible or the points run out.
+/// It leaves the sum at each azimuth in memory.rows[0].
 template <class Kernel, class Scalar, class Distribution>
 [[gnu::flatten, gnu::noinline]] RingEstimate<Scalar> sum_rings(const Distribution& f,
                                                                const RingPass<Scalar>& pass,
@@ -189,14 +209,13 @@ template <class Kernel, class Scalar, class Distribution>
   auto& rows = memory.rows;                               // the even and the odd rings
   for (int k = 0; k < (cell.boost_invariant ? 2 : 1); ++k) std::fill_n(rows[k].begin(), count, Real(0));
 
-  constexpr double tail_fraction = 0.3;  // of the error allowed
   RingEstimate<Scalar> e(pass, kernel.weight());
-  // Nodes that are symmetric about eta = y are summed outwards on both sides at once, and others side by
-  // side.
+  // With a shift of 0 or half a step, the nodes are symmetric about eta = y, and one loop sums both sides.
+  // With any other shift, one half of the column is summed after the other.
   const bool is_shifted = cell.boost_invariant && pass.eta_shift != 0 && pass.eta_shift != 0.5;
   const bool has_centre = !cell.boost_invariant || pass.eta_shift == 0;
   for (int half = 0; half < (is_shifted ? 2 : 1); ++half) {
-    RingLadder<Scalar> node(pass, half == 0 ? pass.eta_shift : 1 - pass.eta_shift);
+    EtaNodes<Scalar> node(pass, half == 0 ? pass.eta_shift : 1 - pass.eta_shift);
     Real previous = 0;
     Real tail = 0;
     for (int k = 0; e.rings * count < pass.most_points; ++k) {
@@ -210,19 +229,23 @@ template <class Kernel, class Scalar, class Distribution>
       e.gross += ring;
       ++e.rings;
       if (!cell.boost_invariant) return e;
-      // The rings fall faster than a geometric series. One that does not fall counts a hundred times.
+      // The rings fall faster than a geometric series, whose sum stands for the tail. The tail of a ring that
+      // does not fall is a hundred times that ring.
       tail = ring * (ring / fast_max(previous - ring, 0.01 * ring + pass.tiny));
-      previous = k == 0 && has_centre ? 2 * ring : ring;
+      previous = k == 0 && has_centre ? 2 * ring : ring;  // the later rings count both sides
       const bool is_falling = all_at_most(plan.last_cosh_eta * plan.energy, node.energy);
       node.advance();
+      // Stop once the envelope is past its peak and negligible, and the measured tail is small too.
       if (k >= (has_centre ? 2 : 1) && is_falling &&
-          all_at_most(tail, (is_shifted ? tail_fraction / 2 : tail_fraction) * e.allowed(pass.accuracy)) &&
+          all_at_most(tail, (is_shifted ? ring_tuning::tail_fraction / 2 : ring_tuning::tail_fraction) *
+                                e.allowed(pass.accuracy)) &&
           all_at_most(plan.last_cosh_t, node.cosh_t))
         break;
     }
     e.tail += tail;
   }
-  if (is_shifted) e.halving_deviation = deviation(rows[0].data(), rows[1].data(), count, e.gross + pass.tiny);
+  if (is_shifted)
+    e.halving_deviation = even_odd_deviation(rows[0].data(), rows[1].data(), count, e.gross + pass.tiny);
   for (int j = 0; j < count; ++j) {
     e.halving += abs(rows[0][j] - rows[1][j]);
     rows[0][j] += rows[1][j];
