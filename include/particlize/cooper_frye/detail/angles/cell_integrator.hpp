@@ -12,13 +12,24 @@
 #include "particlize/cooper_frye/detail/rings/float_check.hpp"
 #include "particlize/cooper_frye/detail/rings/shifted_rule.hpp"
 
+// Adds cells, one by one, to the Cooper-Frye sums of a batch of panels; each thread of PanelSummation has one
+// CellIntegrator. For each cell it takes the cheapest way that meets a panel's accuracy: skip the cell, the
+// ring rule (trapezoids in phi and eta) in floats, the ring rule in doubles, or the adaptive rule.
+//   panel, job      16 momenta of one species at one rapidity; and a panel with its sums so far
+//   flavours        species of one mass and baryon number, which differ only by a fugacity and a degeneracy
+//   family, bundle  the panels of such flavours; and those of them that have the same momenta
+//   gross           the sum of the moduli of the terms; the *typical* gross is that of an average cell
+// A bundle shares its integrals in one of two ways. FamilyRings *sweeps* all its flavours with one kernel; or
+// FlavourNodes picks a few flavours, the *nodes*, which are integrated and give the rest by interpolation.
+// Where neither applies, each panel is integrated by itself.
+// See "From a request to the kernel" in docs/architecture.md. See "Flavours" in docs/numerics.md.
 namespace particlize::detail {
 
-/// Adds cells, one by one, to a set of panels. For each it takes the cheapest way that meets the panel's
-/// accuracy: skip it, the ring rule in floats, the ring rule in doubles, or the adaptive rule.
+/// Call start(), then add() for each cell, and then all_sums() once.
 class PARTICLIZE_SIMD_TAG CellIntegrator {
  public:
-  /// `cells` is the number in the whole sum.
+  /// `cells` is the number of cells in the whole sum. With `is_sample` the sum only plans that of a larger
+  /// set.
   CellIntegrator(Geometry geometry, const Options& options, Columns columns, double cells, bool is_sample)
       : cells_(cells),
         is_sample_(is_sample),
@@ -31,12 +42,13 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
         adaptive_(columns),
         family_rings_(columns, TaskPlanner::rounding_coherence(cells)) {}
 
-  /// Whether a sum has FamilyRings.
+  /// Whether a sum over so many cells may use FamilyRings, which has one ring for each cell and random
+  /// errors.
   static bool sweeps_families(Geometry geometry, double cells) {
     return geometry != Geometry::boost_invariant && cells >= fewest_kinked_to_average;
   }
 
-  /// Starts new sums for these panels, which must outlive them.
+  /// Starts new sums for these panels, which must outlive the sums.
   void start(const PanelBatch& batch) {
     batch_ = &batch;
     const auto reset = [&](std::vector<PanelJob>& jobs, std::size_t count, const auto& panel_of) {
@@ -48,19 +60,21 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     };
     reset(jobs_, batch.panels.size(), [&](std::size_t i) { return batch.panels[i]; });
     family_rings_.start(batch);
-    shared_.resize(batch.families.size());
-    if (!shared_.empty()) reset(dealt_, batch.first_single, [&](std::size_t i) { return batch.panels[i]; });
-    for (std::size_t f = 0; f < shared_.size(); ++f) {
+    bundle_jobs_.resize(batch.families.size());
+    if (!bundle_jobs_.empty())
+      reset(flavour_sums_, batch.first_single, [&](std::size_t i) { return batch.panels[i]; });
+    for (std::size_t f = 0; f < bundle_jobs_.size(); ++f) {
       const std::vector<Bundle>& bundles = batch.families[f].bundles;
-      for (auto& of_node : shared_[f])
+      for (auto& of_node : bundle_jobs_[f])
         reset(of_node, bundles.size(), [&](std::size_t b) { return &bundles[b].common; });
     }
   }
 
-  /// The PanelSums of all panels as plain numbers, which the caller may take.
+  /// Completes the sums, and returns them by panel, column and lane. The bounds on the skipped cells have
+  /// then joined the error column. The caller may take the vector's contents.
   std::vector<double>& all_sums() {
-    family_rings_.finish(dealt_);
-    for (std::size_t f = 0; f < shared_.size(); ++f) collect_family(f);
+    family_rings_.finish(flavour_sums_);
+    for (std::size_t f = 0; f < bundle_jobs_.size(); ++f) collect_family(f);
     numbers_.resize(jobs_.size() * columns_.count() * panel_size);
     double* out = numbers_.data();
     for (PanelJob& job : jobs_) {
@@ -71,37 +85,43 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     return numbers_;
   }
 
-  /// `is_even_in_pz` says that of the distribution of every species.
+  /// Adds one cell to all panels. `local` is what the policy returns for the cell, and `is_even_in_pz` says
+  /// whether f(-pz) = f(pz) for every species.
   template <class Local>
   void add(const EmittingCell& emitter, const Local& local, bool is_even_in_pz) {
     const CellGeometry cell(emitter, geometry_, outflow_only_);
     if (!cell.emits) return;
-    // The term of p.dsigma in pz then integrates to zero, unless the flux is cut.
+    // In a boost-invariant cell with an even f, the term of p.dsigma in pz integrates to 0, unless it is cut.
     const bool is_even = cell.boost_invariant && is_even_in_pz && !(cell.cuts_flux && cell.sigma[3] != 0);
     const AddSpecies add_one = [&](const Hadron& hadron, const CellGeometry& scaled, JobIterator first,
                                    JobIterator last) {
       add_species(local.of(hadron), scaled, is_even, first, last);
     };
+    // Null if the policy's own code sees the hadron, so that flavours cannot share their integrals.
     const Potentials* alpha = flavour_potentials(local, emitter.alpha);
-    for (std::size_t f = 0; f < shared_.size(); ++f) {
+    for (std::size_t f = 0; f < bundle_jobs_.size(); ++f) {
       const FlavourFamily& family = batch_->families[f];
-      std::vector<PanelJob>& bundles = shared_[f][0];
+      std::vector<PanelJob>& bundles = bundle_jobs_[f][0];
       if (alpha != nullptr) fugacities_.set(family, *alpha);
       bool is_swept = false;
       if constexpr (is_deformed<Local>) {
         is_swept = alpha != nullptr && !cell.cuts_flux && sweeps_families(geometry_, cells_);
         if (is_swept) sweep(family, bundles, cell, local);
       }
+      // A sweep leaves those bundles wanted that it could not integrate. Without a sweep all are wanted.
       for (PanelJob& job : bundles) job.is_wanted = job.is_wanted || !is_swept;
-      add_wanted(family, shared_[f], emitter, cell, alpha != nullptr, add_one);
+      add_wanted(family, bundle_jobs_[f], emitter, cell, alpha != nullptr, add_one);
     }
     one_by_one(batch_->first_single, jobs_.size(), cell, add_one);
   }
 
  private:
+  /// Adds the cell in hand to a range of jobs, with the distribution of this hadron.
   using AddSpecies = std::function<void(const Hadron&, const CellGeometry&, JobIterator, JobIterator)>;
-  using JobsOfNodes = std::array<std::vector<PanelJob>, FlavourNodes::most_nodes>;  // by bundle
+  using JobsOfNodes = std::array<std::vector<PanelJob>, FlavourNodes::most_nodes>;  // by node, then bundle
 
+  /// Adds a cell of the deformed shape to a family's bundles by FamilyRings, as far as that kernel suits
+  /// them.
   template <class Local>
   void sweep(const FlavourFamily& family, std::vector<PanelJob>& bundles, const CellGeometry& cell,
              const Local& local) {
@@ -114,16 +134,17 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     if (!family_rings_.plan(fugacities_, first, *family.flavours[0], cell, bundles)) return;
     family_rings_.weigh(family, fugacities_, first.weight,
                         [&](const Hadron& hadron) { return checked(hadron).weight; });
-    family_rings_.add(family, cell, bundles, dealt_);
+    family_rings_.add(family, cell, bundles, flavour_sums_);
   }
 
-  /// Adds the cell to the bundles of a family that still want it.
+  /// Adds the cell to the bundles of a family that are still wanted: by interpolation between nodes if that
+  /// is allowed and cheaper, and otherwise flavour by flavour.
   void add_wanted(const FlavourFamily& family, JobsOfNodes& jobs, const EmittingCell& emitter,
                   const CellGeometry& cell, bool may_share, const AddSpecies& add_one) {
     if (std::none_of(jobs[0].begin(), jobs[0].end(), [](const PanelJob& job) { return job.is_wanted; }))
       return;
     if (may_share && nodes_.choose(family, emitter, fugacities_))
-      return add_family(family, jobs, cell, add_one);
+      return add_by_nodes(family, jobs, cell, add_one);
     for (std::size_t b = 0; b < family.bundles.size(); ++b) {
       for (const Bundle::Member& member : family.bundles[b].members)
         jobs_[member.panel].is_wanted = jobs[0][b].is_wanted;
@@ -131,6 +152,7 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     one_by_one(family.first_panel, family.end_panel, cell, add_one);
   }
 
+  /// Adds the cell to the wanted jobs among jobs_[first, last), one species at a time.
   void one_by_one(std::size_t first, std::size_t last, const CellGeometry& cell, const AddSpecies& add_one) {
     for (PanelJob *job = jobs_.data() + first, *end = jobs_.data() + last; job != end;) {
       const Hadron* hadron = job->panel->track.hadron;
@@ -140,45 +162,52 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     }
   }
 
-  /// Integrates node after node, each for the bundles that still need it.
-  void add_family(const FlavourFamily& family, JobsOfNodes& jobs, const CellGeometry& cell,
-                  const AddSpecies& add_one) {
-    for (int node = 0, open = 1; open > 0; ++node) {
+  /// Integrates the chosen nodes one after the other, each for the bundles that the earlier ones do not yet
+  /// give well enough. A bundle that is done is interpolated to its flavours, into flavour_sums_.
+  void add_by_nodes(const FlavourFamily& family, JobsOfNodes& jobs, const CellGeometry& cell,
+                    const AddSpecies& add_one) {
+    for (int node = 0, unfinished = 1; unfinished > 0; ++node) {
+      // Scaling the cell puts the node's result into the units of the bundle's common panel.
       CellGeometry scaled = cell;
       scaled.unit *= nodes_.to_common(node);
       scaled.log_unit = std::log(scaled.unit);
       add_one(nodes_.hadron(node), scaled, jobs[node].data(), jobs[node].data() + jobs[node].size());
-      open = 0;
+      unfinished = 0;
       for (std::size_t b = 0; b < family.bundles.size(); ++b) {
+        // A bundle that skipped the cell at the first node needs no further node.
         const bool has_sums =
             node == 0 ? std::exchange(jobs[0][b].has_new_sums, false) : jobs[node][b].is_wanted;
         const bool is_done = has_sums && nodes_.suffice(node + 1, jobs[0][b], columns_);
         if (is_done)
-          nodes_.deal_out(family.bundles[b], {&jobs[0][b], &jobs[1][b], &jobs[2][b], &jobs[3][b]}, node + 1,
-                          columns_, dealt_);
-        if (node + 1 < nodes_.count()) open += (jobs[node + 1][b].is_wanted = has_sums && !is_done) ? 1 : 0;
+          nodes_.distribute(family.bundles[b], {&jobs[0][b], &jobs[1][b], &jobs[2][b], &jobs[3][b]}, node + 1,
+                            columns_, flavour_sums_);
+        if (node + 1 < nodes_.count())
+          unfinished += (jobs[node + 1][b].is_wanted = has_sums && !is_done) ? 1 : 0;
       }
     }
   }
 
-  /// Adds what a family's panels were dealt, and the bounds on the cells that its nodes skipped.
+  /// Adds to the jobs of family f what they got from shared integrals, and the bounds on the cells that their
+  /// bundles skipped.
   void collect_family(std::size_t f) {
     const FlavourFamily& family = batch_->families[f];
     for (std::size_t b = 0; b < family.bundles.size(); ++b) {
       const Lanes& typical = family.bundles[b].common.typical();
       Lanes skipped;
-      for (const auto& of_node : shared_[f]) skipped += of_node[b].skipped * typical;
+      for (const auto& of_node : bundle_jobs_[f]) skipped += of_node[b].skipped * typical;
       for (const auto [flavour, panel] : family.bundles[b].members) {
-        PanelSums& dealt = dealt_[panel].sums;
+        PanelSums& of_flavour = flavour_sums_[panel].sums;
+        // The variance is relative to the square of the bundle's typical gross, and must be to the panel's.
         const Lanes ratio = typical / jobs_[panel].panel->typical();
-        dealt[columns_.variance()] *= ratio * ratio;
-        dealt[columns_.error()].add(family.flavours[flavour]->degeneracy * family.mean_fugacities[flavour],
-                                    skipped);
-        for (int c = 0; c < columns_.count(); ++c) jobs_[panel].sums[c] += dealt[c];
+        of_flavour[columns_.variance()] *= ratio * ratio;
+        of_flavour[columns_.error()].add(
+            family.flavours[flavour]->degeneracy * family.mean_fugacities[flavour], skipped);
+        for (int c = 0; c < columns_.count(); ++c) jobs_[panel].sums[c] += of_flavour[c];
       }
     }
   }
 
+  /// Adds the cell to the wanted jobs in [first, last), which all have the distribution f. Floats go first.
   template <class Distribution>
   void add_species(const Distribution& f, const CellGeometry& cell, bool is_even, JobIterator first,
                    JobIterator last) {
@@ -195,6 +224,8 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     }
   }
 
+  /// Carries out a task by the way that was planned. A cell that cannot be averaged with the others gets a
+  /// second try with a rule of its own. Unless the outcome is `done`, nothing was added.
   template <class Scalar, class Distribution>
   Outcome try_rings(RingTask<Scalar>& task, const Source<Distribution>& s) {
     RingIntegrator<Scalar>& rings = std::get<RingIntegrator<Scalar>>(rings_);
@@ -210,6 +241,8 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
     return task.way == Way::adaptive ? Outcome::too_hard : Outcome::imprecise;
   }
 
+  /// Repeats in doubles the lanes of a task that failed in floats: by the ring rule unless that was
+  /// `too_hard`, and by the adaptive rule, one lane at a time, where the ring rule does not succeed.
   template <class Distribution>
   [[gnu::noinline]] void add_in_doubles(const RingTask<float>& failed, const Source<Distribution>& s,
                                         bool too_hard) {
@@ -236,12 +269,12 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
   std::function<void()> checkpoint_;
   Columns columns_;
   const PanelBatch* batch_ = nullptr;
-  std::vector<PanelJob> jobs_;       // by panel
-  std::vector<PanelJob> dealt_;      // what those in a family got from its nodes
-  std::vector<JobsOfNodes> shared_;  // by family
+  std::vector<PanelJob> jobs_;            // by panel
+  std::vector<PanelJob> flavour_sums_;    // by panel of a family: what it got from shared integrals
+  std::vector<JobsOfNodes> bundle_jobs_;  // by family: the jobs of its bundles' common panels
   FlavourFugacities fugacities_;
   FlavourNodes nodes_;
-  std::vector<double> numbers_;
+  std::vector<double> numbers_;  // what all_sums() returns
   std::tuple<RingIntegrator<float>, RingIntegrator<double>> rings_;
   AdaptiveRule adaptive_;
   FamilyRings family_rings_;

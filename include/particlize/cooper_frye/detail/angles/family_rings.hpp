@@ -8,24 +8,32 @@
 
 #include "particlize/cooper_frye/detail/angles/flavour_queue.hpp"
 #include "particlize/cooper_frye/detail/rings/ring_rule.hpp"
+#include "particlize/cooper_frye/detail/rings/tuning.hpp"
 
-// Tuned code: the ring rule for all rapidities and flavours of a FlavourFamily in one (3+1)d cell of the
-// deformed shape, where (3+1)d jobs spend their time. See "Flavours" in docs/numerics.md.
-//
-// One exponential serves all flavours. With F = 1/(exp(E'/T - alpha_0) + Theta) at a central alpha_0, the
-// flavour with exp(alpha - alpha_0) = 1 + d has f = Z g (1 + d) (F - Theta d F^2 + d^2 F^3 - ...).
-//
-// Each cell's azimuths start at 0 or at half a step, which flips the sign of the error. So the errors that
-// the probing modes give add in quadrature.
+// Tuned code: integrates one (3+1)d cell over phi for all rapidities and flavours of a family at once, if f
+// has the deformed shape. (3+1)d jobs spend their time here. CellIntegrator calls plan(), weigh() and add().
+// *Flavours* are species of one mass and baryon number. They differ by the degeneracy g and the fugacity z,
+// so one exponential serves all. With F = 1/(exp(E'/T - alpha_0) + Theta) at a central alpha_0, the flavour
+// with exp(alpha - alpha_0) = 1 + d has f = Z g (1 + d) (F - Theta d F^2 + d^2 F^3 - ...).
+// Each cell's azimuths start at 0 or at half a step, at random, which flips the sign of the trapezoid rule's
+// error. So the errors of the cells add in quadrature.
+//   bundle         the panels (sets of 16 momenta) of all flavours at the same momenta; they are its members
+//   ring           all azimuths at one momentum; its probing modes, near half their number, measure its error
+//   gross          the sum of the moduli of the terms; the *typical* gross is that of an average cell
+// See "Flavours" in docs/numerics.md.
 namespace particlize::detail {
 
+/// One object serves one thread. Each SIMD lane has its own pT, and a task is one register of a bundle's
+/// lanes.
 class PARTICLIZE_SIMD_TAG FamilyRings {
  public:
   /// The finest accuracy that rings in floats serve.
   static constexpr double finest_accuracy = 2e-6;
 
+  /// `coherence` is the factor with which a cell's rounding error counts in the sum over cells.
   FamilyRings(Columns columns, double coherence) : columns_(columns), coherence_(coherence) {}
 
+  /// Prepares for the families of this batch, which must outlive the sums.
   void start(const PanelBatch& batch) {
     batch_ = &batch;
     queues_.resize(batch.families.size());
@@ -33,21 +41,25 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
       queues_[f].resize(batch.families[f].bundles.size() * registers);
   }
 
-  /// Skips the bundles to which the cell adds nothing, and plans the others. `thermal` is any flavour's
-  /// distribution, and `jobs` are those of the bundles. The ones that need another rule are left wanted.
+  /// Plans one cell for one family, and returns whether add() may have any work. `thermal` is the
+  /// distribution of the family's first flavour, `its_hadron`, and `jobs` are those of the bundles. Lanes to
+  /// which the cell adds next to nothing are skipped. A job that needs another rule is marked `is_wanted`,
+  /// for the caller.
   [[gnu::flatten, gnu::noinline]] bool plan(const FlavourFugacities& z, Deformed thermal,
                                             const Hadron& its_hadron, const CellGeometry& cell,
                                             std::vector<PanelJob>& jobs) {
     tasks_.clear();
+    // Move the distribution to the central fugacity, and into the units of the bundles' common panels.
     central_z_ = (z.lowest + z.highest) / 2;
     thermal.alpha += std::log(central_z_ / z.of_flavours[0]);
     thermal.weight *= z.scale / (its_hadron.degeneracy * central_z_);
     const EnvelopeShape shape(thermal.envelope(), cell);
     spread_ = z.highest / central_z_ - 1;
     ratio_of_terms_ = spread_ * shape.bose * std::exp(-thermal.gap());
-    constexpr double hopeless = 1e-8;  // an accuracy at which hardly any cell is minor enough for floats
-    const bool suits = jobs[0].goal.accuracy > hopeless && ratio_of_terms_ < largest_ratio_of_terms &&
-                       shape.is_gentle() && thermal.weight > 0;
+    const bool suits = jobs[0].goal.accuracy > finest_accuracy_to_try &&
+                       ratio_of_terms_ < largest_ratio_of_terms && shape.is_gentle() && thermal.weight > 0;
+    // Make a task of each register that a cheap bound does not skip. Then bound them closely, and size the
+    // rules.
     for (PanelJob& job : jobs) {
       job.is_wanted = !suits || !job.panel->knows_typical();
       for (int lane = 0; !job.is_wanted && lane < job.panel->used; lane += Real::size) {
@@ -59,7 +71,6 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
     bool has_work = false;
     for (RingTask<float>& task : tasks_) {
       if (TaskPlanner::skip_if_negligible(task, cell, shape)) continue;
-      constexpr double most_e_folds_above_typical = 20;  // the square of that ratio must fit a float
       task.plan.choose_probed_rule(cell, shape, task.job->goal);
       task.way = Way::rings;
       has_work = true;
@@ -73,8 +84,9 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
     return has_work;
   }
 
-  /// Sets what each flavour gets of each term. `weight_of` gives a hadron's Z g, which for the first is
-  /// known. Z depends on z as weakly as F does, so a line through two flavours mostly gives the others.
+  /// Sets factors_, by which each flavour gets each term: Z g (1 + d) (-Theta d)^term, over the central
+  /// weight. `weight_of` gives a hadron's Z g, and `first_weight` is that of the first flavour. Z depends on
+  /// z as weakly as F does, so a line through two flavours mostly gives the others.
   template <class WeightOf>
   void weigh(const FlavourFamily& family, const FlavourFugacities& z, double first_weight,
              const WeightOf& weight_of) {
@@ -84,7 +96,7 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
     };
     const std::size_t farthest =
         std::find(all.begin(), all.end(), all[0] > central_z_ ? z.lowest : z.highest) - all.begin();
-    const bool is_linear = square(2 * ratio_of_terms_) < 0.1 * family.accuracy;
+    const bool is_linear = square(2 * ratio_of_terms_) < part_for_linear_z * family.accuracy;
     const double first = exact(0);
     const double slope =
         is_linear && all[farthest] != all[0] ? (exact(farthest) - first) / (all[farthest] - all[0]) : 0;
@@ -98,7 +110,8 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
     }
   }
 
-  /// Adds what was planned and weighed.
+  /// Integrates the rings that plan() chose, and queues them with the factors of weigh(). A full queue is
+  /// added to `members`, the jobs of the batch's panels.
   [[gnu::flatten, gnu::noinline]] void add(const FlavourFamily& family, const CellGeometry& cell,
                                            const std::vector<PanelJob>& jobs,
                                            std::vector<PanelJob>& members) {
@@ -111,37 +124,60 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
       FlavourQueue& queue =
           queues_[&family - batch_->families.data()][b * registers + task.lane / Real::size];
       const auto push = [&](int term) {
-        if (queue.is_full()) queue.deal_out(family.bundles[b], task.lane, columns_, members);
+        if (queue.is_full()) queue.distribute(family.bundles[b], task.lane, columns_, members);
         return queue.push(columns_, factors_[term]);
       };
       thermal_.map->drifts() ? integrate<true>(task, cell, push) : integrate<false>(task, cell, push);
     }
   }
 
-  /// Adds what still waits to the members' jobs.
+  /// Adds the rings that are still queued to `members`, the jobs of the batch's panels.
   void finish(std::vector<PanelJob>& members) {
     for (std::size_t f = 0; f < queues_.size(); ++f) {
       for (std::size_t q = 0; q < queues_[f].size(); ++q)
-        queues_[f][q].deal_out(batch_->families[f].bundles[q / registers],
-                               static_cast<int>(q % registers) * Real::size, columns_, members);
+        queues_[f][q].distribute(batch_->families[f].bundles[q / registers],
+                                 static_cast<int>(q % registers) * Real::size, columns_, members);
     }
   }
 
  private:
   using Real = Batch<float>;
 
-  static constexpr int registers = panel_size / Real::size;
+  static constexpr int registers = panel_size / Real::size;  // in a panel
+
+  /// Bounds on the memory: the points of a ring, and the terms of the series in d.
   static constexpr int most_azimuths = 256;
   static constexpr int most_terms = 4;
-  static constexpr double largest_ratio_of_terms = 0.04;  // the fifth term is then within finest_accuracy
+  /// Derived: the limit on |d| F. The first term that is left out, 0.04^4, is then about finest_accuracy.
+  static constexpr double largest_ratio_of_terms = 0.04;
+  /// Empirical: at a finer accuracy hardly any cell is minor enough for floats, so planning is a waste of
+  /// time.
+  static constexpr double finest_accuracy_to_try = 1e-8;
+  /// Empirical: the part of the accuracy that taking Z as linear in z may cost.
+  static constexpr double part_for_linear_z = 0.1;
+  /// Fitted: a ring may have this many times its share of the random error. A few cells above their share
+  /// cost less time than their repetition.
+  static constexpr double scatter_slack = 2;
+  /// Empirical: the relative rounding error of the sums over a ring in floats.
+  static constexpr double rounding_of_the_sums = 3e-7;
+  /// A safeguard against overflow: the square of a cell's bound over the typical gross must fit a float.
+  static constexpr double most_e_folds_above_typical = 20;
 
-  /// A rule in phi, and what the cell in hand has at its azimuths per unit of pT.
+  // Safeguards against denormal numbers, which are slow.
+  static constexpr double lift = RingPass<float>::lift;  // a factor on all terms of a ring
+  static constexpr double deepest_power = 110;           // the cap on log2(1/F), far beyond float_depth
+  static constexpr double least_f = 1e-7;                // a smaller F adds nothing to the higher terms
+  static constexpr double least_deviation = 1e-12;       // is added to a deviation before it is squared
+
+  /// A rule in phi, and the terms of the cell in hand that vary with the azimuth, per unit of pT.
   struct Circle {
     Azimuths<float> azimuths;
     std::array<std::vector<float>, 5> waves{};  // the four components of the ExponentMap, and p.sigma
-    std::size_t visit = 0;
+    std::size_t visit = 0;                      // the visit_ for which the waves were set
   };
 
+  /// The rule with `count` azimuths, a multiple of 4, and the cell's shift. Its waves are set once in each
+  /// add().
   const Circle& circle(int count, const CellGeometry& cell) {
     std::unique_ptr<Circle>& kept = circles_[count / 2 + (cell.half_step_in_phi ? 1 : 0)];
     if (!kept) kept = std::make_unique<Circle>(Circle{{count, columns_.order, cell.half_step_in_phi}});
@@ -157,27 +193,33 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
     return *kept;
   }
 
-  /// Queues the sums of as many terms of the series as count.
+  /// Integrates one task, and queues the harmonics of as many terms of the series as matter. push(term)
+  /// returns the place for a term's columns, which are in units of the typical gross. The first term carries
+  /// the gross and all errors.
   template <bool Drifts, class Push>
   void integrate(const RingTask<float>& task, const CellGeometry& cell, const Push& push) {
     Real* const first = push(0);
     const RingPlan<float>& plan = task.plan;
     const Goal& goal = task.job->goal;
     const Real over_typical = fast_exp(log_unit_ - plan.log_typical);
+    // The rule with half the points must hold highest_mode. `(n + 3) & -4` rounds n up to a multiple of 4.
     const int fewest = 2 * columns_.order + 4;
-    int count =
-        (std::max(static_cast<int>(2 * plan.highest_mode) + std::max(columns_.order, 4) - 2, fewest) + 3) &
-        -4;
+    int count = (std::max(static_cast<int>(2 * plan.highest_mode) +
+                              std::max(columns_.order, ring_tuning::least_order) - 2,
+                          fewest) +
+                 3) &
+                -4;
+    // Add a third to the azimuths until the random error is small enough, or there is no room for more.
     for (;; count = (count + count / 3 + 3) & -4) {
       const Circle& rule = circle(count, cell);
       Real largest_f = 0;
       const Real gross = over_typical * fill_ring<Drifts>(plan, cell, rule, largest_f);
       const Real probe = over_typical * project(rule.azimuths, over_typical, first, /*with_probes=*/true);
-      const Real deviation = extrapolated(probe, gross, false);
-      constexpr double patience = 2;  // fitted: a few cells above their share cost less than their repetition
-      const Real allowed = patience * goal.scatter * fast_sqrt(gross) + goal.accuracy;
+      const Real deviation = fine_rule_error(probe, gross, false);
+      const Real allowed = scatter_slack * goal.scatter * fast_sqrt(gross) + goal.accuracy;
       if (!all_at_most(deviation, allowed) && count + count / 3 + 3 < most_azimuths) continue;
 
+      // The terms fall at least as a geometric series with this ratio, which bounds those that are left out.
       const Real ratio = spread_ * largest_f;
       Real remainder = gross * ratio / (1 - ratio);
       int terms = 1;
@@ -185,14 +227,14 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
              !all_at_most(remainder, FlavourNodes::part_of_accuracy * goal.accuracy * (gross + 1));
            ++terms)
         remainder *= ratio;
-      constexpr double rounding_of_the_sums = 3e-7;
       first[columns_.gross()] = gross;
-      // Both shifts leave the same error of twice the mode, which is about the square of the other.
-      first[columns_.error()] =
-          remainder + (plan.rounding + rounding_of_the_sums) * gross + extrapolated(deviation, gross, false);
-      first[columns_.variance()] = square(deviation + 1e-12);  // not so small that it is denormal
+      // The last part is what both shifts have in common, so that it does not average out: the error of the
+      // rule with twice the points, which relative to the gross is about the square of the deviation.
+      first[columns_.error()] = remainder + (plan.rounding + rounding_of_the_sums) * gross +
+                                fine_rule_error(deviation, gross, false);
+      first[columns_.variance()] = square(deviation + least_deviation);
+      // Each further term has one more power of F.
       for (int term = 1; term < terms; ++term) {
-        constexpr double least_f = 1e-7;  // a smaller one adds nothing, and could make a denormal number
         for (int j = 0; j < count; ++j) ring_[j] *= if_less(occupation_[j], least_f, 0.0, occupation_[j]);
         Real* const further = push(term);
         project(rule.azimuths, over_typical, further, /*with_probes=*/false);
@@ -202,7 +244,9 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
     }
   }
 
-  /// Sets F and (p.sigma) F/count at each azimuth, and returns the sum of the latter's moduli.
+  /// Sets occupation_ to F and ring_ to lift (p.sigma) F/count at each azimuth, and `largest_f` to the
+  /// largest F. Returns the sum of the moduli of ring_. The root, the power and the division each get a loop,
+  /// so that the processor can overlap the azimuths; f[j] holds first the exponent, then 1/F, and at last F.
   template <bool Drifts>
   Real fill_ring(const RingPlan<float>& plan, const CellGeometry& cell, const Circle& rule, Real& largest_f) {
     const int count = rule.azimuths.count;
@@ -222,8 +266,6 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
       const Real squares = mass_squared + square(at(0)) + square(at(1)) + square(at(2));
       f[j] = Drifts ? add_root(at(3) - alpha, squares + square(at(3))) : add_root(-alpha, squares);
     }
-    constexpr double deepest_power =
-        110;  // far beyond float_depth; it keeps the terms clear of denormal numbers
     const Real theta = thermal_.theta;
     const double weight = lift / count;
     const Real flux = weight * (cell.sigma[0] * plan.energy + cell.sigma[3] * plan.pz);
@@ -241,7 +283,8 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
     return gross;
   }
 
-  /// Sets the harmonics of the ring, times `factor`. Returns the size of the probing modes.
+  /// Sets `sums` to the harmonics of ring_, times `factor`. They come in pairs of orders, so an odd highest
+  /// order also overwrites the next two columns. Returns the size of the probing modes, without the factor.
   Real project(const Azimuths<float>& azimuths, Real factor, Real* sums, bool with_probes) {
     const int half = azimuths.count / 2;
     sums[0] = factor * fold_ring(ring_.data(), half, even_.data(), odd_.data());
@@ -253,25 +296,22 @@ class PARTICLIZE_SIMD_TAG FamilyRings {
     return with_probes ? size_of_probes(next_modes(wave, even_.data(), odd_.data(), half)) : 0;
   }
 
-  /// Scales the terms of a ring, so that those of negligible lanes stay clear of the slow denormal numbers.
-  static constexpr double lift = RingPass<float>::lift;
-
   Columns columns_;
-  double coherence_;  // of the cells' rounding errors
+  double coherence_;  // the factor with which a cell's rounding counts in the sum
   const PanelBatch* batch_ = nullptr;
-  std::vector<std::vector<FlavourQueue>> queues_;  // by family, bundle and register
-  std::vector<RingTask<float>> tasks_;
-  std::array<std::unique_ptr<Circle>, most_azimuths / 2 + 2> circles_;
-  std::size_t visit_ = 0;  // counts the families and cells
-  Deformed thermal_{};     // at the central fugacity, and in the units of the common panels
+  std::vector<std::vector<FlavourQueue>> queues_;                       // by family, bundle and register
+  std::vector<RingTask<float>> tasks_;                                  // of the last plan()
+  std::array<std::unique_ptr<Circle>, most_azimuths / 2 + 2> circles_;  // by count/2 + shift
+  std::size_t visit_ = 0;                                               // counts the calls of add()
+  Deformed thermal_{};  // at the central fugacity, and in the units of the common panels
   ExponentMap map_;
-  double log_unit_ = 0;                                  // of the terms of a ring, in 1/GeV^2
-  double ratio_of_terms_ = 0;                            // of the series, at most
-  double central_z_ = 1, spread_ = 0;                    // the latter is the largest |d|
+  double log_unit_ = 0;                                  // ln of the unit of ring_, in 1/GeV^2
+  double ratio_of_terms_ = 0;                            // a bound on |d| F
+  double central_z_ = 1, spread_ = 0;                    // the z of alpha_0, and the largest |d|
   std::array<std::vector<double>, most_terms> factors_;  // by term and flavour
 
   std::array<Real, most_azimuths> occupation_{}, ring_{};
-  std::array<Real, most_azimuths / 2> even_{}, odd_{};
+  std::array<Real, most_azimuths / 2> even_{}, odd_{};  // ring_ as fold_ring() leaves it
 };
 
 }  // namespace particlize::detail

@@ -6,17 +6,24 @@
 
 #include "particlize/cooper_frye/detail/angles/flavours.hpp"
 
-// Tuned code: adds the rings of FamilyRings to the sums of all flavours. That is a matrix product, factors
-// [flavour x ring] times harmonics [ring x column]. Rings wait here until there are enough to repay reading
-// and writing those sums, which do not fit the first cache.
+// Tuned code: adds the rings that FamilyRings has integrated to the sums of all flavours. That is the matrix
+// product sums[flavour][column] += Sum_ring factors[flavour][ring] rings[ring][column]. The sums do not fit
+// the first cache, so rings wait here until there are enough to repay reading and writing them.
+//   ring      the integral over phi of one cell, for one term of the series in the fugacity
+//   column    one of a ring's results: a harmonic, the gross (the sum of moduli), the error or the variance
+//   flavours  species of one mass and baryon number
+//   bundle    the panels (sets of 16 momenta) of all flavours at the same momenta; they are its members
+// See "Flavours" in docs/numerics.md.
 namespace particlize::detail {
 
-/// The rings that wait for one register of a Bundle's momenta.
+/// The rings that wait for one SIMD register of a Bundle's momenta.
 class PARTICLIZE_SIMD_TAG FlavourQueue {
  public:
   [[nodiscard]] bool is_full() const { return size_ == capacity; }
 
-  /// Returns where the ring's columns go, in units of the bundle's typical gross. `factors` is by flavour.
+  /// Appends a ring to a queue that is not full; `factors` is by flavour. Returns the place that the caller
+  /// must fill with the ring's columns, in units of the bundle's typical gross, which is that of an average
+  /// cell.
   Batch<float>* push(Columns columns, const std::vector<double>& factors) {
     if (size_ == 0) {
       rings_.resize(std::size_t{capacity} * columns.count());
@@ -26,12 +33,14 @@ class PARTICLIZE_SIMD_TAG FlavourQueue {
     return &rings_[static_cast<std::size_t>(size_++) * columns.count()];
   }
 
-  /// Empties the queue into the members' jobs, whose variance stays in the units of the common panel. The
-  /// sums are in doubles, so that the order of the cells, and a team's share of them, show only in rounding.
-  [[gnu::flatten, gnu::noinline]] void deal_out(const Bundle& bundle, int first_lane, Columns columns,
-                                                std::vector<PanelJob>& members) {
+  /// Empties the queue into the lanes from `first_lane` on of the jobs `members`, which go by the panel's
+  /// place in its batch. The variance stays relative to the square of the bundle's typical gross. The sums
+  /// are in doubles, so that the order of the cells, and their split among processes, show only in rounding.
+  [[gnu::flatten, gnu::noinline]] void distribute(const Bundle& bundle, int first_lane, Columns columns,
+                                                  std::vector<PanelJob>& members) {
     using Real = Batch<double>;
     if (size_ == 0) return;
+    // The loops always run over the whole capacity. Empty places repeat the last ring, with the factor 0.
     for (auto& of_flavour : factors_) std::fill(of_flavour.begin() + size_, of_flavour.end(), 0);
     for (int lane = 0; lane < Batch<float>::size; lane += Real::size) {
       const Real typical = Real::load(&bundle.common.typical()[first_lane + lane]);
@@ -43,7 +52,7 @@ class PARTICLIZE_SIMD_TAG FlavourQueue {
           rings[k] = widened(rings_[std::min(k, size_ - 1) * columns.count() + c], lane);
         for (const auto [flavour, panel] : bundle.members) {
           const std::array<double, capacity>& factors = factors_[flavour];
-          std::array<Real, 2> sums{0, 0};
+          std::array<Real, 2> sums{0, 0};  // two chains of additions, which the processor overlaps
           if (is_variance) {
 #pragma GCC unroll 12
             for (int k = 0; k < capacity; ++k) sums[k % 2] += square(factors[k]) * rings[k];
@@ -60,7 +69,7 @@ class PARTICLIZE_SIMD_TAG FlavourQueue {
   }
 
  private:
-  static constexpr int capacity = 12;  // so many stay in registers
+  static constexpr int capacity = 12;  // so many rings stay in the processor's registers
 
   int size_ = 0;
   std::vector<Batch<float>> rings_;                    // by ring and column

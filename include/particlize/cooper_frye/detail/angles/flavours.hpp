@@ -10,12 +10,18 @@
 #include "particlize/cooper_frye/detail/angles/task_planner.hpp"
 #include "particlize/core/detail/numerics/lagrange.hpp"
 
-// Lets one integral over a cell serve all flavours; see "Flavours" in docs/numerics.md. Species of one mass
-// and baryon number differ in a cell only by their degeneracy g and the fugacity z = exp(S alpha_S + Q
-// alpha_Q). F(z) = f/(g z) is constant in Boltzmann statistics, and otherwise so nearly linear in z that one
-// to four flavours, the nodes, give all others by Lagrange's interpolation.
+// Lets one integral over a cell serve all *flavours*, which are species of one mass and baryon number. In a
+// cell they differ only by their degeneracy g and by the fugacity z = exp(S alpha_S + Q alpha_Q). The
+// function F(z) = f/(g z) is constant in Boltzmann statistics, and otherwise so nearly linear in z that one
+// to four flavours, the *nodes*, give all others by Lagrange's interpolation. PanelSummation sorts its panels
+// into a PanelBatch, and CellIntegrator uses FlavourFugacities and FlavourNodes in each cell.
+//   panel     16 momenta of one species at one rapidity, with their sums over the cells
+//   gross     the sum of the moduli of the terms; the *typical* gross is that of an average cell
+//   accuracy  a cell's error may be accuracy (gross + typical)
+// See "Flavours" in docs/numerics.md.
 namespace particlize::detail {
 
+/// z, for the potentials alpha = mu/T.
 inline double flavour_fugacity(const Hadron& hadron, const Potentials& alpha) {
   return std::exp(hadron.strangeness * alpha.strangeness + hadron.charge * alpha.charge);
 }
@@ -25,7 +31,7 @@ struct Bundle {
   struct Member {
     std::size_t flavour, panel;  // places in the FlavourFamily and in the PanelBatch
   };
-  Panel common;  // for F; its accuracy and typical gross satisfy every member
+  Panel common;  // the panel on which F is integrated; its accuracy and typical gross satisfy every member
   std::vector<Member> members;
 };
 
@@ -34,18 +40,20 @@ struct FlavourFamily {
   std::vector<const Hadron*> flavours;
   std::vector<double> mean_fugacities;  // z of each flavour at the mean potentials of the cells
   std::vector<Bundle> bundles;
-  std::size_t first_panel = 0, end_panel = 0;  // its members in the PanelBatch
+  std::size_t first_panel = 0, end_panel = 0;  // the range of its members in PanelBatch::panels
   double accuracy = 1;                         // the finest of its bundles
 };
 
-/// Panels that are summed in one pass over the cells. Those of a species are neighbours.
+/// The panels that are summed in one pass over the cells, with the families first. The panels of one species
+/// are neighbours.
 struct PanelBatch {
-  /// `alike` has groups of panels that could be a Bundle. `mean` has the mean mu/T of the cells.
+  /// `alike` points to `groups` groups of panels. A group becomes a Bundle if it has at least
+  /// `fewest_members` and is integrated over phi. `mean` has the mean mu/T of the cells.
   PanelBatch(const std::vector<Panel*>* alike, std::size_t groups, std::size_t fewest_members,
              const Potentials& mean) {
     std::map<std::pair<double, int>, std::vector<const std::vector<Panel*>*>> by_family;
-    // In the order in which the species come. The members of a team add their sums place by place, so that
-    // the order must not depend on addresses.
+    // The other panels, in the order in which their species come. The processes that share a surface add
+    // their sums place by place, so the order must not depend on addresses.
     std::vector<std::vector<Panel*>> by_species;
     std::map<const Hadron*, std::size_t> places;
     for (const auto* group = alike; group != alike + groups; ++group) {
@@ -70,6 +78,7 @@ struct PanelBatch {
   std::size_t first_single;  // the panels from here on are in no family
 
  private:
+  /// Appends a family with one bundle for each group, and appends its panels flavour by flavour.
   void add_family(const std::vector<const std::vector<Panel*>*>& groups, const Potentials& mean) {
     FlavourFamily& family = families.emplace_back();
     for (const auto* group : groups) {
@@ -91,6 +100,8 @@ struct PanelBatch {
       }
     }
     family.end_panel = panels.size();
+    // A common panel takes the strictest demands of its members: the least typical gross per g z, the finest
+    // accuracy, and the largest roughness, which is the factor by which random errors exceeded their plan.
     for (Bundle& bundle : family.bundles) {
       Lanes typical = Lanes::constant(infinity);
       Lanes roughness;
@@ -113,6 +124,7 @@ struct PanelBatch {
 struct FlavourFugacities {
   /// `alpha` is mu/T of the local distribution.
   void set(const FlavourFamily& family, const Potentials& alpha) {
+    // Two exponentials and their integer powers serve all flavours.
     const auto power = [](double x, int n) {
       double product = 1;
       for (int k = 0; k < std::abs(n); ++k) product *= x;
@@ -135,27 +147,30 @@ struct FlavourFugacities {
 
   std::vector<double> of_flavours;
   double lowest = 1, highest = 1;
-  /// The largest z over its mean. A common panel gets this times F. No flavour then has more than its g times
-  /// its mean z times that, so that the bounds on skipped cells hold for all of them.
+  /// The largest ratio of a flavour's z to its mean z. A common panel sums scale F. A flavour's g z F is then
+  /// at most g (mean z) times the common panel's term, so that the bound on a skipped cell holds for all
+  /// flavours.
   double scale = 1;
 };
 
-/// The nodes of one FlavourFamily in one cell, and what each flavour gets of them. One object serves one
-/// thread.
+/// Chooses the nodes of one FlavourFamily in one cell, and interpolates their sums to all flavours. One
+/// object serves one thread.
 class PARTICLIZE_SIMD_TAG FlavourNodes {
  public:
+  /// Empirical. A family that needs more nodes is integrated flavour by flavour.
   static constexpr int most_nodes = 4;
-  /// The part of a cell's accuracy that the dependence on z may take.
+  /// Empirical: the part of a cell's accuracy that the dependence on z may take.
   static constexpr double part_of_accuracy = 0.5;
 
-  /// Returns false if the nodes would cost as much as the flavours.
+  /// Chooses as many nodes as the family's finest accuracy needs. Returns false if that takes more than
+  /// most_nodes, or would cost as much as integrating every flavour.
   bool choose(const FlavourFamily& family, const EmittingCell& cell, const FlavourFugacities& z) {
     if (family.flavours.size() == 1) return false;
     family_ = &family;
     z_ = z.of_flavours;
     scale_ = z.scale;
-    // F = x/(1 + Theta z x) with x <= exp(B alpha_B - m/T). So n nodes z_k leave the relative error
-    // Prod |z - z_k| x/(1 - z x). The factor f0bar of a linear correction and PTM's Z double it.
+    // F = x/(1 + Theta z x) with x <= exp(B alpha_B - m/T). So the nodes z_k leave the relative error Prod_k
+    // (|z - z_k| x/(1 - z x)). The factor f0bar of a linear correction and PTM's Z double that error.
     constexpr double margin = 2;
     const Hadron& hadron = *family.flavours[0];
     const double x = std::exp(hadron.baryon * cell.alpha.baryon + cell.extent.excess_alpha -
@@ -168,6 +183,8 @@ class PARTICLIZE_SIMD_TAG FlavourNodes {
     });
     const double allowed = part_of_accuracy * family.accuracy;
     const bool one_suffices = margin * per_node * max(z.highest - *central, *central - z.lowest) <= allowed;
+    // A single node is the central flavour. Several start with the highest z, and each further one is the
+    // flavour with the largest remaining error.
     auto next = static_cast<std::size_t>((one_suffices ? central : highest) - z_.begin());
     remainders_.assign(z_.size(), margin);
     for (count_ = 0; count_ < std::min<int>(most_nodes, static_cast<int>(z_.size()) - 1);) {
@@ -182,12 +199,13 @@ class PARTICLIZE_SIMD_TAG FlavourNodes {
   [[nodiscard]] int count() const { return count_; }
   [[nodiscard]] const Hadron& hadron(int node) const { return *family_->flavours[nodes_[node]]; }
 
-  /// What turns a node's spectrum into that of the common panel.
+  /// The factor that turns a node's f into the common panel's scale F.
   [[nodiscard]] double to_common(int node) const {
     return scale_ / (hadron(node).degeneracy * z_[nodes_[node]]);
   }
 
-  /// Whether so many nodes are enough for a bundle, given the sums of the first.
+  /// Whether the first `nodes` nodes are enough for a bundle; `first` is its job at the first node. A cell
+  /// that adds little to the bundle needs fewer nodes than choose() provides.
   [[nodiscard]] bool suffice(int nodes, const PanelJob& first, Columns columns) const {
     const Lanes& gross = first.sums[columns.gross()];
     const Lanes excess = errors_[nodes - 1] * gross -
@@ -195,32 +213,39 @@ class PARTICLIZE_SIMD_TAG FlavourNodes {
     return nodes == count_ || excess.largest() <= 0;
   }
 
-  /// Adds the sums of a bundle's nodes to those of its members, and clears them. The members' variance is
-  /// left in the units of the common panel.
-  void deal_out(const Bundle& bundle, const std::array<PanelJob*, most_nodes>& of_nodes, int nodes,
-                Columns columns, std::vector<PanelJob>& members) const {
+  /// Interpolates the sums of a bundle's first `nodes` nodes to its members, and clears the nodes' sums.
+  /// `members` goes by the panel's place in its batch. The interpolation's remainder joins the error. The
+  /// variance stays relative to the square of the common panel's typical gross.
+  void distribute(const Bundle& bundle, const std::array<PanelJob*, most_nodes>& of_nodes, int nodes,
+                  Columns columns, std::vector<PanelJob>& members) const {
     PanelSums& first = of_nodes[0]->sums;
     first[columns.error()].add(errors_[nodes - 1], first[columns.gross()]);
     std::array<double, most_nodes> node_z{};
     for (int k = 0; k < nodes; ++k) node_z[k] = z_[nodes_[k]];
     for (const auto [f, panel] : bundle.members) {
       std::array<double, most_nodes> weights = lagrange_weights(node_z, nodes, z_[f]);
-      double all = 0;
+      double sum_of_weights = 0;
       for (int k = 0; k < nodes; ++k)
-        all += std::abs(weights[k] *= family_->flavours[f]->degeneracy * z_[f] / scale_);
+        sum_of_weights += std::abs(weights[k] *= family_->flavours[f]->degeneracy * z_[f] / scale_);
       Lanes* sums = members[panel].sums.data();
-      sums[columns.error()].add((all - std::abs(weights[0])) * errors_[nodes - 1], first[columns.gross()]);
+      // The remainder counts with the moduli of all weights. The first node's part comes with its error,
+      // below.
+      sums[columns.error()].add((sum_of_weights - std::abs(weights[0])) * errors_[nodes - 1],
+                                first[columns.gross()]);
       for (int k = 0; k < nodes; ++k) {
         const Lanes* node = of_nodes[k]->sums.data();
         for (int c = 0; c < columns.error(); ++c) add_lanes(sums[c], weights[k], node[c]);
         add_lanes(sums[columns.error()], std::abs(weights[k]), node[columns.error()]);
-        add_lanes(sums[columns.variance()], all * std::abs(weights[k]), node[columns.variance()]);
+        // The nodes share the cell's random shift, so their errors are not independent. This bounds the
+        // variance, since (Sum |w| sigma)^2 <= (Sum |w|) (Sum |w| sigma^2).
+        add_lanes(sums[columns.variance()], sum_of_weights * std::abs(weights[k]), node[columns.variance()]);
       }
     }
     for (int k = 0; k < nodes; ++k) std::fill(of_nodes[k]->sums.begin(), of_nodes[k]->sums.end(), Lanes());
   }
 
  private:
+  /// sum += factor term.
   [[gnu::always_inline]] static void add_lanes(Lanes& sum, double factor, const Lanes& term) {
 #pragma GCC unroll 8
     for (int i = 0; i < panel_size; i += Batch<double>::size)
@@ -228,11 +253,11 @@ class PARTICLIZE_SIMD_TAG FlavourNodes {
   }
 
   const FlavourFamily* family_ = nullptr;
-  std::vector<double> z_, remainders_;  // by flavour
+  std::vector<double> z_, remainders_;  // by flavour: z, and the relative error that the nodes leave
   double scale_ = 0;                    // as in FlavourFugacities
   int count_ = 0;
-  std::array<std::size_t, most_nodes> nodes_{};  // among the flavours
-  std::array<double, most_nodes> errors_{};      // relative, of the first 1, 2, ... nodes
+  std::array<std::size_t, most_nodes> nodes_{};  // places among the flavours
+  std::array<double, most_nodes> errors_{};      // the largest relative error with 1, 2, ... nodes
 };
 
 }  // namespace particlize::detail
