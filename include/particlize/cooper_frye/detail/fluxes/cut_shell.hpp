@@ -9,6 +9,11 @@
 
 // The directions in which SpeciesQuadrature integrates a cell whose p.dsigma changes sign, for the fluxes
 // with Options::outflow_only. A rule that ignored the kink at p.dsigma = 0 would converge only as 1/order^2.
+// So the sphere's pole is turned to the direction in which p.dsigma grows fastest, and each meridian gets one
+// Gauss rule in cos(theta) on either side of the kink.
+// The spheres are those of the thermal momentum p', from which the Deformation of the distribution that
+// bounds f gives the rest-frame momentum p. Each SIMD lane has its own radius |p'|.
+// See "Moments and conservation" in docs/numerics.md.
 namespace particlize::detail {
 
 /// A thermal momentum p' in GeV at each of a batch of radii, and the share of the sphere that it stands for.
@@ -17,17 +22,18 @@ struct PARTICLIZE_SIMD_TAG ShellNode {
   Batch<double> share;
 };
 
-/// A rule on the spheres |p'| = radius. Its pole is the direction in which p.dsigma grows fastest, and each
-/// meridian has one Gauss rule in cos(theta) on either side of the kink.
+/// The rule for one species in one cell. It covers the whole sphere; the caller drops the nodes with inflow.
 class PARTICLIZE_SIMD_TAG CutShell {
   using Real = Batch<double>;
 
  public:
-  /// `sigma` is a spacelike normal in the rest frame, and `polar` the half of a Gauss-Legendre rule. All
-  /// three must outlive the object.
+  /// `sigma` is a spacelike normal in the rest frame, and `polar` the positive half of a Gauss-Legendre rule.
+  /// All three arguments must outlive the object.
   CutShell(const Deformed& thermal, const FourVector& sigma, const std::vector<QuadratureNode>& polar)
       : thermal_(thermal), sigma_(sigma), polar_(polar) {
     pole_ = (thermal.map->matrix() * sigma.tail<3>()).normalized();
+    // `first` and `second` = pole x first are unit vectors across the pole. The helper is an axis not along
+    // it.
     const Vector3 helper = std::abs(pole_.z()) < std::abs(pole_.x()) ? Vector3(0, 0, 1) : Vector3(1, 0, 0);
     const Vector3 first = (helper - helper.dot(pole_) * pole_).normalized();
     const Vector3 second(pole_.y() * first.z() - pole_.z() * first.y(),
@@ -40,7 +46,8 @@ class PARTICLIZE_SIMD_TAG CutShell {
     }
   }
 
-  /// Replaces the nodes by those of these radii, whose thermal energies are E'. Both are in GeV.
+  /// Replaces `nodes` by those of the spheres with these radii |p'| and thermal energies E', both in GeV. The
+  /// shares of the nodes add up to 1.
   [[gnu::noinline]] void lay_out(const Real& radius, const Real& energy,
                                  std::vector<ShellNode>& nodes) const {
     nodes.clear();
@@ -54,6 +61,7 @@ class PARTICLIZE_SIMD_TAG CutShell {
         return sigma_[0] * fast_energy(thermal_.mass, p) + sigma_[1] * p.x + sigma_[2] * p.y +
                sigma_[3] * p.z;
       });
+      // One rule from the kink to each pole.
       for (const double end : {-1.0, 1.0}) {
         const Real length = end - kink;
         for_each_node(polar_, 0, 1, [&](double x, double weight) {
@@ -65,12 +73,11 @@ class PARTICLIZE_SIMD_TAG CutShell {
   }
 
  private:
-  /// The cos(theta) at which the flux turns positive, by regula falsi; 0 if it has one sign at both poles.
-  /// The flux is nearly linear in cos(theta). An inexact root slows the rule's convergence, and does not bias
-  /// it.
+  /// The cos(theta) at which flux(cos(theta)) turns positive, by regula falsi; 0 if the flux has one sign at
+  /// both poles. An inexact root slows the rule's convergence, and does not bias it.
   template <class Flux>
   static Real sign_change(const Flux& flux) {
-    constexpr int steps = 5;
+    constexpr int steps = 5;  // empirical; few are enough, since the flux is nearly linear in cos(theta)
     Real low = -1, high = 1;
     Real at_low = flux(low), at_high = flux(high);
     const Real product = at_low * at_high;

@@ -10,12 +10,18 @@
 #include "particlize/cooper_frye/detail/fluxes/species_quadrature.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
 
+// The stress tensor T^{mu nu} and the currents of a whole hadron gas in one cell, in its rest frame: the sums
+// over species of Integral_p p^mu p^nu f and of charge times Integral_p p^mu f, where Integral_p = Integral
+// d^3p/((2 pi hbar c)^3 E). moments() calls it with rising orders until the result stands.
+// A *state* is a species, or one mass of a Gauss rule over the line shapes of broad resonances. States that
+// have the same f/g in the cell form a *kind*, which is integrated only once.
+// See "Moments and conservation" in docs/numerics.md.
 namespace particlize::detail {
 
-/// Sums the moments of a local distribution over a gas, each kind of species once.
+/// It cannot be copied, since kinds_ points into states_.
 class GasQuadrature {
  public:
-  /// The rules in the mass grow with the order too.
+  /// `order` is that of the SpeciesQuadrature in momentum. The rules in the mass grow with it too.
   GasQuadrature(const HadronList& list, const Distinctions& distinctions, int order)
       : states_(gas_states(list, distinctions.sharing(), usual_temperature, e_folds_per_order * order)),
         kinds_(states_, distinctions),
@@ -29,6 +35,7 @@ class GasQuadrature {
   GasQuadrature(const GasQuadrature&) = delete;
   GasQuadrature& operator=(const GasQuadrature&) = delete;
 
+  /// The moments of the distribution that the policy, behind `steps`, gives this cell.
   Moments operator()(const EmittingCell& cell, const PolicySteps& steps) const {
     Moments m;
     for (std::size_t kind = 0; kind < charges_.size(); ++kind) {
@@ -39,10 +46,13 @@ class GasQuadrature {
   }
 
  private:
-  // Fitted: the error in the mass then falls about as that in the momentum does.
-  static constexpr double usual_temperature = 0.1;  // GeV
+  // The rules in the mass integrate exp(-m/T) down to this temperature, with a relative error of
+  // exp(-e_folds_per_order order). Both are fitted, so that the error in the mass falls about as that in the
+  // momentum does. A wrong value costs time, since the change between two orders shows both errors.
+  static constexpr double usual_temperature = 0.1;
   static constexpr double e_folds_per_order = 3;
 
+  /// Adds one kind, whose `sums` are per unit of degeneracy.
   static void add(Moments& m, const Array<4>& charges, const SpeciesMomentSums& sums) {
     const auto [current, stress] = as_tensors(sums);
     m.baryon_current += charges[0] * current;
@@ -54,7 +64,7 @@ class GasQuadrature {
 
   std::vector<MassState> states_;
   Kinds kinds_;
-  std::vector<Array<4>> charges_;  // of each kind: the sums of g B, g S, g Q and g
+  std::vector<Array<4>> charges_;  // by kind: the sums over its states of g B, g S, g Q and g
   SpeciesQuadrature quadrature_;
 };
 

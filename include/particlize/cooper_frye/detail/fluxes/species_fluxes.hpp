@@ -10,33 +10,40 @@
 #include "particlize/hadrons/detail/rough_abundance.hpp"
 
 // What every species of a gas carries through a surface, integrated over all momenta. It serves
-// conservation() and the means of the canonical sampler. See "Moments and conservation" in docs/numerics.md.
+// conservation() and the means of the canonical sampler. The caller gets the series(), chooses a tolerance
+// for each by its share, and calls solve(). That has FluxRefinement integrate a few masses, and interpolates
+// the others.
+//   state   a species, or one mass of a Gauss rule over the line shapes of broad resonances
+//   kind    the states that have the same f/g in every cell, and so need only one integral
+//   series  the states with the same statistics, and the same charges as far as the surface tells them apart
+//   region  a set of cells whose hadrons are counted apart
+// See "Moments and conservation" in docs/numerics.md.
 namespace particlize::detail {
 
-/// States that differ only in their mass, so that most can be interpolated, and their rough share of the
-/// hadrons.
+/// States that differ only in their mass, so that most can be interpolated.
 struct MassSeries {
   std::vector<MassState> states;
-  double share = 0;
+  double share = 0;  // their rough part of all hadrons, or of all energy; the shares add up to 1
 };
 
 class SpeciesFluxes {
  public:
-  /// Is given a state of the gas, and its fluxes as FluxRefinement::ByRegion has them.
+  /// Receives one state's fluxes, by region. Harmonics::sums holds the number of hadrons, and with
+  /// `needs_momentum` then their four-momentum in the lab over energy_unit().
   using Take = std::function<void(const MassState&, const std::vector<Harmonics>&)>;
 
-  /// The surface must have cells. It and the regions must outlive the object.
+  /// The surface must have cells. The surface and the regions must outlive the object. With `needs_momentum`
+  /// there must be only one region.
   SpeciesFluxes(const PreparedSurface& surface, const Regions& regions, bool needs_momentum)
-      : surface_(surface),
-        regions_(regions),
+      : surface_(surface), regions_(regions), passes_(surface, regions, needs_momentum) {}
 
-        passes_(surface, regions, needs_momentum) {}
-
+  /// The unit of a hadron's four-momentum in the results, in GeV: roughly its mean energy in the lab.
   [[nodiscard]] double energy_unit(const Hadron& hadron) const { return passes_.energy_unit(hadron); }
 
-  /// All states of the gas. With `needs_momentum` the shares are those of the energy.
+  /// All states of the gas, sorted into series. The shares come from equilibrium densities in a sample of the
+  /// cells. With `needs_momentum` they are shares of the energy, and otherwise of the number of hadrons.
   [[nodiscard]] std::vector<MassSeries> series() const {
-    constexpr std::size_t some_cells = 200;
+    constexpr std::size_t some_cells = 200;  // the most in the sample; empirical
     Distinctions by = surface_.distinctions;
     by.identity = false;
     std::map<Distinctions::Key, MassSeries> by_charges;
@@ -62,8 +69,8 @@ class SpeciesFluxes {
     return all;
   }
 
-  /// Integrates each series to tolerance_of(its share). Those with one tolerance share their passes over the
-  /// cells.
+  /// Integrates each series to the relative error tolerance_of(its share), and calls `take` for each state.
+  /// Series with the same tolerance share their passes over the cells.
   void solve(const std::vector<MassSeries>& all, const std::function<double(double)>& tolerance_of,
              const Take& take) const {
     std::map<double, std::vector<MassState>> by_tolerance;
@@ -80,6 +87,8 @@ class SpeciesFluxes {
           OverMasses<Harmonics>::solve(kinds.representatives, surface_.distinctions, ErrorBudget(tolerance),
                                        refine, OverMasses<Harmonics>::nodes_for_integrals, regions_.slack);
       for (std::size_t i = 0; i < states.size(); ++i) {
+        // Scale the result of the kind's representative to the degeneracy and the line-shape weight of the
+        // state.
         const std::size_t kind = kinds.kind_of[i];
         std::vector<Harmonics> by_region(regions_.slack.size());
         for (std::size_t r = 0; r < by_region.size(); ++r)
@@ -90,11 +99,13 @@ class SpeciesFluxes {
   }
 
  private:
-  /// With rules over the line shapes that are far within the tolerance.
+  /// The states of the gas, with rules over the line shapes whose errors are far within the tolerance.
   [[nodiscard]] std::vector<MassState> states() const {
+    // Safeguards. The rules are so many e-folds better than the tolerance. They also serve a logarithm that
+    // is so many times steeper in the mass than -m/T, as that of a policy's normalization can make it.
     constexpr double spare_e_folds = 5;
-    constexpr double steepest_slope = 2;  // of the logarithm of a normalization in the mass, over that of f
-    double coldest = 1;                   // GeV
+    constexpr double steepest_slope = 2;
+    double coldest = 1;  // GeV
     for (const EmittingCell* cell : surface_.cells) coldest = min(coldest, cell->temperature);
     return gas_states(surface_.gas.hadrons(), surface_.distinctions.sharing(), coldest / steepest_slope,
                       spare_e_folds - std::log(surface_.options.tolerance));
@@ -102,7 +113,6 @@ class SpeciesFluxes {
 
   const PreparedSurface& surface_;
   const Regions& regions_;
-
   FluxPasses passes_;
 };
 
