@@ -90,6 +90,9 @@ class Emission {
   [[nodiscard]] Surface surface() const { return surface_; }
   [[nodiscard]] Options options() const { return thermal_.options(); }
 
+  /// The hadrons that it has: those of the gas, or those that the decays leave.
+  [[nodiscard]] HadronList hadrons() const { return decays_ ? decays_->final_hadrons() : thermal_.hadrons(); }
+
   /// Whether it comes from a FeedDown.
   [[nodiscard]] bool is_after_decays() const { return decays_ != nullptr; }
 

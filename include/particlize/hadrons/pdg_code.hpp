@@ -13,6 +13,8 @@
 namespace particlize {
 namespace detail {
 
+inline constexpr int photon = 22;
+
 /// Below it are the leptons and the photon.
 inline constexpr int first_hadron_code = 100;
 

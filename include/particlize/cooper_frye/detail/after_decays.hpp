@@ -5,6 +5,7 @@
 
 #include "particlize/cooper_frye/cell_report.hpp"
 #include "particlize/cooper_frye/window.hpp"
+#include "particlize/hadrons/hadron_list.hpp"
 
 // The functions through which an Emission gets its results after the decays, once a FeedDown has attached
 // them. This folder cannot include decays/, so decays/detail/feed/feed_down_impl.hpp sets them. They are not
@@ -28,6 +29,9 @@ struct AfterDecays {
 
   /// Adds a warning for each of these species that has decayed.
   std::function<void(const std::vector<int>& species, CellReport&)> warn_of_decayed;
+
+  /// The hadrons that the decays leave of the gas.
+  std::function<HadronList()> final_hadrons;
 };
 
 }  // namespace particlize::detail

@@ -8,6 +8,7 @@
 #include "particlize/hadrons/decay_table.hpp"
 #include "particlize/hadrons/detail/isospin.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
+#include "particlize/hadrons/pdg_code.hpp"
 
 // Expands decay channels between isospin multiplets, such as Delta -> N pi, into channels between charge
 // states, for the built-in decay tables and the reader of SMASH's decaymodes.txt. If all daughters are whole
@@ -15,8 +16,6 @@
 // charge get equal shares. The isospin I of a multiplet follows from its number of states, 2I + 1.
 // See "Built-in channels" in docs/decays.md.
 namespace particlize::detail {
-
-inline constexpr int photon = 22;
 
 /// Adds the photon and the leptons that a table lacks.
 inline void add_photon_and_leptons(DecayTable& table) {

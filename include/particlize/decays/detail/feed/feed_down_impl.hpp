@@ -35,7 +35,8 @@ inline AfterDecays after_decays(const ThermalEmission& thermal,
                  ") decays, so none is left; keep it with --stable (DecayOptions::stable)"));
     }
   };
-  return {report_after_decays(thermal, laws->channels()), spectra, sums, warn_of_decayed};
+  const auto final_hadrons = [thermal, laws] { return laws->channels().final_hadrons(thermal.hadrons()); };
+  return {report_after_decays(thermal, laws->channels()), spectra, sums, warn_of_decayed, final_hadrons};
 }
 
 }  // namespace detail
