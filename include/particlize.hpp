@@ -25,6 +25,7 @@
 #include "particlize/hadrons/urqmd.hpp"
 #include "particlize/hadrons/urqmd_decays.hpp"
 #include "particlize/io/afterburner_check.hpp"
+#include "particlize/io/event_reader.hpp"
 #include "particlize/io/hadron_reader.hpp"
 #include "particlize/io/numbers.hpp"
 #include "particlize/io/oscar2013.hpp"

@@ -37,6 +37,18 @@ inline bool is_digit(char c) { return static_cast<unsigned char>(c - '0') < 10; 
   return std::strtod(number.c_str(), nullptr);
 }
 
+/// As to_double(), for a number whose text, with its exponent, goes on from `digits` to `end`. One that is
+/// written as in C is converted in place, which spares the allocation that 17 digits would need.
+[[gnu::noinline]] inline double to_double(std::string_view digits, long exponent,
+                                          [[maybe_unused]] const char* end) {
+#if defined(__cpp_lib_to_chars)
+  double value = 0;
+  const auto result = std::from_chars(digits.data(), end, value);
+  if (result.ec == std::errc() && result.ptr == end) return value;
+#endif
+  return to_double(digits, exponent);
+}
+
 /// Reads an exponent as C and Fortran write it: e-3, D-03, or just -100. Leaves `p` alone if there is none.
 inline long scan_exponent(const char*& p, bool after_point) {
   const char* q = p;
@@ -79,7 +91,7 @@ inline const char* scan_number(const char* p, double& value) {
     const auto whole = static_cast<double>(static_cast<std::int64_t>(mantissa));  // both factors are exact
     value = power < 0 ? whole / powers[-power] : whole * powers[power];
   } else {
-    value = to_double(digits, exponent);
+    value = to_double(digits, exponent, p);
   }
   value = std::copysign(value, negative ? -1.0 : 1.0);
   return p;
