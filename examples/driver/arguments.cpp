@@ -4,6 +4,7 @@
 #include <cmath>
 #include <iostream>
 #include <map>
+#include <set>
 
 #include "command.hpp"
 #include "implied_settings.hpp"
@@ -42,6 +43,20 @@ void add_commands(CLI::App& app, Settings& s) {
       .flag("--per-event", s.per_event, true, "Each file is one event: give the values of each")
       .flag("--multiplicity-weights", s.multiplicity_weights, true,
             "With --event-average: weigh correlations of k particles by N^k");
+  Command(app, s, "analyze", "From an ensemble of events to observables by centrality class")
+      .surface("One file for each hydro event")
+      .model("1e-4")
+      .cells()
+      .decays()
+      .values("--centrality", s.centrality,
+              "The edges of the classes, in per cent of the files (default: 0,100)")
+      .text("--windows", s.windows_file, "FILE", "A table of windows, in place of the default ones")
+      .flag("--per-event", s.per_event, true, "Give the rows of the single events instead of the classes")
+      .flag("--particles", s.from_particles, true,
+            "The files hold particles: the samples of one hydro event each")
+      .flag("--rows", s.from_rows, true, "The files are tables of --per-event, which are combined")
+      .flag("--skip-bad-files", s.skip_bad_files, true,
+            "Name and count a file that cannot be read, and go on");
   Command(app, s, "polarization", "The spin polarization by term, at points or inside a window")
       .surface()
       .model("1e-4", "equilibrium")
@@ -102,6 +117,17 @@ void add_commands(CLI::App& app, Settings& s) {
       .number("--Vz", s.cell.Vz, "V_z/beta_V");
 }
 
+/// Particles and rows are final, so no flag of a surface or a model could act on them.
+void refuse_flags_of_surfaces(const CLI::App& command) {
+  const std::set<std::string> allowed{"SURFACE",      "--output",        "--threads",   "--hadrons",
+                                      "--centrality", "--windows",       "--per-event", "--particles",
+                                      "--rows",       "--skip-bad-files"};
+  for (const CLI::Option* option : command.get_options()) {
+    if (option->count() > 0 && allowed.count(option->get_name()) == 0)
+      throw UsageError(option->get_name() + " is for surfaces, and does not go with --particles or --rows");
+  }
+}
+
 }  // namespace
 
 std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool speak) {
@@ -122,11 +148,11 @@ std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool 
   }
   if (app.get_subcommands().empty())
     throw UsageError(
-        "expected a command: spectra, yields, observables, polarization, emission, sample, info, "
-        "conservation, coefficients or "
-        "moments");
+        "expected a command: spectra, yields, observables, analyze, polarization, emission, sample, info, "
+        "conservation, coefficients or moments");
   s.command = app.get_subcommands()[0]->get_name();
   const CLI::App& command = *app.get_subcommands()[0];
+  if (s.from_particles || s.from_rows) refuse_flags_of_surfaces(command);
   take_surface_from_decays(s, {argv, argv + argc});
   if (s.files.empty() && command.get_option_no_throw("SURFACE") != nullptr)
     throw UsageError("SURFACE is required");
@@ -137,6 +163,8 @@ std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool 
   if (!s.after.empty() && !s.decays) s.decays = "";
   s.reading.threads = s.options.threads;
   check_combinations(s);
+  if (s.command == "analyze" && s.per_event && command.count("--centrality") > 0)
+    s.warnings.emplace_back("--centrality is not used: --per-event gives the single events instead");
   if (!s.phi.empty() && command.count("--harmonics") > 0)
     s.warnings.emplace_back("--harmonics is not used: --phi gives the spectrum at each azimuth instead");
   return s;

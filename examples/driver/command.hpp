@@ -53,9 +53,9 @@ class Command {
     whole("--threads", s_.options.threads, "Threads (default: all); results do not depend on it");
   }
 
-  Command& surface() {
-    app_->add_option("SURFACE", s_.files,
-                     "Surface file, or - for standard input; several are parts of one surface");
+  Command& surface(
+      const std::string& help = "Surface file, or - for standard input; several are parts of one surface") {
+    app_->add_option("SURFACE", s_.files, help);
     text("--format", s_.reading.format, "NAME",
          "vah, music, music-jetscape, vhlle, vhlle-cartesian, vhlle-milne, osu, vish, beshydro, gpuvh, "
          "hic-eventgen, clvisc, "

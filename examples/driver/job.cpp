@@ -37,7 +37,7 @@ Origin Job::stream(const std::vector<std::string>& files,
         settings.command == "spectra" || settings.command == "yields" || settings.command == "observables";
     console.warn({pz::text(
         "the files are added as parts of one surface; if they are separate events, run them one by one",
-        can_average ? ", or use --event-average" : "")});
+        can_average ? ", or use --event-average or the command analyze" : "")});
   }
   return {reader.format(), cells.boost_invariant(), reader.lacks_temperature(), reader.summary(),
           spreading.step()};
@@ -156,7 +156,7 @@ void check_files(const Settings& s) {
   if (std::count(s.files.begin(), s.files.end(), "-") > 1) throw UsageError("standard input is given twice");
   std::error_code missing;
   std::vector<std::string> inputs = s.files;
-  inputs.insert(inputs.end(), {s.hadrons, s.decay_file()});
+  inputs.insert(inputs.end(), {s.hadrons, s.decay_file(), s.windows_file});
   for (const std::string& input : inputs) {
     if (fs::is_regular_file(input, missing) && fs::equivalent(input, s.output, missing))
       throw UsageError("the output would replace the input " + input);
@@ -167,6 +167,7 @@ void run_command(const Settings& settings, const pz::Team& team) {
   const std::map<std::string, void (*)(const Job&)> commands{{"spectra", spectra},
                                                              {"yields", yields},
                                                              {"observables", observables},
+                                                             {"analyze", analyze},
                                                              {"polarization", polarization},
                                                              {"emission", emission},
                                                              {"sample", sample},
@@ -174,7 +175,7 @@ void run_command(const Settings& settings, const pz::Team& team) {
                                                              {"conservation", conservation},
                                                              {"coefficients", coefficients},
                                                              {"moments", moments}};
-  const std::set<std::string> shared{"spectra",      "yields",   "observables",
+  const std::set<std::string> shared{"spectra",      "yields",   "observables", "analyze",
                                      "polarization", "emission", "sample"};
   if (team.rank() != 0 && shared.count(settings.command) == 0) return;
   if (team.size() > 1 && std::count(settings.files.begin(), settings.files.end(), "-") > 0) {

@@ -62,6 +62,7 @@ struct Job {
 void spectra(const Job& job);
 void yields(const Job& job);
 void observables(const Job& job);
+void analyze(const Job& job);
 void polarization(const Job& job);
 void emission(const Job& job);
 void sample(const Job& job);

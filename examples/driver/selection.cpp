@@ -102,6 +102,10 @@ std::vector<int> Hadrons::select(const std::string& selection, bool with_unstabl
   return select_species(selection, list, decays->particles());
 }
 
+std::vector<int> Hadrons::codes_named(const std::string& name) const {
+  return codes_of(name, whole_list, decays ? decays->particles() : std::map<int, pz::Hadron>());
+}
+
 std::vector<int> Hadrons::select_some(const std::string& selection, bool with_unstable) const {
   std::vector<int> codes = select(selection.empty() ? default_species : selection, with_unstable);
   if (codes.empty()) throw pz::InputError("the hadron list has none of the species " + selection);

@@ -34,7 +34,10 @@ struct Hadrons {
   /// are not in the gas, and on request the gas's unstable ones.
   [[nodiscard]] std::vector<int> select(const std::string& selection, bool with_unstable = false) const;
 
-  /// The same for the species of a result. An empty selection is default_species; finding none is an
+  /// The codes of one name, which the gas need not have.
+  [[nodiscard]] std::vector<int> codes_named(const std::string& name) const;
+
+  /// As select(), for the species of a result. An empty selection is default_species; finding none is an
   /// InputError.
   [[nodiscard]] std::vector<int> select_some(const std::string& selection, bool with_unstable = false) const;
 

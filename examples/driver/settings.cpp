@@ -61,7 +61,7 @@ void complete(Settings& s) {
   if (has_range || s.command == "observables") s.window = window_of(s);
   complete_axes(s);
   s.spread_eta = s.spread_eta || s.eta_step;
-  s.reading.may_be_empty = s.event_average || s.per_event;
+  s.reading.may_be_empty = s.event_average || s.per_event || s.command == "analyze";
   s.conserve = s.conserve || s.charges || s.slice_width;
   if (s.command == "sample") s.options.outflow_only = s.options.regulate = true;
 }
@@ -85,6 +85,7 @@ void check_combinations(const Settings& s) {
   refuse(!s.spin_terms.empty() && s.decays, "--spin does not go with decays, which do not pass the spin on");
   refuse(!s.spin_terms.empty() && s.output_format != "oscar2013", "--spin needs --output-format oscar2013");
   refuse(s.command == "sample" && s.isothermal && s.spin_terms.empty(), "--isothermal needs --spin");
+  refuse(s.from_particles && s.from_rows, "--particles does not go with --rows");
   refuse(s.command == "emission" && s.place.empty(), "--by is required: tau, r or eta");
   const auto members = [](const pz::Beams& b) {
     return std::tuple(b.pdg, b.sqrt_snn, b.centrality, b.impact_parameter);
@@ -108,6 +109,7 @@ void check_combinations(const Settings& s) {
     pz::check(pz::Axes{{0}, s.y, s.pt, s.phi});
     if (s.window) pz::check(*s.window);
     if (s.command == "emission") pz::check_edges(s.edges);
+    pz::check_centrality(s.centrality);
     pz::check(s.reading);
     if (s.eta_step) static_cast<void>(pz::pieces_in_eta(*s.eta_step));
     pz::check(s.beams);

@@ -63,6 +63,13 @@ struct Settings {
   bool per_event = false;
   bool multiplicity_weights = false;
 
+  // Of analyze.
+  std::vector<double> centrality{0, 100};
+  std::string windows_file;
+  bool from_particles = false;
+  bool from_rows = false;
+  bool skip_bad_files = false;
+
   bool isothermal = false;
   std::set<pz::SpinTerm> spin_terms;  // of sampled hadrons
   std::string place;                  // of --by
