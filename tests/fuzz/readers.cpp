@@ -6,6 +6,7 @@
 #include <map>
 #include <particlize/hadrons/smash.hpp>
 #include <particlize/io/detail/surfaces/surface_file.hpp>
+#include <particlize/io/event_reader.hpp>
 #include <particlize/io/hadron_reader.hpp>
 #include <particlize/io/surface_reader.hpp>
 #include <particlize/sampling/decays.hpp>
@@ -66,17 +67,26 @@ void share_decays(const pz::Input& input) {
   static_cast<void>(pz::Decays(pz::read_decays_of(input, list), list.hadrons));
 }
 
+void particles(const pz::Input& input) {
+  pz::EventReader reader(input);
+  for (pz::Event event; reader.next(event);) {
+    for (const pz::Particle& p : event) {
+      if (!p.momentum.allFinite() || !(p.mass >= 0)) std::abort();
+    }
+  }
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   static const auto target = [] {
     const char* name = std::getenv("PARTICLIZE_FUZZ");  // NOLINT(concurrency-mt-unsafe)
     const std::map<std::string, void (*)(const pz::Input&)> targets{
-        {"text_surface", surface},     {"binary_surface", surface},  {"pdg_table", hadrons},
-        {"smash_particles", hadrons},  {"decay_modes", decay_modes}, {"codes", codes},
-        {"companions", companions},    {"named_table", surface},     {"music_input", music_input},
-        {"fist_list", hadrons},        {"share_list", hadrons},      {"fist_decays", decay_modes},
-        {"share_decays", share_decays}};
+        {"text_surface", surface},      {"binary_surface", surface},  {"pdg_table", hadrons},
+        {"smash_particles", hadrons},   {"decay_modes", decay_modes}, {"codes", codes},
+        {"companions", companions},     {"named_table", surface},     {"music_input", music_input},
+        {"fist_list", hadrons},         {"share_list", hadrons},      {"fist_decays", decay_modes},
+        {"share_decays", share_decays}, {"particles", particles}};
     return targets.at(name != nullptr ? name : "text_surface");
   }();
   try {

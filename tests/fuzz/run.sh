@@ -7,7 +7,7 @@ need_packages "${library_packages[@]}" clang libclang-rt-dev pkg-config python3
 seconds=${1:-600}
 targets=("${@:2}")
 ((${#targets[@]})) || targets=(text_surface binary_surface named_table companions music_input pdg_table smash_particles
-  fist_list share_list decay_modes fist_decays share_decays codes)
+  fist_list share_list decay_modes fist_decays share_decays codes particles)
 mkdir -p "$root/build-fuzz"
 cd "$root/build-fuzz"
 clang++ -std=c++17 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -DPARTICLIZE_WITH_ZLIB \

@@ -39,6 +39,10 @@ SEEDS = {
     "fist_decays": ["213 # rho\n1\n1 211 111\n113\n1\n1 211 -211\n223\n2\n0.9 211 -211 111\n0.1 111 22\n",
                     "2\n213 1\n100 2 211 111\n100002004001 1\n100 1 211\n"],
     "share_decays": ["rho pip pi0 1. 1\nrho pip pi0 gamma 0.1 0\n"],
+    "particles": ["#!ASCII particle_lists pdg mass px py pz\n# event 0 ensemble 0 out 1\n211 0.138 0 0 1\n# event 0 ensemble 0 end\n",
+                  b"SMSH" + struct.pack("=2HIc3i9d3ic2idb", 10, 0, 0, b"p", 0, 0, 1, 9, 0, 0, 0, 1, 1, 0, 0, 0, 2212, 0, 1, b"f", 0, 0, 0, 0),
+                  "UQMD\ntotal_time(fm/c): 9\npvec:\n1 9\n" + line([0] * 8) + "9 0 0 0 1 0 0 0 1 1 1 1 0 0 0\n",
+                  "# event 1 particles 1\n211 1 0.3 0.3 0.4 1 0 0\n"],
 }
 
 for target, seeds in SEEDS.items():
