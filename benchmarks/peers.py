@@ -1,4 +1,5 @@
 """Runs iS3D2, iSS and frzout, which the user has built, on the same jobs as ours."""
+import gzip
 import importlib
 import re
 import shutil
@@ -85,3 +86,28 @@ def frzout_hadrons_per_second(checkout: Path, surface: Path, widths: bool = Fals
         hadrons: int = sum(frzout.sample(cells, gas).size for _ in range(200))
         rates.append(hadrons / (time.perf_counter() - start))
     return max(rates)
+
+
+def frzout_ensemble_seconds(checkout: Path, files: list[Path]) -> float:
+    """Samples each surface of osu-hydro in |y| < 1, until the v2 of its charged hadrons in the window `flow` has an error of 1 %.
+
+    That error is 1/sqrt(2 K) for K hadrons. The time is scaled from 100 samples, and has neither decays nor analysis.
+    """
+    sys.path.insert(0, str(checkout))
+    frzout = importlib.import_module("frzout")
+    gas = frzout.HRG(0.151, species="urqmd", res_width=False)
+    rows = run_once([Path(__file__).resolve().parents[1] / "build/particlize", "analyze", *files, "--temperature", 0.151, "--df", "ptb",
+                     "--decays", "--per-event"]).output.splitlines()
+    seconds = 0.0
+    for event, _, number, _, _, cosine, sine, *_ in (row.split(",") for row in rows if ",flow," in row):
+        cell = np.frombuffer(gzip.decompress(files[int(event)].read_bytes())).reshape(-1, 16).T
+        if cell.size == 0:
+            continue
+        cells = frzout.Surface(cell[0:3].T.copy(), cell[3:6].T.copy(), cell[6:8].T.copy(), Pi=cell[15].copy(), ymax=1,
+                               pi={name: row.copy() for name, row in zip(("xx", "xy", "yy"), cell[11:14])})
+        samples = 1 / (2 * float(number) * 0.01 ** 2 * (float(cosine) ** 2 + float(sine) ** 2))
+        start = time.perf_counter()
+        for _sample in range(100):
+            frzout.sample(cells, gas)
+        seconds += samples / 100 * (time.perf_counter() - start)
+    return seconds

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from peers import DF_MODES, Is3d, frzout_hadrons_per_second, iss_polarization
+from peers import DF_MODES, Is3d, frzout_ensemble_seconds, frzout_hadrons_per_second, iss_polarization
 from timing import Run, fastest, fastest_of_each, run_once
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -114,6 +114,30 @@ def decay_rows(s: Setup, micro: dict[str, float]) -> Rows:
     yield ["five windows of all final hadrons, 135 cells", f"{micro['five_windows']:.2f} s", "", over(micro["five_windows"], s.large_bulk)]
     for surface, unit in units.items():
         yield ["A" if surface == s.dense else "B", f"{unit.seconds:.2f} s", f"{unit.megabytes:.0f} MB", ""]
+
+
+def analysis_rows(s: Setup, folder: Path) -> Rows:
+    files = sorted(folder.glob("*.bin.gz"))
+    if files:
+        job = [DRIVER, "analyze", *files, "--temperature", 0.151, "--df", "ptb", "--decays", "--threads", 1]
+        half = [word for word in job if word not in files[1::2]]
+        of_baseline = [s.spectra("--decays", driver=s.baseline)] if s.baseline else []
+        plain, broad, fewer, *unit = fastest_of_each([job, [*job, "--widths"], half, *of_baseline], 2)
+        for name, run in (("`analyze --df ptb --decays`", plain), ("the same with `--widths`", broad)):
+            yield [name, f"{run.seconds:.1f} s", f"{run.megabytes:.0f} MB", f"{run.seconds / unit[0].seconds:.1f} B" if unit else ""]
+        further = 2000 * (plain.seconds - fewer.seconds) / (note(plain.output, "cells") - note(fewer.output, "cells"))
+        yield ["a further event of 2,000 cells", f"{1000 * further:.0f} ms", "", ""]
+        if s.frzout:
+            theirs = frzout_ensemble_seconds(s.frzout, files)
+            yield ["frzout, sampling each event to 1 % in its v2", f"{theirs:.1f} s", "", f"{theirs / plain.seconds:.1f} times `analyze`"]
+    events = s.scratch / "particles.oscar"
+    run_once([DRIVER, "sample", s.small_bulk, "--decays", "--events", 300, "--seed", 1, "-o", events])
+    nothing = s.scratch / "no_particles.csv"
+    nothing.write_text("window,species,cut,from,to,pT_from,pT_to\ncentrality,1000020040,y,-1,1,0,inf\n")
+    command = [DRIVER, "analyze", "--particles", events, "--threads", 1]
+    analysis, reading = fastest_of_each([command, [*command, "--windows", nothing]], 3)
+    yield [f"`analyze --particles`, {events.stat().st_size / 1e6:.0f} MB of OSCAR2013", f"{analysis.seconds:.2f} s", f"{analysis.megabytes:.0f} MB",
+           f"{analysis.seconds / reading.seconds:.2f} times the reading"]
 
 
 def ratio_rows(s: Setup, micro: dict[str, float]) -> Rows:
@@ -241,6 +265,7 @@ def main() -> None:
         print_table(["job", "time", "a cell", "iS3D2, a cell", "times iS3D2", "times plain"], spectra_rows(s, micro["plain_integrator"]))
         print_table(["job", "time", "memory", "the earlier release"], whole_job_rows(s))
         print_table(["job", "time", "memory", "time over that of A or B"], decay_rows(s, micro))
+        print_table(["ensemble", "time", "memory", "against"], analysis_rows(s, args.surfaces / "ensemble"))
         print_table(["ratio", "value"], ratio_rows(s, micro))
         print_table(["sampling", "measured", "against the peer"], sampling_rows(s))
         print_table(["sampling with", "rate", "time a hadron over plain", "set-up", "against the peer"], ensemble_rows(s))

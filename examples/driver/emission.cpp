@@ -9,10 +9,9 @@ namespace driver {
 void emission(const Job& job) {
   const Settings& s = job.settings;
   const std::vector<int> species = job.species();
-  const pz::Place place = s.place == "tau" ? pz::Place::tau : s.place == "r" ? pz::Place::r : pz::Place::eta;
   pz::EmissionProfile profile;
   const Origin origin = job.integrate(s.files, job.team, [&](const pz::Emission& batch) {
-    profile += pz::emission_profile(batch, species, place, s.edges, s.y);
+    profile += pz::emission_profile(batch, species, s.chosen_place(), s.edges, s.y);
   });
   double error = 0;
   pz::CellReport report = profile[0].report();

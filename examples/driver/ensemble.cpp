@@ -40,17 +40,29 @@ std::string read_batches(const std::string& file, const pz::ReadOptions& options
 
 /// The notes of a job that change the physics of its rows.
 const std::set<std::string>& notes_of_physics() {
-  static const std::set<std::string> keys{"hadron_list",  "drop",
-                                          "only",         "widths",
-                                          "decays",       "after",
-                                          "stable",       "unstable",
-                                          "df",           "exact_shear",
-                                          "shear",        "bulk",
-                                          "diffusion",    "mu",
-                                          "rematch",      "skip_inflow_cells",
-                                          "outflow_only", "regulate",
-                                          "on_breakdown", "temperature",
-                                          "spread_eta",   "boost_invariant"};
+  static const std::set<std::string> keys{"hadron_list",
+                                          "drop",
+                                          "only",
+                                          "widths",
+                                          "decays",
+                                          "after",
+                                          "stable",
+                                          "unstable",
+                                          "df",
+                                          "exact_shear",
+                                          "shear",
+                                          "bulk",
+                                          "diffusion",
+                                          "mu",
+                                          "rematch",
+                                          "skip_inflow_cells",
+                                          "skip_condensed",
+                                          "outflow_only",
+                                          "regulate",
+                                          "on_breakdown",
+                                          "temperature",
+                                          "spread_eta",
+                                          "boost_invariant"};
   return keys;
 }
 

@@ -104,6 +104,10 @@ struct Settings {
     return exact_shear ? pz::Grad14{true} : pz::Model::named(model);
   }
 
+  [[nodiscard]] pz::Place chosen_place() const {
+    return place == "tau" ? pz::Place::tau : place == "r" ? pz::Place::r : pz::Place::eta;
+  }
+
   /// One if the error of a sum over batches is above the tolerance.
   [[nodiscard]] std::vector<std::string> error_warnings(double relative_error) const {
     if (relative_error <= options.tolerance) return {};

@@ -29,6 +29,11 @@ ring = pz.Surface(position=np.column_stack([tau, radius * np.cos(phi), radius * 
                   temperature=0.15, bulk=-0.002, shear={"xx": 0.003, "xy": 0, "yy": 0.002}, boost_invariant=True)
 print(pz.yields(ring, species="p")["dN_dy"])
 
+hydro_events = (pz.Surface(position=[10, 0, 0, 0], dsigma=[size, 0, 0, 0], flow=[0.5, 0, 0], temperature=0.15, boost_invariant=True)
+                for size in range(100, 900, 100))
+table = pz.analyze(hydro_events, centrality=[0, 50, 100], decays=True)
+print(table.pivot(index="observable", columns="class_from", values="value").loc["dNch_deta"])
+
 hrg = frzout.HRG(0.15, species="urqmd", res_width=True, df="ptm", seed=1)
 cells = frzout.Surface(x=[[10, 0, 0]], sigma=[[100, 0, 0]], v=[[0.3, 0]], Pi=[-0.002], ymax=2)
 particles = frzout.sample(cells, hrg)

@@ -46,9 +46,11 @@ std::array<double, 2> daughters(double mass, double momentum, double y_step, dou
   std::array<double, 2> moments{};
   for (const auto& [x, weight] : pz::detail::gauss_legendre(48, 0, 4)) {
     const double pt = 0.2 * std::sinh(x);
-    if (!kernel.set(mass, pt, momentum)) continue;
+    const pz::detail::ShellWeights weights =
+        pz::detail::ShellKernel::trimmed(kernel.weights(mass, pt, momentum));
+    if (weights.empty()) continue;
     std::array<double, 3> sums{};
-    for (int row = 0; row < rows; ++row) kernel.apply(parents, row, sums.data());
+    for (int row = 0; row < rows; ++row) kernel.apply(weights, parents, row, sums.data());
     const double number = 2 * pi * pt * 0.2 * std::cosh(x) * weight * sums[0];
     moments = {moments[0] + number, moments[1] + number * pt * pt};
   }
@@ -83,7 +85,7 @@ TEST_CASE("a shell conserves the number of particles, and gives them the right p
   }
   CHECK(std::isnan(daughters(mass, momentum, 0, std::nan(""))[0]));
   // No parent on the lattice is fast enough.
-  CHECK_FALSE(pz::detail::ShellKernel({step, 0, velocities}, columns).set(mass, 20, momentum));
+  CHECK(pz::detail::ShellKernel({step, 0, velocities}, columns).weights(mass, 20, momentum).empty());
 }
 
 }  // namespace decay_rules

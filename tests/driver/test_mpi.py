@@ -34,6 +34,10 @@ class Mpi(DriverTest):
                           ["sample", VORTICAL, "--seed", 3, "--events", 5, "--spin", "vorticity"]):
             self.assertEqual(self.output(*arguments, command=TWO_RANKS), self.output(*arguments))
 
+    def test_an_analysis_is_identical(self):
+        arguments = "analyze", FLAT, WHOLE, FLAT, "--per-event", "--decays"
+        self.assertEqual(rows(self.output(*arguments, command=TWO_RANKS)), rows(self.output(*arguments)))
+
     def test_polarization_agrees_to_its_tolerance(self):
         arguments = "polarization", VORTICAL, "--eta-range=-1:1", "--species", 3122
         (serial,), (shared,) = rows(self.output(*arguments)), rows(self.output(*arguments, command=TWO_RANKS))

@@ -16,6 +16,22 @@ class Reference(DriverTest):
             result = run(DRIVER, *tight, command=(sys.executable, SHARED / "tools/check_spectra.py"))
             self.assertEqual(result.returncode, 0, result.stdout.decode())
 
+    def test_the_analysis_of_the_ensemble(self):
+        files = sorted((SHARED / "surfaces/ensemble").glob("*.bin.gz"))
+        stored = self.write("rows.csv", self.output("analyze", *files, "--temperature", 0.151, "--df", "ptb", "--decays", "--per-event"))
+        events = {(row["event"], row["window"]): row for row in rows(stored.read_text())}
+        for expected in rows((SHARED / "reference/ensemble_events.csv").read_text()):
+            found = events[expected.pop("event"), expected.pop("window")]
+            for column, value in expected.items():
+                self.assertEqual(found[column] == "", value == "")
+                size = 1 if column.startswith("v") else float(value or 0)
+                self.assertAlmostEqual(float(found[column] or 0), float(value or 0), delta=2e-4 * size, msg=found)
+        table = rows(self.output("analyze", "--rows", stored, "--centrality", "0,35,70,100"))
+        classes = {(row["class_from"], row["observable"] + suffix): row[column]
+                   for row in table for suffix, column in (("", "value"), ("_error", "error"))}
+        for row in rows((SHARED / "reference/ensemble_classes.csv").read_text()):
+            self.assertAlmostEqual(float(classes[row["class_from"], row["observable"]]), float(row["value"]), delta=float(row["limit"]), msg=row)
+
     def test_reference_spectra_under_cuts(self):
         result = run(DRIVER, "--cases", SHARED / "reference/more_cases.json", "--group", "cuts",
                      command=(sys.executable, SHARED / "tools/check_spectra.py"))

@@ -32,12 +32,14 @@ git clone --quiet "$root" checkout
 /usr/bin/python3 -m pip wheel --quiet --no-index --no-build-isolation --no-deps particlize-*.tar.gz
 install wheel particlize-*.whl
 cmp "$root/LICENSE" "$(find wheel -path '*/particlize-*.dist-info/*' -name LICENSE)"
-check wheel test_like_the_driver test_interface test_emission test_frzout test_references.References.test_it_is_the_build_that_was_asked_for
+check wheel test_like_the_driver test_interface test_emission test_analysis test_frzout test_references.References.test_it_is_the_build_that_was_asked_for
 for width in ${PARTICLIZE_SIMD:-$(wheel/bin/python -c 'import particlize; print(*particlize._cpu.widths)')}; do
   echo "The references with $width:"
   PARTICLIZE_SIMD=$width check wheel test_references
 done
 wheel/bin/python -W ignore "$root/examples/python/plot_spectra.py" "$root/examples/data/vah_coarse.dat" spectra.png
+"$root/build/particlize" analyze --rows "$root/tests/data/rows_layout_1_smooth.csv" -o classes.csv
+wheel/bin/python "$root/examples/figures/centrality.py" classes.csv -o classes.png
 (cd "$root" && "$OLDPWD/wheel/bin/python" -W ignore examples/python/tour.py)
 
 $everything || exit 0

@@ -63,6 +63,7 @@ py::class_<Held> unpicklable_class(py::module_& module, const char* name) {
 
 void add_surfaces(py::module_& module);
 void add_results(py::module_& module);
+void add_analysis(py::module_& module);
 void add_events(py::module_& module);
 void add_frzout(py::module_& module);
 

@@ -43,6 +43,9 @@ void take_axes(const py::dict& keywords, driver::Settings& s) {
   take(keywords, "pseudorapidity", s.pseudorapidity);
   take(keywords, "total", s.total);
   take(keywords, "isothermal", s.isothermal);
+  take(keywords, "by", s.place);
+  take(keywords, "bins", s.edges);
+  take(keywords, "event_average", s.event_average);
   for (const auto& [name, range] : {std::pair("pt_range", &s.pt_range), std::pair("y_range", &s.y_range),
                                     std::pair("eta_range", &s.eta_range)}) {
     std::optional<std::array<double, 2>> ends;
@@ -92,6 +95,18 @@ driver::Settings settings_of(const driver::Settings& of_gas, const std::string& 
   driver::complete(s);
   driver::check_combinations(s);
   return s;
+}
+
+void take_reading(const py::dict& keywords, pz::ReadOptions& options) {
+  std::optional<bool> boost_invariant;
+  take(keywords, "format", options.format);
+  take(keywords, "temperature", options.temperature);
+  take(keywords, "boost_invariant", boost_invariant);
+  take(keywords, "gradients", options.gradients);
+  take(keywords, "may_be_empty", options.may_be_empty);
+  take(keywords, "threads", options.threads);
+  if (boost_invariant)
+    options.geometry = *boost_invariant ? pz::Geometry::boost_invariant : pz::Geometry::three_dimensional;
 }
 
 bool is_boolean(const py::object& value) {

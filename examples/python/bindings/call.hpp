@@ -44,6 +44,9 @@ py::list in_keywords(const std::vector<std::string>& messages);
 driver::Settings settings_of(const driver::Settings& of_gas, const std::string& command,
                              const py::dict& keywords);
 
+/// Sets the options for which keywords are given.
+void take_reading(const py::dict& keywords, pz::ReadOptions& options);
+
 void without_gil(const std::function<void()>& work);
 
 /// One call from Python: it notices Ctrl-C, shows progress and collects the warnings.

@@ -81,6 +81,7 @@ PYBIND11_MODULE(PARTICLIZE_MODULE, module) {
       .def("hadrons", [](const Gas& gas) { return rows_of(gas.hadrons.gas.hadrons()); });
   add_surfaces(module);
   add_results(module);
+  add_analysis(module);
   add_events(module);
   add_frzout(module);
 }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <map>
+#include <numeric>
 
 #include "driver/advice.hpp"
 #include "driver/rows.hpp"
@@ -155,6 +156,39 @@ Table polarization(const Request& request) {
   return table;
 }
 
+/// The first and the last bin hold what lies outside the edges.
+Table emission(const Request& request) {
+  const driver::Settings& s = request.settings;
+  const std::vector<int> species = request.species();
+  const pz::EmissionProfile profile = request.sum([&](const pz::Emission& batch) {
+    return pz::emission_profile(batch, species, s.chosen_place(), s.edges, s.y);
+  });
+  Table table;
+  table.set_axes({species, s.y});
+  table.report = profile[0].report();
+  table.axes.push_back({s.place + "_from", {}});
+  for (std::size_t bin = 0; bin < profile.size(); ++bin) {
+    table.axes.back().second.push_back(profile.from(bin));
+    table.relative_error = pz::max(table.relative_error, profile[bin].relative_error());
+    if (bin > 0) table.report.negative_results += profile[bin].report().negative_results;
+  }
+  std::vector<pz::Yield> values;
+  std::vector<double> ends;
+  std::vector<double> densities;
+  for (std::size_t i = 0; i < species.size() * s.y.size() * profile.size(); ++i) {
+    const std::size_t bin = i % profile.size();
+    const double width = ends.emplace_back(profile.to(bin)) - profile.from(bin);
+    values.push_back(profile[bin].values()[i / profile.size()]);
+    densities.push_back(std::isinf(width) ? std::nan("") : values.back().value() / width);
+  }
+  table.columns.emplace_back(s.place + "_to", ends);
+  table.add("dN_dy", values, &pz::Yield::value);
+  table.columns.emplace_back("dN_dyd" + s.place, densities);
+  table.add_mean_pt(values);
+  table.add_flow(values);
+  return table;
+}
+
 Table table_of(const std::vector<driver::Row>& rows) {
   Table table;
   for (std::size_t k = 0; k < rows.at(0).size(); ++k)
@@ -197,7 +231,7 @@ py::tuple compute(const std::string& command, const Gas& gas, const Cells* cells
   const std::map<std::string, Table (*)(const Request&)> commands{
       {"spectra", spectra},           {"yields", yields},       {"observables", observables},
       {"polarization", polarization}, {"coefficients", states}, {"moments", states},
-      {"conservation", conservation}};
+      {"conservation", conservation}, {"emission", emission}};
   Call call(show);
   driver::Settings settings = settings_of(gas.settings, command, keywords);
   settings.options.progress = call.progress();
@@ -208,6 +242,51 @@ py::tuple compute(const std::string& command, const Gas& gas, const Cells* cells
   };
   without_gil([&] { prepared != nullptr ? prepared->during(call, work) : work(); });
   return std::move(table).to_python(call, settings);
+}
+
+/// `spectra` or `yields` with --event-average. `events` gives the Cells of each.
+py::tuple average_events(const std::string& command, const Gas& gas, const py::iterable& events,
+                         const py::dict& keywords, const py::object& show) {
+  Call call(show);
+  driver::Settings s = settings_of(gas.settings, command, keywords);
+  s.options.progress = call.progress();
+  s.options.checkpoint = call.checkpoint();
+  const pz::Axes axes{gas.hadrons.select_some(s.species), s.y, s.pt};
+  pz::EventAverage average(axes, s.options.harmonics);
+  Table table;
+  for (const py::handle& event : events) {
+    const Request request{s, gas.hadrons, event.cast<const Cells*>(), nullptr, call.warn()};
+    const auto add = [&] {
+      const pz::Yields flow =
+          request.sum([&](const pz::Emission& batch) { return driver::yields_on(s, axes.species, batch); });
+      table.relative_error = pz::max(table.relative_error, flow.relative_error());
+      if (axes.pt.empty()) return average.add(flow, flow);
+      const pz::Spectra own =
+          request.sum([&](const pz::Emission& batch) { return driver::spectra_on(axes, batch); });
+      table.relative_error = pz::max(table.relative_error, own.relative_error());
+      average.add(own, flow);
+    };
+    without_gil([&] { pz::with_context([&] { return pz::text("event ", average.events()); }, add); });
+  }
+  if (average.events() == 0) throw pz::InputError("there is no event");
+  call.warn()(driver::empty_event_warnings(average.empty_events(), average.events()));
+  std::vector<std::size_t> places(axes.size());
+  std::iota(places.begin(), places.end(), 0);
+  std::vector<pz::Yield> means(places.size());
+  for (const std::size_t i : places) means[i] = average.mean(i);
+  table.set_axes(axes, s.pseudorapidity ? "eta" : "y");
+  table.report = average.report();
+  table.add(!axes.pt.empty()   ? "dN_2pipTdpTdy"
+            : s.pseudorapidity ? "dN_deta"
+                               : "dN_dy",
+            means, &pz::Yield::value);
+  if (axes.pt.empty()) table.add_mean_pt(means);
+  table.add_flow(means);
+  for (int n = 1; n <= s.options.harmonics; ++n) {
+    table.add(pz::text("v", n, "_2"), places, [&](std::size_t i) { return average.vn2(i, n); });
+    table.add(pz::text("v", n, "_rms"), places, [&](std::size_t i) { return average.vn_rms(i, n); });
+  }
+  return std::move(table).to_python(call, s);
 }
 
 /// Each event is N, mean pT, ET, v1, v1_sin, and so on. Returns the statistics, and the warnings.
@@ -236,6 +315,7 @@ void add_results(py::module_& module) {
       .def(py::init<const Gas&, const Cells&, const py::dict&, const py::object&>())
       .def_readonly("report", &Prepared::report);
   module.def("compute", &compute);
+  module.def("average_events", &average_events);
   module.def("statistics", &statistics);
 }
 

@@ -10,15 +10,7 @@ namespace {
 
 Cells read_cells(const std::vector<std::string>& files, const py::dict& keywords) {
   pz::ReadOptions options;
-  std::optional<bool> boost_invariant;
-  take(keywords, "format", options.format);
-  take(keywords, "temperature", options.temperature);
-  take(keywords, "boost_invariant", boost_invariant);
-  take(keywords, "gradients", options.gradients);
-  take(keywords, "may_be_empty", options.may_be_empty);
-  take(keywords, "threads", options.threads);
-  if (boost_invariant)
-    options.geometry = *boost_invariant ? pz::Geometry::boost_invariant : pz::Geometry::three_dimensional;
+  take_reading(keywords, options);
   Call call;
   Cells cells;
   without_gil([&] {

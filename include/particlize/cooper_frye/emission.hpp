@@ -136,7 +136,8 @@ class Emission {
     std::vector<Window> windows;
     for (const double y : is_flat ? std::vector<double>{0} : axes.y) windows.push_back({longitudinal, y, y});
     std::vector<Yield> values;
-    for (const WindowYield& sum : decays_->sums(axes.species, windows, as_total))
+    for (const WindowYield& sum :
+         as_total ? decays_->totals({axes.species, windows}) : decays_->sums(axes.species, windows))
       values.insert(values.end(), is_flat ? axes.y.size() : 1, sum);
     return values;
   }

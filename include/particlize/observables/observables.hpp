@@ -20,6 +20,11 @@ PARTICLIZE_INLINE Observables observables(const Emission& emission, const std::v
 PARTICLIZE_INLINE Observables total_observables(const Emission& emission, const std::vector<int>& species,
                                                 const std::vector<Window>& windows);
 
+namespace detail {
+/// The same, with other species in each window.
+PARTICLIZE_INLINE Observables totals_in(const Emission& emission, const WindowTotals& totals);
+}  // namespace detail
+
 // The forms of release 1.2.
 inline Observables observables(const Emission& thermal, const FeedDown& feed_down,
                                const std::vector<int>& species, const std::vector<Window>& windows) {

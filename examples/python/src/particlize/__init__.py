@@ -9,18 +9,19 @@ Functions, keywords and columns have the names of the driver's commands, flags a
 `Options` lists the keywords that all share. `particlize.frzout` stands in for the package frzout.
 """
 from . import _core
+from ._analysis import analyze
 from ._emission import CooperFrye, Emission, FeedDown
 from ._events import Sampler, sample
 from ._gas import Gas
 from ._keywords import Options
 from ._messages import ConvergenceError, Error, InputError, ModelError, ParticlizeWarning
 from ._result import Result
-from ._smooth import coefficients, conservation, event_statistics, moments, observables, polarization, spectra, yields
+from ._smooth import coefficients, conservation, emission, event_average, event_statistics, moments, observables, polarization, spectra, yields
 from ._surface import Surface, read_surface
 
 __all__ = ["ConvergenceError", "CooperFrye", "Emission", "Error", "FeedDown", "Gas", "HadronGas", "InputError", "ModelError", "Options",
-           "ParticlizeWarning", "Result", "Sampler", "Surface", "coefficients", "conservation", "event_statistics", "models", "moments",
-           "observables", "polarization", "read_surface", "sample", "simd", "spectra", "yields"]
+           "ParticlizeWarning", "Result", "Sampler", "Surface", "analyze", "coefficients", "conservation", "emission", "event_average",
+           "event_statistics", "models", "moments", "observables", "polarization", "read_surface", "sample", "simd", "spectra", "yields"]
 HadronGas = Gas  # its name in C++
 __version__: str = _core.version
 models: tuple[str, ...] = tuple(_core.models)  # the values of df

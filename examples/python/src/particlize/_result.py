@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import pandas
 
 ROUNDING = 1e-6  # that of an axis of float32
-ORDER_OF_AXES = ["pdg", "y", "eta", "phi", "pT", "T", "muB"]
+ORDER_OF_AXES = ["pdg", "y", "eta", "tau_from", "r_from", "eta_from", "phi", "pT", "T", "muB"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,8 +46,8 @@ class Result:
             if isinstance(value, str):
                 raise TypeError(f"{name} takes a number, and not {value!r}")
             on_axis = np.atleast_1d(self[name])
-            nearest = int(np.argmin(abs(on_axis - value)))
-            if not abs(on_axis[nearest] - value) <= ROUNDING:
+            nearest = int(np.argmin(np.where(on_axis == value, 0, abs(on_axis - value))))
+            if on_axis[nearest] != value and not abs(on_axis[nearest] - value) <= ROUNDING:
                 raise InputError(f"{name} = {value} was not computed, and results are not interpolated")
             fixed[name] = on_axis[nearest].item()
             if name in self.axes:

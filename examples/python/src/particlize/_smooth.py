@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from ._emission import Emission, cells_of, gas_and_keywords
 from ._keywords import File, GasOptions, ModelOptions, Options, Range, Species, axis, check_names, selection, shown, switch, without_none
 from ._messages import InputError, warn
 from ._result import Result
-from ._surface import Surface
+from ._surface import Surface, read_surface
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -21,7 +21,8 @@ PI_K_P = (211, 321, 2212)
 AXES_OF_KEYWORD = {"pt": ["pT"], "phi": ["phi"], "y": ["y", "eta"], "T": ["T"], "muB": ["muB"]}
 
 
-def _compute(command: str, surface: Emission | Surface | File | None, options: Mapping[str, Any], known: type, **own: Any) -> Result:
+def _compute(command: str, surface: Emission | Surface | File | None, options: Mapping[str, Any], known: type,
+             events: Iterable[_core.Cells] | None = None, **own: Any) -> Result:
     check_names(options, known.__annotations__)
     gas, keywords = gas_and_keywords(surface, options)
     keywords |= without_none(own)
@@ -32,7 +33,8 @@ def _compute(command: str, surface: Emission | Surface | File | None, options: M
     cells = cells_of(surface, keywords.get("threads", 0), command == "polarization") if surface is not None else None
     prepared = surface._prepared if isinstance(surface, Emission) else None
     with shown(keywords.pop("progress", False)) as show:
-        axes, columns, report = _core.compute(command, gas._gas, cells, prepared, keywords, show)
+        axes, columns, report = (_core.compute(command, gas._gas, cells, prepared, keywords, show) if events is None
+                                 else _core.average_events(command, gas._gas, events, keywords, show))
     warn(report["warnings"])
     if "pdg" in axes:
         axes["pdg"] = axes["pdg"].astype(int)
@@ -69,6 +71,32 @@ def observables(surface: Emission | Surface | File, *, species: Species = PI_K_P
     N and ET are not divided by the window's width. total gives the sum over the species, without the axis.
     """
     return _compute("observables", surface, options, Options, species=species, pt_range=pt_range, y_range=y_range, eta_range=eta_range, total=total)
+
+
+def emission(surface: Emission | Surface | File, *, by: Literal["tau", "r", "eta"], bins: ArrayLike | None = None, species: Species = PI_K_P,
+             y: ArrayLike = 0, **options: Unpack[Options]) -> Result:
+    """dN_dy, mean_pT and the v_n of the thermal hadrons in bins of the place of emission, on the axes pdg, y and tau_from, r_from or eta_from.
+
+    bins: their edges (default: 41 from 0 to 20 fm, or 21 from -5 to 5 for eta). A first and a last bin hold what lies outside.
+    """
+    if by not in ("tau", "r", "eta"):
+        raise InputError(f"by is {by!r}, expected 'tau', 'r' or 'eta'")
+    return _compute("emission", surface, options, Options, species=species, y=y, by=by, bins=None if bins is None else axis("bins", bins))
+
+
+def event_average(events: Iterable[Surface | File], *, species: Species = PI_K_P, pt: ArrayLike | None = None, y: ArrayLike = 0,
+                  pseudorapidity: bool = False, **options: Unpack[Options]) -> Result:
+    """The mean spectra of some hydro events, or without pt their thermal yields, with the two-particle flow v2_2, v2_rms and so on.
+
+    v2_2 correlates a point with the pT-integrated flow of all requested species, and v2_rms with itself.
+    """
+    if isinstance(events, (str, Surface)):
+        raise TypeError("events takes several surfaces or files")
+    if pt is not None and pseudorapidity:
+        raise InputError("pseudorapidity is for yields, and does not go with pt")
+    cells = ((event if isinstance(event, Surface) else read_surface(event, may_be_empty=True))._cells for event in events)
+    return _compute("yields" if pt is None else "spectra", None, options, Options, cells, species=species, pt=pt, y=y,
+                    pseudorapidity=pseudorapidity, event_average=True)
 
 
 def event_statistics(events: Iterable[Result], *, multiplicity_weights: bool = False) -> Result:

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/cell_report.hpp"
-#include "particlize/cooper_frye/window.hpp"
+#include "particlize/cooper_frye/detail/window_totals.hpp"
 #include "particlize/hadrons/hadron_list.hpp"
 
 // The functions through which an Emission gets its results after the decays, once a FeedDown has attached
@@ -20,12 +20,12 @@ struct AfterDecays {
   /// dN/(2 pi pT dpT dy) and its harmonics, by species, y and then pT.
   std::function<std::vector<Harmonics>(const Axes&)> spectra;
 
-  /// The particles in each window, by species and then by window; with `as_total`, only their sum over the
-  /// species. A window without width gives a yield per unit of y or eta. Either all windows are such, or
-  /// none.
-  std::function<std::vector<WindowYield>(const std::vector<int>& species, const std::vector<Window>&,
-                                         bool as_total)>
-      sums;
+  /// The particles in each window, by species and then by window. A window without width gives a yield per
+  /// unit of y or eta. Either all windows are such, or none.
+  std::function<std::vector<WindowYield>(const std::vector<int>& species, const std::vector<Window>&)> sums;
+
+  /// The same, summed over the species of each window.
+  std::function<std::vector<WindowYield>(const WindowTotals&)> totals;
 
   /// Adds a warning for each of these species that has decayed.
   std::function<void(const std::vector<int>& species, CellReport&)> warn_of_decayed;

@@ -11,7 +11,7 @@
 
 // The definitions of FeedDown (decays/feed_down.hpp), and the way into this folder. FeedDown attaches an
 // AfterDecays to a thermal Emission, which then passes its questions on to it: spectra go to FinalSpectra,
-// and yields and sums in windows to final_sums(). Both add the feed from decays to the thermal part, from the
+// and yields and sums in windows to WindowSums. Both add the feed from decays to the thermal part, from the
 // DecayLaws that all copies of a FeedDown share. See "Feed-down" in docs/numerics.md.
 namespace particlize {
 namespace detail {
@@ -23,9 +23,11 @@ inline AfterDecays after_decays(const ThermalEmission& thermal,
     const auto solve = [&](const WantedSpecies& wanted) { return FinalSpectra::solve(wanted, axes); };
     return solve_for_species<Harmonics>(thermal, *laws, axes.species, axes.y.size() * axes.pt.size(), solve);
   };
-  const auto sums = [thermal, laws](const std::vector<int>& species, const std::vector<Window>& windows,
-                                    bool as_total) {
-    return final_sums(thermal, *laws, species, windows, as_total);
+  const auto sums = [thermal, laws](const std::vector<int>& species, const std::vector<Window>& windows) {
+    return final_sums(thermal, *laws, species, windows);
+  };
+  const auto totals = [thermal, laws](const WindowTotals& asked) {
+    return final_totals(thermal, *laws, asked);
   };
   const auto warn_of_decayed = [laws](const std::vector<int>& species, CellReport& report) {
     for (const int pdg : species) {
@@ -36,7 +38,8 @@ inline AfterDecays after_decays(const ThermalEmission& thermal,
     }
   };
   const auto final_hadrons = [thermal, laws] { return laws->channels().final_hadrons(thermal.hadrons()); };
-  return {report_after_decays(thermal, laws->channels()), spectra, sums, warn_of_decayed, final_hadrons};
+  return {
+      report_after_decays(thermal, laws->channels()), spectra, sums, totals, warn_of_decayed, final_hadrons};
 }
 
 }  // namespace detail

@@ -59,10 +59,10 @@ struct EvenRows {
 class PARTICLIZE_SIMD_TAG FinalGrid {
  public:
   /// `parents` is by wanted species, and lists the same hadrons for each. `step` is that of the shells and of
-  /// rho. All references must outlive this object.
+  /// rho. The kernels are kept in `store`, unless it is null. All references must outlive this object.
   FinalGrid(const WantedSpecies& wanted, const Lattice& lattice,
             const std::vector<std::vector<Parent>>& parents, double step, EvenRows rows,
-            std::vector<Target>& targets)
+            std::vector<Target>& targets, KernelStore* store)
       : wanted_(wanted),
         options_(wanted.emission().options()),
         lattice_(lattice),
@@ -70,6 +70,7 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
         step_(step),
         rows_(rows),
         targets_(targets),
+        store_(store),
         columns_{options_.harmonics},
         width_(columns_.error() + 1) {
     for (const Target& target : targets) {
@@ -99,9 +100,11 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     const Lattice::Reader reader(lattice_, ys);
     // The nodes in rho reach a little beyond the lattice's last pT, so that the error of ending it counts.
     double last_rho = 0;
-    for (const std::size_t p : sources_)
-      last_rho =
-          max(last_rho, std::asinh(feed_tuning::beyond_last_pt * reader.last_pt(parent(p)) / parent(p).mass));
+    for (const std::size_t p : sources_) {
+      double pt = reader.last_pt(parent(p));
+      if (store_ != nullptr) pt = feed_tuning::shared_range(pt, feed_tuning::least_shared_parents);
+      last_rho = max(last_rho, std::asinh(feed_tuning::beyond_last_pt * pt / parent(p).mass));
+    }
     const auto register_size = static_cast<int>(SpectrumGrid::register_size);
     const VelocityLattice velocities{
         step_, rows_.step,
@@ -309,30 +312,56 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     }
   }
 
-  /// Adds the feed from the shells [first, last) to the outputs. `rows` are those of rows_of_parents().
-  /// Targets of equal mass and pT share their kernels.
-  void convolve(const VelocityLattice& velocities, const std::vector<int>& rows, const Sums& sums,
-                std::size_t first, std::size_t last) {
+  /// The targets of one mass and pT, in GeV, which share their kernels.
+  struct Daughter {
+    double mass, pt;
+    std::size_t shells = 0;  // the most that any of them has
+    std::vector<std::size_t> targets{};
+  };
+
+  [[nodiscard]] std::vector<Daughter> daughters() const {
     std::map<std::pair<double, double>, std::vector<std::size_t>> alike;
     for (std::size_t t = 0; t < targets_.size(); ++t)
       alike[{wanted_.mass(targets_[t].species), targets_[t].pt}].push_back(t);
-    const std::vector<std::pair<std::pair<double, double>, std::vector<std::size_t>>> tasks(alike.begin(),
-                                                                                            alike.end());
-    const Chunks chunks(tasks.size(), 8, 64);
+    std::vector<Daughter> all;
+    for (const auto& [key, targets] : alike) {
+      Daughter& daughter = all.emplace_back(Daughter{key.first, key.second, 0, targets});
+      for (const std::size_t t : targets)
+        daughter.shells = std::max(daughter.shells, shells_[targets_[t].species]);
+    }
+    return all;
+  }
+
+  /// Adds the feed from the shells [first, last) to the outputs. `rows` are those of rows_of_parents().
+  void convolve(const VelocityLattice& velocities, const std::vector<int>& rows, const Sums& sums,
+                std::size_t first, std::size_t last) {
+    const std::vector<Daughter> all = daughters();
+    const Chunks chunks(all.size(), 8, 64);
     run(chunks.count(), [&](std::size_t k) {
       ShellKernel kernel(velocities, columns_);
+      const auto weights_of = [&](const Daughter& daughter, std::size_t shell) -> const ShellWeights& {
+        if (options_.checkpoint) options_.checkpoint();
+        return kernel.weights(daughter.mass, daughter.pt,
+                              ShellKernel::momentum_of(shell, daughter.mass, step_));
+      };
+      std::vector<std::shared_ptr<const KernelStore::Shells>> kept(chunks.end(k) - chunks.begin(k));
+      for (std::size_t i = 0; store_ != nullptr && i < kept.size(); ++i) {
+        const Daughter& daughter = all[chunks.begin(k) + i];
+        kept[i] =
+            store_->of({step_, 1.0 * velocities.velocities, 1.0 * columns_.order, daughter.mass, daughter.pt},
+                       daughter.shells,
+                       [&](std::size_t shell) { return ShellKernel::trimmed(weights_of(daughter, shell)); });
+      }
       for (std::size_t shell = first; shell < last; ++shell) {
-        for (std::size_t i = chunks.begin(k); i < chunks.end(k); ++i) {
-          if (options_.checkpoint) options_.checkpoint();
-          const auto [mass, pt] = tasks[i].first;
-          const std::vector<std::size_t>& its_targets = tasks[i].second;
-          const auto has_shell = [&](std::size_t t) { return shell < shells_[targets_[t].species]; };
-          if (std::none_of(its_targets.begin(), its_targets.end(), has_shell) ||
-              !kernel.set(mass, pt, ShellKernel::momentum_of(shell, mass, step_)))
-            continue;
-          for (const std::size_t t : its_targets) {
-            for (std::size_t r = 0; has_shell(t) && r < outputs_[t].rows.size(); ++r)
-              kernel.apply(sums.at({targets_[t].species, shell}),
+        for (std::size_t i = 0; i < kept.size(); ++i) {
+          const Daughter& daughter = all[chunks.begin(k) + i];
+          if (shell >= daughter.shells) continue;
+          const ShellWeights& weights = kept[i] ? (*kept[i])[shell] : weights_of(daughter, shell);
+          for (const std::size_t t : daughter.targets) {
+            if (weights.empty() || shell >= shells_[targets_[t].species]) continue;
+            const SpectrumGrid& parents = sums.at({targets_[t].species, shell});
+            for (std::size_t r = 0; r < outputs_[t].rows.size(); ++r)
+              kernel.apply(weights, parents,
                            static_cast<std::ptrdiff_t>(place_of(outputs_[t].rows[r], rows)) - first_live_row_,
                            &outputs_[t].sums[r * width_]);
           }
@@ -348,6 +377,7 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
   double step_;
   EvenRows rows_;
   std::vector<Target>& targets_;
+  KernelStore* store_;
   Columns columns_;
   std::size_t width_;                 // the columns of a result
   std::vector<Output> outputs_;       // by target

@@ -47,6 +47,10 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   /// The step of the feed's lattices at the present level, in rapidity.
   [[nodiscard]] double step() const { return feed_step(fineness_); }
 
+  /// Whether the kernels are kept for other surfaces. Those in (3+1)d are too large, and cost little beside
+  /// the lattice; those of a spectrum are few.
+  [[nodiscard]] bool keeps_kernels() const { return emission_.is_boost_invariant() && !is_spectrum_; }
+
   /// Sets the feed of some targets at the present level. The lattice is first refined as far as they need.
   void compute(std::vector<Target>& targets) {
     std::vector<std::vector<Parent>> parents;
@@ -58,7 +62,8 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
           std::remove_if(all.begin(), all.end(), [&](const Parent& p) { return !lattice_->emits(p.hadron); }),
           all.end());
     cover(parents, targets);
-    FinalGrid grid(wanted_, *lattice_, parents, step(), rows(), targets);
+    FinalGrid grid(wanted_, *lattice_, parents, step(), rows(), targets,
+                   keeps_kernels() ? &wanted_.laws().kernels() : nullptr);
     grid.add_feed();
     grid.finish(margin_);
   }
@@ -168,10 +173,10 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
                                   std::log(feed_tuning::gain_per_level);
     int level = std::max(1 + static_cast<int>(std::ceil(further_levels)), feed_tuning::lowest_first_level);
     double heaviest = 0;
-    for (const Hadron& hadron : emission_.hadrons())
-      heaviest =
-          max(heaviest,
-              !wanted_.laws().channels().is_stable(hadron.pdg) && lattice_->emits(hadron) ? hadron.mass : 0);
+    for (const Hadron& hadron : emission_.hadrons()) {
+      const bool decays = !wanted_.laws().channels().is_stable(hadron.pdg);
+      if (decays && lattice_->emits(hadron)) heaviest = max(heaviest, hadron.mass);
+    }
     const auto least_width = [&] {
       return feed_tuning::steps_between_points * feed_step({level - 1}) / CellGroup::widest_step *
              std::sqrt(heaviest);
@@ -190,8 +195,8 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   }
 
   /// The parents with their weights for the lattice. A weight is the number of final particles per parent
-  /// over the rough yield of that final species, and the largest such among `finals`. If only the sum of the
-  /// species is wanted, that sum takes their place.
+  /// over the rough yield of that final species, and the largest such among `finals`. Species of which only
+  /// the sum is wanted count as one.
   [[nodiscard]] std::vector<WeightedHadron> weighted(const std::vector<std::vector<Parent>>& parents,
                                                      const std::set<std::size_t>& finals) const {
     std::vector<WeightedHadron> species;
@@ -210,7 +215,8 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
       }
       for (const auto& [index, factor] : wanted_.thermal_terms(s))
         yield += factor * lattice_->abundance(wanted_.thermal()[index]);
-      if (wanted_.is_summed() && s != *finals.rbegin()) continue;
+      const auto next = finals.upper_bound(s);
+      if (next != finals.end() && wanted_.group_of(*next) == wanted_.group_of(s)) continue;
       for (std::size_t p = 0; p < species.size() && yield > 0; ++p)
         species[p].weight = max(species[p].weight, std::exchange(counts[p], 0) / yield);
       yield = 0;

@@ -67,15 +67,16 @@ struct VelocityLattice {
   int velocities;  // the number of nodes in rho, in whole SIMD registers
 };
 
-/// set() computes the weights for one shell and daughter, and apply() sums the parents with them. Each thread
-/// needs its own object.
+/// weights() computes the weights for one shell and daughter, and apply() sums the parents with them. Each
+/// thread needs its own object.
 class PARTICLIZE_SIMD_TAG ShellKernel {
  public:
   ShellKernel(const VelocityLattice& lattice, Columns columns)
       : lattice_(lattice),
         columns_(columns),
         stride_(lattice.velocities + 2 * ghosts),
-        circle_(static_cast<std::size_t>(columns.order + 1) * stride_) {}
+        circle_(static_cast<std::size_t>(columns.order + 1) * stride_),
+        weights_{0, 0, 0, -ghosts, stride_} {}
 
   /// The momentum of shell j, in GeV.
   static double momentum_of(std::size_t shell, double mass, double step) {
@@ -87,18 +88,18 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
     return y_step > 0 ? static_cast<int>(std::asinh(momentum / mt) / y_step) + ghosts : 0;
   }
 
-  /// Computes the weights for a daughter of this mass and pT on the shell with this p*, all in GeV. Returns
-  /// false if no parent on the lattice can give that daughter.
-  bool set(double mass, double pt, double momentum) {
+  /// The weights for a daughter of this mass and pT on the shell with this p*, all in GeV. They are empty if
+  /// no parent on the lattice can give that daughter, and are valid until the next call.
+  const ShellWeights& weights(double mass, double pt, double momentum) {
+    weights_.first = lattice_.velocities;
+    weights_.last = 0;
     const double mt = std::hypot(mass, pt);
     const double last_gamma = std::cosh((lattice_.velocities - ghosts) * lattice_.step);
     if (ParentCircle(std::max(mass, RapidityLattice::least_mass), pt, momentum, 0).first_gamma > last_gamma &&
         pt > momentum)
-      return false;
-    reach_ = reach_of(momentum, mt, lattice_.y_step);
-    weights_.assign((reach_ + 1) * circle_.size(), 0);
-    first_ = stride_;
-    last_ = 0;
+      return weights_;
+    weights_.reach = reach_of(momentum, mt, lattice_.y_step);
+    weights_.lines.assign((weights_.reach + 1) * circle_.size(), 0);
     // The rule in Y must follow the spectrum in y, and the circles as they shrink to a point at its end.
     const double range = std::asinh(momentum / mt);
     const double shrinking =
@@ -115,27 +116,41 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
       if (const double end = circle.angle_at(last_gamma); end > 0)
         add_circle(circle, end, range * node.x, range * node.weight);
     }
-    return first_ < last_;
+    return weights_;
+  }
+
+  /// A copy for keeping, without the zeros. It has whole registers of any width.
+  static ShellWeights trimmed(const ShellWeights& weights) {
+    if (weights.empty()) return {};
+    constexpr auto size = static_cast<int>(SpectrumGrid::register_size);
+    const int first = weights.first / size * size;
+    const int last = (weights.last + size - 1) / size * size;
+    ShellWeights copy{weights.reach, first, last, first, last - first};
+    copy.lines.reserve(weights.lines.size() / weights.stride * copy.stride);
+    for (auto line = weights.lines.begin(); line != weights.lines.end(); line += weights.stride)
+      copy.lines.insert(copy.lines.end(), line + (first - weights.origin), line + (last - weights.origin));
+    return copy;
   }
 
   /// Adds the daughters at the rapidity of one row to `sums`, by column. `parents` holds M^2 C_n on the
   /// lattice; rows that it lacks count as zero. Its modulus and error columns get the weights of harmonic 0.
-  void apply(const SpectrumGrid& parents, std::ptrdiff_t row, double* sums) const {
+  void apply(const ShellWeights& kernel, const SpectrumGrid& parents, std::ptrdiff_t row,
+             double* sums) const {
     const auto rows = static_cast<std::ptrdiff_t>(parents.values.size() / parents.row_size());
-    const std::ptrdiff_t lowest = std::max<std::ptrdiff_t>(row - reach_, 0);
-    const std::ptrdiff_t highest = std::min(row + reach_, rows - 1);
+    const std::ptrdiff_t lowest = std::max<std::ptrdiff_t>(row - kernel.reach, 0);
+    const std::ptrdiff_t highest = std::min(row + kernel.reach, rows - 1);
     // Two columns with the same weights at a time: cos and sin of a harmonic, or modulus and error. Column 0
     // has no partner.
     for (int c = -1; c < columns_.error(); c += 2) {
       const int harmonic = c < columns_.gross() ? (c + 1) / 2 : 0;
       std::array<Real, 2> pair{0, 0};
       for (std::ptrdiff_t r = lowest; r <= highest; ++r) {
-        const double* weights = &weights_[std::abs(r - row) * circle_.size() +
-                                          static_cast<std::size_t>(harmonic) * stride_ + ghosts];
+        const double* weights =
+            &kernel.lines[(std::abs(r - row) * (columns_.order + 1) + harmonic) * kernel.stride];
         const std::array<const double*, 2> values{parents.at(r, std::max(c, 0)), parents.at(r, c + 1)};
         std::array<Real, 2> part{0, 0};
-        for (int i = first_ - ghosts; i < last_ - ghosts; i += Real::size) {
-          const Real weight = Real::load(weights + i);
+        for (int i = kernel.first; i < kernel.last; i += Real::size) {
+          const Real weight = Real::load(weights + (i - kernel.origin));
           part = {part[0] + weight * Real::load(values[0] + i), part[1] + weight * Real::load(values[1] + i)};
         }
         const double both_sides = r == row ? 2 : 1;  // the distance 0 stands for both Y and -Y
@@ -210,8 +225,8 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
   /// clears them. Rows are kept by their distance, so this also serves -Y. Weights at rho < 0 are first
   /// folded back.
   void spread_over_rows(int from, int to, bool has_ghosts, double Y) {
-    first_ = std::min(first_, from);
-    last_ = std::max(last_, to);
+    weights_.first = std::min(weights_.first, from - ghosts);
+    weights_.last = std::max(weights_.last, to - ghosts);
     const WideStencil rows(lattice_.y_step > 0 ? Y / lattice_.y_step : 0);
     for (int n = 0; n <= columns_.order; ++n) {
       double* circle = &circle_[static_cast<std::size_t>(n) * stride_];
@@ -220,7 +235,8 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
       for (int k = 0; k < WideStencil::size; ++k) {
         if (rows.weights[k] == 0) continue;
         double* row =
-            &weights_[std::abs(rows.first + k) * circle_.size() + static_cast<std::size_t>(n) * stride_];
+            &weights_
+                 .lines[std::abs(rows.first + k) * circle_.size() + static_cast<std::size_t>(n) * stride_];
         for (int i = from; i < to; i += Real::size)
           add_scaled(row + i, rows.weights[k], Real::load(circle + i));
       }
@@ -231,10 +247,8 @@ class PARTICLIZE_SIMD_TAG ShellKernel {
   VelocityLattice lattice_;
   Columns columns_;
   int stride_;
-  std::vector<double> circle_;   // the weights of one circle, by harmonic and node
-  std::vector<double> weights_;  // those of the kernel, by distance in rows, harmonic and node
-  int reach_ = 0;                // the largest distance in rows
-  int first_ = 0, last_ = 0;     // only the nodes [first_, last_) have weights
+  std::vector<double> circle_;  // the weights of one circle, by harmonic and node
+  ShellWeights weights_;
   std::vector<std::vector<QuadratureNode>> rules_;  // in Y, by their number of points
 };
 

@@ -96,6 +96,16 @@ inline constexpr double spare_e_folds = 10;
 /// of ending the lattice counts.
 inline constexpr double beyond_last_pt = 1.3;
 
+/// Boost-invariant surfaces share the kernels of their windows (KernelStore). So that most have the same
+/// ones, the ranges in pT of the parents and of a window are rounded up. The least ones, in GeV, suffice for
+/// a central event at the LHC.
+inline constexpr double least_shared_parents = 16;
+inline constexpr double least_shared_window = 32;
+constexpr double shared_range(double pt, double least) {
+  while (least < pt) least *= 2;
+  return least;
+}
+
 // The sizes of the quadrature rules (shell_kernel.hpp, window_sums.hpp).
 
 /// Fitted: the points in each step of the lattices, for a kernel's integrals over Y and z and for a window.

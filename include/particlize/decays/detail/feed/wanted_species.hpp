@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -25,7 +26,9 @@ class WantedSpecies {
         tolerance_(tolerance),
         laws_(laws),
         states_(std::move(states)),
+        groups_(states_.size()),
         thermal_terms_(states_.size()) {
+    std::iota(groups_.begin(), groups_.end(), 0);
     std::map<std::pair<int, double>, std::size_t> places;  // in thermal_
     for (std::size_t s = 0; s < states_.size(); ++s) {
       const int pdg = states_[s].pdg;
@@ -40,22 +43,25 @@ class WantedSpecies {
     }
   }
 
-  /// Declares that only the sum of all species is wanted. Species of one mass have the same kinematics, so
-  /// they are merged into the first of them.
-  void sum_up() {
-    is_summed_ = true;
+  /// Declares that only sums are wanted. `groups` has the number of each species' sum, rising from 0. Species
+  /// of one group and mass have the same kinematics, so they are merged into the first of them.
+  void sum_up(std::vector<std::size_t> groups) {
+    groups_ = std::move(groups);
     for (std::size_t s = 0; s < states_.size(); ++s) {
       for (std::size_t other = states_.size() - 1; other > s; --other) {
-        if (states_[other].mass != states_[s].mass) continue;
+        if (states_[other].mass != states_[s].mass || groups_[other] != groups_[s]) continue;
         merged_.emplace(s, states_[other]);
         thermal_terms_[s].insert(thermal_terms_[s].end(), thermal_terms_[other].begin(),
                                  thermal_terms_[other].end());
         states_.erase(states_.begin() + static_cast<std::ptrdiff_t>(other));
+        groups_.erase(groups_.begin() + static_cast<std::ptrdiff_t>(other));
         thermal_terms_.erase(thermal_terms_.begin() + static_cast<std::ptrdiff_t>(other));
       }
     }
   }
-  [[nodiscard]] bool is_summed() const { return is_summed_; }
+
+  /// The sum that a species is in. Without sum_up(), each species is a group of its own.
+  [[nodiscard]] std::size_t group_of(std::size_t s) const { return groups_[s]; }
 
   /// What the decays give of one species and of those merged into it; see DecayLaws::parents().
   [[nodiscard]] std::vector<Parent> parents(std::size_t s, Fineness fineness) const {
@@ -86,16 +92,16 @@ class WantedSpecies {
     return thermal_terms_[s];
   }
 
-  /// Turns results for the hadrons of thermal() into the thermal parts of the wanted species, or of their
-  /// sum. Both lists are by species and then by point, with `points` for each species.
+  /// Turns results for the hadrons of thermal() into the thermal parts of the groups. The lists are by
+  /// hadron or group, and then by point.
   template <class Value>
   [[nodiscard]] std::vector<Value> thermal_parts(const std::vector<Value>& values, std::size_t points) const {
     Value zero;
     zero.sums.resize(Columns{emission_.options().harmonics}.harmonics());
-    std::vector<Value> parts((is_summed_ ? 1 : size()) * points, zero);
+    std::vector<Value> parts((groups_.empty() ? 0 : groups_.back() + 1) * points, zero);
     for (std::size_t i = 0; i < size() * points; ++i) {
       for (const auto& [index, factor] : thermal_terms_[i / points])
-        parts[i % parts.size()].add(values[index * points + i % points], factor);
+        parts[groups_[i / points] * points + i % points].add(values[index * points + i % points], factor);
     }
     return parts;
   }
@@ -106,7 +112,7 @@ class WantedSpecies {
   const DecayLaws& laws_;
   std::vector<MassState> states_;
   std::vector<Hadron> thermal_;
-  bool is_summed_ = false;
+  std::vector<std::size_t> groups_;               // by species
   std::multimap<std::size_t, MassState> merged_;  // the species that sum_up() has merged into each
   std::vector<std::vector<std::pair<std::size_t, double>>> thermal_terms_;  // by species
 };

@@ -7,20 +7,22 @@
 
 #include "particlize/cooper_frye/detail/pt/pt_integral.hpp"
 #include "particlize/cooper_frye/detail/thermal_windows.hpp"
+#include "particlize/cooper_frye/detail/window_totals.hpp"
 #include "particlize/cooper_frye/window.hpp"
 #include "particlize/core/detail/sort_unique.hpp"
 #include "particlize/decays/detail/feed/final_solver.hpp"
 #include "particlize/decays/detail/feed/tuning.hpp"
 
 // Yields, and sums over windows in pT and in y or eta, after the decays; FeedDown's Emission calls
-// final_sums(). The thermal part is integrated by itself, and the feed from decays by Gauss rules:
+// final_sums() and final_totals(). The thermal part is integrated by itself, and the feed from decays by
+// Gauss rules:
 //
 //     N = Integral du dy 2 pi pT (dpT/du) <E dN/d^3p>,    with u = asinh(pT/unit), and dy = (p/E) deta.
 //
-// The sums of pT and of the transverse energy E_T have the further factors pT and E pT/p. All windows share
-// their nodes in pT. A window without width gives a yield per unit of y or eta. FinalSolver computes the feed
-// at the nodes, a Target (one species and pT) at a time, and controls the errors. The gross column of the
-// feed holds its modulus. See "Feed-down" in docs/numerics.md.
+// The sums of pT and of the transverse energy E_T have the further factors pT and E pT/p. All windows of one
+// mass share their nodes in pT. A window without width gives a yield per unit of y or eta. FinalSolver
+// computes the feed at the nodes, a Target (one species and pT) at a time, and controls the errors. The gross
+// column of the feed holds its modulus. See "Feed-down" in docs/numerics.md.
 namespace particlize::detail {
 
 /// A result with the scales that let one error, in numbers of particles, stand for all three of its sums.
@@ -37,28 +39,32 @@ inline double change_between(const WindowSum& a, const WindowSum& b) {
                    std::abs(a.transverse_energy - b.transverse_energy) / a.usual_energy});
 }
 
-/// A Question of FinalSolver::solve(). An item is a species, or the sum of all, in a window; the items are
-/// numbered by species and then by window.
+/// A Question of FinalSolver::solve(). An item is a group of WantedSpecies in a window.
 class WindowSums {
  public:
+  struct Item {
+    std::size_t group, window;
+  };
+
   /// The results of all items. Either all windows are without width, and all in y or all in eta, or none is
   /// without width.
-  static std::vector<WindowYield> solve(const WantedSpecies& wanted, const std::vector<Window>& windows) {
-    WindowSums question(wanted, windows);
+  static std::vector<WindowYield> solve(const WantedSpecies& wanted, const std::vector<Window>& windows,
+                                        std::vector<Item> items) {
+    WindowSums question(wanted, windows, std::move(items));
     const std::vector<WindowSum> results = question.solver_.solve(question);
     return {results.begin(), results.end()};
   }
 
-  void compute_thermal(double tolerance) { thermal = thermal_parts(wanted_, windows_, tolerance); }
+  void compute_thermal(double tolerance) {
+    const std::vector<WindowYield> all = thermal_parts(wanted_, windows_, tolerance);
+    thermal.clear();
+    for (const Item& item : items_) thermal.push_back(all[item.group * windows_.size() + item.window]);
+  }
 
-  /// The thermal part plus the feed of these items, which must be sorted, at the solver's present fineness.
+  /// The thermal part plus the feed of these items, at the solver's present fineness.
   std::vector<WindowSum> sums_of(const std::vector<std::size_t>& items) {
-    std::map<std::size_t, std::vector<std::size_t>> windows_of;  // by species
-    for (const std::size_t item : items) {
-      const std::size_t first = item / windows_.size();
-      for (std::size_t s = first; s < (wanted_.is_summed() ? wanted_.size() : first + 1); ++s)
-        windows_of[s].push_back(item % windows_.size());
-    }
+    std::map<std::size_t, std::vector<std::size_t>> places;  // in `items`, by group
+    for (std::size_t k = 0; k < items.size(); ++k) places[items_[items[k]].group].push_back(k);
     // The rule in y or eta of each window, which keeps the sinh of its nodes. It is cut at 0, since E_T has a
     // cusp at p = 0.
     std::vector<std::vector<QuadratureNode>> rules;
@@ -70,13 +76,16 @@ class WindowSums {
     // A target for each species and node in pT, with a Point for each of its rapidities.
     std::vector<Target> targets;
     std::vector<std::vector<Point>> points;
-    for (const auto& [s, its_windows] : windows_of) {
+    for (std::size_t s = 0; s < wanted_.size(); ++s) {
+      const std::vector<std::size_t>& its_places = places[wanted_.group_of(s)];
+      if (its_places.empty()) continue;
       for (const QuadratureNode& pt : rule_in_pt(wanted_.mass(s))) {
         Target target{s, pt.x, {}};
         std::vector<Point> its_points;
-        for (const std::size_t w : its_windows) {
+        for (const std::size_t k : its_places) {
+          const std::size_t w = items_[items[k]].window;
           if (pt.x > windows_[w].pt_from && pt.x < windows_[w].pt_to)
-            add_points(w, wanted_.mass(s), pt, rules[w], target, its_points);
+            add_points(k, windows_[w], wanted_.mass(s), pt, rules[w], target, its_points);
         }
         if (its_points.empty()) continue;
         targets.push_back(std::move(target));
@@ -89,10 +98,7 @@ class WindowSums {
     std::vector<std::array<PointSums, 3>> sums(items.size());  // by item, factor and column
     for (std::size_t t = 0; t < targets.size(); ++t) {
       for (std::size_t i = 0; i < points[t].size(); ++i) {
-        auto& sum = sums[std::lower_bound(items.begin(), items.end(),
-                                          (wanted_.is_summed() ? 0 : targets[t].species * windows_.size()) +
-                                              points[t][i].window) -
-                         items.begin()];
+        auto& sum = sums[points[t][i].sum];
         for (std::size_t q = 0; q < sum.size(); ++q) {
           for (std::size_t c = 0; c < width; ++c)
             sum[q].values[c] += points[t][i].factors[q] * targets[t].values[i * width + c];
@@ -107,7 +113,7 @@ class WindowSums {
 
   /// The momenta that an item counts. A particle's y lies between 0 and its eta.
   [[nodiscard]] MomentumRegion region_of(std::size_t item) const {
-    const Window& w = windows_[item % windows_.size()];
+    const Window& w = windows_[items_[item].window];
     const bool is_eta = w.longitudinal == Longitudinal::pseudorapidity;
     return {is_eta ? min(w.from, 0) : w.from, is_eta ? max(w.to, 0) : w.to, w.pt_from};
   }
@@ -115,7 +121,7 @@ class WindowSums {
   /// The tolerance of an item is relative to at least a part of the largest in its row. The yields of one
   /// species share a row, and a window with a width has its own.
   [[nodiscard]] std::size_t row_of(std::size_t item) const {
-    return are_yields(windows_) ? item / windows_.size() : item;
+    return are_yields(windows_) ? items_[item].group : item;
   }
 
   std::vector<WindowYield> thermal;  // by item
@@ -123,13 +129,14 @@ class WindowSums {
  private:
   /// A point of a window's rule, with what multiplies the spectrum for the number, the sum of pT and E_T.
   struct Point {
-    std::size_t window;
+    std::size_t sum;  // the place of its item among those that are computed
     std::array<double, 3> factors;
   };
 
-  WindowSums(const WantedSpecies& wanted, const std::vector<Window>& windows)
+  WindowSums(const WantedSpecies& wanted, const std::vector<Window>& windows, std::vector<Item> items)
       : wanted_(wanted),
         windows_(windows),
+        items_(std::move(items)),
         columns_{wanted.emission().options().harmonics},
         solver_(wanted, rapidities_of(windows), usual_pt_of(windows), /*is_spectrum=*/false) {
     // The heaviest hadron reaches furthest in pT, so it sets the range of the rules.
@@ -141,11 +148,19 @@ class WindowSums {
     pt_range_ =
         solver_.lattice().last_pt(heaviest, feed_tuning::spare_e_folds - std::log(wanted.tolerance())) +
         heaviest.mass;
+    if (solver_.keeps_kernels())
+      pt_range_ = feed_tuning::shared_range(pt_range_, feed_tuning::least_shared_window);
+    for (std::size_t s = 0; s < wanted.size(); ++s) {
+      for (const Item& item : items_) {
+        if (item.group == wanted.group_of(s))
+          windows_of_mass_[wanted.mass(s)].push_back(windows[item.window]);
+      }
+    }
   }
 
   static bool are_yields(const std::vector<Window>& windows) { return windows[0].from == windows[0].to; }
 
-  /// The thermal part of each item.
+  /// The thermal part of each group in each window.
   static std::vector<WindowYield> thermal_parts(const WantedSpecies& wanted,
                                                 const std::vector<Window>& windows, double tolerance) {
     if (!are_yields(windows))
@@ -195,19 +210,19 @@ class WindowSums {
     return nodes;
   }
 
-  /// The nodes in pT of all windows, in GeV, with the weights of 2 pi pT dpT. The rule is cut at every limit
-  /// of a window. The unit of u is the least pT at which the integrand has a feature: the mass, or at a
-  /// pseudorapidity the pT of the particles with p = m.
+  /// The nodes in pT of all windows that count this mass, in GeV, with the weights of 2 pi pT dpT. The rule
+  /// is cut at every limit of a window. The unit of u is the least pT at which the integrand has a feature:
+  /// the mass, or at a pseudorapidity the pT of the particles with p = m.
   [[nodiscard]] std::vector<QuadratureNode> rule_in_pt(double mass) {
     using feed_tuning::softest_feature;
     double unit = max(mass, softest_feature);
-    for (const Window& window : windows_) {
+    for (const Window& window : windows_of_mass_[mass]) {
       if (window.longitudinal == Longitudinal::pseudorapidity)
         unit = min(unit,
                    max(mass, softest_feature) / std::cosh(max(std::abs(window.from), std::abs(window.to))));
     }
     std::vector<double> cuts;
-    for (const Window& window : windows_) {
+    for (const Window& window : windows_of_mass_[mass]) {
       for (const double pt : {window.pt_from, min(window.pt_to, window.pt_from + pt_range_)})
         cuts.push_back(std::asinh(pt / unit));
     }
@@ -218,25 +233,25 @@ class WindowSums {
     return nodes;
   }
 
-  /// Adds the rapidities of window w at one pT to the target, and their factors to `points`. The nodes of
-  /// `rule` are sinh y or sinh eta; a rule in eta suffices, since y changes no faster. A boost-invariant
-  /// surface needs one point.
-  void add_points(std::size_t w, double mass, const QuadratureNode& pt,
+  /// Adds the rapidities of a window at one pT to the target, and their factors for a sum to `points`. The
+  /// nodes of `rule` are sinh y or sinh eta; a rule in eta suffices, since y changes no faster. A
+  /// boost-invariant surface needs one point.
+  void add_points(std::size_t sum, const Window& window, double mass, const QuadratureNode& pt,
                   const std::vector<QuadratureNode>& rule, Target& target, std::vector<Point>& points) const {
     if (wanted_.emission().is_boost_invariant()) {
       target.ys.push_back(0);
-      points.push_back({w, WindowExtent(windows_[w], mass)(pt.x)});
+      points.push_back({sum, WindowExtent(window, mass)(pt.x)});
       for (double& factor : points.back().factors) factor *= pt.weight;
       return;
     }
-    const bool is_eta = windows_[w].longitudinal == Longitudinal::pseudorapidity;
+    const bool is_eta = window.longitudinal == Longitudinal::pseudorapidity;
     const double mt = std::hypot(pt.x, mass);
     for (const QuadratureNode& node : rule) {
       const double pz = (is_eta ? pt.x : mt) * node.x;
       const double velocity = std::sqrt((pt.x * pt.x + pz * pz) / (mt * mt + pz * pz));
       const double measure = pt.weight * node.weight * (is_eta ? velocity : 1);
       target.ys.push_back(std::asinh(pz / mt));
-      points.push_back({w, {measure, measure * pt.x, measure * pt.x / velocity}});
+      points.push_back({sum, {measure, measure * pt.x, measure * pt.x / velocity}});
     }
   }
 
@@ -264,30 +279,49 @@ class WindowSums {
 
   const WantedSpecies& wanted_;
   const std::vector<Window>& windows_;
+  std::vector<Item> items_;
+  std::map<double, std::vector<Window>> windows_of_mass_;  // those that count a species of each mass
   Columns columns_;
   FinalSolver solver_;
   double pt_range_;                                   // GeV; so far above its start a window is empty
   std::map<int, std::vector<QuadratureNode>> rules_;  // on (0, 1), by size
 };
 
-/// The sums after the decays for these PDG codes, by species, or for their total, and then by window.
+/// The sums after the decays for these PDG codes, by species and then by window.
 inline std::vector<WindowYield> final_sums(const ThermalEmission& emission, const DecayLaws& laws,
-                                           const std::vector<int>& codes, const std::vector<Window>& windows,
-                                           bool as_total) {
-  std::vector<MassState> sharp;
-  for (const Hadron& hadron : final_species(emission, laws, codes)) {
-    if (!hadron.line_shape) sharp.push_back({hadron});
+                                           const std::vector<int>& codes,
+                                           const std::vector<Window>& windows) {
+  const auto solve = [&](const WantedSpecies& wanted) {
+    std::vector<WindowSums::Item> items;
+    for (std::size_t i = 0; i < wanted.size() * windows.size(); ++i)
+      items.push_back({i / windows.size(), i % windows.size()});
+    return WindowSums::solve(wanted, windows, std::move(items));
+  };
+  return solve_for_species<WindowYield>(emission, laws, codes, windows.size(), solve);
+}
+
+/// The sum over its own species in each window. Each is solved as one result, and only its own error is
+/// controlled, unless a species has a line shape.
+inline std::vector<WindowYield> final_totals(const ThermalEmission& emission, const DecayLaws& laws,
+                                             const WindowTotals& totals) {
+  std::vector<MassState> states;
+  std::vector<std::size_t> groups;
+  for (std::size_t g = 0; g < totals.groups.size(); ++g) {
+    for (const Hadron& hadron : final_species(emission, laws, totals.groups[g])) {
+      if (hadron.line_shape)
+        return totals.from([&](const auto& codes, const auto& windows) {
+          return final_sums(emission, laws, codes, windows);
+        });
+      states.push_back({hadron});
+      groups.push_back(g);
+    }
   }
-  // Without line shapes the total is solved as one result, and only its own error is controlled.
-  if (as_total && sharp.size() == codes.size()) {
-    WantedSpecies wanted(emission, laws, sharp, emission.options().tolerance);
-    wanted.sum_up();
-    return WindowSums::solve(wanted, windows);
-  }
-  const auto solve = [&](const WantedSpecies& wanted) { return WindowSums::solve(wanted, windows); };
-  const std::vector<WindowYield> each =
-      solve_for_species<WindowYield>(emission, laws, codes, windows.size(), solve);
-  return as_total ? summed_over_species(each, windows.size()) : each;
+  WantedSpecies wanted(emission, laws, states, emission.options().tolerance);
+  wanted.sum_up(groups);
+  std::vector<WindowSums::Item> items;
+  items.reserve(totals.windows.size());
+  for (std::size_t w = 0; w < totals.windows.size(); ++w) items.push_back({totals.group_of[w], w});
+  return WindowSums::solve(wanted, totals.windows, std::move(items));
 }
 
 }  // namespace particlize::detail

@@ -11,6 +11,7 @@
 
 #include "particlize/cooper_frye/detail/cells/kinds.hpp"
 #include "particlize/decays/detail/laws/chains.hpp"
+#include "particlize/decays/detail/laws/kernel_store.hpp"
 
 // The part of the feed-down that does not depend on the surface; FeedDown keeps it, and FinalSolver asks it
 // for the parents of a final species. Every step of a decay chain is isotropic. So all that the chains of a
@@ -51,6 +52,8 @@ class DecayLaws {
   DecayLaws& operator=(const DecayLaws&) = delete;
 
   [[nodiscard]] const OpenChannels& channels() const { return channels_; }
+
+  [[nodiscard]] KernelStore& kernels() const { return kernels_; }
 
   /// How much a hadron counts as the final species without a decay; see direct_count().
   [[nodiscard]] double direct(int hadron, int final) const { return direct_count(channels_, hadron, final); }
@@ -180,6 +183,7 @@ class DecayLaws {
   }
 
   OpenChannels channels_;
+  mutable KernelStore kernels_;
   mutable std::mutex mutex_;
   mutable std::map<int, Splittings> splittings_;  // by level
   mutable std::map<std::pair<FinalKey, std::vector<int>>, std::vector<Parent>> parents_;

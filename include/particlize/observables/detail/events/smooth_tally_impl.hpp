@@ -8,8 +8,8 @@
 #include "particlize/hadrons/detail/long_lived.hpp"
 #include "particlize/observables/event_row.hpp"
 
-// SmoothTally: the windows of an analysis that sum the same species go into one call of total_observables(),
-// and all those calls share the emission's lattice of parents. See "From surfaces" in docs/analysis.md.
+// SmoothTally: all windows of an analysis are one question to the emission, so that they share the passes
+// over the cells. See "From surfaces" in docs/analysis.md.
 namespace particlize {
 namespace detail {
 
@@ -40,34 +40,17 @@ PARTICLIZE_INLINE void SmoothTally::add(const Emission& emission) {
   if (emission.options().harmonics < analysis_harmonics)
     throw InputError(text("an analysis needs Options::harmonics of at least ", analysis_harmonics));
   const HadronList hadrons = emission.hadrons();
-  std::vector<WindowYield> sums = sums_;  // so that an error changes nothing
-  CellReport report = emission.report();
-  for (std::size_t first = 0; first < windows_.size(); ++first) {
-    const auto has_its_species = [&](const NamedWindow& other) {
-      return other.species == windows_[first].species;
-    };
-    if (&*std::find_if(windows_.begin(), windows_.end(), has_its_species) != &windows_[first]) continue;
-    std::vector<Window> ranges;
-    for (const NamedWindow& each : windows_) {
-      if (has_its_species(each)) ranges.push_back(each.window);
-    }
-    const Observables totals = with_context(
-        [&] { return "the window " + windows_[first].name; },
-        [&] {
-          return total_observables(
-              emission, detail::codes_in(windows_[first].species, hadrons, emission.is_after_decays()),
-              ranges);
-        });
-    auto total = totals.values().begin();
-    for (std::size_t w = first; w < windows_.size(); ++w) {
-      if (has_its_species(windows_[w])) sums[w].add(*total++);
-    }
-    report.negative_results += totals.report().negative_results;
-    report.decay_warnings.insert(totals.report().decay_warnings.begin(),
-                                 totals.report().decay_warnings.end());
+  detail::WindowTotals question;
+  for (const NamedWindow& each : windows_) {
+    with_context([&] { return "the window " + each.name; },
+                 [&] {
+                   question.add(detail::codes_in(each.species, hadrons, emission.is_after_decays()),
+                                each.window);
+                 });
   }
-  report_ += report;
-  sums_ = std::move(sums);
+  const Observables totals = detail::totals_in(emission, question);
+  report_ += totals.report();
+  for (std::size_t w = 0; w < sums_.size(); ++w) sums_[w].add(totals.values()[w]);
 }
 
 PARTICLIZE_INLINE EventRow SmoothTally::row() const {

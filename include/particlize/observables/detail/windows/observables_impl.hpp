@@ -10,31 +10,44 @@
 namespace particlize {
 namespace detail {
 
-/// With `as_total`, the species are summed into one result with the code 0.
-inline Observables observe(const Emission& emission, const std::vector<int>& species,
-                           const std::vector<Window>& windows, bool as_total) {
+/// The sums by species and then by window.
+inline std::vector<WindowYield> sums_in(const Emission& emission, const std::vector<int>& species,
+                                        const std::vector<Window>& windows) {
+  if (const AfterDecays* decays = EmissionAccess::decays(emission)) return decays->sums(species, windows);
+  const ThermalEmission& thermal = EmissionAccess::thermal(emission, "a window");
+  return ThermalWindows::solve(thermal, species_in_gas(thermal.surface(), species), windows,
+                               thermal.options().tolerance);
+}
+
+inline void check_question(const std::vector<int>& species, const std::vector<Window>& windows) {
   if (species.empty() || windows.empty()) throw InputError("no species or no window was asked for");
   for (const Window& window : windows) check(window);
-  const std::vector<int> shown = as_total ? std::vector<int>{0} : species;
-  if (const AfterDecays* decays = EmissionAccess::decays(emission))
-    return {shown, windows, decays->sums(species, windows, as_total),
-            EmissionAccess::report_for(emission, species)};
-  const ThermalEmission& thermal = EmissionAccess::thermal(emission, "a window");
-  const std::vector<WindowYield> each = ThermalWindows::solve(
-      thermal, species_in_gas(thermal.surface(), species), windows, thermal.options().tolerance);
-  return {shown, windows, as_total ? summed_over_species(each, windows.size()) : each, emission.report()};
+}
+
+PARTICLIZE_INLINE Observables totals_in(const Emission& emission, const WindowTotals& totals) {
+  const AfterDecays* decays = EmissionAccess::decays(emission);
+  const auto by_species = [&](const auto& species, const auto& windows) {
+    return sums_in(emission, species, windows);
+  };
+  return {{0},
+          totals.windows,
+          decays != nullptr ? decays->totals(totals) : totals.from(by_species),
+          EmissionAccess::report_for(emission, totals.species())};
 }
 
 }  // namespace detail
 
 PARTICLIZE_INLINE Observables observables(const Emission& emission, const std::vector<int>& species,
                                           const std::vector<Window>& windows) {
-  return detail::observe(emission, species, windows, /*as_total=*/false);
+  detail::check_question(species, windows);
+  return {species, windows, detail::sums_in(emission, species, windows),
+          detail::EmissionAccess::report_for(emission, species)};
 }
 
 PARTICLIZE_INLINE Observables total_observables(const Emission& emission, const std::vector<int>& species,
                                                 const std::vector<Window>& windows) {
-  return detail::observe(emission, species, windows, /*as_total=*/true);
+  detail::check_question(species, windows);
+  return detail::totals_in(emission, {species, windows});
 }
 
 }  // namespace particlize
