@@ -47,7 +47,7 @@ def main() -> None:
                     panel.errorbar(*zip(*table[observable]), fmt=style, color=f"C{colour}", capsize=2, ms=4,
                                    label=label if table is tables[0] else None)
         if panel.get_legend_handles_labels()[0]:
-            panel.legend(fontsize="small")
+            panel.legend(fontsize="small", ncols=5, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, columnspacing=0.6, handlelength=1)
     figure.savefig(args.output, dpi=100)
 
 

@@ -65,7 +65,7 @@ class Analysis {
       ++next;
       return true;
     };
-    const driver::Ensemble::Observed event =
+    driver::Ensemble::Observed event =
         pz::with_context([&] { return pz::text("event ", ensemble_.next_number()); },
                          [&] { return ensemble_.of_samples(read); });
     without_gil([&] { ensemble_.add(1, [&](std::size_t) { return event; }); });

@@ -5,9 +5,9 @@
 
 #include "particlize/cooper_frye/window.hpp"
 
-// A question for sums over species, in which each window has species of its own: the charged hadrons in one,
-// and the protons in the next. All are answered in one pass over the cells. See "Windows" in
-// docs/numerics.md.
+// A request for sums over species in windows of pT and y or eta, from total_observables() and SmoothTally.
+// Each window has species of its own: the charged hadrons in one, and the protons in the next. All are
+// answered in one pass over the cells. See "Windows" in docs/numerics.md.
 namespace particlize::detail {
 
 struct WindowTotals {
@@ -28,9 +28,10 @@ struct WindowTotals {
   [[nodiscard]] std::vector<int> species() const {
     std::vector<int> codes;
     for (const std::vector<int>& group : groups) {
-      const auto before = static_cast<std::ptrdiff_t>(codes.size());
       for (const int pdg : group) {
-        if (std::count(codes.begin(), codes.begin() + before, pdg) == 0) codes.push_back(pdg);
+        if (std::count(codes.begin(), codes.end(), pdg) == 0 ||
+            std::count(group.begin(), group.end(), pdg) > 1)
+          codes.push_back(pdg);
       }
     }
     return codes;

@@ -101,7 +101,9 @@ struct PanelBatch {
     }
     family.end_panel = panels.size();
     // A common panel takes the strictest demands of its members: the least typical gross per g z, the finest
-    // accuracy, and the largest roughness, which is the factor by which random errors exceeded their plan.
+    // accuracy, and the largest roughness, which is the factor by which the errors at kinks exceeded their
+    // estimate. Those errors are random, since each cell's rule is shifted at random there, and the variance
+    // column holds their squares.
     for (Bundle& bundle : family.bundles) {
       Lanes typical = Lanes::constant(infinity);
       Lanes roughness;
@@ -169,8 +171,10 @@ class PARTICLIZE_SIMD_TAG FlavourNodes {
     family_ = &family;
     z_ = z.of_flavours;
     scale_ = z.scale;
-    // F = x/(1 + Theta z x) with x <= exp(B alpha_B - m/T). So the nodes z_k leave the relative error Prod_k
-    // (|z - z_k| x/(1 - z x)). The factor f0bar of a linear correction and PTM's Z double that error.
+    // Theta is 1 for fermions and -1 for bosons. F = x/(1 + Theta z x) with x <= exp(B alpha_B - m/T). So the
+    // nodes z_k leave the relative error Prod_k
+    // (|z - z_k| x/(1 - z x)). The factor 1 - Theta f of a linear correction, or PTM's normalization, doubles
+    // that error.
     constexpr double margin = 2;
     const Hadron& hadron = *family.flavours[0];
     const double x = std::exp(hadron.baryon * cell.alpha.baryon + cell.extent.excess_alpha -

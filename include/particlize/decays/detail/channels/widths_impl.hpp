@@ -23,9 +23,9 @@ enum class Thresholds {
   of_hadronic_channels  // one with a photon or a lepton counts only if no other is open at the pole
 };
 
-/// The least mass of each species, in GeV and by PDG code. It is the pole mass up to the width `least_width`.
-/// For a wider species it is least_mass_of(hadron, threshold), which is called once, after the calls for its
-/// daughters. The threshold is infinite if the species has no channel.
+/// The least mass of each species, in GeV and by PDG code. It is the pole mass if the width is at most
+/// `least_width`. For a wider species it is least_mass_of(hadron, threshold), which is called once, after the
+/// calls for its daughters. The threshold is infinite if the species has no channel.
 inline std::map<int, double> least_masses(const DecayTable& table, double least_width, Thresholds rule,
                                           const std::function<double(const Hadron&, double)>& least_mass_of) {
   const DecayTable sound = with_sound_channels(table);

@@ -293,6 +293,7 @@ inline std::vector<WindowYield> final_sums(const ThermalEmission& emission, cons
                                            const std::vector<Window>& windows) {
   const auto solve = [&](const WantedSpecies& wanted) {
     std::vector<WindowSums::Item> items;
+    items.reserve(wanted.size() * windows.size());
     for (std::size_t i = 0; i < wanted.size() * windows.size(); ++i)
       items.push_back({i / windows.size(), i % windows.size()});
     return WindowSums::solve(wanted, windows, std::move(items));

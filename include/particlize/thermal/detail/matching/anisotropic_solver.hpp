@@ -11,9 +11,12 @@
 // Defines match_anisotropy() of thermal/anisotropic_matching.hpp, for PTMA and the anisotropic models. It
 // finds Lambda, alpha_perp, alpha_L and alpha_B such that a gas with
 //     f_a = g/(exp(E'/Lambda - alpha_n) + Theta),    p = diag(alpha_perp, alpha_perp, alpha_L) p',
-// has a cell's e, P_perp, P_L and nB. Newton's method starts from the first-order solution. If it fails, a
-// search in Lambda finds the root or shows that there is none. `coarse` gives about 1e-8 instead of 1e-10, in
-// less time. See "The anisotropic models at finite density" in docs/physics.md.
+// has a cell's e, P_perp, P_L and nB. Here E' is the energy of p', alpha_n a species' mu/Lambda, and Theta is
+// 1 for fermions and -1 for bosons. The trace e - P_L - 2 P_perp stands for the energy. Newton's method
+// starts from the first-order solution, whose F, beta_Pi and beta_pi are the Chapman-Enskog coefficients. If
+// it fails, a search in Lambda finds the root, shows that there is none, or throws ConvergenceError. `coarse`
+// gives about 1e-8 instead of 1e-10, in less time. See "The anisotropic models at finite density" in
+// docs/physics.md.
 namespace particlize::detail {
 
 /// The four equations for x = (ln Lambda, ln alpha_perp, ln alpha_L, alpha_B), in forms that are almost
@@ -67,7 +70,8 @@ class AnisotropicSolver {
         break;
       }
       const double move = std::clamp((low + high) / 2 - last[0], -0.5, 0.5);
-      x = last + Array<4>{move, -move, -move, 0};
+      x = last +
+          Array<4>{move, -move, -move, 0};  // momenta scale as Lambda alpha, and so stay about the same
     }
     if (!has_root) return std::nullopt;
     throw ConvergenceError(text("the anisotropic matching did not converge for P_L/P = ", target_[2] / c_.P,

@@ -77,7 +77,7 @@ class PARTICLIZE_SIMD_TAG MaxEntropyMoments {
     return m;
   }
 
-  /// In 1/GeV, and positive where f is finite and integrable: beta(v) > 0, and no boson's exponent reaches 0.
+  /// In 1/GeV. If it is positive, f is finite and integrable: beta(v) > 0, and no boson's exponent reaches 0.
   [[nodiscard]] double margin(const Vector& x) const {
     const Multipliers m = multipliers(x);
     double needed = 0;  // of gamma beta(v)
@@ -99,6 +99,9 @@ class PARTICLIZE_SIMD_TAG MaxEntropyMoments {
     if (!(least_beta > 0)) return false;
     const double largest_alpha = sums_.largest_alpha(
         {std::abs(x[stresses]) + multipliers(x).alpha_vector.norm(), alpha_.strangeness, alpha_.charge});
+    // The rule ends where gamma beta(v), in 1/GeV, exceeds largest_x. There the lightest species has fallen
+    // by `cutoff` e-folds, and so has one of 0.5 GeV with the largest mu/T. The cutoff grows with the rule's
+    // order.
     const double cutoff = std::fmin(45.0, 18.0 + 2 * order_);
     const double largest_x = std::fmax(cutoff / sums_.lightest_mass(), (cutoff + largest_alpha) / 0.5) + x[0];
     if constexpr (!WithDiffusion) {
