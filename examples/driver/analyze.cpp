@@ -45,8 +45,7 @@ void analyze(const Job& job) {
     start_analysis(job, ensemble);
     return pz::write_event_rows(job.output.stream(), ensemble.rows);
   }
-  const std::vector<pz::ClassResult> results =
-      pz::analyze(ensemble.rows.windows, ensemble.rows.events, s.centrality);
+  const std::vector<pz::ClassResult> results = ensemble.classes();
   Table table = start_analysis(job, ensemble);
   if (!s.windows_file.empty()) table.note("windows", s.windows_file);
   table.field("class_from,class_to,observable,value,error").end_row();

@@ -85,12 +85,6 @@ Ensemble::Ensemble(const Settings& settings, const Hadrons& hadrons, const pz::T
 }
 
 void Ensemble::add_files(const std::vector<std::string>& files) {
-  std::set<std::string> paths;
-  for (const std::string& file : files) {
-    std::error_code missing;
-    if (!paths.insert(std::filesystem::weakly_canonical(file, missing).string()).second && !missing)
-      warn_({"some files are given more than once; the errors over events are then too small"});
-  }
   if (!settings_.from_rows) {
     if (!settings_.skip_bad_files) check_files(files);
     return add(files.size(), [&](std::size_t i) { return of_file(files[i]); });
@@ -250,6 +244,7 @@ void Ensemble::take_report(const Observed& event, std::size_t number) {
 }
 
 void Ensemble::add_rows(const pz::EventRows& job, const std::string& name) {
+  const std::string mixed = "mixed";  // a setting that differs among the jobs
   const bool is_first = rows.events.empty();
   if (is_first && settings_.windows_file.empty()) rows.windows = job.windows;
   if (job.windows != rows.windows)
@@ -263,7 +258,11 @@ void Ensemble::add_rows(const pz::EventRows& job, const std::string& name) {
     if (value_in(job) != value_in(rows))
       warn_({pz::text("the rows are of jobs with different settings: ", key, " is ", value_in(rows),
                       " in the first, and ", value_in(job), " in another")});
+    if (value_in(job) == mixed) warn_({pz::text("the rows are of jobs with different settings of ", key)});
+    if (value_in(job) != value_in(rows)) rows.notes[key] = mixed;
   }
+  if (const auto skipped = job.notes.find("skipped_files"); skipped != job.notes.end())
+    skipped_files += static_cast<std::size_t>(std::max(pz::parse_integer(skipped->second).value_or(0), 0));
   for (const pz::EventRow& event : job.events) {
     rows.numbers.push_back(rows.events.size());
     rows.events.push_back(event);
@@ -276,6 +275,31 @@ std::size_t Ensemble::empty_events() const {
         return std::none_of(event.windows.begin(), event.windows.end(),
                             [](const pz::WindowRow& w) { return w.number > 0; });
       }));
+}
+
+void Ensemble::warn_of_rows() const {
+  std::set<std::pair<double, double>> seen;
+  for (const pz::EventRow& event : rows.events) {
+    const pz::WindowRow& first = event.windows[0];
+    if (first.number != 0 && !seen.insert({first.number, first.pt}).second)
+      warn_({"some events are there more than once; the errors over events are then too small"});
+  }
+  if (empty_events() == rows.events.size()) return;
+  for (std::size_t w = 0; w < rows.windows.size(); ++w) {
+    if (std::all_of(rows.events.begin(), rows.events.end(),
+                    [w](const pz::EventRow& e) { return e.windows[w].number == 0; }))
+      warn_({"no event has a particle in the window " + rows.windows[w].name});
+  }
+}
+
+std::vector<pz::ClassResult> Ensemble::classes() const {
+  std::vector<pz::ClassResult> results = pz::analyze(rows.windows, rows.events, settings_.centrality);
+  for (const auto& [from, to, observable, estimate] : results) {
+    if (observable == "events" && estimate.value < 3)
+      warn_({pz::text("the class from ", from, " to ", to,
+                      " % has fewer than three events, too few for fluctuations and their errors")});
+  }
+  return results;
 }
 
 void Ensemble::finish() {
@@ -292,6 +316,8 @@ void Ensemble::finish() {
     report.surface_warnings.insert(pz::text("there are ", unsaid, " more warnings about single events"));
   if (team_.rank() != 0) return;
   warn_(report.warnings());
+  warn_(pz::window_warnings(rows.windows));
+  warn_of_rows();
   warn_(empty_event_warnings(empty_events(), rows.events.size()));
   if (skipped_files > 0)
     warn_({pz::text("skipped ", skipped_files, " bad files; the classes are per cents of the others")});

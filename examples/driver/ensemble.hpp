@@ -44,6 +44,9 @@ class Ensemble {
   /// After the last event: joins the reports of the team, and shows the warnings.
   void finish();
 
+  /// After finish(): the table by centrality class.
+  [[nodiscard]] std::vector<pz::ClassResult> classes() const;
+
   /// The events without particles in any window.
   [[nodiscard]] std::size_t empty_events() const;
 
@@ -57,6 +60,7 @@ class Ensemble {
   [[nodiscard]] Observed of_file(const std::string& file) const;
   void add_round(std::size_t first, std::size_t count, const std::function<Observed(std::size_t)>& observe,
                  const std::function<void(double)>& progress);
+  void warn_of_rows() const;
   void take_report(const Observed& event, std::size_t number);
 
   const Settings& settings_;

@@ -89,6 +89,30 @@ class Analyze(DriverTest):
         self.assertEqual(notes(result.stdout.decode())["skipped_files"], "1")
         self.assertEqual({row["event"] for row in rows(result.stdout.decode())}, {"0", "2"})
 
+    def test_neutral_kaons_of_samples_are_half_short_and_half_long(self):
+        windows = self.write("w.csv", "window,species,cut,from,to,pT_from,pT_to\n" + "".join(
+            f"{name},{species},y,-1,1,0,inf\n" for name, species in (("S", "K0S"), ("L", "K0L"), ("both", "311 -311"))))
+        self.output("sample", FLAT, "--decays", "--events", 2000, "--seed", 1, "-o", self.folder / "events")
+        short, long, both = (2000 * float(row["N"]) for row in rows(self.output("analyze", "--particles", self.folder / "events",
+                                                                                "--windows", windows, "--per-event")))
+        self.assertGreater(both, 500)
+        self.assertAlmostEqual(short + long, both, delta=1e-6)
+        self.assertAlmostEqual(short, long, delta=4 * math.sqrt(both))
+
+    def test_what_would_mislead_is_said(self):
+        odd = self.write("odd.csv", WINDOWS + "inf,kaons_pi,pi+,y,0,1,0\ninf,energy,all,y,-1,1,0\ninf,p,p,eta,0,1,0\n")
+        said = run("analyze", FLAT, FLAT, "--windows", odd, check=True).stderr.decode()
+        for part in ("kaons_pi is by its name a bin", "lacks the photons", "energy is cut in y", "p is cut in eta", "more than once",
+                     "fewer than three events"):
+            self.assertIn(part, said)
+        self.assertNotIn(b"the window", run("analyze", *self.events, check=True).stderr)
+        jobs = [self.write(df, self.output("analyze", "--per-event", FLAT, "--df", df)) for df in ("ptm", "ptb")]
+        merged = self.write("merged", self.output("analyze", "--rows", *jobs, "--per-event"))
+        self.assertIn(b"different settings of df", run("analyze", "--rows", merged, check=True).stderr)
+        sampled = (ROOT / "tests/data/rows_layout_1_sampled.csv").read_text().splitlines()
+        self.assert_fails(1, "need all their columns", "analyze", "--rows",
+                          self.write("cut", "".join(",".join(line.split(",")[:13]) + "\n" for line in sampled)))
+
     def test_mistakes_are_refused(self):
         self.assert_fails(1, "must rise", "analyze", FLAT, "--centrality", "0,50,20")
         self.assert_fails(2, "is for surfaces", "analyze", "--particles", FLAT, "--decays")

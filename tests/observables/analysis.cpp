@@ -222,7 +222,7 @@ TEST_CASE("tables from particles cover the smooth one as their errors say", "[ob
   options.harmonics = pz::analysis_harmonics;
   std::mt19937_64 engine(11);
   std::vector<pz::EventRow> smooth;
-  std::vector<pz::Sampler<pz::Equilibrium>> samplers;
+  std::vector<pz::Sampler<>> samplers;
   for (std::uint64_t i = 0; i < 30; ++i) {
     const pz::CooperFrye<pz::Equilibrium> emission(gas, ring_event(engine), options);
     pz::SmoothTally tally(pz::default_windows());

@@ -78,3 +78,25 @@ TEST_CASE("an emission brings its surface, its model and its options to every qu
   CHECK(energy_of(pz::CanonicalSampler(thermal, 7, {2, 3}, {options.charges})) ==
         energy_of(pz::CanonicalSampler<pz::Grad14>(gas, same, 7, options)));
 }
+
+// A sampler of an emission has that emission's policy, and cannot be given another.
+static_assert(std::is_constructible_v<pz::Sampler<>, pz::Emission, int>);
+static_assert(!std::is_constructible_v<pz::Sampler<pz::PTB>, pz::Emission, int>);
+static_assert(!std::is_constructible_v<pz::CanonicalSampler<pz::PTB>, pz::Emission, int>);
+
+TEST_CASE("the forms that take the surface again refuse one with another temperature", "[observables]") {
+  const auto surface_at = [](double temperature) {
+    pz::MilneCell cell;
+    cell.position = {5, 0, 0, 0};
+    cell.dsigma = {1, 0, 0, 0};
+    cell.temperature = temperature;
+    pz::Surface surface(pz::Geometry::boost_invariant);
+    surface.add(cell);
+    return surface;
+  };
+  const pz::CooperFrye<pz::Equilibrium> thermal(pz::HadronGas(pz::hadrons::urqmd()), surface_at(0.15));
+  CHECK_SAYS(message_of([&] {
+               return pz::polarization(thermal, surface_at(0.12), {3122}, {pz::Window::in_rapidity(1)});
+             }),
+             "is not the one");
+}

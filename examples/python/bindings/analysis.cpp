@@ -80,6 +80,8 @@ class Analysis {
   /// The text of the rows or a list of the results by class, and the report.
   py::tuple finish() {
     ensemble_.finish();
+    std::vector<pz::ClassResult> results;
+    if (!settings_.per_event) without_gil([&] { results = ensemble_.classes(); });
     py::dict report = call_.describe(ensemble_.report);
     report["events"] = ensemble_.rows.events.size();
     report["empty_events"] = ensemble_.empty_events();
@@ -89,9 +91,6 @@ class Analysis {
       pz::write_event_rows(rows, ensemble_.rows);
       return py::make_tuple(rows.str(), report);
     }
-    std::vector<pz::ClassResult> results;
-    without_gil(
-        [&] { results = pz::analyze(ensemble_.rows.windows, ensemble_.rows.events, settings_.centrality); });
     py::list table;
     for (const auto& [from, to, observable, estimate] : results)
       table.append(py::make_tuple(from, to, observable, estimate.value, estimate.error));

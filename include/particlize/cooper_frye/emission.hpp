@@ -181,7 +181,8 @@ struct EmissionAccess {
   /// Throws InputError if it has other cells.
   static Emission with_surface(Emission emission, const Surface& surface) {
     const auto is_alike = [](const Cell& a, const Cell& b) {
-      return a.dsigma == b.dsigma && a.position.tau == b.position.tau && a.position.x == b.position.x &&
+      return a.dsigma == b.dsigma && a.state.temperature == b.state.temperature &&
+             a.position.tau == b.position.tau && a.position.x == b.position.x &&
              a.position.y == b.position.y && a.position.eta == b.position.eta;
     };
     const Surface& own = emission.surface_;

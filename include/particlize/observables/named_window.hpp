@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -66,6 +67,54 @@ inline std::size_t place_of(const std::vector<NamedWindow>& windows, const std::
   return static_cast<std::size_t>(
       std::find_if(windows.begin(), windows.end(), [&](const NamedWindow& w) { return w.name == name; }) -
       windows.begin());
+}
+
+namespace detail {
+
+/// Whether the window is one of the six that have their own observables, and so is no species and no bin.
+inline bool has_role(const NamedWindow& window) {
+  const auto roles = {"centrality", "flow", "fluctuation", "gap", "mirror", "energy"};
+  return std::count(roles.begin(), roles.end(), window.name) > 0;
+}
+
+/// A window "h_..." is a bin of the species h, if there is one. Returns the place of that h.
+inline std::optional<std::size_t> species_of_bin(const std::vector<NamedWindow>& windows, std::size_t w) {
+  const std::string& name = windows[w].name;
+  for (std::size_t end = name.find('_'); end != std::string::npos; end = name.find('_', end + 1)) {
+    const std::size_t h = place_of(windows, name.substr(0, end));
+    if (h < windows.size() && !has_role(windows[h])) return h;
+  }
+  return std::nullopt;
+}
+
+}  // namespace detail
+
+/// One for each window whose observables would not be what their names say.
+inline std::vector<std::string> window_warnings(const std::vector<NamedWindow>& windows) {
+  std::vector<std::string> warnings;
+  for (std::size_t w = 0; w < windows.size(); ++w) {
+    const NamedWindow& each = windows[w];
+    const auto warn = [&](const std::string& what) { warnings.push_back("the window " + each.name + what); };
+    const Window& own = each.window;
+    const bool is_eta = own.longitudinal == Longitudinal::pseudorapidity;
+    if (const auto h = detail::species_of_bin(windows, w)) {
+      const Window& whole = windows[*h].window;
+      if (!(each.species == windows[*h].species) || own.longitudinal != whole.longitudinal ||
+          own.from < whole.from || own.to > whole.to || own.pt_from < whole.pt_from ||
+          own.pt_to > whole.pt_to)
+        warn(" is by its name a bin of " + windows[*h].name +
+             ", but has other species or reaches beyond it; rename it");
+    } else if (!detail::has_role(each) && is_eta) {
+      warn(" is cut in eta, so its dN_dy is per unit of eta");
+    }
+    if ((each.name == "centrality" || each.name == "energy") && !is_eta)
+      warn(" is cut in y, so its yield or energy is per unit of y, and not of eta");
+    if (each.name == "energy" && each.species.all && !each.species.contains(22, 0))
+      warn(
+          " lacks the photons, which carry the energy of decayed pi0 and eta; its species may be \"all "
+          "gamma\"");
+  }
+  return warnings;
 }
 
 /// Throws InputError for no window, one that is empty or has no species, a name that is there twice, or a

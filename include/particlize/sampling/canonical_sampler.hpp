@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <type_traits>
 #include <vector>
 
 #include "particlize/sampling/canonical_options.hpp"
@@ -51,6 +52,8 @@ class CanonicalSampler {
 
   /// For the thermal hadrons of an emission. Throws as Sampler does, and ModelError for totals that cannot be
   /// reached or have a chance below e^-100.
+  /// The policy is the emission's, so write CanonicalSampler<> or no brackets.
+  template <class Own = Policy, std::enable_if_t<std::is_same_v<Own, Model>, int> = 0>
   CanonicalSampler(const Emission& thermal, std::uint64_t seed, const EventOptions& events = {},
                    const ChargeOptions& conserved = {})
       : source_(

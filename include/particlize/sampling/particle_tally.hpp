@@ -4,11 +4,13 @@
 #include <cmath>
 #include <complex>
 #include <cstdint>
+#include <cstring>
 #include <string>
 #include <unordered_map>
 #include <utility>
 #include <vector>
 
+#include "particlize/hadrons/detail/long_lived.hpp"
 #include "particlize/observables/event_row.hpp"
 #include "particlize/sampling/particle.hpp"
 
@@ -16,7 +18,7 @@ namespace particlize {
 
 /// Makes the EventRow of one hydro event from its samples, which may have passed through an afterburner.
 /// Their particles are taken as final, and are pooled into one set. Its memory does not grow with the
-/// samples.
+/// samples. A K0 or its antiparticle also counts as either a K0S or a K0L, with equal chances.
 class ParticleTally {
  public:
   /// Throws InputError unless check() accepts the windows.
@@ -78,12 +80,25 @@ class ParticleTally {
            p.pt >= window.pt_from && p.pt < window.pt_to;
   }
 
+  /// The code of a K0S or a K0L for a K0, and otherwise the particle's own. A hash of px tosses the coin, so
+  /// that a file always gives the same result; its factor is 2^64 over the golden ratio.
+  static int alias_of(const Particle& particle) {
+    if (std::abs(particle.pdg) != detail::neutral_kaon) return particle.pdg;
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &particle.momentum[1], sizeof bits);
+    return (bits * 0x9e3779b97f4a7c15U) >> 63U != 0 ? detail::short_kaon : detail::long_kaon;
+  }
+
   /// The places of the windows that have the particle's species.
   const std::vector<std::size_t>& windows_of(const Particle& particle) {
+    const int alias = alias_of(particle);
     const auto [entry, is_new] =
-        by_species_.try_emplace(2 * std::int64_t{particle.pdg} + (particle.charge != 0 ? 1 : 0));
+        by_species_.try_emplace(4 * std::int64_t{particle.pdg} + (alias == detail::short_kaon ? 2 : 0) +
+                                (particle.charge != 0 ? 1 : 0));
     for (std::size_t w = 0; is_new && w < windows_.size(); ++w) {
-      if (windows_[w].species.contains(particle.pdg, particle.charge)) entry->second.push_back(w);
+      const SpeciesGroup& species = windows_[w].species;
+      if (species.contains(particle.pdg, particle.charge) || species.contains(alias, particle.charge))
+        entry->second.push_back(w);
     }
     return entry->second;
   }
@@ -101,7 +116,9 @@ class ParticleTally {
     WindowRow own;
     for (const std::size_t w : candidates) {
       if (!holds(w, p)) continue;
-      if (own.number == 0) own = row_of(particle, p);
+      if (own.number == 0)
+        own =
+            row_of(particle, p, std::count(candidates.begin(), candidates.end(), gap_) > 0 && holds(gap_, p));
       WindowRow& sum = sums_[w];
       sum.number += 1;
       sum.pt += own.pt;
@@ -114,16 +131,14 @@ class ParticleTally {
   }
 
   /// What one particle adds to each window that holds it. One without pT is given phi = 0.
-  [[nodiscard]] WindowRow row_of(const Particle& particle, const Kinematics& p) const {
+  static WindowRow row_of(const Particle& particle, const Kinematics& p, bool is_in_gap) {
     const FourVector& momentum = particle.momentum;
     WindowRow row{1, p.pt, p.pt > 0 ? momentum[0] * p.pt / std::sqrt(p.pt * p.pt + p.pz * p.pz) : 0};
     row.flow[0] = p.pt > 0 ? std::complex(momentum[1], momentum[2]) / p.pt : 1;
     for (std::size_t k = 1; k < row.flow.size(); ++k) row.flow.at(k) = row.flow.at(k - 1) * row.flow[0];
     row.pt_squared = p.pt * p.pt;
     row.pt_flow = {p.pt * row.flow[1], p.pt * row.flow[2]};
-    if (gap_ < windows_.size() && holds(gap_, p) &&
-        windows_[gap_].species.contains(particle.pdg, particle.charge))
-      row.in_gap = {1, p.pt, row.pt_squared};
+    if (is_in_gap) row.in_gap = {1, p.pt, row.pt_squared};
     return row;
   }
 

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <type_traits>
 #include <vector>
 
 #include "particlize/cooper_frye/cooper_frye.hpp"
@@ -78,6 +79,8 @@ class Sampler {
   /// For the thermal hadrons of an emission, whose cells it prepares anew with outflow_only and regulate.
   /// Throws ModelError unless the policy gives an envelope without growth. Throws InputError for an emission
   /// after the decays; use Decays to decay the events.
+  /// The policy is the emission's, so write Sampler<> or no brackets.
+  template <class Own = Policy, std::enable_if_t<std::is_same_v<Own, Model>, int> = 0>
   Sampler(const Emission& thermal, std::uint64_t seed, const EventOptions& events = {})
       : source_(thermal.gas(), thermal.surface(), seed, {thermal.options(), events.rapidity, events.batch},
                 detail::EmissionAccess::preparation(thermal, "a sampler")) {}

@@ -70,6 +70,8 @@ class EventRowsReader {
           read_windows(Input::from_memory(text(window_titles, "\n", window_rows_), "its windows"));
     const std::size_t number = row.count("event");
     const std::size_t samples = row.has("samples") ? row.count("samples") : 0;
+    if (samples == 0 && rows_.notes.count("rows_of_particles") != 0)
+      throw InputError("rows from particles need all their columns, which take out the self-correlations");
     if (rows_.events.empty() || number != rows_.numbers.back()) start_event(number, samples);
     if (samples != rows_.events.back().samples)
       throw InputError("the lines of one event differ in their samples");
@@ -147,6 +149,7 @@ PARTICLIZE_INLINE void write_event_rows(std::ostream& out, const EventRows& rows
   if (rows.numbers.size() != rows.events.size()) throw InputError("each event needs its number");
   std::string lines =
       text("# rows_layout: ", detail::rows_layout, "\n# rows_of_events: ", rows.events.size(), "\n");
+  if (rows.events[0].samples > 0) lines += "# rows_of_particles: true\n";
   for (const NamedWindow& window : rows.windows) lines += "# window: " + detail::row_of(window) + "\n";
   lines += "event,window";
   for (const auto& column : columns_of({}, rows.events[0].samples)) lines += "," + column.first;

@@ -56,7 +56,7 @@ class ClassObservables {
     }
     if (const auto w = find("energy")) add_("dET_deta", per_unit(*w, &WindowRow::transverse_energy));
     for (Place h = 0; h < windows_.size(); ++h) {
-      if (has_role(h) || species_of_bin(h)) continue;
+      if (has_role(windows_[h]) || species_of_bin(windows_, h)) continue;
       add_("dN_dy_" + windows_[h].name, per_unit(h, &WindowRow::number));
       add_("mean_pT_" + windows_[h].name, mean_pt(h));
     }
@@ -107,10 +107,10 @@ class ClassObservables {
     for (int n = 2; n <= analysis_harmonics; ++n)
       add_correlation(text("v", n, "_2_gap"), signed_root(with_A(B, n), 2));
     for (Place w = 0; w < windows_.size(); ++w) {
-      if (has_role(w)) continue;
+      if (has_role(windows_[w])) continue;
       for (const int n : {2, 3})
         add_correlation(text("v", n, "_SP_", windows_[w].name), with_A(w, n) / std::sqrt(with_A(B, n)));
-      const std::optional<Place> h = species_of_bin(w);
+      const std::optional<Place> h = species_of_bin(windows_, w);
       if (!h) continue;
       // x = N_b/N_h is a sum over the particles of the bin b, divided by the tuples of h.
       const Jackknifed x = mean({{w}}, {{*h}});
@@ -157,23 +157,6 @@ class ClassObservables {
   [[nodiscard]] std::optional<Place> find(const std::string& name) const {
     const Place place = place_of(windows_, name);
     return place < windows_.size() ? std::optional(place) : std::nullopt;
-  }
-
-  /// Whether the window is one of the six that have their own observables, and so is no species and no bin.
-  [[nodiscard]] bool has_role(Place w) const {
-    for (const char* role : {"centrality", "flow", "fluctuation", "gap", "mirror", "energy"}) {
-      if (windows_[w].name == role) return true;
-    }
-    return false;
-  }
-
-  /// A window "h_..." is a bin of the species h, if there is one.
-  [[nodiscard]] std::optional<Place> species_of_bin(Place w) const {
-    const std::string& name = windows_[w].name;
-    for (std::size_t end = name.find('_'); end != std::string::npos; end = name.find('_', end + 1)) {
-      if (const auto h = find(name.substr(0, end)); h && !has_role(*h)) return h;
-    }
-    return std::nullopt;
   }
 
   const std::vector<NamedWindow>& windows_;
