@@ -114,7 +114,7 @@ class Analyze(DriverTest):
                           self.write("cut", "".join(",".join(line.split(",")[:13]) + "\n" for line in sampled)))
 
     def test_mistakes_are_refused(self):
-        self.assert_fails(1, "must rise", "analyze", FLAT, "--centrality", "0,50,20")
+        self.assert_fails(2, "must rise", "analyze", FLAT, "--centrality", "0,50,20")
         self.assert_fails(2, "is for surfaces", "analyze", "--particles", FLAT, "--decays")
         self.assert_fails(1, "analyze them apart", "analyze", FLAT, DENSE)
         self.assert_fails(1, "line 3", "analyze", FLAT, "--windows", self.write("windows.csv", WINDOWS.replace("eta,0.1", "phi,0.1")))
