@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/fluxes/replicas.hpp"
+#include "particlize/core/parallel.hpp"
 
 // One pass over the cells of a surface, which sums the number and the four-momentum that some species carry
 // through it: Integral d^3p/(2 pi hbar c)^3 (p.dsigma/E) f (1, p^mu). FluxRefinement decides which passes to

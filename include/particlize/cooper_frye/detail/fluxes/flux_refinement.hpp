@@ -7,6 +7,7 @@
 
 #include "particlize/cooper_frye/detail/fluxes/flux_passes.hpp"
 #include "particlize/cooper_frye/detail/pt/error_budget.hpp"
+#include "particlize/cooper_frye/detail/rings/goal.hpp"
 #include "particlize/cooper_frye/harmonics.hpp"
 #include "particlize/hadrons/detail/rough_abundance.hpp"
 

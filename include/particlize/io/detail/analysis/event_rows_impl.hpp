@@ -6,7 +6,8 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/io/detail/analysis/windows_impl.hpp"
+#include "particlize/io/analysis_tables.hpp"
+#include "particlize/io/detail/text/titled_table.hpp"
 #include "particlize/observables/detail/events/check_rows.hpp"
 
 // The file of event rows that `analyze --per-event` writes and `analyze --rows` reads back. Users keep these
@@ -16,6 +17,20 @@ namespace particlize {
 namespace detail {
 
 inline constexpr int rows_layout = 1;
+
+inline constexpr const char* window_titles = "window,species,cut,from,to,pT_from,pT_to";
+
+/// A row under window_titles, from which read_windows() gives the same window.
+inline std::string row_of(const NamedWindow& named) {
+  std::string species = text(named.species.all ? " all" : "", named.species.charged ? " charged" : "");
+  for (const int pdg : named.species.codes) species += text(" ", pdg);
+  const Window& window = named.window;
+  std::string row =
+      text(named.name, ",", species.substr(1), window.longitudinal == Longitudinal::rapidity ? ",y" : ",eta");
+  for (const double limit : {window.from, window.to, window.pt_from, window.pt_to})
+    append_number(row += ',', limit);
+  return row;
+}
 
 /// Calls column(title, sum, is_mean) for each column of a row. A column that is a mean holds the sum over the
 /// number.

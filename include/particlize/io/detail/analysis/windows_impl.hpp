@@ -13,8 +13,6 @@
 namespace particlize {
 namespace detail {
 
-inline constexpr const char* window_titles = "window,species,cut,from,to,pT_from,pT_to";
-
 inline NamedWindow window_from(const TitledRow& row, const SpeciesNames& names) {
   const auto is = [&](const char* title, const char* word) {
     return TitledRow::equal_in_any_case(row.field(title), word);
@@ -28,18 +26,6 @@ inline NamedWindow window_from(const TitledRow& row, const SpeciesNames& names) 
        row.number("to"), row.number("pT_from"), is("pT_to", "inf") ? infinity : row.number("pT_to")}};
   check(std::vector{result});
   return result;
-}
-
-/// A row under window_titles, from which window_from() gives the same window.
-inline std::string row_of(const NamedWindow& named) {
-  std::string species = text(named.species.all ? " all" : "", named.species.charged ? " charged" : "");
-  for (const int pdg : named.species.codes) species += text(" ", pdg);
-  const Window& window = named.window;
-  std::string row =
-      text(named.name, ",", species.substr(1), window.longitudinal == Longitudinal::rapidity ? ",y" : ",eta");
-  for (const double limit : {window.from, window.to, window.pt_from, window.pt_to})
-    append_number(row += ',', limit);
-  return row;
 }
 
 }  // namespace detail
