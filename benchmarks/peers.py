@@ -88,16 +88,15 @@ def frzout_hadrons_per_second(checkout: Path, surface: Path, widths: bool = Fals
     return max(rates)
 
 
-def frzout_ensemble_seconds(checkout: Path, files: list[Path]) -> float:
+def frzout_ensemble_seconds(checkout: Path, files: list[Path], rows: list[str]) -> float:
     """Samples each surface of osu-hydro in |y| < 1, until the v2 of its charged hadrons in the window `flow` has an error of 1 %.
 
+    `rows` are the lines of `analyze --per-event` for those files.
     That error is 1/sqrt(2 K) for K hadrons. The time is scaled from 100 samples, and has neither decays nor analysis.
     """
     sys.path.insert(0, str(checkout))
     frzout = importlib.import_module("frzout")
     gas = frzout.HRG(0.151, species="urqmd", res_width=False)
-    rows = run_once([Path(__file__).resolve().parents[1] / "build/particlize", "analyze", *files, "--temperature", 0.151, "--df", "ptb",
-                     "--decays", "--per-event"]).output.splitlines()
     seconds = 0.0
     for event, _, number, _, _, cosine, sine, *_ in (row.split(",") for row in rows if ",flow," in row):
         cell = np.frombuffer(gzip.decompress(files[int(event)].read_bytes())).reshape(-1, 16).T

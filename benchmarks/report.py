@@ -128,7 +128,7 @@ def analysis_rows(s: Setup, folder: Path) -> Rows:
         further = 2000 * (plain.seconds - fewer.seconds) / (note(plain.output, "cells") - note(fewer.output, "cells"))
         yield ["a further event of 2,000 cells", f"{1000 * further:.0f} ms", "", ""]
         if s.frzout:
-            theirs = frzout_ensemble_seconds(s.frzout, files)
+            theirs = frzout_ensemble_seconds(s.frzout, files, run_once([*job, "--per-event"]).output.splitlines())
             yield ["frzout, sampling each event to 1 % in its v2", f"{theirs:.1f} s", "", f"{theirs / plain.seconds:.1f} times `analyze`"]
     events = s.scratch / "particles.oscar"
     run_once([DRIVER, "sample", s.small_bulk, "--decays", "--events", 300, "--seed", 1, "-o", events])

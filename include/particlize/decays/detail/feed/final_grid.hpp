@@ -10,6 +10,8 @@
 #include "particlize/cooper_frye/detail/lattice/lattice.hpp"
 #include "particlize/core/detail/sort_unique.hpp"
 #include "particlize/decays/detail/feed/shell_kernel.hpp"
+#include "particlize/decays/detail/feed/spectrum_sum.hpp"
+#include "particlize/decays/detail/feed/targets.hpp"
 #include "particlize/decays/detail/feed/tuning.hpp"
 #include "particlize/decays/detail/feed/wanted_species.hpp"
 
@@ -23,38 +25,6 @@
 // The columns of a spectrum are its azimuthal harmonics, its modulus (in the place of the gross) and its
 // error. See "Feed-down" in docs/numerics.md.
 namespace particlize::detail {
-
-/// One final species at one pT, and the rapidities at which it is wanted.
-struct Target {
-  std::size_t species;  // among the wanted ones
-  double pt;            // GeV
-  std::vector<double> ys;
-  /// The result at each y, in 1/GeV^2: the harmonics, the modulus, and the error that comes from the lattice.
-  std::vector<double> values{};
-};
-
-/// The rapidities origin + row step, for any whole number `row`. A y that is among them needs no
-/// interpolation.
-struct EvenRows {
-  double origin, step;  // the step is 0 on a boost-invariant surface
-
-  /// Calls add(row, weight) for the rows that give the value at y.
-  template <class Add>
-  void for_each(double y, const Add& add) const {
-    constexpr double rounding = 1e-9;
-    const double x = step > 0 ? (y - origin) / step : 0;
-    if (std::abs(x - std::round(x)) < rounding) return add(static_cast<int>(std::lround(x)), 1.0);
-    const WideStencil stencil(x, std::numeric_limits<int>::min());
-    for (int k = 0; k < WideStencil::size; ++k) add(stencil.first + k, stencil.weights[k]);
-  }
-
-  [[nodiscard]] std::vector<double> rapidities(const std::vector<int>& rows) const {
-    std::vector<double> ys;
-    ys.reserve(rows.size());
-    for (const int row : rows) ys.push_back(origin + row * step);
-    return ys;
-  }
-};
 
 class PARTICLIZE_SIMD_TAG FinalGrid {
  public:
@@ -159,7 +129,6 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
   }
 
  private:
-  using Real = Batch<double>;
   /// Sum count M^2 C_n over the parents, by species and shell.
   using Sums = std::map<std::pair<std::size_t, std::size_t>, SpectrumGrid>;
 
@@ -264,9 +233,10 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
         std::fill(spectra[k].values.begin(), spectra[k].values.end(), 0);
         reader.add(hadron, pts, spectra[k]);
       });
-      std::vector<std::pair<SpectrumGrid*, std::vector<Term>>> terms;  // what each sum gets of these parents
+      std::vector<std::pair<SpectrumGrid*, std::vector<SpectrumSum::Term>>>
+          terms;  // what each sum gets of these parents
       for (auto& sum : sums) {
-        terms.emplace_back(&sum.second, std::vector<Term>());
+        terms.emplace_back(&sum.second, std::vector<SpectrumSum::Term>());
         for (std::size_t k = 0; k < count; ++k) {
           if (const double factor = count_of(needed[first + k], sum); factor != 0)
             terms.back().second.push_back({spectra[k].values.data(), factor});
@@ -280,35 +250,9 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
       run(chunks.count(), [&](std::size_t k) {
         for (std::size_t i = chunks.begin(k) * piece; i < chunks.end(k) * piece; i += piece) {
           for (const auto& [sum, its_terms] : terms)
-            add_terms(its_terms, i, std::min(i + piece, size), sum->values.data());
+            SpectrumSum::add_terms(its_terms, i, std::min(i + piece, size), sum->values.data());
         }
       });
-    }
-  }
-
-  /// The spectrum of one parent, and its factor in a sum.
-  struct Term {
-    const double* values;
-    double factor;
-  };
-
-  /// Adds the terms to sum[from] up to sum[to - 1]. The range must be whole SIMD registers.
-  static void add_terms(const std::vector<Term>& terms, std::size_t from, std::size_t to, double* sum) {
-    constexpr std::size_t strands = 4;  // independent additions
-    std::size_t i = from;
-    for (; !terms.empty() && i + strands * Real::size <= to; i += strands * Real::size) {
-      std::array<Real, strands> parts{0, 0, 0, 0};
-      for (const Term& term : terms) {
-#pragma GCC unroll 4
-        for (std::size_t k = 0; k < strands; ++k)
-          parts[k] += term.factor * Real::load(term.values + i + k * Real::size);
-      }
-#pragma GCC unroll 4
-      for (std::size_t k = 0; k < strands; ++k) add_scaled(sum + i + k * Real::size, 1, parts[k]);
-    }
-    for (const Term& term : terms) {
-      for (std::size_t k = i; k < to; k += Real::size)
-        add_scaled(sum + k, term.factor, Real::load(term.values + k));
     }
   }
 

@@ -41,13 +41,13 @@ class TitledRow {
     return !content.lacks_final_newline();
   }
 
-  [[nodiscard]] const std::vector<std::string>& titles() const { return titles_; }
   [[nodiscard]] bool has(const std::string& title) const { return place_of(title) < titles_.size(); }
 
   /// All three throw InputError if there is no such column. The last two also if the field is no such number.
   [[nodiscard]] std::string_view field(const std::string& title) const {
-    if (!has(title)) throw InputError("the table has no column " + title);
-    return fields_[place_of(title)];
+    const std::size_t place = place_of(title);
+    if (place == titles_.size()) throw InputError("the table has no column " + title);
+    return fields_[place];
   }
   [[nodiscard]] double number(const std::string& title) const {
     if (const auto value = parse_number(field(title))) return *value;
