@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <map>
 #include <numeric>
 #include <set>
@@ -58,7 +59,7 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
   /// Computes the feed at the rows of all targets. Call it once, and then finish().
   void add_feed() {
     find_shells();
-    if (sources_.empty()) return;
+    if (sources_.empty() && wanted_.major_count() == wanted_.thermal().size()) return;
     // The rapidities at which the parents are read, without those at either end where they are negligible.
     const std::vector<int> rows = rows_of_parents();
     std::vector<double> ys = rows_.rapidities(rows);
@@ -68,6 +69,8 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     ys.erase(ys.begin(), ys.begin() + first_live_row_);
     if (ys.empty()) return;
     const Lattice::Reader reader(lattice_, ys);
+    add_minor_hadrons(reader, rows, ys.size());
+    if (sources_.empty()) return;
     // The nodes in rho reach a little beyond the lattice's last pT, so that the error of ending it counts.
     double last_rho = 0;
     for (const std::size_t p : sources_) {
@@ -81,7 +84,8 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
         (static_cast<int>(last_rho / step_) + WideStencil::size / 2 + register_size) / register_size *
             register_size};
     const double numbers = static_cast<double>(ys.size() * width_) * velocities.velocities;
-    const std::size_t most_shells = *std::max_element(shells_.begin(), shells_.end());
+    std::size_t most_shells = 0;
+    for (const Shells& shells : shells_) most_shells = std::max(most_shells, shells.end);
     check_work(numbers, most_shells);
     // The shells [first, last) are done together, as many as the bound on memory allows. Their grids are used
     // again, since fresh memory is slow.
@@ -93,13 +97,13 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
              (sums.empty() || static_cast<double>(sums.size()) * numbers < feed_tuning::most_numbers_in_sums);
            ++last) {
         for (std::size_t s = 0; s < shells_.size(); ++s) {
-          if (last >= shells_[s]) continue;
+          if (!shells_[s].contains(last)) continue;
           if (spare.empty()) spare.emplace_back(ys.size(), columns_, velocities.velocities);
           sums.try_emplace({s, last}, std::move(spare.back()));
           spare.pop_back();
         }
       }
-      sum_parents(reader, velocities, ys.size(), sums);
+      if (!sums.empty()) sum_parents(reader, velocities, ys.size(), sums);
       convolve(velocities, rows, sums, std::exchange(first, last), last);
       for (auto& entry : sums) {
         if (last < most_shells) std::fill(entry.second.values.begin(), entry.second.values.end(), 0);
@@ -131,6 +135,14 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
  private:
   /// Sum count M^2 C_n over the parents, by species and shell.
   using Sums = std::map<std::pair<std::size_t, std::size_t>, SpectrumGrid>;
+
+  /// The shells from `begin` to before `end`. Photons have none near 0.
+  struct Shells {
+    std::size_t begin = std::numeric_limits<std::size_t>::max(), end = 0;
+
+    [[nodiscard]] bool contains(std::size_t shell) const { return begin <= shell && shell < end; }
+    void include(const Shells& other) { *this = {std::min(begin, other.begin), std::max(end, other.end)}; }
+  };
 
   /// The feed of one target, at the rows that it needs.
   struct Output {
@@ -181,9 +193,12 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     for (const Target& target : targets_) species.insert(target.species);
     for (std::size_t p = 0; !parents_.empty() && p < parents_[0].size(); ++p) {
       for (const std::size_t s : species) {
-        const std::size_t shells = parents_[s][p].counts.size();
-        shells_[s] = std::max(shells_[s], shells);
-        if (shells > 0 && (sources_.empty() || sources_.back() != p)) sources_.push_back(p);
+        const std::vector<double>& counts = parents_[s][p].counts;
+        if (counts.empty()) continue;
+        const auto first =
+            std::find_if(counts.begin(), counts.end(), [](double count) { return count != 0; });
+        shells_[s].include({static_cast<std::size_t>(first - counts.begin()), counts.size()});
+        if (sources_.empty() || sources_.back() != p) sources_.push_back(p);
       }
     }
   }
@@ -193,10 +208,11 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     std::vector<int> rows;
     for (std::size_t t = 0; t < targets_.size(); ++t) {
       const std::size_t s = targets_[t].species;
-      if (shells_[s] == 0) continue;
-      const double momentum = ShellKernel::momentum_of(shells_[s] - 1, wanted_.mass(s), step_);
-      const int reach =
-          ShellKernel::reach_of(momentum, std::hypot(wanted_.mass(s), targets_[t].pt), rows_.step);
+      const double mass = wanted_.mass(s);
+      const int reach = shells_[s].end == 0
+                            ? 0
+                            : ShellKernel::reach_of(ShellKernel::momentum_of(shells_[s].end - 1, mass, step_),
+                                                    std::hypot(mass, targets_[t].pt), rows_.step);
       int next = std::numeric_limits<int>::min();
       for (const int row : outputs_[t].rows) {
         for (next = std::max(next, row - reach); next <= row + reach; ++next) rows.push_back(next);
@@ -204,6 +220,33 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
     }
     sort_unique(rows);
     return rows;
+  }
+
+  /// Adds the thermal spectra of the minor hadrons (see WantedSpecies) to the outputs. The reader has
+  /// `live_rows` of the `rows` of rows_of_parents().
+  void add_minor_hadrons(const Lattice::Reader& reader, const std::vector<int>& rows, std::size_t live_rows) {
+    if (wanted_.major_count() == wanted_.thermal().size()) return;
+    run(wanted_.size(), [&](std::size_t s) {
+      std::vector<std::size_t> own;  // the targets of this species
+      std::vector<double> pts;
+      for (std::size_t t = 0; t < targets_.size(); ++t) {
+        if (targets_[t].species == s) pts.push_back(targets_[own.emplace_back(t)].pt);
+      }
+      for (const auto& [index, factor] : wanted_.thermal_terms(s)) {
+        const Hadron& hadron = wanted_.thermal()[index];
+        if (own.empty() || index < wanted_.major_count() || !lattice_.emits(hadron)) continue;
+        SpectrumGrid spectrum(live_rows, columns_, pts.size());
+        reader.add(hadron, pts, spectrum);
+        for (std::size_t i = 0; i < own.size(); ++i) {
+          Output& output = outputs_[own[i]];
+          for (std::size_t r = 0; r < output.rows.size(); ++r) {
+            const std::size_t row = place_of(output.rows[r], rows) - first_live_row_;  // wraps if before them
+            for (int c = 0; row < live_rows && c <= columns_.error(); ++c)
+              output.sums[r * width_ + c] += factor * spectrum.at(row, c)[i];
+          }
+        }
+      }
+    });
   }
 
   /// Adds all parents to the sums. Several parents are read and then added together, so that each sum is read
@@ -259,7 +302,7 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
   /// The targets of one mass and pT, in GeV, which share their kernels.
   struct Daughter {
     double mass, pt;
-    std::size_t shells = 0;  // the most that any of them has
+    Shells shells{};  // those of any of them
     std::vector<std::size_t> targets{};
   };
 
@@ -269,9 +312,8 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
       alike[{wanted_.mass(targets_[t].species), targets_[t].pt}].push_back(t);
     std::vector<Daughter> all;
     for (const auto& [key, targets] : alike) {
-      Daughter& daughter = all.emplace_back(Daughter{key.first, key.second, 0, targets});
-      for (const std::size_t t : targets)
-        daughter.shells = std::max(daughter.shells, shells_[targets_[t].species]);
+      Daughter& daughter = all.emplace_back(Daughter{key.first, key.second, {}, targets});
+      for (const std::size_t t : targets) daughter.shells.include(shells_[targets_[t].species]);
     }
     return all;
   }
@@ -291,18 +333,22 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
       std::vector<std::shared_ptr<const KernelStore::Shells>> kept(chunks.end(k) - chunks.begin(k));
       for (std::size_t i = 0; store_ != nullptr && i < kept.size(); ++i) {
         const Daughter& daughter = all[chunks.begin(k) + i];
-        kept[i] =
-            store_->of({step_, 1.0 * velocities.velocities, 1.0 * columns_.order, daughter.mass, daughter.pt},
-                       daughter.shells,
-                       [&](std::size_t shell) { return ShellKernel::trimmed(weights_of(daughter, shell)); });
+        if (daughter.shells.end == 0) continue;
+        const std::size_t begin = daughter.shells.begin;
+        kept[i] = store_->of({step_, 1.0 * velocities.velocities, 1.0 * columns_.order, daughter.mass,
+                              daughter.pt, static_cast<double>(begin)},
+                             daughter.shells.end - begin, [&](std::size_t j) {
+                               return ShellKernel::trimmed(weights_of(daughter, begin + j));
+                             });
       }
       for (std::size_t shell = first; shell < last; ++shell) {
         for (std::size_t i = 0; i < kept.size(); ++i) {
           const Daughter& daughter = all[chunks.begin(k) + i];
-          if (shell >= daughter.shells) continue;
-          const ShellWeights& weights = kept[i] ? (*kept[i])[shell] : weights_of(daughter, shell);
+          if (!daughter.shells.contains(shell)) continue;
+          const ShellWeights& weights =
+              kept[i] ? (*kept[i])[shell - daughter.shells.begin] : weights_of(daughter, shell);
           for (const std::size_t t : daughter.targets) {
-            if (weights.empty() || shell >= shells_[targets_[t].species]) continue;
+            if (weights.empty() || !shells_[targets_[t].species].contains(shell)) continue;
             const SpectrumGrid& parents = sums.at({targets_[t].species, shell});
             for (std::size_t r = 0; r < outputs_[t].rows.size(); ++r)
               kernel.apply(weights, parents,
@@ -325,7 +371,7 @@ class PARTICLIZE_SIMD_TAG FinalGrid {
   Columns columns_;
   std::size_t width_;                 // the columns of a result
   std::vector<Output> outputs_;       // by target
-  std::vector<std::size_t> shells_;   // the number of shells, by species
+  std::vector<Shells> shells_;        // by species
   std::vector<std::size_t> sources_;  // the parents that feed a target
   /// The place in rows_of_parents() of the first row that is read; the parents are negligible before it.
   std::ptrdiff_t first_live_row_ = 0;

@@ -194,17 +194,20 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     return {ys_[0], spacing > step() ? spacing / std::ceil(spacing / step()) : step()};
   }
 
-  /// The parents with their weights for the lattice. A weight is the number of final particles per parent
-  /// over the rough yield of that final species, and the largest such among `finals`. Species of which only
-  /// the sum is wanted count as one.
+  /// The parents and the minor thermal hadrons, with their weights for the lattice. A weight is the number of
+  /// final particles per parent over the rough yield of that final species, and the largest such among
+  /// `finals`. Species of which only the sum is wanted count as one.
   [[nodiscard]] std::vector<WeightedHadron> weighted(const std::vector<std::vector<Parent>>& parents,
                                                      const std::set<std::size_t>& finals) const {
     std::vector<WeightedHadron> species;
     for (const Parent& parent : parents[0]) species.push_back({parent.hadron, 0});
+    const std::size_t first_minor = species.size();
+    for (std::size_t i = wanted_.major_count(); i < wanted_.thermal().size(); ++i)
+      species.push_back({wanted_.thermal()[i], 0});
     std::vector<double> counts(species.size());
     double yield = 0;
     for (const std::size_t s : finals) {
-      for (std::size_t p = 0; p < species.size(); ++p) {
+      for (std::size_t p = 0; p < first_minor; ++p) {
         const std::vector<double>& on_shells = parents[s][p].counts;
         if (on_shells.empty()) continue;
         // The tiny term keeps the weight of a parent that feeds above 0, which would mean that it is not
@@ -213,14 +216,18 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
         counts[p] += count;
         yield += count * lattice_->abundance(species[p].hadron);
       }
-      for (const auto& [index, factor] : wanted_.thermal_terms(s))
+      for (const auto& [index, factor] : wanted_.thermal_terms(s)) {
         yield += factor * lattice_->abundance(wanted_.thermal()[index]);
+        if (index >= wanted_.major_count()) counts[first_minor + index - wanted_.major_count()] += factor;
+      }
       const auto next = finals.upper_bound(s);
       if (next != finals.end() && wanted_.group_of(*next) == wanted_.group_of(s)) continue;
       for (std::size_t p = 0; p < species.size() && yield > 0; ++p)
         species[p].weight = max(species[p].weight, std::exchange(counts[p], 0) / yield);
       yield = 0;
     }
+    const auto underflows = [&](const WeightedHadron& each) { return !lattice_->emits(each.hadron); };
+    species.erase(std::remove_if(species.begin(), species.end(), underflows), species.end());
     return species;
   }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "particlize/cooper_frye/detail/masses/over_widths.hpp"
+#include "particlize/cooper_frye/detail/masses/species_series.hpp"
 #include "particlize/cooper_frye/detail/thermal_emission.hpp"
 #include "particlize/decays/detail/laws/decay_laws.hpp"
 
@@ -41,6 +42,7 @@ class WantedSpecies {
         thermal_terms_[s].emplace_back(place->second, factor);
       }
     }
+    major_count_ = thermal_.size();
   }
 
   /// Declares that only sums are wanted. `groups` has the number of each species' sum, rising from 0. Species
@@ -58,23 +60,19 @@ class WantedSpecies {
         thermal_terms_.erase(thermal_terms_.begin() + static_cast<std::ptrdiff_t>(other));
       }
     }
+    find_minor_hadrons();
   }
 
   /// The sum that a species is in. Without sum_up(), each species is a group of its own.
   [[nodiscard]] std::size_t group_of(std::size_t s) const { return groups_[s]; }
 
   /// What the decays give of one species and of those merged into it; see DecayLaws::parents().
-  [[nodiscard]] std::vector<Parent> parents(std::size_t s, Fineness fineness) const {
-    const auto of = [&](const MassState& final) -> const std::vector<Parent>& {
-      return laws_.parents(emission_.hadrons(), emission_.surface().distinctions, final, fineness,
-                           emission_.options().checkpoint);
-    };
-    std::vector<Parent> sum = of(states_[s]);
-    for (auto other = merged_.lower_bound(s); other != merged_.upper_bound(s); ++other) {
-      const std::vector<Parent>& further = of(other->second);
-      for (std::size_t p = 0; p < sum.size(); ++p) add_to(sum[p].counts, 1, further[p].counts);
-    }
-    return sum;
+  [[nodiscard]] const std::vector<Parent>& parents(std::size_t s, Fineness fineness) const {
+    std::vector<MassState> finals{states_[s]};
+    for (auto other = merged_.lower_bound(s); other != merged_.upper_bound(s); ++other)
+      finals.push_back(other->second);
+    return laws_.parents(emission_.hadrons(), emission_.surface().distinctions, finals, fineness,
+                         emission_.options().checkpoint);
   }
 
   [[nodiscard]] const ThermalEmission& emission() const { return emission_; }
@@ -87,12 +85,20 @@ class WantedSpecies {
   /// The hadrons of the gas that count as a wanted species without any decay.
   [[nodiscard]] const std::vector<Hadron>& thermal() const { return thermal_; }
 
+  /// The first so many of thermal() are integrated by themselves. The others are minor: each is heavier than
+  /// a pion, and only a part of sums that also have lighter hadrons. They are read from the lattice, which
+  /// has their masses for the parents anyway.
+  [[nodiscard]] std::size_t major_count() const { return major_count_; }
+  [[nodiscard]] std::vector<Hadron> major() const {
+    return {thermal_.begin(), thermal_.begin() + static_cast<std::ptrdiff_t>(major_count_)};
+  }
+
   /// The thermal part of a species, as pairs of a place in thermal() and a factor.
   [[nodiscard]] const std::vector<std::pair<std::size_t, double>>& thermal_terms(std::size_t s) const {
     return thermal_terms_[s];
   }
 
-  /// Turns results for the hadrons of thermal() into the thermal parts of the groups. The lists are by
+  /// Turns results for the major() hadrons into the thermal parts of the groups. The lists are by
   /// hadron or group, and then by point.
   template <class Value>
   [[nodiscard]] std::vector<Value> thermal_parts(const std::vector<Value>& values, std::size_t points) const {
@@ -100,18 +106,45 @@ class WantedSpecies {
     zero.sums.resize(Columns{emission_.options().harmonics}.harmonics());
     std::vector<Value> parts((groups_.empty() ? 0 : groups_.back() + 1) * points, zero);
     for (std::size_t i = 0; i < size() * points; ++i) {
-      for (const auto& [index, factor] : thermal_terms_[i / points])
-        parts[groups_[i / points] * points + i % points].add(values[index * points + i % points], factor);
+      for (const auto& [index, factor] : thermal_terms_[i / points]) {
+        if (index < major_count_)
+          parts[groups_[i / points] * points + i % points].add(values[index * points + i % points], factor);
+      }
     }
     return parts;
   }
 
  private:
+  /// Moves the minor hadrons to the end of thermal_.
+  void find_minor_hadrons() {
+    std::map<std::size_t, double> lightest;  // by group
+    for (std::size_t s = 0; s < size(); ++s) {
+      if (thermal_terms_[s].empty()) continue;
+      double& least = lightest.try_emplace(groups_[s], infinity).first->second;
+      least = min(least, mass(s));
+    }
+    const auto is_major = [&](std::size_t index) {
+      const double m = thermal_[index].mass;
+
+      return m <= light_mass || std::any_of(lightest.begin(), lightest.end(),
+                                            [&](const auto& group) { return group.second == m; });
+    };
+    std::vector<std::size_t> order(thermal_.size());
+    std::iota(order.begin(), order.end(), 0);
+    major_count_ = std::stable_partition(order.begin(), order.end(), is_major) - order.begin();
+    const std::vector<Hadron> before = thermal_;
+    for (std::size_t i = 0; i < order.size(); ++i) thermal_[i] = before[order[i]];
+    for (auto& terms : thermal_terms_) {
+      for (auto& term : terms) term.first = std::find(order.begin(), order.end(), term.first) - order.begin();
+    }
+  }
+
   ThermalEmission emission_;
   double tolerance_;
   const DecayLaws& laws_;
   std::vector<MassState> states_;
   std::vector<Hadron> thermal_;
+  std::size_t major_count_ = 0;
   std::vector<std::size_t> groups_;               // by species
   std::multimap<std::size_t, MassState> merged_;  // the species that sum_up() has merged into each
   std::vector<std::vector<std::pair<std::size_t, double>>> thermal_terms_;  // by species

@@ -165,8 +165,8 @@ class WindowSums {
                                                 const std::vector<Window>& windows, double tolerance) {
     if (!are_yields(windows))
       return wanted.thermal_parts(
-          ThermalWindows::solve(wanted.emission(), wanted.thermal(), windows, tolerance), windows.size());
-    Query query{wanted.thermal(), {}, windows[0].longitudinal, tolerance};
+          ThermalWindows::solve(wanted.emission(), wanted.major(), windows, tolerance), windows.size());
+    Query query{wanted.major(), {}, windows[0].longitudinal, tolerance};
     for (const Window& window : windows) query.axes.y.push_back(window.from);
     return wanted.thermal_parts(wanted.emission().yields(query), windows.size());
   }

@@ -24,16 +24,18 @@
 // See "Feed-down" in docs/numerics.md.
 namespace particlize::detail {
 
-/// If the final species has a line shape, the laws are those of one node of a Gauss rule in its mass. Each
-/// particle then counts with the node's Lagrange polynomial at its own mass, over the node's share.
+/// The laws are those of the sum of some final species of one mass. A final species with a line shape must
+/// stand alone, and the laws are then those of one node of a Gauss rule in its mass. Each particle counts
+/// with the node's Lagrange polynomial at its own mass, over the node's share.
 class Chains {
  public:
-  Chains(const OpenChannels& channels, Splittings& splittings, MassState final,
+  Chains(const OpenChannels& channels, Splittings& splittings, const std::vector<MassState>& finals,
          std::function<void()> checkpoint)
       : channels_(channels),
         checkpoint_(std::move(checkpoint)),
         splittings_(splittings),
-        final_(std::move(final)) {
+        finals_(finals),
+        final_(finals.at(0)) {
     for (const MassState& node : mass_states(channels.particle(final_.pdg), final_.rule_size))
       node_roots_.push_back(std::sqrt(node.mass));
   }
@@ -44,7 +46,7 @@ class Chains {
   bool feeds(int parent) {
     if (const auto known = feeds_.find(parent); known != feeds_.end()) return known->second;
     bool any = false;
-    if (!channels_.is_stable(parent) && channels_.is_stable(final_.pdg)) {
+    if (!channels_.is_stable(parent)) {
       for (const DecayChannel& channel : channels_.channels().at(parent)) {
         for (const int daughter : channel.daughters)
           any = any || feeds(daughter) || (channel.daughters.size() > 1 && direct(daughter) > 0);
@@ -65,7 +67,11 @@ class Chains {
   /// The carrier's PDG code, and the masses of the recoil. Those are null if the channel has one daughter.
   using Step = std::pair<int, const MassLaw*>;
 
-  [[nodiscard]] double direct(int pdg) const { return direct_count(channels_, pdg, final_.pdg); }
+  [[nodiscard]] double direct(int pdg) const {
+    double count = 0;
+    for (const MassState& final : finals_) count += direct_count(channels_, pdg, final.pdg);
+    return count;
+  }
 
   /// How much a final particle of this mass counts; 1 for a sharp species. See the comment on the class.
   [[nodiscard]] double count_at_mass(double mass) const {
@@ -157,7 +163,8 @@ class Chains {
   const OpenChannels& channels_;
   std::function<void()> checkpoint_;  // called now and then, and may throw; may be empty
   Splittings& splittings_;
-  MassState final_;
+  std::vector<MassState> finals_;
+  MassState final_;                 // the first of them
   std::vector<double> node_roots_;  // sqrt(m) at the nodes of the final species' rule
   std::map<int, bool> feeds_;
   std::map<int, LatticeLaw> sharp_laws_;

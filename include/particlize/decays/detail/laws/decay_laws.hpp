@@ -5,7 +5,6 @@
 #include <functional>
 #include <map>
 #include <mutex>
-#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -60,9 +59,10 @@ class DecayLaws {
 
   /// The parents that stand for all unstable hadrons of a gas, whose spectra differ as `by` says. The list
   /// has the same hadrons in the same order for every final species, and lives as long as this object.
+  /// The counts are those of the sum of `finals`, which have one mass.
   /// `checkpoint` is called now and then, and may throw.
   [[nodiscard]] const std::vector<Parent>& parents(const HadronList& gas, const Distinctions& by,
-                                                   const MassState& final, Fineness fineness,
+                                                   const std::vector<MassState>& finals, Fineness fineness,
                                                    const std::function<void()>& checkpoint) const {
     // A sharp parent shares its spectrum with those of its kind, and a broad one with all masses of its
     // flavour.
@@ -79,11 +79,12 @@ class DecayLaws {
         codes.insert(codes.end(), {h.pdg, h.degeneracy, h.baryon, h.strangeness, h.charge});
       codes.push_back(0);
     }
-    const FinalKey key{fineness.level, final.pdg, final.rule_size, final.node};
+    FinalKey key{fineness.level};
+    for (const MassState& final : finals) key.insert(key.end(), {final.pdg, final.rule_size, final.node});
     const std::lock_guard<std::mutex> lock(mutex_);
     if (const auto known = parents_.find({key, codes}); known != parents_.end()) return known->second;
     Splittings& splittings = splittings_.try_emplace(fineness.level, channels_, fineness).first->second;
-    Chains chains(channels_, splittings, final, checkpoint);
+    Chains chains(channels_, splittings, finals, checkpoint);
     std::vector<Parent> result;
     for (const auto& entry : alike) {
       for (const Node& node : entry.second[0].line_shape ? broad_nodes(entry.second, splittings, chains)
@@ -94,8 +95,8 @@ class DecayLaws {
   }
 
  private:
-  /// The level of fineness, and the final species' PDG code, rule size and node.
-  using FinalKey = std::tuple<int, int, int, int>;
+  /// The level of fineness, and each final species' PDG code, rule size and node.
+  using FinalKey = std::vector<int>;
 
   /// In GeV. The nodes of broad parents are even in ln(m + soft_mass), since spectra hardly depend on a mass
   /// below T.

@@ -29,11 +29,11 @@ struct ShellWeights {
 /// Threads may share this object.
 class KernelStore {
  public:
-  /// The step, the number of nodes, the highest harmonic, and the daughter's mass and pT.
-  using Key = std::array<double, 5>;
+  /// The step, the number of nodes, the highest harmonic, the daughter's mass and pT, and the first shell.
+  using Key = std::array<double, 6>;
   using Shells = std::vector<ShellWeights>;
 
-  /// The weights of at least the first `count` shells; make(shell) gives those that are not yet there.
+  /// The weights of at least `count` shells; make(place) gives those that are not yet there.
   /// Returns null instead if the store is full.
   std::shared_ptr<const Shells> of(const Key& key, std::size_t count,
                                    const std::function<ShellWeights(std::size_t)>& make) {

@@ -122,8 +122,11 @@ class CarriedLaws {
     heights.resize(sums_.size() + series.size());
     for (std::size_t k = 0; k < differences_.size(); ++k)
       heights.at(k < origin_ ? origin_ - k : k - origin_) -= differences_[k];
+    const auto lowest_edge =
+        std::find_if(heights.begin(), heights.end(), [](double edge) { return edge != 0; });
     double height = 0;
     for (auto edge = heights.rbegin(); edge != heights.rend(); ++edge) height += std::exchange(*edge, height);
+    std::fill(heights.begin(), lowest_edge, 0);  // only rounding is left there, which would cost shells
     LatticeLaw result;
     for (const double factor : series) {
       add_to(result, factor * step / 2, heights);
