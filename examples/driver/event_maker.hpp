@@ -25,6 +25,9 @@ class EventMaker {
   /// How many a thread should make in a round, so that memory stays flat.
   [[nodiscard]] std::size_t events_at_once() const;
 
+  [[nodiscard]] std::uint64_t seed() const { return seed_; }
+  [[nodiscard]] bool boost_invariant() const { return boost_invariant_; }
+
   /// With --conserve.
   [[nodiscard]] const std::optional<pz::CanonicalSampler<pz::Model>>& canonical() const { return canonical_; }
 

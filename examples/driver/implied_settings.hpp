@@ -39,6 +39,9 @@ inline void take_surface_from_decays(Settings& s, const std::vector<std::string>
 inline void fit_to_target(Settings& s, const std::function<bool(const char*)>& is_given) {
   const std::map<std::string, std::string> formats{
       {"smash", "oscar2013"}, {"urqmd", "urqmd"}, {"iebe", "oscar1997"}, {"rivet", "hepmc3"}};
+  if (!s.target.empty() && formats.count(s.target) == 0)
+    throw UsageError("--for: unknown choice " + pz::quoted_token(s.target) +
+                     ", expected smash, urqmd, iebe or rivet");
   const bool only_counts = s.output_format == "none";
   const std::string format = s.target.empty() ? s.output_format : formats.at(s.target);
   if (is_given("--output-format") && s.output_format != format && !only_counts)

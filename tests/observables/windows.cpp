@@ -142,6 +142,32 @@ TEST_CASE("a narrow peak does not hide between the nodes of a window", "[observa
   CHECK(relative(found(3334).value(), gas.density(gas.hadrons().at(3334), 0.012, 0).n()) < 1e-4);
 }
 
+TEST_CASE("a sum after the decays has its heavy stable hadrons, with or without parents", "[observables]") {
+  const pz::HadronList list = pz::hadrons::urqmd();
+  for (const std::vector<int>& codes : {std::vector{211, 3334}, std::vector{211, 3334, 113}}) {
+    const pz::HadronGas gas(list.only(codes));
+    const pz::FeedDown feed_down(pz::hadrons::urqmd_decays(list), gas.hadrons());
+    // The potential makes the Omega as common as the pion, and the cold cell has a narrow peak.
+    for (const auto& [T, mu] : {std::pair(0.15, 1.0), std::pair(0.03, 1.4)}) {
+      for (const auto geometry : {pz::Geometry::boost_invariant, pz::Geometry::three_dimensional}) {
+        const pz::CooperFrye<pz::Equilibrium> thermal(gas,
+                                                      support::one_cell({{T, {mu}}}, geometry, {0.4, 0, 0}));
+        const auto density = [&, T = T, mu = mu](int pdg) {
+          const pz::Hadron& hadron = list.at(pdg);
+          return gas.hadrons().contains(pdg) ? gas.density(hadron, T, hadron.baryon * mu / T).n() : 0;
+        };
+        const double half = geometry == pz::Geometry::boost_invariant ? 0.5 : 7;
+        const pz::Window window = pz::Window::in_rapidity(half);
+        const double volume = pz::observables(thermal, {211}, {window})(211).value() / density(211);
+        const double found =
+            pz::total_observables(feed_down(thermal), {211, 3334}, {window}).values()[0].value();
+        INFO(codes.size() << " " << T << " " << half);
+        CHECK(relative(found, volume * (density(211) + density(113) + density(3334))) < 2e-4);
+      }
+    }
+  }
+}
+
 TEST_CASE("empty windows are refused, and only equal ones add", "[observables]") {
   const pz::CooperFrye<pz::Equilibrium> emission(support::toy_gas(), support::one_cell({{0.15}}));
   const auto within = [&](const pz::Window& window) { return pz::observables(emission, {211}, {window}); };

@@ -1,6 +1,9 @@
 """Each keyword and each column means what it does in the driver."""
+import gzip
 import math
+import tempfile
 import warnings
+from pathlib import Path
 
 import numpy as np
 
@@ -62,6 +65,31 @@ class LikeTheDriver(DriverTest):
         self.compare("polarization", VORTICAL, *WINDOW, "--isothermal")
         self.compare("coefficients", "--T=0.12,0.15,0.16", "--muB=0.1,0.3", "--muS=0.02", "--muQ=-0.01")
         self.compare("moments", "--T=0.12,0.15", "--muB=0.2", "--bulk=-0.1", "--pizz=0.2", "--piperp=0.05", "--W=0.15", "--Vz=0.03")
+
+    def test_event_files(self):
+        """The last digits depend on the registers."""
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            path = Path(folder) / "events.gz"
+            for target in (None, "smash", "urqmd", "iebe"):
+                sampler = pz.Sampler(FLAT, seed=4, rapidity=0.3, df="equilibrium", for_=target)
+                notes = sampler.write(path, 3, first_event=2)
+                self.assertEqual(any("End_Time" in note for note in notes), target == "smash")
+                ours = gzip.decompress(path.read_bytes()).decode().split()
+                theirs = self.output("sample", FLAT, "--seed=4", "--rapidity=0.3", "--df=equilibrium", "--events=3", "--first-event=2",
+                                     *([f"--for={target}"] if target else [])).split()
+                self.assertEqual(len(ours), len(theirs))
+                self.assertGreater(len(ours), 100)
+                for a, b in zip(ours, theirs):
+                    self.assertTrue(a == b or math.isclose(float(a), float(b), rel_tol=1e-4, abs_tol=1e-4), (target, a, b))
+            before = path.read_bytes()
+            with self.assertRaisesRegex(pz.InputError, "`for_` iebe needs"):
+                sampler.write(path, 1, output_format="urqmd")
+            with self.assertRaisesRegex(pz.InputError, "expected oscar2013"):
+                pz.Sampler(FLAT).write(path, 1, output_format="root")
+            self.assertEqual([file.read_bytes() for file in Path(folder).iterdir()], [before])
+            with self.assertRaises(OSError):
+                sampler.write("/dev/full", 50)
 
     def test_decays(self):
         for flags in (["--decays"], ["--after=weak"], ["--decays", "--stable=113"]):

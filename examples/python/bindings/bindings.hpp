@@ -5,6 +5,7 @@
 #include <pybind11/stl.h>
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -26,10 +27,12 @@ struct Cells {
   pz::SurfaceSummary summary{};
   std::vector<std::string> warnings{};
 
-  /// Passes each batch to `take`, spread in eta if the settings say so.
-  void pass(const driver::Settings& settings, const std::function<void(const pz::Surface&)>& take) const {
+  /// Passes each batch to `take`, spread in eta if the settings say so. Returns the step of that spreading.
+  std::optional<double> pass(const driver::Settings& settings,
+                             const std::function<void(const pz::Surface&)>& take) const {
     driver::Spreading spreading(settings);
     for (const pz::Surface& batch : batches) spreading.pass(batch, take);
+    return spreading.step();
   }
 };
 

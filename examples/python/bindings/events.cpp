@@ -1,12 +1,13 @@
-// Sampled events, as structured arrays.
+// Sampled events, as structured arrays and as files.
 
 #include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <optional>
+#include <streambuf>
 
 #include "call.hpp"
-#include "driver/event_maker.hpp"
+#include "driver/event_output.hpp"
 
 namespace bindings {
 namespace {
@@ -17,12 +18,28 @@ struct Record {
   double mass, t, x, y, z, E, px, py, pz;
 };
 
+/// Hands text to a function of Python. The writers pass whole events, so it needs no buffer.
+class TextToPython : public std::streambuf {
+ public:
+  explicit TextToPython(const py::object& take) : take_(take) {}
+
+ protected:
+  std::streamsize xsputn(const char* text, std::streamsize size) override {
+    const py::gil_scoped_acquire acquired;
+    take_(py::bytes(text, static_cast<std::size_t>(size)));
+    return size;
+  }
+
+ private:
+  const py::object& take_;
+};
+
 class Events {
  public:
   Events(const Gas& gas, const Cells& cells, std::uint64_t seed, const py::dict& keywords,
          const py::object& show)
       : settings_(settings_of(gas.settings, "sample", keywords)), hadrons_(gas.hadrons) {
-    const auto batches = [&](const auto& take_batch) { cells.pass(settings_, take_batch); };
+    const auto batches = [&](const auto& take_batch) { eta_step_ = cells.pass(settings_, take_batch); };
     Call call(show);
     without_gil([&] { maker_.emplace(settings_, hadrons_, batches, seed, call.progress(), call.warn()); });
     report = call.describe(maker_->report);
@@ -63,12 +80,40 @@ class Events {
     return py::make_tuple(to_array(std::move(records)), to_array(std::move(spins)));
   }
 
+  /// Passes the text of an event file to `take_text`. Returns the notes for the user, and the warnings.
+  [[nodiscard]] py::tuple write(const py::object& take_text, const py::dict& keywords,
+                                const py::object& show) const {
+    driver::Settings s = settings_;
+    take(keywords, "events", s.events);
+    take(keywords, "first_event", s.first_event);
+    take(keywords, "output_format", s.output_format);
+    if (!s.target.empty() && s.output_format != settings_.output_format)
+      throw driver::UsageError("--for " + s.target + " needs --output-format " + settings_.output_format);
+    if (s.output_format != "oscar2013" && s.output_format != "oscar1997" && s.output_format != "urqmd")
+      throw driver::UsageError("--output-format is " + pz::quoted_token(s.output_format) +
+                               ", expected oscar2013, oscar1997 or urqmd");
+    driver::check_combinations(s);
+    Call call(show);
+    driver::check_format(s, hadrons_, call.warn());
+    TextToPython buffer(take_text);
+    std::ostream out(&buffer);
+    out.exceptions(std::ios::badbit);  // so that an exception of Python comes through
+    driver::Tally tally;
+    without_gil([&] {
+      const auto writer = driver::open_writer(s, *maker_, eta_step_, out);
+      tally = driver::generate(s, *maker_, pz::Team::alone(), writer.get(), call.progress());
+      call.warn()(writer->warnings());
+    });
+    return py::make_tuple(driver::notes_for_smash(s, tally), in_keywords(call.warnings));
+  }
+
   py::dict report;
 
  private:
   driver::Settings settings_;
   driver::Hadrons hadrons_;
   std::optional<driver::EventMaker> maker_;
+  std::optional<double> eta_step_;
 };
 
 }  // namespace
@@ -78,6 +123,7 @@ void add_events(py::module_& module) {
   unpicklable_class<Events>(module, "Events")
       .def(py::init<const Gas&, const Cells&, std::uint64_t, const py::dict&, const py::object&>())
       .def("make", &Events::make)
+      .def("write", &Events::write)
       .def_readonly("report", &Events::report);
 }
 

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "call.hpp"
+#include "driver/implied_settings.hpp"
 
 namespace bindings {
 namespace {
@@ -48,6 +49,9 @@ Gas gas_of(const py::dict& keywords) {
   take(keywords, "after", s.after);
   take(keywords, "stable", s.stable);
   take(keywords, "unstable", s.unstable);
+  take(keywords, "for_", s.target);
+  driver::fit_to_target(
+      s, [&](const std::string& flag) { return flag == "--hadrons" && keywords.contains("hadrons"); });
   if (!s.after.empty() && !s.decays) s.decays = "";
   static_cast<void>(settings_of(s, "", py::dict()));
   Call call;

@@ -4,7 +4,7 @@ from __future__ import annotations
 import operator
 import secrets
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from . import _core
 from ._emission import Emission, cells_of, gas_and_keywords
 from ._keywords import File, Options, Progress, Species, check_names, selection, shown, without_none
 from ._messages import InputError, warn
+from ._output import replacing
 from ._surface import Surface
 
 if TYPE_CHECKING:
@@ -83,6 +84,19 @@ class Sampler:
     def event(self, number: int) -> NDArray[np.void]:
         """The particles of one event, as in events()."""
         return self.events(1, first_event=number)
+
+    def write(self, output: File, events: int, *, first_event: int = 0,
+              output_format: Literal["oscar2013", "oscar1997", "urqmd"] | None = None) -> list[str]:
+        """Writes events to a file as the driver does, gzipped if its name ends in .gz. An old file is replaced only if all goes well.
+
+        The format is oscar2013, or that of the gas's `for_`. Returns what the afterburner must be told.
+        """
+        keywords = without_none({"events": whole_number("events", events), "first_event": whole_number("first_event", first_event),
+                                 "output_format": output_format})
+        with replacing(output) as take_text, shown(self._progress) as show:
+            notes, warnings = self._events.write(take_text, keywords, show)
+        warn(warnings)
+        return notes
 
 
 def sample(surface: Emission | Surface | File, *, seed: int | None = None, events: int = 1, first_event: int = 0,

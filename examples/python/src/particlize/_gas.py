@@ -19,31 +19,34 @@ HADRON = np.dtype([("pdg", int), ("name", object), ("multiplet", object), ("mass
 class Gas:
     """A hadron gas and its decays; HadronGas is the same class. It keeps its tables and its feed-down operator, so use one for many surfaces.
 
-    hadrons: urqmd, smash, urqmd-afterburner, urqmd-iebe, urqmd-osc2u, or a file
+    hadrons: urqmd (default), smash, urqmd-afterburner, urqmd-iebe, urqmd-osc2u, or a file
     drop, only: take these species out of the gas, or keep just these; antiparticles must be named too
     widths: give the resonances line shapes; channels is the decay file for a list that has none
     decays: True for the list's own channels, or a decay file. Results are then those after the decays.
     after: the last kind of decays that has happened: strong, electromagnetic or weak. It implies decays.
     stable, unstable: do not decay these, and decay these; each stands for its antiparticle too
+    for_: the afterburner that is to read the events, which picks the default list, and the format of Sampler.write()
     """
 
-    def __init__(self, hadrons: File = "urqmd", *, drop: Species = (), only: Species | None = None, widths: bool = False,
+    def __init__(self, hadrons: File | None = None, *, drop: Species = (), only: Species | None = None, widths: bool = False,
                  channels: File | None = None, decays: bool | File | None = None,
-                 after: Literal["strong", "electromagnetic", "weak"] | None = None, stable: Species = (), unstable: Species = ()) -> None:
+                 after: Literal["strong", "electromagnetic", "weak"] | None = None, stable: Species = (), unstable: Species = (),
+                 for_: Literal["smash", "urqmd", "iebe"] | None = None) -> None:
         is_switch = isinstance(decays, (bool, np.bool_))
         if is_switch and not decays and after is not None:
             raise InputError("`after` does not go with decays=False")
         if not (is_switch or decays is None or isinstance(decays, os.PathLike) or (isinstance(decays, str) and decays)):
             raise TypeError(f"decays takes True, False or the name of a file, and not {decays!r}")
-        files = without_none({"hadrons": hadrons, "channels": channels, "decays": ("" if decays else None) if is_switch else decays})
+        files = without_none({"hadrons": "urqmd" if hadrons is None and for_ is None else hadrons,
+                              "channels": channels, "decays": ("" if decays else None) if is_switch else decays})
         choices = without_none({"drop": drop, "only": only, "stable": stable, "unstable": unstable})
         species = {name: selection(name, choice) for name, choice in choices.items()}
-        self._gas = _core.Gas({**without_none({"widths": widths, "after": after}), **{name: os.fsencode(file) for name, file in files.items()},
-                               **species})
+        others = without_none({"widths": widths, "after": after, "for_": for_})
+        self._gas = _core.Gas({**others, **{name: os.fsencode(file) for name, file in files.items()}, **species})
         self.has_decays: bool = "decays" in files or after is not None
         # What makes the same gas without its decays.
-        self.keywords: dict[str, Any] = {name: value for name, value in (files | species | {"widths": widths}).items()
-                                         if name not in ("decays", "stable", "unstable")}
+        self.keywords: dict[str, Any] = {name: value for name, value in (files | species | others).items()
+                                         if name not in ("decays", "after", "stable", "unstable")}
         warn(self._gas.warnings())
 
     @property

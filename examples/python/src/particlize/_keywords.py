@@ -34,6 +34,7 @@ class GasOptions(TypedDict, total=False):
     after: Literal["strong", "electromagnetic", "weak"]
     stable: Species
     unstable: Species
+    for_: Literal["smash", "urqmd", "iebe"]
 
 
 class ModelOptions(GasOptions, total=False):
@@ -50,7 +51,7 @@ class ModelOptions(GasOptions, total=False):
 class Options(ModelOptions, total=False):
     """The keywords of every function that takes a surface.
 
-    gas, or hadrons, drop, only, widths, channels, decays, after, stable, unstable: see Gas
+    gas, or hadrons, drop, only, widths, channels, decays, after, stable, unstable, for_: see Gas
     df: one of `models` (default: ptm)
     tolerance: the relative error allowed (default: 1e-4)
     harmonics: the highest n of v_n (default: 4)

@@ -32,7 +32,7 @@ for _public in (Error, InputError, ModelError, ConvergenceError, ParticlizeWarni
 def in_keywords(message: str) -> str:
     """Turns the driver's --skip-inflow-cells into `skip_inflow_cells`, and its --no-mu into `mu=False`."""
     def keyword(flag: re.Match[str]) -> str:
-        return "`" + flag[2].replace("-", "_") + ("=False`" if flag[1] else "`")
+        return "`" + flag[2].replace("-", "_") + "_" * (flag[2] == "for") + ("=False`" if flag[1] else "`")
     return re.sub(r"(?<![^ (])--(no-)?([a-zA-Z][\w-]*)", keyword, message)
 
 

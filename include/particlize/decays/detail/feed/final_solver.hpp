@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <optional>
 #include <set>
 #include <vector>
 
@@ -167,7 +168,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
 
   /// The first level whose results may be accepted. It is expected to meet the tolerance, and the level
   /// before it, to which it is compared, must see the narrowest peak that matters: that of the heaviest
-  /// parent.
+  /// hadron on the lattice.
   [[nodiscard]] int first_level() const {
     const double further_levels = std::log(feed_tuning::tolerance_of_level_1 / wanted_.tolerance()) /
                                   std::log(feed_tuning::gain_per_level);
@@ -176,6 +177,9 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
     for (const Hadron& hadron : emission_.hadrons()) {
       const bool decays = !wanted_.laws().channels().is_stable(hadron.pdg);
       if (decays && lattice_->emits(hadron)) heaviest = max(heaviest, hadron.mass);
+    }
+    for (std::size_t i = wanted_.major_count(); i < wanted_.thermal().size(); ++i) {
+      if (lattice_->emits(wanted_.thermal()[i])) heaviest = max(heaviest, wanted_.thermal()[i].mass);
     }
     const auto least_width = [&] {
       return feed_tuning::steps_between_points * feed_step({level - 1}) / CellGroup::widest_step *
@@ -295,7 +299,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
                           ? min(tuning::floors_per_excess * worst, tuning::deepest_floors)
                       : reaches_further ? tuning::floors_with_growth
                                         : 1;
-    covered_ = 0;
+    covered_.reset();
   }
 
   [[noreturn]] void fail() const {
@@ -314,7 +318,7 @@ class PARTICLIZE_SIMD_TAG FinalSolver {
   double last_excess_ = 0;  // the worst excess at the last of those calls
   double growth_ = 1;       // the factor by which the tightened regions have grown
   Fineness fineness_{};
-  std::size_t covered_ = 0;  // the number of parents for which the lattice serves the demand
+  std::optional<std::size_t> covered_;  // the number of parents for which the lattice serves the demand
 };
 
 }  // namespace particlize::detail
