@@ -1,6 +1,6 @@
 # The examples read examples/data, so they run from the project's root.
 set(names first_spectrum hydro_loop afterburner chosen_model own_policy after_decays bayesian_table centrality_classes
-  canonical_events lambda_polarization hbt_radii)
+  canonical_events lambda_polarization hbt_radii frozen_chemistry)
 foreach(name IN LISTS names)
   add_executable(${name} ${name}.cpp)
   target_link_libraries(${name} PRIVATE particlize_program)

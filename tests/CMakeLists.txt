@@ -37,7 +37,7 @@ foreach(tag sampling cooper_frye many-cells max-entropy widths)
 endforeach()
 add_test(NAME long_others COMMAND particlize_tests "${others}")
 set_tests_properties(long_others PROPERTIES LABELS long)
-foreach(name reference analyze warnings ensembles polarization commands cases decays failures handover mpi platform slips)
+foreach(name reference analyze warnings ensembles polarization commands cases chemistry decays failures handover mpi platform slips)
   add_test(NAME driver_${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/driver)
   set_tests_properties(driver_${name} PROPERTIES ENVIRONMENT "PARTICLIZE_BUILD=${PROJECT_BINARY_DIR}")

@@ -1,8 +1,8 @@
 find_package(CLI11 2 REQUIRED)
 
 # One translation unit, since the headers are most of the cost.
-add_library(particlize_commands OBJECT advice.cpp analyze.cpp arguments.cpp emission.cpp ensemble.cpp event_maker.cpp event_output.cpp
-  inspect.cpp integrate.cpp job.cpp observables.cpp output.cpp polarization.cpp rows.cpp sample.cpp selection.cpp settings.cpp)
+add_library(particlize_commands OBJECT advice.cpp analyze.cpp arguments.cpp chemistry.cpp emission.cpp ensemble.cpp event_maker.cpp
+  event_output.cpp inspect.cpp integrate.cpp job.cpp observables.cpp output.cpp polarization.cpp rows.cpp sample.cpp selection.cpp settings.cpp)
 set_target_properties(particlize_commands PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(particlize_commands PUBLIC particlize_program particlize_hepmc3 CLI11::CLI11)
 

@@ -75,7 +75,7 @@ std::vector<std::string> missing_photon_warnings(const Settings& settings, const
 std::vector<std::string> sigma_warnings(const pz::HadronGas& gas, const pz::HadronList& written) {
   if (!written.contains(sigma_code) || !gas.hadrons().contains(sigma_code)) return {};
   const double share = gas.density(gas.hadrons().at(sigma_code), usual_temperature, 0).n() /
-                       gas.coefficients(usual_temperature).n;
+                       pz::HadronGas(gas.hadrons()).coefficients(usual_temperature).n;
   return {pz::text("about ", std::round(1000 * share) / 10,
                    " % of the hadrons are sigma mesons, which give SMASH two more pions each; the hybrids "
                    "that feed it leave them out, as --drop sigma does")};

@@ -49,7 +49,9 @@ class Command {
     text("--drop", s_.drop, "SPECIES", "Take these out of the gas, such as sigma or heavy");
     text("--only", s_.only, "SPECIES", "Keep just these in the gas, such as @chosen_particles.dat");
     flag("--widths", s_.widths, true, "Give the resonances line shapes instead of their pole masses");
-    text("--channels", s_.channels, "FILE", "For --widths: the decay file of a list that has no channels");
+    text("--channels", s_.channels, "FILE",
+         "For --widths or --pce: the decay file of a list that has no channels");
+    chemistry();
     whole("--threads", s_.options.threads, "Threads (default: all); results do not depend on it");
   }
 
@@ -224,6 +226,20 @@ class Command {
   }
 
  private:
+  void chemistry() {
+    choice("--match-charges", s_.matched, "The charges that delta f matches (default: B)", charge_choices());
+    call("--pce", "GEV", "Partial chemical equilibrium below this temperature",
+         [&s = s_](auto& name, auto& value) { s.freeze_out = number_from(name, value); });
+    call("--pce-mu", "B,S,Q", "The chemical potentials there, in GeV (default: 0)",
+         [&s = s_](auto& name, auto& value) {
+           const std::vector<std::string> mu = split(value, ',');
+           if (mu.size() != 3) throw UsageError(name + ": expected three numbers, B,S,Q");
+           s.freeze_out_mu = {number_from(name, mu[0]), number_from(name, mu[1]), number_from(name, mu[2])};
+         });
+    text("--chemical-potentials", s_.potentials_file, "FILE",
+         "Partial chemical equilibrium by the hydro code's table (default: one beside the surface)");
+  }
+
   Command& call(const std::string& flag, const std::string& type, const std::string& help,
                 const std::function<void(const std::string&, const std::string&)>& action) {
     app_->add_option_function<std::string>(

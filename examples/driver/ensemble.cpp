@@ -151,7 +151,7 @@ Ensemble::Observed Ensemble::of_file(const std::string& file) const {
 Ensemble::Observed Ensemble::of_surface(const pz::SurfaceBatches& batches) const {
   pz::SmoothTally tally(rows.windows);
   batches([&](const pz::Surface& cells) {
-    tally.add(hadrons_.final({hadrons_.gas, cells, options_, model_}));
+    tally.add(hadrons_.final({hadrons_.gas_for(cells, settings_), cells, options_, model_}));
   });
   Observed event{tally.row(), tally.report()};
   for (const std::string& warning : settings_.error_warnings(tally.relative_error()))

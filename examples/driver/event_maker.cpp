@@ -7,7 +7,8 @@
 namespace driver {
 
 EventMaker::EventMaker(const Settings& settings, const Hadrons& hadrons, const Batches& batches,
-                       std::uint64_t seed, const std::function<void(double)>& progress, const Warn& warn)
+                       const std::function<pz::Surface()>& first_cells, std::uint64_t seed,
+                       const std::function<void(double)>& progress, const Warn& warn)
     : settings_(settings),
       hadrons_(hadrons),
       seed_(seed),
@@ -16,23 +17,27 @@ EventMaker::EventMaker(const Settings& settings, const Hadrons& hadrons, const B
   options_.progress = progress;
 
   const pz::Model model = settings.chosen_model();
-  if (!settings.spin_terms.empty())
-    spins_.emplace(hadrons.gas, settings.spin_terms, options_, settings.spin_variant());
+
   const auto read = [&](const std::function<void(const pz::Surface&)>& take) {
     batches([&](const pz::Surface& cells) {
       boost_invariant_ = cells.boost_invariant();
+      if (!spins_ && !settings.spin_terms.empty())
+        spins_.emplace(hadrons.gas_for(cells, settings), settings.spin_terms, options_,
+                       settings.spin_variant());
       if (spins_) spins_->add(cells);
       take(cells);
     });
     if (spins_) warn(spins_->warnings());
   };
   if (settings.conserve) {
-    report = canonical_.emplace(hadrons.gas, read, seed, options_, model).report();
+    report =
+        canonical_.emplace(hadrons.gas_for(first_cells(), settings), read, seed, options_, model).report();
   } else {
     // Decays carry hadrons over the ends of the range in rapidity, so a wider one is sampled.
     if (hadrons.decays) options_.rapidity = std::min(options_.rapidity + pz::Decays::margin, 20.0);
     read([&](const pz::Surface& cells) {
-      report += samplers_.emplace_back(hadrons.gas, cells, seed, options_, model).report();
+      report +=
+          samplers_.emplace_back(hadrons.gas_for(cells, settings), cells, seed, options_, model).report();
     });
     pz::check_proposals(mean_proposals());
   }

@@ -16,7 +16,9 @@ class EventMaker {
   using Batches = pz::CanonicalSampler<pz::Model>::Batches;
 
   /// Goes once through the batches of a surface. The settings and the hadrons must outlive it.
-  EventMaker(const Settings& settings, const Hadrons& hadrons, const Batches& batches, std::uint64_t seed,
+  /// With --conserve the gas must be known before that, from first_cells().
+  EventMaker(const Settings& settings, const Hadrons& hadrons, const Batches& batches,
+             const std::function<pz::Surface()>& first_cells, std::uint64_t seed,
              const std::function<void(double)>& progress, const Warn& warn);
 
   /// The spins stay empty without --spin.

@@ -70,11 +70,7 @@ void check_format(const Settings& settings, const Hadrons& hadrons, const Warn& 
   }
   using pz::Afterburner;
   const std::string& target = settings.target;
-  if (target == "smash") {
-    pz::require_list(written, Afterburner::smash);
-    warn(pz::check_list(written, Afterburner::smash));
-    return warn(sigma_warnings(hadrons.gas, written));
-  }
+  if (target == "smash") return pz::require_list(written, Afterburner::smash);
   if (target == "urqmd" || format == "urqmd") return pz::require_list(written, Afterburner::urqmd);
   if (target.empty() && format == "oscar2013") {  // SPARKX takes any code
     for (const std::string& flaw : pz::check_list(written, Afterburner::smash))
@@ -86,6 +82,14 @@ void check_format(const Settings& settings, const Hadrons& hadrons, const Warn& 
                                    pz::check_list(written, Afterburner::urqmd_oscar1997).empty();
   if (!is_for_the_original) return pz::require_list(written, Afterburner::urqmd_iebe);
   warn({"these codes are for the original osc2u, and iEBE's would change some; for that one use --for iebe"});
+}
+
+std::vector<std::string> smash_warnings(const Settings& settings, const Hadrons& hadrons) {
+  if (settings.target != "smash") return {};
+  const pz::HadronList written = written_species(hadrons, hadrons.select_sampled(settings.species));
+  std::vector<std::string> warnings = pz::check_list(written, pz::Afterburner::smash);
+  for (const std::string& warning : sigma_warnings(hadrons.gas, written)) warnings.push_back(warning);
+  return warnings;
 }
 
 std::string charges_of(const EventMaker& maker) {

@@ -15,6 +15,9 @@ namespace driver {
 /// Throws, or warns, if the program that reads the chosen format does not know the hadrons of the events.
 void check_format(const Settings& settings, const Hadrons& hadrons, const Warn& warn);
 
+/// With --for smash: about hadrons that it can read, but probably should not get.
+std::vector<std::string> smash_warnings(const Settings& settings, const Hadrons& hadrons);
+
 /// The totals of --conserve, as "B,S,Q".
 std::string charges_of(const EventMaker& maker);
 

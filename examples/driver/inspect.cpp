@@ -38,6 +38,9 @@ void info(const Job& job) {
     if (!eta_step) eta_step = pz::eta_step(cells);
     for (const pz::Cell& cell : cells) cold += cell.state.temperature <= pz::coldest_temperature ? 1 : 0;
   });
+  if (!origin.potentials.empty())
+    job.console.note(origin.potentials +
+                     " holds potentials of partial chemical equilibrium, which the other commands use");
   const pz::SurfaceSummary& summary = origin.summary;
   const pz::FluidScalars mean = summary.mean();
   Table table(job.output.stream(), "");
@@ -72,6 +75,8 @@ void conservation(const Job& job) {
 }
 
 void coefficients(const Job& job) {
+  job.console.warn(job.hadrons.gas.chemistry().potentials ? job.hadrons.gas.chemistry().potentials->warnings
+                                                          : std::vector<std::string>());
   tabulate_states(
       job, "T,muB",
       [](Table& table, const pz::FluidState& state) {

@@ -39,15 +39,17 @@ Origin Job::stream(const std::vector<std::string>& files,
         "the files are added as parts of one surface; if they are separate events, run them one by one",
         can_average ? ", or use --event-average or the command analyze" : "")});
   }
-  return {reader.format(), cells.boost_invariant(), reader.lacks_temperature(), reader.summary(),
-          spreading.step()};
+  return {reader.format(),  cells.boost_invariant(), reader.lacks_temperature(),
+          reader.summary(), spreading.step(),        table_beside(cells, settings)};
 }
 
 Origin Job::integrate(const std::vector<std::string>& files, const pz::Team& sharing,
                       const std::function<void(const pz::Emission&)>& action) const {
   pz::Options shared = options;
   shared.team = &sharing;
-  return stream(files, [&](const pz::Surface& cells) { action({hadrons.gas, cells, shared, model}); });
+  return stream(files, [&](const pz::Surface& cells) {
+    action({hadrons.gas_for(cells, settings), cells, shared, model});
+  });
 }
 
 Origin Job::for_each_event(const std::function<Origin(std::size_t)>& action) const {
@@ -87,6 +89,11 @@ void Job::note_gas(Table& table) const {
   if (!settings.only.empty()) table.note("only", settings.only);
   table.note("species_in_gas", hadrons.gas.hadrons().size());
   if (settings.widths) table.note("widths", true);
+  if (settings.matched == pz::MatchedCharges::BSQ) table.note("match_charges", "BSQ");
+  if (settings.freeze_out) table.note("pce", *settings.freeze_out);
+  if (const auto& mu = settings.freeze_out_mu)
+    table.note("pce_mu", pz::text(mu->baryon, ",", mu->strangeness, ",", mu->charge));
+  if (!settings.potentials_file.empty()) table.note("chemical_potentials", settings.potentials_file);
   if (!settings.channels.empty()) table.note("channels", settings.channels);
   if (!settings.decays) return;
   table.note("decays", settings.decay_file().empty() ? settings.hadrons : settings.decay_file());
@@ -122,6 +129,7 @@ void Job::note_surface(Table& table, const Origin& origin) const {
   table.note("format", origin.format).note("boost_invariant", origin.boost_invariant);
   if (origin.lacks_temperature && settings.reading.temperature)
     table.note("temperature", *settings.reading.temperature);
+  if (!origin.potentials.empty()) table.note("chemical_potentials", origin.potentials);
   if (settings.spread_eta) table.note("spread_eta", true);
   if (origin.eta_step)
     table.note("eta_step", pz::text(*origin.eta_step))
@@ -156,7 +164,7 @@ void check_files(const Settings& s) {
   if (std::count(s.files.begin(), s.files.end(), "-") > 1) throw UsageError("standard input is given twice");
   std::error_code missing;
   std::vector<std::string> inputs = s.files;
-  inputs.insert(inputs.end(), {s.hadrons, s.decay_file(), s.windows_file});
+  inputs.insert(inputs.end(), {s.hadrons, s.decay_file(), s.windows_file, s.potentials_file});
   for (const std::string& input : inputs) {
     if (fs::is_regular_file(input, missing) && fs::equivalent(input, s.output, missing))
       throw UsageError("the output would replace the input " + input);

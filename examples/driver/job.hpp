@@ -19,6 +19,7 @@ struct Origin {
   bool lacks_temperature = false;
   pz::SurfaceSummary summary{};
   std::optional<double> eta_step{};  ///< over which the cells were spread
+  std::string potentials{};          ///< the table beside the surface that was used
 };
 
 /// One run of a command, with the steps that the commands share.

@@ -82,7 +82,7 @@ std::vector<pz::FluidState> states_of(const Settings& settings) {
 
 Row coefficients_row(const pz::HadronGas& gas, const pz::FluidState& state) {
   const pz::Coefficients c = gas.coefficients(state.temperature, state.mu);
-  return {{"n", c.n},
+  Row row{{"n", c.n},
           {"e", c.e},
           {"P", c.P},
           {"nB", c.nB},
@@ -97,6 +97,23 @@ Row coefficients_row(const pz::HadronGas& gas, const pz::FluidState& state) {
           {"c_V", c.c_V},
           {"c_Q", c.c_Q},
           {"c_pi", c.c_pi}};
+  if (gas.chemistry().matched == pz::MatchedCharges::BSQ) {
+    const pz::ChargeCoefficients& of = c.charges;
+    row.insert(row.end(), {{"nS", c.nS},
+                           {"nQ", c.nQ},
+                           {"G_S", of.G[1]},
+                           {"G_Q", of.G[2]},
+                           {"c_b_S", of.c_b[1]},
+                           {"c_b_Q", of.c_b[2]}});
+    for (int k = 1; k < 3; ++k) {
+      for (int i = 0; i <= k; ++i) row.emplace_back(pz::text("beta_V_", "BSQ"[i], "BSQ"[k]), of.beta_V(i, k));
+    }
+  }
+  for (const int pdg : {211, 321, 2212}) {
+    if (gas.chemistry().potentials && gas.hadrons().contains(pdg))
+      row.emplace_back(pz::text("mu_", pdg), gas.potentials(state).of(gas.hadrons().at(pdg)));
+  }
+  return row;
 }
 
 Row moments_row(const pz::HadronGas& gas, const pz::FluidState& state, const Settings& settings,

@@ -1,5 +1,7 @@
 // The command `sample`.
 
+#include <algorithm>
+#include <filesystem>
 #include <random>
 
 #include "event_output.hpp"
@@ -15,6 +17,17 @@ std::uint64_t agree_on_seed(const Job& job) {
   return std::stoull(job.team.share(std::to_string(own))[0]);
 }
 
+/// A look at the start of the surface. Standard input and pipes cannot be read twice, and have no files
+/// beside them.
+pz::Surface first_cells(const Settings& settings) {
+  pz::Surface cells(pz::Geometry::boost_invariant);
+  std::error_code ignored;
+  if (std::all_of(settings.files.begin(), settings.files.end(),
+                  [&](const auto& file) { return std::filesystem::is_regular_file(file, ignored); }))
+    pz::SurfaceReader({settings.files.begin(), settings.files.end()}, settings.reading).next(cells, 1);
+  return cells;
+}
+
 }  // namespace
 
 void sample(const Job& job) {
@@ -23,8 +36,9 @@ void sample(const Job& job) {
   Origin origin;
   const EventMaker maker(
       job.settings, job.hadrons, [&](const auto& take) { origin = job.stream(job.settings.files, take); },
-      seed, job.options.progress, job.console.warner());
+      [&] { return first_cells(job.settings); }, seed, job.options.progress, job.console.warner());
   const pz::CellReport& report = maker.report;
+  job.console.warn(smash_warnings(job.settings, job.hadrons));
   job.console.clear_bar();
   const auto writer =
       job.team.rank() == 0 ? open_writer(job.settings, maker, origin.eta_step, job.output.stream()) : nullptr;
@@ -33,6 +47,7 @@ void sample(const Job& job) {
                               origin.boost_invariant ? ", (2+1)d" : ", (3+1)d", ", cells: ", report.cells,
                               ", fallback_cells: ", report.fallback_cells, ", with ",
                               100 * report.fallback_share(), " % of the volume"));
+    if (!origin.potentials.empty()) job.console.note("the chemical potentials are from " + origin.potentials);
     if (job.settings.conserve) job.console.note("every event has B,S,Q = " + charges_of(maker));
     const double flat = job.options.rapidity - pz::slope_of_slices;
     if (job.settings.slice_width && origin.boost_invariant && flat > 0)

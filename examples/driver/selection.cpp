@@ -102,6 +102,13 @@ std::vector<int> Hadrons::select(const std::string& selection, bool with_unstabl
   return select_species(selection, list, decays->particles());
 }
 
+pz::HadronGas Hadrons::gas_for(const pz::Surface& cells, const Settings& settings) const {
+  const auto& own = gas.chemistry().potentials;
+  if (own && own->depends_on_order && settings.spread_eta)
+    throw pz::InputError("--spread-eta does not go with a table that has a row for each cell");
+  return table_beside(cells, settings).empty() ? gas : beside->gas_for(gas, cells.expected_potentials());
+}
+
 std::vector<int> Hadrons::codes_named(const std::string& name) const {
   return codes_of(name, whole_list, decays ? decays->particles() : std::map<int, pz::Hadron>());
 }
@@ -145,14 +152,17 @@ Hadrons load_hadrons(const Settings& settings, const Warn& warn) {
       built_in_or_file(settings.hadrons, (settings.decays || settings.widths) && decay_file.empty());
   warn(file.warnings);
   if (!decay_file.empty()) file.decays = pz::read_decays_of(decay_file, file);
+  const DecaysOfList sharp_decays = [table = file.decays, name = settings.hadrons] {
+    return table.particles.empty() ? built_in_or_file(name, true).decays : table;
+  };
   if (settings.widths) give_widths(file, settings, warn);
   const std::vector<int> dropped = select_species(settings.drop, file.hadrons);
   const pz::HadronList kept =
       settings.only.empty() ? file.hadrons : file.hadrons.only(select_species(settings.only, file.hadrons));
-  Hadrons hadrons{pz::HadronGas(kept.where([&](const pz::Hadron& h) {
-                    return std::count(dropped.begin(), dropped.end(), h.pdg) == 0;
-                  })),
-                  file.hadrons};
+  const pz::HadronList list =
+      kept.where([&](const pz::Hadron& h) { return std::count(dropped.begin(), dropped.end(), h.pdg) == 0; });
+  Hadrons hadrons{pz::HadronGas(list, chosen_chemistry(settings, list, sharp_decays)), file.hadrons};
+  hadrons.beside = std::make_shared<TablesBeside>(sharp_decays);
   if (!settings.decays) return hadrons;
 
   if (decay_file.empty() && file.decays.channels.empty()) {

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "chemistry.hpp"
 #include "settings.hpp"
 
 namespace driver {
@@ -24,6 +26,11 @@ struct Hadrons {
   pz::HadronList whole_list;  ///< before --drop and --only
   std::optional<pz::Decays> decays{};
   std::optional<pz::FeedDown> feed_down{};
+  std::shared_ptr<TablesBeside> beside{};
+
+  /// The gas for these cells: with the table of potentials that lies beside their file, unless the settings
+  /// overrule it.
+  [[nodiscard]] pz::HadronGas gas_for(const pz::Surface& cells, const Settings& settings) const;
 
   /// The emission after the decays, if there are any.
   [[nodiscard]] pz::Emission final(const pz::Emission& thermal) const {

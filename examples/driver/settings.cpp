@@ -47,6 +47,12 @@ const std::map<std::string, pz::OnBreakdown>& breakdown_choices() {
   return choices;
 }
 
+const std::map<std::string, pz::MatchedCharges>& charge_choices() {
+  static const std::map<std::string, pz::MatchedCharges> choices{{"B", pz::MatchedCharges::B},
+                                                                 {"BSQ", pz::MatchedCharges::BSQ}};
+  return choices;
+}
+
 pz::SpinTerm spin_term_named(std::string name) {
   std::replace(name.begin(), name.end(), '-', '_');
   for (const pz::SpinTerm term : pz::spin_terms) {
@@ -75,8 +81,15 @@ void check_combinations(const Settings& s) {
   refuse(s.event_average && (!s.phi.empty() || (s.command == "yields" && (s.total || s.decays))),
          "--event-average does not go with --phi, nor in yields with --total or --decays; see the command "
          "observables");
-  refuse(!s.channels.empty() && (!s.widths || !s.decays.value_or("").empty()),
-         "--channels needs --widths, and no file after --decays");
+  refuse(!s.channels.empty() && (!(s.widths || s.has_potentials()) || !s.decays.value_or("").empty()),
+         "--channels needs --widths, --pce or --chemical-potentials, and no file after --decays");
+  refuse(s.freeze_out && !s.potentials_file.empty(), "--pce does not go with --chemical-potentials");
+  refuse(s.freeze_out_mu && !s.freeze_out, "--pce-mu needs --pce");
+  refuse(s.has_potentials() && (s.options.rematch || !s.options.chemical_potentials),
+         "--pce and --chemical-potentials do not go with --rematch or --no-mu");
+  refuse(s.freeze_out &&
+             (s.mu.strangeness != 0 || s.mu.charge != 0 || s.baryon_potentials != std::vector<double>{0}),
+         "--pce replaces --muB, --muS and --muQ; give those at the chemical freeze-out to --pce-mu");
   refuse(s.decays && !s.phi.empty(), "--decays gives harmonics, and does not go with --phi");
   refuse(s.multiplicity_weights && (!s.event_average || s.per_event),
          "--multiplicity-weights needs --event-average, and no --per-event");

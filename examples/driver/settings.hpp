@@ -50,7 +50,11 @@ struct Settings {
   std::string drop;
   std::string only;
   bool widths = false;
-  std::string channels;  // for the thresholds of --widths
+  std::string channels;  // for the thresholds of --widths, and for partial chemical equilibrium
+  pz::MatchedCharges matched = pz::MatchedCharges::B;
+  std::optional<double> freeze_out;  // of --pce, in GeV
+  std::optional<pz::Potentials> freeze_out_mu;
+  std::string potentials_file;
   std::string species;
 
   std::vector<double> pt, y, phi;
@@ -115,12 +119,17 @@ struct Settings {
                      relative_error, " at some points; lower --tolerance to make up for it")};
   }
 
+  [[nodiscard]] bool has_potentials() const { return freeze_out || !potentials_file.empty(); }
+
   /// Empty if the channels are the hadron list's own.
   [[nodiscard]] std::string decay_file() const { return decays.value_or("").empty() ? channels : *decays; }
 };
 
 /// The values of --on-breakdown.
 const std::map<std::string, pz::OnBreakdown>& breakdown_choices();
+
+/// The values of --match-charges.
+const std::map<std::string, pz::MatchedCharges>& charge_choices();
 
 /// Such as "vorticity" or "shear-ly". Throws UsageError for another name.
 pz::SpinTerm spin_term_named(std::string name);

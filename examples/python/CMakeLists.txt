@@ -38,7 +38,7 @@ target_link_libraries(_cpu PRIVATE flags)
 
 set(driver ${PARTICLIZE_LIBRARY}/examples/driver)
 set(bindings bindings/analysis.cpp bindings/call.cpp bindings/events.cpp bindings/frzout.cpp bindings/module.cpp bindings/results.cpp
-  bindings/surfaces.cpp ${driver}/advice.cpp ${driver}/ensemble.cpp ${driver}/event_maker.cpp ${driver}/event_output.cpp
+  bindings/surfaces.cpp ${driver}/advice.cpp ${driver}/chemistry.cpp ${driver}/ensemble.cpp ${driver}/event_maker.cpp ${driver}/event_output.cpp
   ${driver}/rows.cpp ${driver}/selection.cpp ${driver}/settings.cpp)
 set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)  # the headers are most of the cost
 foreach(width IN LISTS PARTICLIZE_SIMD)

@@ -27,7 +27,7 @@ class Warnings(DriverTest):
     def test_ordinary_runs_are_silent(self):
         first_command, = re.findall(r"(?m)^build/particlize (.*)", (ROOT / "README.md").read_text())
         self.assertEqual(self.warnings(*shlex.split(first_command), cwd=ROOT), "")
-        for arguments in (("yields", DENSE), ("yields", CELL, "--decays"), ("sample", CELL, "--decays", *NO_EVENTS), ("conservation", CELL),
+        for arguments in (("yields", DENSE, "--match-charges=BSQ"), ("yields", CELL, "--decays"), ("sample", CELL, "--decays", *NO_EVENTS), ("conservation", CELL),
                           ("sample", CELL, "--conserve", *NO_EVENTS), ("yields", *OSU, "--widths"),
                           ("observables", CELL, "--decays", "--species", "charged", "--total", "--y-range=0:1")):
             self.assertEqual(self.warnings(*arguments), "", arguments)
@@ -39,7 +39,7 @@ class Warnings(DriverTest):
 
     def test_the_potentials_of_clvisc(self):
         folder = shutil.copytree(CASES / "clvisc_partial_equilibrium", self.folder / "run")
-        self.assertEqual(self.size(r"chemical_potential.dat holds .* up to (\S+) GeV", "yields", folder / "hypersf.dat"), 0.1)
+        self.assertGreater(self.size(r"(\d+) long-lived species get no potential", "yields", folder / "hypersf.dat"), 0)
         (folder / "chemical_potential.dat").write_text("22 0.0\n211 0.0\n2212 0\n")
         self.assertEqual(self.warnings("yields", folder / "hypersf.dat"), "")
 
@@ -70,8 +70,8 @@ class Warnings(DriverTest):
         fluxes = {row["quantity"]: row for row in rows(self.output("conservation", *flags, "--widths"))}
         for pattern, column in ((r"carries a net baryon number of (\S+) .*--rematch", "fluid"), (r"where the surface has (\S+);", "surface")):
             self.assertAlmostEqual(self.size(pattern, "yields", DENSE, "--widths") / float(fluxes["baryon"][column]), 1, delta=1e-3)
-        self.assertEqual(self.warnings("yields", DENSE, "--widths", "--rematch"), "")
-        self.assertAlmostEqual(self.size(r"emits a net strangeness of (\S+) .*--no-diffusion", "conservation", *flags, "--widths"),
+        self.assertEqual(self.warnings("yields", DENSE, "--widths", "--rematch", "--match-charges=BSQ"), "")
+        self.assertAlmostEqual(self.size(r"emits a net strangeness of (\S+) .*--match-charges BSQ", "conservation", *flags, "--widths"),
                                float(fluxes["strangeness"]["emitted"]), delta=1e-3)
         self.assertEqual(self.warnings("conservation", *flags, "--no-diffusion"), "")
 

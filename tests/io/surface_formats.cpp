@@ -154,5 +154,7 @@ TEST_CASE("the two files of VISH2+1 must correspond", "[io]") {
   folder.write("decdat_mu.dat", "0.18 0.07\n");
   const pz::Surface surface = pz::read_surface(folder.write("surface.dat", place + place));
   CHECK(surface[1].position.y == -2);
-  CHECK_SAYS(surface.warnings().at(0), "partial chemical equilibrium");
+  CHECK_SAYS(surface.expected_potentials()->file, "decdat_mu.dat");
+  CHECK_SAYS(pz::CooperFrye<pz::Equilibrium>(urqmd(), surface).report().warnings().at(0),
+             "partial chemical equilibrium");
 }

@@ -134,11 +134,15 @@ TEST_CASE("files of another kind do not pass as a surface", "[io]") {
   CHECK_SAYS(message_of([&] { return from_bytes(hadron); }), "hadronic matter");
 }
 
-TEST_CASE("CCAKE's unused currents and cells outside the light cone get a warning", "[io]") {
+TEST_CASE("CCAKE's further currents are read, and cells outside the light cone get a warning", "[io]") {
   support::Dice dice(1);
   support::Numbers row = support::random_cell_for("ccake_40", dice, urqmd()).row("ccake_40");
   row[33] = 0.01;
-  CHECK_SAYS(from_bytes(as_text(row)).warnings().at(0), "strangeness and electric charge are not used");
+  std::copy(&row[27], &row[31], &row[35]);  // Q gets the current of B
+  const pz::Surface with_currents = from_bytes(as_text(row));
+  CHECK(with_currents.currents(0).strangeness.norm() > 0.005);
+  CHECK((with_currents.currents(0).charge - with_currents[0].state.diffusion).norm() < 1e-12);
+  CHECK(with_currents[0].state.diffusion.norm() > 0);
   const pz::Surface outside =
       from_bytes("2 0 0 3 1 0 0 0 1 0 0 0 0.15 0 0 0 0 0 0 0 0 0 0 0 0 0 0\n", {"vhlle-cartesian"});
   CHECK_SAYS(outside.warnings().at(0), "1 cells have t <= |z|");

@@ -16,7 +16,8 @@ GRID = ["--pt=2,0.4", "--y=-1,0,0.5", "--species=p,-211"]
 WINDOW = ["--pt-range=0.2:2", "--eta-range=-0.3:0.8"]
 SWITCHES = ["--no-shear", "--no-bulk", "--no-diffusion", "--no-mu", "--outflow-only", "--rematch", "--skip-inflow-cells", "--widths", "--drop=rho0,p",
             "--only=211,-211,2212,2224", "--hadrons=smash", "--harmonics=6", "--df=grad14 --exact-shear", "--df=grad14 --regulate",
-            "--spread-eta", "--eta-step=0.5"]
+            "--spread-eta", "--eta-step=0.5", "--match-charges=BSQ", "--pce=0.16 --pce-mu=0.1,0.02,0",
+            "--chemical-potentials=" + str(ROOT / "tests/data/chemistry/pce_clvisc.dat")]
 
 
 class LikeTheDriver(DriverTest):
@@ -65,6 +66,15 @@ class LikeTheDriver(DriverTest):
         self.compare("polarization", VORTICAL, *WINDOW, "--isothermal")
         self.compare("coefficients", "--T=0.12,0.15,0.16", "--muB=0.1,0.3", "--muS=0.02", "--muQ=-0.01")
         self.compare("moments", "--T=0.12,0.15", "--muB=0.2", "--bulk=-0.1", "--pizz=0.2", "--piperp=0.05", "--W=0.15", "--Vz=0.03")
+
+    def test_chemistry(self):
+        self.compare("yields", ROOT / "tests/data/cases/clvisc_partial_equilibrium/hypersf.dat", SMALL)
+        self.compare("coefficients", "--T=0.12", "--pce=0.16", "--pce-mu=0.2,0.04,0", "--match-charges=BSQ")
+        cell = pz.Surface(position=[5, 0, 0, 0], dsigma=[10, 3, 0, 0], flow=[0, 0, 0], temperature=0.15, boost_invariant=False,
+                          VS=[0, 0.01, 0, 0], VQ=[0, -0.02, 0, 0])
+        found = pz.conservation(cell, df="grad14", match_charges="BSQ", tolerance=1e-5)
+        self.assertAlmostEqual(found["strangeness_emitted"], 0.03, delta=1e-4)
+        self.assertAlmostEqual(found["charge_emitted"], -0.06, delta=1e-4)
 
     def test_event_files(self):
         """The last digits depend on the registers."""

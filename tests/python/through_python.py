@@ -9,7 +9,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "driver"))
 
 
 def value_of(name, text):
-    if name in ("pt", "phi", "y", "T", "muB", "pt_range", "y_range", "eta_range"):
+    if name in ("pt", "phi", "y", "T", "muB", "pt_range", "y_range", "eta_range", "pce_mu"):
         return [float(word) for word in text.replace(":", ",").split(",")]
     for kind in (int, float):
         try:

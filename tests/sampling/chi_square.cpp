@@ -40,11 +40,12 @@ std::pair<std::vector<double>, std::vector<double>> nodes_in_bins(const std::vec
 
 /// The mean of one event.
 template <class Policy>
-Histograms expected_counts(const pz::Surface& surface, const Policy& policy = {}) {
+Histograms expected_counts(const pz::Surface& surface, const Policy& policy = {},
+                           const pz::HadronGas& gas = urqmd()) {
   pz::Options options = support::with_tolerance(1e-3);
   options.outflow_only = options.regulate = true;
   options.harmonics = 16;
-  const pz::CooperFrye<Policy> emission(urqmd(), surface, options, policy);
+  const pz::CooperFrye<Policy> emission(gas, surface, options, policy);
   const auto [ys, y_weights] = nodes_in_bins(y_edges, 6);
   const auto [pts, pt_weights] = nodes_in_bins(pt_edges, 4);
   const pz::Spectra spectra = emission.spectra(watched, pts, ys);
@@ -76,11 +77,11 @@ Histograms expected_counts(const pz::Surface& surface, const Policy& policy = {}
 /// The chance of a chi-square as large as the one found, for each kind of bin.
 template <class Policy>
 std::map<std::string, double> p_values(const pz::Surface& surface, const Histograms& expected,
-                                       const Policy& policy = {}) {
+                                       const Policy& policy = {}, const pz::HadronGas& gas = urqmd()) {
   pz::SamplingOptions options;
   options.rapidity = 1.5;
   options.tolerance = 1e-3;  // as for the expected counts
-  const pz::Sampler<Policy> sampler(urqmd(), surface, 2101, options, policy);
+  const pz::Sampler<Policy> sampler(gas, surface, 2101, options, policy);
   const auto events = static_cast<std::uint64_t>(2e5 / expected.at("species").at({211, 0}));
   Histograms found;
   pz::Event event;
@@ -113,8 +114,9 @@ std::map<std::string, double> p_values(const pz::Surface& surface, const Histogr
 constexpr double significance = 1e-4;
 
 template <class Policy>
-void check_sampler(const pz::Surface& surface) {
-  for (const auto& [kind, p] : p_values<Policy>(surface, expected_counts<Policy>(surface))) {
+void check_sampler(const pz::Surface& surface, const pz::HadronGas& gas = urqmd()) {
+  for (const auto& [kind, p] :
+       p_values<Policy>(surface, expected_counts<Policy>(surface, {}, gas), {}, gas)) {
     INFO(kind << (surface.boost_invariant() ? " in (2+1)d" : " in (3+1)d"));
     CHECK(p > significance);
   }
@@ -126,6 +128,25 @@ TEMPLATE_TEST_CASE("sampled pT, phi, y and species follow the integrator", "[sam
                    ALL_POLICIES, support::OwnShear, support::OwnShape) {
   check_sampler<TestType>(support::sample_2d());
   if constexpr (!std::is_same_v<TestType, pz::PTB>) check_sampler<TestType>(support::sample_3d());
+}
+
+TEMPLATE_TEST_CASE("so they do with three currents, and in partial chemical equilibrium", "[sampling][slow]",
+                   pz::Grad14, pz::PTM) {
+  const pz::HadronList list = pz::hadrons::urqmd().only(counted);
+  const pz::Potentials mu{0.3, 0.06, -0.01};
+  pz::Surface surface(pz::Geometry::three_dimensional);
+  for (const double T : {0.12, 0.14}) {
+    surface.add(pz::Cell{{},
+                         {0.4, 0.1, 0.2},
+                         {20, 9, -5, 4},
+                         support::state_of(T, mu, -0.05, 0.1 * support::general_shear())});
+    const double n = urqmd().coefficients(T, mu).n;
+    surface.set_currents(surface.size() - 1,
+                         {n * pz::Vector3(0.03, 0, -0.02), n * pz::Vector3(-0.02, 0.04, 0.02)});
+  }
+  const auto frozen = pz::partial_equilibrium(list, pz::hadrons::urqmd_decays(), 0.16, mu);
+  check_sampler<TestType>(surface, pz::HadronGas(list, {pz::MatchedCharges::BSQ}));
+  check_sampler<TestType>(surface, pz::HadronGas(list, {pz::MatchedCharges::BSQ, frozen}));
 }
 
 TEMPLATE_TEST_CASE("so they do for strong diffusion, large bulk pressure and inflow",

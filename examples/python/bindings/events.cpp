@@ -41,7 +41,10 @@ class Events {
       : settings_(settings_of(gas.settings, "sample", keywords)), hadrons_(gas.hadrons) {
     const auto batches = [&](const auto& take_batch) { eta_step_ = cells.pass(settings_, take_batch); };
     Call call(show);
-    without_gil([&] { maker_.emplace(settings_, hadrons_, batches, seed, call.progress(), call.warn()); });
+    without_gil([&] {
+      maker_.emplace(
+          settings_, hadrons_, batches, [&] { return cells.batches[0]; }, seed, call.progress(), call.warn());
+    });
     report = call.describe(maker_->report);
     if (!maker_->canonical()) return;
     const pz::Charges totals = maker_->canonical()->charges();
@@ -95,6 +98,7 @@ class Events {
     driver::check_combinations(s);
     Call call(show);
     driver::check_format(s, hadrons_, call.warn());
+    call.warn()(driver::smash_warnings(s, hadrons_));
     TextToPython buffer(take_text);
     std::ostream out(&buffer);
     out.exceptions(std::ios::badbit);  // so that an exception of Python comes through

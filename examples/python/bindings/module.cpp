@@ -1,5 +1,6 @@
 // The module, its exceptions and its gases.
 
+#include <array>
 #include <exception>
 #include <optional>
 
@@ -38,6 +39,20 @@ void check_numpy() {
                            "; build it again with pybind11 2.12 or later");
 }
 
+void take_chemistry(const py::dict& keywords, driver::Settings& s) {
+  std::string matched = "B";
+  std::optional<std::array<double, 3>> mu;
+  take(keywords, "match_charges", matched);
+  take(keywords, "pce", s.freeze_out);
+  take(keywords, "pce_mu", mu);
+  take(keywords, "chemical_potentials", s.potentials_file);
+  if (driver::charge_choices().count(matched) == 0)
+    throw driver::UsageError("--match-charges: unknown choice " + pz::quoted_token(matched) +
+                             ", expected B or BSQ");
+  s.matched = driver::charge_choices().at(matched);
+  if (mu) s.freeze_out_mu = {(*mu)[0], (*mu)[1], (*mu)[2]};
+}
+
 Gas gas_of(const py::dict& keywords) {
   driver::Settings s;
   take(keywords, "hadrons", s.hadrons);
@@ -49,6 +64,7 @@ Gas gas_of(const py::dict& keywords) {
   take(keywords, "after", s.after);
   take(keywords, "stable", s.stable);
   take(keywords, "unstable", s.unstable);
+  take_chemistry(keywords, s);
   take(keywords, "for_", s.target);
   driver::fit_to_target(
       s, [&](const std::string& flag) { return flag == "--hadrons" && keywords.contains("hadrons"); });

@@ -22,7 +22,8 @@ class Prepared {
     without_gil([&] {
       during(call, [&] {
         cells.pass(settings, [&](const pz::Surface& batch) {
-          batches_.emplace_back(gas.hadrons.gas, batch, settings.options, settings.chosen_model());
+          batches_.emplace_back(gas.hadrons.gas_for(batch, settings), batch, settings.options,
+                                settings.chosen_model());
         });
       });
     });

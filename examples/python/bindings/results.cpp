@@ -40,7 +40,7 @@ struct Request {
       for (const pz::Emission& batch : prepared->batches()) add(batch);
     } else {
       cells->pass(settings, [&](const pz::Surface& batch) {
-        add({hadrons.gas, batch, settings.options, settings.chosen_model()});
+        add({hadrons.gas_for(batch, settings), batch, settings.options, settings.chosen_model()});
       });
     }
     return std::move(total).value();

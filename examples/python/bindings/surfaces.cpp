@@ -60,6 +60,7 @@ struct Fields {
   std::size_t size;
   Field position{given, "position", size, 4}, dsigma{given, "dsigma", size, 4}, flow{given, "flow", size, 3};
   Field shear{given, "shear", size, 16}, diffusion{given, "diffusion", size, 4};
+  Field VS{given, "VS", size, 4}, VQ{given, "VQ", size, 4};
   Field temperature{given, "temperature", size}, bulk{given, "bulk", size};
   Field muB{given, "muB", size}, muS{given, "muS", size}, muQ{given, "muQ", size};
   Field energy_density{given, "energy_density", size}, pressure{given, "pressure", size};
@@ -74,6 +75,8 @@ struct Fields {
     c.flow = flow.as<pz::Vector3>(i);
     c.shear = shear.as<pz::FourTensor>(i);
     c.diffusion = diffusion.as<pz::FourVector>(i);
+    c.strangeness_diffusion = VS.as<pz::FourVector>(i);
+    c.charge_diffusion = VQ.as<pz::FourVector>(i);
     c.temperature = temperature.number(i).value_or(0);
     c.bulk = bulk.number(i).value_or(0);
     c.mu = {muB.number(i).value_or(0), muS.number(i).value_or(0), muQ.number(i).value_or(0)};

@@ -16,7 +16,8 @@ struct Moments {
 };
 
 /// What hydrodynamics asks for: T^{mu nu} = diag(e, P + Pi, P + Pi, P + Pi) + pi and J_B = (nB, V).
-inline Moments fluid_moments(const FluidState& state, const Coefficients& equilibrium) {
+inline Moments fluid_moments(const FluidState& state, const Coefficients& equilibrium,
+                             const FlavourCurrents& currents = {}) {
   Moments m;
   m.stress(0, 0) = equilibrium.e;
   m.baryon_current[0] = equilibrium.nB;
@@ -25,6 +26,8 @@ inline Moments fluid_moments(const FluidState& state, const Coefficients& equili
   m.particle_current[0] = equilibrium.n;
   m.stress.bottomRightCorner<3, 3>() = isotropic(equilibrium.P + state.bulk) + state.shear;
   m.baryon_current.tail<3>() = state.diffusion;
+  m.strangeness_current.tail<3>() = currents.strangeness;
+  m.charge_current.tail<3>() = currents.charge;
   return m;
 }
 

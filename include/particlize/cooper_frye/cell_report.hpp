@@ -51,6 +51,14 @@ struct CellReport {
   double eta_step = 0;            ///< of the surface's lattice, or 0; see surface/eta_lattice.hpp
   double eta_ripple = 0;          ///< the estimated relative amplitude of that lattice in the protons' dN/dy
 
+  std::size_t cells_with_replaced_potentials = 0;  ///< whose own mu gave way to a chemical freeze-out's
+  std::size_t unmatched_currents =
+      0;  ///< the currents of cells that were dropped, as the gas does not match their charge
+  double fluid_strangeness = 0;    ///< the flux of net S in equilibrium
+  double fluid_charge = 0;         ///< the same of Q
+  double dragged_strangeness = 0;  ///< about what a delta f that matches only B adds to the first
+  double dragged_charge = 0;       ///< and to the second
+
   /// The share of the volume in which the policy broke down.
   [[nodiscard]] double fallback_share() const { return volume > 0 ? fallback_volume / volume : 0; }
 

@@ -15,12 +15,14 @@ struct Conservation {
   Flux fluid;    ///< with the gas's e, P and densities: what the policy aims at
   Flux emitted;  ///< with Options::outflow_only and Options::regulate as they are set
   CellReport report;
+  MatchedCharges matched = MatchedCharges::B;  ///< by the gas
 
   /// The report's warnings, and one for each of B, S and Q whose emitted flux is visibly not the fluid's.
   [[nodiscard]] PARTICLIZE_INLINE std::vector<std::string> warnings() const;
 
   Conservation& operator+=(const Conservation& other) {
     report += other.report;  // first, since it refuses another geometry
+    matched = other.matched;
     surface += other.surface;
     fluid += other.fluid;
     emitted += other.emitted;

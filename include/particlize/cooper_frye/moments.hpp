@@ -13,13 +13,16 @@ PARTICLIZE_INLINE KineticMoments converged_moments(const PreparedSurface& surfac
 }  // namespace detail
 
 /// The T^{mu nu} and currents that a policy returns for one state, to Options::tolerance times e/3 and n. The
-/// geometry only enters the test for breakdown. A skipped or dropped cell gives zero.
+/// geometry only enters the test for breakdown. A skipped or dropped cell gives zero. Only a gas that matches
+/// three charges uses the `currents`.
 template <class Policy>
 KineticMoments moments(const HadronGas& gas, const FluidState& state, const Options& options = {},
-                       const Policy& policy = {}, Geometry geometry = Geometry::boost_invariant) {
+                       const Policy& policy = {}, Geometry geometry = Geometry::boost_invariant,
+                       const FlavourCurrents& currents = {}) {
   Options alone = options;
   alone.team = &Team::alone();
-  const Surface surface(geometry, {Cell{{}, {}, FourVector(1, 0, 0, 0), state}});
+  Surface surface(geometry, {Cell{{}, {}, FourVector(1, 0, 0, 0), state}});
+  surface.set_currents(0, currents);
   return detail::converged_moments(
       *detail::Preparation<Policy>::without_spectra(policy)(gas, surface, alone));
 }

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "particlize/distributions/deformation.hpp"
-#include "particlize/hadrons/hadron.hpp"
+#include "particlize/hadrons/species_potentials.hpp"
 
 // The first of the two shapes: a thermal distribution in deformed momenta.
 namespace particlize {
@@ -20,11 +20,15 @@ struct Deformed {
   double weight;       ///< Z g
   double temperature;  ///< GeV
   double alpha;
+  int strangeness = 0;
+  int charge = 0;
+
+  [[nodiscard]] QuantumNumbers charges() const { return {1.0 * baryon, 1.0 * strangeness, 1.0 * charge}; }
 
   /// f at the rest-frame momentum p (GeV).
   template <class Real>
   Real operator()(const Momentum<Real>& p) const {
-    return at_thermal_energy(map->thermal_energy(p, mass, baryon));
+    return at_thermal_energy(map->thermal_energy(p, mass, charges()));
   }
 
   /// f as a function of E' (GeV).
@@ -72,15 +76,16 @@ template <class Normalization = double>
 class DeformedLocal {
  public:
   /// The temperature is in GeV.
-  DeformedLocal(Deformation map, double temperature, const Potentials& alpha, Normalization normalization)
+  DeformedLocal(Deformation map, double temperature, const SpeciesPotentials& alpha,
+                Normalization normalization)
       : temperature_(temperature),
         alpha_(alpha),
         normalization_(std::move(normalization)),
         map_(std::move(map)) {}
 
   /// mu/T.
-  [[nodiscard]] const Potentials& alpha() const& { return alpha_; }
-  [[nodiscard]] Potentials alpha() const&& { return alpha_; }
+  [[nodiscard]] const SpeciesPotentials& alpha() const& { return alpha_; }
+  [[nodiscard]] SpeciesPotentials alpha() const&& { return alpha_; }
 
   /// Z, and the map, which all species share.
   [[nodiscard]] Normalization normalization() const { return normalization_; }
@@ -90,14 +95,14 @@ class DeformedLocal {
   /// The distribution of one species.
   [[nodiscard]] Deformed of(const Hadron& hadron) const& {
     const double Z = detail::normalization_of(normalization_, hadron);
-    return {&map_,        hadron.mass,      hadron.theta(), hadron.baryon, Z * hadron.degeneracy,
-            temperature_, alpha_.of(hadron)};
+    return {&map_,        hadron.mass,       hadron.theta(),     hadron.baryon, Z * hadron.degeneracy,
+            temperature_, alpha_.of(hadron), hadron.strangeness, hadron.charge};
   }
   void of(const Hadron&) const&& = delete;  // the result would refer to a temporary
 
  private:
   double temperature_;
-  Potentials alpha_;
+  SpeciesPotentials alpha_;
   Normalization normalization_;
   Deformation map_;
 };

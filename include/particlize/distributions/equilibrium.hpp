@@ -9,6 +9,8 @@ namespace particlize {
 struct Equilibrium {
   static constexpr bool flavour_blind = true;
   static constexpr bool smooth_in_mass = true;
+  static constexpr bool takes_three_charges = true;
+  static constexpr bool takes_own_potentials = true;
 
   static DeformedLocal<> prepare(const LocalState& cell) {
     return {Deformation(), cell.temperature, cell.alpha, 1};

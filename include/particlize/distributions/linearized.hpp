@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <memory>
 #include <type_traits>
 #include <utility>
 
@@ -15,7 +16,7 @@ namespace particlize {
 /// distribution, for which E0 = E_a and T = Lambda.
 struct Background {
   double temperature;  ///< GeV
-  Potentials alpha;
+  SpeciesPotentials alpha;
   double alpha_perp = 1;
   double alpha_L = 1;
 };
@@ -33,14 +34,14 @@ class LinearizedLocal {
       : background_(background),
         correction_(std::move(correction)),
         constant_(constant),
-        map_(diagonal_matrix(background.alpha_perp, background.alpha_perp, background.alpha_L)) {
+        map_(map_of(background)) {
     if constexpr (std::is_same_v<Correction, MomentumForm>) check(correction_);
     if (!std::isfinite(constant)) throw ModelError("the constant of a linear correction is not finite");
   }
 
   /// mu/T of the background.
-  [[nodiscard]] const Potentials& alpha() const& { return background_.alpha; }
-  [[nodiscard]] Potentials alpha() const&& { return background_.alpha; }
+  [[nodiscard]] const SpeciesPotentials& alpha() const& { return background_.alpha; }
+  [[nodiscard]] SpeciesPotentials alpha() const&& { return background_.alpha; }
 
   /// From now on holds delta f within -f0 and f0.
   void regulate() { limit_ = 1; }
@@ -49,8 +50,8 @@ class LinearizedLocal {
   void declare_smooth() { is_smooth_ = true; }
 
   /// The map of the background, and the correction, which all species share.
-  [[nodiscard]] const Deformation& map() const& { return map_; }
-  [[nodiscard]] Deformation map() const&& { return map_; }
+  [[nodiscard]] const Deformation& map() const& { return *map_; }
+  [[nodiscard]] Deformation map() const&& { return *map_; }
   [[nodiscard]] const Correction& correction() const& { return correction_; }
   [[nodiscard]] Correction correction() const&& { return correction_; }
 
@@ -61,12 +62,19 @@ class LinearizedLocal {
  private:
   friend class Linearized<Correction>;
 
+  /// All isotropic backgrounds share one map, which no cell owns. That halves the size of a cell.
+  static std::shared_ptr<const Deformation> map_of(const Background& b) {
+    static const Deformation identity;
+    if (b.alpha_perp == 1 && b.alpha_L == 1) return {std::shared_ptr<void>(), &identity};
+    return std::make_shared<const Deformation>(diagonal_matrix(b.alpha_perp, b.alpha_perp, b.alpha_L));
+  }
+
   Background background_;
   Correction correction_;
   double constant_;
   double limit_ = detail::infinity;  // of |delta f| / f0
   bool is_smooth_ = false;
-  Deformation map_;
+  std::shared_ptr<const Deformation> map_;
 };
 
 /// The linearized distribution of one species.
@@ -76,18 +84,20 @@ class Linearized {
   Linearized(const LinearizedLocal<Correction>& local, const Hadron& hadron)
       : local_(&local),
         hadron_(&hadron),
-        f0_{&local.map_,
+        f0_{local.map_.get(),
             hadron.mass,
             hadron.theta(),
             hadron.baryon,
             1.0 * hadron.degeneracy,
             local.background_.temperature,
-            local.background_.alpha.of(hadron)} {}
+            local.background_.alpha.of(hadron),
+            hadron.strangeness,
+            hadron.charge} {}
 
   /// f at the rest-frame momentum p (GeV).
   template <class Real>
   Real operator()(const Momentum<Real>& p) const {
-    const Matrix3& inverse = local_->map_.inverse();
+    const Matrix3& inverse = f0_.map->inverse();
     const Real energy = detail::fast_energy(
         f0_.mass, Momentum<Real>{inverse(0, 0) * p.x, inverse(0, 0) * p.y, inverse(2, 2) * p.z});
     const Real boltzmann = detail::fast_exp(f0_.alpha - energy * (1 / f0_.temperature));

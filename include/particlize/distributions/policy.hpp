@@ -24,6 +24,14 @@
 //                                    vanish, so that half of the integral over eta is enough
 //   static constexpr bool smooth_correction = true;
 //                                    optional: the function in a LinearizedLocal has no kink or step in p
+//   static constexpr bool takes_three_charges = true;
+//                                    optional: it serves a gas with MatchedCharges::BSQ, by
+//                                    LocalState::currents and Coefficients::charges; any other policy refuses
+//                                    such a gas
+//   static constexpr bool takes_own_potentials = true;
+//                                    optional: it serves partial chemical equilibrium, by taking each
+//                                    species' mu/T from LocalState::alpha; any other policy refuses such a
+//                                    gas
 //   std::string variant_label() const
 //                                    optional: its parameters, by which a sum of results tells variants apart
 //

@@ -11,6 +11,7 @@ namespace particlize {
 struct LinearPTB {
   static constexpr bool flavour_blind = true;
   static constexpr bool smooth_in_mass = true;
+  static constexpr bool takes_three_charges = true;  // all vanish at mu = 0
 
   static LinearizedLocal<> prepare(const LocalState& any_cell) {
     const LocalState cell = any_cell.at_zero_mu("PTB");
@@ -30,6 +31,7 @@ struct LinearPTB {
 struct PTB {
   static constexpr bool flavour_blind = true;
   static constexpr bool smooth_in_mass = true;
+  static constexpr bool takes_three_charges = true;  // all vanish at mu = 0
   using StandIn = LinearPTB;
 
   static OrBreakdown<DeformedLocal<>> prepare(const LocalState& any_cell) {

@@ -7,11 +7,13 @@
 
 namespace particlize {
 
-/// The Pratt-Torrieri-McNelis distribution with baryon diffusion:
-/// f = Z_n g/(exp(E'/(T + dT) - alpha - b d alpha_B) + Theta), with p = A p' - q E' + b T a.
+/// The Pratt-Torrieri-McNelis distribution with diffusion, where b has a hadron's matched charges:
+/// f = Z_n g/(exp(E'/(T + dT) - alpha - b.d alpha) + Theta), with p = A p' - q E' + T b.a.
 struct PTM {
   static constexpr bool flavour_blind = true;
   static constexpr bool smooth_in_mass = true;
+  static constexpr bool takes_three_charges = true;
+  static constexpr bool takes_own_potentials = true;
   using StandIn = ChapmanEnskog;
   using Local = DeformedLocal<detail::PTMNormalization>;
 
@@ -20,10 +22,10 @@ struct PTM {
     const double T = cell.temperature;
 
     const Matrix3 A = isotropic(1 + cell.bulk / (3 * c.beta_Pi)) + cell.shear / (2 * c.beta_pi);
-    const Vector3 a = cell.scaled_diffusion();
-    const Vector3 q = c.nB * T / (c.e + c.P) * a;
+    const Matrix3 shifts = T * cell.scaled_currents();
+    const Vector3 q = shifts * c.charges.n / (c.e + c.P);
     if (!is_regular(A, cell.geometry)) return Breakdown{"A is not regular"};
-    const Deformation map(A, q, T * a);
+    const Deformation map(A, q, shifts.col(0), shifts.col(1), shifts.col(2));
     if (map.drift() >= 1) return Breakdown{"the Jacobian changes sign"};
 
     const detail::PTMNormalization Z(cell, map.det());

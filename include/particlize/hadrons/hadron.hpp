@@ -42,6 +42,14 @@ inline constexpr double least_resonance_width = 1e-5;
 /// In GeV. A hadron that is no wider stays at its pole mass.
 inline constexpr double largest_sharp_width = 1e-3;
 
+/// The B, S and Q of a species, as factors. A single number is a baryon number.
+struct QuantumNumbers {
+  QuantumNumbers(double b, double s = 0, double q = 0) : baryon(b), strangeness(s), charge(q) {}
+  QuantumNumbers(const Hadron& h) : baryon(h.baryon), strangeness(h.strangeness), charge(h.charge) {}
+
+  double baryon, strangeness, charge;
+};
+
 /// One number for each conserved charge: chemical potentials mu in GeV, or their ratios alpha = mu/T.
 struct Potentials {
   double baryon = 0;

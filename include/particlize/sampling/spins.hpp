@@ -37,7 +37,7 @@ class Spins {
   struct KeptCell {
     RestFrame frame;
     double temperature;  // GeV; 0 for a cell that the options skip
-    Potentials mu;
+    SpeciesPotentials mu;
     Gradients gradients;
   };
 

@@ -38,6 +38,15 @@ struct FluidState : FluidScalars {
   Vector3 diffusion = Vector3::Zero();  ///< V_i in 1/fm^3
 };
 
+/// The diffusion currents of strangeness and electric charge in the rest frame, in 1/fm^3. Few surfaces have
+/// them, so a Surface keeps them apart from its cells.
+struct FlavourCurrents {
+  Vector3 strangeness = Vector3::Zero();
+  Vector3 charge = Vector3::Zero();
+
+  [[nodiscard]] bool is_zero() const { return detail::is_zero(strangeness) && detail::is_zero(charge); }
+};
+
 /// An element of the hypersurface. Hydro codes make one with to_cell(), from Milne or Cartesian quantities.
 struct Cell {
   MilnePosition position{};

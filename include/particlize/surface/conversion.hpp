@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 
 #include "particlize/core/errors.hpp"
@@ -13,7 +14,9 @@ struct FluidTensors {
   FourVector dsigma = FourVector::Zero();     ///< dsigma_mu, lower index, pointing from hot to cold; fm^3
   Vector3 flow = Vector3::Zero();             ///< u^1, u^2, u^3; u^0 follows from u.u = 1
   FourTensor shear = FourTensor::Zero();      ///< pi^{mu nu}, both triangles filled; GeV/fm^3
-  FourVector diffusion = FourVector::Zero();  ///< V^mu; 1/fm^3
+  FourVector diffusion = FourVector::Zero();  ///< V^mu of the baryon number; 1/fm^3
+  FourVector strangeness_diffusion = FourVector::Zero();  ///< the same of S, for MatchedCharges::BSQ
+  FourVector charge_diffusion = FourVector::Zero();       ///< and of Q
 };
 
 /// A cell in (tau, x, y, eta) components. They are plain coordinate components: u^eta is in 1/fm, each upper
@@ -53,6 +56,13 @@ inline Vector3 flow_from_velocity(const Vector3& v) {
 
 namespace detail {
 
+inline constexpr std::array diffusion_currents{&FluidTensors::diffusion, &FluidTensors::strangeness_diffusion,
+                                               &FluidTensors::charge_diffusion};
+
+inline bool has_flavour_currents(const FluidTensors& fields) {
+  return !is_zero(fields.strangeness_diffusion) || !is_zero(fields.charge_diffusion);
+}
+
 /// Turns coordinate components into orthonormal ones (factor = tau), or back (1/tau).
 inline void scale_eta(FluidTensors& fields, double factor) {
   fields.dsigma[3] /= factor;
@@ -61,12 +71,16 @@ inline void scale_eta(FluidTensors& fields, double factor) {
     fields.shear(3, mu) *= factor;
     fields.shear(mu, 3) *= factor;
   }
-  fields.diffusion[3] *= factor;
+  for (const auto current : diffusion_currents) (fields.*current)[3] *= factor;
 }
 
 /// The cell whose tensors are given in an orthonormal frame that moves along z with rapidity `observer`.
 PARTICLIZE_INLINE Cell project(const MilnePosition& position, const FluidScalars& scalars,
                                const FluidTensors& fields, double observer);
+
+/// The currents of S and Q in the rest frame of the cell that project() has made of these fields.
+PARTICLIZE_INLINE FlavourCurrents project_currents(const Cell& cell, const FluidTensors& fields,
+                                                   double observer);
 
 /// Fills all of pi from its xx, xy, xz, yy and yz components, and V^0, in an orthonormal frame.
 inline void complete_orthonormal(FluidTensors& fields) {
@@ -81,7 +95,31 @@ inline void complete_orthonormal(FluidTensors& fields) {
             (1 - v[2] * v[2]);                                    // traceless
   for (int i = 1; i < 4; ++i) t(0, i) = t(i, 0) = contracted(i);  // transverse to u
   t(0, 0) = contracted(0);
-  fields.diffusion[0] = v[0] * fields.diffusion[1] + v[1] * fields.diffusion[2] + v[2] * fields.diffusion[3];
+  for (const auto current : diffusion_currents) {
+    FourVector& V = fields.*current;
+    V[0] = v[0] * V[1] + v[1] * V[2] + v[2] * V[3];
+  }
+}
+
+/// The same cell with orthonormal components.
+inline const OrthonormalCell& orthonormal(const OrthonormalCell& cell) { return cell; }
+
+inline OrthonormalCell orthonormal(const MilneCell& cell) {
+  OrthonormalCell result{cell, cell, cell.position};
+  scale_eta(result, cell.position.tau);
+  return result;
+}
+
+inline OrthonormalCell orthonormal(const CartesianCell& cell) {
+  const double t = cell.position[0];
+  const double z = cell.position[3];
+  if (!(t > std::abs(z))) {
+    throw InputError(text("t = ", t, " fm and z = ", z, " fm, expected t > |z| so that tau > 0"));
+  }
+  return {cell,
+          cell,
+          {std::sqrt((t - z) * (t + z)), cell.position[1], cell.position[2], std::atanh(z / t)},
+          TensorAxes::lab};
 }
 
 }  // namespace detail
@@ -100,25 +138,15 @@ inline void complete_stresses(MilneCell& cell) {
 
 /// Takes a cell to its rest frame. Parts of pi and V that are not transverse to u, and the trace of pi, are
 /// projected out. Throws InputError, naming the quantity, for a cell that is not finite or not physical.
-inline Cell to_cell(const MilneCell& cell) {
-  FluidTensors orthonormal = static_cast<const FluidTensors&>(cell);
-  detail::scale_eta(orthonormal, cell.position.tau);
-  return detail::project(cell.position, cell, orthonormal, cell.position.eta);
-}
+/// A Cell cannot hold currents of S and Q, so those are refused; Surface::add() takes them.
 inline Cell to_cell(const OrthonormalCell& cell) {
+  if (detail::has_flavour_currents(cell))
+    throw InputError(
+        "a Cell cannot hold currents of strangeness and charge; add this one straight to a Surface");
   return detail::project(cell.position, cell, cell, cell.frame_rapidity());
 }
-
-inline Cell to_cell(const CartesianCell& cell) {
-  const double t = cell.position[0];
-  const double z = cell.position[3];
-  if (!(t > std::abs(z))) {
-    throw InputError(text("t = ", t, " fm and z = ", z, " fm, expected t > |z| so that tau > 0"));
-  }
-  const MilnePosition position{std::sqrt((t - z) * (t + z)), cell.position[1], cell.position[2],
-                               std::atanh(z / t)};
-  return detail::project(position, cell, cell, 0);
-}
+inline Cell to_cell(const MilneCell& cell) { return to_cell(detail::orthonormal(cell)); }
+inline Cell to_cell(const CartesianCell& cell) { return to_cell(detail::orthonormal(cell)); }
 
 }  // namespace particlize
 

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <memory>
 #include <string>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -17,6 +19,12 @@ namespace particlize {
 
 /// Whether each cell stands for a whole column in eta, (2+1)d, or for itself, (3+1)d.
 enum class Geometry { boost_invariant, three_dimensional };
+
+/// What a reader has found out about the potentials of partial chemical equilibrium that belong to a surface.
+struct ExpectedPotentials {
+  std::string file;     ///< their table beside the surface, for read_potentials(); empty if there is none
+  std::string warning;  ///< that a result gets if its gas has no such potentials
+};
 
 namespace detail {
 
@@ -48,16 +56,9 @@ class Surface {
       return cell;
     });
   }
-  void add(const MilneCell& cell) {
-    append([&] { return to_cell(cell); });
-  }
-  void add(const CartesianCell& cell) {
-    append([&] { return to_cell(cell); });
-  }
-
-  void add(const OrthonormalCell& cell) {
-    append([&] { return to_cell(cell); });
-  }
+  void add(const MilneCell& cell) { add_converted(cell, nullptr); }
+  void add(const CartesianCell& cell) { add_converted(cell, nullptr); }
+  void add(const OrthonormalCell& cell) { add_converted(cell, nullptr); }
 
   /// The same with gradients, which polarization needs. Either all cells of a surface have them, or none.
   void add(const Cell& cell, const Gradients& gradients) {
@@ -71,13 +72,24 @@ class Surface {
           return gradients.is_known ? gradients : Gradients::unknown();
         });
   }
-  void add(const MilneCell& cell, const Derivatives& derivatives) {
-    append([&] { return to_cell(cell); },
-           [&](const Cell& made) { return detail::gradients_of(made, derivatives, /*is_milne=*/true); });
+  void add(const MilneCell& cell, const Derivatives& derivatives) { add_converted(cell, &derivatives); }
+  void add(const CartesianCell& cell, const Derivatives& derivatives) { add_converted(cell, &derivatives); }
+
+  /// The currents of S and Q of a cell, which are zero unless it was given some; and whether any cell was.
+  [[nodiscard]] FlavourCurrents currents(std::size_t i) const {
+    return i < currents_.read().size() ? currents_.read()[i] : FlavourCurrents();
   }
-  void add(const CartesianCell& cell, const Derivatives& derivatives) {
-    append([&] { return to_cell(cell); },
-           [&](const Cell& made) { return detail::gradients_of(made, derivatives, /*is_milne=*/false); });
+  [[nodiscard]] bool has_currents() const { return !currents_.read().empty(); }
+
+  /// Gives them to a cell that was added as a Cell. Throws InputError if there is none, or they are not
+  /// finite.
+  void set_currents(std::size_t i, const FlavourCurrents& currents) {
+    if (i >= size()) throw InputError(text("no cell ", i, " in a surface of ", size()));
+    detail::require_finite(currents.strangeness, "the current of strangeness");
+    detail::require_finite(currents.charge, "the current of electric charge");
+    if (i >= currents_.read().size() && currents.is_zero()) return;
+    if (i >= currents_.read().size()) currents_.edit().resize(i + 1);
+    currents_.edit()[i] = currents;
   }
 
   /// By cell; empty if the surface has none.
@@ -93,7 +105,10 @@ class Surface {
     part.cells_.edit().assign(cells_.read().data() + first, cells_.read().data() + last);
     if (!gradients_.read().empty())
       part.gradients_.edit().assign(gradients_.read().data() + first, gradients_.read().data() + last);
+    for (std::size_t i = first; i < std::min(last, currents_.read().size()); ++i)
+      part.set_currents(i - first, currents(i));
     part.first_index_ = first_index_ + first;
+    part.expected_potentials_ = expected_potentials_;
     part.warnings_ = warnings_;
     part.expects_widths_ = expects_widths_;
     return part;
@@ -110,6 +125,11 @@ class Surface {
   /// has. A gas without them then gets a warning.
   [[nodiscard]] bool expects_widths() const { return expects_widths_; }
 
+  /// Null, unless its files say that the hydro run was in partial chemical equilibrium.
+  [[nodiscard]] std::shared_ptr<const ExpectedPotentials> expected_potentials() const {
+    return expected_potentials_;
+  }
+
   /// Its geometry, and access to the cells as to a vector.
   [[nodiscard]] Geometry geometry() const { return geometry_; }
   [[nodiscard]] bool boost_invariant() const { return geometry_ == Geometry::boost_invariant; }
@@ -124,6 +144,24 @@ class Surface {
   friend class detail::SurfaceAccess;
 
   [[nodiscard]] std::string next_cell() const { return text("cell ", first_index_ + size() + 1); }
+
+  /// `derivatives` may be null.
+  template <class GivenCell>
+  void add_converted(const GivenCell& given, const Derivatives* derivatives) {
+    FlavourCurrents currents;
+    const auto make = [&] {
+      const OrthonormalCell& fields = detail::orthonormal(given);
+      Cell cell = detail::project(fields.position, fields, fields, fields.frame_rapidity());
+      if (detail::has_flavour_currents(fields))
+        currents = detail::project_currents(cell, fields, fields.frame_rapidity());
+      return cell;
+    };
+    const auto differentiate = [&](const Cell& made) {
+      return detail::gradients_of(made, *derivatives, std::is_same_v<GivenCell, MilneCell>);
+    };
+    derivatives != nullptr ? append(make, differentiate) : append(make);
+    set_currents(size() - 1, currents);
+  }
 
   template <class Make>
   void append(const Make& make) {
@@ -145,6 +183,8 @@ class Surface {
   Geometry geometry_;
   detail::SharedVector<Cell> cells_;
   detail::SharedVector<Gradients> gradients_;
+  detail::SharedVector<FlavourCurrents> currents_;  // up to the last cell that has any
+  std::shared_ptr<const ExpectedPotentials> expected_potentials_;
   std::size_t first_index_ = 0;
   std::vector<std::string> warnings_;
   bool expects_widths_ = false;
@@ -157,6 +197,8 @@ class SurfaceAccess {
  public:
   static std::vector<Cell>& cells(Surface& surface) { return surface.cells_.edit(); }
   static std::vector<Gradients>& gradients(Surface& surface) { return surface.gradients_.edit(); }
+  static std::vector<FlavourCurrents>& currents(Surface& surface) { return surface.currents_.edit(); }
+  static auto& expected_potentials(Surface& surface) { return surface.expected_potentials_; }
   static bool& expects_widths(Surface& surface) { return surface.expects_widths_; }
 
   static void describe(Surface& surface, Geometry geometry, std::size_t first_index,

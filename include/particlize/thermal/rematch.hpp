@@ -15,6 +15,7 @@ namespace particlize {
 /// throws InputError for a cell without e.
 inline std::optional<FluidState> try_rematch(const HadronGas& gas, FluidState state) {
   using detail::Array;
+  gas.tables().require_full_equilibrium("--rematch (Options::rematch)");
   if (!state.energy_density) {
     throw InputError("re-solving T and muB needs a positive energy density, which this cell does not have");
   }

@@ -25,23 +25,30 @@ class Gas:
     decays: True for the list's own channels, or a decay file. Results are then those after the decays.
     after: the last kind of decays that has happened: strong, electromagnetic or weak. It implies decays.
     stable, unstable: do not decay these, and decay these; each stands for its antiparticle too
+    match_charges: the charges whose densities and currents delta f returns
+    pce, pce_mu: partial chemical equilibrium below this temperature, with these muB, muS and muQ there; all in GeV
+    chemical_potentials: the same from a hydro code's table. Without either, a table beside a surface's file is used.
     for_: the afterburner that is to read the events, which picks the default list, and the format of Sampler.write()
     """
 
     def __init__(self, hadrons: File | None = None, *, drop: Species = (), only: Species | None = None, widths: bool = False,
                  channels: File | None = None, decays: bool | File | None = None,
                  after: Literal["strong", "electromagnetic", "weak"] | None = None, stable: Species = (), unstable: Species = (),
-                 for_: Literal["smash", "urqmd", "iebe"] | None = None) -> None:
+                 match_charges: Literal["B", "BSQ"] = "B", pce: float | None = None, pce_mu: tuple[float, float, float] | None = None,
+                 chemical_potentials: File | None = None, for_: Literal["smash", "urqmd", "iebe"] | None = None) -> None:
         is_switch = isinstance(decays, (bool, np.bool_))
         if is_switch and not decays and after is not None:
             raise InputError("`after` does not go with decays=False")
         if not (is_switch or decays is None or isinstance(decays, os.PathLike) or (isinstance(decays, str) and decays)):
             raise TypeError(f"decays takes True, False or the name of a file, and not {decays!r}")
-        files = without_none({"hadrons": "urqmd" if hadrons is None and for_ is None else hadrons,
+        if chemical_potentials is not None and not (isinstance(chemical_potentials, (str, os.PathLike)) and chemical_potentials):
+            raise TypeError(f"chemical_potentials takes the name of a file, and not {chemical_potentials!r}")
+        files = without_none({"hadrons": "urqmd" if hadrons is None and for_ is None else hadrons, "chemical_potentials": chemical_potentials,
                               "channels": channels, "decays": ("" if decays else None) if is_switch else decays})
         choices = without_none({"drop": drop, "only": only, "stable": stable, "unstable": unstable})
         species = {name: selection(name, choice) for name, choice in choices.items()}
-        others = without_none({"widths": widths, "after": after, "for_": for_})
+        others = without_none({"widths": widths, "after": after, "match_charges": match_charges, "pce": pce, "for_": for_,
+                               "pce_mu": None if pce_mu is None else tuple(pce_mu)})
         self._gas = _core.Gas({**others, **{name: os.fsencode(file) for name, file in files.items()}, **species})
         self.has_decays: bool = "decays" in files or after is not None
         # What makes the same gas without its decays.

@@ -34,6 +34,10 @@ class GasOptions(TypedDict, total=False):
     after: Literal["strong", "electromagnetic", "weak"]
     stable: Species
     unstable: Species
+    match_charges: Literal["B", "BSQ"]
+    pce: float
+    pce_mu: tuple[float, float, float]
+    chemical_potentials: File
     for_: Literal["smash", "urqmd", "iebe"]
 
 
@@ -51,7 +55,7 @@ class ModelOptions(GasOptions, total=False):
 class Options(ModelOptions, total=False):
     """The keywords of every function that takes a surface.
 
-    gas, or hadrons, drop, only, widths, channels, decays, after, stable, unstable, for_: see Gas
+    gas, or hadrons, drop, only, widths, channels, decays, after, stable, unstable, match_charges, pce, pce_mu, chemical_potentials, for_: see Gas
     df: one of `models` (default: ptm)
     tolerance: the relative error allowed (default: 1e-4)
     harmonics: the highest n of v_n (default: 4)

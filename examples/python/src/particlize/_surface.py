@@ -13,7 +13,8 @@ from ._keywords import File, real_numbers, switch, without_none
 from ._messages import InputError, warn
 
 SHEAR_COMPONENTS = {"xx": (1, 1), "xy": (1, 2), "yy": (2, 2), "xz": (1, 3), "yz": (2, 3)}
-SHAPES = {"position": (4,), "dsigma": (4,), "flow": (3,), "shear": (4, 4), "diffusion": (4,), "du": (3, 4), "dT": (4,), "dalpha": (4,)}
+SHAPES = {"position": (4,), "dsigma": (4,), "flow": (3,), "shear": (4, 4), "diffusion": (4,), "VS": (4,), "VQ": (4,),
+          "du": (3, 4), "dT": (4,), "dalpha": (4,)}
 
 
 class Surface:
@@ -30,7 +31,8 @@ class Surface:
     temperature, muB, muS, muQ, in GeV
     bulk: Pi, in GeV/fm^3
     shear (n, 4, 4): pi^{mu nu}, in GeV/fm^3. Or a dict of xx, xy and yy, and in (3+1)d also xz and yz, from which the rest follows.
-    diffusion (n, 4): V^mu, in 1/fm^3
+    diffusion (n, 4): V^mu of the baryon number, in 1/fm^3
+    VS, VQ (n, 4): the same of strangeness and electric charge, for match_charges="BSQ"
     energy_density, pressure, baryon_density: the hydro code's own, for the check of the hadron list and for rematch
     du (n, 3, 4), dT (n, 4), dalpha (n, 4): for polarization, the plain derivatives of the flow, of T and of muB/T by the four coordinates
     check_units: False accepts cells that are mostly above T = 0.4, which is otherwise taken for a value in 1/fm
@@ -41,7 +43,8 @@ class Surface:
                  shear: ArrayLike | Mapping[str, ArrayLike] | None = None, diffusion: ArrayLike | None = None, muB: ArrayLike | None = None,
                  muS: ArrayLike | None = None, muQ: ArrayLike | None = None, energy_density: ArrayLike | None = None,
                  pressure: ArrayLike | None = None, baryon_density: ArrayLike | None = None, du: ArrayLike | None = None,
-                 dT: ArrayLike | None = None, dalpha: ArrayLike | None = None, check_units: bool = True) -> None:
+                 dT: ArrayLike | None = None, dalpha: ArrayLike | None = None, VS: ArrayLike | None = None,
+                 VQ: ArrayLike | None = None, check_units: bool = True) -> None:
         if coordinates not in ("milne", "cartesian", "orthonormal", "lab"):
             raise InputError(f"coordinates is {coordinates!r}, expected 'milne', 'cartesian', 'orthonormal' or 'lab'")
         if du is not None and coordinates in ("orthonormal", "lab"):
@@ -55,7 +58,7 @@ class Surface:
             shear = _shear_from(shear, size, boost_invariant)
         fields = {"position": position, "dsigma": dsigma, "flow": flow, "temperature": temperature} | without_none({
             "bulk": bulk, "shear": shear, "diffusion": diffusion, "muB": muB, "muS": muS, "muQ": muQ, "energy_density": energy_density,
-            "pressure": pressure, "baryon_density": baryon_density, "du": du, "dT": dT, "dalpha": dalpha})
+            "pressure": pressure, "baryon_density": baryon_density, "du": du, "dT": dT, "dalpha": dalpha, "VS": VS, "VQ": VQ})
         arrays = {name: _by_cell(name, values, size, SHAPES.get(name, ())) for name, values in fields.items()}
         self._hold(_core.cells_of(arrays, size, boost_invariant, coordinates, completes_shear, switch("check_units", check_units)))
 

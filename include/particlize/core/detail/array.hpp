@@ -24,6 +24,7 @@ struct Array {
     return result;
   }
 
+  static constexpr int size() { return N; }
   static Array constant(double x) { return Array() + x; }
 
   double& operator[](int i) { return values[i]; }

@@ -44,8 +44,8 @@ inline constexpr bool is_built_in =
 /// The mu/T through which alone strangeness and charge enter f, as the fugacity of a thermal distribution.
 /// It is null where a policy's own code sees the hadron.
 template <class Local>
-const Potentials* flavour_potentials([[maybe_unused]] const Local& local,
-                                     [[maybe_unused]] const Potentials& of_cell) {
+const SpeciesPotentials* flavour_potentials([[maybe_unused]] const Local& local,
+                                            [[maybe_unused]] const SpeciesPotentials& of_cell) {
   if constexpr (is_deformed<Local>) {
     return is_built_in<decltype(local.normalization())> ? &local.alpha() : nullptr;
   } else if constexpr (std::is_same_v<Local, LinearizedLocal<>>) {
@@ -62,6 +62,10 @@ using DeclaredSmoothness = std::bool_constant<Policy::smooth_correction>;
 template <class Policy>
 using DeclaredMassSmoothness = std::bool_constant<Policy::smooth_in_mass>;
 template <class Policy>
+using DeclaredThreeCharges = std::bool_constant<Policy::takes_three_charges>;
+template <class Policy>
+using DeclaredOwnPotentials = std::bool_constant<Policy::takes_own_potentials>;
+template <class Policy>
 using DeclaredVariant =
     decltype(std::string(std::declval<const Policy&>().variant_label()), std::true_type());
 
@@ -76,13 +80,15 @@ inline double odd_part(const Matrix3& m) { return std::abs(m(0, 2)) + std::abs(m
 
 inline bool is_even_in_pz(const Deformation& map) {
   return odd_part(map.matrix()) * map.inverse()(2, 2) + std::abs(map.inner_drift().z()) +
-             std::abs(map.inner_shift().z()) <=
+             std::abs(map.inner_shift().z()) + std::abs(map.inner_shift({0, 1, 0}).z()) +
+             std::abs(map.inner_shift({0, 0, 1}).z()) <=
          odd_rounding;
 }
 
 inline bool is_even_in_pz(const MomentumForm& form) {
   return odd_part(form.momentum_squared) + std::abs(form.energy_momentum.z()) +
-             std::abs(form.baryon_momentum.z()) <=
+             std::abs(form.baryon_momentum.z()) + std::abs(form.strangeness_momentum.z()) +
+             std::abs(form.charge_momentum.z()) <=
          odd_rounding * (1 + sum_of_moduli(form.momentum_squared));
 }
 
@@ -95,7 +101,27 @@ bool is_even_in_pz(const Local& local, const LocalState& cell) {
     return is_even_in_pz(local.correction());
   } else {
     return declares<DeclaredMirror, Policy> && odd_part(cell.shear) <= odd_rounding * cell.coefficients.P &&
-           std::abs(cell.diffusion.z()) <= odd_rounding * cell.coefficients.beta_V;
+           sum_of_moduli(cell.currents.row(2)) <= odd_rounding * cell.coefficients.beta_V;
+  }
+}
+
+/// Whether S and Q enter f in more ways than through the fugacity of the cell. That is known for the
+/// ready-made shapes with built-in parts, and otherwise assumed where the gas matches them.
+template <class Local>
+bool has_flavour_terms(const Local& local, const LocalState& cell) {
+  const bool matches_them = cell.gas.chemistry().matched == MatchedCharges::BSQ;
+  if constexpr (is_deformed<Local>) {
+    const double shifts = std::abs(local.alpha().strangeness - cell.alpha.strangeness) +
+                          std::abs(local.alpha().charge - cell.alpha.charge);
+    return local.map().shifts_flavours() ||
+           (matches_them && (shifts > odd_rounding || !is_built_in<decltype(local.normalization())>));
+  } else if constexpr (std::is_same_v<Local, LinearizedLocal<>>) {
+    const MomentumForm& form = local.correction();
+    return std::abs(form.strangeness_energy) + std::abs(form.charge_energy) +
+               sum_of_moduli(form.strangeness_momentum) + sum_of_moduli(form.charge_momentum) >
+           odd_rounding;
+  } else {
+    return matches_them;
   }
 }
 
@@ -107,6 +133,19 @@ std::string type_name() {
   const std::string_view name = function.substr(first, function.find_first_of(";]", first) - first);
   constexpr std::string_view own = "particlize::";
   return std::string(name.substr(name.rfind(own, 0) == 0 ? own.size() : 0));
+}
+
+/// Throws ModelError unless a policy and its stand-in declare that they serve the chemistry of this gas.
+template <class Policy>
+void require_chemistry(const Chemistry& chemistry) {
+  using StandIn = StandInOf<Policy>;
+  if (chemistry.matched == MatchedCharges::BSQ &&
+      !(declares<DeclaredThreeCharges, Policy> && declares<DeclaredThreeCharges, StandIn>))
+    throw ModelError(type_name<Policy>() + " cannot match three charges; grad14, chapman-enskog and ptm can");
+  if (chemistry.potentials &&
+      !(declares<DeclaredOwnPotentials, Policy> && declares<DeclaredOwnPotentials, StandIn>))
+    throw ModelError(type_name<Policy>() + " does not take the potentials of partial chemical equilibrium (" +
+                     chemistry.potentials->label + "); equilibrium, grad14, chapman-enskog and ptm do");
 }
 
 /// Such as "Grad14, exact shear".

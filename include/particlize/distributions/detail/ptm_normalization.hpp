@@ -6,9 +6,9 @@
 #include "particlize/distributions/local_state.hpp"
 
 // The factor Z_n in front of the PTM distribution of the species n, for distributions/ptm.hpp. PTM deforms
-// the momenta by a matrix A, and shifts T by dT = F Pi/beta_Pi and alpha_B = muB/T by d alpha = G Pi/beta_Pi.
-// Z_n then restores the density n^(1) that the species has to first order in the bulk pressure Pi. PTM breaks
-// down in a cell where any Z_n is negative.
+// the momenta by a matrix A, and shifts T by dT = F Pi/beta_Pi and the alpha = mu/T of each matched charge by
+// d alpha = G Pi/beta_Pi. Z_n then restores the density n^(1) that the species has to first order in the bulk
+// pressure Pi. PTM breaks down in a cell where any Z_n is negative.
 //   - The *gap* of a species is (m - mu)/T. Densities come scaled by e^gap, so that they do not underflow.
 //   - A *family* is the species with the same statistics and chemical potential, by rising mass.
 // See "Deformed models" in docs/physics.md.
@@ -25,22 +25,28 @@ class PTMNormalization {
         alpha_(cell.alpha),
         bulk_(cell.bulk / cell.coefficients.beta_Pi),
         delta_T_(bulk_ * cell.coefficients.F),
-        delta_alpha_(bulk_ * cell.coefficients.G),
+        delta_alpha_{bulk_ * cell.coefficients.charges.G[0], bulk_ * cell.coefficients.charges.G[1],
+                     bulk_ * cell.coefficients.charges.G[2]},
         inverse_det_(1 / det_A) {}
 
-  /// T + delta T in GeV and alpha + delta alpha_B.
+  /// T + delta T in GeV and alpha + delta alpha.
   [[nodiscard]] double modified_temperature() const { return temperature_ + delta_T_; }
-  [[nodiscard]] Potentials modified_alpha() const {
-    return {alpha_.baryon + delta_alpha_, alpha_.strangeness, alpha_.charge};
+  [[nodiscard]] SpeciesPotentials modified_alpha() const {
+    SpeciesPotentials modified = alpha_;
+    modified.baryon += delta_alpha_.baryon;
+    modified.strangeness += delta_alpha_.strangeness;
+    modified.charge += delta_alpha_.charge;
+    return modified;
   }
 
   /// Z_n.
   double operator()(const Hadron& hadron) const {
     if (bulk_ == 0) return inverse_det_;
-    const SpeciesDensity eq = equilibrium(hadron);
+    const double alpha = alpha_.of(hadron);
+    const SpeciesDensity eq = gas_->species().density(hadron, temperature_, alpha);
     const SpeciesDensity modified =
-        gas_->species().density(hadron, modified_temperature(), modified_alpha().of(hadron));
-    return inverse_det_ * density_ratio(hadron.baryon, eq.J10_per_n, eq.J20_per_n) * eq.scaled_n /
+        gas_->species().density(hadron, modified_temperature(), alpha + delta_alpha_.of(hadron));
+    return inverse_det_ * density_ratio(hadron, eq.J10_per_n, eq.J20_per_n) * eq.scaled_n /
            modified.scaled_n * std::exp(modified.gap - eq.gap);
   }
 
@@ -49,9 +55,11 @@ class PTMNormalization {
   [[nodiscard]] bool is_never_negative() const {
     const auto holds = [&](const Hadron& hadron) {
       const SpeciesDensity eq = equilibrium(hadron);
-      return density_ratio(hadron.baryon, eq.J10_per_n, eq.J20_per_n) >= 0;
+      return density_ratio(hadron, eq.J10_per_n, eq.J20_per_n) >= 0;
     };
-    for (const detail::Family& family : gas_->families(alpha_)) {
+    const bool shifts_flavours = delta_alpha_.strangeness != 0 || delta_alpha_.charge != 0;
+    for (const detail::Family& family :
+         gas_->families(shifts_flavours ? delta_alpha_ : static_cast<const Potentials&>(alpha_))) {
       for (std::size_t first = 0, end = family.size();
            first < end && !is_surely_positive(family[first], family[end - 1]); ++first, --end) {
         if (!holds(family[first]) || !holds(family[end - 1])) return false;
@@ -65,9 +73,10 @@ class PTMNormalization {
     return gas_->species().density(hadron, temperature_, alpha_.of(hadron));
   }
 
-  /// n^(1)/n_eq = 1 + Pi/beta_Pi + b d alpha_B J_10/n + dT J_20/(n T^2).
-  [[nodiscard]] double density_ratio(int b, double J10_per_n, double J20_per_n) const {
-    return 1 + bulk_ + b * delta_alpha_ * J10_per_n + delta_T_ * J20_per_n / (temperature_ * temperature_);
+  /// n^(1)/n_eq = 1 + Pi/beta_Pi + b.d alpha J_10/n + dT J_20/(n T^2).
+  [[nodiscard]] double density_ratio(const Hadron& hadron, double J10_per_n, double J20_per_n) const {
+    return 1 + bulk_ + delta_alpha_.of(hadron) * J10_per_n +
+           delta_T_ * J20_per_n / (temperature_ * temperature_);
   }
 
   /// fbar is within a factor 1 + 1/(e^gap - 1) of 1, and the Boltzmann mean energy is m + 1.5 T to m + 3 T.
@@ -75,17 +84,19 @@ class PTMNormalization {
     const double gap = lightest.mass / temperature_ - alpha_.of(lightest);
     if (gap <= 0) return false;
     const double spread = 1 + 1 / detail::polynomial(gap, 0., 1., 1. / 2, 1. / 6, 1. / 24);
-    const double worst_J10 = lightest.baryon * delta_alpha_ < 0 ? spread : 1 / spread;
+    const double worst_J10 = delta_alpha_.of(lightest) < 0 ? spread : 1 / spread;
     const double worst_J20 = delta_T_ < 0 ? (heaviest.mass + 3 * temperature_) * spread * spread
                                           : (lightest.mass + 1.5 * temperature_) / (spread * spread);
-    return density_ratio(lightest.baryon, worst_J10, worst_J20) >= 0;
+    return density_ratio(lightest, worst_J10, worst_J20) >= 0;
   }
 
   const detail::GasTables* gas_;
   double temperature_;
-  Potentials alpha_;
+  SpeciesPotentials alpha_;
   double bulk_;  // Pi/beta_Pi
-  double delta_T_, delta_alpha_, inverse_det_;
+  double delta_T_;
+  Potentials delta_alpha_;
+  double inverse_det_;
 };
 
 }  // namespace particlize::detail

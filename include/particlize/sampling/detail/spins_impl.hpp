@@ -25,7 +25,7 @@ PARTICLIZE_INLINE void Spins::add(const Surface& surface) {
   if (cells_.empty()) first_index_ = surface.first_index();
   if (surface.first_index() != first_index_ + cells_.size())
     throw InputError("these cells do not follow those that were added; use one Spins for each surface");
-  const auto missing = detail::missing_spin_terms(surface, options_, variant_);
+  const auto missing = detail::missing_spin_terms(gas_, surface, options_, variant_);
   for (const SpinTerm term : terms_) {
     if (const char* reason = missing.at(static_cast<std::size_t>(term)))
       throw InputError(text("there is no term ", name_of(term), ": ", reason));
@@ -34,9 +34,9 @@ PARTICLIZE_INLINE void Spins::add(const Surface& surface) {
   CellReport ignored;
   for (std::size_t i = 0; i < surface.size(); ++i) {
     // The state after the switches of the options. A cell that they skip keeps its place, with T = 0.
-    const FluidState state =
-        detail::admit(gas_, surface[i], options_, ignored).value_or(detail::AdmittedState());
-    cells_.push_back({surface[i].frame, state.temperature, state.mu, surface.gradients()[i]});
+    const detail::AdmittedState state =
+        detail::admit(gas_, surface, i, options_, ignored).value_or(detail::AdmittedState());
+    cells_.push_back({surface[i].frame, state.temperature, state.potentials, surface.gradients()[i]});
   }
 }
 

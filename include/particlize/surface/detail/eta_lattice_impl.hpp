@@ -164,6 +164,7 @@ PARTICLIZE_INLINE Surface spread_in_eta(const Surface& surface, double step) {
       piece.frame.rapidity += boost;
       piece.dsigma /= static_cast<double>(pieces);
       surface.gradients().empty() ? spread.add(piece) : spread.add(piece, surface.gradients()[i]);
+      spread.set_currents(spread.size() - 1, surface.currents(i));
     }
   }
   return spread;

@@ -12,6 +12,21 @@
 // See "Conventions" in docs/physics.md.
 namespace particlize::detail {
 
+/// The columns are -X_i with a lower index, from RestFrame::basis().
+inline Eigen::Matrix<double, 4, 3, Eigen::DontAlign> lowered_axes(const FourTensor& basis) {
+  Eigen::Matrix<double, 4, 3, Eigen::DontAlign> axes = basis.rightCols<3>();
+  axes.row(0) *= -1;
+  return axes;
+}
+
+PARTICLIZE_INLINE FlavourCurrents project_currents(const Cell& cell, const FluidTensors& fields,
+                                                   double observer) {
+  require_finite(fields.strangeness_diffusion, "the current of strangeness");
+  require_finite(fields.charge_diffusion, "the current of electric charge");
+  const auto axes = lowered_axes(cell.frame.basis(observer));
+  return {axes.transpose() * fields.strangeness_diffusion, axes.transpose() * fields.charge_diffusion};
+}
+
 [[gnu::flatten]] PARTICLIZE_INLINE Cell project(const MilnePosition& position, const FluidScalars& scalars,
                                                 const FluidTensors& fields, double observer) {
   check_position(position);
@@ -25,8 +40,7 @@ namespace particlize::detail {
     cell.frame.rapidity += std::asinh(fields.flow.z() / cell.frame.transverse_gamma());
 
   const FourTensor basis = cell.frame.basis(observer);
-  Eigen::Matrix<double, 4, 3, Eigen::DontAlign> axes = basis.rightCols<3>();  // -X_i with a lower index
-  axes.row(0) *= -1;
+  const auto axes = lowered_axes(basis);
   cell.dsigma = basis.transpose() * fields.dsigma;
   cell.state.diffusion = axes.transpose() * fields.diffusion;    // V_i = -X_i.V
   const Matrix3 shear = axes.transpose() * fields.shear * axes;  // pi_ij = X_i.pi.X_j

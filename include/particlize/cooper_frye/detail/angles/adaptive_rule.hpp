@@ -130,7 +130,7 @@ class PARTICLIZE_SIMD_TAG AdaptiveRule {
         imaginary.store(&values[k + 1][i]);
       }
       const Real exponent =
-          envelope.map->thermal_energy(p, envelope.mass, envelope.baryon) / envelope.temperature;
+          envelope.map->thermal_energy(p, envelope.mass, envelope.charges()) / envelope.temperature;
       (task.log_height + fast_log(e) + envelope.alpha - exponent).store(&log_bound[i]);
     }
   }

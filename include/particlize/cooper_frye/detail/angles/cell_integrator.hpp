@@ -98,7 +98,7 @@ class PARTICLIZE_SIMD_TAG CellIntegrator {
       add_species(local.of(hadron), scaled, is_even, first, last);
     };
     // Null if the policy's own code sees the hadron, so that flavours cannot share their integrals.
-    const Potentials* alpha = flavour_potentials(local, emitter.alpha);
+    const SpeciesPotentials* alpha = flavour_potentials(local, emitter.alpha);
     for (std::size_t f = 0; f < bundle_jobs_.size(); ++f) {
       const FlavourFamily& family = batch_->families[f];
       std::vector<PanelJob>& bundles = bundle_jobs_[f][0];

@@ -11,10 +11,10 @@
 #include "particlize/core/detail/numerics/lagrange.hpp"
 
 // Lets one integral over a cell serve all *flavours*, which are species of one mass and baryon number. In a
-// cell they differ only by their degeneracy g and by the fugacity z = exp(S alpha_S + Q alpha_Q). The
-// function F(z) = f/(g z) is constant in Boltzmann statistics, and otherwise so nearly linear in z that one
-// to four flavours, the *nodes*, give all others by Lagrange's interpolation. PanelSummation sorts its panels
-// into a PanelBatch, and CellIntegrator uses FlavourFugacities and FlavourNodes in each cell.
+// cell they differ only by their degeneracy g and by the fugacity z = exp(S alpha_S + Q alpha_Q + own alpha).
+// The function F(z) = f/(g z) is constant in Boltzmann statistics, and otherwise so nearly linear in z that
+// one to four flavours, the *nodes*, give all others by Lagrange's interpolation. PanelSummation sorts its
+// panels into a PanelBatch, and CellIntegrator uses FlavourFugacities and FlavourNodes in each cell.
 //   panel     16 momenta of one species at one rapidity, with their sums over the cells
 //   gross     the sum of the moduli of the terms; the *typical* gross is that of an average cell
 //   accuracy  a cell's error may be accuracy (gross + typical)
@@ -22,8 +22,9 @@
 namespace particlize::detail {
 
 /// z, for the potentials alpha = mu/T.
-inline double flavour_fugacity(const Hadron& hadron, const Potentials& alpha) {
-  return std::exp(hadron.strangeness * alpha.strangeness + hadron.charge * alpha.charge);
+inline double flavour_fugacity(const Hadron& hadron, const SpeciesPotentials& alpha) {
+  return std::exp(hadron.strangeness * alpha.strangeness + hadron.charge * alpha.charge +
+                  alpha.own.of(hadron.pdg));
 }
 
 /// The panels at one set of momenta whose species differ only in their flavour and degeneracy.
@@ -48,10 +49,11 @@ struct FlavourFamily {
 /// are neighbours.
 struct PanelBatch {
   /// `alike` points to `groups` groups of panels. A group becomes a Bundle if it has at least
-  /// `fewest_members` and is integrated over phi. `mean` has the mean mu/T of the cells.
+  /// `fewest_members` and is integrated over phi. `mean` has the mean mu/T of the cells. With
+  /// `has_flavour_terms`, S and Q are more than a fugacity, so that each pair of them is a family by itself.
   PanelBatch(const std::vector<Panel*>* alike, std::size_t groups, std::size_t fewest_members,
-             const Potentials& mean) {
-    std::map<std::pair<double, int>, std::vector<const std::vector<Panel*>*>> by_family;
+             const SpeciesPotentials& mean, bool has_flavour_terms) {
+    std::map<std::tuple<double, int, int, int>, std::vector<const std::vector<Panel*>*>> by_family;
     // The other panels, in the order in which their species come. The processes that share a surface add
     // their sums place by place, so the order must not depend on addresses.
     std::vector<std::vector<Panel*>> by_species;
@@ -59,7 +61,9 @@ struct PanelBatch {
     for (const auto* group = alike; group != alike + groups; ++group) {
       const Hadron& hadron = *group->front()->track.hadron;
       if (group->size() >= fewest_members && !group->front()->track.azimuth) {
-        by_family[{hadron.mass, hadron.baryon}].push_back(group);
+        const int apart = has_flavour_terms ? 1 : 0;
+        by_family[{hadron.mass, hadron.baryon, apart * hadron.strangeness, apart * hadron.charge}].push_back(
+            group);
       } else {
         for (Panel* panel : *group) {
           const auto [place, is_new] = places.try_emplace(panel->track.hadron, places.size());
@@ -79,7 +83,7 @@ struct PanelBatch {
 
  private:
   /// Appends a family with one bundle for each group, and appends its panels flavour by flavour.
-  void add_family(const std::vector<const std::vector<Panel*>*>& groups, const Potentials& mean) {
+  void add_family(const std::vector<const std::vector<Panel*>*>& groups, const SpeciesPotentials& mean) {
     FlavourFamily& family = families.emplace_back();
     for (const auto* group : groups) {
       family.bundles.push_back({*group->front(), {}});
@@ -125,7 +129,7 @@ struct PanelBatch {
 /// The z of a family's flavours in one cell.
 struct FlavourFugacities {
   /// `alpha` is mu/T of the local distribution.
-  void set(const FlavourFamily& family, const Potentials& alpha) {
+  void set(const FlavourFamily& family, const SpeciesPotentials& alpha) {
     // Two exponentials and their integer powers serve all flavours.
     const auto power = [](double x, int n) {
       double product = 1;
@@ -139,7 +143,8 @@ struct FlavourFugacities {
     highest = scale = 0;
     for (std::size_t f = 0; f < of_flavours.size(); ++f) {
       const double z = power(of_strangeness, family.flavours[f]->strangeness) *
-                       power(of_charge, family.flavours[f]->charge);
+                       power(of_charge, family.flavours[f]->charge) *
+                       (alpha.own.piece != nullptr ? std::exp(alpha.own.of(family.flavours[f]->pdg)) : 1);
       of_flavours[f] = z;
       lowest = fast_min(lowest, z);
       highest = fast_max(highest, z);

@@ -42,7 +42,7 @@ class PARTICLIZE_SIMD_TAG PanelSummation {
                                            : fewest_flavours_to_interpolate;
     for (std::size_t b = 0; b < batches.count(); ++b) {
       const PanelBatch batch(&groups[batches.begin(b)], batches.end(b) - batches.begin(b), fewest_members,
-                             cells_.mean_flavour_potentials());
+                             cells_.mean_flavour_potentials(), cells_.has_flavour_terms());
       OrderedSum sum(batch.panels.size() * numbers_in_a_panel());
       const auto sum_chunk = [&](std::size_t k) {
         std::unique_ptr<CellIntegrator> integrator = take_integrator();

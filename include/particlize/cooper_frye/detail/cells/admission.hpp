@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <utility>
@@ -32,13 +33,38 @@ inline FluidState switched(FluidState state, const Options& options) {
 
 /// The state of a cell that is not skipped, after the switches and the rematching.
 struct AdmittedState : FluidState {
-  bool is_unmatched = false;  // Options::rematch found no solution, so T and muB are the cell's own
+  bool is_unmatched = false;       // Options::rematch found no solution, so T and muB are the cell's own
+  SpeciesPotentials potentials{};  // mu of every species, in GeV
+  FlavourCurrents currents{};      // those that the gas matches
 };
+
+/// Sets the potentials of every species and the currents, as the gas's chemistry has them. The report gets a
+/// warning about what is dropped for that.
+inline void apply_chemistry(const HadronGas& gas, const Surface& surface, std::size_t index,
+                            const Options& options, AdmittedState& state, CellReport& report) {
+  state.potentials = gas.potentials(state, surface.first_index() + index);
+  const OwnPotentials* own = gas.chemistry().potentials.get();
+  if (own != nullptr && own->replacement) {
+    if (!state.mu.is_zero()) ++report.cells_with_replaced_potentials;
+    state.mu = *own->replacement;
+  }
+  if (surface.has_currents() && options.diffusion && options.chemical_potentials)
+    state.currents = surface.currents(index);
+  // Under B a gas without baryons refuses a baryon current, in LocalState.
+  const int first = gas.chemistry().matched == MatchedCharges::B ? 1 : 0;
+  const std::array currents{&state.diffusion, &state.currents.strangeness, &state.currents.charge};
+  for (int k = first; k < 3; ++k) {
+    if (gas.tables().is_matched()[k] || is_zero(*currents[k])) continue;
+    currents[k]->setZero();
+    ++report.unmatched_currents;
+  }
+}
 
 /// The state that the policy is to see, or nothing for a cell that is skipped. The report counts the cell,
 /// and the reason for a skip. With OnBreakdown::fail, a rematching without a solution throws.
-inline std::optional<AdmittedState> admit(const HadronGas& gas, const Cell& cell, const Options& options,
-                                          CellReport& report) {
+inline std::optional<AdmittedState> admit(const HadronGas& gas, const Surface& surface, std::size_t index,
+                                          const Options& options, CellReport& report) {
+  const Cell& cell = surface[index];
   ++report.cells;
   const auto skip = [](std::size_t& count) {
     ++count;
@@ -46,21 +72,26 @@ inline std::optional<AdmittedState> admit(const HadronGas& gas, const Cell& cell
   };
   if (cell.state.temperature <= coldest_temperature) return skip(report.cold_cells);
   if (options.skip_inflow_cells && cell.volume() <= 0) return skip(report.inflow_cells);
-  const FluidState state = switched(cell.state, options);
+  AdmittedState state{switched(cell.state, options)};
+  apply_chemistry(gas, surface, index, options, state, report);
   if (options.skip_condensed_cells &&
-      gas.condensing_boson(state.temperature, state.mu / state.temperature) != nullptr) {
+      gas.condensing_boson(state.temperature, state.potentials / state.temperature) != nullptr) {
     return skip(report.condensed_cells);
   }
-  if (!options.rematch) return AdmittedState{state};
-  if (options.on_breakdown == OnBreakdown::fail) return AdmittedState{rematched(gas, state)};
-  const std::optional<FluidState> matched = try_rematch(gas, state);
-  return AdmittedState{matched.value_or(state), !matched};
+  if (!options.rematch) return state;
+  const std::optional<FluidState> matched =
+      options.on_breakdown == OnBreakdown::fail ? rematched(gas, state) : try_rematch(gas, state);
+  if (matched) static_cast<FluidState&>(state) = *matched;
+  state.is_unmatched = !matched;
+  state.potentials = state.mu;
+  return state;
 }
 
 /// The options that change the physics, such as ", no bulk, regulate", to follow the model's name in a
 /// report.
-inline std::string switches_label(const Options& o) {
-  std::string label;
+inline std::string switches_label(const Options& o, const Chemistry& chemistry) {
+  std::string label = chemistry.matched == MatchedCharges::BSQ ? ", BSQ" : "";
+  if (chemistry.potentials) label += ", partial chemical equilibrium";
   for (const auto& [is_set, name] : std::initializer_list<std::pair<bool, const char*>>{
            {!o.shear, "no shear"},
            {!o.bulk, "no bulk"},

@@ -21,7 +21,7 @@ struct CellEnvelopes {
   std::vector<Envelope> by_kind;
   /// The mu/T of B, S and Q from which each envelope's alpha follows: the local distribution's if it has an
   /// alpha(), and otherwise the cell's.
-  Potentials alpha;
+  SpeciesPotentials alpha;
   bool is_exact = false;  // f is its own envelope
   /// For the ready-made linear shape, and otherwise null; it points into the local distribution. Then
   ///     f = (envelope/2) (1 + constant + fbar form(p)),
@@ -39,7 +39,8 @@ struct CellEnvelopes {
     for (std::size_t k = 0; k < by_kind.size(); ++k)
       by_kind[k] = local.of(*kinds.representatives[k]).envelope();
     alpha = cell.alpha;
-    if constexpr (std::is_same_v<DetectedOr<void, AlphaOf, Local>, const Potentials&>) alpha = local.alpha();
+    if constexpr (std::is_base_of_v<Potentials, std::decay_t<DetectedOr<void, AlphaOf, Local>>>)
+      alpha = local.alpha();
     is_exact = std::is_same_v<decltype(local.of(*kinds.representatives[0])), Deformed>;
     form = nullptr;
     if constexpr (std::is_same_v<Local, LinearizedLocal<>>) {

@@ -7,6 +7,7 @@
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
 #include "particlize/cooper_frye/detail/cells/resolution.hpp"
 #include "particlize/cooper_frye/detail/rings/goal.hpp"
+#include "particlize/core/detail/hash.hpp"
 #include "particlize/core/parallel.hpp"
 
 // A set of cells whose Cooper-Frye sum can be evaluated at any momenta, without naming the policy. The
@@ -17,15 +18,6 @@
 //   team:     the processes that share the cells; each holds only its own
 // See "The error budget" in docs/numerics.md.
 namespace particlize::detail {
-
-/// Picks one of every `stride` consecutive cells. Its place in the block is scattered by Knuth's
-/// multiplicative hash, so that the choice shares no period with a hydro grid.
-inline bool is_chosen_in_its_block(std::size_t index, std::size_t stride) {
-  constexpr std::size_t golden_ratio_times_2_to_32 = 2654435761U;
-  // The lowest bits of the product are regular, and are dropped.
-  const std::size_t hash = (index / stride * golden_ratio_times_2_to_32) >> 8U;
-  return index % stride == hash % stride;
-}
 
 /// Some cells of a prepared surface, which must outlive this object. Making one, also by where() or sample(),
 /// and evaluate() communicate, so all members of the team must make the same calls.
@@ -44,11 +36,14 @@ class CellSum {
         geometry_(surface.geometry),
         options_(std::move(options)),
         size_(sum_over(*options_.team, static_cast<double>(cells_.size()))),
-        shares_flavours_(surface.distinctions.shares_flavours()) {
-    if (!shares_flavours_) return;
-    const Potentials mean = mean_state(surface).alpha;
+        shares_flavours_(surface.distinctions.shares_flavours()),
+        has_flavour_terms_(surface.distinctions.flavour_terms) {
+    if (!shares_flavours_ && !has_flavour_terms_) return;
+    const SpeciesPotentials mean = mean_state(surface).alpha;
     mean_alpha_ = {0, std::round(alpha_grid * mean.strangeness) / alpha_grid,
                    std::round(alpha_grid * mean.charge) / alpha_grid};
+    mean_alpha_.own = {mean.own.piece, std::round(alpha_grid * mean.own.fraction) / alpha_grid,
+                       std::round(alpha_grid * mean.own.factor) / alpha_grid};
   }
 
   /// The cells of this process, and the number of those of the whole team.
@@ -62,7 +57,10 @@ class CellSum {
   /// Whether species of one mass and baryon number differ by their strangeness and charge; and if so, the
   /// mean mu/T of those two charges.
   [[nodiscard]] bool shares_flavours() const { return shares_flavours_; }
-  [[nodiscard]] const Potentials& mean_flavour_potentials() const { return mean_alpha_; }
+  [[nodiscard]] const SpeciesPotentials& mean_flavour_potentials() const { return mean_alpha_; }
+
+  /// See Distinctions::flavour_terms.
+  [[nodiscard]] bool has_flavour_terms() const { return has_flavour_terms_; }
 
   /// The number of the team's cells whose spectra have kinks in pT.
   [[nodiscard]] double kinked_cells() const {
@@ -133,6 +131,7 @@ class CellSum {
         options_(std::move(options)),
         size_(sum_over(*options_.team, static_cast<double>(cells_.size()))),
         shares_flavours_(like.shares_flavours_),
+        has_flavour_terms_(like.has_flavour_terms_),
         mean_alpha_(like.mean_alpha_) {}
 
   std::vector<const EmittingCell*> cells_;
@@ -140,8 +139,8 @@ class CellSum {
   Geometry geometry_;
   Options options_;
   double size_;  // the number of cells of the whole team
-  bool shares_flavours_;
-  Potentials mean_alpha_;  // of strangeness and charge
+  bool shares_flavours_, has_flavour_terms_;
+  SpeciesPotentials mean_alpha_;  // without that of the baryon number
   bool is_sample_ = false;
 };
 

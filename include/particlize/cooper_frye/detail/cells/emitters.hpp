@@ -11,8 +11,10 @@
 
 #include "particlize/cooper_frye/detail/cells/admission.hpp"
 #include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
+#include "particlize/cooper_frye/detail/report/cell_sums.hpp"
 #include "particlize/cooper_frye/detail/report/eta_ripple.hpp"
 #include "particlize/cooper_frye/detail/report/regulation.hpp"
+#include "particlize/core/detail/hash.hpp"
 #include "particlize/core/detail/large_array.hpp"
 #include "particlize/core/parallel.hpp"
 #include "particlize/distributions/detail/local_properties.hpp"
@@ -58,22 +60,31 @@ class Emitters : public PreparedSurface {
     const Team& team = *options.team;
     team.all_or_none([&] {
       check(options);
+      require_chemistry<Policy>(gas.chemistry());
+      if (gas.chemistry().potentials && !options.chemical_potentials)
+        throw InputError(
+            "--no-mu (Options::chemical_potentials) does not go with partial chemical equilibrium");
       if (options.regulate) regulable_hadrons_.resize(surface.size());
       prepare_all(surface);
     });
     if (options.regulate) estimate_regulation(surface);
     if (!surface.empty()) report.geometry = geometry;
-    report.models.insert(label_of(policy_) + switches_label(options));
+    report.models.insert(label_of(policy_) + switches_label(options, gas.chemistry()));
     report.hadron_lists.insert(gas.tables().label());
     report.surface_warnings.insert(surface.warnings().begin(), surface.warnings().end());
     for (const std::string& warning : gas.warnings()) report.decay_warnings.insert(warning);
     if (surface.expects_widths() && !gas.hadrons().has_widths())
       report.surface_warnings.insert(lacking_widths);
+    if (surface.expected_potentials() && !gas.chemistry().potentials && options.chemical_potentials)
+      report.surface_warnings.insert(surface.expected_potentials()->warning);
     report.sum_over(team);
     estimate_eta_ripple(surface, *this);
     // A charge tells species apart if it does so in the cells of any member of the team.
-    for (bool* any : {&distinctions.baryon, &distinctions.strangeness_and_charge})
+    for (bool* any :
+         {&distinctions.baryon, &distinctions.strangeness_and_charge, &distinctions.flavour_terms})
       *any = sum_over(team, *any ? 1 : 0) > 0;
+    if (sum_over(team, distinctions.own != nullptr ? 1 : 0) > 0)
+      distinctions.own = gas.chemistry().potentials.get();
   }
   Emitters(const Emitters&) = delete;
   Emitters& operator=(const Emitters&) = delete;
@@ -113,6 +124,10 @@ class Emitters : public PreparedSurface {
     CellReport report;
     Distinctions distinctions;
     std::size_t index = 0;  // of the cell in hand
+    /// The last T and mu, with the gas's coefficients there. Many surfaces have the same in all cells.
+    double temperature = 0;
+    SpeciesPotentials mu;
+    Coefficients coefficients{};
   };
 
   /// Prepares this process's cells in parallel, and sets `cells`, `distinctions` and the sums of the report.
@@ -122,6 +137,7 @@ class Emitters : public PreparedSurface {
     constexpr std::size_t most_chunks = 128;
     const Chunks chunks(surface.size(), least_cells_in_a_chunk, most_chunks);
     std::vector<Part> parts(chunks.count());
+    drag_stride_ = surface.size() / cells_for_drag + 1;
     emitters_.emplace(surface.size() / options.team->size() + 1);
     const auto prepare_chunk = [&](std::size_t k) {
       Part part;
@@ -129,7 +145,7 @@ class Emitters : public PreparedSurface {
         if (!options.team->owns(i)) continue;
         part.index = i;
         with_context([&] { return describe_cell(surface.first_index() + i, surface[i].position); },
-                     [&] { prepare(surface[i], part); });
+                     [&] { prepare(surface, part); });
       }
       parts[k] = std::move(part);
     };
@@ -149,32 +165,22 @@ class Emitters : public PreparedSurface {
 
   /// Admits one cell, adds it to the report, and stores its local distribution unless it is skipped or
   /// dropped.
-  void prepare(const Cell& cell, Part& part) {
-    const std::optional<AdmittedState> fluid = admit(gas, cell, options, part.report);
+  void prepare(const Surface& surface, Part& part) {
+    const std::optional<AdmittedState> fluid = admit(gas, surface, part.index, options, part.report);
     if (!fluid) return;
-    const LocalState state = local_state(*fluid);
-    const double volume = std::abs(cell.volume());
-    part.report.volume += volume;
-    part.report.hadrons += volume * state.coefficients.n;
-    part.report.temperature_shifts += volume * std::abs(state.temperature / cell.state.temperature - 1);
-    // The report compares the surface's own e and nB with the gas's, to warn of a hadron list that does not
-    // fit.
-    if (state.energy_density && !fluid->is_unmatched) {
-      part.report.surface_energy += volume * *state.energy_density;
-      part.report.gas_energy += volume * state.coefficients.e;
+    const Cell& cell = surface[part.index];
+    if (!(fluid->temperature == part.temperature && fluid->potentials == part.mu)) {
+      part.coefficients = gas.coefficients(fluid->temperature, fluid->potentials);
+      part.temperature = fluid->temperature;
+      part.mu = fluid->potentials;
     }
-    if (state.baryon_density && !fluid->is_unmatched) {
-      const double diffused = fluid->diffusion.dot(cell.dsigma.template tail<3>());
-      part.report.surface_baryons += cell.volume() * *state.baryon_density + diffused;
-      part.report.gas_baryons += cell.volume() * state.coefficients.nB + diffused;
-    }
+    const LocalState state = local_state(*fluid, &part.coefficients);
+    add_to_report(cell, *fluid, state, part.report);
     if (fluid->is_unmatched) {
       count_fallback(cell, "rematching has no solution", part.report);
       if (options.on_breakdown == OnBreakdown::drop) return;
     }
-    // Potentials and diffusion make f depend on the charges of a species.
-    part.distinctions |= {false, !state.mu.is_zero() || !is_zero(state.diffusion),
-                          state.mu.strangeness != 0 || state.mu.charge != 0};
+    part.distinctions |= distinctions_of(state);
 
     if constexpr (can_break_down<Policy>) {
       auto outcome = std::as_const(policy_).prepare(state);
@@ -190,13 +196,14 @@ class Emitters : public PreparedSurface {
 
   /// The state with the gas's coefficients, as a policy takes it. If rematching failed and the options ask
   /// for equilibrium on breakdown, the stresses and the diffusion are set to zero.
-  [[nodiscard]] LocalState local_state(AdmittedState fluid) const {
+  [[nodiscard]] LocalState local_state(AdmittedState fluid, const Coefficients* known = nullptr) const {
     if (fluid.is_unmatched && options.on_breakdown == OnBreakdown::equilibrium) {
       fluid.bulk = 0;
       fluid.shear.setZero();
       fluid.diffusion.setZero();
+      fluid.currents = {};
     }
-    return {gas, fluid, geometry, options.tolerance};
+    return {gas, fluid, fluid.currents, fluid.potentials, geometry, options.tolerance, known};
   }
 
   /// Counts a breakdown in the report, or throws ModelError if the options ask for that.
@@ -230,6 +237,12 @@ class Emitters : public PreparedSurface {
     head.is_even_in_pz = is_even_in_pz<Maker>(local, state);
     head.has_fallen_back = source != from_policy;
     measure(std::as_const(local), head);
+    if (has_flavour_terms(local, state))
+      part.distinctions.baryon = part.distinctions.strangeness_and_charge = part.distinctions.flavour_terms =
+          true;
+    if (may_drag_charges(state) && is_chosen_in_its_block(part.index, drag_stride_))
+      add_drag(first_order_form(local, state), state, cell.dsigma, static_cast<double>(drag_stride_),
+               part.report);
     emitters_->fill(part.index / options.team->size(),
                     {head, Locals(std::in_place_index<source>, std::move(local))});
   }
@@ -250,7 +263,10 @@ class Emitters : public PreparedSurface {
     };
     cell.heavy_alpha = cover(*heaviest_);
     if constexpr (is_deformed<Local> || is_linearized<Local>) {
-      const Potentials& own = local.alpha();
+      const SpeciesPotentials& own = local.alpha();
+      if (own.own.piece != cell.alpha.own.piece)
+        throw ModelError(
+            "the policy loses the species' own potentials; pass on LocalState::alpha as a SpeciesPotentials");
       cell.extent.excess_alpha = gas.tables().mass_sums(own).largest_alpha(
           {own.baryon - cell.alpha.baryon, own.strangeness - cell.alpha.strangeness,
            own.charge - cell.alpha.charge});
@@ -274,7 +290,7 @@ class Emitters : public PreparedSurface {
         const auto cell = std::partition_point(cells.begin(), cells.end(),
                                                [&](const EmittingCell* c) { return c->index < index; });
         CellReport ignored;
-        const LocalState state = local_state(*admit(gas, surface[index], options, ignored));
+        const LocalState state = local_state(*admit(gas, surface, index, options, ignored));
         const double change = with_context(
             [&] { return describe_cell(surface.first_index() + index, surface[index].position); },
             [&] { return changed_density(static_cast<const Emitter&>(**cell), state, draw); });
@@ -309,6 +325,7 @@ class Emitters : public PreparedSurface {
   }
 
   Policy policy_;
+  std::size_t drag_stride_ = 1;  // one in so many cells estimates the dragged charges
   /// The heaviest baryon, or the heaviest species if the list has no baryons.
   const Hadron* heaviest_ = &*std::max_element(
       gas.tables().extremes().begin(), gas.tables().extremes().end(), [](const Hadron& a, const Hadron& b) {

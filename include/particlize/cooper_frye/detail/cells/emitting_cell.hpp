@@ -73,7 +73,10 @@ struct Extent {
     temperature = max(temperature, envelope.temperature);
     stretch = max(stretch, map.stretch());
     drift = max(drift, map.offset(1, 0));
-    shift = max(shift, map.offset(0, 1));
+    // Hadrons have |S| <= 3 and |Q| <= 2.
+    const double of_flavours =
+        map.shifts_flavours() ? map.offset(0, {0, 3, 0}) + map.offset(0, {0, 0, 2}) : 0;
+    shift = max(shift, map.offset(0, 1) + of_flavours);
     // The square of the largest gradient of p'x or p'y with respect to p.
     const double steepest = max(map.inverse().row(0).squaredNorm(), map.inverse().row(1).squaredNorm());
     width = min(width, (1 - map.drift()) * std::sqrt(envelope.temperature / steepest));
@@ -95,9 +98,9 @@ struct EmittingCell {
   FourVector dsigma;  // dsigma_mu in the rest frame, in fm^3
   RestFrame frame;
   MilnePosition position;
-  std::size_t index;   // in its surface
-  double temperature;  // GeV
-  Potentials alpha;    // mu/T
+  std::size_t index;        // in its surface
+  double temperature;       // GeV
+  SpeciesPotentials alpha;  // mu/T
   Extent extent{};
   double heavy_alpha = 0;        // mu/T of the heaviest baryon's envelope; the sampler sorts cells by it
   bool is_analytic = true;       // no species' f has a kink

@@ -73,7 +73,7 @@ class KeptCellsOf : public KeptCells {
     return Emitters<Policy>::visit(whole_[~place], [&](const auto& local) -> Density {
       const auto f = local.of(hadron);
       const Deformation& map = *f.envelope().thermal.map;
-      return {map.det() * f(map(thermal, on_shell_energy(hadron.mass, thermal), hadron.baryon)), false};
+      return {map.det() * f(map(thermal, on_shell_energy(hadron.mass, thermal), hadron)), false};
     });
   }
 

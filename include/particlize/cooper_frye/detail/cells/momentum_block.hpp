@@ -29,7 +29,7 @@ struct MomentumBlock {
   /// Sets f for the deformed shape: first to the thermal energy E', and then to f(E'). The processor overlaps
   /// the iterations of two short loops better than those of a long one.
   void occupy(const Deformed& thermal) {
-    fill_f([&](int i) { return thermal.map->thermal_energy(momentum(i), thermal.mass, thermal.baryon); });
+    fill_f([&](int i) { return thermal.map->thermal_energy(momentum(i), thermal.mass, thermal.charges()); });
     fill_f([&](int i) { return thermal.at_thermal_energy(Real::load(&f[i])); });
   }
 

@@ -41,21 +41,33 @@ struct PreparedSurface {
 struct MeanState {
   double volume;       // fm^3
   double temperature;  // GeV
-  Potentials alpha;
+  SpeciesPotentials alpha;
 };
 
 /// Weighs the cells by |u.dsigma|. All members of the team must call it.
 inline MeanState mean_state(const PreparedSurface& surface) {
-  std::vector<double> sums(5);
+  std::vector<double> sums(7);
   for (const EmittingCell* cell : surface.cells) {
-    const std::array<double, 5> state{1, cell->temperature, cell->alpha.baryon, cell->alpha.strangeness,
-                                      cell->alpha.charge};
+    const SpeciesPotentials::Own& own = cell->alpha.own;
+    const double place = own.piece != nullptr ? static_cast<double>(own.piece->index) + own.fraction : 0;
+    const std::array<double, 7> state{1,
+                                      cell->temperature,
+                                      cell->alpha.baryon,
+                                      cell->alpha.strangeness,
+                                      cell->alpha.charge,
+                                      place,
+                                      own.piece != nullptr ? own.factor : 0};
     for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += std::abs(cell->dsigma[0]) * state[k];
   }
   surface.options.team->sum(sums);
   constexpr double usual_temperature = 0.15;  // GeV; stands in where the surface has no volume
   if (sums[0] == 0) return {0, usual_temperature, {}};
-  return {sums[0], sums[1] / sums[0], Potentials{sums[2], sums[3], sums[4]} / sums[0]};
+  MeanState mean{sums[0], sums[1] / sums[0], Potentials{sums[2], sums[3], sums[4]} / sums[0]};
+  constexpr double inwards = 1 - 1e-9;  // so that rounding does not lead beyond the last place
+  if (sums[6] > 0)
+    mean.alpha.own = SpeciesPotentials::Own::at(*surface.gas.chemistry().potentials,
+                                                inwards * sums[5] / sums[0], sums[6] / sums[0]);
+  return mean;
 }
 
 }  // namespace particlize::detail

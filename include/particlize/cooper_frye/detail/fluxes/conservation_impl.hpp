@@ -33,15 +33,16 @@ inline Flux flux_through(const Cell& cell, Geometry geometry, const Moments& m) 
 inline void add_hydrodynamic_fluxes(const HadronGas& gas, const Surface& surface, const Options& options,
                                     Conservation& total) {
   CellReport ignored;
-  for (const Cell& cell : surface) {
-    const auto state = admit(gas, cell, options, ignored);
+  for (std::size_t i = 0; i < surface.size(); ++i) {
+    const auto state = admit(gas, surface, i, options, ignored);
     if (!state) continue;
-    Coefficients c = gas.coefficients(state->temperature, state->mu);
-    total.fluid += flux_through(cell, surface.geometry(), fluid_moments(*state, c));
+    const Cell& cell = surface[i];
+    Coefficients c = gas.coefficients(state->temperature, state->potentials);
+    total.fluid += flux_through(cell, surface.geometry(), fluid_moments(*state, c, state->currents));
     c.e = cell.state.energy_density.value_or(c.e);
     c.P = cell.state.pressure.value_or(c.P);
     c.nB = cell.state.baryon_density.value_or(c.nB);
-    total.surface += flux_through(cell, surface.geometry(), fluid_moments(*state, c));
+    total.surface += flux_through(cell, surface.geometry(), fluid_moments(*state, c, state->currents));
   }
 }
 
@@ -92,6 +93,8 @@ inline Conservation balance(const Surface& surface, const PreparedSurface& prepa
   Conservation result;
   result.report = prepared.report;
   result.report.eta_ripple = 0;  // the ripple of a coarse grid in eta does not show in totals
+  result.report.dragged_strangeness = result.report.dragged_charge = 0;  // the fluxes give them exactly
+  result.matched = prepared.gas.chemistry().matched;
   add_hydrodynamic_fluxes(prepared.gas, surface, prepared.options, result);
   result.emitted = emitted_flux(prepared);
   return result;
@@ -122,12 +125,10 @@ PARTICLIZE_INLINE std::vector<std::string> particlize::Conservation::warnings() 
     result.push_back(text("the model emits a net ", name, " of ", detail::with_digits(emitted.*charge, 3),
                           " where the fluid has ", detail::with_digits(fluid.*charge, 3), "; ", advice));
   };
-  constexpr const char* unmatched =
-      "no delta f matches this charge, and baryon diffusion drags it along; --no-diffusion "
-      "(Options::diffusion) and --no-bulk (Options::bulk) leave the causes out";
-  compare("baryon number", &Flux::baryon,
-          "chapman-enskog and grad14 return the baryon current exactly, if no cell is dropped and no cut is "
-          "made");
+  constexpr const char* of_matched =
+      "chapman-enskog and grad14 return a matched current exactly, if no cell is dropped and no cut is made";
+  const char* unmatched = matched == MatchedCharges::B ? detail::match_three_charges : of_matched;
+  compare("baryon number", &Flux::baryon, of_matched);
   compare("strangeness", &Flux::strangeness, unmatched);
   compare("electric charge", &Flux::charge, unmatched);
   return result;

@@ -21,7 +21,7 @@ class CutControl {
     const Matrix3& A = thermal.map->matrix();
     const Vector3 normal = dsigma.tail<3>();
     const Vector3 thermal_normal = A * normal;
-    const Momentum<Real> centre = (*thermal.map)(Momentum<Real>{0, 0, 0}, thermal_energy, thermal.baryon);
+    const Momentum<Real> centre = (*thermal.map)(Momentum<Real>{0, 0, 0}, thermal_energy, thermal.charges());
     // 1/E, with E^2 averaged over the sphere.
     const Real per_energy =
         1 / fast_sqrt(square(thermal.mass) + A.squaredNorm() / 3 * radius * radius + dot(centre, centre));

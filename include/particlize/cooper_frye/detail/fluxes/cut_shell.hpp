@@ -57,7 +57,7 @@ class PARTICLIZE_SIMD_TAG CutShell {
                along(meridian, radius * exact_sqrt(fast_max(1 - cosine * cosine, 0.0)));
       };
       const Real kink = sign_change([&](const Real& cosine) {
-        const Momentum<Real> p = (*thermal_.map)(at(cosine), energy, thermal_.baryon);
+        const Momentum<Real> p = (*thermal_.map)(at(cosine), energy, thermal_.charges());
         return sigma_[0] * fast_energy(thermal_.mass, p) + sigma_[1] * p.x + sigma_[2] * p.y +
                sigma_[3] * p.z;
       });

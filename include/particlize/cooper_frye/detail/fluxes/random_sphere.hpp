@@ -120,7 +120,7 @@ class RandomSphere {
             continue;
           }
           for (int side = 0; side < 2; ++side, undeformed = Real(-1) * undeformed) {
-            const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.baryon);
+            const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.charges());
             add(p,
                 thermal.map->jacobian(undeformed, thermal_energy) *
                     (is_thermal ? thermal_value : measure * f(p)),
@@ -129,8 +129,8 @@ class RandomSphere {
         }
         if (!control) continue;
         // Take the kink's error off the number of hadrons, with f in one fixed direction standing for all.
-        const Momentum<Real> typical =
-            (*thermal.map)(along(Vector3(1, 1, 1) / std::sqrt(3.0), radius), thermal_energy, thermal.baryon);
+        const Momentum<Real> typical = (*thermal.map)(along(Vector3(1, 1, 1) / std::sqrt(3.0), radius),
+                                                      thermal_energy, thermal.charges());
         sums[0] -=
             control->error() * (is_thermal ? thermal_density : measure * thermal.map->det() * f(typical));
       }

@@ -89,7 +89,7 @@ class SpeciesQuadrature {
       const Real measure = radial_phase_space * step * radius * radius * (scale * growth - radius);
       const Real if_deformed = thermal.at_thermal_energy(thermal_energy);  // f, if it is its own envelope
       const auto add_direction = [&](const Momentum<Real>& undeformed, const Real& share) {
-        const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.baryon);
+        const Momentum<Real> p = (*thermal.map)(undeformed, thermal_energy, thermal.charges());
         const std::array<Real, 4> four{fast_energy(m, p), p.x, p.y, p.z};
         const Real flux = sigma[0] * four[0] + sigma[1] * p.x + sigma[2] * p.y + sigma[3] * p.z;
         if (all_at_most(flux, 0.0)) return;

@@ -81,7 +81,10 @@ inline std::vector<SpeciesSeries> species_series(const std::vector<const Hadron*
     SpeciesSeries series(species, entry.second, by);
     // Empirical: a node with several flavours costs about as much as two single masses.
     const std::size_t cost_of_a_node = series.flavours.size() > 1 ? 2 : 1;
-    if (by.is_smooth_in_mass && series.masses.size() > cost_of_a_node * (first_nodes + 1)) {
+    // An own potential suits only the masses of its species: at a lighter node a boson could condense.
+    const bool mixes_own_potentials = by.own != nullptr && series.flavours.size() > 1;
+    if (by.is_smooth_in_mass && !mixes_own_potentials &&
+        series.masses.size() > cost_of_a_node * (first_nodes + 1)) {
       all.push_back(std::move(series));
       continue;
     }

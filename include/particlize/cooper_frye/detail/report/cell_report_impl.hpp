@@ -19,13 +19,27 @@ namespace detail {
 
 /// The members of a CellReport, by how two reports combine: counts and sums add, maxima keep the larger, and
 /// sets of texts are joined. A new member must be listed here, or operator+= and sum_over() will ignore it.
-inline constexpr std::array report_counts{&CellReport::cells,          &CellReport::cold_cells,
-                                          &CellReport::inflow_cells,   &CellReport::condensed_cells,
-                                          &CellReport::fallback_cells, &CellReport::negative_results};
-inline constexpr std::array report_sums{
-    &CellReport::volume,          &CellReport::fallback_volume, &CellReport::surface_energy,
-    &CellReport::gas_energy,      &CellReport::hadrons,         &CellReport::regulated_hadrons,
-    &CellReport::surface_baryons, &CellReport::gas_baryons,     &CellReport::temperature_shifts};
+inline constexpr std::array report_counts{&CellReport::cells,
+                                          &CellReport::cold_cells,
+                                          &CellReport::inflow_cells,
+                                          &CellReport::condensed_cells,
+                                          &CellReport::fallback_cells,
+                                          &CellReport::negative_results,
+                                          &CellReport::cells_with_replaced_potentials,
+                                          &CellReport::unmatched_currents};
+inline constexpr std::array report_sums{&CellReport::volume,
+                                        &CellReport::fallback_volume,
+                                        &CellReport::surface_energy,
+                                        &CellReport::gas_energy,
+                                        &CellReport::hadrons,
+                                        &CellReport::regulated_hadrons,
+                                        &CellReport::surface_baryons,
+                                        &CellReport::gas_baryons,
+                                        &CellReport::temperature_shifts,
+                                        &CellReport::fluid_strangeness,
+                                        &CellReport::fluid_charge,
+                                        &CellReport::dragged_strangeness,
+                                        &CellReport::dragged_charge};
 inline constexpr std::array report_maxima{&CellReport::eta_step, &CellReport::eta_ripple};
 inline constexpr std::array report_texts{&CellReport::models, &CellReport::hadron_lists,
                                          &CellReport::surface_warnings, &CellReport::decays,
@@ -84,6 +98,23 @@ PARTICLIZE_INLINE std::vector<std::string> CellReport::warnings() const {
                           "; re-solve T and muB with --rematch (Options::rematch), or take the hadron list "
                           "and the setting of --widths that the hydro equation of state has"));
   }
+  if (detail::charges_differ(fluid_strangeness + dragged_strangeness, fluid_strangeness, hadrons) ||
+      detail::charges_differ(fluid_charge + dragged_charge, fluid_charge, hadrons)) {
+    const auto both = [](double S, double Q) {
+      return text(detail::with_digits(S, 2), " and ", detail::with_digits(Q, 3));
+    };
+    result.push_back(text("the model emits a net strangeness and electric charge of about ",
+                          both(fluid_strangeness + dragged_strangeness, fluid_charge + dragged_charge),
+                          " where the fluid has ", both(fluid_strangeness, fluid_charge), "; ",
+                          detail::match_three_charges));
+  }
+  if (unmatched_currents > 0)
+    result.push_back(text(
+        "the diffusion current of a charge that is not matched is not used; strangeness and electric charge "
+        "need --match-charges BSQ (MatchedCharges::BSQ), and a gas in which they are independent"));
+  if (cells_with_replaced_potentials > 0)
+    result.push_back(text("the muB, muS and muQ of ", cells_with_replaced_potentials,
+                          " cells are replaced by those of the chemical freeze-out; see --pce-mu"));
   if (temperature_shifts > detail::visible_temperature_shift * volume) {
     result.push_back(
         text("rematching changes T by ", percent(temperature_shifts / volume),

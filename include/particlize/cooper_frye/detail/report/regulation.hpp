@@ -41,7 +41,7 @@ inline std::size_t item_at(const std::vector<double>& cumulated, double fraction
 /// The species for draw number `draw`, chosen roughly in proportion to its density, and the chance of that
 /// choice. T is in GeV, and alpha is mu/T.
 inline std::pair<const Hadron*, double> draw_species(const HadronList& list, double T,
-                                                     const Potentials& alpha, int draw) {
+                                                     const SpeciesPotentials& alpha, int draw) {
   std::vector<double> cumulated;
   cumulated.reserve(list.size());
   double total = 0;
@@ -66,7 +66,7 @@ inline double rough_density(const std::function<double(const Momentum<double>&)>
     const Momentum<double> thermal{across * std::cos(phi), across * std::sin(phi), radius * z};
     const double energy = on_shell_energy(envelope.mass, thermal);
     sum += radius * radius * envelope.map->jacobian(thermal, energy) *
-           std::abs(difference((*envelope.map)(thermal, energy, envelope.baryon)));
+           std::abs(difference((*envelope.map)(thermal, energy, envelope.charges())));
   }
   return radial_phase_space * step * sum;
 }

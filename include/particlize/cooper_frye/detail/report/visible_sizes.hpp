@@ -35,6 +35,11 @@ inline bool charges_differ(double found, double wanted, double hadrons) {
          visible_share * std::abs(wanted) + visible_share_of_hadrons * hadrons + rounding;
 }
 
+/// The remedy if the net strangeness or electric charge differs.
+inline constexpr const char* match_three_charges =
+    "delta f drags along a charge that it does not match; grad14, chapman-enskog and ptm match all three "
+    "with --match-charges BSQ (MatchedCharges::BSQ)";
+
 /// A share as a percentage with at most one decimal, such as "12.3 %".
 inline std::string percent(double share) { return text(std::round(1000 * share) / 10, " %"); }
 

@@ -38,7 +38,7 @@ struct ExponentMap {
     of_sin = components(map.inverse() * cell.turned(0.0, 1.0));
     of_energy = components(map.inverse() * Momentum<double>{-cell.ux, -cell.uy, 0});
     of_pz = components(map.inverse() * Momentum<double>{0, 0, 1});
-    if (map.drifts()) constant = components(along(map.inner_shift(), -1.0 * f.baryon));
+    if (map.drifts()) constant = components(along(map.inner_shift(f.charges()), -1.0));
     mass_squared = square(scale * f.mass);
   }
 
@@ -64,7 +64,7 @@ struct EnvelopeShape {
     drift = map.drift();
     stretch = map.stretch();
     z_stretch = map.matrix().row(2).norm() + drift * stretch;
-    offset = map.offset(thermal.mass, thermal.baryon);
+    offset = map.offset(thermal.mass, thermal.charges());
     transverse = std::sqrt(std::max(nn, tt));
     ellipticity = std::sqrt(std::sqrt(square(nn - tt) + 4 * nt * nt));
     bose = thermal.theta < 0 ? 1 + 1 / max(thermal.gap(), 0.0) : 1;

@@ -29,7 +29,7 @@ template <class Distribution>
     const double length = std::sqrt(kinetic * (kinetic + 2 * thermal.mass));
     // Unit vectors, one in each octant, that lie in no plane of symmetry.
     const Momentum<double> direction{i % 2 == 0 ? 0.48 : -0.48, i % 4 < 2 ? 0.6 : -0.6, i < 4 ? 0.64 : -0.64};
-    const Momentum<double> p = (*thermal.map)(length * direction, kinetic + thermal.mass, thermal.baryon);
+    const Momentum<double> p = (*thermal.map)(length * direction, kinetic + thermal.mass, thermal.charges());
     return Momentum<double>{static_cast<float>(p.x), static_cast<float>(p.y), static_cast<float>(p.z)};
   };
   double worst = 0;

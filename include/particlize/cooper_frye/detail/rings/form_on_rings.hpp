@@ -32,11 +32,12 @@ class PARTICLIZE_SIMD_TAG FormOnRings {
   };
 
   /// Tabulates c, s and `quadratic` in tables 0 to 2 of the memory, which the caller must leave alone.
-  FormOnRings(const MomentumForm& form, int baryon, const RingPass<Scalar>& pass, RingMemory<Scalar>& memory)
+  FormOnRings(const MomentumForm& form, const QuantumNumbers& charges, const RingPass<Scalar>& pass,
+              RingMemory<Scalar>& memory)
       : along{-pass.cell.ut, {pass.cell.gamma * pass.cell.nx, pass.cell.gamma * pass.cell.ny, 0}},
         across{0, {-pass.cell.ny, pass.cell.nx, 0}},
         form_(form),
-        baryon_(baryon),
+        linear_(form.linear_part(charges)),
         cell_(pass.cell),
         pt_(pass.plan.pt),
         along_slopes_(slopes(along)),
@@ -59,7 +60,7 @@ class PARTICLIZE_SIMD_TAG FormOnRings {
   /// The polynomial on the ring whose p_0 has the energy E, the momentum `forward` along the flow, and this
   /// pz. All three are in the rest frame and in GeV.
   [[nodiscard]] Polynomial on_ring(const Real& E, const Real& forward, const Real& pz) const {
-    return {form_.numerator(baryon_, E, Momentum<Real>{cell_.nx * forward, cell_.ny * forward, pz}),
+    return {form_.numerator(linear_, E, Momentum<Real>{cell_.nx * forward, cell_.ny * forward, pz}),
             pt_ * slope(along_slopes_, E, forward, pz), pt_ * slope(across_slopes_, E, forward, pz)};
   }
 
@@ -73,7 +74,7 @@ class PARTICLIZE_SIMD_TAG FormOnRings {
   /// term, and its coefficients of E, `forward` and pz.
   [[nodiscard]] Array<4> slopes(const FourMomentum& k) const {
     const MomentumForm::Gradient gradient = form_.gradient(k.energy, k.p);
-    return {baryon_ * (form_.baryon_energy * k.energy + dot(form_.baryon_momentum, k.p)), gradient.energy,
+    return {linear_.energy * k.energy + dot(linear_.momentum, k.p), gradient.energy,
             gradient.momentum.x * cell_.nx + gradient.momentum.y * cell_.ny, gradient.momentum.z};
   }
   /// The derivative at one p_0, from the coefficients that slopes() returns.
@@ -86,7 +87,7 @@ class PARTICLIZE_SIMD_TAG FormOnRings {
 
  private:
   const MomentumForm& form_;
-  double baryon_;
+  MomentumForm::Linear linear_;
   const CellGeometry& cell_;
   Real pt_;
   Array<4> along_slopes_, across_slopes_;

@@ -131,7 +131,7 @@ class PARTICLIZE_SIMD_TAG LinearColumn {
     const int count = pass_.azimuths.count;
     // N = n0 + n1 d + n2 d^2, since the rest-frame p moves by d times `outward`, and pz^2 = d (d + 2 mT). The
     // terms that are odd in pz cancel between the two halves of the column.
-    const FormOnRings<Scalar> form(f_.correction(), f_.background().baryon, pass_, memory);
+    const FormOnRings<Scalar> form(f_.correction(), f_.background().charges(), pass_, memory);
     const typename FormOnRings<Scalar>::FourMomentum outward{cell.gamma, {-cell.ux, -cell.uy, 0}};
     const double zz = f_.correction().momentum_squared(2, 2);
     const auto n0 = form.on_ring(least_energy_, forward, 0);

@@ -23,7 +23,7 @@ class PARTICLIZE_SIMD_TAG LinearKernel {
   LinearKernel(const Linearized<MomentumForm>& f, const RingPass<Scalar>& pass, RingMemory<Scalar>& memory)
       : f_(f),
         pass_(pass),
-        form_(f.correction(), f.background().baryon, pass, memory),
+        form_(f.correction(), f.background().charges(), pass, memory),
         beta_(log2_e / f.background().temperature) {
     const Real steepness = -beta_ * pass.cell.ut * pass.plan.pt;
     Real* factors = memory.factors_for(pass);

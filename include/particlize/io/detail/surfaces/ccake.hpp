@@ -75,8 +75,8 @@ struct CcakeColumns {
     if (has_currents()) {
       cell.baryon_density = state[8];
       cell.diffusion = four_vector_at(state + 11);
-      if (std::any_of(state + 15, state + 23, [](double value) { return value != 0; }))
-        cell.remark = Remark::unused_currents;
+      cell.strangeness_diffusion = four_vector_at(state + 15);
+      cell.charge_diffusion = four_vector_at(state + 19);
     }
     scale_eta(cell, at[0]);
     complete_orthonormal(cell);

@@ -27,6 +27,7 @@ enum Column {
   pi_xx, pi_xy, pi_yy, pi_xeta, pi_yeta, pi_xz, pi_yz, bulk,
   muB, muS, muQ, e, P, nB,
   diffusion_x, diffusion_y, diffusion_eta, diffusion_z,
+  VS_x, VS_y, VS_eta, VS_z, VQ_x, VQ_y, VQ_eta, VQ_z,
   derivatives, count = derivatives + 20
 };
 inline constexpr std::array<const char*, derivatives> names{
@@ -35,7 +36,8 @@ inline constexpr std::array<const char*, derivatives> names{
   "ux", "uy", "ueta", "uz",
   "pi_xx", "pi_xy", "pi_yy", "pi_xeta", "pi_yeta", "pi_xz", "pi_yz", "bulk",
   "muB", "muS", "muQ", "e", "P", "nB",
-  "diffusion_x", "diffusion_y", "diffusion_eta", "diffusion_z"};
+  "diffusion_x", "diffusion_y", "diffusion_eta", "diffusion_z",
+  "VS_x", "VS_y", "VS_eta", "VS_z", "VQ_x", "VQ_y", "VQ_eta", "VQ_z"};
 // clang-format on
 
 /// The fields that have four derivatives each.
@@ -117,10 +119,10 @@ class ColumnNames {
     using namespace column;
     if (!flaw_.empty()) return flaw_;
     const bool is_cartesian = has(dsigma_t);
-    const auto along_z = is_cartesian ? std::array{uz, dsigma_z, pi_xz, pi_yz, diffusion_z}
-                                      : std::array{ueta, dsigma_eta, pi_xeta, pi_yeta, diffusion_eta};
-    for (const Column other : is_cartesian ? std::array{ueta, dsigma_eta, pi_xeta, pi_yeta, diffusion_eta}
-                                           : std::array{uz, dsigma_z, pi_xz, pi_yz, diffusion_z}) {
+    constexpr std::array of_cartesian{uz, dsigma_z, pi_xz, pi_yz, diffusion_z, VS_z, VQ_z};
+    constexpr std::array of_milne{ueta, dsigma_eta, pi_xeta, pi_yeta, diffusion_eta, VS_eta, VQ_eta};
+    const auto along_z = is_cartesian ? of_cartesian : of_milne;
+    for (const Column other : is_cartesian ? of_milne : of_cartesian) {
       if (has(other) && (has(dsigma_tau) || is_cartesian))
         return text("the column ", names.at(other), " does not go with ",
                     is_cartesian ? "dsigma_t" : "dsigma_tau",
@@ -141,6 +143,8 @@ class ColumnNames {
     };
     all_or_none({pi_xx, pi_xy, pi_yy}, {along_z[2], along_z[3]});
     all_or_none({diffusion_x, diffusion_y}, {along_z[4]});
+    all_or_none({VS_x, VS_y}, {along_z[5]});
+    all_or_none({VQ_x, VQ_y}, {along_z[6]});
     std::string missing;
     for (const Column c : needed) missing += has(c) ? "" : text(missing.empty() ? "" : ", ", names.at(c));
     return missing.empty() ? missing : "the header lacks the columns " + missing;
@@ -224,7 +228,7 @@ class ColumnNames {
     const auto has = [&](const char* part) { return unit.find(part) != std::string::npos; };
     if (quantity == ueta) return !unit.empty() && !has("fm");
     return (quantity == dsigma_eta || quantity == pi_xeta || quantity == pi_yeta ||
-            quantity == diffusion_eta) &&
+            quantity == diffusion_eta || quantity == VS_eta || quantity == VQ_eta) &&
            (has("3") || has("³"));
   }
 
@@ -238,9 +242,10 @@ class ColumnNames {
                                                                          {"bulkpressure", bulk},
                                                                          {"energydensity", e},
                                                                          {"pressure", P}}};
-    constexpr std::array unneeded{"",       "index",  "unnamed:0", "utau",         "ut",        "pitautau",
-                                  "pitaux", "pitauy", "pitaueta",  "pietaeta",     "pitt",      "pitx",
-                                  "pity",   "pitz",   "pizz",      "diffusiontau", "diffusiont"};
+    constexpr std::array unneeded{"",       "index",  "unnamed:0", "utau",         "ut",         "pitautau",
+                                  "pitaux", "pitauy", "pitaueta",  "pietaeta",     "pitt",       "pitx",
+                                  "pity",   "pitz",   "pizz",      "diffusiontau", "diffusiont", "vstau",
+                                  "vst",    "vqtau",  "vqt"};
     std::optional<int> quantity;
     for (const bool is_cartesian : {false, true}) {
       if (const auto found = plain_names(is_cartesian).find(name); found != plain_names(is_cartesian).end()) {

@@ -36,6 +36,8 @@ inline RawCell named_cell(const ColumnNames& names, const double* row) {
                            row[dsigma_eta] + row[dsigma_z]);
   cell.flow = {row[ux], row[uy], row[ueta] + row[uz]};
   cell.diffusion = FourVector(0, row[diffusion_x], row[diffusion_y], row[diffusion_eta] + row[diffusion_z]);
+  cell.strangeness_diffusion = FourVector(0, row[VS_x], row[VS_y], row[VS_eta] + row[VS_z]);
+  cell.charge_diffusion = FourVector(0, row[VQ_x], row[VQ_y], row[VQ_eta] + row[VQ_z]);
   set_independent_shear(
       cell, {row[pi_xx], row[pi_xy], row[pi_xeta] + row[pi_xz], row[pi_yy], row[pi_yeta] + row[pi_yz]});
   if (names.has(dsigma_tau)) {

@@ -64,7 +64,7 @@ struct SurfaceAudit {
   double earliest_flat = infinity;  // tau of the cells that lie at constant tau
   double coldest_flat = infinity;
   double hottest = 0;
-  std::array<std::size_t, 3> remarks{};  // by Remark
+  std::array<std::size_t, 2> remarks{};  // by Remark
   bool has_bulk = false, has_baryon_density = false;
   double eta_squares = 0, eta_times_flow = 0;  // sums over the cells, with the flow's rapidity
   SwitchingDensities densities;
@@ -168,8 +168,6 @@ struct SurfaceAudit {
       result.push_back(text(moved,
                             " cells have t <= |z|; their sampled hadrons start just inside the light cone, "
                             "and their spectra are exact"));
-    if (remarks[static_cast<std::size_t>(Remark::unused_currents)] > 0)
-      result.emplace_back("the diffusion currents of strangeness and electric charge are not used");
     if (format.rfind("music", 0) == 0 && boost_invariant && earliest_flat <= earliest * (1 + 1e-6) &&
         coldest_flat < 0.99 * hottest) {
       result.emplace_back(

@@ -49,7 +49,7 @@ struct CellsInMemory {
     FluidTensors completed = static_cast<const FluidTensors&>(raw);
     complete_orthonormal(completed);
     shear.add(raw.shear, completed.shear);
-    diffusion.add(raw.diffusion, completed.diffusion);
+    for (const auto current : diffusion_currents) diffusion.add(raw.*current, completed.*current);
   }
 
   [[nodiscard]] std::vector<std::string> warnings() const {

@@ -19,7 +19,7 @@
 namespace particlize::detail {
 
 /// What the user must be told about a cell.
-enum class Remark { none, outside_light_cone, unused_currents };
+enum class Remark { none, outside_light_cone };
 
 /// A row in GeV and fm, with its tensors in an orthonormal frame that moves along z with rapidity `observer`.
 struct RawCell : FluidScalars, FluidTensors {

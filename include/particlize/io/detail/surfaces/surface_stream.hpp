@@ -56,6 +56,7 @@ class SurfaceStream {
     std::vector<Cell>& out = SurfaceAccess::cells(batch);
     out.clear();
     SurfaceAccess::gradients(batch).clear();
+    SurfaceAccess::currents(batch).clear();
     while (out.size() < std::max<std::size_t>(cells, 1) && !finished_) {
       with_context([&] { return name_; }, [&] { read_block(batch); });
       constexpr std::size_t many_cells = 1000;
@@ -77,6 +78,7 @@ class SurfaceStream {
                  });
     if (finished_) finish();
     SurfaceAccess::describe(batch, *geometry_, first, warnings_);
+    SurfaceAccess::expected_potentials(batch) = potentials_;
     // With its e in the header, a file of osu-hydro is compared with the gas as any other is.
     SurfaceAccess::expects_widths(batch) =
         layout_ != nullptr && layout_->format == "osu" && !header_.energy_density;
@@ -126,9 +128,18 @@ class SurfaceStream {
     is_a_guess_ = is_a_guess_ || file_->is_a_guess();
     takes_header_ = layout_->lacks_temperature;
     positions ? void(companions_.emplace_back(*positions, vish_positions)) : open_companions(input);
-    if (const auto warning = unused_potentials(input, layout_->format)) warnings_.push_back(*warning);
+    look_for_potentials(input);
     if (gradients_) gradients_->open(input, *file_);
     if (takes_header_) find_temperature();
+  }
+
+  void look_for_potentials(const Input& input) {
+    const std::optional<ExpectedPotentials> found = expected_potentials(input, layout_->format);
+    const auto file_of = [](const auto& potentials) { return potentials ? potentials->file : ""; };
+    if (summary().cells() > 0 && file_of(found) != file_of(potentials_))
+      throw InputError(
+          "this part has another table of chemical potentials than those before it; run them one by one");
+    if (found && !potentials_) potentials_ = std::make_shared<const ExpectedPotentials>(*found);
   }
 
   void open_companions(const Input& input) {
@@ -190,6 +201,8 @@ class SurfaceStream {
     for (const Rows& part : parts_) offsets.push_back(offsets.back() + part.size());
     out.resize(offsets.back());
     std::vector<SurfaceAudit> audits(parts_.size());
+    std::vector<std::vector<std::pair<std::size_t, FlavourCurrents>>> currents(
+        parts_.size());  // with their cells
     const bool needs_order = !companions_.empty() || gradients_;
     parallel_for(parts_.size(), needs_order ? 1 : options_.threads, [&](std::size_t k) {
       SurfaceAudit audit;
@@ -198,6 +211,9 @@ class SurfaceStream {
                      [&] {
                        const RawCell raw = convert(parts_[k], i);
                        out[offsets[k] + i] = project(raw.position, raw, raw, raw.observer);
+                       if (has_flavour_currents(raw))
+                         currents[k].emplace_back(offsets[k] + i,
+                                                  project_currents(out[offsets[k] + i], raw, raw.observer));
                        if (gradients_)
                          SurfaceAccess::gradients(batch).push_back(
                              gradients_->read(parts_[k][i], raw, out[offsets[k] + i]));
@@ -206,6 +222,9 @@ class SurfaceStream {
       }
       audits[k] = audit;
     });
+    for (const auto& of_part : currents) {
+      for (const auto& [cell, its_currents] : of_part) batch.set_currents(cell, its_currents);
+    }
     for (const SurfaceAudit& audit : audits) {
       audit_ += audit;
       mixed_surfaces_.add(audit);
@@ -293,6 +312,7 @@ class SurfaceStream {
   std::vector<Rows> parts_;
 
   const Layout* layout_ = nullptr;
+  std::shared_ptr<const ExpectedPotentials> potentials_;
   SurfaceAudit audit_;
   MixedSurfaceCheck mixed_surfaces_;
   bool is_a_guess_ = false;

@@ -22,7 +22,7 @@ template <class Weigh>
 std::vector<Polarization> polarize(const Emission& thermal, const std::vector<int>& species,
                                    SpinVariant variant, const Weigh& weigh) {
   const ThermalEmission& emission = EmissionAccess::thermal(thermal, "polarization");
-  const auto of_surface = missing_spin_terms(thermal.surface(), emission.options(), variant);
+  const auto of_surface = missing_spin_terms(thermal.gas(), thermal.surface(), emission.options(), variant);
   for (const int pdg : species) {
     if (spin_of(emission.hadrons().at(pdg)) == 0)
       throw InputError(text("species ", pdg, " has no spin, and so no polarization"));

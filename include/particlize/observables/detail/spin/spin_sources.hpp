@@ -9,6 +9,7 @@
 #include "particlize/cooper_frye/options.hpp"
 #include "particlize/observables/spin_terms.hpp"
 #include "particlize/surface/surface.hpp"
+#include "particlize/thermal/hadron_gas.hpp"
 
 // Checks the gradients of a surface, for polarization() and Spins: which terms of the spin they can give, and
 // what looks doubtful in them. Hydro codes write different parts of the gradients, and a term that lacks its
@@ -32,7 +33,8 @@ inline bool has_varying_alpha(const Surface& surface) {
 
 /// For each term, the reason why the gradients of a surface do not give it, or null if they do. Throws
 /// InputError if there are no gradients, if all are zero, or if they do not allow the variant.
-inline std::array<const char*, spin_terms.size()> missing_spin_terms(const Surface& surface,
+inline std::array<const char*, spin_terms.size()> missing_spin_terms(const HadronGas& gas,
+                                                                     const Surface& surface,
                                                                      const Options& options,
                                                                      SpinVariant variant) {
   if (surface.gradients().size() != surface.size()) {
@@ -64,6 +66,9 @@ inline std::array<const char*, spin_terms.size()> missing_spin_terms(const Surfa
     mark_missing(SpinTerm::mu,
                  "the gradient of muB/T is zero in every cell, though muB/T differs between them");
   if (!options.chemical_potentials) mark_missing(SpinTerm::mu, "the chemical potentials are switched off");
+  if (gas.chemistry().potentials)
+    mark_missing(SpinTerm::mu,
+                 "the gradients of the potentials of partial chemical equilibrium are not known");
   return missing;
 }
 

@@ -82,7 +82,7 @@ class PARTICLIZE_SIMD_TAG SqueezedCells {
       const Momentum<double> p_thermal{across * std::cos(2 * pi * u[2]), across * std::sin(2 * pi * u[2]),
                                        length * z};
       const double thermal_energy = on_shell_energy(thermal.mass, p_thermal);
-      const Momentum<double> p = source.map()(p_thermal, thermal_energy, thermal.baryon);
+      const Momentum<double> p = source.map()(p_thermal, thermal_energy, thermal.charges());
       const double energy = on_shell_energy(weighing_.hadron.mass, p);
       // d^3p over the density of the points.
       const double volume =

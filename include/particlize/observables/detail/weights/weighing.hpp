@@ -37,7 +37,7 @@ struct SpeciesInCell {
         ut(std::sqrt(square(emitting.frame.ux) + square(emitting.frame.uy))),
         gamma(emitting.frame.transverse_gamma()),
         boost(std::exp(emitting.frame.rapidity)),
-        offset(map().offset(envelope.thermal.mass, envelope.thermal.baryon)),
+        offset(map().offset(envelope.thermal.mass, envelope.thermal.charges())),
         normal(std::abs(emitting.dsigma[0]) + emitting.dsigma.tail<3>().norm()),
         steepness(map().inverse().colwise().norm().maxCoeff() / (1 - map().drift())),
         steepness_across(map().inverse().leftCols<2>().colwise().norm().maxCoeff() / (1 - map().drift())) {}
@@ -81,7 +81,8 @@ struct SpeciesInCell {
     const auto reach = [&](double pt, double mt) {
       const double thermal = thermal_reach(gamma * pt + ut * mt, sqrt_2 * steepness_across, e_folds);
       const double drift = map().drift() * std::hypot(envelope.thermal.mass, thermal);
-      return (map().matrix().row(2).norm() * (thermal + drift) + map().offset(0, envelope.thermal.baryon)) /
+      return (map().matrix().row(2).norm() * (thermal + drift) +
+              map().offset(0, envelope.thermal.charges())) /
              mt;
     };
     // pz/mT may be largest between the rings, but by less than the margin of the e-folds.
@@ -156,9 +157,9 @@ struct Weighing {
     const Options& o = options();
     if (!(o.shear && o.bulk && o.diffusion && o.chemical_potentials))
       result.state = switched(result.state, o);
-    if (o.rematch) {
+    if (o.rematch || cell.alpha.own.piece != nullptr) {
       result.state.temperature = cell.temperature;
-      result.state.mu = cell.alpha / (1 / cell.temperature);
+      result.state.mu = static_cast<const Potentials&>(cell.alpha) / (1 / cell.temperature);
     }
     result.position.eta += boost;
     result.frame.rapidity += boost;

@@ -35,9 +35,9 @@ class CanonicalEvents {
     const std::shared_ptr<PreparedSurface> cells = prepare(gas, surface, EventSource::with_cuts(options));
     // The region of each cell of the batch, also of the cells that are skipped.
     std::vector<std::int64_t> numbers;
-    for (const Cell& cell : surface) {
-      RegionSums& sums = regions_[numbers.emplace_back(region_of(cell, surface.geometry(), options))];
-      sums.flux += charge_flux(gas, cell, cells->options);
+    for (std::size_t i = 0; i < surface.size(); ++i) {
+      RegionSums& sums = regions_[numbers.emplace_back(region_of(surface[i], surface.geometry(), options))];
+      sums.flux += charge_flux(gas, surface, i, cells->options);
       sums.means.resize(classes_.size());
     }
     if (static_cast<double>(regions_.size()) > most_parts)

@@ -65,13 +65,15 @@ inline std::int64_t region_of(const Cell& cell, Geometry geometry, const Canonic
 }
 
 /// J.dsigma of B, S and Q, with the cell's own nB where it has one; 0 for a cell that is skipped.
-inline Array<3> charge_flux(const HadronGas& gas, const Cell& cell, const Options& options) {
+inline Array<3> charge_flux(const HadronGas& gas, const Surface& surface, std::size_t index,
+                            const Options& options) {
+  const Cell& cell = surface[index];
   CellReport ignored;
-  const std::optional<AdmittedState> state = admit(gas, cell, options, ignored);
+  const std::optional<AdmittedState> state = admit(gas, surface, index, options, ignored);
   if (!state) return {};
-  Coefficients c = gas.coefficients(state->temperature, state->mu);
+  Coefficients c = gas.coefficients(state->temperature, state->potentials);
   c.nB = state->baryon_density.value_or(c.nB);
-  const Moments m = fluid_moments(*state, c);
+  const Moments m = fluid_moments(*state, c, state->currents);
   return {m.baryon_current.dot(cell.dsigma), m.strangeness_current.dot(cell.dsigma),
           m.charge_current.dot(cell.dsigma)};
 }

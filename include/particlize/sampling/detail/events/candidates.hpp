@@ -96,6 +96,9 @@ class PARTICLIZE_SIMD_TAG Candidates {
     for (std::size_t offset = 0; offset < sizeof(CellRecord); offset += 64)
       __builtin_prefetch(record + offset, 0, 2);
     if (tables_.has_corrections()) __builtin_prefetch(&tables_.correction(index), 0, 2);
+    if (!tables_.has_chemistry()) return;
+    __builtin_prefetch(&tables_.chemistry(index), 0, 2);
+    __builtin_prefetch(&tables_.chemistry(index).own.factor, 0, 2);
   }
 
   /// Draws the entry of a proposal, and in a slice its species and mass.
@@ -110,6 +113,10 @@ class PARTICLIZE_SIMD_TAG Candidates {
     top_mass_[i] = static_cast<float>(s.mass);
     squeezes_[i] = bit_cast<std::int32_t>(record.squeezes[s.band]);
     proposals_[i] = &tables_.group(record).energies[s.kind];
+    if (!tables_.has_chemistry()) return;
+    const auto values = tables_.chemistry(cell[i]).for_species(s.pdg, s.values[Species::strangeness],
+                                                               s.values[Species::charge]);
+    for (int k = 0; k < ChemistryRecord::count; ++k) chemistry_values_[k][i] = values[k];
   }
 
   /// Copies what a register of proposals needs into its lanes. Idle lanes repeat the last proposal.
@@ -154,6 +161,12 @@ class PARTICLIZE_SIMD_TAG Candidates {
   [[nodiscard]] Real of_cell(int column, int i) const { return Real::load(&cell_values_[column][i]); }
   [[nodiscard]] Real of_proposal(int column, int i) const { return Real::load(&proposal_values_[column][i]); }
   [[nodiscard]] Real of_species(int column, int i) const { return Real::load(&species_values_[column][i]); }
+  [[nodiscard]] Real of_chemistry(int column, int i) const {
+    return Real::load(&chemistry_values_[column][i]);
+  }
+  [[nodiscard]] Momentum<Real> vector_of_chemistry(int column, int i) const {
+    return {of_chemistry(column, i), of_chemistry(column + 1, i), of_chemistry(column + 2, i)};
+  }
   [[nodiscard]] Momentum<Real> vector_of_cell(int column, int i) const {
     return {of_cell(column, i), of_cell(column + 1, i), of_cell(column + 2, i)};
   }
@@ -167,8 +180,9 @@ class PARTICLIZE_SIMD_TAG Candidates {
     // p = centre +- A p'. Either sign is picked with the chance of its flux, or neither.
     const Momentum<Real> drift = vector_of_cell(field::drift_x, i);
     const Momentum<Real> deformed = deform(thermal.p, i);
-    const Momentum<Real> centre = deform(
-        of_species(Species::baryon, i) * vector_of_cell(field::shift_x, i) - thermal.energy * drift, i);
+    const Momentum<Real> shift = of_species(Species::baryon, i) * vector_of_cell(field::shift_x, i) +
+                                 vector_of_chemistry(ChemistryRecord::shift_x, i);
+    const Momentum<Real> centre = deform(shift - thermal.energy * drift, i);
     const Real forward = flux(centre + deformed, mass, i);
     const Real either = forward + flux(centre - deformed, mass, i);
     const Real sign = if_less(uniform(for_sign, i), forward, 1.0, -1.0);
@@ -224,7 +238,8 @@ class PARTICLIZE_SIMD_TAG Candidates {
   void bound_chance(Real weight, Real thermal_energy, const Momentum<Real>& p, int i) {
     const Real alpha = of_species(Species::baryon, i) * of_cell(field::alpha_baryon, i) +
                        of_species(Species::strangeness, i) * of_cell(field::alpha_strangeness, i) +
-                       of_species(Species::charge, i) * of_cell(field::alpha_charge, i);
+                       of_species(Species::charge, i) * of_cell(field::alpha_charge, i) +
+                       of_chemistry(ChemistryRecord::alpha, i);
     const Real exponent = alpha - thermal_energy * of_cell(field::beta, i);
     const Real fbar = 1 / (1 + of_species(Species::theta, i) * fast_exp(exponent));  // 1 - Theta f0/g
     const Real chance = weight * fast_exp(exponent - of_proposal(EnergyProposal::log_amplitude, i)) * fbar;
@@ -244,7 +259,8 @@ class PARTICLIZE_SIMD_TAG Candidates {
     const Real form = E * (b * c(C::be) + c(C::ee) * E + c(C::ex) * p.x + c(C::ey) * p.y + c(C::ez) * p.z) +
                       p.x * (b * c(C::bx) + c(C::xx) * p.x + c(C::xy) * p.y + c(C::xz) * p.z) +
                       p.y * (b * c(C::by) + c(C::yy) * p.y + c(C::yz) * p.z) +
-                      p.z * (b * c(C::bz) + c(C::zz) * p.z);
+                      p.z * (b * c(C::bz) + c(C::zz) * p.z) + E * of_chemistry(ChemistryRecord::energy, i) +
+                      dot(vector_of_chemistry(ChemistryRecord::momentum_x, i), p);
     return fast_max(fast_min(c(C::constant) + fbar * form / if_less(c(C::over_energy), 0.5, 1.0, E), 1.0),
                     -1.0);
   }
@@ -285,6 +301,7 @@ class PARTICLIZE_SIMD_TAG Candidates {
   std::array<Column, EnergyProposal::count> proposal_values_{};
   std::array<Column, Species::count> species_values_{};
   std::array<Column, CorrectionRecord::count> correction_values_{};
+  std::array<Column, ChemistryRecord::count> chemistry_values_{};  // zero unless the tables have such records
   Column mass_{}, top_mass_{};
   std::array<std::int32_t, capacity> squeezes_{};
 };

@@ -14,6 +14,7 @@
 #include "particlize/core/detail/large_array.hpp"
 #include "particlize/core/parallel.hpp"
 #include "particlize/sampling/detail/tables/cell_record.hpp"
+#include "particlize/sampling/detail/tables/chemistry_record.hpp"
 #include "particlize/sampling/detail/tables/tuning.hpp"
 
 // Builds, once for a surface, the tables from which EventSource and OrderedHadrons draw *proposals*: trial
@@ -45,7 +46,8 @@ class SamplingTables {
         geometry_(geometry),
         has_corrections_(mostly_linear),
         records_(mostly_linear ? 0 : cells.size()),
-        corrected_(mostly_linear ? cells.size() : 0) {
+        corrected_(mostly_linear ? cells.size() : 0),
+        chemistry_(distinctions.flavour_terms || distinctions.own != nullptr ? cells.size() : 0) {
     sort_into_bands(list);
     const std::vector<std::size_t> group_of = group_cells(cells);
     const std::size_t group_count =
@@ -68,6 +70,7 @@ class SamplingTables {
               corrected_[i].correction = envelopes.form != nullptr
                                              ? CorrectionRecord::of(*envelopes.form, envelopes.constant)
                                              : CorrectionRecord{};
+            if (has_chemistry()) chemistry_[i] = ChemistryRecord::of(envelopes);
             CellRecord& record = has_corrections_ ? corrected_[i].record : records_[i];
             weights[i] = bound_cell(*cells[i], envelopes, of_cell, ranges, record);
             record.group = static_cast<std::uint32_t>(group_of[i]);
@@ -92,6 +95,7 @@ class SamplingTables {
     double mass;  // the largest that the entry stands for, in GeV
     std::array<float, count> values;
     int band;  // the index into CellRecord::squeezes
+    int pdg;   // of one of its species
   };
 
   /// Draws a cell. Its total is the mean number of proposals, per unit of rapidity if the surface is boost
@@ -113,6 +117,9 @@ class SamplingTables {
   [[nodiscard]] const CorrectionRecord& correction(std::size_t cell) const {
     return corrected_[cell].correction;
   }
+
+  [[nodiscard]] bool has_chemistry() const { return !chemistry_.empty(); }
+  [[nodiscard]] const ChemistryRecord& chemistry(std::size_t cell) const { return chemistry_[cell]; }
 
   [[nodiscard]] bool boost_invariant() const { return geometry_ == Geometry::boost_invariant; }
 
@@ -148,7 +155,8 @@ class SamplingTables {
       species_.push_back({entry,
                           kinds_.top_mass(entry.kind),
                           {single(h.theta()), single(h.baryon), single(h.strangeness), single(h.charge)},
-                          bands_[entry.kind]});
+                          bands_[entry.kind],
+                          h.pdg});
     }
   }
 
@@ -183,7 +191,8 @@ class SamplingTables {
       const Hadron& hadron = kinds_[k];
       const Deformed& f = envelopes.by_kind[k].thermal;
       check_height(envelopes.by_kind[k], hadron);
-      if (envelopes.by_kind[k].growth != 0 || f.map != &map || (map.drifts() && f.baryon != hadron.baryon)) {
+      if (envelopes.by_kind[k].growth != 0 || f.map != &map || (map.drifts() && f.baryon != hadron.baryon) ||
+          (map.shifts_flavours() && (f.strangeness != hadron.strangeness || f.charge != hadron.charge))) {
         throw ModelError(
             "sampling needs envelopes that have no growth, and share one Deformation in each "
             "cell");
@@ -236,8 +245,9 @@ class SamplingTables {
   bool has_corrections_;
   LargeArray<CellRecord> records_;  // one of these two is empty
   LargeArray<CorrectedRecord> corrected_;
-  std::vector<std::size_t> indices_;  // empty unless cells were skipped
-  std::vector<int> bands_;            // by kind
+  std::vector<ChemistryRecord> chemistry_;  // empty for most surfaces
+  std::vector<std::size_t> indices_;        // empty unless cells were skipped
+  std::vector<int> bands_;                  // by kind
   std::vector<Species> species_;
   std::vector<ProposalGroup> groups_;
   AliasTable rates_;

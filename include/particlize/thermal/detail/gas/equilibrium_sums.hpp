@@ -6,6 +6,7 @@
 
 #include "particlize/core/detail/array.hpp"
 #include "particlize/core/detail/numerics/lazy_table.hpp"
+#include "particlize/hadrons/species_potentials.hpp"
 #include "particlize/thermal/detail/gas/families.hpp"
 #include "particlize/thermal/detail/gas/species_tables.hpp"
 
@@ -19,11 +20,15 @@
 // See "The hadron gas" in docs/models.md.
 namespace particlize::detail {
 
-/// Moments summed over the gas with the weights 1, b and b^2.
+/// The place of a pair of the charges B, S and Q in the order BB, BS, SS, BQ, SQ, QQ.
+constexpr int pair_index(int i, int j) { return i < j ? j * (j + 1) / 2 + i : i * (i + 1) / 2 + j; }
+
+/// Moments summed over the gas, for the first so many of the charges B, S and Q.
+template <int Charges>
 struct GasMoments {
   MomentRows plain;
-  MomentRows baryon;
-  MomentRows baryon_squared;
+  std::array<MomentRows, Charges> once;                  // with a charge as the weight
+  std::array<MomentRows, pair_index(0, Charges)> twice;  // with two, by pair_index()
   double strangeness_density = 0;
   double charge_density = 0;
 };
@@ -44,8 +49,9 @@ class EquilibriumSums {
           return scaled(spectra_[i].masses, spectra_[i].masses.front().theta(), beta, 0);
         }) {}
 
-  [[nodiscard]] GasMoments operator()(double temperature, const Potentials& alpha) const {
-    GasMoments total;
+  template <int Charges>
+  [[nodiscard]] GasMoments<Charges> sums(double temperature, const SpeciesPotentials& alpha) const {
+    GasMoments<Charges> total;
     const double beta = 1 / temperature;
     for (std::size_t i = 0; i < spectra_.size(); ++i) {
       const auto& families = spectra_[i].families;
@@ -60,7 +66,9 @@ class EquilibriumSums {
   }
 
  private:
-  using Weights = Array<8>;  // 1, b, b^2, S, Q; padded to whole registers
+  /// 1, the three charges, and their six pairs; padded to whole registers.
+  using Weights = Array<12>;
+  static constexpr int first_charge = 1, first_pair = 4;
 
   /// A set of masses, and the lightest member of each family that has them.
   struct MassSpectrum {
@@ -72,7 +80,8 @@ class EquilibriumSums {
   static constexpr std::size_t most_families = 8;
 
   static Weights weights_of(const Hadron& h) {
-    return {1, 1.0 * h.baryon, 1.0 * h.baryon * h.baryon, 1.0 * h.strangeness, 1.0 * h.charge};
+    const auto [B, S, Q] = QuantumNumbers(h);
+    return {1, B, S, Q, B * B, B * S, S * S, B * Q, S * Q, Q * Q};
   }
 
   static std::vector<MassSpectrum> find_spectra(const std::vector<Family>& families) {
@@ -102,18 +111,22 @@ class EquilibriumSums {
     return total;
   }
 
-  static void add(GasMoments& total, const Weights& weights, const MomentRows& rows) {
+  template <int Charges>
+  static void add(GasMoments<Charges>& total, const Weights& weights, const MomentRows& rows) {
     total.plain.add(weights[0], rows);
-    if (weights[2] != 0) {  // mesons have the longest series
-      total.baryon.add(weights[1], rows);
-      total.baryon_squared.add(weights[2], rows);
+    for (int j = 0; j < Charges; ++j) {
+      if (weights[first_pair + pair_index(j, j)] == 0) continue;  // mesons have the longest series, and no B
+      total.once[j].add(weights[first_charge + j], rows);
+      for (int k = pair_index(0, j); k <= pair_index(j, j); ++k)
+        total.twice[k].add(weights[first_pair + k], rows);
     }
-    total.strangeness_density += weights[3] * rows[row::n];
-    total.charge_density += weights[4] * rows[row::n];
+    total.strangeness_density += weights[first_charge + 1] * rows[row::n];
+    total.charge_density += weights[first_charge + 2] * rows[row::n];
   }
 
-  [[gnu::flatten]] void add_series(GasMoments& total, std::size_t index, double beta,
-                                   const Potentials& alpha) const {
+  template <int Charges>
+  [[gnu::flatten]] void add_series(GasMoments<Charges>& total, std::size_t index, double beta,
+                                   const SpeciesPotentials& alpha) const {
     const MassSpectrum& spectrum = spectra_[index];
     const double theta = spectrum.masses.front().theta();
     const auto count = static_cast<int>(spectrum.families.size());

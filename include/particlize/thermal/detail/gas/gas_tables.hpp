@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <mutex>
 #include <optional>
@@ -8,6 +9,7 @@
 #include <vector>
 
 #include "particlize/hadrons/hadron_list.hpp"
+#include "particlize/thermal/chemistry.hpp"
 #include "particlize/thermal/detail/gas/energy_table.hpp"
 #include "particlize/thermal/detail/gas/equilibrium_sums.hpp"
 #include "particlize/thermal/detail/gas/families.hpp"
@@ -24,11 +26,22 @@ namespace particlize::detail {
 /// Everything that is cached for a hadron list. The tables fill as they are used.
 class GasTables {
  public:
-  explicit GasTables(HadronList hadrons) : list_(std::move(hadrons)) {}
+  GasTables(HadronList hadrons, Chemistry chemistry)
+      : list_(std::move(hadrons)), chemistry_(std::move(chemistry)) {}
 
   [[nodiscard]] const HadronList& list() const { return list_; }
+  [[nodiscard]] const Chemistry& chemistry() const { return chemistry_; }
   [[nodiscard]] const EquilibriumSums& equilibrium() const { return equilibrium_; }
   [[nodiscard]] const SpeciesMoments& species() const { return species_; }
+
+  /// For each of B, S and Q, whether delta f matches it.
+  [[nodiscard]] const std::array<bool, 3>& is_matched() const { return is_matched_; }
+
+  /// Throws ModelError if the species have potentials of their own, which this solver does not take.
+  void require_full_equilibrium(const char* solver) const {
+    if (chemistry_.potentials)
+      throw ModelError(text(solver, " does not go with partial chemical equilibrium"));
+  }
 
   /// Tells lists apart, also those that were cut from one and have its name.
   [[nodiscard]] const std::string& label() const { return label_; }
@@ -71,6 +84,23 @@ class GasTables {
                 ", checksum ", checksum, ")");
   }
 
+  /// A charge is left out if it is zero in the whole gas, or a linear combination of those before it. Then it
+  /// has no pivot in the elimination of the matrix Sum b b.
+  static std::array<bool, 3> matched_of(const HadronList& list, MatchedCharges wanted) {
+    std::array<Array<3>, 3> sums{};
+    for (const Hadron& h : list) {
+      const Array<3> b{1.0 * h.baryon, 1.0 * h.strangeness, 1.0 * h.charge};
+      for (int i = 0; i < 3; ++i) sums[i].add(b[i], b);
+    }
+    constexpr double rounding = 1e-9;
+    std::array<bool, 3> matched{};
+    for (int k = 0; k < (wanted == MatchedCharges::BSQ ? 3 : 1); ++k) {
+      matched[k] = sums[k][k] > rounding;
+      for (int i = k + 1; matched[k] && i < 3; ++i) sums[i].add(-sums[i][k] / sums[k][k], sums[k]);
+    }
+    return matched;
+  }
+
   static std::vector<Hadron> extremes_of(const HadronList& list) {
     std::vector<Hadron> ends;
     for (const Hadron& h : list) {
@@ -81,10 +111,12 @@ class GasTables {
   }
 
   HadronList list_;
+  Chemistry chemistry_;
+  std::array<bool, 3> is_matched_ = matched_of(list_, chemistry_.matched);
   std::vector<Hadron> extremes_ = extremes_of(list_);
   std::string label_ = label_of(list_);
-  std::vector<Family> by_baryon_ = split_into_families(list_, false);
-  std::vector<Family> by_charges_ = split_into_families(list_, true);
+  std::vector<Family> by_baryon_ = split_into_families(list_, false, chemistry_.potentials.get());
+  std::vector<Family> by_charges_ = split_into_families(list_, true, chemistry_.potentials.get());
   SpeciesMoments species_;
   EquilibriumSums equilibrium_{by_charges_, species_};
   MassSums sums_by_baryon_{by_baryon_};

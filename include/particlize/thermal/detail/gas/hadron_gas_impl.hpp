@@ -4,6 +4,7 @@
 #include <memory>
 #include <utility>
 
+#include "particlize/thermal/detail/gas/matching_conditions.hpp"
 #include "particlize/thermal/hadron_gas.hpp"
 
 // Defines the larger members of HadronGas (thermal/hadron_gas.hpp): the densities and coefficients of the gas
@@ -12,24 +13,32 @@
 // finite. T and mu are in GeV, and alpha is mu/T. See "The hadron gas" in docs/models.md.
 namespace particlize {
 
-PARTICLIZE_INLINE HadronGas::HadronGas(HadronList list) {
+PARTICLIZE_INLINE HadronGas::HadronGas(HadronList list, Chemistry chemistry) {
   if (list.size() == 0) throw InputError("the hadron list " + list.name() + " is empty");
-  tables_ = std::make_shared<const detail::GasTables>(std::move(list));
+  tables_ = std::make_shared<const detail::GasTables>(std::move(list), std::move(chemistry));
 }
 
-PARTICLIZE_INLINE Coefficients HadronGas::coefficients(double temperature, const Potentials& mu) const {
-  if (!(temperature > 0) || !std::isfinite(temperature + mu.baryon + mu.strangeness + mu.charge)) {
+PARTICLIZE_INLINE Coefficients HadronGas::coefficients(double temperature,
+                                                       const SpeciesPotentials& given) const {
+  if (!(temperature > 0) || !std::isfinite(temperature + given.baryon + given.strangeness + given.charge)) {
     throw InputError(text("the gas needs a finite mu and T > 0, but T = ", temperature,
-                          " GeV and muB = ", mu.baryon, " GeV"));
+                          " GeV and muB = ", given.baryon, " GeV"));
   }
-  check(mu);
-  const Potentials alpha = mu / temperature;
+  check(given);
+  const SpeciesPotentials mu = given.own.piece != nullptr ? given : potentials({temperature, given});
+  const SpeciesPotentials alpha = mu / temperature;
   if (const Hadron* boson = condensing_boson(temperature, alpha)) {
     throw ModelError(text("the boson ", boson->name, " (", boson->pdg, ") condenses: its mu = ",
                           mu.of(*boson), " GeV reaches its mass of ", boson->mass, " GeV"));
   }
-  const Coefficients c = detail::coefficients_from(tables_->equilibrium()(temperature, alpha), temperature);
-  if (!std::isfinite(c.beta_Pi + c.beta_V + c.c_T + c.c_B + c.c_E + c.c_V + c.c_Q + c.c_pi + c.c_pi_exact))
+  using detail::MatchingConditions;
+  const detail::EquilibriumSums& gas = tables_->equilibrium();
+  Coefficients c =
+      chemistry().matched == MatchedCharges::B
+          ? MatchingConditions<1>::solve(gas.sums<1>(temperature, alpha), temperature, tables_->is_matched())
+          : MatchingConditions<3>::solve(gas.sums<3>(temperature, alpha), temperature, tables_->is_matched());
+  if (!std::isfinite(c.beta_Pi + c.beta_V + c.c_T + c.c_B + c.c_E + c.c_V + c.c_Q + c.c_pi + c.c_pi_exact +
+                     c.charges.inverse_beta_V.sum()))
     throw ModelError(text("the gas's coefficients are not representable at T = ", temperature, " GeV"));
   return c;
 }
@@ -37,9 +46,12 @@ PARTICLIZE_INLINE Coefficients HadronGas::coefficients(double temperature, const
 PARTICLIZE_INLINE std::vector<std::string> HadronGas::warnings() const {
   const HadronList sharp =
       hadrons().where([](const Hadron& h) { return h.width > largest_sharp_width && !h.line_shape; });
-  if (!hadrons().has_widths() || sharp.size() == 0) return {};
-  return {text(sharp.size(), " resonances keep their pole mass, such as the ", sharp[0].name, " (",
-               sharp[0].pdg, ")")};
+  std::vector<std::string> result;
+  if (chemistry().potentials) result = chemistry().potentials->warnings;
+  if (hadrons().has_widths() && sharp.size() > 0)
+    result.push_back(text(sharp.size(), " resonances keep their pole mass, such as the ", sharp[0].name, " (",
+                          sharp[0].pdg, ")"));
+  return result;
 }
 
 PARTICLIZE_INLINE SpeciesDensity HadronGas::density(const Hadron& hadron, double temperature,

@@ -46,6 +46,7 @@ struct VelocityNode {
 /// The rule for the gas at T and alpha, good to about 1e-10, or to 1e-8 if `coarse`.
 inline std::vector<VelocityNode> velocity_rule(const HadronGas& gas, double temperature,
                                                const Potentials& alpha, bool coarse = false) {
+  gas.tables().require_full_equilibrium("the matching of this model");
   const MassSums& sums = gas.tables().mass_sums(alpha);
   const double thermal = temperature / sums.heaviest_mass();
   double scale = std::fmax(thermal, std::sqrt(thermal)) / 2;

@@ -105,7 +105,7 @@ class PARTICLIZE_SIMD_TAG MaxEntropySolver {
   bool linearize(const Moments& moments, const Vector& target, const Vector& x,
                  Linearization<size>& at) const {
     if (!moments(x, at)) return false;
-    const double baryons = or_one(c_.M10);
+    const double baryons = (c_.M10 != 0 ? c_.M10 : 1);
     Vector scale = target;
     scale[baryon] = baryons;
     if constexpr (WithDiffusion) {
@@ -138,6 +138,7 @@ PARTICLIZE_INLINE bool stress_is_kinetic(const FluidState& state, const Coeffici
 
 PARTICLIZE_INLINE std::optional<Multipliers> match_max_entropy(const HadronGas& gas, const FluidState& state,
                                                                const Coefficients& c, double tolerance) {
+  gas.tables().require_full_equilibrium("the matching of maximum entropy");
   if (!stress_is_kinetic(state, c)) return std::nullopt;
   const PrincipalAxes axes(state.shear);
   const Array<3> pressures = axes.values() + (c.P + state.bulk);
