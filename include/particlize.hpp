@@ -29,6 +29,7 @@
 #include "particlize/io/analysis_tables.hpp"
 #include "particlize/io/event_reader.hpp"
 #include "particlize/io/hadron_reader.hpp"
+#include "particlize/io/iss.hpp"
 #include "particlize/io/numbers.hpp"
 #include "particlize/io/oscar2013.hpp"
 #include "particlize/io/potentials_reader.hpp"

@@ -1,3 +1,5 @@
+#include <particlize/sampling/detail/decays/phase_space.hpp>
+
 #include "support/catch.hpp"
 #include "support/fixtures.hpp"
 #include "support/toy_decays.hpp"
@@ -121,7 +123,10 @@ TEST_CASE("phase space is flat", "[decays]") {
     double along_z = 0;
     for (int k = 0; k < trials; ++k) {
       std::vector<double> masses(n);
-      const auto momenta = pz::detail::sample_phase_space({1, 0, 0, 0}, 1, masses, random);
+      pz::detail::PhaseSpace phase_space;
+ phase_space.masses = masses;
+ phase_space.sample({1, 0, 0, 0}, 1, random);
+ const auto& momenta = phase_space.momenta;
       for (std::size_t i = 0; i < n; ++i) squares[i] += 4 * momenta[i][0] * momenta[i][0] / trials;
       along_z += std::pow(momenta[0][3] / momenta[0][0], 2) / trials;
     }

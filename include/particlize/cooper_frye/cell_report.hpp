@@ -54,6 +54,7 @@ struct CellReport {
   std::size_t cells_with_replaced_potentials = 0;  ///< whose own mu gave way to a chemical freeze-out's
   std::size_t unmatched_currents =
       0;  ///< the currents of cells that were dropped, as the gas does not match their charge
+  std::size_t cells_at_rematch_limits = 0;  ///< those of Options::rematching
   double fluid_strangeness = 0;    ///< the flux of net S in equilibrium
   double fluid_charge = 0;         ///< the same of Q
   double dragged_strangeness = 0;  ///< about what a delta f that matches only B adds to the first

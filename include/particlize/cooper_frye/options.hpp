@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "particlize/thermal/rematch.hpp"
 #include "particlize/core/detail/threads.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/core/team.hpp"
@@ -44,6 +45,8 @@ struct Options {
   /// Is called far more often than `progress`, between the cells of spectra, yields and fluxes, on any
   /// thread. Both functions may throw to stop the work.
   std::function<void()> checkpoint{};
+
+  Rematching rematching{};  ///< what `rematch` holds, and its limits
 };
 
 /// The highest n of v_n that can be asked for.
@@ -64,6 +67,8 @@ inline void check(const Options& options) {
     throw InputError(text("the tolerance is ", options.tolerance, ", expected 1e-9 to 0.1"));
   }
   if (options.team == nullptr) throw InputError("Options::team is null");
+  if (!(options.rematching.largest_baryon_potential > 0 && options.rematching.largest_energy_density > 0))
+    throw InputError("the limits of the rematching must be above 0");
   detail::check_harmonics(options.harmonics);
   if (options.threads < 0 || options.threads > detail::most_threads) {
     throw InputError(

@@ -93,8 +93,10 @@ class DeformedLocal {
   [[nodiscard]] Deformation map() const&& { return map_; }
 
   /// The distribution of one species.
-  [[nodiscard]] Deformed of(const Hadron& hadron) const& {
-    const double Z = detail::normalization_of(normalization_, hadron);
+  [[nodiscard]] Deformed of(const Hadron& hadron) const& { return with(detail::normalization_of(normalization_, hadron), hadron); }
+
+  /// The same with another Z.
+  [[nodiscard]] Deformed with(double Z, const Hadron& hadron) const& {
     return {&map_,        hadron.mass,       hadron.theta(),     hadron.baryon, Z * hadron.degeneracy,
             temperature_, alpha_.of(hadron), hadron.strangeness, hadron.charge};
   }

@@ -83,7 +83,7 @@ class Linearized {
  public:
   Linearized(const LinearizedLocal<Correction>& local, const Hadron& hadron)
       : local_(&local),
-        hadron_(&hadron),
+        hadron_(&hadron), limit_(local.limit_),
         f0_{local.map_.get(),
             hadron.mass,
             hadron.theta(),
@@ -105,8 +105,14 @@ class Linearized {
     const Real delta = local_->constant_ + f0bar * local_->correction_(*hadron_, energy, p);
     // A NaN passes the limits, and 0 delta turns an infinity into one: neither may become a plausible f.
     const Real limited =
-        detail::fast_max(Real(-local_->limit_), detail::fast_min(Real(local_->limit_), delta));
+        detail::fast_max(Real(-limit_), detail::fast_min(Real(limit_), delta));
     return f0_.weight * boltzmann * f0bar * (1 + 0 * delta + limited);
+  }
+
+  [[nodiscard]] Linearized without_regulation() const {
+    Linearized plain = *this;
+    plain.limit_ = detail::infinity;
+    return plain;
   }
 
   /// The parts of f.
@@ -115,7 +121,7 @@ class Linearized {
   [[nodiscard]] const Correction& correction() const { return local_->correction_; }
   [[nodiscard]] double constant() const { return local_->constant_; }
   [[nodiscard]] double limit() const {
-    return local_->limit_;
+    return limit_;
   }  ///< of |delta f|/f0; infinite unless regulated
   [[nodiscard]] bool has_isotropic_background() const {
     return local_->background_.alpha_perp == 1 && local_->background_.alpha_L == 1;
@@ -131,7 +137,7 @@ class Linearized {
           std::abs(constant()) + largest_f0bar * correction().bound(*hadron_, f0_.temperature, stretch);
       bound = {f0_, growth, true, growth};
     }
-    if (std::isfinite(local_->limit_)) {
+    if (std::isfinite(limit_)) {
       bound.thermal.weight *= 2;
       bound.growth = 0;
       bound.analytic = false;
@@ -142,6 +148,7 @@ class Linearized {
  private:
   const LinearizedLocal<Correction>* local_;
   const Hadron* hadron_;
+  double limit_;
   Deformed f0_;
 };
 

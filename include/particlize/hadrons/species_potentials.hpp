@@ -1,12 +1,13 @@
 #pragma once
 
+#include <cmath>
 #include <algorithm>
-#include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "particlize/hadrons/detail/code_index.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/hadrons/hadron.hpp"
 
@@ -27,7 +28,7 @@ class OwnPotentials {
     std::vector<double> coefficients;  ///< by class, and then by falling power; GeV
 
     /// The potential of a species in GeV, at this fraction of the piece.
-    [[nodiscard]] double at(int pdg, double fraction) const {
+    [[nodiscard, gnu::noinline]] double at(int pdg, double fraction) const {
       const double* coefficient = &coefficients[owner->class_of(pdg) * terms];
       double value = 0;
       for (std::size_t k = 0; k < terms; ++k) value = value * fraction + coefficient[k];
@@ -48,9 +49,9 @@ class OwnPotentials {
 
   /// Throws InputError for a species that has no potential here.
   [[nodiscard]] std::size_t class_of(int pdg) const {
-    const Slot& slot = slots_[slot_of(pdg)];
-    if (slot.its_class < 0) refuse(pdg);
-    return slot.its_class;
+    const int its_class = classes_(pdg);
+    if (its_class == detail::CodeIndex::absent) refuse(pdg);
+    return its_class;
   }
 
   std::string label;                      ///< says where they come from
@@ -63,40 +64,25 @@ class OwnPotentials {
   /// potentials. Returns one code of each class.
   std::vector<int> set_classes(const std::map<int, double>& fingerprints) {
     constexpr double rounding = 1e-12;  // GeV
-    std::size_t size = 1;
-    while (size < 4 * fingerprints.size()) size *= 2;
-    slots_.resize(size);
+    std::map<int, int> classes;
     std::vector<int> codes;
     for (const auto& [pdg, fingerprint] : fingerprints) {
       const auto alike = std::find_if(codes.begin(), codes.end(), [&, own = fingerprint](int other) {
         return std::abs(fingerprints.at(other) - own) < rounding;
       });
-      slots_[slot_of(pdg)] = {pdg, static_cast<int>(alike - codes.begin())};
+      classes[pdg] = static_cast<int>(alike - codes.begin());
       if (alike == codes.end()) codes.push_back(pdg);
     }
+    classes_ = detail::CodeIndex(classes);
     return codes;
   }
 
  private:
-  struct Slot {
-    int pdg = 0;
-    int its_class = -1;  // negative in a free slot
-  };
-
-  /// The slot of a code, or the free one that it would get. This is Knuth's multiplicative hash, since
-  /// std::unordered_map would cost more than the polynomial.
-  [[nodiscard]] std::size_t slot_of(int pdg) const {
-    const std::size_t mask = slots_.size() - 1;
-    std::size_t slot = (static_cast<std::uint32_t>(pdg) * 2654435761U >> 12U) & mask;
-    while (slots_[slot].its_class >= 0 && slots_[slot].pdg != pdg) slot = (slot + 1) & mask;
-    return slot;
-  }
-
   [[noreturn, gnu::cold, gnu::noinline]] void refuse(int pdg) const {
     throw InputError(text("the potentials (", label, ") are for a hadron list without the species ", pdg));
   }
 
-  std::vector<Slot> slots_;
+  detail::CodeIndex classes_;
 };
 
 /// The potential of every species in one cell, as mu or as alpha = mu/T: that of its charges, plus its own.

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <utility>
 #include <cstddef>
 #include <cstdint>
 #include <ostream>
 #include <string>
 #include <vector>
 
+#include "particlize/sampling/ancestry.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/core/parallel.hpp"
 #include "particlize/sampling/particle.hpp"
@@ -26,6 +28,18 @@ class EventWriter {
 
   /// Writes `count` events with rising numbers, formatting them on several threads (0 means all).
   void write(std::uint64_t first_number, const Event* events, std::size_t count, int threads) {
+    write(first_number, events, nullptr, count, threads);
+  }
+
+  /// The same with the spins or the ancestry of each event, as far as the format has room for them.
+  void write(std::uint64_t number, const Event& event, const EventExtras& extras) { write(number, &event, &extras, 1, 1); }
+  void write(std::uint64_t first_number, const Event* events, const EventExtras* extras, std::size_t count, int threads) {
+    for (std::size_t i = 0; extras != nullptr && i < count; ++i) {
+ for (const auto& [size, what] : {std::pair(extras[i].spins.size(), " spins"), std::pair(extras[i].ancestry.mothers.size(), " mothers")}) {
+        if (size != 0 && size != events[i].size()) throw InputError(text("an event has ", events[i].size(), " particles and ", size, what));
+      }
+    }
+    extras_ = extras;
     write_events(first_number, events, count, threads);
     events_ += count;
     check_stream();
@@ -46,6 +60,9 @@ class EventWriter {
  protected:
   virtual void write_events(std::uint64_t first_number, const Event* events, std::size_t count,
                             int threads) = 0;
+
+  /// Inside write_events(): those of its event i, which are empty if there are none.
+  [[nodiscard]] const EventExtras& extras(std::size_t i) const { return extras_ != nullptr ? extras_[i] : no_extras_; }
 
   /// Writes format(number, event, text) for each event.
   template <class Format>
@@ -71,6 +88,8 @@ class EventWriter {
   std::ostream& out_;
   std::size_t events_ = 0;
   std::vector<std::string> texts_;
+  const EventExtras* extras_ = nullptr;  // of the events in hand
+  EventExtras no_extras_;
 };
 
 }  // namespace particlize

@@ -58,7 +58,7 @@ class CanonicalSampler {
                    const ChargeOptions& conserved = {})
       : source_(
             thermal.gas(), [&](const auto& take) { take(thermal.surface()); }, seed,
-            {{thermal.options(), events.rapidity, events.batch},
+            {{thermal.options(), events.rapidity, events.batch, events.net_flux},
              conserved.charges,
              conserved.slice_width,
              conserved.part_of},

@@ -11,19 +11,23 @@
 
 namespace particlize {
 
-/// The options of the integrator, and two more. The sampler always keeps p.dsigma > 0 only, and regulates.
+/// The options of the integrator, and three more. The sampler always keeps p.dsigma > 0 only, and regulates.
 struct SamplingOptions : Options {
   double rapidity = 2;  ///< a boost-invariant surface emits evenly in |y| < this
   /// Surfaces that are sampled with one seed, such as the steps of a hydro loop, need different numbers here
   /// to be independent. The slices of a Surface and the batches of a SurfaceReader are so by themselves.
   std::uint64_t batch = 0;
+  /// Each cell emits on average its uncut, unregulated number of each species, or none where that is negative.
+  /// Only the momenta then follow the cuts. iSS and smash-hadron-sampler do so.
+  bool net_flux = false;
 };
 
-/// The `rapidity` and `batch` of SamplingOptions, for a sampler that is made from an Emission, which has all
+/// The further members of SamplingOptions, for a sampler that is made from an Emission, which has all
 /// the other options.
 struct EventOptions {
   double rapidity = SamplingOptions().rapidity;
   std::uint64_t batch = 0;
+  bool net_flux = false;
 };
 
 /// The most proposals that an event may need. A proposal is a trial hadron, which is kept or rejected; a
@@ -39,6 +43,7 @@ inline void check_proposals(double proposals) {
 
 namespace detail {
 
+class NetFluxOrders;
 class SamplingTables;
 
 /// The state and the work of a Sampler, as one class for every policy. Only `prepare` knows the policy.
@@ -53,6 +58,8 @@ class EventSource {
   PARTICLIZE_INLINE void make(std::uint64_t number, Event& particles,
                               std::vector<Birthplace>* birthplaces = nullptr) const;
 
+  [[nodiscard]] PARTICLIZE_INLINE double net_yield(int pdg) const;
+
   std::shared_ptr<const PreparedSurface> surface;
   std::uint64_t seed;
   double mean_proposals = 0;
@@ -60,6 +67,7 @@ class EventSource {
  private:
   std::shared_ptr<const SamplingTables> tables_;
   std::shared_ptr<const KeptCells> kept_;
+  std::shared_ptr<const NetFluxOrders> net_flux_;  // null without SamplingOptions::net_flux
   double rapidity_;
   std::size_t first_cell_;
 };
@@ -67,7 +75,7 @@ class EventSource {
 }  // namespace detail
 
 /// Samples events whose mean is exactly the Cooper-Frye integral with Options::outflow_only and
-/// Options::regulate, for a policy or a Model. The number of each species is Poisson distributed.
+/// Options::regulate, unless net_flux is set, for a policy or a Model. The number of each species is Poisson distributed.
 ///
 /// The constructor prepares every cell and keeps no reference to its arguments. After that an event costs
 /// time in proportion to its hadrons. Copies are cheap, and threads may share an object.
@@ -82,7 +90,7 @@ class Sampler {
   /// The policy is the emission's, so write Sampler<> or no brackets.
   template <class Own = Policy, std::enable_if_t<std::is_same_v<Own, Model>, int> = 0>
   Sampler(const Emission& thermal, std::uint64_t seed, const EventOptions& events = {})
-      : source_(thermal.gas(), thermal.surface(), seed, {thermal.options(), events.rapidity, events.batch},
+      : source_(thermal.gas(), thermal.surface(), seed, {thermal.options(), events.rapidity, events.batch, events.net_flux},
                 detail::EmissionAccess::preparation(thermal, "a sampler")) {}
 
   /// From a gas and a surface, which saves preparing the cells for an Emission. Also throws ModelError if the
@@ -112,6 +120,10 @@ class Sampler {
 
   /// The mean number of proposals in an event; over the mean multiplicity, it is the cost of rejection.
   [[nodiscard]] double mean_proposals() const { return source_.mean_proposals; }
+
+  /// With net_flux: the mean number of a species in an event, or per unit of rapidity if the surface is boost
+  /// invariant. Throws InputError without it, or for a species with a line shape.
+  [[nodiscard]] double net_yield(int pdg) const { return source_.net_yield(pdg); }
 
   /// Which cells were skipped or fell back, and whether the hadron list fits the surface.
   [[nodiscard]] const CellReport& report() const& { return source_.surface->report; }

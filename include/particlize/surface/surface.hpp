@@ -114,6 +114,15 @@ class Surface {
     return part;
   }
 
+  /// Removes all cells, and makes this the batch that starts at this index of the whole surface. A host that
+  /// streams its cells can so use the same memory again.
+  void start_batch(std::size_t first_index) {
+    cells_.edit().clear();
+    gradients_.edit().clear();
+    currents_.edit().clear();
+    first_index_ = first_index;
+  }
+
   /// The index of this batch's first cell in the whole surface.
   [[nodiscard]] std::size_t first_index() const { return first_index_; }
 

@@ -37,7 +37,7 @@ struct Steps {
                      MomentumBlock<double>* doubles);
   static BoundOfSpecies bound(const EmittingCell& cell, const Hadron& hadron);
   static void envelopes(const EmittingCell& cell, const Kinds& kinds, CellEnvelopes& result);
-  static std::shared_ptr<const KeptCells> keep(PreparedSurface& surface);
+  static std::shared_ptr<const KeptCells> keep(PreparedSurface& surface, bool for_net_flux);
 };
 
 /// Prepares the cells of any surface with one policy, of which it keeps a copy.
@@ -143,8 +143,8 @@ BoundOfSpecies Steps<Policy>::bound(const EmittingCell& cell, const Hadron& hadr
 }
 
 template <class Policy>
-std::shared_ptr<const KeptCells> Steps<Policy>::keep(PreparedSurface& surface) {
-  return std::make_shared<const KeptCellsOf<Policy>>(static_cast<Emitters<Policy>&>(surface));
+std::shared_ptr<const KeptCells> Steps<Policy>::keep(PreparedSurface& surface, bool for_net_flux) {
+  return std::make_shared<const KeptCellsOf<Policy>>(static_cast<Emitters<Policy>&>(surface), for_net_flux);
 }
 
 }  // namespace particlize::detail

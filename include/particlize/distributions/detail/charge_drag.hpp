@@ -3,6 +3,7 @@
 #include <optional>
 #include <type_traits>
 
+#include "particlize/distributions/detail/net_flux.hpp"
 #include "particlize/distributions/chapman_enskog.hpp"
 #include "particlize/distributions/detail/local_properties.hpp"
 #include "particlize/distributions/detail/ptm_normalization.hpp"
@@ -28,19 +29,9 @@ std::optional<MomentumForm> first_order_form(const Local& local, const LocalStat
 /// The net S and Q that a correction adds to the flux through dsigma, which is in the rest frame.
 inline Array<2> dragged_charges(const MomentumForm& form, const LocalState& cell, const FourVector& dsigma) {
   const auto sums = cell.gas.tables().equilibrium().sums<3>(cell.temperature, cell.alpha);
-  // The division by E lowers each k by one.
-  const auto [J_1, J_E, J_p2, J_p2_over_E] = form.over_energy
-                                                 ? std::array{row::J10, row::J20, row::J21, row::J11}
-                                                 : std::array{row::J20, row::J30, row::J31, row::J21};
   Array<2> dragged;
-  for (int k = 0; k < 2; ++k) {
-    const MomentRows& N = sums.once[k + 1];
-    const MomentRows& M = sums.twice[pair_index(0, k + 1)];
-    const double density =
-        form.baryon_energy * M[J_1] + form.energy_squared * N[J_E] + form.momentum_squared.trace() * N[J_p2];
-    const Vector3 current = M[J_p2_over_E] * form.baryon_momentum + N[J_p2] * form.energy_momentum;
-    dragged[k] = density * dsigma[0] + current.dot(dsigma.tail<3>());
-  }
+  for (int k = 0; k < 2; ++k)
+    dragged[k] = flux_of_form(form, form.linear_part(1), sums.twice[pair_index(0, k + 1)], sums.once[k + 1], dsigma);
   return dragged;
 }
 

@@ -50,6 +50,35 @@ class PTMNormalization {
            modified.scaled_n * std::exp(modified.gap - eq.gap);
   }
 
+  /// Whether all species have the same Z.
+  [[nodiscard]] bool is_uniform() const { return bulk_ == 0; }
+
+  /// No species has a larger Z. With r = Pi/beta_Pi, k = T/(T + dT), u = b.d alpha J_10/n and v = dT J_20/(n T^2),
+  /// n^(1)/n is 1 + r + u + v. For bosons ln f is convex in its exponent, so the modified density is at least
+  /// n exp(u + k v). The largest ratio of the two, for any u + v, is exp(k (1 + r) - 1 + |(1 - k) u|)/k. For
+  /// fermions the curvature is at least -f, which adds half the mean of f times the squared shift of the exponent.
+  [[nodiscard]] double largest() const {
+    if (bulk_ == 0) return inverse_det_;
+    const double beta = 1 / temperature_;
+    const double modified_beta = 1 / modified_temperature();
+    const double k = temperature_ * modified_beta;
+    const double hotter = max(temperature_, modified_temperature());
+    double u = 0;
+    double least_gap = infinity;  // of the fermions, before or after the shift
+    double largest_shift = 0;     // of their exponents, where f matters
+    for (const Family& family : families()) {
+      const Hadron& h = family.front();
+      const double alpha = alpha_.of(h);
+      const double shift = delta_alpha_.of(h);
+      const double gap = beta * h.mass - alpha;
+      if (shift != 0) u = fast_max(u, std::abs(shift) * (h.theta() < 0 ? 1 + 1 / gap : 1));
+      if (h.theta() < 0) continue;
+      least_gap = fast_min(least_gap, fast_min(gap, modified_beta * h.mass - alpha - shift));
+      largest_shift = fast_max(largest_shift, std::abs(shift) + std::abs(modified_beta - beta) * (h.mass + 2 * hotter));
+    }
+    return inverse_det_ / k * std::exp(k * (1 + bulk_) - 1 + std::abs(1 - k) * u + std::exp(-least_gap) * square(largest_shift) / 2);
+  }
+
   /// Whether Z_n >= 0 for every species of the gas. In each family it works inwards from the lightest and the
   /// heaviest member until a bound vouches for the rest.
   [[nodiscard]] bool is_never_negative() const {
@@ -57,9 +86,7 @@ class PTMNormalization {
       const SpeciesDensity eq = equilibrium(hadron);
       return density_ratio(hadron, eq.J10_per_n, eq.J20_per_n) >= 0;
     };
-    const bool shifts_flavours = delta_alpha_.strangeness != 0 || delta_alpha_.charge != 0;
-    for (const detail::Family& family :
-         gas_->families(shifts_flavours ? delta_alpha_ : static_cast<const Potentials&>(alpha_))) {
+    for (const Family& family : families()) {
       for (std::size_t first = 0, end = family.size();
            first < end && !is_surely_positive(family[first], family[end - 1]); ++first, --end) {
         if (!holds(family[first]) || !holds(family[end - 1])) return false;
@@ -69,6 +96,12 @@ class PTMNormalization {
   }
 
  private:
+  /// Those whose members have the same alpha, before and after the shift.
+  [[nodiscard]] const std::vector<Family>& families() const {
+    const bool shifts_flavours = delta_alpha_.strangeness != 0 || delta_alpha_.charge != 0;
+    return gas_->families(shifts_flavours ? delta_alpha_ : static_cast<const Potentials&>(alpha_));
+  }
+
   [[nodiscard]] SpeciesDensity equilibrium(const Hadron& hadron) const {
     return gas_->species().density(hadron, temperature_, alpha_.of(hadron));
   }

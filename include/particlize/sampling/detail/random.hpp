@@ -65,12 +65,17 @@ class Random {
     return batch == 0 && first_cell == 0 ? seed : mix(mix(mix(seed) + batch) + first_cell);
   }
 
-  /// An isotropic unit vector.
+  /// An isotropic unit vector, from a point in the unit disc (Marsaglia, Ann. Math. Stat. 43, 645).
   Momentum<double> direction() {
-    const double z = 2 * uniform() - 1;
-    const double phi = 2 * pi * uniform();
-    const double s = std::sqrt(1 - z * z);
-    return {s * std::cos(phi), s * std::sin(phi), z};
+    for (;;) {
+      const std::uint64_t bits = (*this)();
+      const double a = (static_cast<std::int32_t>(bits) + 0.5) * 0x1p-31;
+      const double b = (static_cast<std::int32_t>(bits >> 32U) + 0.5) * 0x1p-31;
+      const double r2 = a * a + b * b;
+      if (r2 >= 1) continue;
+      const double factor = 2 * std::sqrt(1 - r2);
+      return {factor * a, factor * b, 1 - 2 * r2};
+    }
   }
 
  private:

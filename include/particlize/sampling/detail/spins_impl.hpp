@@ -40,8 +40,7 @@ PARTICLIZE_INLINE void Spins::add(const Surface& surface) {
   }
 }
 
-PARTICLIZE_INLINE std::vector<FourVector> Spins::operator()(
-    const Event& event, const std::vector<Birthplace>& birthplaces) const {
+PARTICLIZE_INLINE std::vector<FourVector> Spins::of_event(const Event& event, const std::vector<Birthplace>& birthplaces, const OpenChannels* decays) const {
   if (birthplaces.size() != event.size())
     throw InputError(text("the event has ", event.size(), " particles and ", birthplaces.size(),
                           " birthplaces; spins come before decays"));
@@ -69,9 +68,10 @@ PARTICLIZE_INLINE std::vector<FourVector> Spins::operator()(
         1 / (std::exp((rest_energy - cell.mu.of(hadron)) / cell.temperature) + hadron.theta());
     const LabMomentum<double> momentum{p[0], p[1], p[2], p[3], mt, y, rest_energy, occupation};
     const auto values = detail::SpinOfSite(site, hadron, y, variant_)(momentum);
+    const bool is_parent = decays != nullptr && hadron.baryon != 0 && !decays->is_stable(hadron.pdg);
     for (const SpinTerm term : terms_) {
-      // The other terms are known only for spin 1/2.
-      if (term == SpinTerm::vorticity || detail::spin_of(hadron) == 0.5)
+      // The other terms are known only for spin 1/2, and are scaled as the vorticity's for a parent.
+      if (term == SpinTerm::vorticity || detail::spin_of(hadron) == 0.5 || is_parent)
         spins[i] += detail::spin_in_lab(term, hadron, momentum, values);
     }
   }

@@ -79,10 +79,14 @@ inline std::optional<AdmittedState> admit(const HadronGas& gas, const Surface& s
     return skip(report.condensed_cells);
   }
   if (!options.rematch) return state;
+  const Rematching& how = options.rematching;
+  // The error of ln e is seven times that of ln T, and a spectrum feels that up to 700 times.
+  const double tolerance = max(options.tolerance / 1000, 1e-10);
   const std::optional<FluidState> matched =
-      options.on_breakdown == OnBreakdown::fail ? rematched(gas, state) : try_rematch(gas, state);
+      options.on_breakdown == OnBreakdown::fail ? rematched(gas, state, how) : try_rematch(gas, state, how, tolerance);
   if (matched) static_cast<FluidState&>(state) = *matched;
   state.is_unmatched = !matched;
+  if (std::abs(state.mu.baryon) == how.largest_baryon_potential || *state.energy_density > how.largest_energy_density) ++report.cells_at_rematch_limits;
   state.potentials = state.mu;
   return state;
 }
@@ -97,7 +101,7 @@ inline std::string switches_label(const Options& o, const Chemistry& chemistry) 
            {!o.bulk, "no bulk"},
            {!o.diffusion, "no diffusion"},
            {!o.chemical_potentials, "no mu"},
-           {o.rematch, "rematch"},
+           {o.rematch, o.rematching.with == RematchWith::own ? "rematch" : "rematch with other potentials"},
            {o.skip_inflow_cells, "skip inflow cells"},
            {o.outflow_only, "outflow only"},
            {o.regulate, "regulate"},

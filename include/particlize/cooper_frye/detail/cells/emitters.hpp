@@ -103,12 +103,12 @@ class Emitters : public PreparedSurface {
     return action(std::get<from_policy>(local));
   }
 
-  /// Hands over the local distribution of each cell, in their order, and frees the cells.
+  /// Hands over each cell with its local distribution, in their order, and frees the cells.
   template <class Take>
   void drain(const Take& take) {
     cells = std::vector<const EmittingCell*>();
     for (Emitter* emitter : emitters_->objects()) {
-      if (emitter != nullptr) take(std::move(emitter->local));
+      if (emitter != nullptr) take(std::as_const(*emitter), std::move(emitter->local));
     }
     emitters_.reset();
   }
@@ -247,21 +247,30 @@ class Emitters : public PreparedSurface {
                     {head, Locals(std::in_place_index<source>, std::move(local))});
   }
 
+  /// A species' envelope, whose height may be wrong: the Z of a deformed shape can take long to compute.
+  template <class Local>
+  static Envelope shape_of(const Local& local, const Hadron& hadron) {
+    if constexpr (is_deformed<Local>) {
+      return local.with(1, hadron).envelope();
+    } else {
+      return local.of(hadron).envelope();
+    }
+  }
+
   /// Sets a cell's extent, heavy_alpha and is_analytic from the envelopes. In the two ready-made shapes,
   /// deformed and linear, all species share the map, the temperature and the kinks, so that one speaks for
   /// all. Of any other shape, every species is asked.
   template <class Local>
   void measure(const Local& local, EmittingCell& cell) const {
     const auto cover = [&](const Hadron& hadron) {
-      const auto f = local.of(hadron);
-      const Envelope envelope = f.envelope();
+      const Envelope envelope = shape_of(local, hadron);
       cell.extent.cover(envelope.thermal);
       cell.extent.excess_alpha =
           max(cell.extent.excess_alpha, envelope.thermal.alpha - cell.alpha.of(hadron));
       cell.is_analytic = cell.is_analytic && envelope.analytic;
       return envelope.thermal.alpha;
     };
-    cell.heavy_alpha = cover(*heaviest_);
+    cell.heavy_alpha = cover(*heaviest_) - Potentials{0, cell.alpha.strangeness, cell.alpha.charge}.of(*heaviest_);
     if constexpr (is_deformed<Local> || is_linearized<Local>) {
       const SpeciesPotentials& own = local.alpha();
       if (own.own.piece != cell.alpha.own.piece)

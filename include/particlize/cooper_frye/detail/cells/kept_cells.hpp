@@ -1,11 +1,14 @@
 #pragma once
 
+#include <optional>
 #include <cstdint>
 #include <deque>
 #include <type_traits>
 #include <variant>
 #include <vector>
 
+#include "particlize/distributions/detail/net_flux.hpp"
+#include "particlize/cooper_frye/detail/fluxes/species_quadrature.hpp"
 #include "particlize/cooper_frye/detail/cells/emitters.hpp"
 
 // The part of a prepared surface that a sampler keeps for its accept-reject step, behind an interface that
@@ -34,26 +37,34 @@ class KeptCells {
   /// `cell` is the index that the cell had in PreparedSurface::cells, and `thermal` is p' in GeV.
   [[nodiscard]] virtual Density density(std::size_t cell, const Hadron& hadron,
                                         const Momentum<double>& thermal) const = 0;
+  /// The flux of a species through the cell without any cut or regulation, if the cells were kept for that. It is
+  /// by the rule; or without one by a closed form, and nothing if there is none.
+  [[nodiscard]] virtual std::optional<double> net_flux(std::size_t cell, const Hadron& hadron, const SpeciesMoments& moments, const SpeciesQuadrature* rule) const = 0;
   /// Starts to load what density() will read for this cell into the cache.
   virtual void prefetch(std::size_t cell) const = 0;
 };
 
-/// The KeptCells of one policy. Cells in which the policy broke down are always kept whole.
+/// The KeptCells of one policy. Cells in which the policy broke down are always kept whole, and so are all
+/// for the net flux.
 template <class Policy>
 class KeptCellsOf : public KeptCells {
   using Own = LocalOf<Policy>;
+  using StandIn = LocalOf<StandInOf<Policy>>;
   /// Whether the sampler's tables know the policy's f up to a Weight.
   static constexpr bool is_in_tables =
       (is_deformed<Own> && std::is_copy_constructible_v<Own>) || std::is_same_v<Own, LinearizedLocal<>>;
 
  public:
   /// Takes the distributions out of the emitters, which are left without cells.
-  explicit KeptCellsOf(Emitters<Policy>& emitters) {
+  KeptCellsOf(Emitters<Policy>& emitters, bool for_net_flux) {
+    if (for_net_flux && ((can_regulate<Own> && !is_linearized<Own>) || (can_regulate<StandIn> && !is_linearized<StandIn>)))
+      throw ModelError("the net flux needs a distribution whose regulation can be undone, such as a LinearizedLocal");
     places_.reserve(emitters.cells.size());
     if constexpr (is_in_tables) weights_.reserve(emitters.cells.size());
-    emitters.drain([&](auto&& locals) {
+    emitters.drain([&](const EmittingCell& cell, auto&& locals) {
+      if (for_net_flux) normals_.push_back(cell.dsigma);
       if constexpr (is_in_tables) {
-        if (const Own* own = std::get_if<0>(&locals)) {
+        if (const Own* own = std::get_if<0>(&locals); own != nullptr && !for_net_flux) {
           places_.push_back(static_cast<std::int32_t>(weights_.size()));
           weights_.push_back(Weight<Own>::of(*own));
           return;
@@ -74,6 +85,19 @@ class KeptCellsOf : public KeptCells {
       const auto f = local.of(hadron);
       const Deformation& map = *f.envelope().thermal.map;
       return {map.det() * f(map(thermal, on_shell_energy(hadron.mass, thermal), hadron)), false};
+    });
+  }
+
+  [[nodiscard]] std::optional<double> net_flux(std::size_t cell, const Hadron& hadron, const SpeciesMoments& moments, const SpeciesQuadrature* rule) const override {
+    const FourVector& dsigma = normals_[cell];
+    return Emitters<Policy>::visit(whole_[cell], [&](const auto& local) -> std::optional<double> {
+      if (rule == nullptr) return closed_net_flux(local.of(hadron), hadron, dsigma, moments);
+      const auto flux_of = [&](const auto& f) { return as_tensors((*rule)(f, nullptr)).first.dot(dsigma); };
+      if constexpr (is_linearized<std::decay_t<decltype(local)>>) {
+        return flux_of(local.of(hadron).without_regulation());
+      } else {
+        return flux_of(local.of(hadron));
+      }
     });
   }
 
@@ -115,6 +139,7 @@ class KeptCellsOf : public KeptCells {
   std::vector<std::int32_t> places_;
   std::vector<Weight<Own>> weights_;
   std::deque<typename Emitters<Policy>::Locals> whole_;
+  std::vector<FourVector> normals_;  // dsigma of each cell, only for the net flux
 };
 
 }  // namespace particlize::detail

@@ -53,7 +53,7 @@ struct PolicySteps {
   /// For the samplers: the envelopes of all kinds in a cell; and the part of the distributions that sampling
   /// needs. `keep` leaves the surface without cells, and the surface must outlive what it returns.
   void (*envelopes)(const EmittingCell&, const Kinds&, CellEnvelopes&);
-  std::shared_ptr<const KeptCells> (*keep)(PreparedSurface&);
+  std::shared_ptr<const KeptCells> (*keep)(PreparedSurface&, bool for_net_flux);
 };
 
 }  // namespace particlize::detail

@@ -26,7 +26,7 @@ inline constexpr std::array report_counts{&CellReport::cells,
                                           &CellReport::fallback_cells,
                                           &CellReport::negative_results,
                                           &CellReport::cells_with_replaced_potentials,
-                                          &CellReport::unmatched_currents};
+                                          &CellReport::unmatched_currents, &CellReport::cells_at_rematch_limits};
 inline constexpr std::array report_sums{&CellReport::volume,
                                         &CellReport::fallback_volume,
                                         &CellReport::surface_energy,
@@ -108,6 +108,8 @@ PARTICLIZE_INLINE std::vector<std::string> CellReport::warnings() const {
                           " where the fluid has ", both(fluid_strangeness, fluid_charge), "; ",
                           detail::match_three_charges));
   }
+  if (cells_at_rematch_limits > 0)
+    result.push_back(text(cells_at_rematch_limits, " cells reach a limit of the rematching, and do not get their e and nB"));
   if (unmatched_currents > 0)
     result.push_back(text(
         "the diffusion current of a charge that is not matched is not used; strangeness and electric charge "

@@ -220,6 +220,7 @@ PARTICLIZE_INLINE CanonicalSource::CanonicalSource(const HadronGas& gas, const S
     : seed(Random::seed_of_part(user_seed, options.batch, 0)) {
   check(EventSource::with_cuts(options));
   check_partition(options);
+  if (options.net_flux) throw InputError("--net-flux (net_flux) does not go with conserved charges");
   const auto all = std::make_shared<CanonicalEvents>(gas.hadrons(), options.rapidity);
   batches([&](const Surface& surface) {
     // The seed depends on where the first batch starts in the whole surface.

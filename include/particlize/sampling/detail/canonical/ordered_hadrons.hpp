@@ -7,9 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "particlize/sampling/detail/events/orders.hpp"
 #include "particlize/sampling/detail/canonical/class_means.hpp"
-#include "particlize/sampling/detail/events/placement.hpp"
-#include "particlize/sampling/detail/events/thinning.hpp"
 
 // Samples hadrons to order, for CanonicalEvents, which has already decided how many of each class it needs.
 // An *order* is a request for one hadron of a given class from a given region.
@@ -30,16 +29,16 @@ struct Order {
 /// distribution that the plain sampler's hadrons of that class and region have.
 class OrderedHadrons {
  public:
+  using Order = detail::Order;
+
   /// `regions` has the region of each emitting cell, counted from 0. `first_cell` is the index in the whole
   /// surface at which the batch starts. The prepared surface is left without cells.
   OrderedHadrons(const std::shared_ptr<PreparedSurface>& cells, const ChargeClasses& classes,
                  const std::vector<std::size_t>& regions, std::size_t first_cell)
       : surface_(cells), first_cell_(first_cell) {
     std::vector<double> volumes;
-    tables_ = std::make_unique<const SamplingTables>(hadrons(), cells->distinctions, cells->cells,
-                                                     cells->geometry, cells->options, cells->steps.envelopes,
-                                                     cells->has_momentum_forms, &volumes);
-    kept_ = cells->steps.keep(*cells);
+    tables_ = std::make_unique<const SamplingTables>(*cells, first_cell > 0, &volumes);
+    kept_ = cells->steps.keep(*cells, /*for_net_flux=*/false);
     sort_cells(regions, volumes, sort_entries(classes));
   }
 
@@ -52,32 +51,22 @@ class OrderedHadrons {
   void fill(std::vector<Order>& orders, double rapidity, double most_tries, Random& random, Event& event,
             std::vector<Birthplace>* birthplaces) const {
     if (orders.empty()) return;
-    Candidates candidates(*tables_, random);
-    const Thinning thin(hadrons(), *tables_, *kept_);
     Placement place(*tables_, hadrons(), rapidity, birthplaces, first_cell_);
-    Chooser chooser(*this);
-    std::array<const EtaRange*, Candidates::capacity> slices{};
-    for (std::size_t unfilled = orders.size(); unfilled > 0;) {
-      candidates.draw(chooser.next_block(orders), chooser);
-      if ((most_tries -= candidates.size) < 0)
-        throw ModelError(
-            "an event needs a hadron that its cells hardly ever emit; give totals nearer to their means");
-      Thinning::Indices kept;
-      const int count = thin(candidates, kept);
-      std::array<bool, Candidates::capacity> is_kept{};
-      for (int k = 0; k < count; ++k) {
-        is_kept[kept[k]] = true;
-        slices[k] = chooser.order(kept[k]).slice;
-      }
-      place(candidates, kept, count, random, event, slices[0] != nullptr ? slices.data() : nullptr);
-      // Put the rejected orders back. To avoid a branch, each is written, and `end` moves on only if it
-      // stays.
-      std::size_t end = orders.size();
-      orders.resize(end + candidates.size);
-      for (int i = 0; i < candidates.size; end += is_kept[i++] ? 0 : 1) orders[end] = chooser.order(i);
-      orders.resize(end);
-      unfilled -= static_cast<std::size_t>(count);
-    }
+    if (!fill_orders(*this, orders, *tables_, Thinning(hadrons(), *tables_, *kept_), place, most_tries, random, event))
+      throw ModelError("an event needs a hadron that its cells hardly ever emit; give totals nearer to their means");
+  }
+
+  // For OrderQueue: the cell and the entry of an order's proposal come from its region and class.
+  
+  void prefetch(const Order& order, std::uint64_t bits) const { rates(order).prefetch(bits); }
+  [[nodiscard]] std::uint32_t cell(const Order& order, std::uint64_t bits) const {
+    return regions_[order.region].cells[rates(order).draw(bits)];
+  }
+  [[nodiscard]] ChosenHadron hadron(const Order& order, const CellRecord& record, Random& random) const {
+    const std::size_t first = first_entries_[order.charge_class];
+    const std::size_t count = first_entries_[order.charge_class + 1] - first;
+    const std::uint32_t place = AliasTable::draw(&entry_tables_[record.group * entries_.size() + first], count, random());
+    return tables_->draw_hadron(entries_[first + place], random);
   }
 
  private:
@@ -86,51 +75,7 @@ class OrderedHadrons {
     std::vector<AliasTable> by_class;  // draws an index into `cells`, by the cell's rate of the class
   };
 
-  /// Picks the cell and the entry of each order for Candidates::draw, in place of AnyHadron. It holds the
-  /// orders of the three blocks that are under way: the present one, the next, and the one after that.
-  class Chooser {
-   public:
-    explicit Chooser(const OrderedHadrons& source) : source_(source) {}
-    Chooser(const Chooser&) = delete;
-    Chooser& operator=(const Chooser&) = delete;
-
-    /// Advances the blocks, and moves orders from the end of the list into the last block. Returns their
-    /// number.
-    int next_block(std::vector<Order>& orders) {
-      std::rotate(blocks_.begin(), blocks_.begin() + 1, blocks_.end());
-      const std::size_t count = std::min<std::size_t>(orders.size(), Candidates::capacity);
-      std::copy_n(orders.data() + orders.size() - count, count, blocks_[2]);
-      orders.resize(orders.size() - count);
-      return static_cast<int>(count);
-    }
-
-    /// The order behind proposal i of the present block.
-    [[nodiscard]] const Order& order(int i) const { return blocks_[0][i]; }
-
-    void prefetch(int i, std::uint64_t bits) const { rates(blocks_[2][i]).prefetch(bits); }
-    [[nodiscard]] std::uint32_t cell(int i, std::uint64_t bits) const {
-      return source_.regions_[blocks_[1][i].region].cells[rates(blocks_[1][i]).draw(bits)];
-    }
-    [[nodiscard]] std::uint32_t entry(int i, const CellRecord& record, std::uint64_t bits) const {
-      const std::size_t first = source_.first_entries_[order(i).charge_class];
-      const std::size_t count = source_.first_entries_[order(i).charge_class + 1] - first;
-      return source_
-          .entries_[first +
-                    AliasTable::draw(&source_.entry_tables_[record.group * source_.entries_.size() + first],
-                                     count, bits)];
-    }
-
-   private:
-    [[nodiscard]] const AliasTable& rates(const Order& o) const {
-      return source_.regions_[o.region].by_class[o.charge_class];
-    }
-
-    const OrderedHadrons& source_;
-    std::array<std::array<Order, Candidates::capacity>, 3> storage_{};
-    std::array<Order*, 3> blocks_{storage_[0].data(), storage_[1].data(),
-                                  storage_[2].data()};  // the present one first
-  };
-
+  [[nodiscard]] const AliasTable& rates(const Order& o) const { return regions_[o.region].by_class[o.charge_class]; }
   [[nodiscard]] const HadronList& hadrons() const { return surface_->gas.hadrons(); }
 
   /// Sorts the entries by class, and builds an alias table of them for each group and class. Returns the

@@ -4,7 +4,6 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <tuple>
 #include <utility>
 
 #include "particlize/sampling/detail/events/columns.hpp"
@@ -26,12 +25,12 @@ struct AnyHadron {
   const SamplingTables& tables;
 
   // The first argument is the place of the proposal in its block. That is the block after the next for
-  // prefetch(), the next for cell(), and the present one for entry(). prefetch() and cell() get the same
+  // prefetch(), the next for cell(), and the present one for hadron(). prefetch() and cell() get the same
   // bits.
   void prefetch(int /*i*/, std::uint64_t bits) const { tables.rates().prefetch(bits); }
   [[nodiscard]] std::uint32_t cell(int /*i*/, std::uint64_t bits) const { return tables.rates().draw(bits); }
-  [[nodiscard]] std::uint32_t entry(int /*i*/, const CellRecord& record, std::uint64_t bits) const {
-    return tables.group(record).entries.draw(bits);
+  [[nodiscard]] ChosenHadron hadron(int /*i*/, const CellRecord& record, Random& random) const {
+    return tables.draw_hadron(tables.group(record).entries.draw(random()), random);
   }
 };
 
@@ -105,10 +104,11 @@ class PARTICLIZE_SIMD_TAG Candidates {
   template <class Chooser>
   void choose_hadron(int i, const Chooser& chooser) {
     const CellRecord& record = tables_.record(cell[i]);
-    entry[i] = chooser.entry(i, record, random_());
+    const ChosenHadron chosen = chooser.hadron(i, record, random_);
+    entry[i] = chosen.entry;
+    species[i] = chosen.species;
+    exact_mass[i] = chosen.mass;
     const Species& s = tables_.species(entry[i]);
-    std::tie(species[i], exact_mass[i]) =
-        s.slice < 0 ? std::pair(s.species, s.mass) : tables_.kinds().slice(s.slice).draw(random_);
     mass_[i] = static_cast<float>(exact_mass[i]);
     top_mass_[i] = static_cast<float>(s.mass);
     squeezes_[i] = bit_cast<std::int32_t>(record.squeezes[s.band]);

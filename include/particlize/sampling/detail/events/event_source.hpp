@@ -5,6 +5,7 @@
 #include <memory>
 #include <utility>
 
+#include "particlize/sampling/detail/events/net_flux_orders.hpp"
 #include "particlize/sampling/detail/events/placement.hpp"
 #include "particlize/sampling/detail/events/thinning.hpp"
 #include "particlize/sampling/sampler.hpp"
@@ -33,14 +34,20 @@ PARTICLIZE_INLINE EventSource::EventSource(const HadronGas& gas, const Surface& 
       first_cell_(cells.first_index()) {
   const std::shared_ptr<PreparedSurface> prepared = prepare(gas, cells, with_cuts(options));
   surface = prepared;
-  tables_ = std::make_shared<const SamplingTables>(surface->gas.hadrons(), surface->distinctions,
-                                                   surface->cells, surface->geometry, surface->options,
-                                                   surface->steps.envelopes, surface->has_momentum_forms);
+  std::vector<double> volumes;
+  tables_ = std::make_shared<const SamplingTables>(*surface, first_cell_ > 0, options.net_flux ? &volumes : nullptr);
   // Keep only what evaluating f needs. This leaves `prepared` without cells.
-  kept_ = surface->steps.keep(*prepared);
+  kept_ = surface->steps.keep(*prepared, options.net_flux);
+  if (options.net_flux) net_flux_ = std::make_shared<const NetFluxOrders>(*surface, *tables_, *kept_, std::move(volumes));
   // The rates of a boost-invariant surface are per unit of rapidity.
   mean_proposals = tables_->rates().total() * (tables_->boost_invariant() ? 2 * rapidity_ : 1);
   check_proposals(mean_proposals);
+}
+
+PARTICLIZE_INLINE double EventSource::net_yield(int pdg) const {
+  const Hadron& hadron = surface->gas.hadrons().at(pdg);
+  if (!net_flux_ || hadron.line_shape) throw InputError("a net yield needs --net-flux (net_flux), and a species without a line shape");
+  return net_flux_->total(hadron);
 }
 
 PARTICLIZE_INLINE void EventSource::make(std::uint64_t number, Event& particles,
@@ -57,10 +64,18 @@ PARTICLIZE_INLINE void EventSource::make(std::uint64_t number, Event& particles,
     left -= count;
     return static_cast<int>(count);
   };
-  const AnyHadron any{*tables_};
-  Candidates candidates(*tables_, random);
+  
   const Thinning thin(surface->gas.hadrons(), *tables_, *kept_);
   Placement place(*tables_, surface->gas.hadrons(), rapidity_, birthplaces, first_cell_);
+  if (net_flux_) {
+    // A safeguard. On average an order needs no more proposals than the plain sampler would make for it.
+    const double most_tries = 1e7 + 1e3 * static_cast<double>(left);
+    std::vector<NetFluxOrders::Order> orders = net_flux_->draw(left, random);
+    if (fill_orders(*net_flux_, orders, *tables_, thin, place, most_tries, random, particles)) return;
+    throw ModelError("a cell has a net flux of a species, but next to none of it is left by the cuts");
+  }
+  const AnyHadron any{*tables_};
+  Candidates candidates(*tables_, random);
   // A block is ready two calls after it was queued, so the first two calls only fill the pipeline.
   candidates.draw(next_block(), any);
   candidates.draw(next_block(), any);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+#include <memory>
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -9,6 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
+#include "particlize/sampling/detail/tables/common_bounds.hpp"
 #include "particlize/cooper_frye/detail/cells/cell_envelopes.hpp"
 #include "particlize/cooper_frye/options.hpp"
 #include "particlize/core/detail/large_array.hpp"
@@ -29,32 +33,38 @@
 // See "The bound" in docs/sampling.md.
 namespace particlize::detail {
 
+/// What a proposal is a hadron of.
+struct ChosenHadron {
+  std::uint32_t entry;
+  std::uint32_t species;  // its index in the hadron list
+  double mass;            // GeV
+};
+
 /// The proposals of a surface: a rate for each cell, and for each group of cells a density for each entry.
-/// Cells are numbered by their place in the constructor's `cells`.
+/// Cells are numbered by their place in PreparedSurface::cells.
 class SamplingTables {
  public:
-  /// Fills the envelopes of all kinds in one cell. This is the only step that needs the policy.
-  using Describe = std::function<void(const EmittingCell&, const Kinds&, CellEnvelopes&)>;
-
-  /// With `mostly_linear`, each cell also gets a CorrectionRecord. Unless it is null, `volumes` gets each
-  /// cell's scale times flux bound, in fm^3, which multiplies the densities of its group. The list must
+  /// Unless it is null, `volumes` gets each cell's scale times flux bound, in fm^3, which multiplies the densities
+  /// of its group. `is_later_batch` says that the cells are not the first of their surface. The surface's gas must
   /// outlive this object.
-  SamplingTables(const HadronList& list, const Distinctions& distinctions,
-                 const std::vector<const EmittingCell*>& cells, Geometry geometry, const Options& options,
-                 const Describe& describe, bool mostly_linear, std::vector<double>* volumes = nullptr)
-      : kinds_(list, distinctions),
-        geometry_(geometry),
-        has_corrections_(mostly_linear),
-        records_(mostly_linear ? 0 : cells.size()),
-        corrected_(mostly_linear ? cells.size() : 0),
-        chemistry_(distinctions.flavour_terms || distinctions.own != nullptr ? cells.size() : 0) {
-    sort_into_bands(list);
+  SamplingTables(const PreparedSurface& surface, bool is_later_batch, std::vector<double>* volumes)
+      : kinds_(kinds_of(surface.gas, surface.distinctions)),
+        geometry_(surface.geometry),
+        has_corrections_(surface.has_momentum_forms),
+        records_(has_corrections_ ? 0 : surface.cells.size()),
+        corrected_(has_corrections_ ? surface.cells.size() : 0),
+        chemistry_(surface.distinctions.flavour_terms || surface.distinctions.own != nullptr ? surface.cells.size() : 0) {
+    const std::vector<const EmittingCell*>& cells = surface.cells;
+    const Options& options = surface.options;
+    sort_into_bands(surface.gas.hadrons());
+    const std::vector<const Hadron*> bosons = lightest_bosons(kinds_.kinds());
     const std::vector<std::size_t> group_of = group_cells(cells);
     const std::size_t group_count =
         cells.empty() ? 0 : 1 + *std::max_element(group_of.begin(), group_of.end());
     // Fill each cell's record, and loosen its group's bounds to cover the cell. Maxima do not depend on the
     // order in which the threads take them.
     std::vector<Bounds> bounds(group_count, Bounds(kinds_.size()));
+    std::vector<CommonBounds> common(group_count);
     std::vector<std::mutex> locks(group_count);
     std::vector<double> weights(cells.size());
     const Chunks chunks(cells.size(), 16, 128);
@@ -62,10 +72,11 @@ class SamplingTables {
         chunks.count(), options.threads,
         [&](std::size_t chunk) {
           CellEnvelopes envelopes;
+ envelopes.is_in_a_hurry = is_later_batch || cells.size() * kinds_.size() > proposal_tuning::most_exact_heights;
           Bounds of_cell(kinds_.size());
           std::vector<SqueezeRange> ranges(kinds_.size());
           for (std::size_t i = chunks.begin(chunk); i < chunks.end(chunk); ++i) {
-            describe(*cells[i], kinds_.kinds(), envelopes);
+            surface.steps.envelopes(*cells[i], kinds_.kinds(), envelopes);
             if (has_corrections_)
               corrected_[i].correction = envelopes.form != nullptr
                                              ? CorrectionRecord::of(*envelopes.form, envelopes.constant)
@@ -75,12 +86,16 @@ class SamplingTables {
             weights[i] = bound_cell(*cells[i], envelopes, of_cell, ranges, record);
             record.group = static_cast<std::uint32_t>(group_of[i]);
             const std::lock_guard<std::mutex> lock(locks[group_of[i]]);
-            for (std::size_t k = 0; k < of_cell.size(); ++k) bounds[group_of[i]][k].cover(of_cell[k]);
+            if (envelopes.is_common) common[group_of[i]].cover(of_cell[0], envelopes.alpha, bosons);
+ for (std::size_t k = 0; !envelopes.is_common && k < of_cell.size(); ++k) bounds[group_of[i]][k].cover(of_cell[k]);
           }
         },
         options.progress);
     // With the bounds complete, each group gets its densities, and each cell its rate.
-    for (const Bounds& each : bounds) groups_.emplace_back(kinds_, each);
+    for (std::size_t g = 0; g < group_count; ++g) {
+      for (std::size_t k = 0; k < kinds_.size(); ++k) common[g].extend(bounds[g][k], kinds_[k]);
+      groups_.emplace_back(kinds_, bounds[g]);
+    }
     if (volumes != nullptr) *volumes = weights;
     for (std::size_t i = 0; i < cells.size(); ++i) {
       weights[i] *= groups_[group_of[i]].entries.total();
@@ -112,6 +127,12 @@ class SamplingTables {
   [[nodiscard]] const std::vector<ProposalGroup>& groups() const { return groups_; }
   [[nodiscard]] const ProposalKinds& kinds() const { return kinds_; }
   [[nodiscard]] const Species& species(std::size_t entry) const { return species_[entry]; }
+  /// The species of an entry, and its mass, which a slice draws.
+  [[nodiscard]] ChosenHadron draw_hadron(std::uint32_t entry, Random& random) const {
+    const Species& s = species_[entry];
+    const auto [index, mass] = s.slice < 0 ? std::pair(s.species, s.mass) : kinds_.slice(s.slice).draw(random);
+    return {entry, index, mass};
+  }
   [[nodiscard]] bool has_widths() const { return !kinds_.runs().empty(); }
   [[nodiscard]] bool has_corrections() const { return has_corrections_; }
   [[nodiscard]] const CorrectionRecord& correction(std::size_t cell) const {
@@ -136,6 +157,12 @@ class SamplingTables {
   struct SqueezeRange {
     double low, high;
   };
+
+  /// The gas keeps them for its further surfaces, since the slices of resonances take milliseconds to make.
+  static const ProposalKinds& kinds_of(const HadronGas& gas, const Distinctions& by) {
+    const std::string name = text("proposal kinds ", by.identity, by.baryon, by.strangeness_and_charge, by.own != nullptr);
+    return gas.tables().derived<ProposalKinds>(name, [&] { return std::make_shared<const ProposalKinds>(gas.hadrons(), by); });
+  }
 
   /// Fills bands_ and species_. The bands are logarithmic in a kind's rank by mass, so that the light kinds,
   /// which are the common ones, get a band each.
@@ -187,7 +214,8 @@ class SamplingTables {
     const Deformed& first = envelopes.by_kind[0].thermal;
     const Deformation& map = *first.map;
     const bool is_corrected = has_corrections_ && envelopes.form != nullptr;
-    for (std::size_t k = 0; k < bounds.size(); ++k) {
+    const std::size_t count = envelopes.by_kind.size();
+    for (std::size_t k = 0; k < count; ++k) {
       const Hadron& hadron = kinds_[k];
       const Deformed& f = envelopes.by_kind[k].thermal;
       check_height(envelopes.by_kind[k], hadron);
@@ -217,22 +245,24 @@ class SamplingTables {
       ranges[k] = {is_thermal && (envelopes.is_exact || is_corrected) ? ratio : 0,
                    is_thermal ? ratio : std::numeric_limits<double>::max()};
     }
-    for (const auto& [first_knot, last_knot] : kinds_.runs())
-      cover_slices(first_knot, last_knot, bounds, ranges);
+    for (const auto& [first_knot, last_knot] : kinds_.runs()) {
+      if (!envelopes.is_common) cover_slices(first_knot, last_knot, bounds, ranges);
+    }
 
     // Merge the ranges of the kinds in each band, and divide all bounds by the cell's scale.
     Array<mass_bands> low = Array<mass_bands>::constant(infinity);
     Array<mass_bands> high;
     double largest = proposal_tuning::least_height;
-    for (std::size_t k = 0; k < bounds.size(); ++k) {
+    for (std::size_t k = 0; k < count; ++k) {
       largest = fast_max(largest, bounds[k].height);
       low[bands_[k]] = fast_min(low[bands_[k]], ranges[k].low);
       high[bands_[k]] = fast_max(high[bands_[k]], ranges[k].high);
     }
     record.scale = static_cast<float>(largest * (1 + map.drift()));  // with the largest Jacobian
     const double per_scale = 1.0 / record.scale;
-    for (KindBound& bound : bounds) bound.height *= (1 + map.drift()) * per_scale;
-    for (int band = 0; band < mass_bands; ++band)
+    for (std::size_t k = 0; k < count; ++k) bounds[k].height *= (1 + map.drift()) * per_scale;
+    if (envelopes.is_common) record.squeezes.fill(Squeeze::around(ranges[0].low * per_scale, ranges[0].high * per_scale));
+    for (int band = 0; !envelopes.is_common && band < mass_bands; ++band)
       record.squeezes[band] = Squeeze::around(low[band] * per_scale, high[band] * per_scale);
     const double flux_bound = pair_flux_bound(cell.dsigma, map.drifts());
     record.describe(cell, first, envelopes.alpha, flux_bound);
@@ -240,7 +270,7 @@ class SamplingTables {
     return record.scale * flux_bound;
   }
 
-  ProposalKinds kinds_;
+  const ProposalKinds& kinds_;
   Geometry geometry_;
   bool has_corrections_;
   LargeArray<CellRecord> records_;  // one of these two is empty

@@ -21,6 +21,10 @@ inline constexpr std::size_t most_groups = 1000;
 inline constexpr std::size_t most_groups_of_large_batch = 400;
 inline constexpr std::size_t large_batch = 100000;
 
+/// Empirical. For so many pairs of a cell and a kind of species, PTM's Z takes a third of a second. Beyond that one
+/// bound serves all kinds of a cell, which makes each hadron cost about twice as much.
+inline constexpr std::size_t most_exact_heights = 5000000;
+
 /// The width of a slice of resonance masses in sqrt(m/GeV). Fitted: a slice is proposed as if all of it had
 /// its least mass, which at this width wastes a fifth of the proposals.
 inline constexpr double step_in_root_of_mass = 0.035;

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <memory>
+#include <map>
+#include <atomic>
 #include <array>
 #include <cstdint>
 #include <mutex>
@@ -54,6 +57,27 @@ class GasTables {
     const std::lock_guard<std::mutex> lock(mutex_);
     if (!energy_table_) energy_table_.emplace(sums_by_baryon_);
     return *energy_table_;
+  }
+
+  /// The table of PTB's parameters, which make() gives when it is first needed; see bulk_solver.hpp.
+  template <class Make>
+  [[nodiscard]] const LazyTable<16>& bulk_table(const Make& make) const {
+    if (!has_bulk_table_.load(std::memory_order_acquire)) {
+      const std::lock_guard<std::mutex> lock(mutex_);
+      if (!bulk_table_) bulk_table_ = make();
+      has_bulk_table_ = true;
+    }
+    return *bulk_table_;
+  }
+
+  /// What later layers have derived from the list, such as the sampler's slices of masses. make() gives a shared
+  /// pointer to it when it is first asked for under this name.
+  template <class Derived, class Make>
+  [[nodiscard]] const Derived& derived(const std::string& name, const Make& make) const {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    std::shared_ptr<const void>& kept = derived_[name];
+    if (!kept) kept = make();
+    return *static_cast<const Derived*>(kept.get());
   }
 
   /// The coarsest families whose members have the same alpha_n.
@@ -123,6 +147,9 @@ class GasTables {
   MassSums sums_by_charges_{by_charges_};
   mutable std::mutex mutex_;
   mutable std::optional<EnergyTable> energy_table_;
+  mutable std::unique_ptr<const LazyTable<16>> bulk_table_;
+  mutable std::atomic<bool> has_bulk_table_{false};
+  mutable std::map<std::string, std::shared_ptr<const void>> derived_;
 };
 
 }  // namespace particlize::detail

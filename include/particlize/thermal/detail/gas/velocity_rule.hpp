@@ -44,15 +44,15 @@ struct VelocityNode {
 };
 
 /// The rule for the gas at T and alpha, good to about 1e-10, or to 1e-8 if `coarse`.
-inline std::vector<VelocityNode> velocity_rule(const HadronGas& gas, double temperature,
+inline std::vector<VelocityNode> velocity_rule(const GasTables& gas, double temperature,
                                                const Potentials& alpha, bool coarse = false) {
-  gas.tables().require_full_equilibrium("the matching of this model");
-  const MassSums& sums = gas.tables().mass_sums(alpha);
+  gas.require_full_equilibrium("the matching of this model");
+  const MassSums& sums = gas.mass_sums(alpha);
   const double thermal = temperature / sums.heaviest_mass();
   double scale = std::fmax(thermal, std::sqrt(thermal)) / 2;
   double fermi_depth = 0;
   double last_gamma = 1;
-  for (const Family& family : gas.tables().families(alpha)) {
+  for (const Family& family : gas.families(alpha)) {
     const double z = family.front().mass / temperature;
     const double gap = z - alpha.of(family.front());
     if (family.front().theta() < 0) scale = std::fmin(scale, std::sqrt(gap / z));  // the Bose pole
