@@ -105,6 +105,7 @@ endif()
 
 if(PARTICLIZE_DRIVER OR PARTICLIZE_TESTS)
   add_subdirectory(examples/driver)
+  add_subdirectory(examples/hosts)
 endif()
 if(PARTICLIZE_EXAMPLES OR PARTICLIZE_TESTS)
   add_subdirectory(examples)

@@ -3,8 +3,8 @@
 set -euo pipefail
 source "$(dirname "$0")/prerequisites.sh"
 need_packages "${library_packages[@]}"
-echo "Building build/particlize; this takes about two minutes." >&2
-build_native -- particlize_driver
+echo "Building build/particlize and its stand-ins for other samplers; this takes about two minutes." >&2
+build_native -- particlize_driver particlize_iss particlize_hybrid
 cd "$root"
 surface=examples/data/vah_coarse.dat
 show() { echo -e "\n\$ build/particlize $*" >&2 && build/particlize "$@"; }

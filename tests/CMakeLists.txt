@@ -59,7 +59,7 @@ endforeach()
 
 # What the other tests need.
 add_custom_target(quick_tests)
-add_dependencies(quick_tests particlize_tests particlize_driver)
+add_dependencies(quick_tests particlize_tests particlize_driver particlize_iss particlize_hybrid)
 if(PARTICLIZE_MPI)
   add_dependencies(quick_tests particlize_driver_mpi)
 endif()

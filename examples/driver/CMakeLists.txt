@@ -11,7 +11,7 @@ function(particlize_add_driver target name main)
   target_link_libraries(${target} PRIVATE particlize_commands ${ARGN})
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
   if(PARTICLIZE_INSTALL)
-    install(TARGETS ${target})
+    install(TARGETS ${target} OPTIONAL)  # those that have been built
   endif()
 endfunction()
 

@@ -89,18 +89,14 @@ void add_commands(CLI::App& app, Settings& s) {
       .whole<std::optional<std::uint64_t>, std::uint64_t>("--seed", s.seed, "Default: random, and recorded")
       .number("--rapidity", s.options.rapidity,
               "A boost-invariant surface emits evenly in |y| < this (default: 2)")
-      .choice<std::string>("--output-format", s.output_format, "The format (default: oscar2013)",
-                           {{"oscar2013", "oscar2013"},
-                            {"oscar1997", "oscar1997"},
-                            {"urqmd", "urqmd"},
-                            {"hepmc3", "hepmc3"},
-                            {"none", "none"}})
+      .range("--y-range", s.y_range, "The same for a range that is not centred")
+      .flag("--lifetimes", s.lifetimes, true, "Resonances fly before they decay")
+      .flag("--parentage", s.parentage, true, "Write each particle's mother and primary ancestor")
+      .one_of("--output-format", s.output_format, "The format (default: oscar2013)", event_formats())
       .choice<std::string>("--for", s.target, "Pick the list, the format and the settings for this program",
                            {{"smash", "smash"}, {"urqmd", "urqmd"}, {"iebe", "iebe"}, {"rivet", "rivet"}})
-      .number("--centrality", s.beams.centrality, "For hepmc3: in percent")
-      .number("--impact-parameter", s.beams.impact_parameter, "For hepmc3: in fm")
-      .whole("--beam", s.beams.pdg, "For hepmc3: the PDG code of both beams (default: lead)")
-      .number("--sqrt-snn", s.beams.sqrt_snn, "For hepmc3: the collision energy in GeV (default: 2760)");
+      .like_other_samplers()
+      .heavy_ion_record();
   Command(app, s, "info", "The format, size and mean state of a surface").surface();
   Command(app, s, "conservation", "Emitted energy, momentum and charges beside the hydrodynamic fluxes")
       .surface()
@@ -156,7 +152,15 @@ std::optional<Settings> parse_arguments(int argc, const char* const* argv, bool 
   take_surface_from_decays(s, {argv, argv + argc});
   if (s.files.empty() && command.get_option_no_throw("SURFACE") != nullptr)
     throw UsageError("SURFACE is required");
-  if (s.command == "sample") fit_to_target(s, [&](const char* flag) { return command.count(flag) > 0; });
+  const auto is_given = [&](const char* flag) {
+    return command.get_option_no_throw(flag) != nullptr && command.count(flag) > 0;
+  };
+  for (const auto& [one, other] :
+       {std::pair("--rapidity", "--y-range"), std::pair("--sqrt-snn", "--beam-energies")}) {
+    if (is_given(one) && is_given(other)) throw UsageError(pz::text(one, " does not go with ", other));
+  }
+  s.options.rematch = s.options.rematch || is_given("--rematch-with") || is_given("--rematch-limits");
+  if (s.command == "sample") fit_to_target(s, is_given);
   if (s.command == "polarization" && s.species.empty()) s.species = "3122,-3122";
   complete(s);
   s.reading.gradients = s.command == "polarization" || !s.spin_terms.empty();

@@ -2,7 +2,9 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <array>
 #include <charconv>
+#include <limits>
 #include <map>
 
 #include "selection.hpp"
@@ -35,6 +37,26 @@ inline std::vector<double> range_from(const std::string& flag, const std::string
   const std::vector<std::string> parts = split(text, ':');
   if (parts.size() != 2) throw UsageError(flag + ": expected FROM:TO");
   return {number_from(flag, parts[0]), parts[1] == "inf" ? pz::Window().pt_to : number_from(flag, parts[1])};
+}
+
+/// "A,B" or, if one number may stand for both, "A".
+inline std::array<double, 2> pair_from(const std::string& flag, const std::string& text,
+                                       bool takes_one = false) {
+  const std::vector<std::string> parts = split(text, ',');
+  if (parts.size() != 2 && !(takes_one && parts.size() == 1))
+    throw UsageError(flag + ": expected two numbers with a comma");
+  return {number_from(flag, parts.front()), number_from(flag, parts.back())};
+}
+
+inline std::array<int, 2> whole_pair_from(const std::string& flag, const std::string& text,
+                                          bool takes_one = false) {
+  const std::array<double, 2> pair = pair_from(flag, text, takes_one);
+  for (const double value : pair) {
+    if (!(value >= 0 && value <= std::numeric_limits<int>::max() && value == std::round(value)))
+      throw UsageError(flag + ": " + pz::quoted_token(text) +
+                       " is not a whole number of 0 or more, or two of them");
+  }
+  return {static_cast<int>(pair[0]), static_cast<int>(pair[1])};
 }
 
 /// Adds the options of one command. Numbers go through the library's parser, which refuses NaN and overflow.
@@ -70,9 +92,7 @@ class Command {
   }
 
   Command& model(const std::string& tolerance, const std::string& usual = "ptm") {
-    std::map<std::string, std::string> names;
-    for (const std::string& name : pz::Model::names()) names[name] = name;
-    choice("--df", s_.model, "The distribution (default: " + usual + ")", names);
+    one_of("--df", s_.model, "The distribution (default: " + usual + ")", pz::Model::names());
     pz::Options& o = s_.options;
     number("--tolerance", o.tolerance, "Relative error allowed (default: " + tolerance + ")");
     app_->preparse_callback([&s = s_, tolerance, usual](std::size_t) {
@@ -97,7 +117,16 @@ class Command {
     call("--eta-step", "NUMBER", "Spread them over this step (default: detected)",
          [&s = s_](auto& name, auto& value) { s.eta_step = number_from(name, value); });
     flag("--outflow-only", s_.options.outflow_only, true, "Keep only p.dsigma > 0");
-    return flag("--rematch", s_.options.rematch, true, "Re-solve T and muB from each cell's e and nB");
+    flag("--rematch", s_.options.rematch, true, "Re-solve T and muB from each cell's e and nB");
+    choice("--rematch-with", s_.options.rematching.with,
+           "The same, with this rule for the three mu (default: own)", rematch_choices());
+    return call("--rematch-limits", "MUB,E",
+                "The same, up to this muB in GeV and in cells up to this e in GeV/fm^3",
+                [&how = s_.options.rematching](auto& name, auto& value) {
+                  const std::array<double, 2> limits = pair_from(name, value);
+                  how.largest_baryon_potential = limits[0];
+                  how.largest_energy_density = limits[1];
+                });
   }
 
   Command& species(const std::string& usual = "211,321,2212") {
@@ -165,6 +194,38 @@ class Command {
                 [&s = s_](auto& flag, auto& value) { s.slice_width = number_from(flag, value); });
   }
 
+  /// What iSS does for the chains that call it.
+  Command& like_other_samplers() {
+    flag("--net-flux", s_.options.net_flux, true,
+         "Each cell emits its uncut number of hadrons, as in iSS and smash-hadron-sampler");
+    call("--particles-needed", "NUMBER",
+         "Make as many events as iSS would for this number, and at most --events",
+         [&s = s_](auto& name, auto& value) { s.particles_needed = number_from(name, value); });
+    text("--spectators", s_.spectators_file, "FILE",
+         "Append the nucleons of this spectators.dat to every event");
+    return flag("--unchecked-list", s_.unchecked_list, true,
+                "Write hadrons that the usual reader of the format does not know");
+  }
+
+  Command& heavy_ion_record() {
+    pz::Beams& beams = s_.beams;
+    number("--centrality", beams.centrality, "For hepmc3: in percent");
+    number("--impact-parameter", beams.impact_parameter, "For hepmc3: in fm");
+    call("--npart", "A,B", "For hepmc3: the participants of each beam",
+         [&beams](auto& name, auto& value) { beams.participants = whole_pair_from(name, value); });
+    whole("--ncoll", beams.collisions, "For hepmc3: the binary collisions");
+    call("--beam", "CODE[,CODE]", "For hepmc3: the PDG code of both beams, or of each (default: lead)",
+         [&beams](auto& name, auto& value) {
+           const std::array<int, 2> codes = whole_pair_from(name, value, /*takes_one=*/true);
+           beams.pdg = codes[0];
+           if (codes[1] != codes[0]) beams.target = codes[1];
+         });
+    number("--sqrt-snn", beams.sqrt_snn, "For hepmc3: the collision energy in GeV (default: 2760)");
+    return call("--beam-energies", "GEV,GEV",
+                "For hepmc3: those of unequal beams, per nucleon; the events are boosted to them",
+                [&beams](auto& name, auto& value) { beams.energies = pair_from(name, value); });
+  }
+
   Command& thermodynamics() {
     values("--T", s_.temperatures, "Temperatures in GeV (default: 0.15)");
     values("--muB", s_.baryon_potentials, "Baryon chemical potentials in GeV (default: 0)");
@@ -217,6 +278,13 @@ class Command {
         throw UsageError(name + ": unknown choice " + pz::quoted_token(value) + ", expected one of " + names);
       target = choices.at(value);
     });
+  }
+
+  template <class Names>
+  Command& one_of(const std::string& flag, std::string& target, const std::string& help, const Names& names) {
+    std::map<std::string, std::string> choices;
+    for (const std::string& name : names) choices[name] = name;
+    return choice(flag, target, help, choices);
   }
 
   Command& flag(const std::string& name, bool& target, bool value, const std::string& help) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <particlize/io/iss.hpp>
 #include <utility>
 
 namespace driver {
@@ -15,7 +16,7 @@ EventMaker::EventMaker(const Settings& settings, const Hadrons& hadrons, const B
       options_{settings.options, settings.charges, settings.slice_width.value_or(0)} {
   for (const int pdg : hadrons.select_sampled(settings.species)) species_.insert(pdg);
   options_.progress = progress;
-
+  if (!settings.spectators_file.empty()) spectators_ = pz::read_spectators(settings.spectators_file);
   const pz::Model model = settings.chosen_model();
 
   const auto read = [&](const std::function<void(const pz::Surface&)>& take) {
@@ -33,8 +34,7 @@ EventMaker::EventMaker(const Settings& settings, const Hadrons& hadrons, const B
     report =
         canonical_.emplace(hadrons.gas_for(first_cells(), settings), read, seed, options_, model).report();
   } else {
-    // Decays carry hadrons over the ends of the range in rapidity, so a wider one is sampled.
-    if (hadrons.decays) options_.rapidity = std::min(options_.rapidity + pz::Decays::margin, 20.0);
+    if (has_margin()) options_.rapidity = std::min(options_.rapidity + pz::Decays::margin, widest_rapidity);
     read([&](const pz::Surface& cells) {
       report +=
           samplers_.emplace_back(hadrons.gas_for(cells, settings), cells, seed, options_, model).report();
@@ -42,9 +42,16 @@ EventMaker::EventMaker(const Settings& settings, const Hadrons& hadrons, const B
     pz::check_proposals(mean_proposals());
   }
   warn(report.warnings());
-  if (!boost_invariant_ && settings.options.rapidity != pz::SamplingOptions().rapidity &&
-      settings.target != "rivet")
-    warn({"--rapidity is not used: a (3+1)d surface emits at all rapidities"});
+  const bool has_own_range =
+      settings.central_rapidity != 0 ||
+      (settings.options.rapidity != pz::SamplingOptions().rapidity && settings.target != "rivet");
+  if (!boost_invariant_ && has_own_range)
+    warn({"--rapidity is not used, nor is --y-range: a (3+1)d surface emits at all rapidities"});
+  if (boost_invariant_ && settings.parentage && settings.options.rapidity < pz::SamplingOptions().rapidity)
+    warn(
+        {pz::text("with --parentage the range of rapidity holds for the primary hadrons, so the final dN/dy "
+                  "is too low within ",
+                  pz::Decays::margin, " of its ends; take a larger --rapidity")});
   if (settings.conserve && !species_.empty())
     warn({"the charges are conserved among all species, and not among those that --species leaves"});
 }
@@ -75,31 +82,68 @@ void EventMaker::sample(std::uint64_t number, pz::Event& event,
   }
 }
 
-void EventMaker::make(std::uint64_t number, pz::Event& event, std::vector<pz::FourVector>& spins) const {
+double EventMaker::net_yield(int pdg) const {
+  if (!settings_.options.net_flux) throw UsageError("the net yields need --net-flux");
+  double yield = 0;
+  for (const auto& sampler : samplers_) yield += sampler.net_yield(pdg);
+  return yield;
+}
+
+std::uint64_t EventMaker::events_needed() const {
+  if (!settings_.particles_needed) return settings_.events;
+  // iSS takes an event for six times its pi+, and makes ten times as many in (3+1)d.
+  constexpr double hadrons_for_a_pion = 6;
+  const double events = std::floor(*settings_.particles_needed / (hadrons_for_a_pion * net_yield(211))) *
+                        (boost_invariant_ ? 1 : 10);
+  return events < static_cast<double>(settings_.events)
+             ? std::min(settings_.events, static_cast<std::uint64_t>(std::max(events, 1.0)))
+             : settings_.events;
+}
+
+void EventMaker::select(pz::Event& event, pz::EventExtras& extras) const {
+  const double fastest = has_margin() ? std::tanh(settings_.options.rapidity) : 2;  // |pz|/E
+  const auto keep_wanted = [&](auto& items) {  // of the event, or of what belongs to its particles
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < items.size(); ++i) {
+      const pz::Particle& p = event[i];
+      const bool is_wanted = std::abs(p.momentum[3]) < fastest * p.momentum[0] &&
+                             (species_.empty() || species_.count(p.pdg) != 0);
+      items[kept] = items[i];
+      kept += is_wanted ? 1 : 0;
+    }
+    items.resize(kept);
+  };
+  if (has_margin() || !species_.empty()) {
+    keep_wanted(extras.spins);
+    keep_wanted(extras.ancestry.mothers);
+    keep_wanted(event);
+  }
+  const double centre = settings_.central_rapidity;
+  if (centre == 0 || !boost_invariant_) return;
+  for (pz::Particle& particle : event) particle.boost_along_z(centre);
+  for (pz::Ancestry::Parent& parent : extras.ancestry.parents) {
+    parent.boost_along_z(centre);
+    parent.vertex = pz::boosted_along_z(parent.vertex, centre);
+  }
+}
+
+void EventMaker::make(std::uint64_t number, pz::Event& event, pz::EventExtras& extras) const {
   std::vector<pz::Birthplace> birthplaces;
   sample(number, event, birthplaces);
   const std::optional<pz::Decays>& decays = hadrons_.decays;
-  const bool is_flat_in_y = boost_invariant_ && options_.slice_width == 0;
-  if (decays)
-    is_flat_in_y ? decays->apply(event, seed_, number, options_.rapidity)
-                 : decays->apply(event, seed_, number);
-
-  const bool has_margin = decays && is_flat_in_y && !canonical_;
-  const auto is_unwanted = [&](const pz::Particle& p) {
-    return (!species_.empty() && species_.count(p.pdg) == 0) ||
-           (has_margin && !(std::abs(p.rapidity()) < settings_.options.rapidity));
-  };
-  if (!species_.empty() || has_margin) {
-    std::size_t kept = 0;
-    for (std::size_t i = 0; i < event.size(); ++i) {
-      if (is_unwanted(event[i])) continue;
-      if (spins_) birthplaces[kept] = birthplaces[i];
-      event[kept++] = event[i];
-    }
-    event.resize(kept);
-    if (spins_) birthplaces.resize(kept);
+  if (spins_)
+    extras.spins = decays ? spins_->of_parents(event, birthplaces, *decays) : (*spins_)(event, birthplaces);
+  if (decays) {
+    pz::DecayChoices choices{settings_.lifetimes, settings_.parentage ? &extras.ancestry : nullptr,
+                             spins_ ? &extras.spins : nullptr};
+    if (boost_invariant_ && options_.slice_width == 0 && !settings_.parentage)
+      choices.rapidity = options_.rapidity;
+    decays->apply(event, seed_of_decays(), number, choices);
   }
-  if (spins_) spins = (*spins_)(event, birthplaces);
+  select(event, extras);
+  event.insert(event.end(), spectators_.begin(), spectators_.end());
+  if (spins_) extras.spins.resize(event.size(), pz::FourVector::Zero());
+  if (settings_.parentage) extras.ancestry.mothers.resize(event.size(), pz::Ancestry::none);
 }
 
 }  // namespace driver

@@ -1,6 +1,7 @@
 #include "event_output.hpp"
 
 #include <cstring>
+#include <particlize/io/iss.hpp>
 
 #include "advice.hpp"
 
@@ -26,27 +27,57 @@ pz::HadronList written_species(const Hadrons& hadrons, const std::vector<int>& s
   });
 }
 
-/// Brings the events that the other members of the team have made, or their spins, to its first member.
-template <class Item>
-void collect_events(const pz::Team& team, std::vector<std::vector<Item>>& events) {
+/// Brings a part of each event that the other members of the team have made to its first member. `part(i)` is
+/// a vector, such as the particles of event i or their spins.
+template <class Part>
+void collect(const pz::Team& team, std::size_t events, const Part& part) {
+  constexpr std::size_t item = sizeof(part(0)[0]);
   std::string bytes;
-  for (std::size_t i = team.rank(); team.rank() != 0 && i < events.size(); i += team.size()) {
-    const std::size_t count = events[i].size();
+  for (std::size_t i = team.rank(); team.rank() != 0 && i < events; i += team.size()) {
+    const std::size_t count = part(i).size();
     bytes.append(reinterpret_cast<const char*>(&count), sizeof count);
-    bytes.append(reinterpret_cast<const char*>(events[i].data()), count * sizeof(Item));
+    bytes.append(reinterpret_cast<const char*>(part(i).data()), count * item);
   }
   const std::vector<std::string> all = team.collect(bytes);
   for (std::size_t member = 1; member < all.size(); ++member) {
     const char* next = all[member].data();
-    for (std::size_t i = member; i < events.size(); i += team.size()) {
+    for (std::size_t i = member; i < events; i += team.size()) {
       std::size_t count = 0;
       std::memcpy(&count, next, sizeof count);
-      events[i].resize(count);
-      if (count > 0)
-        std::memcpy(static_cast<void*>(events[i].data()), next + sizeof count, count * sizeof(Item));
-      next += sizeof count + count * sizeof(Item);
+      part(i).resize(count);
+      if (count > 0) std::memcpy(static_cast<void*>(part(i).data()), next + sizeof count, count * item);
+      next += sizeof count + count * item;
     }
   }
+}
+
+void collect_events(const pz::Team& team, std::vector<pz::Event>& events,
+                    std::vector<pz::EventExtras>& extras) {
+  collect(
+      team, events.size(), [&](std::size_t i) -> auto& { return events[i]; });
+  collect(
+      team, events.size(), [&](std::size_t i) -> auto& { return extras[i].spins; });
+  collect(
+      team, events.size(), [&](std::size_t i) -> auto& { return extras[i].ancestry.parents; });
+  collect(
+      team, events.size(), [&](std::size_t i) -> auto& { return extras[i].ancestry.mothers; });
+}
+
+/// The settings that an event file records, as far as it has room.
+std::string remark_of(const Settings& s, const EventMaker& maker, std::optional<double> eta_step) {
+  std::string remark = "df=" + s.model;
+  if (s.widths) remark += " widths";
+  if (s.options.net_flux) remark += " net_flux";
+  if (s.lifetimes) remark += " lifetimes";
+  if (s.conserve) remark += " charges=" + charges_of(maker);
+  if (s.slice_width) remark += pz::text(" slices=", *s.slice_width);
+  for (const pz::SpinTerm term : s.spin_terms)
+    remark += pz::text(term == *s.spin_terms.begin() ? " spin=" : "+", name_of(term));
+  if (s.isothermal) remark += " isothermal";
+  if (eta_step) remark += pz::text(" eta_step=", *eta_step);
+  if (maker.boost_invariant()) remark += pz::text(" rapidity=", s.options.rapidity);
+  if (maker.boost_invariant() && s.central_rapidity != 0) remark += pz::text(" around=", s.central_rapidity);
+  return pz::text(remark, " seed=", maker.seed());
 }
 
 }  // namespace
@@ -58,7 +89,8 @@ void check_format(const Settings& settings, const Hadrons& hadrons, const Warn& 
   if (format == "hepmc3")
     throw UsageError("this build has no HepMC3; install it (Debian: libhepmc3-dev) and build again");
 #endif
-  if (format == "none" && settings.target.empty()) return;
+  const bool is_for_any_reader = format == "none" || format == "iss-binary" || format == "iss-text";
+  if (settings.unchecked_list || (is_for_any_reader && settings.target.empty())) return;
   const pz::HadronList written = written_species(hadrons, species);
   const auto is_resonance = [](const pz::Hadron& h) { return h.width > pz::least_resonance_width; };
   if (format == "hepmc3" || settings.target == "rivet") {
@@ -99,16 +131,12 @@ std::string charges_of(const EventMaker& maker) {
 
 std::unique_ptr<pz::EventWriter> open_writer(const Settings& s, const EventMaker& maker,
                                              std::optional<double> eta_step, std::ostream& out) {
-  const std::string range = maker.boost_invariant() ? pz::text(" rapidity=", s.options.rapidity) : "";
-  const std::string charges = s.conserve ? " charges=" + charges_of(maker) : "";
-  const std::string slices = s.slice_width ? pz::text(" slices=", *s.slice_width) : "";
-  std::string spin;
-  for (const pz::SpinTerm term : s.spin_terms) spin += pz::text(spin.empty() ? " spin=" : "+", name_of(term));
-  const std::string remark = pz::text(
-      "df=", s.model, s.widths ? " widths" : "", charges, slices, spin, s.isothermal ? " isothermal" : "",
-      eta_step ? pz::text(" eta_step=", *eta_step) : "", range, " seed=", maker.seed());
+  const std::string remark = remark_of(s, maker, eta_step);
   if (s.output_format == "oscar2013")
-    return std::make_unique<pz::Oscar2013Writer>(out, remark, !spin.empty());
+    return std::make_unique<pz::Oscar2013Writer>(out, remark, !s.spin_terms.empty(), s.parentage);
+  if (s.output_format == "iss-binary")
+    return std::make_unique<pz::IssWriter>(out, pz::IssWriter::Layout::binary);
+  if (s.output_format == "iss-text") return std::make_unique<pz::IssWriter>(out, pz::IssWriter::Layout::text);
   if (s.output_format == "oscar1997") return std::make_unique<pz::Oscar1997Writer>(out);
   if (s.output_format == "urqmd") return std::make_unique<pz::UrqmdWriter>(out);
 #ifdef PARTICLIZE_WITH_HEPMC3
@@ -122,15 +150,15 @@ Tally generate(const Settings& s, const EventMaker& maker, const pz::Team& team,
   const std::size_t per_thread = maker.events_at_once();
   const auto threads = static_cast<std::size_t>(pz::largest_over(team, pz::thread_count(s.options.threads)));
   std::vector<pz::Event> events;
-  std::vector<std::vector<pz::FourVector>> spins;
+  std::vector<pz::EventExtras> extras;
   Tally tally;
   for (std::uint64_t done = 0; done < s.events; done += events.size()) {
     events.resize(std::min<std::uint64_t>(per_thread * threads * team.size(), s.events - done));
-    spins.resize(events.size());
+    extras.resize(events.size());
     pz::parallel_for(events.size(), s.options.threads, [&](std::size_t i) {
       pz::Event event = std::move(events[i]);
       event.clear();
-      if (team.owns(i)) maker.make(s.first_event + done + i, event, spins[i]);
+      if (team.owns(i)) maker.make(s.first_event + done + i, event, extras[i]);
       events[i] = std::move(event);
     });
     for (const pz::Event& event : events) {
@@ -138,14 +166,9 @@ Tally generate(const Settings& s, const EventMaker& maker, const pz::Team& team,
       for (std::size_t k = 0; s.target == "smash" && k < event.size(); ++k)
         tally.latest_time = std::max(tally.latest_time, event[k].position[0]);
     }
-    if (team.size() > 1 && s.output_format != "none") collect_events(team, events);
-    if (team.size() > 1 && !s.spin_terms.empty()) collect_events(team, spins);
-    if (writer != nullptr && s.spin_terms.empty()) {
-      writer->write(s.first_event + done, events.data(), events.size(), s.options.threads);
-    } else if (writer != nullptr) {
-      static_cast<pz::Oscar2013Writer&>(*writer).write_with_spins(
-          s.first_event + done, events.data(), spins.data(), events.size(), s.options.threads);
-    }
+    if (team.size() > 1 && s.output_format != "none") collect_events(team, events, extras);
+    if (writer != nullptr)
+      writer->write(s.first_event + done, events.data(), extras.data(), events.size(), s.options.threads);
     progress(static_cast<double>(done) / static_cast<double>(s.events));
   }
   if (writer != nullptr) writer->finish();
@@ -154,7 +177,7 @@ Tally generate(const Settings& s, const EventMaker& maker, const pz::Team& team,
 
 std::vector<std::string> notes_for_smash(const Settings& s, const Tally& tally) {
   std::vector<std::string> notes;
-  if (!s.spin_terms.empty())
+  if (!s.spin_terms.empty() && !s.parentage)
     notes.emplace_back(
         R"(SMASH needs Optional_Quantities: ["ID", "charge", "spin0", "spinx", "spiny", "spinz"])");
   if (s.target == "smash")

@@ -54,6 +54,10 @@ inline void fit_to_target(Settings& s, const std::function<bool(const char*)>& i
   }
   if (s.target != "rivet") return;
   constexpr double forward_detectors = 5.5;  // ALICE's V0A reaches eta = 5.1, and |y| < |eta|
+  if (!is_given("--centrality") && !only_counts)
+    s.warnings.emplace_back(
+        "the events have no centrality, so Rivet's analyses by centrality will take none of them; give "
+        "--centrality");
   if (s.after.empty()) s.after = "electromagnetic";
   s.options.rapidity = is_given("--rapidity") ? s.options.rapidity : forward_detectors;
 }

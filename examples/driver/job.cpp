@@ -112,6 +112,13 @@ void Job::note_model(Table& table) const {
   note_gas(table);
   table.note("df", settings.model).note("tolerance", options.tolerance);
   if (settings.exact_shear) table.note("exact_shear", true);
+  if (options.net_flux) table.note("net_flux", true);
+  for (const auto& [name, with] : rematch_choices()) {
+    if (with == options.rematching.with && with != pz::RematchWith::own) table.note("rematch_with", name);
+  }
+  if (std::isfinite(options.rematching.largest_baryon_potential))
+    table.note("rematch_limits", pz::text(options.rematching.largest_baryon_potential, ",",
+                                          options.rematching.largest_energy_density));
   table.note("shear", options.shear)
       .note("bulk", options.bulk)
       .note("diffusion", options.diffusion && options.chemical_potentials)
@@ -164,7 +171,8 @@ void check_files(const Settings& s) {
   if (std::count(s.files.begin(), s.files.end(), "-") > 1) throw UsageError("standard input is given twice");
   std::error_code missing;
   std::vector<std::string> inputs = s.files;
-  inputs.insert(inputs.end(), {s.hadrons, s.decay_file(), s.windows_file, s.potentials_file});
+  inputs.insert(inputs.end(),
+                {s.hadrons, s.decay_file(), s.windows_file, s.potentials_file, s.spectators_file});
   for (const std::string& input : inputs) {
     if (fs::is_regular_file(input, missing) && fs::equivalent(input, s.output, missing))
       throw UsageError("the output would replace the input " + input);

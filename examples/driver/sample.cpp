@@ -2,10 +2,15 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <limits>
 #include <random>
 
 #include "event_output.hpp"
 #include "job.hpp"
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace driver {
 namespace {
@@ -28,9 +33,19 @@ pz::Surface first_cells(const Settings& settings) {
   return cells;
 }
 
+/// Each batch of cells frees some 100 MB that the next one needs again. Left alone, glibc hands them back to
+/// the system, whose clearing of the pages is then a third of the set-up.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_MAX, 0);  // NOLINT(concurrency-mt-unsafe): no threads yet
+  mallopt(M_TRIM_THRESHOLD, std::numeric_limits<int>::max());  // NOLINT(concurrency-mt-unsafe)
+#endif
+}
+
 }  // namespace
 
 void sample(const Job& job) {
+  keep_freed_memory();
   check_format(job.settings, job.hadrons, job.console.warner());
   const std::uint64_t seed = agree_on_seed(job);
   Origin origin;
@@ -38,6 +53,8 @@ void sample(const Job& job) {
       job.settings, job.hadrons, [&](const auto& take) { origin = job.stream(job.settings.files, take); },
       [&] { return first_cells(job.settings); }, seed, job.options.progress, job.console.warner());
   const pz::CellReport& report = maker.report;
+  Settings run = job.settings;
+  run.events = maker.events_needed();
   job.console.warn(smash_warnings(job.settings, job.hadrons));
   job.console.clear_bar();
   const auto writer =
@@ -47,6 +64,8 @@ void sample(const Job& job) {
                               origin.boost_invariant ? ", (2+1)d" : ", (3+1)d", ", cells: ", report.cells,
                               ", fallback_cells: ", report.fallback_cells, ", with ",
                               100 * report.fallback_share(), " % of the volume"));
+    if (run.particles_needed)
+      job.console.note(pz::text("events: ", run.events, ", for a net pi+ yield of ", maker.net_yield(211)));
     if (!origin.potentials.empty()) job.console.note("the chemical potentials are from " + origin.potentials);
     if (job.settings.conserve) job.console.note("every event has B,S,Q = " + charges_of(maker));
     const double flat = job.options.rapidity - pz::slope_of_slices;
@@ -57,7 +76,7 @@ void sample(const Job& job) {
   try {
     job.console.stage("events");
     const bool shares_terminal = writer && job.settings.output.empty() && isatty(STDOUT_FILENO) != 0;
-    tally = generate(job.settings, maker, job.team, writer.get(), [&](double done) {
+    tally = generate(run, maker, job.team, writer.get(), [&](double done) {
       if (!shares_terminal) job.console.progress(done);
     });
   } catch (const pz::OutputError&) {
@@ -65,12 +84,14 @@ void sample(const Job& job) {
     throw;
   }
   if (writer) {
-    for (const std::string& note : notes_for_smash(job.settings, tally)) job.console.note(note);
+    for (const std::string& note : notes_for_smash(run, tally)) job.console.note(note);
     return job.console.warn(writer->warnings());
   }
   if (job.team.rank() != 0) return;
   Table table = job.start_table(origin, report);
-  table.note("seed", seed).note("first_event", job.settings.first_event).note("events", job.settings.events);
+  table.note("seed", seed).note("first_event", job.settings.first_event).note("events", run.events);
+  if (run.options.net_flux && job.hadrons.gas.hadrons().contains(211))
+    table.note("net_pi+", maker.net_yield(211));
   if (origin.boost_invariant) table.note("rapidity", job.options.rapidity);
   if (job.settings.conserve) table.note("charges", charges_of(maker));
   if (job.settings.slice_width) table.note("slices", *job.settings.slice_width);

@@ -104,7 +104,7 @@ std::vector<int> Hadrons::select(const std::string& selection, bool with_unstabl
 
 pz::HadronGas Hadrons::gas_for(const pz::Surface& cells, const Settings& settings) const {
   const auto& own = gas.chemistry().potentials;
-  if (own && own->depends_on_order && settings.spread_eta)
+  if (own && own->cell_rows > 0 && settings.spread_eta)
     throw pz::InputError("--spread-eta does not go with a table that has a row for each cell");
   return table_beside(cells, settings).empty() ? gas : beside->gas_for(gas, cells.expected_potentials());
 }

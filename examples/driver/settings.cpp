@@ -21,6 +21,49 @@ pz::Window window_of(const Settings& s) {
   return window;
 }
 
+/// For `sample`, --y-range is the range of --rapidity around another centre.
+void centre_range(Settings& s) {
+  if (!(s.y_range[0] < s.y_range[1] && std::abs(s.y_range[0]) <= widest_rapidity &&
+        s.y_range[1] <= widest_rapidity))
+    throw UsageError(pz::text("--y-range: expected FROM below TO, and both within +-", widest_rapidity));
+  s.options.rapidity = (s.y_range[1] - s.y_range[0]) / 2;
+  s.central_rapidity = (s.y_range[0] + s.y_range[1]) / 2;
+  s.y_range.clear();
+}
+
+void refuse(bool wrong, const char* message) {
+  if (wrong) throw UsageError(message);
+}
+
+void check_sampling(const Settings& s) {
+  refuse(!s.spin_terms.empty() && s.output_format != "oscar2013", "--spin needs --output-format oscar2013");
+  refuse(!s.spin_terms.empty() && s.central_rapidity != 0, "--spin needs a range of rapidity around 0");
+  refuse(s.command == "sample" && s.isothermal && s.spin_terms.empty(), "--isothermal needs --spin");
+  refuse((s.lifetimes || s.parentage) && !s.decays, "--lifetimes and --parentage need --decays");
+  refuse(s.parentage && s.output_format != "oscar2013" && s.output_format != "hepmc3" &&
+             s.output_format != "none",
+         "--parentage needs --output-format oscar2013 or hepmc3");
+  refuse(s.parentage && s.output_format == "hepmc3" && !s.species.empty() && s.species != "all",
+         "--species would leave the vertices of --parentage without some of their particles");
+  refuse(s.parentage && !s.spin_terms.empty() && s.target == "smash",
+         "SMASH cannot find the columns of --spin behind those of --parentage");
+  refuse(s.particles_needed && !s.options.net_flux, "--particles-needed needs --net-flux");
+  refuse(s.particles_needed && !(*s.particles_needed >= 0), "--particles-needed: expected 0 or more");
+  refuse(s.options.net_flux && s.conserve, "--net-flux does not go with --conserve, --charges or --slices");
+  const auto members = [](const pz::Beams& b) {
+    return std::tuple(b.pdg, b.target, b.sqrt_snn, b.energies, b.centrality, b.impact_parameter,
+                      b.participants, b.collisions);
+  };
+  refuse(s.output_format != "hepmc3" && members(s.beams) != members({}),
+         "--beam, --sqrt-snn, --beam-energies, --centrality, --impact-parameter, --npart and --ncoll need "
+         "--output-format hepmc3");
+  refuse(s.events > ~s.first_event, "--first-event plus --events is beyond 2^64");
+  refuse(!(s.options.rapidity > 0 && s.options.rapidity <= widest_rapidity),
+         "--rapidity: expected a number above 0 and up to 20");
+  if (s.slice_width && !(*s.slice_width >= pz::thinnest_slice))
+    throw UsageError(pz::text("--slices: expected a width of ", pz::thinnest_slice, " or more"));
+}
+
 void complete_axes(Settings& s) {
   const auto complete = [](std::vector<double>& axis, const std::vector<double>& usual) {
     if (axis.empty()) axis = usual;
@@ -53,6 +96,21 @@ const std::map<std::string, pz::MatchedCharges>& charge_choices() {
   return choices;
 }
 
+const std::map<std::string, pz::RematchWith>& rematch_choices() {
+  using pz::RematchWith;
+  static const std::map<std::string, RematchWith> choices{{"own", RematchWith::own},
+                                                          {"nuclei", RematchWith::nuclei},
+                                                          {"baryons", RematchWith::baryons},
+                                                          {"energy", RematchWith::energy}};
+  return choices;
+}
+
+const std::set<std::string>& event_formats() {
+  static const std::set<std::string> formats{"oscar2013",  "oscar1997", "urqmd", "hepmc3",
+                                             "iss-binary", "iss-text",  "none"};
+  return formats;
+}
+
 pz::SpinTerm spin_term_named(std::string name) {
   std::replace(name.begin(), name.end(), '-', '_');
   for (const pz::SpinTerm term : pz::spin_terms) {
@@ -63,6 +121,7 @@ pz::SpinTerm spin_term_named(std::string name) {
 }
 
 void complete(Settings& s) {
+  if (s.command == "sample" && !s.y_range.empty()) centre_range(s);
   const bool has_range = !(s.pt_range.empty() && s.y_range.empty() && s.eta_range.empty());
   if (has_range || s.command == "observables") s.window = window_of(s);
   complete_axes(s);
@@ -73,16 +132,15 @@ void complete(Settings& s) {
 }
 
 void check_combinations(const Settings& s) {
-  const auto refuse = [](bool wrong, const char* message) {
-    if (wrong) throw UsageError(message);
-  };
   refuse(s.exact_shear && s.model != "grad14", "--exact-shear needs --df grad14");
   refuse(!s.decays && !(s.stable.empty() && s.unstable.empty()), "--stable and --unstable need --decays");
   refuse(s.event_average && (!s.phi.empty() || (s.command == "yields" && (s.total || s.decays))),
          "--event-average does not go with --phi, nor in yields with --total or --decays; see the command "
          "observables");
-  refuse(!s.channels.empty() && (!(s.widths || s.has_potentials()) || !s.decays.value_or("").empty()),
-         "--channels needs --widths, --pce or --chemical-potentials, and no file after --decays");
+  refuse(!s.channels.empty() && !s.widths && !s.has_potentials(),
+         "--channels needs --widths, --pce or --chemical-potentials");
+  refuse(!s.channels.empty() && !s.decays.value_or("").empty(),
+         "--channels does not go with a file after --decays, which serves for both");
   refuse(s.freeze_out && !s.potentials_file.empty(), "--pce does not go with --chemical-potentials");
   refuse(s.freeze_out_mu && !s.freeze_out, "--pce-mu needs --pce");
   refuse(s.has_potentials() && (s.options.rematch || !s.options.chemical_potentials),
@@ -95,22 +153,9 @@ void check_combinations(const Settings& s) {
          "--multiplicity-weights needs --event-average, and no --per-event");
   refuse(s.window && s.event_average && !s.per_event && s.files.size() < 2,
          "--event-average needs two files or more");
-  refuse(!s.spin_terms.empty() && s.decays, "--spin does not go with decays, which do not pass the spin on");
-  refuse(!s.spin_terms.empty() && s.output_format != "oscar2013", "--spin needs --output-format oscar2013");
-  refuse(s.command == "sample" && s.isothermal && s.spin_terms.empty(), "--isothermal needs --spin");
   refuse(s.from_particles && s.from_rows, "--particles does not go with --rows");
   refuse(s.command == "emission" && s.place.empty(), "--by is required: tau, r or eta");
-  const auto members = [](const pz::Beams& b) {
-    return std::tuple(b.pdg, b.sqrt_snn, b.centrality, b.impact_parameter);
-  };
-  refuse(s.output_format != "hepmc3" && members(s.beams) != members({}),
-         "--beam, --sqrt-snn, --centrality and --impact-parameter need --output-format hepmc3");
-
-  refuse(s.events > ~s.first_event, "--first-event plus --events is beyond 2^64");
-  refuse(!(s.options.rapidity > 0 && s.options.rapidity <= 20),
-         "--rapidity: expected a number above 0 and up to 20");
-  if (s.slice_width && !(*s.slice_width >= pz::thinnest_slice))
-    throw UsageError(pz::text("--slices: expected a width of ", pz::thinnest_slice, " or more"));
+  check_sampling(s);
   refuse(s.temperatures.size() * s.baryon_potentials.size() > pz::most_results,
          "--T and --muB give too many points");
   for (const double T : s.temperatures) {

@@ -21,6 +21,9 @@ class UsageError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// A boost-invariant surface is sampled within this rapidity at most.
+inline constexpr double widest_rapidity = 20;
+
 /// Shows warnings to the user.
 using Warn = std::function<void(const std::vector<std::string>&)>;
 
@@ -92,6 +95,12 @@ struct Settings {
   bool conserve = false;
   std::optional<pz::Charges> charges;
   std::optional<double> slice_width;
+  double central_rapidity = 0;  // of the range of a boost-invariant surface
+  std::optional<double> particles_needed;
+  std::string spectators_file;
+  bool lifetimes = false;
+  bool parentage = false;
+  bool unchecked_list = false;
 
   std::optional<std::string> decays;  // empty: the hadron list's own channels
   std::string after;
@@ -130,6 +139,12 @@ const std::map<std::string, pz::OnBreakdown>& breakdown_choices();
 
 /// The values of --match-charges.
 const std::map<std::string, pz::MatchedCharges>& charge_choices();
+
+/// The values of --rematch-with.
+const std::map<std::string, pz::RematchWith>& rematch_choices();
+
+/// The values of --output-format.
+const std::set<std::string>& event_formats();
 
 /// Such as "vorticity" or "shear-ly". Throws UsageError for another name.
 pz::SpinTerm spin_term_named(std::string name);

@@ -124,9 +124,9 @@ TEST_CASE("phase space is flat", "[decays]") {
     for (int k = 0; k < trials; ++k) {
       std::vector<double> masses(n);
       pz::detail::PhaseSpace phase_space;
- phase_space.masses = masses;
- phase_space.sample({1, 0, 0, 0}, 1, random);
- const auto& momenta = phase_space.momenta;
+      phase_space.masses = masses;
+      phase_space.sample({1, 0, 0, 0}, 1, random);
+      const auto& momenta = phase_space.momenta;
       for (std::size_t i = 0; i < n; ++i) squares[i] += 4 * momenta[i][0] * momenta[i][0] / trials;
       along_z += std::pow(momenta[0][3] / momenta[0][0], 2) / trials;
     }

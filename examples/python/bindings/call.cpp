@@ -8,6 +8,20 @@
 namespace bindings {
 namespace {
 
+template <class Value>
+void take_choice(const py::dict& keywords, const char* name, const std::map<std::string, Value>& choices,
+                 Value& target) {
+  std::optional<std::string> choice;
+  take(keywords, name, choice);
+  if (!choice) return;
+  std::string names;
+  for (const auto& entry : choices) names += (names.empty() ? "" : ", ") + entry.first;
+  if (choices.count(*choice) == 0)
+    throw driver::UsageError(
+        pz::text("--", name, ": unknown choice ", pz::quoted_token(*choice), ", expected one of ", names));
+  target = choices.at(*choice);
+}
+
 void take_model(const py::dict& keywords, driver::Settings& s) {
   pz::SamplingOptions& o = s.options;
   take(keywords, "df", s.model);
@@ -26,13 +40,12 @@ void take_model(const py::dict& keywords, driver::Settings& s) {
   take(keywords, "spread_eta", s.spread_eta);
   take(keywords, "eta_step", s.eta_step);
   take(keywords, "bulk", o.bulk);
-  std::string choice = "stand-in";
-  take(keywords, "on_breakdown", choice);
-  const std::map<std::string, pz::OnBreakdown>& choices = driver::breakdown_choices();
-  if (choices.count(choice) == 0)
-    throw driver::UsageError("--on-breakdown: unknown choice " + pz::quoted_token(choice) +
-                             ", expected stand-in, equilibrium, drop or fail");
-  o.on_breakdown = choices.at(choice);
+  take_choice(keywords, "on_breakdown", driver::breakdown_choices(), o.on_breakdown);
+  take_choice(keywords, "rematch_with", driver::rematch_choices(), o.rematching.with);
+  std::optional<std::array<double, 2>> limits;
+  take(keywords, "rematch_limits", limits);
+  if (limits) o.rematching = {o.rematching.with, (*limits)[0], (*limits)[1]};
+  o.rematch = o.rematch || limits || keywords.contains("rematch_with");
 }
 
 void take_axes(const py::dict& keywords, driver::Settings& s) {
@@ -68,7 +81,6 @@ void take_state(const py::dict& keywords, driver::Settings& s) {
 
 void take_sampling(const py::dict& keywords, driver::Settings& s) {
   std::optional<std::array<std::int64_t, 3>> charges;
-
   std::vector<std::string> terms;
   take(keywords, "rapidity", s.options.rapidity);
   take(keywords, "batch", s.options.batch);
@@ -76,6 +88,10 @@ void take_sampling(const py::dict& keywords, driver::Settings& s) {
   take(keywords, "charges", charges);
   take(keywords, "slices", s.slice_width);
   take(keywords, "spin", terms);
+  take(keywords, "net_flux", s.options.net_flux);
+  take(keywords, "spectators", s.spectators_file);
+  take(keywords, "lifetimes", s.lifetimes);
+  take(keywords, "parentage", s.parentage);
   if (charges) s.charges = {(*charges)[0], (*charges)[1], (*charges)[2]};
   for (const std::string& name : terms) s.spin_terms.insert(driver::spin_term_named(name));
 }

@@ -4,8 +4,10 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <utility>
 
-#include "call.hpp"
+#include "driver/event_maker.hpp"
+#include "frzout_cells.hpp"
 
 namespace bindings {
 namespace {
@@ -45,32 +47,29 @@ std::pair<double, double> bulk_scaling(const Gas& gas, double temperature, doubl
 
 class FrzoutEvents {
  public:
-  /// The cells get the temperature, and a Pi of at most `largest_bulk`. Their times are ahead of the user's
-  /// by `delay`, in fm.
-  FrzoutEvents(const Gas& gas, const Cells& cells, double temperature, double largest_bulk, double delay,
+  /// The cells get the temperature, and a Pi of at most `largest_bulk`.
+  FrzoutEvents(const Gas& gas, const FrzoutCells& cells, double temperature, double largest_bulk,
                std::uint64_t seed, const py::dict& keywords)
-      : decays_(gas.hadrons.decays), delay_(delay) {
-    driver::Settings settings = settings_of(gas.settings, "sample", keywords);
+      : settings_(settings_of(gas.settings, "sample", keywords)),
+        hadrons_(gas.hadrons),
+        decays_(std::exchange(hadrons_.decays, std::nullopt)),
+        delay_(cells.delay) {
+    const auto batches = [&](const auto& take_batch) { cells.pass(temperature, largest_bulk, take_batch); };
     Call call;
-    settings.options.progress = call.progress();
-    without_gil([&] {
-      const pz::Surface& given = cells.batches.at(0);
-      std::vector<pz::Cell> warm(given.begin(), given.end());
-      for (pz::Cell& cell : warm) {
-        cell.state.temperature = temperature;
-        cell.state.bulk = std::min(cell.state.bulk, largest_bulk);
-      }
-      sampler_.emplace(gas.hadrons.gas, pz::Surface(given.geometry(), warm), seed, settings.options,
-                       settings.chosen_model());
-    });
-    report = call.describe(sampler_->report());
+    without_gil(
+        [&] { maker_.emplace(settings_, hadrons_, batches, nullptr, seed, call.progress(), call.warn()); });
+    report = call.describe(maker_->report);
   }
+  FrzoutEvents(const FrzoutEvents&) = delete;  // the maker refers to the members
+  FrzoutEvents& operator=(const FrzoutEvents&) = delete;
 
   [[nodiscard]] py::array_t<FrzoutRecord> make(std::uint64_t number) const {
     std::vector<FrzoutRecord> records;
     without_gil([&] {
-      pz::Event event = sampler_->event(number);
-      if (decays_) decays_->apply(event, sampler_->seed(), number);
+      pz::Event event;
+      pz::EventExtras none;
+      maker_->make(number, event, none);
+      if (decays_) decays_->apply(event, maker_->seed_of_decays(), number);
       records.reserve(event.size());
       for (const auto& [pdg, charge, mass, x, p] : event)
         records.push_back({pdg, 0, {x[0] - delay_, x[1], x[2], x[3]}, {p[0], p[1], p[2], p[3]}});
@@ -81,9 +80,11 @@ class FrzoutEvents {
   py::dict report;
 
  private:
-  std::optional<pz::Decays> decays_;
+  driver::Settings settings_;
+  driver::Hadrons hadrons_;
+  std::optional<pz::Decays> decays_;  // as in frzout, the pions of an f0(500) may leave the range of rapidity
   double delay_;
-  std::optional<pz::Sampler<pz::Model>> sampler_;
+  std::optional<driver::EventMaker> maker_;
 };
 
 }  // namespace
@@ -95,8 +96,13 @@ void add_frzout(py::module_& module) {
   module.def("mean_momentum", &mean_momentum);
   module.def("bulk_at", &bulk_at);
   module.def("bulk_scaling", &bulk_scaling);
+  unpicklable_class<FrzoutCells>(module, "FrzoutCells")
+      .def(py::init<const std::vector<py::array_t<double>>&, std::size_t>())
+      .def("count_above", &FrzoutCells::count_above)
+      .def_readonly("volume", &FrzoutCells::volume)
+      .def_readonly("checksum", &FrzoutCells::checksum);
   unpicklable_class<FrzoutEvents>(module, "FrzoutEvents")
-      .def(py::init<const Gas&, const Cells&, double, double, double, std::uint64_t, const py::dict&>())
+      .def(py::init<const Gas&, const FrzoutCells&, double, double, std::uint64_t, const py::dict&>())
       .def("make", &FrzoutEvents::make)
       .def_readonly("report", &FrzoutEvents::report);
 }

@@ -51,12 +51,13 @@ struct CellReport {
   double eta_step = 0;            ///< of the surface's lattice, or 0; see surface/eta_lattice.hpp
   double eta_ripple = 0;          ///< the estimated relative amplitude of that lattice in the protons' dN/dy
 
+  std::size_t cells_with_own_potentials = 0;       ///< in a gas with partial chemical equilibrium
+  double rows_of_potentials = 0;                   ///< OwnPotentials::cell_rows
   std::size_t cells_with_replaced_potentials = 0;  ///< whose own mu gave way to a chemical freeze-out's
-  std::size_t unmatched_currents =
-      0;  ///< the currents of cells that were dropped, as the gas does not match their charge
-  std::size_t cells_at_rematch_limits = 0;  ///< those of Options::rematching
-  double fluid_strangeness = 0;    ///< the flux of net S in equilibrium
-  double fluid_charge = 0;         ///< the same of Q
+  std::size_t unmatched_currents = 0;              ///< dropped, as the gas does not match their charge
+  std::size_t cells_at_rematch_limits = 0;         ///< those of Options::rematching
+  double fluid_strangeness = 0;                    ///< the flux of net S in equilibrium
+  double fluid_charge = 0;                         ///< the same of Q
   double dragged_strangeness = 0;  ///< about what a delta f that matches only B adds to the first
   double dragged_charge = 0;       ///< and to the second
 

@@ -2,11 +2,11 @@
 
 #include <functional>
 
-#include "particlize/thermal/rematch.hpp"
 #include "particlize/core/detail/threads.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/core/team.hpp"
 #include "particlize/surface/cell.hpp"
+#include "particlize/thermal/rematch.hpp"
 
 namespace particlize {
 

@@ -93,7 +93,9 @@ class DeformedLocal {
   [[nodiscard]] Deformation map() const&& { return map_; }
 
   /// The distribution of one species.
-  [[nodiscard]] Deformed of(const Hadron& hadron) const& { return with(detail::normalization_of(normalization_, hadron), hadron); }
+  [[nodiscard]] Deformed of(const Hadron& hadron) const& {
+    return with(detail::normalization_of(normalization_, hadron), hadron);
+  }
 
   /// The same with another Z.
   [[nodiscard]] Deformed with(double Z, const Hadron& hadron) const& {

@@ -83,7 +83,8 @@ class Linearized {
  public:
   Linearized(const LinearizedLocal<Correction>& local, const Hadron& hadron)
       : local_(&local),
-        hadron_(&hadron), limit_(local.limit_),
+        hadron_(&hadron),
+        limit_(local.limit_),
         f0_{local.map_.get(),
             hadron.mass,
             hadron.theta(),
@@ -104,8 +105,7 @@ class Linearized {
     const Real f0bar = 1 / (1 + f0_.theta * boltzmann);
     const Real delta = local_->constant_ + f0bar * local_->correction_(*hadron_, energy, p);
     // A NaN passes the limits, and 0 delta turns an infinity into one: neither may become a plausible f.
-    const Real limited =
-        detail::fast_max(Real(-limit_), detail::fast_min(Real(limit_), delta));
+    const Real limited = detail::fast_max(Real(-limit_), detail::fast_min(Real(limit_), delta));
     return f0_.weight * boltzmann * f0bar * (1 + 0 * delta + limited);
   }
 
@@ -120,9 +120,7 @@ class Linearized {
   [[nodiscard]] Deformed background() const&& { return f0_; }
   [[nodiscard]] const Correction& correction() const { return local_->correction_; }
   [[nodiscard]] double constant() const { return local_->constant_; }
-  [[nodiscard]] double limit() const {
-    return limit_;
-  }  ///< of |delta f|/f0; infinite unless regulated
+  [[nodiscard]] double limit() const { return limit_; }  ///< of |delta f|/f0; infinite unless regulated
   [[nodiscard]] bool has_isotropic_background() const {
     return local_->background_.alpha_perp == 1 && local_->background_.alpha_L == 1;
   }

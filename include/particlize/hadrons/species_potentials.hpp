@@ -1,14 +1,14 @@
 #pragma once
 
-#include <cmath>
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "particlize/hadrons/detail/code_index.hpp"
 #include "particlize/core/errors.hpp"
+#include "particlize/hadrons/detail/code_index.hpp"
 #include "particlize/hadrons/hadron.hpp"
 
 namespace particlize {
@@ -57,7 +57,7 @@ class OwnPotentials {
   std::string label;                      ///< says where they come from
   std::vector<std::string> warnings;      ///< about species that were left without one
   std::optional<Potentials> replacement;  ///< if set, these replace each cell's muB, muS and muQ
-  bool depends_on_order = false;          ///< whether the place is the index of the cell
+  std::size_t cell_rows = 0;  ///< of a table whose rows belong to the cells in their order, and differ
 
  protected:
   /// Sorts the species into classes by a number for each code, which must be equal only for those with equal

@@ -18,8 +18,8 @@ struct Beams {
   double centrality = -1;        ///< percent
 
   std::optional<int> target{};  ///< the code of the other beam, if it differs
-  /// Of each beam per nucleon, in GeV, in place of sqrt_snn. The events, which are in the centre-of-mass frame of
-  /// two nucleons, are then boosted to this laboratory.
+  /// Of each beam per nucleon, in GeV, in place of sqrt_snn. The events, which are in the centre-of-mass
+  /// frame of two nucleons, are then boosted to this laboratory.
   std::optional<std::array<double, 2>> energies{};
 
   /// For the heavy-ion record too: the participants of each beam, and the binary collisions.
@@ -49,11 +49,14 @@ inline void check(const Beams& beams) {
                           beams.impact_parameter, " fm, expected at most 100 of each"));
   for (const int beam : {0, 1}) {
     if (beams.code(beam) != 2212 && (beams.code(beam) / 10000000 != 100 || beams.nucleons(beam) == 0))
-      throw InputError(text("the beam's code is ", beams.code(beam), ", expected 2212 or a nucleus, 100ZZZAAA0"));
+      throw InputError(
+          text("the beam's code is ", beams.code(beam), ", expected 2212 or a nucleus, 100ZZZAAA0"));
     if (!(beams.energy(beam) >= Beams::nucleon_mass && beams.energy(beam) < 1e9))
-      throw InputError(text("a beam has ", beams.energy(beam), " GeV per nucleon, expected at least a nucleon's mass"));
+      throw InputError(
+          text("a beam has ", beams.energy(beam), " GeV per nucleon, expected at least a nucleon's mass"));
     if (beams.participants.at(beam) > beams.nucleons(beam))
-      throw InputError(text("a beam of ", beams.nucleons(beam), " nucleons has ", beams.participants.at(beam), " participants"));
+      throw InputError(text("a beam of ", beams.nucleons(beam), " nucleons has ", beams.participants.at(beam),
+                            " participants"));
   }
 }
 

@@ -1,15 +1,15 @@
 #pragma once
 
-#include <utility>
 #include <cstddef>
 #include <cstdint>
 #include <ostream>
 #include <string>
+#include <utility>
 #include <vector>
 
-#include "particlize/sampling/ancestry.hpp"
 #include "particlize/core/errors.hpp"
 #include "particlize/core/parallel.hpp"
+#include "particlize/sampling/ancestry.hpp"
 #include "particlize/sampling/particle.hpp"
 
 namespace particlize {
@@ -32,11 +32,16 @@ class EventWriter {
   }
 
   /// The same with the spins or the ancestry of each event, as far as the format has room for them.
-  void write(std::uint64_t number, const Event& event, const EventExtras& extras) { write(number, &event, &extras, 1, 1); }
-  void write(std::uint64_t first_number, const Event* events, const EventExtras* extras, std::size_t count, int threads) {
+  void write(std::uint64_t number, const Event& event, const EventExtras& extras) {
+    write(number, &event, &extras, 1, 1);
+  }
+  void write(std::uint64_t first_number, const Event* events, const EventExtras* extras, std::size_t count,
+             int threads) {
     for (std::size_t i = 0; extras != nullptr && i < count; ++i) {
- for (const auto& [size, what] : {std::pair(extras[i].spins.size(), " spins"), std::pair(extras[i].ancestry.mothers.size(), " mothers")}) {
-        if (size != 0 && size != events[i].size()) throw InputError(text("an event has ", events[i].size(), " particles and ", size, what));
+      for (const auto& [size, what] : {std::pair(extras[i].spins.size(), " spins"),
+                                       std::pair(extras[i].ancestry.mothers.size(), " mothers")}) {
+        if (size != 0 && size != events[i].size())
+          throw InputError(text("an event has ", events[i].size(), " particles and ", size, what));
       }
     }
     extras_ = extras;
@@ -62,7 +67,9 @@ class EventWriter {
                             int threads) = 0;
 
   /// Inside write_events(): those of its event i, which are empty if there are none.
-  [[nodiscard]] const EventExtras& extras(std::size_t i) const { return extras_ != nullptr ? extras_[i] : no_extras_; }
+  [[nodiscard]] const EventExtras& extras(std::size_t i) const {
+    return extras_ != nullptr ? extras_[i] : no_extras_;
+  }
 
   /// Writes format(number, event, text) for each event.
   template <class Format>

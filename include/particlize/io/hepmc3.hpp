@@ -7,11 +7,11 @@
 #include <HepMC3/GenVertex.h>
 #include <HepMC3/WriterAscii.h>
 
-#include <vector>
 #include <climits>
 #include <cmath>
 #include <memory>
 #include <sstream>
+#include <vector>
 
 #include "particlize/io/beams.hpp"
 #include "particlize/io/event_writer.hpp"
@@ -20,8 +20,8 @@
 namespace particlize {
 
 /// HepMC3 text. Two beams (status 4) meet in one vertex, from which all particles leave as final (status 1).
-/// With an ancestry the primaries leave it, and each decay has a vertex with its position and its parent (status 2).
-/// The heavy-ion record has what the Beams know.
+/// With an ancestry the primaries leave it, and each decay has a vertex with its position and its parent
+/// (status 2). The heavy-ion record has what the Beams know.
 class HepMC3Writer : public EventWriter {
  public:
   /// The remark, such as the seed, goes into the description of the tool.
@@ -49,13 +49,14 @@ class HepMC3Writer : public EventWriter {
       const auto heavy_ion = std::make_shared<HepMC3::GenHeavyIon>();
       heavy_ion->impact_parameter = beams_.impact_parameter;
       heavy_ion->centrality = beams_.centrality;
- heavy_ion->Npart_proj = beams_.participants[0];
- heavy_ion->Npart_targ = beams_.participants[1];
- heavy_ion->Ncoll = beams_.collisions;
+      heavy_ion->Npart_proj = beams_.participants[0];
+      heavy_ion->Npart_targ = beams_.participants[1];
+      heavy_ion->Ncoll = beams_.collisions;
       record.set_heavy_ion(heavy_ion);
       const auto vertex = std::make_shared<HepMC3::GenVertex>();
       // HepMC3 cannot read back a vertex from which nothing leaves.
-      for (const int side : {0, 1}) events[i].empty() ? record.add_particle(beam(side)) : vertex->add_particle_in(beam(side));
+      for (const int side : {0, 1})
+        events[i].empty() ? record.add_particle(beam(side)) : vertex->add_particle_in(beam(side));
       if (!events[i].empty()) {
         for (const auto& each : vertices(vertex, events[i], extras(i).ancestry)) record.add_vertex(each);
       }
@@ -75,11 +76,14 @@ class HepMC3Writer : public EventWriter {
   [[nodiscard]] HepMC3::GenParticlePtr beam(int side) const {
     const double energy = beams_.nucleons(side) * beams_.energy(side);
     const double mass = beams_.nucleons(side) * Beams::nucleon_mass;
-    return particle(beams_.code(side), mass, {energy, 0, 0, (side == 0 ? 1 : -1) * std::sqrt(energy * energy - mass * mass)}, 4);
+    return particle(beams_.code(side), mass,
+                    {energy, 0, 0, (side == 0 ? 1 : -1) * std::sqrt(energy * energy - mass * mass)}, 4);
   }
 
   /// The vertex of the collision and then those of the decays, with all their particles.
-  [[nodiscard]] std::vector<HepMC3::GenVertexPtr> vertices(const HepMC3::GenVertexPtr& collision, const Event& event, const Ancestry& ancestry) const {
+  [[nodiscard]] std::vector<HepMC3::GenVertexPtr> vertices(const HepMC3::GenVertexPtr& collision,
+                                                           const Event& event,
+                                                           const Ancestry& ancestry) const {
     constexpr double mm_per_fm = 1e-12;
     const double shift = beams_.rapidity();
     std::vector<HepMC3::GenVertexPtr> all{collision};
@@ -92,9 +96,11 @@ class HepMC3Writer : public EventWriter {
     for (const Ancestry::Parent& parent : ancestry.parents) {
       const FourVector x = mm_per_fm * boosted_along_z(parent.vertex, shift);
       const auto decayed = add(parent, parent.mother, 2);  // NOLINT(cppcoreguidelines-slicing)
-      all.emplace_back(std::make_shared<HepMC3::GenVertex>(HepMC3::FourVector(x[1], x[2], x[3], x[0])))->add_particle_in(decayed);
+      all.emplace_back(std::make_shared<HepMC3::GenVertex>(HepMC3::FourVector(x[1], x[2], x[3], x[0])))
+          ->add_particle_in(decayed);
     }
-    for (std::size_t k = 0; k < event.size(); ++k) add(event[k], ancestry.mothers.empty() ? Ancestry::none : ancestry.mothers[k], 1);
+    for (std::size_t k = 0; k < event.size(); ++k)
+      add(event[k], ancestry.mothers.empty() ? Ancestry::none : ancestry.mothers[k], 1);
     return all;
   }
 

@@ -20,16 +20,21 @@ namespace particlize {
 class Oscar2013Writer : public EventWriter {
  public:
   /// The remark, such as the seed, goes into the third header line. With spins, each line ends in the columns
-  /// spin0 spinx spiny spinz. With an ancestry the layout is SMASH's extended one; see docs/sampling.md. The events
-  /// must then come with these EventExtras.
-  explicit Oscar2013Writer(std::ostream& out, const std::string& remark = "", bool has_spins = false, bool has_ancestry = false)
+  /// spin0 spinx spiny spinz. With an ancestry the layout is SMASH's extended one; see docs/sampling.md. The
+  /// events must then come with these EventExtras.
+  explicit Oscar2013Writer(std::ostream& out, const std::string& remark = "", bool has_spins = false,
+                           bool has_ancestry = false)
       : EventWriter(out), has_spins_(has_spins), has_ancestry_(has_ancestry) {
     std::string safe = printable(remark);
     std::replace(safe.begin(), safe.end(), ' ', '_');  // SMASH would end an event at " end "
-    put(text("#!OSCAR2013", has_ancestry ? "Extended" : "", " particle_lists t x y z mass p0 px py pz pdg ID charge",
-             has_ancestry ? " ncoll form_time xsecfac proc_id_origin proc_type_origin time_last_coll pdg_mother1 pdg_mother2 baryon_number strangeness" : "",
+    put(text("#!OSCAR2013", has_ancestry ? "Extended" : "",
+             " particle_lists t x y z mass p0 px py pz pdg ID charge",
+             has_ancestry ? " ncoll form_time xsecfac proc_id_origin proc_type_origin time_last_coll "
+                            "pdg_mother1 pdg_mother2 baryon_number strangeness"
+                          : "",
              has_spins ? " spin0 spinx spiny spinz" : "",
-             "\n# Units: fm fm fm fm GeV GeV GeV GeV GeV none none e", has_ancestry ? " none fm none none none fm none none none none" : "",
+             "\n# Units: fm fm fm fm GeV GeV GeV GeV GeV none none e",
+             has_ancestry ? " none fm none none none fm none none none none" : "",
              has_spins ? " none none none none" : "", "\n# particlize-", version, safe.empty() ? "" : "_",
              safe, "\n"));
   }
@@ -46,15 +51,20 @@ class Oscar2013Writer : public EventWriter {
   }
 
  protected:
-  void write_events(std::uint64_t first_number, const Event* events, std::size_t count, int threads) override {
+  void write_events(std::uint64_t first_number, const Event* events, std::size_t count,
+                    int threads) override {
     for (std::size_t i = 0; i < count; ++i) {
       if (extras(i).spins.size() != (has_spins_ ? events[i].size() : 0))
-        throw InputError(text("an event has ", events[i].size(), " particles and ", extras(i).spins.size(), " spins; the events of a file with spin columns, and only those, go through write_with_spins()"));
+        throw InputError(text(
+            "an event has ", events[i].size(), " particles and ", extras(i).spins.size(),
+            " spins; the events of a file with spin columns, and only those, go through write_with_spins()"));
       if (extras(i).ancestry.mothers.size() != (has_ancestry_ ? events[i].size() : 0))
         throw InputError("the events of an extended file, and only those, come with their ancestry");
     }
     write_text(first_number, events, count, threads,
-               [&](std::uint64_t number, const Event& event, std::string& out) { format(number, event, extras(number - first_number), out); });
+               [&](std::uint64_t number, const Event& event, std::string& out) {
+                 format(number, event, extras(number - first_number), out);
+               });
   }
 
  private:
@@ -89,11 +99,13 @@ class Oscar2013Writer : public EventWriter {
     const int mother = ancestry.mothers[id];
     end = rounded_field(field(end, ancestry.generation(id)), p.position[0]);
     end = field(field(field(end, 1), mother + 1), mother == Ancestry::none ? 0 : by_decay);
-    end = field(field(rounded_field(end, p.position[0]), ancestry.code_at(mother)), ancestry.code_at(ancestry.ancestor(id)));
+    end = field(field(rounded_field(end, p.position[0]), ancestry.code_at(mother)),
+                ancestry.code_at(ancestry.ancestor(id)));
     Hadron charges;
     // The K0S and the K0L have no strangeness, whatever their codes say.
     if (detail::is_hadron_or_nucleus(p.pdg) && p.pdg != 130 && p.pdg != 310)
-      detail::is_nucleus(p.pdg) ? detail::decode_nucleus(std::abs(p.pdg), charges) : detail::decode_hadron(std::abs(p.pdg), charges);
+      detail::is_nucleus(p.pdg) ? detail::decode_nucleus(std::abs(p.pdg), charges)
+                                : detail::decode_hadron(std::abs(p.pdg), charges);
     const int sign = p.pdg > 0 ? 1 : -1;
     return field(field(end, sign * charges.baryon), sign * charges.strangeness);
   }
@@ -110,7 +122,7 @@ class Oscar2013Writer : public EventWriter {
       for (int mu = 0; mu < 4; ++mu) end = field(end, p.momentum[mu]);
       end = field(field(field(end, p.pdg), id), p.charge);
       if (has_ancestry_) end = ancestry_fields(end, p, more.ancestry, id);
- for (int mu = 0; has_spins_ && mu < 4; ++mu) end = field(end, more.spins[id][mu] + 0.0);
+      for (int mu = 0; has_spins_ && mu < 4; ++mu) end = field(end, more.spins[id][mu] + 0.0);
       end[-1] = '\n';
       out.append(line.data(), end);
     }

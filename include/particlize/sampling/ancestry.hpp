@@ -18,7 +18,8 @@ struct Ancestry {
   };
 
   std::vector<Parent> parents;  ///< each comes after its mother
-  std::vector<int> mothers;     ///< for each particle of the event: a place in `parents`, or `none` for a primary
+  std::vector<int>
+      mothers;  ///< for each particle of the event: a place in `parents`, or `none` for a primary
 
   /// The place in `parents` of the primary hadron from which particle i descends, or `none` if it is one.
   [[nodiscard]] int ancestor(std::size_t i) const {

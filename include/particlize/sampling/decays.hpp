@@ -18,8 +18,8 @@ class DecayMenu;
 /// What Decays::apply is to do beyond the momenta.
 struct DecayChoices {
   /// Each parent flies for a time that is drawn from its width, or from its known lifetime, and its daughters
-  /// start there. Otherwise decays are immediate, and each daughter is moved up to 0.1 fm/c along its path, so
-  /// that no two particles share a point.
+  /// start there. Otherwise decays are immediate, and each daughter is moved up to 0.1 fm/c along its path,
+  /// so that no two particles share a point.
   bool lifetimes = false;
   /// If not null, it is filled. That does not change the event.
   Ancestry* ancestry = nullptr;

@@ -17,8 +17,8 @@ struct SamplingOptions : Options {
   /// Surfaces that are sampled with one seed, such as the steps of a hydro loop, need different numbers here
   /// to be independent. The slices of a Surface and the batches of a SurfaceReader are so by themselves.
   std::uint64_t batch = 0;
-  /// Each cell emits on average its uncut, unregulated number of each species, or none where that is negative.
-  /// Only the momenta then follow the cuts. iSS and smash-hadron-sampler do so.
+  /// Each cell emits on average its uncut, unregulated number of each species, or none where that is
+  /// negative. Only the momenta then follow the cuts. iSS and smash-hadron-sampler do so.
   bool net_flux = false;
 };
 
@@ -75,7 +75,8 @@ class EventSource {
 }  // namespace detail
 
 /// Samples events whose mean is exactly the Cooper-Frye integral with Options::outflow_only and
-/// Options::regulate, unless net_flux is set, for a policy or a Model. The number of each species is Poisson distributed.
+/// Options::regulate, unless net_flux is set, for a policy or a Model. The number of each species is Poisson
+/// distributed.
 ///
 /// The constructor prepares every cell and keeps no reference to its arguments. After that an event costs
 /// time in proportion to its hadrons. Copies are cheap, and threads may share an object.
@@ -90,7 +91,8 @@ class Sampler {
   /// The policy is the emission's, so write Sampler<> or no brackets.
   template <class Own = Policy, std::enable_if_t<std::is_same_v<Own, Model>, int> = 0>
   Sampler(const Emission& thermal, std::uint64_t seed, const EventOptions& events = {})
-      : source_(thermal.gas(), thermal.surface(), seed, {thermal.options(), events.rapidity, events.batch, events.net_flux},
+      : source_(thermal.gas(), thermal.surface(), seed,
+                {thermal.options(), events.rapidity, events.batch, events.net_flux},
                 detail::EmissionAccess::preparation(thermal, "a sampler")) {}
 
   /// From a gas and a surface, which saves preparing the cells for an Emission. Also throws ModelError if the

@@ -6,8 +6,8 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/decays/open_channels.hpp"
 #include "particlize/cooper_frye/options.hpp"
+#include "particlize/decays/open_channels.hpp"
 #include "particlize/observables/spin_terms.hpp"
 #include "particlize/sampling/particle.hpp"
 #include "particlize/surface/surface.hpp"
@@ -28,12 +28,15 @@ class Spins {
   PARTICLIZE_INLINE void add(const Surface& surface);
 
   /// The spin of each hadron of an event, before any decay. The birthplaces come from Sampler::event.
-  [[nodiscard]] std::vector<FourVector> operator()(const Event& event, const std::vector<Birthplace>& birthplaces) const {
+  [[nodiscard]] std::vector<FourVector> operator()(const Event& event,
+                                                   const std::vector<Birthplace>& birthplaces) const {
     return of_event(event, birthplaces, nullptr);
   }
 
   /// The same for DecayChoices::spins: a baryon that is to decay gets all terms, whatever its spin.
-  [[nodiscard]] std::vector<FourVector> of_parents(const Event& event, const std::vector<Birthplace>& birthplaces, const OpenChannels& decays) const {
+  [[nodiscard]] std::vector<FourVector> of_parents(const Event& event,
+                                                   const std::vector<Birthplace>& birthplaces,
+                                                   const OpenChannels& decays) const {
     return of_event(event, birthplaces, &decays);
   }
 
@@ -41,7 +44,9 @@ class Spins {
   [[nodiscard]] std::vector<std::string> warnings() const { return warnings_; }
 
  private:
-  [[nodiscard]] PARTICLIZE_INLINE std::vector<FourVector> of_event(const Event& event, const std::vector<Birthplace>& birthplaces, const OpenChannels* decays) const;
+  [[nodiscard]] PARTICLIZE_INLINE std::vector<FourVector> of_event(const Event& event,
+                                                                   const std::vector<Birthplace>& birthplaces,
+                                                                   const OpenChannels* decays) const;
 
   struct KeptCell {
     RestFrame frame;

@@ -25,8 +25,8 @@ struct Rematching {
 };
 
 /// The same cell with the T and mu at which the gas has the cell's own e and nB; the stresses stay. A cell
-/// without nB keeps its muB. Returns nothing if no state of the gas has these densities, and throws InputError
-/// for a cell without e. The tolerance is on the logarithms of the densities.
+/// without nB keeps its muB. Returns nothing if no state of the gas has these densities, and throws
+/// InputError for a cell without e. The tolerance is on the logarithms of the densities.
 PARTICLIZE_INLINE std::optional<FluidState> try_rematch(const HadronGas& gas, FluidState state,
                                                         const Rematching& how = {}, double tolerance = 1e-10);
 

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import operator
+import os
 import secrets
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._emission import Emission, cells_of, gas_and_keywords
-from ._keywords import File, Options, Progress, Species, check_names, selection, shown, without_none
+from ._keywords import File, Options, Progress, Range, Species, check_names, selection, shown, without_none
 from ._messages import InputError, warn
 from ._output import replacing
 from ._surface import Surface
@@ -43,22 +44,33 @@ class Sampler:
     charges: conserve these B, S and Q instead
     slices: conserve them in each slice of space-time rapidity of this width
     spin: give each hadron its mean spin, as the sum of some of vorticity, shear_bbp, shear_ly and mu; isothermal is as in polarization()
+    y_range: in place of rapidity, for a range that is not centred
+    net_flux: each cell emits its uncut number of hadrons, as in iSS and smash-hadron-sampler
+    spectators: a spectators.dat, whose nucleons are appended to every event
+    lifetimes: resonances fly before they decay
+    parentage: tell each particle's origin. The range of rapidity then holds for the primary hadrons, so that families stay whole.
     """
 
     def __init__(self, surface: Emission | Surface | File, *, seed: int | None = None, batch: int = 0, species: Species = "all",
                  rapidity: float = 2, conserve: bool = False, charges: tuple[int, int, int] | None = None, slices: float | None = None,
-                 spin: str | Iterable[str] = (), isothermal: bool = False, **options: Unpack[Options]) -> None:
+                 spin: str | Iterable[str] = (), isothermal: bool = False, y_range: Range | None = None, net_flux: bool = False,
+                 spectators: File | None = None, lifetimes: bool = False, parentage: bool = False, **options: Unpack[Options]) -> None:
         check_names(options, Options.__annotations__)
         gas, keywords = gas_and_keywords(surface, options)
         if not all(without_none(options).get(cut, True) for cut in ("regulate", "outflow_only")):
             raise InputError("the sampler always regulates, and keeps only p.dsigma > 0")
         if not isinstance(spin, Iterable):
             raise TypeError(f"spin takes the names of terms, such as 'vorticity', and not {spin!r}")
+        if y_range is not None and rapidity != 2:
+            raise InputError("rapidity does not go with y_range")
         terms = spin.split(",") if isinstance(spin, str) else list(spin)
         keywords |= without_none({"batch": whole_number("batch", batch), "species": selection("species", species), "rapidity": rapidity,
-                                  "conserve": conserve, "charges": charges, "slices": slices, "spin": terms, "isothermal": isothermal})
+                                  "conserve": conserve, "charges": charges, "slices": slices, "spin": terms, "isothermal": isothermal,
+                                  "y_range": y_range, "net_flux": net_flux, "spectators": spectators and os.fsencode(spectators),
+                                  "lifetimes": lifetimes, "parentage": parentage})
         self.seed: int = secrets.randbits(63) if seed is None else whole_number("seed", seed)
         self._has_spins = bool(terms)
+        self._has_parentage = parentage
         self._progress: Progress = keywords.pop("progress", False)
         cells = cells_of(surface, keywords.get("threads", 0), self._has_spins)
         with shown(self._progress) as show:
@@ -70,29 +82,37 @@ class Sampler:
         """The particles of this many events, in one structured array, which pandas.DataFrame() takes.
 
         Its fields are event, pdg, charge, mass, t, x, y, z, E, px, py and pz, and with spin also s0, sx, sy and sz. An empty event has no row.
+        With parentage, mother and ancestor are the PDG codes of the parent and of the primary hadron, decay is a number that siblings share
+        within an event, and generation counts the decays since the primary. All four are 0 for a primary.
         """
         with shown(self._progress) as show:
-            particles, spins = self._events.make(whole_number("first_event", first_event), whole_number("events", events), show)
-        if not self._has_spins:
+            particles, spins, descent = self._events.make(whole_number("first_event", first_event), whole_number("events", events), show)
+        parts = [particles] + [spins.view([(name, "f8") for name in SPIN])] * self._has_spins + [descent] * self._has_parentage
+        if len(parts) == 1:
             return particles
-        joined = np.empty(len(particles), particles.dtype.descr + [(name, "f8") for name in SPIN])
-        joined[list(particles.dtype.names or ())] = particles
-        for name, component in zip(SPIN, spins.reshape(-1, 4).T):
-            joined[name] = component
+        joined = np.empty(len(particles), [field for part in parts for field in part.dtype.descr])
+        for part in parts:
+            joined[list(part.dtype.names or ())] = part
         return joined
+
+    def net_yield(self, pdg: int) -> float:
+        """With net_flux: the mean thermal number of a species in an event, or per unit of rapidity if the surface is boost invariant."""
+        return self._events.net_yield(pdg)
 
     def event(self, number: int) -> NDArray[np.void]:
         """The particles of one event, as in events()."""
         return self.events(1, first_event=number)
 
     def write(self, output: File, events: int, *, first_event: int = 0,
-              output_format: Literal["oscar2013", "oscar1997", "urqmd"] | None = None) -> list[str]:
+              output_format: Literal["oscar2013", "oscar1997", "urqmd", "iss-binary", "iss-text"] | None = None,
+              unchecked_list: bool = False) -> list[str]:
         """Writes events to a file as the driver does, gzipped if its name ends in .gz. An old file is replaced only if all goes well.
 
-        The format is oscar2013, or that of the gas's `for_`. Returns what the afterburner must be told.
+        The format is oscar2013, or that of the gas's `for_`. Hadrons that its reader does not know are an error, unless unchecked_list is set.
+        Returns what the afterburner must be told.
         """
         keywords = without_none({"events": whole_number("events", events), "first_event": whole_number("first_event", first_event),
-                                 "output_format": output_format})
+                                 "output_format": output_format, "unchecked_list": unchecked_list})
         with replacing(output) as take_text, shown(self._progress) as show:
             notes, warnings = self._events.write(take_text, keywords, show)
         warn(warnings)

@@ -66,6 +66,7 @@ class Options(ModelOptions, total=False):
     on_breakdown: for cells where the model breaks down: stand-in (default), equilibrium, drop or fail
     skip_inflow_cells, skip_condensed_cells: leave out cells with u.dsigma <= 0, or where a boson's mu reaches its mass
     rematch: re-solve T and muB from each cell's e and nB
+    rematch_with, rematch_limits: the same with a rule for the three mu, and up to this muB and e, as the driver has them
     spread_eta, eta_step: spread each cell of a (3+1)d surface over its step in eta, or over this step
     threads: 0 means all; results do not depend on it
     progress: True shows a bar. A function is told the fraction that is done, which only grows.
@@ -79,6 +80,8 @@ class Options(ModelOptions, total=False):
     skip_inflow_cells: bool
     skip_condensed_cells: bool
     rematch: bool
+    rematch_with: Literal["own", "nuclei", "baryons", "energy"]
+    rematch_limits: tuple[float, float]
     spread_eta: bool
     eta_step: float
 

@@ -3,9 +3,9 @@
 #include <optional>
 #include <type_traits>
 
-#include "particlize/distributions/detail/net_flux.hpp"
 #include "particlize/distributions/chapman_enskog.hpp"
 #include "particlize/distributions/detail/local_properties.hpp"
+#include "particlize/distributions/detail/net_flux.hpp"
 #include "particlize/distributions/detail/ptm_normalization.hpp"
 
 // A delta f that matches only the baryon number also changes the densities of strangeness and electric
@@ -31,7 +31,8 @@ inline Array<2> dragged_charges(const MomentumForm& form, const LocalState& cell
   const auto sums = cell.gas.tables().equilibrium().sums<3>(cell.temperature, cell.alpha);
   Array<2> dragged;
   for (int k = 0; k < 2; ++k)
-    dragged[k] = flux_of_form(form, form.linear_part(1), sums.twice[pair_index(0, k + 1)], sums.once[k + 1], dsigma);
+    dragged[k] =
+        flux_of_form(form, form.linear_part(1), sums.twice[pair_index(0, k + 1)], sums.once[k + 1], dsigma);
   return dragged;
 }
 

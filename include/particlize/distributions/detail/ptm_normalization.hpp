@@ -53,10 +53,11 @@ class PTMNormalization {
   /// Whether all species have the same Z.
   [[nodiscard]] bool is_uniform() const { return bulk_ == 0; }
 
-  /// No species has a larger Z. With r = Pi/beta_Pi, k = T/(T + dT), u = b.d alpha J_10/n and v = dT J_20/(n T^2),
-  /// n^(1)/n is 1 + r + u + v. For bosons ln f is convex in its exponent, so the modified density is at least
-  /// n exp(u + k v). The largest ratio of the two, for any u + v, is exp(k (1 + r) - 1 + |(1 - k) u|)/k. For
-  /// fermions the curvature is at least -f, which adds half the mean of f times the squared shift of the exponent.
+  /// No species has a larger Z. With r = Pi/beta_Pi, k = T/(T + dT), u = b.d alpha J_10/n and v = dT J_20/(n
+  /// T^2), n^(1)/n is 1 + r + u + v. For bosons ln f is convex in its exponent, so the modified density is at
+  /// least n exp(u + k v). The largest ratio of the two, for any u + v, is exp(k (1 + r) - 1 + |(1 - k)
+  /// u|)/k. For fermions the curvature is at least -f, which adds half the mean of f times the squared shift
+  /// of the exponent.
   [[nodiscard]] double largest() const {
     if (bulk_ == 0) return inverse_det_;
     const double beta = 1 / temperature_;
@@ -74,9 +75,12 @@ class PTMNormalization {
       if (shift != 0) u = fast_max(u, std::abs(shift) * (h.theta() < 0 ? 1 + 1 / gap : 1));
       if (h.theta() < 0) continue;
       least_gap = fast_min(least_gap, fast_min(gap, modified_beta * h.mass - alpha - shift));
-      largest_shift = fast_max(largest_shift, std::abs(shift) + std::abs(modified_beta - beta) * (h.mass + 2 * hotter));
+      largest_shift =
+          fast_max(largest_shift, std::abs(shift) + std::abs(modified_beta - beta) * (h.mass + 2 * hotter));
     }
-    return inverse_det_ / k * std::exp(k * (1 + bulk_) - 1 + std::abs(1 - k) * u + std::exp(-least_gap) * square(largest_shift) / 2);
+    return inverse_det_ / k *
+           std::exp(k * (1 + bulk_) - 1 + std::abs(1 - k) * u +
+                    std::exp(-least_gap) * square(largest_shift) / 2);
   }
 
   /// Whether Z_n >= 0 for every species of the gas. In each family it works inwards from the lightest and the

@@ -40,7 +40,9 @@ PARTICLIZE_INLINE void Spins::add(const Surface& surface) {
   }
 }
 
-PARTICLIZE_INLINE std::vector<FourVector> Spins::of_event(const Event& event, const std::vector<Birthplace>& birthplaces, const OpenChannels* decays) const {
+PARTICLIZE_INLINE std::vector<FourVector> Spins::of_event(const Event& event,
+                                                          const std::vector<Birthplace>& birthplaces,
+                                                          const OpenChannels* decays) const {
   if (birthplaces.size() != event.size())
     throw InputError(text("the event has ", event.size(), " particles and ", birthplaces.size(),
                           " birthplaces; spins come before decays"));

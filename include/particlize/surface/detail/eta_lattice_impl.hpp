@@ -128,8 +128,12 @@ PARTICLIZE_INLINE std::optional<double> eta_step(const Surface& surface) {
   constexpr double least_share = 0.2;  // of the cells; scattered ones would give 2 slack, and real files 0.35
   const auto cells = std::count_if(surface.begin(), surface.end(),
                                    [&](const Cell& cell) { return best.holds(cell.position.eta); });
-  const bool is_lattice = best.planes >= fewest_planes &&
-                          static_cast<double>(cells) >= least_share * static_cast<double>(surface.size());
+  // Any two cells make a lattice, and of a few scattered ones some more lie on it by chance.
+  const auto all = static_cast<double>(surface.size());
+  const double by_chance = 2 * detail::EtaLattice::slack * all;
+  const bool is_lattice =
+      best.planes >= fewest_planes &&
+      static_cast<double>(cells) >= max(least_share * all, 2 + by_chance + 4 * std::sqrt(by_chance));
   if (!is_lattice) return std::nullopt;
   return detail::is_staggered(surface, best) ? 2 * best.step : best.step;
 }

@@ -5,14 +5,13 @@ import hashlib
 import itertools
 import secrets
 import threading
-import zlib
 from collections.abc import Iterator, Mapping
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _core, _surface
+from .. import _core
 from .._messages import InputError, warn
 from ._hrg import HRG
 
@@ -30,7 +29,7 @@ class Surface:
 
     def __init__(self, x: ArrayLike, sigma: ArrayLike, v: ArrayLike, pi: Mapping[str, ArrayLike] | None = None, Pi: ArrayLike | None = None,
                  ymax: float | None = None) -> None:
-        position, normal, velocity = (np.array(array, dtype=float, ndmin=2) for array in (x, sigma, v))
+        position, normal, velocity = (np.atleast_2d(np.asarray(array, dtype=float)) for array in (x, sigma, v))
         if (position.shape[1:], normal.shape[1:], velocity.shape[1:]) not in (((4,), (4,), (3,)), ((3,), (3,), (2,))):
             raise InputError("the number of spacetime dimensions of x, sigma, and/or v is that of neither a 2D nor a 3D surface")
         size = len(position)
@@ -42,29 +41,18 @@ class Surface:
         self._ymax = 0.5 if ymax is None or not self._is_flat else float(ymax)
         if not 0 < self._ymax <= 20:
             raise InputError(f"ymax is {ymax}, expected a number above 0 and up to 20")
-        bulk = None if Pi is None else _one_for_each("Pi", Pi, size)
-        shear = None if pi is None else self._shear(pi, size)
-        speed_squared = (velocity ** 2).sum(axis=1, keepdims=True)
-        for index in np.flatnonzero(~(speed_squared < 1))[:1]:
-            raise InputError(f"cell {index + 1}: the flow velocity is {np.sqrt(speed_squared[index, 0])}, expected |v| < 1")
-        flow = velocity / np.sqrt(1 - speed_squared)
-        self._delay = 0.0
-        if self._is_flat:
-            position, normal, flow = (np.pad(array, [(0, 0), (0, 1)]) for array in (position, position[:, :1] * normal, flow))
-        elif np.any(position[:, 0] <= abs(position[:, 3])):  # the library's cells lie inside the light cone, so the clock is set ahead
-            self._delay = 1 + float(np.nanmax(abs(position[:, 3]) - position[:, 0]))
-            position[:, 0] += self._delay
-        self._surface = _surface.Surface(position=position, dsigma=normal, flow=flow, temperature=0, boost_invariant=self._is_flat, bulk=bulk,
-                                         coordinates="milne" if self._is_flat else "cartesian", shear=shear)
+        zeros = np.broadcast_to(0.0, size)
+        if pi is not None and self._is_flat and ("xz" in pi or "yz" in pi):
+            warn(["the (xz, yz) components of pi have no effect for a 2D surface"])
+        components = ("xx", "xy", "yy") + (() if self._is_flat else ("xz", "yz"))
+        shear = [zeros if pi is None else _one_for_each("pi components", pi[name], size) for name in components]
+        bulk = zeros if Pi is None else _one_for_each("Pi", Pi, size)
+        self._size = size
+        self._cells = _core.FrzoutCells([*position.T, *normal.T, *velocity.T, *shear, bulk], size)
+        if self.volume < 0:
+            warn([f"the total volume is negative ({self.volume:g} fm^3): the normals may point inwards or have an upper index"])
         self._streams: WeakKeyDictionary[HRG, tuple[_core.FrzoutEvents, Iterator[int]]] = WeakKeyDictionary()
         self._lock = threading.Lock()
-        self._bulk = bulk
-        self._checksum = [zlib.crc32(np.ascontiguousarray(array).data) for array in (position, normal, flow)]
-
-    def _shear(self, pi: Mapping[str, ArrayLike], size: int) -> dict[str, ArrayLike]:
-        if self._is_flat and ("xz" in pi or "yz" in pi):
-            warn(["the (xz, yz) components of pi have no effect for a 2D surface"])
-        return {name: _one_for_each("pi components", pi[name], size) for name in ("xx", "xy", "yy") + (() if self._is_flat else ("xz", "yz"))}
 
     @property
     def boost_invariant(self) -> bool:
@@ -74,21 +62,21 @@ class Surface:
     @property
     def volume(self) -> float:
         """The sum of u.sigma in fm^3, over the range of rapidity in 2D."""
-        return float(self._surface.info["volume"]) * (2 * self._ymax if self._is_flat else 1)
+        return self._cells.volume * (2 * self._ymax if self._is_flat else 1)
 
     def __len__(self) -> int:
-        return len(self._surface)
+        return self._size
 
     def _batch(self, hrg: HRG) -> int:
         """It differs between surfaces, also if each gets a new HRG with the same seed."""
-        return int.from_bytes(hashlib.sha256(repr((self._checksum, hrg.T, next(hrg._batches))).encode()).digest()[:8], "little")
+        return int.from_bytes(hashlib.sha256(repr((self._cells.checksum, hrg.T, next(hrg._batches))).encode()).digest()[:8], "little")
 
     def _largest_bulk(self, hrg: HRG) -> float:
         """frzout holds PTB to Pi_lim(), beyond which the momenta grow without bound."""
-        if hrg._keywords["df"] != "ptb" or self._bulk is None or not np.any(self._bulk > 0):
+        if hrg._keywords["df"] != "ptb":
             return np.inf
         limit = hrg.Pi_lim()[1]
-        if count := np.sum(self._bulk > limit):
+        if count := self._cells.count_above(limit):
             warn([f"in {count} cells Pi is above Pi_lim(), and is held to it as in frzout"])
         return limit
 
@@ -96,8 +84,8 @@ class Surface:
         """The cells prepared for a gas, and the numbers of the next events."""
         with self._lock:
             if hrg not in self._streams:
-                keywords = {**hrg._keywords, "rapidity": self._ymax, "batch": self._batch(hrg)}
-                events = _core.FrzoutEvents(hrg._gas, self._surface._cells, hrg.T, self._largest_bulk(hrg), self._delay, hrg._seed or 0, keywords)
+                keywords = {**hrg._keywords, "batch": self._batch(hrg)} | ({"rapidity": self._ymax} if self._is_flat else {})
+                events = _core.FrzoutEvents(hrg._gas, self._cells, hrg.T, self._largest_bulk(hrg), hrg._seed or 0, keywords)
                 # Without a seed each number is drawn afresh, so that forked processes do not repeat each other.
                 self._streams[hrg] = events, itertools.count() if hrg._seed is not None else iter(lambda: secrets.randbits(64), -1)
                 warn(events.report["warnings"])
@@ -105,7 +93,7 @@ class Surface:
 
 
 def _one_for_each(name: str, values: ArrayLike, size: int) -> NDArray[np.float64]:
-    array = np.array(values, dtype=float, ndmin=1)
+    array = np.atleast_1d(np.asarray(values, dtype=float))
     if array.shape != (size,):
         raise InputError(f"the number of elements of {name} do not match those of x, sigma and v")
     return array

@@ -44,6 +44,10 @@ inline void apply_chemistry(const HadronGas& gas, const Surface& surface, std::s
                             const Options& options, AdmittedState& state, CellReport& report) {
   state.potentials = gas.potentials(state, surface.first_index() + index);
   const OwnPotentials* own = gas.chemistry().potentials.get();
+  if (own != nullptr) {
+    ++report.cells_with_own_potentials;
+    report.rows_of_potentials = static_cast<double>(own->cell_rows);
+  }
   if (own != nullptr && own->replacement) {
     if (!state.mu.is_zero()) ++report.cells_with_replaced_potentials;
     state.mu = *own->replacement;
@@ -82,11 +86,14 @@ inline std::optional<AdmittedState> admit(const HadronGas& gas, const Surface& s
   const Rematching& how = options.rematching;
   // The error of ln e is seven times that of ln T, and a spectrum feels that up to 700 times.
   const double tolerance = max(options.tolerance / 1000, 1e-10);
-  const std::optional<FluidState> matched =
-      options.on_breakdown == OnBreakdown::fail ? rematched(gas, state, how) : try_rematch(gas, state, how, tolerance);
+  const std::optional<FluidState> matched = options.on_breakdown == OnBreakdown::fail
+                                                ? rematched(gas, state, how)
+                                                : try_rematch(gas, state, how, tolerance);
   if (matched) static_cast<FluidState&>(state) = *matched;
   state.is_unmatched = !matched;
-  if (std::abs(state.mu.baryon) == how.largest_baryon_potential || *state.energy_density > how.largest_energy_density) ++report.cells_at_rematch_limits;
+  if (std::abs(state.mu.baryon) == how.largest_baryon_potential ||
+      *state.energy_density > how.largest_energy_density)
+    ++report.cells_at_rematch_limits;
   state.potentials = state.mu;
   return state;
 }

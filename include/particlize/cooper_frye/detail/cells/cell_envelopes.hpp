@@ -28,13 +28,15 @@ struct CellEnvelopes {
   /// after regulation, where fbar is the Bose or Pauli factor.
   const MomentumForm* form = nullptr;
   double constant = 0;
-  /// Whether by_kind has only the first kind, whose temperature and Z serve all. Then `alpha` gives their mu/T.
+  /// Whether by_kind has only the first kind, whose temperature and Z serve all. Then `alpha` gives their
+  /// mu/T.
   bool is_common = false;
   /// Input: whether a common bound on Z is better than each kind's own Z, which takes time to compute.
   bool is_in_a_hurry = false;
 
   template <class Normalization>
-  using LargestOf = decltype(std::declval<const Normalization&>().largest(), typename Normalization::BuiltIn());
+  using LargestOf =
+      decltype(std::declval<const Normalization&>().largest(), typename Normalization::BuiltIn());
 
   template <class Local>
   using AlphaOf = decltype(std::declval<const Local&>().alpha());
@@ -47,10 +49,12 @@ struct CellEnvelopes {
       alpha = local.alpha();
     is_exact = std::is_same_v<decltype(local.of(*kinds.representatives[0])), Deformed>;
     const Hadron& first = *kinds.representatives[0];
-    const std::optional<Envelope> common = alpha.own.piece == nullptr ? common_envelope(local, first) : std::nullopt;
+    const std::optional<Envelope> common =
+        alpha.own.piece == nullptr ? common_envelope(local, first) : std::nullopt;
     is_common = common.has_value();
     by_kind.resize(is_common ? 1 : kinds.representatives.size());
-    for (std::size_t k = 0; k < by_kind.size(); ++k) by_kind[k] = is_common ? *common : local.of(*kinds.representatives[k]).envelope();
+    for (std::size_t k = 0; k < by_kind.size(); ++k)
+      by_kind[k] = is_common ? *common : local.of(*kinds.representatives[k]).envelope();
     form = nullptr;
     if constexpr (std::is_same_v<Local, LinearizedLocal<>>) {
       form = &local.correction();
@@ -61,7 +65,8 @@ struct CellEnvelopes {
  private:
   /// The envelope of one hadron, if its Z bounds those of all. Clears is_exact if it is only a bound.
   template <class Local>
-  std::optional<Envelope> common_envelope([[maybe_unused]] const Local& local, [[maybe_unused]] const Hadron& hadron) {
+  std::optional<Envelope> common_envelope([[maybe_unused]] const Local& local,
+                                          [[maybe_unused]] const Hadron& hadron) {
     if constexpr (is_linearized<Local> || std::is_same_v<Local, DeformedLocal<>>) {
       return local.of(hadron).envelope();
     } else if constexpr (is_deformed<Local>) {

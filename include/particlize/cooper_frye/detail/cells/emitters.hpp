@@ -270,7 +270,8 @@ class Emitters : public PreparedSurface {
       cell.is_analytic = cell.is_analytic && envelope.analytic;
       return envelope.thermal.alpha;
     };
-    cell.heavy_alpha = cover(*heaviest_) - Potentials{0, cell.alpha.strangeness, cell.alpha.charge}.of(*heaviest_);
+    cell.heavy_alpha =
+        cover(*heaviest_) - Potentials{0, cell.alpha.strangeness, cell.alpha.charge}.of(*heaviest_);
     if constexpr (is_deformed<Local> || is_linearized<Local>) {
       const SpeciesPotentials& own = local.alpha();
       if (own.own.piece != cell.alpha.own.piece)

@@ -102,7 +102,8 @@ struct EmittingCell {
   double temperature;       // GeV
   SpeciesPotentials alpha;  // mu/T
   Extent extent{};
-  double heavy_alpha = 0;        // that of the heaviest baryon's envelope, but for S and Q; the sampler sorts cells by it
+  double heavy_alpha =
+      0;  // that of the heaviest baryon's envelope, but for S and Q; the sampler sorts cells by it
   bool is_analytic = true;       // no species' f has a kink
   bool is_even_in_pz = false;    // every species' f is even in the rest frame's pz
   bool has_fallen_back = false;  // the policy broke down, and f is its stand-in's or equilibrium

@@ -1,15 +1,15 @@
 #pragma once
 
-#include <optional>
 #include <cstdint>
 #include <deque>
+#include <optional>
 #include <type_traits>
 #include <variant>
 #include <vector>
 
-#include "particlize/distributions/detail/net_flux.hpp"
-#include "particlize/cooper_frye/detail/fluxes/species_quadrature.hpp"
 #include "particlize/cooper_frye/detail/cells/emitters.hpp"
+#include "particlize/cooper_frye/detail/fluxes/species_quadrature.hpp"
+#include "particlize/distributions/detail/net_flux.hpp"
 
 // The part of a prepared surface that a sampler keeps for its accept-reject step, behind an interface that
 // names no policy. Steps::keep makes it once the sampler has built its tables, and the rest is freed. The
@@ -37,9 +37,11 @@ class KeptCells {
   /// `cell` is the index that the cell had in PreparedSurface::cells, and `thermal` is p' in GeV.
   [[nodiscard]] virtual Density density(std::size_t cell, const Hadron& hadron,
                                         const Momentum<double>& thermal) const = 0;
-  /// The flux of a species through the cell without any cut or regulation, if the cells were kept for that. It is
-  /// by the rule; or without one by a closed form, and nothing if there is none.
-  [[nodiscard]] virtual std::optional<double> net_flux(std::size_t cell, const Hadron& hadron, const SpeciesMoments& moments, const SpeciesQuadrature* rule) const = 0;
+  /// The flux of a species through the cell without any cut or regulation, if the cells were kept for that.
+  /// It is by the rule; or without one by a closed form, and nothing if there is none.
+  [[nodiscard]] virtual std::optional<double> net_flux(std::size_t cell, const Hadron& hadron,
+                                                       const SpeciesMoments& moments,
+                                                       const SpeciesQuadrature* rule) const = 0;
   /// Starts to load what density() will read for this cell into the cache.
   virtual void prefetch(std::size_t cell) const = 0;
 };
@@ -57,8 +59,10 @@ class KeptCellsOf : public KeptCells {
  public:
   /// Takes the distributions out of the emitters, which are left without cells.
   KeptCellsOf(Emitters<Policy>& emitters, bool for_net_flux) {
-    if (for_net_flux && ((can_regulate<Own> && !is_linearized<Own>) || (can_regulate<StandIn> && !is_linearized<StandIn>)))
-      throw ModelError("the net flux needs a distribution whose regulation can be undone, such as a LinearizedLocal");
+    if (for_net_flux &&
+        ((can_regulate<Own> && !is_linearized<Own>) || (can_regulate<StandIn> && !is_linearized<StandIn>)))
+      throw ModelError(
+          "the net flux needs a distribution whose regulation can be undone, such as a LinearizedLocal");
     places_.reserve(emitters.cells.size());
     if constexpr (is_in_tables) weights_.reserve(emitters.cells.size());
     emitters.drain([&](const EmittingCell& cell, auto&& locals) {
@@ -88,7 +92,9 @@ class KeptCellsOf : public KeptCells {
     });
   }
 
-  [[nodiscard]] std::optional<double> net_flux(std::size_t cell, const Hadron& hadron, const SpeciesMoments& moments, const SpeciesQuadrature* rule) const override {
+  [[nodiscard]] std::optional<double> net_flux(std::size_t cell, const Hadron& hadron,
+                                               const SpeciesMoments& moments,
+                                               const SpeciesQuadrature* rule) const override {
     const FourVector& dsigma = normals_[cell];
     return Emitters<Policy>::visit(whole_[cell], [&](const auto& local) -> std::optional<double> {
       if (rule == nullptr) return closed_net_flux(local.of(hadron), hadron, dsigma, moments);

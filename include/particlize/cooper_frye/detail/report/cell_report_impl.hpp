@@ -25,8 +25,10 @@ inline constexpr std::array report_counts{&CellReport::cells,
                                           &CellReport::condensed_cells,
                                           &CellReport::fallback_cells,
                                           &CellReport::negative_results,
+                                          &CellReport::cells_with_own_potentials,
                                           &CellReport::cells_with_replaced_potentials,
-                                          &CellReport::unmatched_currents, &CellReport::cells_at_rematch_limits};
+                                          &CellReport::unmatched_currents,
+                                          &CellReport::cells_at_rematch_limits};
 inline constexpr std::array report_sums{&CellReport::volume,
                                         &CellReport::fallback_volume,
                                         &CellReport::surface_energy,
@@ -40,7 +42,8 @@ inline constexpr std::array report_sums{&CellReport::volume,
                                         &CellReport::fluid_charge,
                                         &CellReport::dragged_strangeness,
                                         &CellReport::dragged_charge};
-inline constexpr std::array report_maxima{&CellReport::eta_step, &CellReport::eta_ripple};
+inline constexpr std::array report_maxima{&CellReport::eta_step, &CellReport::eta_ripple,
+                                          &CellReport::rows_of_potentials};
 inline constexpr std::array report_texts{&CellReport::models, &CellReport::hadron_lists,
                                          &CellReport::surface_warnings, &CellReport::decays,
                                          &CellReport::decay_warnings};
@@ -84,24 +87,30 @@ void sum_by_name(const Team& team, Map& numbers) {
 PARTICLIZE_INLINE std::vector<std::string> CellReport::warnings() const {
   using detail::percent;
   std::vector<std::string> result(surface_warnings.begin(), surface_warnings.end());
+  const char* const remedy =
+      cells_with_own_potentials > 0
+          ? "take the chemical freeze-out (--pce, --pce-mu) or the table of the hydro code"
+          : "re-solve T and muB with --rematch (Options::rematch)";
   if (std::abs(energy_mismatch()) > detail::visible_energy_mismatch) {
     result.push_back(
         text("the hadron list does not fit the hydro equation of state: the gas's energy density is ",
              percent(std::abs(energy_mismatch())), energy_mismatch() > 0 ? " above" : " below",
-             " the surface's; re-solve T and muB with --rematch (Options::rematch), or, unless an "
+             " the surface's; ", remedy,
+             ", or, unless an "
              "afterburner needs this list, choose another or the other setting of --widths, which is worth "
              "some 6 %"));
   }
   if (detail::charges_differ(gas_baryons, surface_baryons, hadrons)) {
     result.push_back(text("the gas carries a net baryon number of ", detail::with_digits(gas_baryons, 4),
-                          " where the surface has ", detail::with_digits(surface_baryons, 4),
-                          "; re-solve T and muB with --rematch (Options::rematch), or take the hadron list "
+                          " where the surface has ", detail::with_digits(surface_baryons, 4), "; ", remedy,
+                          ", or take the hadron list "
                           "and the setting of --widths that the hydro equation of state has"));
   }
   if (detail::charges_differ(fluid_strangeness + dragged_strangeness, fluid_strangeness, hadrons) ||
       detail::charges_differ(fluid_charge + dragged_charge, fluid_charge, hadrons)) {
-    const auto both = [](double S, double Q) {
-      return text(detail::with_digits(S, 2), " and ", detail::with_digits(Q, 3));
+    const auto both = [rounding = 1e-12 * hadrons](double S, double Q) {
+      return text(detail::with_digits(std::abs(S) > rounding ? S : 0, 2), " and ",
+                  detail::with_digits(std::abs(Q) > rounding ? Q : 0, 3));
     };
     result.push_back(text("the model emits a net strangeness and electric charge of about ",
                           both(fluid_strangeness + dragged_strangeness, fluid_charge + dragged_charge),
@@ -109,11 +118,16 @@ PARTICLIZE_INLINE std::vector<std::string> CellReport::warnings() const {
                           detail::match_three_charges));
   }
   if (cells_at_rematch_limits > 0)
-    result.push_back(text(cells_at_rematch_limits, " cells reach a limit of the rematching, and do not get their e and nB"));
+    result.push_back(text(cells_at_rematch_limits,
+                          " cells reach a limit of the rematching, and do not get their e and nB"));
   if (unmatched_currents > 0)
     result.push_back(text(
         "the diffusion current of a charge that is not matched is not used; strangeness and electric charge "
-        "need --match-charges BSQ (MatchedCharges::BSQ), and a gas in which they are independent"));
+        "need --match-charges BSQ (MatchedCharges::BSQ), which still leaves out a charge that follows from "
+        "the others in the whole gas"));
+  if (rows_of_potentials > static_cast<double>(cells))
+    result.push_back(text("the table of potentials has a row for each of ", rows_of_potentials,
+                          " cells, but there are only ", cells, "; it may belong to another surface"));
   if (cells_with_replaced_potentials > 0)
     result.push_back(text("the muB, muS and muQ of ", cells_with_replaced_potentials,
                           " cells are replaced by those of the chemical freeze-out; see --pce-mu"));

@@ -60,7 +60,7 @@ class TabulatedPotentials : public OwnPotentials {
     }
     label = table.name;
     warnings = contents.warnings(table.name + " lacks them");
-    depends_on_order = energy_densities_.empty() && pieces_.size() > 1;
+    cell_rows = energy_densities_.empty() && pieces_.size() > 1 ? table.rows.size() : 0;
   }
 
   [[nodiscard]] std::optional<double> place(double /*temperature*/, std::optional<double> energy_density,
@@ -90,7 +90,8 @@ inline void check_table(const PotentialTable& table) {
     throw InputError("expected at least one row, and an energy density for each row or for none");
   for (std::size_t r = 0; r < e.size(); ++r) {
     if (!std::isfinite(e[r]) || (r > 0 && !(e[r] > e[r - 1])))
-      throw InputError(text("the energy density ", e[r], " of row ", r + 1, " does not rise"));
+      throw InputError(text("the energy density ", e[r], " of row ", r + 1,
+                            " does not rise; a file with a row for each cell must be named decdat_mu.dat"));
   }
   for (const int pdg : table.codes) {
     if (std::count(table.codes.begin(), table.codes.end(), pdg) > 1)

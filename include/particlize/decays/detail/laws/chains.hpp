@@ -36,7 +36,10 @@ class Chains {
         splittings_(splittings),
         finals_(finals),
         final_(finals.at(0)) {
-    for (const MassState& node : mass_states(channels.particle(final_.pdg), final_.rule_size))
+    // A wanted resonance that decays has no rule in its mass, and nothing feeds it.
+    for (const MassState& node : final_.rule_size > 0
+                                     ? mass_states(channels.particle(final_.pdg), final_.rule_size)
+                                     : std::vector{final_})
       node_roots_.push_back(std::sqrt(node.mass));
   }
   Chains(const Chains&) = delete;

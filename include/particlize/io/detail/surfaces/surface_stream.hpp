@@ -139,6 +139,9 @@ class SurfaceStream {
     if (summary().cells() > 0 && file_of(found) != file_of(potentials_))
       throw InputError(
           "this part has another table of chemical potentials than those before it; run them one by one");
+    if (summary().cells() > 0 && !file_of(found).empty() && layout_->format == "vish")
+      throw InputError("the rows of " + found->file +
+                       " belong to the cells of one file, and not to several parts");
     if (found && !potentials_) potentials_ = std::make_shared<const ExpectedPotentials>(*found);
   }
 

@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "particlize/sampling/detail/events/orders.hpp"
 #include "particlize/sampling/detail/canonical/class_means.hpp"
+#include "particlize/sampling/detail/events/orders.hpp"
 
 // Samples hadrons to order, for CanonicalEvents, which has already decided how many of each class it needs.
 // An *order* is a request for one hadron of a given class from a given region.
@@ -52,12 +52,14 @@ class OrderedHadrons {
             std::vector<Birthplace>* birthplaces) const {
     if (orders.empty()) return;
     Placement place(*tables_, hadrons(), rapidity, birthplaces, first_cell_);
-    if (!fill_orders(*this, orders, *tables_, Thinning(hadrons(), *tables_, *kept_), place, most_tries, random, event))
-      throw ModelError("an event needs a hadron that its cells hardly ever emit; give totals nearer to their means");
+    if (!fill_orders(*this, orders, *tables_, Thinning(hadrons(), *tables_, *kept_), place, most_tries,
+                     random, event))
+      throw ModelError(
+          "an event needs a hadron that its cells hardly ever emit; give totals nearer to their means");
   }
 
   // For OrderQueue: the cell and the entry of an order's proposal come from its region and class.
-  
+
   void prefetch(const Order& order, std::uint64_t bits) const { rates(order).prefetch(bits); }
   [[nodiscard]] std::uint32_t cell(const Order& order, std::uint64_t bits) const {
     return regions_[order.region].cells[rates(order).draw(bits)];
@@ -65,7 +67,8 @@ class OrderedHadrons {
   [[nodiscard]] ChosenHadron hadron(const Order& order, const CellRecord& record, Random& random) const {
     const std::size_t first = first_entries_[order.charge_class];
     const std::size_t count = first_entries_[order.charge_class + 1] - first;
-    const std::uint32_t place = AliasTable::draw(&entry_tables_[record.group * entries_.size() + first], count, random());
+    const std::uint32_t place =
+        AliasTable::draw(&entry_tables_[record.group * entries_.size() + first], count, random());
     return tables_->draw_hadron(entries_[first + place], random);
   }
 
@@ -75,7 +78,9 @@ class OrderedHadrons {
     std::vector<AliasTable> by_class;  // draws an index into `cells`, by the cell's rate of the class
   };
 
-  [[nodiscard]] const AliasTable& rates(const Order& o) const { return regions_[o.region].by_class[o.charge_class]; }
+  [[nodiscard]] const AliasTable& rates(const Order& o) const {
+    return regions_[o.region].by_class[o.charge_class];
+  }
   [[nodiscard]] const HadronList& hadrons() const { return surface_->gas.hadrons(); }
 
   /// Sorts the entries by class, and builds an alias table of them for each group and class. Returns the

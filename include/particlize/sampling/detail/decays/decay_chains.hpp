@@ -9,9 +9,9 @@
 #include "particlize/sampling/detail/decays/decay_menu.hpp"
 #include "particlize/sampling/detail/decays/polarized_decay.hpp"
 
-// Defines Decays::apply of sampling/decays.hpp. The unstable particles wait in a queue, to which their unstable
-// daughters are added. So neighbouring decays are independent, and the processor overlaps them. The first daughter
-// takes its parent's place in the event. See "Decays" in docs/sampling.md.
+// Defines Decays::apply of sampling/decays.hpp. The unstable particles wait in a queue, to which their
+// unstable daughters are added. So neighbouring decays are independent, and the processor overlaps them. The
+// first daughter takes its parent's place in the event. See "Decays" in docs/sampling.md.
 namespace particlize {
 namespace detail {
 
@@ -21,7 +21,8 @@ class DecayChains {
       : menu_(menu), choices_(choices), event_(event), random_(random) {}
 
   void run() {
-    if (choices_.ancestry != nullptr) *choices_.ancestry = {{}, std::vector<int>(event_.size(), Ancestry::none)};
+    if (choices_.ancestry != nullptr)
+      *choices_.ancestry = {{}, std::vector<int>(event_.size(), Ancestry::none)};
     constexpr std::size_t usual_growth = 3;  // by the decays
     event_.reserve(usual_growth * event_.size());
     queue_.resize(usual_growth * event_.size());
@@ -29,7 +30,8 @@ class DecayChains {
       const int number = menu_.number_of(event_[i].pdg);
       if (number != CodeIndex::absent) enqueue(i, number);
     }
-    for (std::size_t next = 0; next < waiting_; ++next) decay(queue_[next].place, menu_[queue_[next].species]);
+    for (std::size_t next = 0; next < waiting_; ++next)
+      decay(queue_[next].place, menu_[queue_[next].species]);
   }
 
  private:
@@ -51,7 +53,8 @@ class DecayChains {
     const Particle parent = event_[place];
     constexpr double rounding = 1e-9;  // GeV
     if (!(parent.mass >= species.least_mass - rounding && parent.mass <= species.largest_mass + rounding))
-      throw InputError(text("particle ", parent.pdg, " has the mass ", parent.mass, " GeV, which is not that of the decay table"));
+      throw InputError(text("particle ", parent.pdg, " has the mass ", parent.mass,
+                            " GeV, which is not that of the decay table"));
     const DecayMenu::Channel& channel = DecayMenu::choose(species, parent.mass, random_);
     const FourVector spin = split(parent, channel, place);
     const FourVector vertex = choices_.lifetimes ? vertex_of(parent, species) : parent.position;
@@ -75,15 +78,16 @@ class DecayChains {
     }
   }
 
-  /// Sets the masses and momenta of the daughters in phase_space_. Returns the spin of the daughter baryon, if
-  /// spins are wanted and the channel has a rule.
+  /// Sets the masses and momenta of the daughters in phase_space_. Returns the spin of the daughter baryon,
+  /// if spins are wanted and the channel has a rule.
   FourVector split(const Particle& parent, const DecayMenu::Channel& channel, std::size_t place) {
     std::vector<double>& masses = phase_space_.masses;
     masses.resize(channel.daughters.size());
     for (std::size_t k = 0; k < masses.size(); ++k) masses[k] = menu_[channel.daughters[k]].least_mass;
     if (!channel.is_sharp_pair) {
       phase_space_.shapes.clear();
-      for (const int daughter : channel.daughters) phase_space_.shapes.push_back(menu_[daughter].hadron.line_shape.get());
+      for (const int daughter : channel.daughters)
+        phase_space_.shapes.push_back(menu_[daughter].hadron.line_shape.get());
       phase_space_.sample(parent.momentum, parent.mass, random_);
       return FourVector::Zero();
     }
@@ -92,15 +96,20 @@ class DecayChains {
       return FourVector::Zero();
     }
     const double s = (std::abs(parent.pdg) % 10 - 1) / 2.0;  // the last digit of a code is 2s + 1
-    const PolarizedDecay decay(channel.spin, spin_at_rest((*choices_.spins)[place], parent.momentum, parent.mass) / s, random_);
-    phase_space_.split_in_two(parent.momentum, parent.mass, along(decay.direction, channel.spin.baryon == 0 ? 1.0 : -1.0));
-    return decay.spin_in_lab(masses[channel.spin.baryon], decay_momentum(parent.mass, masses[0], masses[1]), parent.momentum, parent.mass);
+    const PolarizedDecay decay(
+        channel.spin, spin_at_rest((*choices_.spins)[place], parent.momentum, parent.mass) / s, random_);
+    phase_space_.split_in_two(parent.momentum, parent.mass,
+                              along(decay.direction, channel.spin.baryon == 0 ? 1.0 : -1.0));
+    return decay.spin_in_lab(masses[channel.spin.baryon], decay_momentum(parent.mass, masses[0], masses[1]),
+                             parent.momentum, parent.mass);
   }
 
   /// Where the parent is after a proper time that is drawn from its lifetime.
   FourVector vertex_of(const Particle& parent, const DecayMenu::Species& species) {
     if (!species.lifetime)
-      throw InputError(text("the ", species.hadron.name, " (", parent.pdg, ") decays, but has no width and no known lifetime; keep it with --stable (DecayOptions::stable)"));
+      throw InputError(text(
+          "the ", species.hadron.name, " (", parent.pdg,
+          ") decays, but has no width and no known lifetime; keep it with --stable (DecayOptions::stable)"));
     return parent.position - *species.lifetime * std::log(random_.uniform()) / parent.mass * parent.momentum;
   }
 
@@ -115,7 +124,8 @@ class DecayChains {
 
 /// See DecayChoices::rapidity.
 inline void wrap_around(Event& event, std::vector<FourVector>* spins, double rapidity) {
-  const double fastest = std::tanh(rapidity) * (1 - 1e-12);  // pz/E, which spares most particles their rapidity
+  const double fastest =
+      std::tanh(rapidity) * (1 - 1e-12);  // pz/E, which spares most particles their rapidity
   for (std::size_t i = 0; i < event.size(); ++i) {
     if (std::abs(event[i].momentum[3]) < fastest * event[i].momentum[0]) continue;
     const double y = event[i].rapidity();
@@ -132,15 +142,20 @@ PARTICLIZE_INLINE std::shared_ptr<const detail::DecayMenu> Decays::menu_of(const
   return std::make_shared<const detail::DecayMenu>(channels);
 }
 
-PARTICLIZE_INLINE std::optional<double> Decays::lifetime(int pdg) const { return detail::lifetime_of(particle(pdg)); }
+PARTICLIZE_INLINE std::optional<double> Decays::lifetime(int pdg) const {
+  return detail::lifetime_of(particle(pdg));
+}
 
-PARTICLIZE_INLINE void Decays::apply(Event& event, std::uint64_t seed, std::uint64_t event_number, const DecayChoices& choices) const {
+PARTICLIZE_INLINE void Decays::apply(Event& event, std::uint64_t seed, std::uint64_t event_number,
+                                     const DecayChoices& choices) const {
   if (choices.rapidity && !(*choices.rapidity > 0))
     throw InputError(text("the rapidity range is ", *choices.rapidity, ", expected a number above 0"));
   if (choices.rapidity && choices.ancestry != nullptr)
-    throw InputError("DecayChoices::rapidity moves daughters away from their families, and does not go with an ancestry");
+    throw InputError(
+        "DecayChoices::rapidity moves daughters away from their families, and does not go with an ancestry");
   if (choices.spins != nullptr && choices.spins->size() != event.size())
-    throw InputError(text("the event has ", event.size(), " particles and ", choices.spins->size(), " spins"));
+    throw InputError(
+        text("the event has ", event.size(), " particles and ", choices.spins->size(), " spins"));
   detail::DecayChains(*menu_, choices, event, {seed, event_number, detail::Random::Use::decays}).run();
   if (choices.rapidity) detail::wrap_around(event, choices.spins, *choices.rapidity);
 }

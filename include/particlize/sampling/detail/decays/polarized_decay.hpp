@@ -6,10 +6,10 @@
 #include "particlize/decays/detail/channels/spin_transfer.hpp"
 #include "particlize/sampling/detail/decays/phase_space.hpp"
 
-// One two-body decay of a polarized baryon, for the sampled decays. The polarization is P = S*/s, where S* is the
-// mean spin in the rest frame that a pure boost reaches from the lab. The daughter's P holds in the frame that a pure
-// boost reaches from the parent's. Two boosts of the spin four-vector then take it to the lab, with the Wigner
-// rotation. See "Feed-down" in docs/polarization.md.
+// One two-body decay of a polarized baryon, for the sampled decays. The polarization is P = S*/s, where S* is
+// the mean spin in the rest frame that a pure boost reaches from the lab. The daughter's P holds in the frame
+// that a pure boost reaches from the parent's. Two boosts of the spin four-vector then take it to the lab,
+// with the Wigner rotation. See "Feed-down" in docs/polarization.md.
 namespace particlize::detail {
 
 /// S* of a particle with the spin four-vector S.
@@ -33,8 +33,10 @@ struct PolarizedDecay {
                    (1 + asymmetry.dot(direction));
   }
 
-  /// S^mu of the daughter in the lab. It has this mass and spin 1/2, and the momentum p in the parent's frame.
-  [[nodiscard]] FourVector spin_in_lab(double mass, double p, const FourVector& parent, double parent_mass) const {
+  /// S^mu of the daughter in the lab. It has this mass and spin 1/2, and the momentum p in the parent's
+  /// frame.
+  [[nodiscard]] FourVector spin_in_lab(double mass, double p, const FourVector& parent,
+                                       double parent_mass) const {
     const FourVector at_rest(0, polarization.x() / 2, polarization.y() / 2, polarization.z() / 2);
     const FourVector daughter(std::hypot(mass, p), p * direction.x(), p * direction.y(), p * direction.z());
     return boosted(boosted(at_rest, daughter, mass), parent, parent_mass);

@@ -35,10 +35,12 @@ PARTICLIZE_INLINE EventSource::EventSource(const HadronGas& gas, const Surface& 
   const std::shared_ptr<PreparedSurface> prepared = prepare(gas, cells, with_cuts(options));
   surface = prepared;
   std::vector<double> volumes;
-  tables_ = std::make_shared<const SamplingTables>(*surface, first_cell_ > 0, options.net_flux ? &volumes : nullptr);
+  tables_ = std::make_shared<const SamplingTables>(*surface, first_cell_ > 0,
+                                                   options.net_flux ? &volumes : nullptr);
   // Keep only what evaluating f needs. This leaves `prepared` without cells.
   kept_ = surface->steps.keep(*prepared, options.net_flux);
-  if (options.net_flux) net_flux_ = std::make_shared<const NetFluxOrders>(*surface, *tables_, *kept_, std::move(volumes));
+  if (options.net_flux)
+    net_flux_ = std::make_shared<const NetFluxOrders>(*surface, *tables_, *kept_, std::move(volumes));
   // The rates of a boost-invariant surface are per unit of rapidity.
   mean_proposals = tables_->rates().total() * (tables_->boost_invariant() ? 2 * rapidity_ : 1);
   check_proposals(mean_proposals);
@@ -46,7 +48,8 @@ PARTICLIZE_INLINE EventSource::EventSource(const HadronGas& gas, const Surface& 
 
 PARTICLIZE_INLINE double EventSource::net_yield(int pdg) const {
   const Hadron& hadron = surface->gas.hadrons().at(pdg);
-  if (!net_flux_ || hadron.line_shape) throw InputError("a net yield needs --net-flux (net_flux), and a species without a line shape");
+  if (!net_flux_ || hadron.line_shape)
+    throw InputError("a net yield needs --net-flux (net_flux), and a species without a line shape");
   return net_flux_->total(hadron);
 }
 
@@ -64,7 +67,7 @@ PARTICLIZE_INLINE void EventSource::make(std::uint64_t number, Event& particles,
     left -= count;
     return static_cast<int>(count);
   };
-  
+
   const Thinning thin(surface->gas.hadrons(), *tables_, *kept_);
   Placement place(*tables_, surface->gas.hadrons(), rapidity_, birthplaces, first_cell_);
   if (net_flux_) {

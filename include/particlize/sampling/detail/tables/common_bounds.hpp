@@ -6,10 +6,10 @@
 
 #include "particlize/sampling/detail/tables/proposal.hpp"
 
-// A quick way to the bounds of a group of cells, for SamplingTables. In the ready-made shapes all species of a cell
-// share one temperature and one bound on Z, and their mu/T is linear in B, S and Q. So a group need only keep the
-// ranges of these few numbers, and its cells never visit each of hundreds of *kinds* of species.
-// The *gap* of a species is m/T - mu/T. See "The bound" in docs/sampling.md.
+// A quick way to the bounds of a group of cells, for SamplingTables. In the ready-made shapes all species of
+// a cell share one temperature and one bound on Z, and their mu/T is linear in B, S and Q. So a group need
+// only keep the ranges of these few numbers, and its cells never visit each of hundreds of *kinds* of
+// species. The *gap* of a species is m/T - mu/T. See "The bound" in docs/sampling.md.
 namespace particlize::detail {
 
 /// The lightest kind of boson for each B, S and Q. One of them has the least gap.
@@ -47,7 +47,8 @@ class CommonBounds {
     const Array<3> charges{1.0 * hadron.baryon, 1.0 * hadron.strangeness, 1.0 * hadron.charge};
     double alpha = 0;
     for (int k = 0; k < 3; ++k) alpha += max(charges[k] * least_[k], charges[k] * largest_[k]);
-    bound.cover({common_.height, common_.temperature, alpha, max(hadron.mass / common_.temperature - alpha, common_.gap)});
+    bound.cover({common_.height, common_.temperature, alpha,
+                 max(hadron.mass / common_.temperature - alpha, common_.gap)});
   }
 
  private:

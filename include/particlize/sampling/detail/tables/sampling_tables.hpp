@@ -1,24 +1,24 @@
 #pragma once
 
-#include <string>
-#include <memory>
 #include <algorithm>
 #include <cmath>
 #include <functional>
 #include <limits>
+#include <memory>
 #include <mutex>
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
-#include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
-#include "particlize/sampling/detail/tables/common_bounds.hpp"
 #include "particlize/cooper_frye/detail/cells/cell_envelopes.hpp"
+#include "particlize/cooper_frye/detail/cells/prepared_surface.hpp"
 #include "particlize/cooper_frye/options.hpp"
 #include "particlize/core/detail/large_array.hpp"
 #include "particlize/core/parallel.hpp"
 #include "particlize/sampling/detail/tables/cell_record.hpp"
 #include "particlize/sampling/detail/tables/chemistry_record.hpp"
+#include "particlize/sampling/detail/tables/common_bounds.hpp"
 #include "particlize/sampling/detail/tables/tuning.hpp"
 
 // Builds, once for a surface, the tables from which EventSource and OrderedHadrons draw *proposals*: trial
@@ -44,16 +44,18 @@ struct ChosenHadron {
 /// Cells are numbered by their place in PreparedSurface::cells.
 class SamplingTables {
  public:
-  /// Unless it is null, `volumes` gets each cell's scale times flux bound, in fm^3, which multiplies the densities
-  /// of its group. `is_later_batch` says that the cells are not the first of their surface. The surface's gas must
-  /// outlive this object.
+  /// Unless it is null, `volumes` gets each cell's scale times flux bound, in fm^3, which multiplies the
+  /// densities of its group. `is_later_batch` says that the cells are not the first of their surface. The
+  /// surface's gas must outlive this object.
   SamplingTables(const PreparedSurface& surface, bool is_later_batch, std::vector<double>* volumes)
       : kinds_(kinds_of(surface.gas, surface.distinctions)),
         geometry_(surface.geometry),
         has_corrections_(surface.has_momentum_forms),
         records_(has_corrections_ ? 0 : surface.cells.size()),
         corrected_(has_corrections_ ? surface.cells.size() : 0),
-        chemistry_(surface.distinctions.flavour_terms || surface.distinctions.own != nullptr ? surface.cells.size() : 0) {
+        chemistry_(surface.distinctions.flavour_terms || surface.distinctions.own != nullptr
+                       ? surface.cells.size()
+                       : 0) {
     const std::vector<const EmittingCell*>& cells = surface.cells;
     const Options& options = surface.options;
     sort_into_bands(surface.gas.hadrons());
@@ -72,7 +74,8 @@ class SamplingTables {
         chunks.count(), options.threads,
         [&](std::size_t chunk) {
           CellEnvelopes envelopes;
- envelopes.is_in_a_hurry = is_later_batch || cells.size() * kinds_.size() > proposal_tuning::most_exact_heights;
+          envelopes.is_in_a_hurry =
+              is_later_batch || cells.size() * kinds_.size() > proposal_tuning::most_exact_heights;
           Bounds of_cell(kinds_.size());
           std::vector<SqueezeRange> ranges(kinds_.size());
           for (std::size_t i = chunks.begin(chunk); i < chunks.end(chunk); ++i) {
@@ -87,7 +90,8 @@ class SamplingTables {
             record.group = static_cast<std::uint32_t>(group_of[i]);
             const std::lock_guard<std::mutex> lock(locks[group_of[i]]);
             if (envelopes.is_common) common[group_of[i]].cover(of_cell[0], envelopes.alpha, bosons);
- for (std::size_t k = 0; !envelopes.is_common && k < of_cell.size(); ++k) bounds[group_of[i]][k].cover(of_cell[k]);
+            for (std::size_t k = 0; !envelopes.is_common && k < of_cell.size(); ++k)
+              bounds[group_of[i]][k].cover(of_cell[k]);
           }
         },
         options.progress);
@@ -130,7 +134,8 @@ class SamplingTables {
   /// The species of an entry, and its mass, which a slice draws.
   [[nodiscard]] ChosenHadron draw_hadron(std::uint32_t entry, Random& random) const {
     const Species& s = species_[entry];
-    const auto [index, mass] = s.slice < 0 ? std::pair(s.species, s.mass) : kinds_.slice(s.slice).draw(random);
+    const auto [index, mass] =
+        s.slice < 0 ? std::pair(s.species, s.mass) : kinds_.slice(s.slice).draw(random);
     return {entry, index, mass};
   }
   [[nodiscard]] bool has_widths() const { return !kinds_.runs().empty(); }
@@ -160,8 +165,10 @@ class SamplingTables {
 
   /// The gas keeps them for its further surfaces, since the slices of resonances take milliseconds to make.
   static const ProposalKinds& kinds_of(const HadronGas& gas, const Distinctions& by) {
-    const std::string name = text("proposal kinds ", by.identity, by.baryon, by.strangeness_and_charge, by.own != nullptr);
-    return gas.tables().derived<ProposalKinds>(name, [&] { return std::make_shared<const ProposalKinds>(gas.hadrons(), by); });
+    const std::string name =
+        text("proposal kinds ", by.identity, by.baryon, by.strangeness_and_charge, by.own != nullptr);
+    return gas.tables().derived<ProposalKinds>(
+        name, [&] { return std::make_shared<const ProposalKinds>(gas.hadrons(), by); });
   }
 
   /// Fills bands_ and species_. The bands are logarithmic in a kind's rank by mass, so that the light kinds,
@@ -261,7 +268,8 @@ class SamplingTables {
     record.scale = static_cast<float>(largest * (1 + map.drift()));  // with the largest Jacobian
     const double per_scale = 1.0 / record.scale;
     for (std::size_t k = 0; k < count; ++k) bounds[k].height *= (1 + map.drift()) * per_scale;
-    if (envelopes.is_common) record.squeezes.fill(Squeeze::around(ranges[0].low * per_scale, ranges[0].high * per_scale));
+    if (envelopes.is_common)
+      record.squeezes.fill(Squeeze::around(ranges[0].low * per_scale, ranges[0].high * per_scale));
     for (int band = 0; !envelopes.is_common && band < mass_bands; ++band)
       record.squeezes[band] = Squeeze::around(low[band] * per_scale, high[band] * per_scale);
     const double flux_bound = pair_flux_bound(cell.dsigma, map.drifts());

@@ -21,8 +21,8 @@ inline constexpr std::size_t most_groups = 1000;
 inline constexpr std::size_t most_groups_of_large_batch = 400;
 inline constexpr std::size_t large_batch = 100000;
 
-/// Empirical. For so many pairs of a cell and a kind of species, PTM's Z takes a third of a second. Beyond that one
-/// bound serves all kinds of a cell, which makes each hadron cost about twice as much.
+/// Empirical. For so many pairs of a cell and a kind of species, PTM's Z takes a third of a second. Beyond
+/// that one bound serves all kinds of a cell, which makes each hadron cost about twice as much.
 inline constexpr std::size_t most_exact_heights = 5000000;
 
 /// The width of a slice of resonance masses in sqrt(m/GeV). Fitted: a slice is proposed as if all of it had

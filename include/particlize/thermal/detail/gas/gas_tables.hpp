@@ -1,10 +1,10 @@
 #pragma once
 
-#include <memory>
-#include <map>
-#include <atomic>
 #include <array>
+#include <atomic>
 #include <cstdint>
+#include <map>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <string>
@@ -70,8 +70,8 @@ class GasTables {
     return *bulk_table_;
   }
 
-  /// What later layers have derived from the list, such as the sampler's slices of masses. make() gives a shared
-  /// pointer to it when it is first asked for under this name.
+  /// What later layers have derived from the list, such as the sampler's slices of masses. make() gives a
+  /// shared pointer to it when it is first asked for under this name.
   template <class Derived, class Make>
   [[nodiscard]] const Derived& derived(const std::string& name, const Make& make) const {
     const std::lock_guard<std::mutex> lock(mutex_);

@@ -39,7 +39,8 @@ struct AnisotropicMoments {
   AnisotropicMoments(const HadronGas& gas, Anisotropy& a, bool coarse) {
     const double perp2 = a.alpha_perp * a.alpha_perp;
     const double long2 = a.alpha_L * a.alpha_L;
-    for (const VelocityNode& node : velocity_rule(gas.tables(), a.Lambda, a.alpha, coarse)) add(node, perp2, long2);
+    for (const VelocityNode& node : velocity_rule(gas.tables(), a.Lambda, a.alpha, coarse))
+      add(node, perp2, long2);
     const double det_A = perp2 * a.alpha_L;
     values *= det_A;
     for (int j = 0; j < 4; ++j) slopes[j] *= j < 3 ? det_A / a.Lambda : det_A;

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <boost/math/tools/roots.hpp>
-#include <vector>
-#include <memory>
 #include <cmath>
+#include <memory>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "particlize/thermal/bulk_matching.hpp"
 #include "particlize/thermal/detail/gas/velocity_rule.hpp"
@@ -19,8 +19,10 @@ namespace particlize::detail {
 
 /// Solves e = z L20 and P + Pi = z L21 for s = (1 + lambda)^2. The factor z drops out of the ratio
 /// 3 L21/(L20 - 3 L21), which is almost proportional to s.
-/// `wanted_ratio` is the wanted value of that, and `guess` the s that would give it if it were. z comes out over e.
-inline BulkScaling solve_bulk(const std::vector<VelocityNode>& rule, double wanted_ratio, double guess, int bits) {
+/// `wanted_ratio` is the wanted value of that, and `guess` the s that would give it if it were. z comes out
+/// over e.
+inline BulkScaling solve_bulk(const std::vector<VelocityNode>& rule, double wanted_ratio, double guess,
+                              int bits) {
   double last_s = 0;
   double mass_term = 0;      // L20 - 3 L21
   double momentum_term = 0;  // 3 L21
@@ -40,14 +42,15 @@ inline BulkScaling solve_bulk(const std::vector<VelocityNode>& rule, double want
     return std::pair(ratio - 1, ratio * (1 + fall / momentum_term + fall / mass_term) / (2 * s));
   };
   // The iteration ends with a step below 2^(1 - bits), and the error is about the square of that.
-  
+
   constexpr std::uintmax_t most_steps = 100;
   std::uintmax_t steps = most_steps;
-  
+
   const double s =
       boost::math::tools::newton_raphson_iterate(mismatch_and_slope, guess, 0.0, 1e6 * guess, bits, steps);
   if (steps >= most_steps)
-    throw ConvergenceError(text("the PTB matching did not converge at 3 (P + Pi)/(e - 3 P - 3 Pi) = ", wanted_ratio));
+    throw ConvergenceError(
+        text("the PTB matching did not converge at 3 (P + Pi)/(e - 3 P - 3 Pi) = ", wanted_ratio));
   const double L20 = mass_term + momentum_term * (1 + (s - last_s) / (2 * last_s));  // after that last step
   return {std::sqrt(s) - 1, 1 / L20};
 }
@@ -55,8 +58,8 @@ inline BulkScaling solve_bulk(const std::vector<VelocityNode>& rule, double want
 /// The bits of that iteration for 1e-8 and for 1e-10.
 inline constexpr int coarse_bulk_bits = 14, fine_bulk_bits = 22;
 
-/// The table covers |ln guess| up to this, which is about -0.65 < Pi/P < 0.7. Its functions are analytic in the
-/// strip |Im ln guess| < pi, so that 16 terms give 1e-10.
+/// The table covers |ln guess| up to this, which is about -0.65 < Pi/P < 0.7. Its functions are analytic in
+/// the strip |Im ln guess| < pi, so that 16 terms give 1e-10.
 inline constexpr double bulk_table_range = 1.5;
 
 /// The Chebyshev series in ln guess of lambda (0) or of z (1), at one temperature.
@@ -72,7 +75,8 @@ inline Array<16> bulk_series(const GasTables& gas, double temperature, std::size
   }));
 }
 
-PARTICLIZE_INLINE std::optional<BulkScaling> match_bulk(const HadronGas& gas, double temperature, const Coefficients& c, double bulk, bool coarse) {
+PARTICLIZE_INLINE std::optional<BulkScaling> match_bulk(const HadronGas& gas, double temperature,
+                                                        const Coefficients& c, double bulk, bool coarse) {
   const double pressure = c.P + bulk;
   const double trace = c.e - 3 * pressure;
   if (!(pressure > 0 && trace > 0)) return std::nullopt;
@@ -81,12 +85,14 @@ PARTICLIZE_INLINE std::optional<BulkScaling> match_bulk(const HadronGas& gas, do
   const double guess = pressure / c.P * (c.e - 3 * c.P) / trace;
   if (const double x = std::log(guess) / bulk_table_range; coarse && std::abs(x) < 1) {
     const LazyTable<16>& table = tables.bulk_table([&] {
-      return std::make_unique<const LazyTable<16>>(2, [&tables](double T, std::size_t which) { return bulk_series(tables, T, which); });
+      return std::make_unique<const LazyTable<16>>(
+          2, [&tables](double T, std::size_t which) { return bulk_series(tables, T, which); });
     });
     const Array<16> polynomials = Chebyshev<16>::polynomials(x);
     return BulkScaling{table(temperature, 0).dot(polynomials), table(temperature, 1).dot(polynomials)};
   }
-  const BulkScaling found = solve_bulk(velocity_rule(tables, temperature, {}, coarse), 3 * pressure / trace, guess, coarse ? coarse_bulk_bits : fine_bulk_bits);
+  const BulkScaling found = solve_bulk(velocity_rule(tables, temperature, {}, coarse), 3 * pressure / trace,
+                                       guess, coarse ? coarse_bulk_bits : fine_bulk_bits);
   return BulkScaling{found.lambda, found.z * c.e};
 }
 

@@ -7,8 +7,8 @@
 #include "particlize/core/detail/numerics/newton.hpp"
 #include "particlize/thermal/rematch.hpp"
 
-// Defines try_rematch() of thermal/rematch.hpp. Newton's method finds ln T and the three alpha = mu/T. The first
-// equation holds e. Each charge then has either its density or its mu given. With the moments of
+// Defines try_rematch() of thermal/rematch.hpp. Newton's method finds ln T and the three alpha = mu/T. The
+// first equation holds e. Each charge then has either its density or its mu given. With the moments of
 // equilibrium_sums.hpp, the slopes are
 //     de/d ln T = J30/T,    de/d alpha = N20,    dn/d ln T = N20/T,    dn/d alpha = M10.
 // See "The hadron gas" in docs/models.md.
@@ -18,8 +18,8 @@ namespace detail {
 /// Z/A of lead and gold.
 inline constexpr double charge_per_baryon = 0.4;
 
-/// What is given of B, S and Q: where `has_density`, nB, nS = 0 and nQ = 0.4 nB, and otherwise the state's mu.
-/// Only the first so many `Charges` may have a density.
+/// What is given of B, S and Q: where `has_density`, nB, nS = 0 and nQ = 0.4 nB, and otherwise the state's
+/// mu. Only the first so many `Charges` may have a density.
 template <int Charges>
 std::optional<FluidState> solve_for_densities(const HadronGas& gas, FluidState state,
                                               const std::array<bool, 3>& has_density, double tolerance) {
@@ -44,10 +44,12 @@ std::optional<FluidState> solve_for_densities(const HadronGas& gas, FluidState s
       return all;
     };
     const auto slopes_of_density = [&](int i) {
-      return slopes(sums.once[i][row::J20] / T, [&](int k) { return sums.twice[pair_index(i, k)][row::J10]; });
+      return slopes(sums.once[i][row::J20] / T,
+                    [&](int k) { return sums.twice[pair_index(i, k)][row::J10]; });
     };
     at.residual[0] = std::log(sums.plain[row::e] / *state.energy_density);
-    at.jacobian[0] = 1 / sums.plain[row::e] * slopes(sums.plain[row::J30] / T, [&](int k) { return sums.once[k][row::J20]; });
+    at.jacobian[0] = 1 / sums.plain[row::e] *
+                     slopes(sums.plain[row::J30] / T, [&](int k) { return sums.once[k][row::J20]; });
     for (int k = 0; k < Charges; ++k) {
       at.residual[k + 1] = 0;
       at.jacobian[k + 1] = Array<unknowns>::generate([&](int i) { return i == k + 1 ? 1 : 0; });
@@ -57,7 +59,8 @@ std::optional<FluidState> solve_for_densities(const HadronGas& gas, FluidState s
       const double found = (sums.once[k][row::n] - per_baryon * sums.once[0][row::n]) / scales[k];
       // The asinh keeps the equation nearly linear where a density is exponential in alpha.
       at.residual[k + 1] = std::asinh(found) - (k == 0 ? std::asinh(*state.baryon_density / scales[0]) : 0);
-      at.jacobian[k + 1] = 1 / (scales[k] * std::sqrt(1 + found * found)) * (slopes_of_density(k) - per_baryon * slopes_of_density(0));
+      at.jacobian[k + 1] = 1 / (scales[k] * std::sqrt(1 + found * found)) *
+                           (slopes_of_density(k) - per_baryon * slopes_of_density(0));
     }
     return true;
   };
@@ -89,11 +92,13 @@ PARTICLIZE_INLINE std::optional<FluidState> try_rematch(const HadronGas& gas, Fl
   const bool matches_baryons = state.baryon_density && how.with != RematchWith::energy;
   std::optional<FluidState> found = solve(matches_baryons);
   const double limit = how.largest_baryon_potential;
-  if (!matches_baryons || !std::isfinite(limit) || (found && std::abs(found->mu.baryon) <= limit)) return found;
+  if (!matches_baryons || !std::isfinite(limit) || (found && std::abs(found->mu.baryon) <= limit))
+    return found;
   state.mu.baryon = std::copysign(limit, *state.baryon_density);
   found = solve(false);
   // The limit is no excuse for a failure that has another cause.
-  const bool is_short = found && std::abs(gas.coefficients(found->temperature, found->mu).nB) <= std::abs(*state.baryon_density);
+  const bool is_short = found && std::abs(gas.coefficients(found->temperature, found->mu).nB) <=
+                                     std::abs(*state.baryon_density);
   return is_short ? found : std::nullopt;
 }
 
