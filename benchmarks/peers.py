@@ -4,12 +4,12 @@ import importlib
 import re
 import shutil
 import sys
+import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
-from types import ModuleType
 
 import numpy as np
+from numpy.typing import NDArray
 
 from timing import run_once
 
@@ -65,20 +65,38 @@ def iss_polarization(executable: Path, surface: Path, scratch: Path) -> list[obj
             "calculate_polarization=1", "polarizationRapType=0", "MC_sampling=0", "hydro_mode=2"]
 
 
-def frzout_surface(surface: Path) -> Callable[[ModuleType], object]:
-    """Makes the Surface of a file of VAH, in |y| < 2, for a package with frzout's interface."""
-    cell = np.loadtxt(surface).T
+def like_osu_hydro(surface: Path, size: int | None = None, volume: float | None = None) -> NDArray[np.float64]:
+    """A file of VAH as rows of 16 numbers. Cells are repeated or left out to give this size, and scaled to this u.dsigma."""
+    cell = np.loadtxt(surface)
+    cell = cell[np.linspace(0, len(cell) - 1, size or len(cell)).astype(int)].T
     gamma = np.sqrt(1 + cell[8] ** 2 + cell[9] ** 2)
-    xx, xy, yy, bulk = 0.1973269804 * cell[[14, 15, 17, 19]]
-    return lambda frzout: frzout.Surface(cell[:3].T, (cell[4:7] / cell[0]).T, (cell[8:10] / gamma).T, pi={"xx": xx, "xy": xy, "yy": yy},
-                                         Pi=bulk, ymax=2)
+    scale = volume / np.sum(gamma * cell[4] + cell[8] * cell[5] + cell[9] * cell[6]) if volume else 1
+    rows = np.zeros((len(gamma), 16))
+    rows[:, :8] = np.vstack([cell[:3], scale * cell[4:7] / cell[0], cell[8:10] / gamma]).T
+    rows[:, [11, 12, 13, 15]] = 0.1973269804 * cell[[14, 15, 17, 19]].T
+    return rows
+
+
+def iss_sampling(executable: Path, surface: Path, scratch: Path, hydro_mode: int) -> list[list[object]]:
+    """One call as iEBE-MUSIC makes it, of our stand-in and of iSS, whose executable lies within its checkout."""
+    home = next(folder for folder in executable.resolve().parents if (folder / "iSS_tables").exists())
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    (folder / "results").mkdir()
+    (folder / "iSS_tables").symlink_to(home / "iSS_tables")
+    (folder / "results/surface.dat").write_bytes(gzip.decompress(surface.read_bytes()))
+    (folder / "results/music_input").write_text("freeze_surface_in_binary 1\nInclude_Bulk_Visc_Yes_1_No_0 1\nEOS_to_use 14\nEndOfData\n")
+    keys = (f"hydro_mode={hydro_mode} bulk_deltaf_kind=21 regulateEOS=1 MC_sampling=4 calculate_polarization=0 use_OSCAR_format=1 perform_decays=0 "
+            "sample_upto_desired_particle_number=1 number_of_particles_needed=10000 randomSeed=1").split()
+    stand_in = Path(__file__).resolve().parents[1] / "build/particlize-iss"
+    return [["env", "-C", folder, "OMP_NUM_THREADS=1", program, home / "iSS_parameters.dat", *keys] for program in (stand_in, executable.resolve())]
 
 
 def frzout_hadrons_per_second(checkout: Path, surface: Path, widths: bool = False) -> float:
     """PTB in |y| < 2 with the UrQMD species, after the set-up."""
     sys.path.insert(0, str(checkout))
     frzout = importlib.import_module("frzout")
-    cells = frzout_surface(surface)(frzout)
+    cell = like_osu_hydro(surface)
+    cells = frzout.Surface(cell[:, :3], cell[:, 3:6], cell[:, 6:8], pi=dict(zip(("xx", "xy", "yy"), cell.T[11:14])), Pi=cell[:, 15], ymax=2)
     gas = frzout.HRG(0.15, species="urqmd", res_width=widths)
     rates = []
     for _ in range(5):

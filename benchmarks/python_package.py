@@ -10,13 +10,16 @@ from functools import partial
 from pathlib import Path
 from types import ModuleType
 
+import numpy as np
+from numpy.typing import NDArray
+
 import particlize as pz
 import particlize.frzout
-from peers import frzout_surface
+from peers import like_osu_hydro
 from report import DRIVER, ROOT, Rows, find_surfaces, print_table
 from timing import run_once
 
-REPEATS = 5
+REPEATS = 3
 
 
 def fastest_calls(*calls: Callable[[], object]) -> list[float]:
@@ -35,22 +38,24 @@ def spectra_rows(surface: Path) -> Rows:
         yield [name, f"{ours:.2f} s", f"{ours / driver:.2f}"]
 
 
-def sampling_rows(surface: Path, packages: list[ModuleType]) -> Rows:
-    events = 200
+def event_loop_rows(surface: Path, packages: list[ModuleType]) -> Rows:
+    """The loop of hic-eventgen: a new surface for each hydro event, and 10 to 1000 samples, until there are 100,000 hadrons."""
+    def loop(package: ModuleType, gas: object, cells: NDArray[np.float64]) -> None:
+        x, sigma, v, _ = np.hsplit(cells, [3, 6, 8])
+        made = package.Surface(x, sigma, v, pi={"xx": cells[:, 11], "xy": cells[:, 12], "yy": cells[:, 13]}, Pi=cells[:, 15], ymax=2)
+        hadrons = 0
+        for samples in range(1, 1001):
+            hadrons += package.sample(made, gas).size
+            if samples >= 10 and hadrons >= 100_000:
+                break
 
-    def sample(package: ModuleType, cells: object, gas: object, count: int = events) -> int:
-        return sum(package.sample(cells, gas).size for _ in range(count))
-
-    def first_event(package: ModuleType, make_cells: Callable[[ModuleType], object], gas: object) -> int:
-        return sample(package, make_cells(package), gas, 1)
-
-    make_cells = frzout_surface(surface)
-    for widths in (False, True):
-        jobs = [(package, make_cells(package), package.HRG(0.15, "urqmd", widths)) for package in packages]
-        rates = [sample(*job) / seconds for job, seconds in zip(jobs, fastest_calls(*(partial(sample, *job) for job in jobs)))]
-        firsts = fastest_calls(*(partial(first_event, package, make_cells, gas) for package, _, gas in jobs))
-        yield [f"`res_width={widths}`", f"{rates[0] / 1e6:.1f} million hadrons/s", f"{rates[0] / rates[1]:.1f}" if rates[1:] else "",
-               ", for ".join(f"{seconds:.2f} s" for seconds in firsts)]
+    gases = [package.HRG(0.15, species="urqmd", res_width=True) for package in packages]
+    events = ("central", 1_000_000, 7500), ("mid-central", 300_000, 2500), ("peripheral", 30_000, 300), ("most peripheral", 3000, 30)
+    for name, size, hadrons in events:
+        cells = like_osu_hydro(surface, size, hadrons / particlize.frzout.HRG(0.15, "urqmd").density() / 4)
+        seconds = fastest_calls(*(partial(loop, package, gas, cells) for package, gas in zip(packages, gases)))
+        theirs = [f"{seconds[1]:.2f} s", f"{seconds[1] / seconds[0]:.1f}"] if seconds[1:] else ["", ""]
+        yield [f"{name}: {size:,} cells, {hadrons:,} hadrons", f"{seconds[0]:.3f} s", *theirs]
 
 
 def main() -> None:
@@ -66,7 +71,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         large_bulk, small_bulk, _ = find_surfaces(args.surfaces, Path(scratch))
         print_table(["`spectra`", "time", "over the driver's"], spectra_rows(large_bulk))
-        print_table(["`particlize.frzout`", "rate", "times frzout", "a new surface and its first event"], sampling_rows(small_bulk, packages))
+        print_table(["event", "`particlize.frzout`", "frzout", "ratio"], event_loop_rows(small_bulk, packages))
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from peers import DF_MODES, Is3d, frzout_ensemble_seconds, frzout_hadrons_per_second, iss_polarization
+from peers import DF_MODES, Is3d, frzout_ensemble_seconds, frzout_hadrons_per_second, iss_polarization, iss_sampling
 from timing import Run, fastest, fastest_of_each, run_once
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -27,6 +27,7 @@ class Setup:
     frzout: Path | None
     baseline: Path | None
     iss: Path | None
+    pinned_iss: Path | None = None
 
     def spectra(self, *options: object, driver: Path = DRIVER, threads: int = 1) -> list[object]:
         return [driver, "spectra", self.large_bulk, "--threads", threads, *options]
@@ -228,6 +229,45 @@ def polarization_rows(s: Setup) -> Rows:
         yield [name, f"{ours.seconds:.3f} s", f"{ours.megabytes:.0f} MB", f"{runs[-1].seconds / ours.seconds:.0f}" if s.iss else ""]
 
 
+def final_spin_rows() -> Rows:
+    flags = [ROOT / "examples/data/music_vorticity.bin.gz", "--species", 3122, "--df", "equilibrium", "--decays", "--threads", 1]
+    jobs = ["", "--pt-range 0.5:3 --y-range=-1:1", "--after weak --stable 3122", "--widths"]
+    unit, *runs = fastest_of_each([[DRIVER, "spectra", *flags], *([DRIVER, "polarization", *flags, *job.split()] for job in jobs)], 3)
+    for job, run in zip(jobs, runs):
+        yield [f"`{job}`" if job else "6 pT x 24 phi", f"{run.seconds:.2f} s", f"{run.seconds / unit.seconds:.1f}"]
+
+
+def sampled_decay_rows(s: Setup) -> Rows:
+    for name, surface, events in (("(2+1)d", s.small_bulk, 1500), ("(3+1)d", s.dense, 10000)):
+        command = [DRIVER, "sample", surface, "--seed", 1, "--threads", 1, "--output-format", "none"]
+        jobs: list[list[str]] = [[], ["--decays"], ["--decays", "--lifetimes", "--parentage"]]
+        runs = fastest_of_each([[*command, *job, "--events", count] for job in jobs for count in (0, events)], 3)
+        rates = [rate_of(none, many) for none, many in zip(runs[::2], runs[1::2])]
+        yield [name, *(f"{rates[0] / rate:.2f}" for rate in rates[1:])]
+
+
+def chain_rows(s: Setup, whole: Path) -> Rows:
+    large = s.scratch / "large.bin.gz"
+    cells = gzip.decompress((whole / "music_3d.bin.gz").read_bytes())
+    large.write_bytes(gzip.compress(cells * 90, 1))
+    (plain := s.scratch / "large.bin").write_bytes(cells * 90)
+    for df in ("grad14", "ptm"):
+        run = fastest([DRIVER, "sample", plain, "--df", df, "--output-format", "none", "--threads", 1], 3)
+        yield [f"set-up of {note(run.output, 'cells'):,} (3+1)d cells, {df}", f"{run.seconds:.2f} s", "", ""]
+    for name, surface, mode in (("(2+1)d", whole / "music_2d.bin.gz", 1), ("(3+1)d", whole / "music_3d.bin.gz", 2), ("a million cells", large, 2)):
+        if s.pinned_iss:
+            ours, theirs = fastest_of_each(iss_sampling(s.pinned_iss, surface, s.scratch, mode), 1 if surface == large else 3)
+            yield [f"one call of iEBE-MUSIC, {name}", f"{ours.seconds:.2f} s", f"{theirs.seconds:.2f} s", f"{theirs.seconds / ours.seconds:.1f}"]
+
+
+def chemistry_rows(s: Setup) -> Rows:
+    for name, surface in (("(2+1)d", s.large_bulk), ("(3+1)d", s.dense)):
+        for job in ("spectra", "spectra --decays", "sample --events 100 --output-format none"):
+            command = [DRIVER, job.split()[0], surface, *job.split()[1:], "--threads", 1]
+            plain, *runs = fastest_of_each([command, [*command, "--match-charges", "BSQ"], [*command, "--pce", 0.165]], 1 if "decays" in job else 3)
+            yield [f"`{job.split(' --output')[0]}`, {name}", *(f"{run.seconds / plain.seconds:.1f}" for run in runs)]
+
+
 def step_rows(micro: dict[str, float]) -> Rows:
     for name, key in (("a point of the bare loop, with Eigen's floats", "bare_loop_eigen"), ("the same with `Batch<float>`", "bare_loop_batch"),
                       ("a point of the ring rule, deformed shape", "ring_point")):
@@ -254,13 +294,15 @@ def main() -> None:
     parser.add_argument("--is3d", type=Path, help="the iS3D2 executable, in the top folder of its checkout")
     parser.add_argument("--frzout", type=Path, help="a folder from which this Python can import frzout")
     parser.add_argument("--iss", type=Path, help="the executable of iSS's branch dev, anywhere in its checkout")
+    parser.add_argument("--pinned-iss", type=Path, help="the same of the iSS that iEBE-MUSIC pins")
     parser.add_argument("--baseline", type=Path, help="the driver of an earlier release, built with the same flags")
     parser.add_argument("--surfaces", type=Path, default=ROOT.parent / "shared/surfaces")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         large_bulk, small_bulk, dense = find_surfaces(args.surfaces, scratch)
-        s = Setup(large_bulk, small_bulk, dense, scratch, Is3d(args.is3d, scratch) if args.is3d else None, args.frzout, args.baseline, args.iss)
+        s = Setup(large_bulk, small_bulk, dense, scratch, Is3d(args.is3d, scratch) if args.is3d else None, args.frzout, args.baseline, args.iss,
+                  args.pinned_iss)
         micro = micro_benchmarks(large_bulk)
         print_table(["job", "time", "a cell", "iS3D2, a cell", "times iS3D2", "times plain"], spectra_rows(s, micro["plain_integrator"]))
         print_table(["job", "time", "memory", "the earlier release"], whole_job_rows(s))
@@ -270,6 +312,11 @@ def main() -> None:
         print_table(["sampling", "measured", "against the peer"], sampling_rows(s))
         print_table(["sampling with", "rate", "time a hadron over plain", "set-up", "against the peer"], ensemble_rows(s))
         print_table(["polarization", "time", "memory", "times iSS"], polarization_rows(s))
+        print_table(["`polarization --decays`", "time", "over the final spectrum"], final_spin_rows())
+        print_table(["surface", "`--decays`", "with `--lifetimes --parentage`"], sampled_decay_rows(s))
+        if (args.surfaces / "whole").exists():
+            print_table(["job", "time", "iSS", "ratio"], chain_rows(s, args.surfaces / "whole"))
+        print_table(["job", "`--match-charges BSQ`", "`--pce 0.165`"], chemistry_rows(s))
         print_table(["step", "cost"], step_rows(micro))
         print_table(["tolerance", "time"], option_rows(s))
         print_table(["cells", "time", "a cell", "memory"], scale_rows(s))

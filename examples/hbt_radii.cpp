@@ -1,4 +1,5 @@
-// The Gaussian HBT radii of thermal pions at midrapidity, from the space-time moments of their source.
+// The Gaussian HBT radii of pions at midrapidity, from the space-time moments of their source: before the
+// decays, and after them without and with lifetimes.
 
 #include <cstdio>
 #include <particlize.hpp>
@@ -24,5 +25,34 @@ int main() {
     const pz::Average a = source(211, i, 0);
     const auto radius = [&](int k) { return std::sqrt(a.mean(k + 3) - a.mean(k) * a.mean(k)); };
     std::printf("kT %.1f  out %.2f  side %.2f  long %.2f fm\n", kt[i], radius(0), radius(1), radius(2));
+  }
+
+  // After the decays the source is sampled. Its far tail, from the omega and the eta, makes a peak that is
+  // too narrow to measure, so pions from beyond 30 fm/c are left out. That share lowers the intercept
+  // instead.
+  const pz::Sampler sampler(thermal, /*seed=*/1, {/*rapidity=*/0.5});
+  const pz::Decays decays(pz::hadrons::urqmd_decays(), gas.hadrons());
+  for (const bool lifetimes : {false, true}) {
+    pz::Vector3 sums = pz::Vector3::Zero(), squares = sums;
+    double core = 0, all = 0;
+    for (int k = 0; k < 200; ++k) {
+      pz::Event event = sampler.event(k);
+      decays.apply(event, sampler.seed(), k, {lifetimes});
+      for (pz::Particle& pion : event) {
+        if (pion.pdg != 211 || std::abs(pion.pt() - 0.4) > 0.1) continue;
+        pion.boost_along_z(-pion.rapidity());
+        const pz::FourVector &r = pion.position, &p = pion.momentum;
+        ++all;
+        if (r[0] > 30) continue;
+        const pz::Vector3 x((r[1] * p[1] + r[2] * p[2]) / pion.pt() - pion.pt() / p[0] * r[0],
+                            (r[2] * p[1] - r[1] * p[2]) / pion.pt(), r[3]);
+        ++core;
+        sums += x;
+        squares += x.cwiseAbs2();
+      }
+    }
+    const pz::Vector3 radii = (squares / core - (sums / core).cwiseAbs2()).cwiseSqrt();
+    std::printf("kT 0.4  out %.2f  side %.2f  long %.2f fm  intercept %.2f  after decays %s lifetimes\n",
+                radii[0], radii[1], radii[2], core * core / (all * all), lifetimes ? "with" : "without");
   }
 }

@@ -66,6 +66,7 @@ void add_commands(CLI::App& app, Settings& s) {
       .values("--phi", s.phi, "Azimuths in radians (default: 24 around the circle)")
       .values("--y", s.y, "Rapidities (default: 0)")
       .window()
+      .decays()
       .isothermal();
   Command(app, s, "emission", "dN/dy in bins of the place of emission")
       .surface()

@@ -89,17 +89,6 @@ double EventMaker::net_yield(int pdg) const {
   return yield;
 }
 
-std::uint64_t EventMaker::events_needed() const {
-  if (!settings_.particles_needed) return settings_.events;
-  // iSS takes an event for six times its pi+, and makes ten times as many in (3+1)d.
-  constexpr double hadrons_for_a_pion = 6;
-  const double events = std::floor(*settings_.particles_needed / (hadrons_for_a_pion * net_yield(211))) *
-                        (boost_invariant_ ? 1 : 10);
-  return events < static_cast<double>(settings_.events)
-             ? std::min(settings_.events, static_cast<std::uint64_t>(std::max(events, 1.0)))
-             : settings_.events;
-}
-
 void EventMaker::select(pz::Event& event, pz::EventExtras& extras) const {
   const double fastest = has_margin() ? std::tanh(settings_.options.rapidity) : 2;  // |pz|/E
   const auto keep_wanted = [&](auto& items) {  // of the event, or of what belongs to its particles

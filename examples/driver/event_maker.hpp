@@ -27,9 +27,6 @@ class EventMaker {
   /// With --net-flux: the mean thermal number of a species, per unit of rapidity in (2+1)d.
   [[nodiscard]] double net_yield(int pdg) const;
 
-  /// The number of events that --events and --particles-needed ask for.
-  [[nodiscard]] std::uint64_t events_needed() const;
-
   /// How many a thread should make in a round, so that memory stays flat.
   [[nodiscard]] std::size_t events_at_once() const;
 

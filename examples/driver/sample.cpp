@@ -1,6 +1,7 @@
 // The command `sample`.
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <limits>
 #include <random>
@@ -33,6 +34,17 @@ pz::Surface first_cells(const Settings& settings) {
   return cells;
 }
 
+/// The rule of --particles-needed: iSS takes an event for six times its pi+, and makes ten times as many in
+/// (3+1)d.
+std::uint64_t events_needed(const Settings& s, double pions, bool boost_invariant) {
+  constexpr double hadrons_for_a_pion = 6;
+  const double events =
+      std::floor(*s.particles_needed / (hadrons_for_a_pion * pions)) * (boost_invariant ? 1 : 10);
+  return events < static_cast<double>(s.events)
+             ? std::min(s.events, static_cast<std::uint64_t>(std::max(events, 1.0)))
+             : s.events;
+}
+
 /// Each batch of cells frees some 100 MB that the next one needs again. Left alone, glibc hands them back to
 /// the system, whose clearing of the pages is then a third of the set-up.
 void keep_freed_memory() {
@@ -54,7 +66,8 @@ void sample(const Job& job) {
       [&] { return first_cells(job.settings); }, seed, job.options.progress, job.console.warner());
   const pz::CellReport& report = maker.report;
   Settings run = job.settings;
-  run.events = maker.events_needed();
+  const double pions = run.particles_needed ? maker.net_yield(211) : 0;
+  if (run.particles_needed) run.events = events_needed(run, pions, origin.boost_invariant);
   job.console.warn(smash_warnings(job.settings, job.hadrons));
   job.console.clear_bar();
   const auto writer =
@@ -65,7 +78,7 @@ void sample(const Job& job) {
                               ", fallback_cells: ", report.fallback_cells, ", with ",
                               100 * report.fallback_share(), " % of the volume"));
     if (run.particles_needed)
-      job.console.note(pz::text("events: ", run.events, ", for a net pi+ yield of ", maker.net_yield(211)));
+      job.console.note(pz::text("events: ", run.events, ", for a net pi+ yield of ", pions));
     if (!origin.potentials.empty()) job.console.note("the chemical potentials are from " + origin.potentials);
     if (job.settings.conserve) job.console.note("every event has B,S,Q = " + charges_of(maker));
     const double flat = job.options.rapidity - pz::slope_of_slices;

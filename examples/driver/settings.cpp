@@ -148,7 +148,8 @@ void check_combinations(const Settings& s) {
   refuse(s.freeze_out &&
              (s.mu.strangeness != 0 || s.mu.charge != 0 || s.baryon_potentials != std::vector<double>{0}),
          "--pce replaces --muB, --muS and --muQ; give those at the chemical freeze-out to --pce-mu");
-  refuse(s.decays && !s.phi.empty(), "--decays gives harmonics, and does not go with --phi");
+  refuse(s.decays && !s.phi.empty() && s.command != "polarization",
+         "--decays gives harmonics, and does not go with --phi");
   refuse(s.multiplicity_weights && (!s.event_average || s.per_event),
          "--multiplicity-weights needs --event-average, and no --per-event");
   refuse(s.window && s.event_average && !s.per_event && s.files.size() < 2,

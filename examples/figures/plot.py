@@ -128,13 +128,16 @@ def before_and_after(panels: Panels, title: str) -> Figure:
 
 
 def local_polarization(panels: Panels) -> Figure:
-    labels = {"vorticity": ("thermal vorticity", "-"), "shear_bbp": ("shear, BBP", "--"), "shear_ly": ("shear, Liu-Yin", "-."),
-              "mu": (r"gradient of $\mu_B/T$", ":")}
-    figure = Figure(figsize=(6.4, 3.6), layout="constrained")
+    labels = {"vorticity": "thermal vorticity", "shear_bbp": "shear, BBP", "shear_ly": "shear, Liu-Yin", "mu": r"gradient of $\mu_B/T$"}
+    figure = Figure(figsize=(6.8, 3.6), layout="constrained")
     axes = figure.subplots()
     axes.axhline(0, color="black", lw=0.5)
-    for term, (phi, value) in panels["P_z"].items():
-        axes.plot(phi, 100 * value, label=labels[term][0], ls=labels[term][1])
+    for k, (term, label) in enumerate(labels.items()):
+        for panel, style in (("final", "-"), ("primary", "--")):
+            phi, value = panels[panel][term]
+            axes.plot(phi, 100 * value, color=f"C{k}", ls=style, label=label if panel == "final" else None)
+    axes.plot([], [], color="gray", label="with feed-down")
+    axes.plot([], [], color="gray", ls="--", label="primary only")
     axes.set_xticks(np.pi / 2 * np.arange(5), ["0", r"$\pi/2$", r"$\pi$", r"$3\pi/2$", r"$2\pi$"])
     axes.set(xlim=(0, 2 * np.pi), xlabel=r"$\phi$", ylabel="$P_z$ (%)", title=r"$\Lambda$ in $|y| < 1$ and $0.5 < p_T < 3$ GeV")
     axes.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))

@@ -60,8 +60,8 @@ void add_spin(Keys& keys, const fs::path& surface, SampleCall& call) {
   const fs::path file = keys.text("vorticity_file", beside.string());
   if (!keys.is_on("sample_spin", 0)) return;
   if (std::error_code missing; !fs::equivalent(file, beside, missing))
-    throw pz::InputError("sample_spin needs its vorticity_file to be " + beside.string() +
-                         ", or a link from there");
+    throw pz::InputError("sample_spin reads the gradients from " + beside.string() +
+                         ", which is missing, or is not the vorticity_file");
   call.add({"--spin", "vorticity"});
 }
 

@@ -63,6 +63,13 @@ double equation_of_state(const fs::path& music_input) {
   return pz::with_context([&] { return music_input.string(); }, [&] { return keys.number("EOS_to_use", 0); });
 }
 
+/// Events without hadrons would enter the chain's averages.
+void require_cells(const fs::path& surface) {
+  pz::Surface first(pz::Geometry::boost_invariant);
+  pz::SurfaceReader({surface.string()}, {"music"}).next(first, 1);
+  if (first.empty()) throw pz::InputError(surface.string() + " has no cells");
+}
+
 void refuse_other_physics(Keys& keys) {
   keys.require("calculate_polarization", 0,
                "iSS's tables of spin, in whose place there is the command `particlize polarization`");
@@ -127,6 +134,7 @@ void add_model(Keys& keys, SampleCall& call) {
   const DeltaF delta_f =
       delta_f_of("bulk_deltaf_kind", keys.number("bulk_deltaf_kind", 20), has_bulk, own_model());
   call.add({"--df", delta_f.model});
+  if (!delta_f.warning.empty()) warn(delta_f.warning);
   if (delta_f.matches_three_charges) call.add({"--match-charges", "BSQ"});
   if (!keys.is_on("include_deltaf_shear", 1)) call.add({"--no-shear"});
   if (!has_bulk) call.add({"--no-bulk"});
@@ -157,29 +165,12 @@ std::pair<fs::path, fs::path> read_arguments(const std::vector<std::string>& arg
   return {places[1], fs::path(places[1]) / places[2]};
 }
 
-int sample_like_iss(const std::vector<std::string>& arguments) {
-  if (!arguments.empty() && (arguments[0] == "--help" || arguments[0] == "-h")) {
-    std::cout << "particlize-iss [PARAMETERS [FOLDER [SURFACE]]] [key=value ...]\n"
-                 "Takes the place of iSS.e. PARTICLIZE_DF in the environment selects another model.\n";
-    return 0;
-  }
-  // The chain never looks at the exit status, so a failure must not leave an old output in place.
+SampleCall call_for(const std::vector<std::string>& arguments) {
   Keys keys;
-  fs::path folder, surface;
-  const OutputFile* output = nullptr;
-  try {
-    std::tie(folder, surface) = read_arguments(arguments, keys);
-    for (const OutputFile& file : output_files) {
-      if (keys.is_on(file.key, 0) && output == nullptr) output = &file;
-    }
-  } catch (const pz::InputError&) {
-    for (const OutputFile& file : output_files) fs::remove(file.name);
-    throw;
-  }
-  if (output != nullptr) fs::remove(output->name);
-
+  const auto [folder, surface] = read_arguments(arguments, keys);
   refuse_other_physics(keys);
   const double eos = equation_of_state(folder / "music_input");
+  require_cells(surface);
   SampleCall call(surface);
   add_geometry(keys, call);
   const double list = add_hadrons(keys, eos, call);
@@ -188,13 +179,32 @@ int sample_like_iss(const std::vector<std::string>& arguments) {
   add_events(keys, call);
   if (keys.is_on("include_spectators", 0))
     call.add({"--spectators", SampleCall::as_word(folder / "spectators.dat")});
+  const OutputFile* output = nullptr;
+  for (const OutputFile& file : output_files) {
+    if (keys.is_on(file.key, 0) && output == nullptr) output = &file;
+  }
   if (output == nullptr)
     throw pz::InputError("none of use_OSCAR_format, use_gzip_format and use_binary_format is set");
   call.add({"--output-format", output->format, "-o", output->name});
   if (list != iss_urqmd_list) call.add({"--unchecked-list"});
   keys.ignore(idle_keys);
   for (const std::string& key : keys.unknown()) warn("the key " + key + " is not known, and is not used");
-  return call.run();
+  fs::remove(output->name);
+  return call;
+}
+
+int sample_like_iss(const std::vector<std::string>& arguments) {
+  if (!arguments.empty() && (arguments[0] == "--help" || arguments[0] == "-h")) {
+    std::cout << "particlize-iss [PARAMETERS [FOLDER [SURFACE]]] [key=value ...]\n"
+                 "Takes the place of iSS.e. PARTICLIZE_DF in the environment selects another model.\n";
+    return 0;
+  }
+  try {
+    return call_for(arguments).run();
+  } catch (const std::exception&) {  // the chain never looks at the exit status, and would take an old output
+    for (const OutputFile& file : output_files) fs::remove(file.name);
+    throw;
+  }
 }
 
 }  // namespace

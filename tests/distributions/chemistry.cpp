@@ -154,3 +154,21 @@ TEST_CASE("no policy and no cell drops the chemistry in silence", "[distribution
   CHECK(spread.currents(0).is_zero());
   CHECK(spread.currents(1).charge == pz::Vector3(0.01, 0, 0.08));
 }
+
+TEST_CASE("a table with more rows than there are cells gets a warning, and none advises rematching",
+          "[distributions]") {
+  const pz::HadronList list = pz::hadrons::urqmd().only({211, -211});
+  const auto warnings = [&](const std::vector<std::vector<double>>& rows) {
+    const pz::HadronGas gas(
+        list,
+        {pz::MatchedCharges::B, pz::tabulated_potentials(list, pz::hadrons::urqmd_decays(), {{211}, rows})});
+    pz::FluidState state{{0.15}};
+    state.energy_density = 0.3;
+    return support::joined(
+        pz::CooperFrye<pz::Equilibrium>(gas, support::one_cell(state)).report().warnings());
+  };
+  CHECK_SAYS(warnings({{0.01}, {0.02}}), "each of 2 cells, but there are only 1");
+  CHECK(warnings({{0.01}}).find("each of") == std::string::npos);
+  CHECK_SAYS(warnings({{0.01}}), "--pce-mu");
+  CHECK(warnings({{0.01}}).find("--rematch") == std::string::npos);
+}

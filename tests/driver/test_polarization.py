@@ -23,6 +23,17 @@ class Polarization(DriverTest):
                 mean = sum(float(row["E_dN_d3p"]) * float(row[source]) * factor(float(row["phi"])) for row in ring) / number
                 self.assertAlmostEqual(float(window[column]), mean, delta=1e-5)
 
+    def test_the_columns_of_the_decays_come_last(self):
+        spin = ROOT / "tests/data/spin"
+        flags = spin / "spin_cells.csv", "--hadrons", spin / "spin_list.dat", "--species=-3122"
+        wanted = [row for row in rows((spin / "spin_feed_down.csv").read_text()) if row["pdg"] == "-3122"][0]
+        for place in (["--y-range=-1:1"], [f"--y={wanted['y']}", "--pt", wanted["pT"], "--phi", wanted["phi"]]):
+            before, = rows(self.output("polarization", *flags, *place))
+            after, = rows(self.output("polarization", *flags, *place, "--after", "weak", "--stable", 3122))
+            self.assertEqual(list(after), [*before, "weak_x", "weak_y", "weak_z", "diluted_share"])
+        for column in list(wanted)[8:]:
+            self.assertAlmostEqual(float(after[column]), float(wanted[column]), delta=1e-5)
+
     def test_what_is_not_known_is_left_empty(self):
         result = run("polarization", VORTICAL, "--species", 3334, "--pt", 1, "--phi", 0, "--y", "0,19")
         near, far = rows(result.stdout.decode())
@@ -34,7 +45,6 @@ class Polarization(DriverTest):
         self.assert_fails(1, "output_vorticity 1", "polarization", DENSE)
         self.assert_fails(1, "output_vorticity 1", "sample", DENSE, "--for", "smash", "--spin", "vorticity")
         self.assert_fails(2, "do not go with the ranges", "polarization", VORTICAL, "--pt", 1, "--y-range=-1:1")
-        self.assert_fails(2, "does not go with decays", "sample", VORTICAL, "--spin", "mu", "--decays")
         self.assert_fails(2, "unknown term", "sample", VORTICAL, "--spin", "shear")
         self.assert_fails(2, "--by is required", "emission", FLAT)
         self.assert_fails(2, "must rise", "emission", FLAT, "--by", "r", "--bins", "2,1")

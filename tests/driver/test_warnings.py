@@ -27,7 +27,8 @@ class Warnings(DriverTest):
     def test_ordinary_runs_are_silent(self):
         first_command, = re.findall(r"(?m)^build/particlize (.*)", (ROOT / "README.md").read_text())
         self.assertEqual(self.warnings(*shlex.split(first_command), cwd=ROOT), "")
-        for arguments in (("yields", DENSE, "--match-charges=BSQ"), ("yields", CELL, "--decays"), ("sample", CELL, "--decays", *NO_EVENTS), ("conservation", CELL),
+        for arguments in (("yields", DENSE, "--match-charges=BSQ"), ("yields", CELL, "--decays"), ("sample", CELL, "--decays", *NO_EVENTS),
+                          ("conservation", CELL),
                           ("sample", CELL, "--conserve", *NO_EVENTS), ("yields", *OSU, "--widths"),
                           ("observables", CELL, "--decays", "--species", "charged", "--total", "--y-range=0:1")):
             self.assertEqual(self.warnings(*arguments), "", arguments)

@@ -183,3 +183,19 @@ TEST_CASE("a table with named columns reads as a spreadsheet or pandas saves it"
   CHECK_SAYS(message_of([&] { return fingerprint(replaced(german, ";500;", ";1.500;")); }),
              "earlier numbers have a ','");
 }
+
+TEST_CASE("seventeen digits read back as the same double, in the layout of printf", "[io]") {
+  support::Dice dice(3);
+  std::vector<double> values{0, 1, 10, 1e-9, 1e15, 1e-300, 0.001, 1000};
+  for (int k = -12; k < 18; ++k)
+    values.insert(values.end(), {std::nextafter(std::pow(10, k), 0), std::ldexp(1, 3 * k)});
+  for (int i = 0; i < 20000; ++i) values.push_back((i % 2 == 0 ? 1 : -1) * dice.log_uniform(1e-12, 1e18));
+  int faults = 0;
+  for (const double value : values) {
+    const pz::detail::SeventeenDigits digits(value);
+    std::string exact;
+    pz::append_number(exact, value, std::chars_format::scientific, 16);
+    faults += pz::parse_number(digits.text()) == value && digits.text().size() == exact.size() ? 0 : 1;
+  }
+  CHECK(faults == 0);
+}

@@ -38,7 +38,6 @@ TEST_CASE("what cannot follow the decays refuses a final emission", "[observable
   const std::string refusal = " needs the thermal emission";
   CHECK_SAYS(message_of([&] { return feed_down(final); }), "feed-down" + refusal);
   CHECK_SAYS(message_of([&] { return pz::conservation(final); }), "conservation" + refusal);
-  CHECK_SAYS(message_of([&] { return pz::polarization(final, {2212}, {1}, {0}); }), "polarization" + refusal);
   CHECK_SAYS(message_of([&] { return pz::averages(final, one, {211}, {1}, {0}); }), "integral" + refusal);
   CHECK_SAYS(message_of([&] { return pz::emission_profile(final, {211}, pz::Place::tau, {0, 9}); }), refusal);
   CHECK_SAYS(message_of([&] { return pz::Sampler(final, 1); }), "sampler" + refusal);

@@ -9,7 +9,7 @@ import numpy as np
 
 import through_python
 import particlize as pz
-from support import DENSE, FLAT, ROOT, VORTICAL, WHOLE, DriverTest, rows
+from support import DENSE, FLAT, ROOT, VORTICAL, WHOLE, DriverTest, notes, rows
 
 SMALL = "--hadrons=" + str(ROOT / "tests/data/small_list.dat")
 GRID = ["--pt=2,0.4", "--y=-1,0,0.5", "--species=p,-211"]
@@ -46,6 +46,24 @@ class LikeTheDriver(DriverTest):
         for row in rows(self.output("conservation", FLAT)):
             for title in ("surface", "fluid", "emitted", "sampled"):
                 self.assertAlmostEqual(found[f"{row['quantity']}_{title}"], float(row[title]), delta=1e-5 * found["energy_fluid"])
+
+    def test_the_polarization_after_the_decays(self):
+        spin = ROOT / "tests/data/spin"
+        self.compare("polarization", spin / "spin_cells.csv", f"--hadrons={spin / 'spin_list.dat'}", "--after=weak", "--stable=3122",
+                     "--species=3122",
+                     "--pt=1", "--phi=0.4")
+
+    def test_parentage_and_the_net_flux(self):
+        sampler = pz.Sampler(DENSE, seed=1, decays=True, parentage=True, lifetimes=True, net_flux=True, rematch_with="nuclei", rematch_limits=(0.8,
+                                                                                                                                               2))
+        particles = sampler.events(20)
+        sampler.write(self.folder / "events.oscar", 20)
+        written = np.loadtxt(self.folder / "events.oscar")
+        for name, column in (("pdg", 9), ("generation", 12), ("decay", 15), ("mother", 18), ("ancestor", 19)):
+            np.testing.assert_array_equal(particles[name], written[:, column])
+        self.assertIn(113, particles["mother"])
+        said = self.output("sample", DENSE, "--net-flux", "--rematch-with=nuclei", "--rematch-limits=0.8,2", "--output-format=none")
+        self.assertAlmostEqual(sampler.net_yield(211), float(notes(said)["net_pi+"]), delta=1e-6)
 
     def test_switches(self):
         for switch in SWITCHES:

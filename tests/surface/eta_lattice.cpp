@@ -74,3 +74,15 @@ TEST_CASE("spreading keeps the numbering of batches apart, and refuses what has 
   for (const double step : {0.0, 3.0, std::nan("")})
     CHECK_SAYS(message_of([&] { return pz::spread_in_eta(planes, step); }), "the step in eta");
 }
+
+TEST_CASE("a few scattered cells are hardly ever taken for a lattice", "[surface]") {
+  support::Dice dice(1);
+  int lattices = 0;
+  for (int trial = 0; trial < 100; ++trial) {
+    pz::Surface surface(pz::Geometry::three_dimensional);
+    for (int i = 0; i < 20; ++i)
+      surface.add(pz::Cell{{1, 0, 0, dice.uniform(-1.9, 1.9)}, {}, {1, 0, 0, 0}, {{0.15}}});
+    lattices += pz::eta_step(surface) ? 1 : 0;
+  }
+  CHECK(lattices <= 3);
+}

@@ -1,5 +1,6 @@
 // A SoftParticlization module for X-SCAPE. Its settings are those of particlize.xml. See docs/hosts.md.
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <particlize.hpp>
@@ -14,7 +15,7 @@ namespace hosts {
 namespace {
 
 namespace pz = particlize;
-using Jetscape::JetScapeLogger;  // for the framework's macro JSWARN
+using Jetscape::JetScapeLogger;  // for the framework's macros JSINFO and JSWARN
 
 /// The framework has an orthonormal frame along (tau, x, y, tau eta), and a normal without the Jacobian tau.
 pz::OrthonormalCell cell_from(const Jetscape::SurfaceCellInfo& given) {
@@ -62,6 +63,8 @@ class ParticlizeModule : public Jetscape::SoftParticlization {
     const DeltaF delta_f = delta_f_of("deltaf_type", number("deltaf_type"), options_.bulk,
                                       text("df") == "nearest" ? "" : text("df"));
     model_ = pz::Model::named(delta_f.model);
+    JSINFO << "particlize samples the model " << delta_f.model;
+    if (!delta_f.warning.empty()) JSWARN << "particlize: " << delta_f.warning;
     const pz::HadronFile list = hadrons_of(number("afterburner_type"));
     gas_.emplace(list.hadrons, pz::Chemistry{delta_f.matches_three_charges ? pz::MatchedCharges::BSQ
                                                                            : pz::MatchedCharges::B});
@@ -75,6 +78,8 @@ class ParticlizeModule : public Jetscape::SoftParticlization {
     Hadron_list_.clear();
     const pz::Surface cells = cells_in_memory();
     const bool is_in_a_file = cells.empty() && GetXMLElementInt({"Hydro", "MUSIC", "surface_in_memory"}) == 0;
+    if (cells.empty() && !is_in_a_file)
+      JSWARN << "particlize: the hydro module has given no cells, so the event is empty";
     sample(is_in_a_file ? pz::read_surface(text("surface_file"), {"music", {}, geometry(), 1}) : cells);
   }
 
@@ -98,7 +103,11 @@ class ParticlizeModule : public Jetscape::SoftParticlization {
   static constexpr double rapidity_of_iss = 5;  // a boost-invariant surface emits in |y| < this
 
   int number(const char* key) { return GetXMLElementInt({"SoftParticlization", tag, key}); }
-  std::string text(const char* key) { return GetXMLElementText({"SoftParticlization", tag, key}); }
+  std::string text(const char* key) {
+    const std::string padded = GetXMLElementText({"SoftParticlization", tag, key});
+    const std::size_t first = std::min(padded.find_first_not_of(" \t\n"), padded.size());
+    return padded.substr(first, padded.find_last_not_of(" \t\n") + 1 - first);
+  }
   bool is_on(const char* key) {
     if (number(key) != 0 && number(key) != 1)
       throw pz::InputError(pz::text(key, " is ", number(key), ", expected 0 or 1"));

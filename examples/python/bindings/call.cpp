@@ -106,8 +106,6 @@ driver::Settings settings_of(const driver::Settings& of_gas, const std::string& 
   take_axes(keywords, s);
   take_state(keywords, s);
   take_sampling(keywords, s);
-  if (command == "polarization" && s.decays)
-    throw pz::InputError("polarization has no feed-down, and needs a gas without decays");
   driver::complete(s);
   driver::check_combinations(s);
   return s;

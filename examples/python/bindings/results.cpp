@@ -139,6 +139,12 @@ Table polarization(const Request& request) {
     table.set_report(sum);
     table.add(title, sum.values(), &pz::Polarization::value);
     add_terms(table, sum.values(), harmonics, request.warn);
+    for (int i = 0; s.decays && i < 4; ++i) {
+      table.add(i < 3 ? pz::text("weak_", "xyz"[i]) : "diluted_share", sum.values(),
+                [&](const pz::Polarization& P) {
+                  return P.value() == 0 ? std::nan("") : i < 3 ? P.weak()[i] : P.diluted_share();
+                });
+    }
   };
   if (s.window) {
     table.set_axes({species, {}});

@@ -166,6 +166,11 @@ struct EmissionAccess {
     return emission.report_for(species);
   }
 
+  static Emission without_decays(Emission emission) {
+    emission.decays_ = nullptr;
+    return emission;
+  }
+
   static Emission with_decays(Emission emission, AfterDecays decays) {
     emission.decays_ = std::make_shared<const AfterDecays>(std::move(decays));
     return emission;

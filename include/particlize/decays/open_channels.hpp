@@ -69,6 +69,13 @@ class OpenChannels {
   /// Whether this code is left as it is.
   [[nodiscard]] bool is_stable(int pdg) const { return open_.count(pdg) == 0; }
 
+  /// The same decays, except that exactly these codes are left too.
+  [[nodiscard]] OpenChannels keeping(const std::vector<int>& codes) const {
+    OpenChannels fewer = *this;
+    for (const int pdg : codes) fewer.open_.erase(pdg);
+    return fewer;
+  }
+
   /// Whether any species has a line shape.
   [[nodiscard]] PARTICLIZE_INLINE bool has_widths() const;
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "particlize/io/detail/text/seventeen_digits.hpp"
 #include "particlize/io/event_writer.hpp"
 #include "particlize/io/numbers.hpp"
 
@@ -13,10 +14,10 @@ namespace particlize {
 namespace detail {
 
 /// Appends a number, right-aligned in a Fortran column, and then `after`.
-template <class Number, class... Format>
-void append_column(std::string& out, std::size_t width, const char* after, Number value, Format... format) {
+template <class Number>
+void append_column(std::string& out, std::size_t width, const char* after, Number value) {
   std::string digits;
-  append_number(digits, value, format...);
+  append_number(digits, value);
   if (digits.size() > width)
     throw OutputError(text(digits, " does not fit a column of ", width, " characters"));
   out.append(width - digits.size(), ' ').append(digits).append(after);
@@ -84,8 +85,7 @@ class UrqmdWriter : public detail::UrqmdInput {
       const FourVector momentum = detail::timelike(p.momentum);
       for (int k = 0; k < 8; ++k) {
         out += ' ';
-        detail::append_number(out, k < 4 ? p.position[k] : momentum[k - 4], std::chars_format::scientific,
-                              16);
+        out += detail::SeventeenDigits(k < 4 ? p.position[k] : momentum[k - 4]).text();
       }
       out += '\n';
     }
@@ -111,8 +111,9 @@ class Oscar1997Writer : public detail::UrqmdInput {
       detail::append_column(out, 10, "", p.pdg);
       for (const double value : {p.momentum[1], p.momentum[2], p.momentum[3], detail::timelike(p.momentum)[0],
                                  p.mass, p.position[1], p.position[2], p.position[3], p.position[0]}) {
-        out += "  ";
-        detail::append_column(out, 24, "", value, std::chars_format::scientific, 16);
+        constexpr std::size_t column = 2 + 24;
+        const detail::SeventeenDigits digits(value);
+        out.append(column - digits.text().size(), ' ').append(digits.text());
       }
       out += '\n';
     }

@@ -31,6 +31,16 @@ class AtPoints : public Results<Value> {
 
 namespace detail {
 
+inline void check_points(const Axes& axes) {
+  check(axes);
+  if (axes.pt.empty() || axes.phi.empty()) throw InputError("no pT or no azimuth was asked for");
+}
+
+inline void check_windows(const std::vector<int>& species, const std::vector<Window>& windows) {
+  if (species.empty() || windows.empty()) throw InputError("no species or no window was asked for");
+  for (const Window& window : windows) check(window);
+}
+
 /// The work of averages(), for a weight without its type. The results are in the order of Results::values().
 PARTICLIZE_INLINE std::vector<Average> weigh_points(const Emission& thermal, const Weigher& weigher,
                                                     const Axes& axes);

@@ -37,6 +37,15 @@ struct Polarization : Average {
     return {mean_sin(k, n), mean_sin(k + 1, n), mean_sin(k + 2, n)};
   }
 
+  /// The part of <P> that weak decays give even to the daughters of unpolarized parents; 0 before the decays.
+  [[nodiscard]] Vector3 weak() const {
+    return is_final() ? Vector3(mean(first_final), mean(first_final + 1), mean(first_final + 2))
+                      : Vector3::Zero();
+  }
+
+  /// The share of the hadrons that came through a decay that passes on no spin; 0 before the decays.
+  [[nodiscard]] double diluted_share() const { return is_final() ? mean(first_final + 3) : 0; }
+
   /// Adds `weight` times another one. The sum lacks what either does.
   void add(const Polarization& other, double weight = 1) {
     if (!sums.empty() && variant != other.variant)
@@ -48,6 +57,10 @@ struct Polarization : Average {
   }
 
  private:
+  static constexpr std::size_t first_final = 3 * spin_terms.size();  // of the components that the decays add
+
+  [[nodiscard]] bool is_final() const { return components() > first_final; }
+
   [[nodiscard]] std::size_t first_component(SpinTerm term) const {
     const auto k = static_cast<std::size_t>(term);
     if (!has(term)) throw InputError(text("there is no term ", name_of(term), ": ", missing[k]));
@@ -55,17 +68,17 @@ struct Polarization : Average {
   }
 };
 
-/// The polarization of the thermal hadrons, at each pT, azimuth and rapidity. Throws InputError if the
-/// surface has no gradients, for a hadron without spin, and for an emission after the decays.
-PARTICLIZE_INLINE AtPoints<Polarization> polarization(const Emission& thermal,
+/// The polarization of the thermal or the final hadrons, at each pT, azimuth and rapidity. Throws InputError
+/// if the surface has no gradients, and for a hadron without spin.
+PARTICLIZE_INLINE AtPoints<Polarization> polarization(const Emission& emission,
                                                       const std::vector<int>& species,
                                                       const std::vector<double>& pt,
                                                       const std::vector<double>& phi,
                                                       const std::vector<double>& y = {0},
                                                       SpinVariant variant = SpinVariant::thermal);
 
-/// The polarization averaged over all thermal hadrons in each window.
-PARTICLIZE_INLINE InWindows<Polarization> polarization(const Emission& thermal,
+/// The polarization averaged over all those hadrons in each window.
+PARTICLIZE_INLINE InWindows<Polarization> polarization(const Emission& emission,
                                                        const std::vector<int>& species,
                                                        const std::vector<Window>& windows,
                                                        SpinVariant variant = SpinVariant::thermal);

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -45,9 +46,11 @@ class Decays : public OpenChannels {
   PARTICLIZE_INLINE void apply(Event& event, std::uint64_t seed, std::uint64_t event_number,
                                const DecayChoices& choices = {}) const;
 
-  /// The same with DecayChoices::rapidity.
-  void apply(Event& event, std::uint64_t seed, std::uint64_t event_number, double rapidity) const {
-    apply(event, seed, event_number, {false, nullptr, nullptr, rapidity});
+  /// The same with DecayChoices::rapidity. It is a template so that {true} means the lifetimes, and not a
+  /// rapidity of 1.
+  template <class Number, std::enable_if_t<std::is_convertible_v<Number, double>, int> = 0>
+  void apply(Event& event, std::uint64_t seed, std::uint64_t event_number, Number rapidity) const {
+    apply(event, seed, event_number, {false, nullptr, nullptr, static_cast<double>(rapidity)});
   }
 
   /// The mean c tau of an unstable species in fm; nothing if it has neither a width nor a known lifetime.

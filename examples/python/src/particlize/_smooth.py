@@ -136,6 +136,7 @@ def polarization(surface: Emission | Surface | File, *, species: Species = (3122
     At points it comes with E_dN_d3p, on the axes pdg, y, phi and pT. In a window it comes with N and with the harmonics of P_z,
     such as vorticity_z_sin2, on the axis pdg. A term that the surface or the hadron lacks is NaN, with a warning.
     The default df is equilibrium. A Surface must have gradients. isothermal leaves out the gradient of T.
+    After the decays there are also weak_x, weak_y and weak_z, and diluted_share: that of the hadrons from decays that pass on no spin.
     """
     is_grid = pt_range is None and y_range is None and eta_range is None
     default = {} if isinstance(surface, Emission) else {"df": "equilibrium"}

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <vector>
 
 #include "particlize/cooper_frye/cell_report.hpp"
@@ -12,6 +13,8 @@
 // virtual functions, because GCC would then compile the whole feed-down into programs that have none. See
 // "Layers" in docs/architecture.md.
 namespace particlize::detail {
+
+class DecayLaws;
 
 /// The final particles of one surface. Species are PDG codes, and may be any that the decay table has.
 struct AfterDecays {
@@ -32,6 +35,8 @@ struct AfterDecays {
 
   /// The hadrons that the decays leave of the gas.
   std::function<HadronList()> final_hadrons;
+
+  std::shared_ptr<const DecayLaws> laws;  // for the feed-down of spin
 };
 
 }  // namespace particlize::detail

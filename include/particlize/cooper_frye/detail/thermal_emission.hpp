@@ -45,6 +45,14 @@ class ThermalEmission {
     return changed([](PreparedSurface& view) { view.geometry = Geometry::three_dimensional; });
   }
 
+  /// The same cells, for results with another tolerance and another highest harmonic.
+  [[nodiscard]] ThermalEmission with_accuracy(double tolerance, int harmonics) const {
+    return changed([&](PreparedSurface& view) {
+      view.options.tolerance = tolerance;
+      view.options.harmonics = harmonics;
+    });
+  }
+
   /// Spectra, and yields integrated over pT. Both are in the order of Results::values().
   [[nodiscard]] std::vector<Harmonics> spectra(const Query& query) const {
     return solve_spectra(*surface_, query);

@@ -40,7 +40,8 @@ std::optional<double> closed_net_flux([[maybe_unused]] const Distribution& f,
   } else if constexpr (std::is_same_v<Distribution, Linearized<MomentumForm>>) {
     if (!f.has_isotropic_background()) return std::nullopt;
     const Deformed& f0 = f.background();
-    const MomentRows rows = moments(hadron, f0.theta, f0.temperature, f0.alpha);
+    constexpr double cutoff = 1e-6;  // of the quantum series; no sample is large enough to show it
+    const MomentRows rows = moments(hadron, f0.theta, f0.temperature, f0.alpha, cutoff);
     return std::exp(-f0.gap()) *
            ((1 + f.constant()) * rows[row::n] * dsigma[0] +
             flux_of_form(f.correction(), f.correction().linear_part(hadron), rows, rows, dsigma));

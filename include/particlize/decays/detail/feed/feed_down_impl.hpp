@@ -38,8 +38,13 @@ inline AfterDecays after_decays(const ThermalEmission& thermal,
     }
   };
   const auto final_hadrons = [thermal, laws] { return laws->channels().final_hadrons(thermal.hadrons()); };
-  return {
-      report_after_decays(thermal, laws->channels()), spectra, sums, totals, warn_of_decayed, final_hadrons};
+  return {report_after_decays(thermal, laws->channels()),
+          spectra,
+          sums,
+          totals,
+          warn_of_decayed,
+          final_hadrons,
+          laws};
 }
 
 }  // namespace detail

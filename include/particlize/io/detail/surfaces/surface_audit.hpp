@@ -155,6 +155,11 @@ struct SurfaceAudit {
       result.push_back(text("the surface is taken as boost invariant, though ", three_dimensional_cells,
                             " cells have eta, u^eta or dsigma_eta; each counts as a whole column"));
     }
+    constexpr std::size_t many = 1000;  // fewer may be a test
+    if (!boost_invariant && three_dimensional_cells == 0 && cells >= many)
+      result.emplace_back(
+          "the surface is taken as (3+1)d, though no cell has eta, u^eta or dsigma_eta; it emits as one "
+          "slice, and not as a boost-invariant surface");
     if (volume < 0) {
       result.push_back(text("the total volume is negative (", volume,
                             " fm^3): the normals may point inwards or have an "

@@ -37,8 +37,7 @@ std::vector<Average> weigh_species(const Emission& thermal, const Weigher& weigh
 
 PARTICLIZE_INLINE std::vector<Average> weigh_points(const Emission& thermal, const Weigher& weigher,
                                                     const Axes& axes) {
-  check(axes);
-  if (axes.pt.empty() || axes.phi.empty()) throw InputError("no pT or no azimuth was asked for");
+  check_points(axes);
   return weigh_species(thermal, weigher, axes.species, axes.size() / axes.species.size(),
                        [&](const Weighing& weighing) { return averages_on(weighing, axes); });
 }
@@ -46,8 +45,7 @@ PARTICLIZE_INLINE std::vector<Average> weigh_points(const Emission& thermal, con
 PARTICLIZE_INLINE std::vector<Average> weigh_windows(const Emission& thermal, const Weigher& weigher,
                                                      const std::vector<int>& species,
                                                      const std::vector<Window>& windows) {
-  if (species.empty() || windows.empty()) throw InputError("no species or no window was asked for");
-  for (const Window& window : windows) check(window);
+  check_windows(species, windows);
   return weigh_species(thermal, weigher, species, windows.size(), [&](const Weighing& weighing) {
     const WindowAverages rules(weighing);
     std::vector<Average> results;

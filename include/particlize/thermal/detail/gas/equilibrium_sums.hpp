@@ -49,8 +49,10 @@ class EquilibriumSums {
           return scaled(spectra_[i].masses, spectra_[i].masses.front().theta(), beta, 0);
         }) {}
 
+  /// With a larger cutoff of the series, the relative error is some tenth of that.
   template <int Charges>
-  [[nodiscard]] GasMoments<Charges> sums(double temperature, const SpeciesPotentials& alpha) const {
+  [[nodiscard]] GasMoments<Charges> sums(double temperature, const SpeciesPotentials& alpha,
+                                         double cutoff = series_cutoff) const {
     GasMoments<Charges> total;
     const double beta = 1 / temperature;
     for (std::size_t i = 0; i < spectra_.size(); ++i) {
@@ -59,7 +61,7 @@ class EquilibriumSums {
         add(total, std::exp(-beta * spectra_[i].masses.front().mass) * spectra_[i].weights,
             neutral_(beta, i));
       } else {
-        add_series(total, i, beta, alpha);
+        add_series(total, i, beta, alpha, cutoff);
       }
     }
     return total;
@@ -126,7 +128,7 @@ class EquilibriumSums {
 
   template <int Charges>
   [[gnu::flatten]] void add_series(GasMoments<Charges>& total, std::size_t index, double beta,
-                                   const SpeciesPotentials& alpha) const {
+                                   const SpeciesPotentials& alpha, double cutoff) const {
     const MassSpectrum& spectrum = spectra_[index];
     const double theta = spectrum.masses.front().theta();
     const auto count = static_cast<int>(spectrum.families.size());
@@ -144,7 +146,7 @@ class EquilibriumSums {
     const double ratio = fugacity.largest();
     Array<most_families> power = fugacity;
     double size = 1;
-    for (int k = 1; size > series_cutoff; ++k, size *= ratio) {
+    for (int k = 1; size > cutoff; ++k, size *= ratio) {
       Weights sum;
       for (int i = 0; i < count; ++i) {
         sum.add(power[i], spectrum.family_weights[i]);

@@ -30,10 +30,10 @@ inline constexpr double smallest_series_gap = 0.4;
 class SpeciesMoments {
  public:
   /// Theta is -1, 0 (Boltzmann) or 1.
-  [[nodiscard]] MomentRows operator()(const Hadron& hadron, double theta, double temperature,
-                                      double alpha) const {
+  [[nodiscard]] MomentRows operator()(const Hadron& hadron, double theta, double temperature, double alpha,
+                                      double cutoff = series_cutoff) const {
     return hadron.degeneracy * mass_scaling(hadron.mass) *
-           at_unit_mass<row::count>(hadron.mass / temperature, theta, alpha);
+           at_unit_mass<row::count>(hadron.mass / temperature, theta, alpha, cutoff);
   }
 
   [[nodiscard]] SpeciesDensity density(const Hadron& hadron, double temperature, double alpha) const {
@@ -64,12 +64,14 @@ class SpeciesMoments {
 
   /// The first N rows for g = 1 and m = 1 GeV.
   template <int N>
-  [[nodiscard]] Array<N> at_unit_mass(double z, double theta, double alpha) const {
-    return alpha == 0 ? table_for(theta).head<N>(z) : at_potential<N>(z, theta, alpha);
+  [[nodiscard]] Array<N> at_unit_mass(double z, double theta, double alpha,
+                                      double cutoff = series_cutoff) const {
+    return alpha == 0 ? table_for(theta).head<N>(z) : at_potential<N>(z, theta, alpha, cutoff);
   }
 
   template <int N>
-  [[nodiscard, gnu::noinline]] Array<N> at_potential(double z, double theta, double alpha) const {
+  [[nodiscard, gnu::noinline]] Array<N> at_potential(double z, double theta, double alpha,
+                                                     double cutoff) const {
     if (z - alpha <= smallest_series_gap) {
       const MomentRows rows = by_quadrature(z, theta, alpha);
       return Array<N>::generate([&](int i) { return rows[i]; });
@@ -78,7 +80,7 @@ class SpeciesMoments {
     const double ratio = -theta * std::exp(alpha - z);
     Array<N> sum;
     double power = 1;
-    for (int k = 1; std::abs(power) > series_cutoff; ++k, power *= ratio) {
+    for (int k = 1; std::abs(power) > cutoff; ++k, power *= ratio) {
       sum.add(power, where_fbar<N>(k) * boltzmann.head<N>(k * z));
     }
     return sum;

@@ -27,15 +27,22 @@ std::optional<FluidState> solve_for_densities(const HadronGas& gas, FluidState s
   constexpr double coldest = 0.002;  // GeV
   const std::array potentials{&state.mu.baryon, &state.mu.strangeness, &state.mu.charge};
   Array<3> scales;  // of the densities: their slopes at the start
-  const auto equations = [&](const Array<unknowns>& x, Linearization<unknowns>& at) {
-    const double T = state.temperature = std::exp(x[0]);
+  const auto move_to = [&](const Array<unknowns>& x) {
+    state.temperature = std::exp(x[0]);
     for (int k = 0; k < Charges; ++k) {
-      if (has_density[k]) *potentials[k] = x[k + 1] * T;
+      if (has_density[k]) *potentials[k] = x[k + 1] * state.temperature;
+    }
+  };
+  Linearization<unknowns> last;
+  const auto equations = [&](const Array<unknowns>& x, Linearization<unknowns>& at) {
+    move_to(x);
+    const double T = state.temperature;
+    for (int k = 0; k < Charges; ++k) {
       if (!(std::abs(*potentials[k]) <= largest_potential)) return false;
     }
     const Potentials alpha = state.mu / T;
     if (!(T > coldest && T < 1) || gas.condensing_boson(T, alpha) != nullptr) return false;
-    const GasMoments<Charges> sums = gas.tables().equilibrium().sums<Charges>(T, alpha);
+    const GasMoments<Charges> sums = gas.tables().equilibrium().sums<Charges>(T, alpha, 10 * tolerance);
     // The slopes of a sum in x. A given mu makes its alpha fall as T rises.
     const auto slopes = [&](double in_log_T, const auto& in_alpha) {
       Array<unknowns> all{in_log_T};
@@ -62,11 +69,16 @@ std::optional<FluidState> solve_for_densities(const HadronGas& gas, FluidState s
       at.jacobian[k + 1] = 1 / (scales[k] * std::sqrt(1 + found * found)) *
                            (slopes_of_density(k) - per_baryon * slopes_of_density(0));
     }
+    last = at;
     return true;
   };
   Array<unknowns> x{std::log(state.temperature)};
   for (int k = 0; k < Charges; ++k) x[k + 1] = *potentials[k] / state.temperature;
-  return solve_newton<unknowns>(equations, x, tolerance, 1) ? std::optional(state) : std::nullopt;
+  // Each step squares the error, so the last one needs no sums of its own.
+  if (!solve_newton<unknowns>(equations, x, std::sqrt(tolerance) / 4, 1)) return std::nullopt;
+  x.add(-1, solve_linear<unknowns>(last.jacobian, last.residual));
+  move_to(x);
+  return std::isfinite(x.norm()) ? std::optional(state) : std::nullopt;
 }
 
 }  // namespace detail
