@@ -35,7 +35,7 @@ class Surface:
         size = len(position)
         if len(normal) != size or len(velocity) != size:
             raise InputError("the number of elements of x, sigma, and/or v do not match")
-        self._is_flat = position.shape[1] == 3
+        self._is_flat: bool = position.shape[1] == 3
         if ymax is not None and not self._is_flat:
             warn(["ymax has no effect for a 3D surface"])
         self._ymax = 0.5 if ymax is None or not self._is_flat else float(ymax)
@@ -93,7 +93,7 @@ class Surface:
 
 
 def _one_for_each(name: str, values: ArrayLike, size: int) -> NDArray[np.float64]:
-    array = np.atleast_1d(np.asarray(values, dtype=float))
+    array: NDArray[np.float64] = np.atleast_1d(np.asarray(values, dtype=float))
     if array.shape != (size,):
         raise InputError(f"the number of elements of {name} do not match those of x, sigma and v")
     return array
