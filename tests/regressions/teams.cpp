@@ -36,7 +36,7 @@ TEST_CASE("the members of a team add the sums of the same species, wherever each
     pz::detail::Panel first({&memory.at(pion), 0}, {}, 1);
     pz::detail::Panel second({&memory.at(proton), 0}, {}, 1);
     const std::array<std::vector<pz::detail::Panel*>, 2> groups{{{&first}, {&second}}};
-    const pz::detail::PanelBatch batch(groups.data(), groups.size(), 3, {});
+    const pz::detail::PanelBatch batch(groups.data(), groups.size(), 3, {}, false);
     return std::array{batch.panels.at(0)->track.hadron->pdg, batch.panels.at(1)->track.hadron->pdg};
   };
   CHECK(order_of_sums(0, 1) == order_of_sums(1, 0));
