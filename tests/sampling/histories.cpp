@@ -97,5 +97,7 @@ TEST_CASE("spectators are read whole, or refused by their line", "[io]") {
   CHECK((nucleons[0].pdg == 2212 && nucleons[1].pdg == 2112));
   CHECK(std::abs(nucleons[0].rapidity() - 2) < 1e-12);
   CHECK(std::abs(invariant_length(nucleons[0].momentum) - 0.938) < 1e-12);
+  CHECK(read("# only the title\n").empty());
+  CHECK_SAYS(message_of([&] { return read(""); }), "is empty");
   CHECK_SAYS(message_of([&] { return read("title\n0 1 2 3 0.938 0.1 0 2\n"); }), "found 8 numbers");
 }

@@ -5,9 +5,9 @@
 
 namespace {
 
-/// A third more flows out of this cell than through it.
+/// A quarter more flows out of this cell than through it.
 pz::Surface leaky_cell(const pz::FluidState& state) {
-  return support::one_cell(state, pz::Geometry::boost_invariant, {0.5, -0.2, 0}, {300, 650, -300, 0});
+  return support::one_cell(state, pz::Geometry::boost_invariant, {0.5, -0.2, 0}, {300, 900, -400, 0});
 }
 
 }  // namespace

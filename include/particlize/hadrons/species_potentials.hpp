@@ -110,8 +110,10 @@ struct SpeciesPotentials : Potentials {
   };
   Own own{};
 
+  // NOLINTBEGIN(bugprone-derived-method-shadowing-base-method): a virtual call would be too slow
   [[nodiscard]] double of(const Hadron& hadron) const { return Potentials::of(hadron) + own.of(hadron.pdg); }
   [[nodiscard]] bool is_zero() const { return Potentials::is_zero() && own.piece == nullptr; }
+  // NOLINTEND(bugprone-derived-method-shadowing-base-method)
 
   friend SpeciesPotentials operator/(const SpeciesPotentials& mu, double temperature) {
     SpeciesPotentials alpha = static_cast<const Potentials&>(mu) / temperature;

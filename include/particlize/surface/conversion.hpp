@@ -102,6 +102,7 @@ inline void complete_orthonormal(FluidTensors& fields) {
 }
 
 /// The same cell with orthonormal components.
+// NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): callers pass cells that outlive the result
 inline const OrthonormalCell& orthonormal(const OrthonormalCell& cell) { return cell; }
 
 inline OrthonormalCell orthonormal(const MilneCell& cell) {

@@ -29,7 +29,12 @@ PARTICLIZE_INLINE Event read_spectators(const Input& input) {
                         {mt * std::cosh(at(7)), at(5), at(6), mt * std::sinh(at(7))}});
   };
   with_context([&] { return input.name(); },
-               [&] { detail::for_each_word_line(detail::read_word_lines(input), add); });
+               [&] {
+                 const std::vector<detail::WordLine> lines = detail::read_word_lines(input);
+                 if (std::string head; lines.empty() && !input.open()(head))
+                   throw InputError("the file is empty, expected at least its title line");
+                 detail::for_each_word_line(lines, add);
+               });
   return nucleons;
 }
 

@@ -28,8 +28,7 @@ class SeventeenDigits {
     constexpr std::uint64_t too_many_digits = 100000000000000000;
     int exponent = static_cast<int>(std::ilogb(size) * 0.30103 + 10) - 10;  // the decimal one, or one less
     const auto digits_at = [&] {
-      return static_cast<std::uint64_t>(
-          static_cast<std::int64_t>(size * powers_of_ten[16 - exponent] + 0.5L));
+      return static_cast<std::uint64_t>(std::llrint(size * powers_of_ten[16 - exponent]));
     };
     std::uint64_t digits = digits_at();
     if (digits >= too_many_digits) digits = (++exponent, digits_at());
