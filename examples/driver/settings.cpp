@@ -47,6 +47,8 @@ void check_sampling(const Settings& s) {
          "--species would leave the vertices of --parentage without some of their particles");
   refuse(s.parentage && !s.spin_terms.empty() && s.target == "smash",
          "SMASH cannot find the columns of --spin behind those of --parentage");
+  refuse(s.lifetimes && s.target == "smash",
+         "with --lifetimes siblings start at one point, which SMASH refuses; let it do the decays");
   refuse(s.particles_needed && !s.options.net_flux, "--particles-needed needs --net-flux");
   refuse(s.particles_needed && !(*s.particles_needed >= 0), "--particles-needed: expected 0 or more");
   refuse(s.options.net_flux && s.conserve, "--net-flux does not go with --conserve, --charges or --slices");

@@ -201,6 +201,7 @@ class Flags(DriverTest):
         for message, flags in (("need --decays", "--lifetimes"), ("needs --net-flux", "--particles-needed 5"), ("--conserve",
                                                                                                                 "--net-flux --conserve"),
                                ("oscar2013 or hepmc3", "--decays --parentage --for urqmd"), ("--y-range", "--rapidity 1 --y-range 0:1"),
+                               ("one point", "--for smash --decays --lifetimes"),
                                ("--y-range", "--y-range 1:0"), ("hepmc3", "--npart 3,4"), ("two numbers", "--rematch-limits 0.8")):
             self.assert_fails(2, message, "sample", FLAT, *flags.split())
 

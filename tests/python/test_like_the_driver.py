@@ -87,7 +87,7 @@ class LikeTheDriver(DriverTest):
 
     def test_chemistry(self):
         self.compare("yields", ROOT / "tests/data/cases/clvisc_partial_equilibrium/hypersf.dat", SMALL)
-        self.compare("coefficients", "--T=0.12", "--pce=0.16", "--pce-mu=0.2,0.04,0", "--match-charges=BSQ")
+        self.compare("coefficients", "--T=0.12", "--pce=0.16", "--pce-mu=0.2,0.04,-0.01", "--match-charges=BSQ")
         cell = pz.Surface(position=[5, 0, 0, 0], dsigma=[10, 3, 0, 0], flow=[0, 0, 0], temperature=0.15, boost_invariant=False,
                           VS=[0, 0.01, 0, 0], VQ=[0, -0.02, 0, 0])
         found = pz.conservation(cell, df="grad14", match_charges="BSQ", tolerance=1e-5)

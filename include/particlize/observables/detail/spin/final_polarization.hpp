@@ -130,7 +130,7 @@ class FinalPolarization {
     refuse("the spectra of its parents have too fine a structure");
   }
 
-  [[noreturn]] void refuse(const char* reason) const {
+  [[noreturn]] void refuse(const std::string& reason) const {
     throw ConvergenceError(text("the polarization of species ", final_.pdg,
                                 " after the decays did not reach the tolerance ", tolerance_, ", as ", reason,
                                 "; loosen it, or sample"));
@@ -170,16 +170,21 @@ class FinalPolarization {
         }
       }
       double excess = 0;  // of the error over the half of the tolerance that it may have
+      double worst_pt = 0;
       for (std::size_t i = 0; i < primaries.size(); ++i) {
         const auto [r, phi] = ring_of(i, axes);
         const double scale =
             max(std::abs(primaries[i].value() + sum_at(series_of(spectra[r]), phi)), primaries[i].floor);
-        if (spectra[r].error > 0) excess = max(excess, 2 * spectra[r].error / (tolerance_ * scale));
+        const double own = spectra[r].error > 0 ? 2 * spectra[r].error / (tolerance_ * scale) : 0;
+        if (own > excess) worst_pt = axes.pt[i % axes.pt.size()];
+        excess = max(excess, own);
       }
       if (excess <= 1) return spectra;
       constexpr double tightest = 1e-8;
       if (!(lattice.options().tolerance / (2 * excess) > tightest))
-        refuse("its spectrum at some azimuth is far below the mean");
+        refuse(text("at pT = ", worst_pt,
+                    " GeV its spectrum at some azimuth is far below the mean, which a lower pT or a window "
+                    "would avoid"));
       lattice = lattice.with_accuracy(lattice.options().tolerance / (2 * excess), most_harmonics);
     }
   }
@@ -227,7 +232,8 @@ class FinalPolarization {
       if (results[i].value() != 0)
         results[i].error = max(results[i].error, error_of_series(others[r], feeds[r]));
       if (results[i].relative_error() > tolerance_)
-        refuse("its spectrum at single azimuths needs more than 16 harmonics, while a window needs none");
+        refuse(text("at pT = ", axes.pt[i % axes.pt.size()], " GeV its spectrum needs more than ",
+                    most_harmonics, " harmonics, which a lower pT or a window would not"));
     }
     return results;
   }
