@@ -172,3 +172,21 @@ TEST_CASE("a table with more rows than there are cells gets a warning, and none 
   CHECK_SAYS(warnings({{0.01}}), "--pce-mu");
   CHECK(warnings({{0.01}}).find("--rematch") == std::string::npos);
 }
+
+TEST_CASE("below a chemical freeze-out the gas's state is the sum over its species", "[distributions]") {
+  const pz::HadronList list = pz::hadrons::urqmd();
+  const pz::HadronGas gas(
+      list, {pz::MatchedCharges::BSQ,
+             pz::partial_equilibrium(list, pz::hadrons::urqmd_decays(), 0.16, {0.2, 0.04, -0.01})});
+  for (const double T : {0.09, 0.1001, 0.117, 0.1399, 0.1599, 0.17}) {
+    const pz::SpeciesPotentials mu = gas.potentials({T});
+    double n = 0, nB = 0;
+    for (const pz::Hadron& h : list) {
+      const double own = gas.density(h, T, mu.of(h) / T).n();
+      n += own;
+      nB += h.baryon * own;
+    }
+    CHECK(std::abs(gas.coefficients(T).n / n - 1) < 1e-9);
+    CHECK(std::abs(gas.coefficients(T).nB / nB - 1) < 1e-9);
+  }
+}

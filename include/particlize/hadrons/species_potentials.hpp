@@ -57,6 +57,8 @@ class OwnPotentials {
   std::string label;                      ///< says where they come from
   std::vector<std::string> warnings;      ///< about species that were left without one
   std::optional<Potentials> replacement;  ///< if set, these replace each cell's muB, muS and muQ
+  double freeze_out =
+      0;  ///< with a replacement: the T in GeV below which all are smooth functions of T alone
   std::size_t cell_rows = 0;  ///< of a table whose rows belong to the cells in their order, and differ
 
  protected:

@@ -139,12 +139,12 @@ class ComputedPotentials : public OwnPotentials {
   static constexpr double step_in_log_T = 1.0 / 32;
 
  public:
-  ComputedPotentials(const HadronList& list, const DecayTable& decays, double freeze_out,
+  ComputedPotentials(const HadronList& list, const DecayTable& decays, double temperature,
                      const Potentials& mu)
-      : numbers_(list, decays, freeze_out, mu),
-        freeze_out_(freeze_out),
-        pieces_(static_cast<std::size_t>(std::log(freeze_out / coldest_temperature) / step_in_log_T) + 1),
+      : numbers_(list, decays, temperature, mu),
+        pieces_(static_cast<std::size_t>(std::log(temperature / coldest_temperature) / step_in_log_T) + 1),
         last_(numbers_.at_freeze_out()) {
+    freeze_out = temperature;
     const FrozenNumbers::State probe = numbers_.solve(temperature_at(1), last_);
     std::map<int, double> fingerprints;
     for (const Hadron& hadron : list) fingerprints[hadron.pdg] = numbers_.potential(hadron.pdg, probe);
@@ -157,10 +157,10 @@ class ComputedPotentials : public OwnPotentials {
 
   [[nodiscard]] std::optional<double> place(double temperature, std::optional<double> /*energy_density*/,
                                             std::size_t /*cell*/) const override {
-    if (temperature >= freeze_out_) return std::nullopt;
+    if (temperature >= freeze_out) return std::nullopt;
     if (!(temperature >= coldest_temperature))
       throw InputError(text("partial chemical equilibrium needs T >= ", coldest_temperature, " GeV"));
-    return std::log(freeze_out_ / temperature) / step_in_log_T;
+    return std::log(freeze_out / temperature) / step_in_log_T;
   }
 
   [[nodiscard]] const Piece& piece(std::size_t index) const override {
@@ -173,7 +173,7 @@ class ComputedPotentials : public OwnPotentials {
 
  private:
   [[nodiscard]] double temperature_at(double place) const {
-    return freeze_out_ * std::exp(-place * step_in_log_T);
+    return freeze_out * std::exp(-place * step_in_log_T);
   }
 
   Piece fit(std::size_t index) const {
@@ -196,7 +196,6 @@ class ComputedPotentials : public OwnPotentials {
   }
 
   FrozenNumbers numbers_;
-  double freeze_out_;       // GeV
   std::vector<int> codes_;  // one of each class
   mutable std::vector<Piece> pieces_;
   mutable std::atomic<std::size_t> fitted_{0};  // so many of them are ready

@@ -14,8 +14,8 @@
 #include "particlize/hadrons/hadron_list.hpp"
 #include "particlize/thermal/chemistry.hpp"
 #include "particlize/thermal/detail/gas/energy_table.hpp"
-#include "particlize/thermal/detail/gas/equilibrium_sums.hpp"
 #include "particlize/thermal/detail/gas/families.hpp"
+#include "particlize/thermal/detail/gas/frozen_sums.hpp"
 #include "particlize/thermal/detail/gas/mass_sums.hpp"
 #include "particlize/thermal/detail/gas/species_tables.hpp"
 
@@ -36,6 +36,13 @@ class GasTables {
   [[nodiscard]] const Chemistry& chemistry() const { return chemistry_; }
   [[nodiscard]] const EquilibriumSums& equilibrium() const { return equilibrium_; }
   [[nodiscard]] const SpeciesMoments& species() const { return species_; }
+
+  /// The sums of equilibrium(), at T and mu in GeV, by the quickest way.
+  template <int Charges>
+  [[nodiscard]] GasMoments<Charges> sums(double temperature, const SpeciesPotentials& mu) const {
+    if (const auto known = frozen_ ? frozen_->sums<Charges>(temperature, mu) : std::nullopt) return *known;
+    return equilibrium_.sums<Charges>(temperature, mu / temperature);
+  }
 
   /// For each of B, S and Q, whether delta f matches it.
   [[nodiscard]] const std::array<bool, 3>& is_matched() const { return is_matched_; }
@@ -143,6 +150,10 @@ class GasTables {
   std::vector<Family> by_charges_ = split_into_families(list_, true, chemistry_.potentials.get());
   SpeciesMoments species_;
   EquilibriumSums equilibrium_{by_charges_, species_};
+  std::unique_ptr<const FrozenSums> frozen_ = chemistry_.potentials && chemistry_.potentials->freeze_out > 0
+                                                  ? std::make_unique<const FrozenSums>(equilibrium_,
+                                                                                       *chemistry_.potentials)
+                                                  : nullptr;
   MassSums sums_by_baryon_{by_baryon_};
   MassSums sums_by_charges_{by_charges_};
   mutable std::mutex mutex_;

@@ -32,11 +32,11 @@ PARTICLIZE_INLINE Coefficients HadronGas::coefficients(double temperature,
                           mu.of(*boson), " GeV reaches its mass of ", boson->mass, " GeV"));
   }
   using detail::MatchingConditions;
-  const detail::EquilibriumSums& gas = tables_->equilibrium();
-  Coefficients c =
-      chemistry().matched == MatchedCharges::B
-          ? MatchingConditions<1>::solve(gas.sums<1>(temperature, alpha), temperature, tables_->is_matched())
-          : MatchingConditions<3>::solve(gas.sums<3>(temperature, alpha), temperature, tables_->is_matched());
+  Coefficients c = chemistry().matched == MatchedCharges::B
+                       ? MatchingConditions<1>::solve(tables_->sums<1>(temperature, mu), temperature,
+                                                      tables_->is_matched())
+                       : MatchingConditions<3>::solve(tables_->sums<3>(temperature, mu), temperature,
+                                                      tables_->is_matched());
   if (!std::isfinite(c.beta_Pi + c.beta_V + c.c_T + c.c_B + c.c_E + c.c_V + c.c_Q + c.c_pi + c.c_pi_exact +
                      c.charges.inverse_beta_V.sum()))
     throw ModelError(text("the gas's coefficients are not representable at T = ", temperature, " GeV"));
