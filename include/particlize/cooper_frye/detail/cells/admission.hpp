@@ -85,7 +85,7 @@ inline std::optional<AdmittedState> admit(const HadronGas& gas, const Surface& s
   if (!options.rematch) return state;
   const Rematching& how = options.rematching;
   // The error of ln e is seven times that of ln T, and a spectrum feels that up to 700 times.
-  const double tolerance = max(options.tolerance / 1000, 1e-10);
+  const double tolerance = max(options.tolerance / 10000, 1e-10);
   const std::optional<FluidState> matched = options.on_breakdown == OnBreakdown::fail
                                                 ? rematched(gas, state, how)
                                                 : try_rematch(gas, state, how, tolerance);
